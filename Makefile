@@ -1,0 +1,31 @@
+# Builds libevpipe, the packet path. Every C file under dataplane/ is part of it.
+BUILD ?= build
+CFLAGS ?= -O3 -g
+
+SOURCES := $(shell find dataplane -name '*.c')
+OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
+TEST_PLUGINS := $(patsubst test/native/%.c,$(BUILD)/test/%.so,$(wildcard test/native/*.c))
+
+# DPDK's headers are taken as system headers, so that warnings are about our code alone.
+DPDK_CFLAGS := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags libdpdk libpcap))
+FLAGS := -std=gnu11 -fPIC -MMD -D_GNU_SOURCE -DALLOW_EXPERIMENTAL_API -Wall -Wextra -Wshadow -Werror $(DPDK_CFLAGS)
+LIBS := -Wl,--as-needed $(shell pkg-config --libs libdpdk libpcap zlib) -lrte_bus_vdev -pthread
+
+$(BUILD)/libevpipe.so: $(OBJECTS)
+	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,--no-undefined -o $@ $^ $(LIBS)
+
+$(BUILD)/%.o: %.c Makefile
+	@mkdir -p $(@D)
+	$(CC) $(FLAGS) -fvisibility=hidden $(CFLAGS) -c -o $@ $<
+
+test-programs: $(TEST_PLUGINS)
+
+$(BUILD)/test/%.so: test/native/%.c Makefile
+	@mkdir -p $(@D)
+	$(CC) $(FLAGS) $(CFLAGS) -shared -o $@ $< $(LIBS)
+
+clean:
+	rm -rf $(BUILD)
+
+.PHONY: test-programs clean
+-include $(OBJECTS:.o=.d) $(TEST_PLUGINS:.so=.d)

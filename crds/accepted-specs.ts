@@ -1,0 +1,25 @@
+import { z } from 'zod';
+import { dataplaneSettings } from './event-device.ts';
+import { API_VERSION, resourceName } from './fields.ts';
+import { pipelineSpec } from './pipeline.ts';
+
+/** The ConfigMap key, and so the file name, under which the operator hands accepted specs to agents. */
+export const ACCEPTED_SPECS_KEY = 'specs.json';
+
+const identity = {
+  name: resourceName,
+  /** Absent outside a cluster. A new uid under an old name is a new resource, whose counters start at zero. */
+  uid: z.string().optional(),
+  generation: z.int(),
+};
+
+/** All that a dataplane runs, in the API's own terms. Pipelines stand oldest first. */
+export const acceptedSpecs = z.object({
+  apiVersion: z.literal(API_VERSION),
+  device: z.object({ ...identity, spec: dataplaneSettings }),
+  pipelines: z.array(z.object({ ...identity, spec: pipelineSpec })),
+});
+
+export type AcceptedSpecs = z.output<typeof acceptedSpecs>;
+export type AcceptedDevice = AcceptedSpecs['device'];
+export type AcceptedPipeline = AcceptedSpecs['pipelines'][number];

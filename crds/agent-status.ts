@@ -1,0 +1,53 @@
+import { z } from 'zod';
+
+export const AGENT_PORT = 9464;
+
+const count = z.number().min(0);
+const countsByName = z.record(z.string(), count);
+
+/** What happened to packets since the dataplane started. `evpipe run -o json` prints this. */
+export const report = z.object({
+  /** For how long packets flowed, without start-up. */
+  seconds: count,
+  pipelines: z.record(
+    z.string(),
+    z.object({
+      received: count,
+      created: count,
+      transmitted: count,
+      /** By `stage/reason`, `ingress/reason` or `egress/reason`. Reasons that never happened are left out. */
+      dropped: countsByName,
+      stages: z.record(z.string(), z.object({ packets: count })),
+    }),
+  ),
+  /** An interface's `dropped` holds the packets that it received and no Pipeline got, by reason. */
+  interfaces: z.record(z.string(), z.object({ received: count, transmitted: count, dropped: countsByName })),
+  workers: z.array(z.object({ packets: count })),
+});
+
+/** What the running scheduler says of itself. */
+export const schedulerInfo = z.object({
+  driver: z.string(),
+  dpdkVersion: z.string(),
+  capabilities: z.array(z.string()),
+  limits: countsByName,
+});
+
+const running = z.object({ uid: z.string().optional(), generation: z.int() });
+
+/** An agent's answer to GET /status. */
+export const agentStatus = z.object({
+  /** Changes when the process restarts, and with it all counters. */
+  instance: z.string(),
+  device: running,
+  pipelines: z.record(z.string(), running),
+  /** Why the newest specs are not the ones that run. */
+  applyError: z.string().optional(),
+  warnings: z.array(z.string()),
+  scheduler: schedulerInfo,
+  report,
+});
+
+export type Report = z.output<typeof report>;
+export type SchedulerInfo = z.output<typeof schedulerInfo>;
+export type AgentStatus = z.output<typeof agentStatus>;

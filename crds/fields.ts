@@ -1,0 +1,81 @@
+import { z } from 'zod';
+
+export const GROUP = 'evpipe.dev';
+export const VERSION = 'v1alpha1';
+export const API_VERSION = `${GROUP}/${VERSION}` as const;
+
+/** Names of interfaces and stages. They become metric labels and report keys, so they are kept plain. */
+export const localName = z
+  .string()
+  .max(63)
+  .regex(/^[a-z0-9]([-a-z0-9]*[a-z0-9])?$/, 'use lower-case letters, digits and "-", starting and ending with no "-"');
+
+export const resourceName = z
+  .string()
+  .max(253)
+  .regex(
+    /^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$/,
+    'use lower-case letters, digits, "-" and ".", starting and ending with a letter or digit',
+  );
+
+export const priority = z.int().min(0).max(255);
+
+export const filterExpression = z.string().min(1).max(4096);
+
+export const metadata = z.looseObject({
+  name: resourceName,
+  namespace: z.string().optional(),
+  uid: z.string().optional(),
+  generation: z.int().optional(),
+  creationTimestamp: z.string().nullish(),
+});
+
+/** An object that Kubernetes defines and checks when the operator hands it on. */
+export const kubernetesObject = z.looseObject({}).meta({ 'x-kubernetes-preserve-unknown-fields': true });
+
+/** States a cross-field rule once for zod and once for the API server, with one message. */
+export function withRule<Schema extends z.ZodType>(
+  schema: Schema,
+  rule: { cel: string; holds: (value: z.output<Schema>) => boolean; message: string },
+): Schema {
+  const earlier = schema.meta() ?? {};
+  const rules = (earlier['x-kubernetes-validations'] ?? []) as unknown[];
+  return schema
+    .refine(rule.holds, rule.message)
+    .meta({ ...earlier, 'x-kubernetes-validations': [...rules, { rule: rule.cel, message: rule.message }] });
+}
+
+export function exactlyOneOf<Schema extends z.ZodObject>(schema: Schema, keys: string[]): Schema {
+  return withRule(schema, {
+    cel: `[${keys.map((key) => `has(self.${key})`).join(', ')}].exists_one(given, given)`,
+    holds: (value: Record<string, unknown>) => keys.filter((key) => value[key] !== undefined).length === 1,
+    message: `give exactly one of ${keys.join(', ')}`,
+  });
+}
+
+/** A list whose entries are told apart by `key`, which server-side apply then merges entry by entry. */
+export function listMap<Item extends z.ZodObject>(list: z.ZodArray<Item>, key: string): z.ZodArray<Item> {
+  return list
+    .superRefine((items: Record<string, unknown>[], context) => {
+      items.forEach((item, index) => {
+        if (items.findIndex((other) => other[key] === item[key]) === index) return;
+        const message = `"${String(item[key])}" is in this list twice: give each entry its own ${key}`;
+        context.addIssue({ code: 'custom', path: [index, key], message });
+      });
+    })
+    .meta({ 'x-kubernetes-list-type': 'map', 'x-kubernetes-list-map-keys': [key] });
+}
+
+/** The one member of an "exactly one of" group that is given, with its settings. */
+export type Chosen<Kinds extends Record<string, z.ZodType>> = {
+  [Kind in keyof Kinds]: { kind: Kind; settings: z.output<Kinds[Kind]> };
+}[keyof Kinds];
+
+export function chosen<Kinds extends Record<string, z.ZodType>>(
+  kinds: Kinds,
+  value: Partial<Record<keyof Kinds, unknown>>,
+): Chosen<Kinds> {
+  const kind = Object.keys(kinds).find((key) => value[key] !== undefined);
+  if (kind === undefined) throw new Error(`expected one of ${Object.keys(kinds).join(', ')}`);
+  return { kind, settings: value[kind] } as Chosen<Kinds>;
+}

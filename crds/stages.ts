@@ -1,0 +1,69 @@
+import { z } from 'zod';
+import { exactlyOneOf, filterExpression, localName, priority } from './fields.ts';
+
+export const MAX_WORKERS = 32;
+
+const cycles = z.int().min(0).max(100_000_000);
+
+export const stageKinds = {
+  filter: z
+    .strictObject({
+      expression: filterExpression.describe('A tcpdump expression, with addresses in place of host names.'),
+    })
+    .describe('Keeps the packets that match, and drops the rest as filtered.'),
+  rewrite: z
+    .strictObject({
+      swapMacs: z.boolean().default(false).describe('Exchanges the source and destination MAC addresses.'),
+    })
+    .describe('Changes headers.'),
+  work: z
+    .strictObject({
+      cycles: cycles.default(0).describe('CPU cycles to spend on each packet.'),
+      jitter: cycles.default(0).describe('Each packet takes a random 0 to this many cycles more.'),
+    })
+    .describe('Spends CPU time on each packet, for benchmarks.'),
+};
+
+export const schedule = z.enum(['atomic', 'ordered', 'parallel']);
+export const flowKey = z.enum(['fiveTuple', 'addresses', 'source', 'destination', 'fixed']);
+
+export const stageSpec = exactlyOneOf(
+  z.strictObject({
+    name: localName.describe('Names the stage in counters and drop reasons.'),
+    schedule: schedule
+      .default('atomic')
+      .describe(
+        'atomic: one worker at a time holds a flow. ordered: a flow spreads over workers and is put back in order. ' +
+          'parallel: neither.',
+      ),
+    flowKey: flowKey
+      .default('fiveTuple')
+      .describe('What makes a flow. fiveTuple and addresses are the same in both directions; fixed is one flow.'),
+    priority: priority
+      .optional()
+      .describe("Of the stage's queue, from 0 (highest) to 255. That of the most urgent ingress if absent."),
+    workers: z
+      .array(
+        z
+          .int()
+          .min(0)
+          .max(MAX_WORKERS - 1),
+      )
+      .min(1)
+      .max(MAX_WORKERS)
+      .refine((workers) => new Set(workers).size === workers.length, 'name each worker once')
+      .meta({ 'x-kubernetes-list-type': 'set' })
+      .optional()
+      .describe("Which of the device's workers run the stage, counted from 0. All if absent."),
+    isolate: z.boolean().default(false).describe('Keeps the stage in a queue of its own, never fused with another.'),
+    next: localName
+      .optional()
+      .describe('The stage or interface that packets go to. The following stage, or egress after the last, if absent.'),
+    ...z.object(stageKinds).partial().shape,
+  }),
+  Object.keys(stageKinds),
+).describe('One step of work on each packet.');
+
+export type Schedule = z.output<typeof schedule>;
+export type FlowKey = z.output<typeof flowKey>;
+export type StageSpec = z.output<typeof stageSpec>;

@@ -1,0 +1,49 @@
+/* The one shape of everything that packets come from or go to. */
+#pragma once
+
+#include "../counter.h"
+#include "../evpipe.h"
+#include "../packet.h"
+#include <pthread.h>
+#include <stdbool.h>
+
+struct interface_ops {
+    /* Never blocks. One thread at a time calls it. When buffers run out, packets stay where they are if they can. */
+    uint16_t (*receive)(struct evpipe_interface *, uint16_t queue, struct rte_mbuf **packets, uint16_t most);
+    /*
+     * Takes every packet, and adds those that it cannot send to `dropped`, by enum evpipe_egress_drop. It holds none
+     * back for later. One thread at a time calls it, unless the interface is `concurrent`.
+     */
+    void (*transmit)(struct evpipe_interface *, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped);
+    /* Optional. Brings `lost` up to date with what the kernel or driver counted. Runs on the agent's thread. */
+    void (*collect_losses)(struct evpipe_interface *);
+    /* Frees all that the kind holds, and the interface itself. */
+    void (*close)(struct evpipe_interface *);
+};
+
+/* The first member of each kind's own struct. */
+struct evpipe_interface {
+    const struct interface_ops *ops;
+    /* 0 if it cannot receive. */
+    uint16_t receive_queues;
+    /* Readable when a receive that came back empty is worth trying again; -1 if the interface must be polled. */
+    int wake_fd;
+    bool concurrent;
+    /* Its packets carry a hash that is the same in both directions of a flow. */
+    bool hashes_flows;
+    /* Set by the kind, from any thread, once receive has given its last packet. */
+    atomic_bool ended;
+    /* Frames that arrived and that receive never gave, by enum evpipe_loss. */
+    counter lost[EVPIPE_LOSS_COUNT];
+
+    /* The rest belongs to interface.c and the packet path. */
+    _Atomic(char *) failure, warning;
+    pthread_mutex_t transmit_lock;
+};
+
+/* Clears the common part, with no receive queue and no wake_fd. */
+void interface_init(struct evpipe_interface *, const struct interface_ops *);
+
+/* Both keep their first message for the agent, and may be called from any thread. A failure ends the run. */
+void interface_fail(struct evpipe_interface *, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void interface_warn(struct evpipe_interface *, const char *format, ...) __attribute__((format(printf, 2, 3)));

@@ -1,0 +1,29 @@
+/* What evpipe keeps beside a packet's bytes. */
+#pragma once
+
+#include <linux/virtio_net.h>
+#include <rte_mbuf.h>
+
+/* The private area of a packet's first buffer. It costs a cache line, so each part is read only under its flag. */
+struct packet_origin {
+    uint64_t captured_at_ns;
+    /* How many bytes a capture's snap length cut off the frame. */
+    uint32_t uncaptured_bytes;
+    struct virtio_net_hdr offload;
+};
+
+/* Bits of ol_flags, which allocation clears. They are reserved with DPDK at start-up. */
+#define PACKET_CAPTURED_BIT RTE_BIT64(39)  /* captured_at_ns and uncaptured_bytes hold */
+#define PACKET_OFFLOADED_BIT RTE_BIT64(40) /* offload holds: the kernel has yet to cut this frame into segments */
+
+static inline struct packet_origin *packet_origin(const struct rte_mbuf *packet) {
+    return (struct packet_origin *)(uintptr_t)(packet + 1);
+}
+
+/* The frame's length on the wire, which filters compare with and captures record. */
+static inline uint32_t packet_wire_length(const struct rte_mbuf *packet) {
+    return packet->pkt_len + (packet->ol_flags & PACKET_CAPTURED_BIT ? packet_origin(packet)->uncaptured_bytes : 0);
+}
+
+/* Every interface takes its buffers from this pool. A frame longer than 2048 bytes is a chain. */
+extern struct rte_mempool *packet_pool;

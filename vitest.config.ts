@@ -1,0 +1,24 @@
+import { defineConfig } from 'vitest/config';
+
+/** Suites on real parts take whole CPUs or a whole cluster, so their files run one at a time. */
+const onRealParts = (name, minutes) => ({
+  test: {
+    name,
+    include: [`test/${name}/**/*.test.ts`],
+    fileParallelism: false,
+    testTimeout: minutes * 60_000,
+    hookTimeout: minutes * 60_000,
+    expect: { poll: { timeout: minutes * 30_000, interval: 25 } },
+  },
+});
+
+export default defineConfig({
+  test: {
+    projects: [
+      { test: { name: 'unit', include: ['**/*.test.ts'], exclude: ['test', 'node_modules'], testTimeout: 60_000 } },
+      onRealParts('dataplane', 3),
+      onRealParts('controller', 2),
+      onRealParts('e2e', 6),
+    ],
+  },
+});
