@@ -22,8 +22,12 @@ const tuning = z.strictObject({
   fuse: z.boolean().default(true).describe('Runs neighbouring stages in one hop where that keeps every promise.'),
   vectors: z.boolean().default(true).describe('Lets one event carry many packets.'),
   eventLimit: count.optional().describe('How many packets may be inside the scheduler at once. 4096 if absent.'),
-  dequeueDepth: count.optional().describe('How many events a worker takes at a time. 64 if absent.'),
-  enqueueDepth: count.optional().describe('How many events are handed to the scheduler at a time. 64 if absent.'),
+  dequeueDepth: count
+    .optional()
+    .describe('How many events a worker takes at a time. If absent: 64, or 32 above 16 workers.'),
+  enqueueDepth: count
+    .optional()
+    .describe('How many events are handed to the scheduler at a time. If absent: 64, or 32 above 8 workers.'),
   flowsPerQueue: count.optional().describe('The most flow ids that a queue tells apart. 1024 if absent.'),
   reorderWindow: count.optional().describe('How many events an ordered queue can hold out of order. 1024 if absent.'),
   dequeueTimeout: duration.optional().describe('The longest that an idle worker sleeps. 1ms if absent.'),

@@ -1,6 +1,12 @@
 import type { Driver } from '../../crds/event-device.ts';
 import type { InterfaceSpec } from '../../crds/interfaces.ts';
+import type { PipelineSpec } from '../../crds/pipeline.ts';
 import type { FlowKey, Schedule } from '../../crds/stages.ts';
+
+export interface NamedPipeline {
+  name: string;
+  spec: PipelineSpec;
+}
 
 /** Why a spec cannot run. `reason` is stable and becomes a condition's reason. */
 export interface Refusal {
@@ -72,6 +78,8 @@ export interface Hop {
   priority: number;
   /** The workers whose ports are linked to the queue. */
   workers: number[];
+  /** Tied to one of several workers, which reads it through a port of its own. */
+  singleLink: boolean;
   /** Empty when the hop only puts packets back in order, or the Pipeline has no stages. */
   stages: StagePlan[];
   /** Why the hop is not fused with the one before, and which promises it keeps with stronger ones. */
@@ -108,6 +116,8 @@ export interface PortPlan {
   port: number;
   /** `worker 0`, `intake`. */
   owner: string;
+  /** Absent for intake, which the workers take turns at. */
+  worker?: number;
   linkedQueues: number[];
 }
 

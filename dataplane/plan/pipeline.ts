@@ -1,0 +1,37 @@
+import { planHops, type UnnumberedHop } from './hops.ts';
+import { planIngress, type UnsizedIngress } from './ingress.ts';
+import type { DevicePlan, NamedPipeline, Outcome, PipelinePlan } from './plan.ts';
+import { planRoute } from './route.ts';
+import { placeStages } from './stages.ts';
+
+/** Rough costs in cycles: receiving and transmitting a packet, and one trip through the scheduler. */
+const IO_CYCLES = 40;
+const HOP_CYCLES = { vector: 5, packet: 60 };
+
+/** A Pipeline's own shape, before it gets its queue numbers and its share of the device. */
+export type PipelineShape = Omit<PipelinePlan, 'ingress' | 'hops' | 'window' | 'vectorSize'> & {
+  ingress: UnsizedIngress[];
+  hops: UnnumberedHop[];
+};
+
+export function shapePipeline(
+  device: DevicePlan,
+  { name, spec }: NamedPipeline,
+  others: NamedPipeline[],
+): Outcome<PipelineShape> {
+  const intake = planIngress(device, spec, others);
+  const route = planRoute(device, spec);
+  if (!intake.ok || !route.ok) {
+    return { ok: false, refusals: [intake, route].flatMap((outcome) => (outcome.ok ? [] : outcome.refusals)) };
+  }
+  const { ingress, notes } = intake.value;
+  const priority = Math.min(...ingress.map((entry) => entry.priority));
+  const stages = placeStages(device, route.value, priority);
+  if (!stages.ok) return stages;
+
+  const hops = planHops(device, stages.value, priority);
+  const overhead = IO_CYCLES + hops.length * HOP_CYCLES[device.tuning.vectors ? 'vector' : 'packet'];
+  const cyclesPerPacket = stages.value.reduce((sum, stage) => sum + stage.cyclesPerPacket, overhead);
+  const { egress } = route.value;
+  return { ok: true, value: { name, paused: spec.paused, ingress, hops, egress, cyclesPerPacket, notes } };
+}
