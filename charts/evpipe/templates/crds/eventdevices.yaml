@@ -1,0 +1,593 @@
+{{- if .Values.crds.install }}
+# Generated from the schemas in crds/ by `npm run generate`. Do not edit.
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: eventdevices.evpipe.dev
+  annotations:
+    helm.sh/resource-policy: keep
+spec:
+  group: evpipe.dev
+  scope: Namespaced
+  names:
+    kind: EventDevice
+    listKind: EventDeviceList
+    singular: eventdevice
+    plural: eventdevices
+    shortNames:
+      - evd
+    categories:
+      - evpipe
+  versions:
+    - name: v1alpha1
+      served: true
+      storage: true
+      subresources:
+        status: {}
+      additionalPrinterColumns:
+        - name: Driver
+          type: string
+          jsonPath: .spec.driver
+        - name: Workers
+          type: integer
+          jsonPath: .spec.workers
+        - name: Nodes
+          type: integer
+          jsonPath: .status.nodes.ready
+        - name: Ready
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].status
+        - name: Reason
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].reason
+        - name: Received
+          type: integer
+          jsonPath: .status.packets.received
+        - name: Transmitted
+          type: integer
+          jsonPath: .status.packets.transmitted
+        - name: Dropped
+          type: integer
+          jsonPath: .status.packets.dropped
+        - name: Age
+          type: date
+          jsonPath: .metadata.creationTimestamp
+        - name: Message
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].message
+          priority: 1
+      schema:
+        openAPIV3Schema:
+          description: An EventDevice runs a DPDK dataplane on each chosen node. Pipelines in its namespace attach to it.
+          type: object
+          required:
+            - spec
+          properties:
+            apiVersion:
+              description: The group and version of this schema.
+              type: string
+            kind:
+              description: The kind of resource.
+              type: string
+            metadata:
+              type: object
+            spec:
+              description: The cores, memory and interfaces of the dataplane, and where its pods run.
+              type: object
+              required:
+                - interfaces
+              x-kubernetes-validations:
+                - rule: "!has(self.distributor) || self.driver == 'distributor'"
+                  message: "distributor settings need driver: distributor"
+              properties:
+                driver:
+                  description: "The scheduler: DPDK's event_sw, event_dsw or rte_distributor."
+                  type: string
+                  default: sw
+                  enum:
+                    - sw
+                    - dsw
+                    - distributor
+                distributor:
+                  description: "Settings of driver: distributor."
+                  type: object
+                  properties:
+                    mode:
+                      description: Hands a worker up to eight packets at a time, or one.
+                      type: string
+                      default: burst
+                      enum:
+                        - burst
+                        - single
+                workers:
+                  description: "How many threads run stages: a count, never CPU ids."
+                  type: integer
+                  default: 1
+                  minimum: 1
+                  maximum: 32
+                  format: int64
+                idle:
+                  description: "What a worker does with no packets: sleep gives the CPU back, spin answers soonest."
+                  type: string
+                  default: sleep
+                  enum:
+                    - sleep
+                    - spin
+                hugepages:
+                  description: The memory that holds packets and queues.
+                  type: object
+                  default: {}
+                  properties:
+                    enabled:
+                      description: false uses ordinary memory.
+                      type: boolean
+                      default: true
+                    pageSize:
+                      description: The size of one page.
+                      type: string
+                      default: 2Mi
+                      enum:
+                        - 2Mi
+                        - 1Gi
+                    size:
+                      description: All the memory that DPDK gets. Worked out if absent; what is given beyond that holds more packets.
+                      type: string
+                      maxLength: 8
+                      pattern: ^[1-9][0-9]*(Mi|Gi)$
+                tuning:
+                  description: The scheduler's knobs. The defaults suit most uses.
+                  type: object
+                  default: {}
+                  properties:
+                    fuse:
+                      description: Runs neighbouring stages in one hop where that keeps every promise.
+                      type: boolean
+                      default: true
+                    vectors:
+                      description: Lets one event carry many packets.
+                      type: boolean
+                      default: true
+                    eventLimit:
+                      description: How many packets may be inside the scheduler at once. 4096 if absent.
+                      type: integer
+                      minimum: 1
+                      maximum: 1048576
+                      format: int64
+                    dequeueDepth:
+                      description: "How many events a worker takes at a time. If absent: 64, or 32 above 16 workers."
+                      type: integer
+                      minimum: 1
+                      maximum: 1048576
+                      format: int64
+                    enqueueDepth:
+                      description: "How many events are handed to the scheduler at a time. If absent: 64, or 32 above 8 workers."
+                      type: integer
+                      minimum: 1
+                      maximum: 1048576
+                      format: int64
+                    flowsPerQueue:
+                      description: The most flow ids that a queue tells apart. 1024 if absent.
+                      type: integer
+                      minimum: 1
+                      maximum: 1048576
+                      format: int64
+                    reorderWindow:
+                      description: How many events an ordered queue can hold out of order. 1024 if absent.
+                      type: integer
+                      minimum: 1
+                      maximum: 1048576
+                      format: int64
+                    dequeueTimeout:
+                      description: The longest that an idle worker sleeps. 1ms if absent.
+                      type: string
+                      maxLength: 16
+                      pattern: ^[0-9]+(\.[0-9]+)?(us|ms|s|m|h)$
+                    rxAdapter:
+                      description: "What moves packets from interfaces to the scheduler: evpipe's own loop, or DPDK's Rx adapter."
+                      type: string
+                      default: builtin
+                      enum:
+                        - builtin
+                        - dpdk
+                interfaces:
+                  description: Where packets come in and go out.
+                  type: array
+                  minItems: 1
+                  maxItems: 16
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - name
+                  items:
+                    description: A place where packets come in or go out.
+                    type: object
+                    required:
+                      - name
+                    x-kubernetes-validations:
+                      - rule: "[has(self.pcap), has(self.afPacket), has(self.discard), has(self.vdev)].exists_one(given, given)"
+                        message: give exactly one of pcap, afPacket, discard, vdev
+                    properties:
+                      name:
+                        description: What Pipelines call this interface.
+                        type: string
+                        maxLength: 63
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                      mtu:
+                        description: The longest payload to transmit. Longer frames are dropped as tooLong. No limit of its own if absent.
+                        type: integer
+                        minimum: 68
+                        maximum: 65535
+                        format: int64
+                      pcap:
+                        description: Capture files. They never lose packets to back-pressure.
+                        type: object
+                        x-kubernetes-validations:
+                          - rule: has(self.read) || has(self.write)
+                            message: give read, write or both
+                          - rule: "!self.__loop__ || has(self.read)"
+                            message: loop needs a capture in read
+                        properties:
+                          read:
+                            description: "The capture to receive from: pcap or pcapng."
+                            type: string
+                            minLength: 1
+                            maxLength: 4096
+                          write:
+                            description: The pcap file to transmit into. An existing file is replaced.
+                            type: string
+                            minLength: 1
+                            maxLength: 4096
+                          loop:
+                            description: Starts `read` again each time that it ends.
+                            type: boolean
+                            default: false
+                      afPacket:
+                        description: "A kernel interface: the pod's, the host's or one from Multus."
+                        type: object
+                        required:
+                          - device
+                        properties:
+                          device:
+                            description: The name of the kernel interface, as `ip link` shows it.
+                            type: string
+                            maxLength: 15
+                            pattern: ^[A-Za-z0-9_][-A-Za-z0-9_.]*$
+                      discard:
+                        description: Counts what is transmitted to it, and frees it.
+                        type: object
+                      vdev:
+                        description: Any other DPDK virtual device.
+                        type: object
+                        required:
+                          - args
+                        properties:
+                          args:
+                            description: What DPDK takes after --vdev, such as net_pcap0,rx_pcap=a.pcap,infinite_rx=1.
+                            type: string
+                            maxLength: 4096
+                            pattern: ^(net|eth)_[A-Za-z0-9_]+(,.*)?$
+                          receiveQueues:
+                            description: How many receive queues to read.
+                            type: integer
+                            default: 1
+                            minimum: 1
+                            maximum: 16
+                            format: int64
+                image:
+                  description: The dataplane's image. The operator's default if absent.
+                  type: string
+                  minLength: 1
+                  maxLength: 512
+                resources:
+                  description: Changes to the dataplane container's resources. By default it gets a whole CPU for each thread, and the memory and hugepages that were worked out, with requests equal to limits.
+                  type: object
+                  properties:
+                    requests:
+                      description: Amounts by resource name. A request above the worked-out limit raises that limit too.
+                      type: object
+                      maxProperties: 32
+                      additionalProperties:
+                        x-kubernetes-int-or-string: true
+                        pattern: ^[0-9]+(\.[0-9]+)?(m|[kMGT]|[KMGT]i)?$
+                        maxLength: 32
+                    limits:
+                      description: Amounts by resource name. A limit is also the request, unless requests names the same resource.
+                      type: object
+                      maxProperties: 32
+                      additionalProperties:
+                        x-kubernetes-int-or-string: true
+                        pattern: ^[0-9]+(\.[0-9]+)?(m|[kMGT]|[KMGT]i)?$
+                        maxLength: 32
+                nodeSelector:
+                  description: The labels that a node needs to run the dataplane. Every node runs it if absent.
+                  type: object
+                  maxProperties: 64
+                  additionalProperties:
+                    type: string
+                    maxLength: 63
+                tolerations:
+                  description: The taints that do not keep the dataplane off a node.
+                  type: array
+                  maxItems: 64
+                  items:
+                    description: A taint that the pods put up with.
+                    type: object
+                    properties:
+                      key:
+                        description: "The taint's key. Any key if absent, with operator: Exists."
+                        type: string
+                        maxLength: 317
+                      operator:
+                        description: Whether the value must be equal. Equal if absent.
+                        type: string
+                        enum:
+                          - Equal
+                          - Exists
+                      value:
+                        description: The taint's value.
+                        type: string
+                        maxLength: 63
+                      effect:
+                        description: The taint's effect. Any effect if absent.
+                        type: string
+                        enum:
+                          - NoSchedule
+                          - PreferNoSchedule
+                          - NoExecute
+                      tolerationSeconds:
+                        description: How long the pod stays after a NoExecute taint appears.
+                        type: integer
+                        format: int64
+                affinity:
+                  description: The pods' affinity, as in a pod's spec.
+                  type: object
+                  x-kubernetes-preserve-unknown-fields: true
+                updateStrategy:
+                  description: How pods are replaced after a change to the EventDevice. One node at a time if absent.
+                  type: object
+                  x-kubernetes-validations:
+                    - rule: "!has(self.rollingUpdate) || self.type == 'RollingUpdate'"
+                      message: "rollingUpdate settings need type: RollingUpdate"
+                  properties:
+                    type:
+                      description: RollingUpdate replaces pods node by node, the old one first. OnDelete waits for you to delete each.
+                      type: string
+                      default: RollingUpdate
+                      enum:
+                        - RollingUpdate
+                        - OnDelete
+                    rollingUpdate:
+                      description: "Settings of type: RollingUpdate."
+                      type: object
+                      properties:
+                        maxUnavailable:
+                          description: "How many nodes may be without a pod at once: a count, or a share such as 10%."
+                          default: 1
+                          x-kubernetes-int-or-string: true
+                          pattern: ^([1-9][0-9]?|100)%$
+                          maxLength: 32
+                podTemplate:
+                  description: A pod template that is merged into the dataplane's. A container named dataplane changes that container; any other runs beside it, starting after it and stopping before it.
+                  type: object
+                  x-kubernetes-preserve-unknown-fields: true
+            status:
+              description: What the operator sees of the EventDevice.
+              type: object
+              properties:
+                observedGeneration:
+                  description: The generation that the operator last saw; -1 until then.
+                  type: integer
+                  default: -1
+                  minimum: -1
+                  format: int64
+                acceptedGeneration:
+                  description: The generation that nodes are given. After a refused edit it is the last good one.
+                  type: integer
+                  minimum: 0
+                  format: int64
+                conditions:
+                  description: The state of the resource.
+                  type: array
+                  maxItems: 8
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - type
+                  items:
+                    description: One fact about the resource.
+                    type: object
+                    required:
+                      - type
+                      - status
+                      - reason
+                      - message
+                      - observedGeneration
+                      - lastTransitionTime
+                    properties:
+                      type:
+                        description: Accepted, Programmed, Ready, Reconciling or Stalled.
+                        type: string
+                        maxLength: 64
+                      status:
+                        description: Whether the condition holds.
+                        type: string
+                        enum:
+                          - "True"
+                          - "False"
+                          - Unknown
+                      reason:
+                        description: The cause in one word, which stays the same from release to release.
+                        type: string
+                        maxLength: 64
+                      message:
+                        description: What is the case, and what to do about it.
+                        type: string
+                        maxLength: 1024
+                      observedGeneration:
+                        description: The generation that the condition speaks of.
+                        type: integer
+                        minimum: 0
+                        format: int64
+                      lastTransitionTime:
+                        description: When status last changed.
+                        type: string
+                        maxLength: 64
+                        format: date-time
+                nodes:
+                  description: How far the resource has come, in nodes.
+                  type: object
+                  required:
+                    - desired
+                    - ready
+                    - programmed
+                  properties:
+                    desired:
+                      description: Nodes that should run the dataplane.
+                      type: integer
+                      minimum: 0
+                      format: int64
+                    ready:
+                      description: Nodes whose pod is ready and runs some generation of this resource.
+                      type: integer
+                      minimum: 0
+                      format: int64
+                    programmed:
+                      description: Nodes that run the newest generation.
+                      type: integer
+                      minimum: 0
+                      format: int64
+                problems:
+                  description: Up to 5 of the nodes that are not ready or not programmed, the worst first.
+                  type: array
+                  maxItems: 5
+                  items:
+                    description: What holds one node back.
+                    type: object
+                    required:
+                      - node
+                      - reason
+                      - message
+                    properties:
+                      node:
+                        description: The name of the node.
+                        type: string
+                        maxLength: 253
+                      reason:
+                        description: The cause in one word, which stays the same from release to release.
+                        type: string
+                        maxLength: 64
+                      message:
+                        description: What is wrong there, and what to do about it.
+                        type: string
+                        maxLength: 1024
+                packets:
+                  description: Totals over all nodes. They do not go back when a pod restarts.
+                  type: object
+                  required:
+                    - received
+                    - transmitted
+                    - dropped
+                  properties:
+                    received:
+                      description: Packets taken in.
+                      type: integer
+                      minimum: 0
+                      format: int64
+                    transmitted:
+                      description: Packets sent out.
+                      type: integer
+                      minimum: 0
+                      format: int64
+                    dropped:
+                      description: Packets dropped. The pods' metrics give the reasons.
+                      type: integer
+                      minimum: 0
+                      format: int64
+                retiredPackets:
+                  description: The part of packets that was counted by dataplanes that have ended.
+                  type: object
+                  required:
+                    - received
+                    - transmitted
+                    - dropped
+                  properties:
+                    received:
+                      description: Packets taken in.
+                      type: integer
+                      minimum: 0
+                      format: int64
+                    transmitted:
+                      description: Packets sent out.
+                      type: integer
+                      minimum: 0
+                      format: int64
+                    dropped:
+                      description: Packets dropped. The pods' metrics give the reasons.
+                      type: integer
+                      minimum: 0
+                      format: int64
+                pipelines:
+                  description: How many Pipelines the nodes are given.
+                  type: integer
+                  minimum: 0
+                  format: int64
+                memory:
+                  description: The memory that was worked out for the accepted generation.
+                  type: object
+                  required:
+                    - size
+                    - hugepages
+                  properties:
+                    size:
+                      description: All the memory that DPDK gets on each node.
+                      type: string
+                      maxLength: 64
+                    pageSize:
+                      description: The size of one hugepage. Absent with ordinary memory.
+                      type: string
+                      maxLength: 64
+                    hugepages:
+                      description: How many hugepages each node must offer. 0 with ordinary memory.
+                      type: integer
+                      minimum: 0
+                      format: int64
+                scheduler:
+                  description: What the running scheduler says of itself, from one of the nodes.
+                  type: object
+                  required:
+                    - driver
+                    - dpdkVersion
+                    - capabilities
+                    - limits
+                  properties:
+                    driver:
+                      description: The scheduler's driver.
+                      type: string
+                      maxLength: 64
+                    dpdkVersion:
+                      description: The DPDK release in the image.
+                      type: string
+                      maxLength: 64
+                    capabilities:
+                      description: What the scheduler can do.
+                      type: array
+                      maxItems: 32
+                      items:
+                        type: string
+                        maxLength: 64
+                    limits:
+                      description: The most queues, ports, events and so on that it takes.
+                      type: object
+                      maxProperties: 32
+                      additionalProperties:
+                        type: integer
+                        minimum: 0
+                        format: int64
+                warnings:
+                  description: What the dataplanes warn of, such as fewer CPUs than workers.
+                  type: array
+                  maxItems: 5
+                  items:
+                    type: string
+                    maxLength: 1024
+              default:
+                observedGeneration: -1
+{{- end }}
