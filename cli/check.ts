@@ -1,0 +1,33 @@
+import { dataplaneSettings } from '../crds/event-device.ts';
+import { planDevice } from '../dataplane/plan/index.ts';
+import { admitAll, pipelineProblems } from './manifests/admission.ts';
+import { groupByDevice, pipelinesOldestFirst } from './manifests/devices.ts';
+import { refuseIfAny } from './manifests/problems.ts';
+import { readResources, type ManifestOptions, type Resource } from './manifests/resources.ts';
+
+/** The Pipeline's faults that no EventDevice could mend: it is tried on one that has all that it asks for. */
+function problemsOnAnyDevice(pipeline: Resource<'Pipeline'>): string[] {
+  const { device, ingress, stages, egress } = pipeline.spec;
+  const names = [...[...ingress, egress].map((end) => end.interface), ...stages.flatMap(({ next }) => next ?? [])];
+  const plan = planDevice(device, {
+    ...dataplaneSettings.omit({ interfaces: true }).parse({}),
+    workers: 1 + Math.max(0, ...stages.flatMap(({ workers }) => workers ?? [])),
+    interfaces: [...new Set(names)].map((name) => ({ name, afPacket: { device: name } })),
+  });
+  if (!plan.ok) throw new Error('the planner refused a device with default settings');
+  return pipelineProblems(plan.value, [pipeline]);
+}
+
+export async function check(options: ManifestOptions): Promise<void> {
+  const resources = await readResources(options);
+  const { groups, problems } = groupByDevice(resources);
+
+  // People who may write only Pipelines keep no EventDevice in their files.
+  if (groups.length === 0) {
+    refuseIfAny(pipelinesOldestFirst(resources).flatMap(problemsOnAnyDevice));
+    process.stderr.write('warning: found no EventDevice, so interfaces and limits are unchecked: add it with -f\n');
+  } else {
+    admitAll(groups, problems);
+  }
+  process.stdout.write(resources.map(({ kind, metadata }) => `${kind} ${metadata.name} is valid\n`).join(''));
+}

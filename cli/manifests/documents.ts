@@ -1,0 +1,70 @@
+import { Composer, Lexer, LineCounter, Parser, type CST, type ScalarTag, type YAMLError } from 'yaml';
+import { InputError } from '../input-error.ts';
+import type { ManifestFile } from './files.ts';
+import { LIMITS } from './limits.ts';
+import { LocatedValues, type Located, type Position } from './located-values.ts';
+
+/** Kubernetes reads these as YAML 1.1 does. The library's own 1.1 schema would also make a number of the name `e1`. */
+const KUBERNETES_SCALARS: ScalarTag[] = [
+  scalar('bool', /^(y|Y|yes|Yes|YES|on|On|ON)$/, () => true),
+  scalar('bool', /^(n|N|no|No|NO|off|Off|OFF)$/, () => false),
+  scalar('int', /^[-+]?0[0-7]+$/, (text) => Number.parseInt(text, 8)),
+  scalar('int', /^[-+]?[1-9][0-9]*(_[0-9]+)+$/, (text) => Number(text.replaceAll('_', ''))),
+];
+
+const SYNTAX_MENDS: Partial<Record<YAMLError['code'], string>> = {
+  TAB_AS_INDENT: 'indent with spaces',
+  BLOCK_AS_IMPLICIT_KEY: 'check the indentation, and quote a value that holds ": "',
+  MULTILINE_IMPLICIT_KEY: 'check the indentation, and that a space follows each colon',
+  TAG_RESOLVE_FAILED: 'quote a value that starts with "!"',
+};
+
+function scalar(type: string, test: RegExp, resolve: (text: string) => unknown): ScalarTag {
+  return { tag: `tag:yaml.org,2002:${type}`, default: true, test, resolve };
+}
+
+/** The file's documents, without the empty ones. Throws on the first fault of syntax, since the rest follow from it. */
+export function parseDocuments({ name, text }: ManifestFile): Located[] {
+  const lines = new LineCounter();
+  const position: Position = (offset) => {
+    const { line, col } = lines.linePos(offset);
+    return `${name}:${line}:${col}`;
+  };
+  const composer = new Composer({
+    schema: 'core',
+    customTags: (tags) => [...KUBERNETES_SCALARS, ...tags],
+    // The library's search for repeated keys takes quadratic time; LocatedValues makes its own.
+    uniqueKeys: false,
+  });
+  const values = new LocatedValues(position);
+
+  const documents: Located[] = [];
+  for (const document of composer.compose(tokens(separateJsonObjects(text), lines, position))) {
+    // An unknown tag is only a warning to the library, but `expression: ! tcp` would silently lose its "!".
+    const fault = document.errors[0] ?? document.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
+    if (fault) {
+      const mend = SYNTAX_MENDS[fault.code];
+      throw new InputError(`${position(fault.pos[0])}: not valid YAML: ${fault.message}${mend ? `: ${mend}` : ''}`);
+    }
+    documents.push(values.read(document));
+  }
+  return documents.filter(({ value }) => value !== undefined);
+}
+
+/** jq prints one JSON object after another, which kubectl takes and YAML does not. No line moves. */
+function separateJsonObjects(text: string): string {
+  return text.startsWith('{') ? text.replaceAll('}\n{', '}\n--- {') : text;
+}
+
+/** Parses lexeme by lexeme, to stop at a limit before the work beyond it is done. */
+function* tokens(text: string, lines: LineCounter, position: Position): Generator<CST.Token> {
+  const parser = new Parser(lines.addNewLine);
+  lines.addNewLine(0);
+  for (const lexeme of new Lexer().lex(text)) {
+    yield* parser.next(lexeme);
+    if (parser.stack.length > LIMITS.nesting) {
+      throw new InputError(`${position(parser.offset)}: nested deeper than the limit of ${LIMITS.nesting} levels`);
+    }
+  }
+  yield* parser.end();
+}

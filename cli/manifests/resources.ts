@@ -1,0 +1,89 @@
+import { z } from 'zod';
+import { eventDevice } from '../../crds/event-device.ts';
+import { API_VERSION, GROUP } from '../../crds/fields.ts';
+import { pipeline } from '../../crds/pipeline.ts';
+import { InputError } from '../input-error.ts';
+import { nearest, suggest } from '../suggestions.ts';
+import { parseDocuments } from './documents.ts';
+import { displayName, listManifestFiles, readManifestFile } from './files.ts';
+import { isFields, type Located } from './located-values.ts';
+import { objectMetadata } from './object-metadata.ts';
+import { describeProblem, refuseIfAny, type Locate, type Problem } from './problems.ts';
+import { schemaProblems } from './schema-problems.ts';
+
+/** `kubectl get` prints a status, which `kubectl apply` ignores. */
+const asWritten = { metadata: objectMetadata, status: z.unknown().optional() };
+const SCHEMAS = { EventDevice: eventDevice.extend(asWritten), Pipeline: pipeline.extend(asWritten) };
+
+type Kind = keyof typeof SCHEMAS;
+
+export type Resource<Of extends Kind = Kind> = z.output<(typeof SCHEMAS)[Of]> & { namespace: string; locate: Locate };
+
+export interface ManifestOptions {
+  filename: string[];
+  /** For resources that name none. */
+  namespace: string;
+}
+
+/** The EventDevices and Pipelines in the files, in the order read and with defaults filled in. */
+export async function readResources({ filename, namespace }: ManifestOptions): Promise<Resource[]> {
+  const resources = new Map<string, Resource>();
+  const problems: string[] = [];
+
+  for (const file of listManifestFiles(filename)) {
+    const objects = parseDocuments(await readManifestFile(file)).flatMap(listItems);
+    for (const { value, locate } of objects.filter((object) => !isForeign(object.value))) {
+      const parsed = parseResource(value);
+      if (Array.isArray(parsed)) {
+        problems.push(...parsed.map((problem) => describeProblem(locate, problem)));
+        continue;
+      }
+      const resource = { ...parsed, namespace: parsed.metadata.namespace || namespace, locate };
+      const key = `${resource.kind} ${resource.namespace}/${resource.metadata.name}`;
+      const path = ['metadata', 'name'];
+      const first = resources.get(key)?.locate(path);
+      if (first) problems.push(describeProblem(locate, { path, message: `${key} is also at ${first}: rename one` }));
+      else resources.set(key, resource);
+    }
+  }
+
+  refuseIfAny(problems);
+  if (resources.size === 0) {
+    throw new InputError(`${filename.map(displayName).join(', ')}: found no EventDevice or Pipeline of ${API_VERSION}`);
+  }
+  return [...resources.values()];
+}
+
+/** Opens `kind: List` and its typed relatives, such as PipelineList. */
+function listItems(object: Located): Located[] {
+  const { value, locate } = object;
+  if (!isFields(value) || !String(value.kind).endsWith('List') || !Array.isArray(value.items)) return [object];
+  return value.items.flatMap((item: unknown, index) =>
+    listItems({ value: item, locate: (path) => locate(['items', index, ...path]) }),
+  );
+}
+
+/** Other projects have a Pipeline kind too, so the group decides. One that is nearly ours is a slip, not theirs. */
+function isForeign(value: unknown): boolean {
+  if (!isFields(value) || typeof value.apiVersion !== 'string' || typeof value.kind !== 'string') return false;
+  const [group = '', version] = value.apiVersion.split('/');
+  if (/^evpipe\b/i.test(group) || nearest(group, [GROUP])) return false;
+  return version !== undefined || !Object.hasOwn(SCHEMAS, value.kind);
+}
+
+function parseResource(value: unknown): z.output<(typeof SCHEMAS)[Kind]> | Problem[] {
+  if (!isFields(value)) return [{ path: [], message: 'not a Kubernetes resource: start with apiVersion and kind' }];
+  const { kind } = value;
+  if (typeof kind !== 'string') {
+    const misspelt = Object.keys(value).find((key) => key !== 'kind' && nearest(key, ['kind']));
+    if (misspelt) return [{ path: [misspelt], message: 'unknown field: did you mean "kind"?' }];
+    return [{ path: ['kind'], message: 'missing: every Kubernetes resource has an apiVersion and a kind' }];
+  }
+  if (!Object.hasOwn(SCHEMAS, kind)) {
+    if (value.apiVersion === undefined) return [{ path: ['apiVersion'], message: 'missing: add it' }];
+    return [{ path: ['kind'], message: `"${kind}" is not known: ${suggest(kind, Object.keys(SCHEMAS))}` }];
+  }
+  const schema = SCHEMAS[kind as Kind];
+  const result = schema.safeParse(value, { reportInput: true });
+  return result.success ? result.data : schemaProblems(schema, result.error.issues);
+}

@@ -1,0 +1,115 @@
+import { z } from 'zod';
+import { nearest, suggest } from '../suggestions.ts';
+import { LIMITS } from './limits.ts';
+import { isFields } from './located-values.ts';
+import type { FieldPath, Problem } from './problems.ts';
+
+type Issue = z.core.$ZodIssue;
+
+const TYPE_NAMES: Record<string, string> = {
+  string: 'text',
+  number: 'a number',
+  int: 'a whole number',
+  boolean: 'true or false',
+  array: 'a list',
+  object: 'a map of fields',
+  record: 'a map',
+};
+
+/** Puts zod's issues, reported with their inputs, into the words of someone who writes YAML. */
+export function schemaProblems(schema: z.ZodType, allIssues: Issue[]): Problem[] {
+  const issues = allIssues.slice(0, 2 * LIMITS.problemsShown);
+  const problems: Problem[] = [];
+  // A misspelt field is also a missing one, and may break its object's rule. It is reported once.
+  const explained = new Set<string>();
+
+  for (const issue of issues) {
+    if (issue.code !== 'unrecognized_keys') continue;
+    const path = issue.path as FieldPath;
+    const known = fieldNames(schemaAt(schema, path));
+    for (const key of issue.keys.slice(0, LIMITS.problemsShown + 1)) {
+      const mend = known.length > 0 ? suggest(key, known) : 'this takes none, so write {}';
+      problems.push({ path: [...path, key], message: `unknown field: ${mend}` });
+      explained.add(path.join()).add([...path, nearest(key, known)].join());
+    }
+  }
+  for (const issue of issues) {
+    const path = issue.path as FieldPath;
+    if (issue.code === 'unrecognized_keys' || explained.has(path.join())) continue;
+    explained.add(path.join());
+    problems.push({ path, message: explain(issue, schemaAt(schema, path)) });
+  }
+  return problems;
+}
+
+function explain(issue: Issue, schema: z.core.$ZodType | undefined): string {
+  const { input } = issue;
+  switch (issue.code) {
+    case 'invalid_type':
+      return input === undefined ? missing(schema) : wrongType(issue.expected, input);
+    case 'invalid_value':
+      if (input === undefined) return `missing: ${suggest('', issue.values.map(String))}`;
+      return `${show(input)} is not known: ${suggest(typeof input === 'string' ? input : '', issue.values.map(String))}`;
+    case 'too_big':
+      return outOfRange(input, `at most ${issue.maximum}`);
+    case 'too_small':
+      return outOfRange(input, `at least ${issue.minimum}`);
+    case 'invalid_format':
+      return `${show(input)} is not valid: ${issue.message}`;
+    default:
+      return issue.message + emptyFieldHint(input, schema);
+  }
+}
+
+function missing(schema: z.core.$ZodType | undefined): string {
+  const description = schema && z.globalRegistry.get(schema)?.description;
+  return description ? `missing: add it. ${description}` : 'missing: add it';
+}
+
+function wrongType(expected: string, input: unknown): string {
+  const fault = `must be ${TYPE_NAMES[expected] ?? expected}, not ${show(input)}`;
+  if (expected === 'string' && typeof input === 'boolean') return `${fault}, as YAML reads this word: put it in quotes`;
+  if (expected === 'string' && typeof input === 'number') return `${fault}: add its unit, or put it in quotes`;
+  if (expected === 'array') return `${fault}: start each entry with "- "`;
+  const quoted = typeof input === 'string' && /^(true|false|\d+)$/.test(input);
+  return quoted && ['number', 'boolean'].includes(expected) ? `${fault}: remove the quotes` : fault;
+}
+
+function outOfRange(input: unknown, bound: string): string {
+  if (typeof input === 'string') return `has ${input.length} characters: give ${bound}`;
+  if (Array.isArray(input)) return `has ${input.length} entries: give ${bound}`;
+  return `is ${show(input)}: give ${bound}`;
+}
+
+/** `discard:` with nothing after it looks given, and is not. */
+function emptyFieldHint(input: unknown, schema: z.core.$ZodType | undefined): string {
+  if (!isFields(input)) return '';
+  const empty = Object.keys(input).find(
+    (key) => input[key] === undefined && unwrap(schemaAt(schema, [key])) instanceof z.ZodObject,
+  );
+  return empty === undefined ? '' : ` (an empty "${empty}:" counts as absent: write "${empty}: {}")`;
+}
+
+function show(value: unknown): string {
+  if (Array.isArray(value)) return 'a list';
+  if (isFields(value)) return 'a map';
+  if (typeof value !== 'string') return String(value);
+  return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value);
+}
+
+function unwrap(schema: z.core.$ZodType | undefined): z.core.$ZodType | undefined {
+  const definition = schema?._zod.def;
+  return definition && 'innerType' in definition ? unwrap(definition.innerType as z.core.$ZodType) : schema;
+}
+
+function schemaAt(schema: z.core.$ZodType | undefined, [step, ...rest]: FieldPath): z.core.$ZodType | undefined {
+  if (step === undefined) return schema;
+  const inner = unwrap(schema);
+  if (inner instanceof z.ZodArray) return schemaAt(inner.element, rest);
+  return inner instanceof z.ZodObject ? schemaAt((inner.shape as z.ZodRawShape)[step], rest) : undefined;
+}
+
+function fieldNames(schema: z.core.$ZodType | undefined): string[] {
+  const inner = unwrap(schema);
+  return inner instanceof z.ZodObject ? Object.keys(inner.shape) : [];
+}

@@ -1,0 +1,40 @@
+import { InvalidArgumentError } from 'commander';
+import { duration, toMicroseconds } from '../crds/units.ts';
+import { parseListen } from '../service/http.ts';
+
+/** Node's timers fire at once when given more than about 596 hours. */
+const LONGEST_HOURS = 500;
+
+/** Files by interface name. */
+export type Captures = Map<string, string>;
+
+export function addPath(path: string, earlier: string[] = []): string[] {
+  if (path === '') throw new InvalidArgumentError('Give a file, a folder or -.');
+  return [...earlier, path];
+}
+
+export function addCapture(text: string, earlier: Captures = new Map()): Captures {
+  const [, name, file] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
+  if (name === undefined || file === undefined) {
+    throw new InvalidArgumentError('Give INTERFACE=FILE, such as wan=traffic.pcap.');
+  }
+  if (earlier.has(name)) throw new InvalidArgumentError(`Interface "${name}" already has a capture: give it one.`);
+  return new Map(earlier).set(name, file);
+}
+
+/** In milliseconds. */
+export function parseDuration(text: string): number {
+  const milliseconds = duration.safeParse(text).success ? toMicroseconds(text) / 1000 : 0;
+  if (milliseconds === 0) throw new InvalidArgumentError('Give a time above 0 in us, ms, s, m or h, such as 5s.');
+  if (milliseconds > LONGEST_HOURS * 3_600_000) throw new InvalidArgumentError(`Give at most ${LONGEST_HOURS}h.`);
+  return milliseconds;
+}
+
+export function parseAddress(text: string): string {
+  try {
+    parseListen(text);
+    return text;
+  } catch {
+    throw new InvalidArgumentError('Give HOST:PORT or :PORT, such as 127.0.0.1:9464.');
+  }
+}

@@ -1,0 +1,76 @@
+import type { Hop, Plan } from '../../dataplane/plan/plan.ts';
+import { printable } from '../terminal.ts';
+import { describeInterface, describeNumbered, describeStage } from './phrases.ts';
+
+const LONGEST_LINE = 60;
+
+/** Ids are made of numbers, so that users' names appear only in labels, which each format escapes. */
+export interface Box {
+  id: string;
+  shape: 'interface' | 'hop';
+  lines: string[];
+}
+
+export interface Frame {
+  id: string;
+  title: string;
+  boxes: Box[];
+  frames: Frame[];
+}
+
+export interface Arrow {
+  from: string;
+  to: string;
+  label?: string;
+}
+
+export interface Diagram {
+  frames: Frame[];
+  arrows: Arrow[];
+}
+
+function shorten(text: string): string {
+  return text.length > LONGEST_LINE ? `${text.slice(0, LONGEST_LINE - 1)}…` : text;
+}
+
+function hopLines({ queue, schedule, workers, stages }: Hop): string[] {
+  return [
+    `queue ${queue}: ${schedule}, ${describeNumbered('worker', workers)}`,
+    ...stages.map((stage) => `${stage.name} (${shorten(describeStage(stage))})`),
+  ];
+}
+
+function drawDevice({ device, pipelines }: Plan, id: string): Diagram {
+  const interfaceId = (name: string): string => `${id}i${device.interfaces.findIndex((spec) => spec.name === name)}`;
+  const hopId = ({ queue }: Hop): string => `${id}q${queue}`;
+
+  const boxes = device.interfaces.map((spec): Box => ({
+    id: interfaceId(spec.name),
+    shape: 'interface',
+    lines: [spec.name, shorten(describeInterface(spec))],
+  }));
+  const frames = pipelines.map(({ name, paused, hops }, index): Frame => ({
+    id: `${id}p${index}`,
+    title: `Pipeline ${name}${paused ? ' (paused)' : ''}`,
+    boxes: hops.map((hop) => ({ id: hopId(hop), shape: 'hop', lines: hopLines(hop) })),
+    frames: [],
+  }));
+  const arrows = pipelines.flatMap(({ ingress, hops, egress }): Arrow[] => {
+    const stop = (index: number): string => (hops[index] ? hopId(hops[index]) : interfaceId(egress));
+    return [
+      ...ingress.map((entry) => ({
+        from: interfaceId(entry.interface),
+        to: stop(0),
+        label: entry.match && shorten(printable(entry.match.expression)),
+      })),
+      ...hops.map((_, index) => ({ from: stop(index), to: stop(index + 1) })),
+    ];
+  });
+  return { frames: [{ id, title: `EventDevice ${device.name}`, boxes, frames }], arrows };
+}
+
+/** The way that packets take from interface to interface, in no particular format. */
+export function drawPlans(plans: Plan[]): Diagram {
+  const devices = plans.map((plan, index) => drawDevice(plan, `d${index}`));
+  return { frames: devices.flatMap(({ frames }) => frames), arrows: devices.flatMap(({ arrows }) => arrows) };
+}

@@ -1,0 +1,29 @@
+import { chosen } from '../../crds/fields.ts';
+import { interfaceKinds, type InterfaceSpec } from '../../crds/interfaces.ts';
+import type { StagePlan } from '../../dataplane/plan/plan.ts';
+import { printable } from '../terminal.ts';
+
+/** The kind with the settings that are given and on, such as `afPacket device=net1`. */
+export function describeInterface(spec: InterfaceSpec): string {
+  const { kind, settings } = chosen(interfaceKinds, spec);
+  const words = Object.entries<string | number | boolean | undefined>({ ...settings, mtu: spec.mtu }).flatMap(
+    ([key, value]) => (value === undefined || value === false ? [] : value === true ? key : `${key}=${value}`),
+  );
+  return printable([kind, ...words].join(' '));
+}
+
+export function describeStage({ kind, summary }: StagePlan): string {
+  return printable(`${kind}: ${summary}`);
+}
+
+/** Takes ascending numbers, and shortens runs: `workers 0-3, 6`. */
+export function describeNumbered(noun: string, numbers: number[]): string {
+  const runs: { first: number; last: number }[] = [];
+  for (const number of numbers) {
+    const run = runs.at(-1);
+    if (run?.last === number - 1) run.last = number;
+    else runs.push({ first: number, last: number });
+  }
+  const listed = runs.map(({ first, last }) => (first === last ? first : `${first}-${last}`)).join(', ');
+  return `${noun}${numbers.length === 1 ? '' : 's'} ${listed}`;
+}

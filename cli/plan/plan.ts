@@ -1,0 +1,35 @@
+import type { Plan } from '../../dataplane/plan/plan.ts';
+import { admitAll } from '../manifests/admission.ts';
+import { chooseDevice, groupByDevice } from '../manifests/devices.ts';
+import { refuseIfAny } from '../manifests/problems.ts';
+import { readResources, type ManifestOptions } from '../manifests/resources.ts';
+import { paintFor } from '../terminal.ts';
+import { planAsDot } from './dot.ts';
+import { planAsMermaid } from './mermaid.ts';
+import { planAsText } from './text.ts';
+
+/** Compiled for the packet path, and of no use to a reader. */
+const COMPILED_FIELDS = ['settings', 'program'];
+
+function planAsJson(plans: Plan[]): string {
+  return `${JSON.stringify({ plans }, (key, value: unknown) => (COMPILED_FIELDS.includes(key) ? undefined : value), 2)}\n`;
+}
+
+export const PLAN_FORMATS = {
+  text: (plans: Plan[]) => planAsText(plans, paintFor(process.stdout)),
+  json: planAsJson,
+  mermaid: planAsMermaid,
+  dot: planAsDot,
+};
+
+export interface PlanOptions extends ManifestOptions {
+  device?: string;
+  output: keyof typeof PLAN_FORMATS;
+}
+
+export async function plan(options: PlanOptions): Promise<void> {
+  const { groups, problems } = groupByDevice(await readResources(options));
+  refuseIfAny(problems);
+  const shown = options.device === undefined ? groups : [chooseDevice(groups, options.device)];
+  process.stdout.write(PLAN_FORMATS[options.output](admitAll(shown, [])));
+}

@@ -1,0 +1,108 @@
+import { formatBytes, toBytes } from '../../crds/units.ts';
+import { drivers } from '../../dataplane/plan/drivers.ts';
+import type { DevicePlan, Hop, IngressPlan, MemoryPlan, PipelinePlan, Plan } from '../../dataplane/plan/plan.ts';
+import { counted, formatCount, indent, joinBlocks, printable, table, type Paint } from '../terminal.ts';
+import { describeInterface, describeNumbered, describeStage } from './phrases.ts';
+
+type Row = string[];
+
+/** Rows that share one label, which stands beside the first. */
+function labelled(label: string, lines: string[]): Row[] {
+  return lines.map((line, index) => [index === 0 ? label : '', line]);
+}
+
+function noteLines(notes: string[], paint: Paint): string[] {
+  return notes.map((note) => paint('yellow', `note: ${printable(note)}`));
+}
+
+function memoryLines({ hugepages, pageSize, bytes, packetBuffers, parts }: MemoryPlan): string[] {
+  const source = hugepages
+    ? `in ${counted(bytes / toBytes(pageSize), 'hugepage')} of ${pageSize}`
+    : 'of ordinary memory';
+  return [
+    `${formatBytes(bytes)} ${source}, with room for ${counted(packetBuffers, 'packet')}`,
+    parts.map((part) => `${part.name} ${formatBytes(part.bytes)}`).join(', '),
+  ];
+}
+
+function tuningLines({ driver, tuning }: DevicePlan): string[] {
+  const { limits } = drivers[driver];
+  // A limit of 0 says that the driver has no such knob.
+  const counts = (...fields: (keyof typeof limits & keyof typeof tuning)[]): string =>
+    fields.flatMap((field) => (limits[field] > 0 ? `${field} ${tuning[field]}` : [])).join(', ');
+  const onOrOff = (on: boolean): string => (on ? 'on' : 'off');
+  return [
+    `fuse ${onOrOff(tuning.fuse)}, vectors ${onOrOff(tuning.vectors)}, rxAdapter ${tuning.rxAdapter}`,
+    counts('eventLimit', 'dequeueDepth', 'enqueueDepth', 'flowsPerQueue', 'reorderWindow'),
+  ];
+}
+
+function deviceBlock(device: DevicePlan, paint: Paint): string[] {
+  const mode = device.distributorMode ? ` in ${device.distributorMode} mode` : '';
+  const idle = device.idle === 'spin' ? 'spinning' : `sleeping up to ${device.tuning.dequeueTimeoutMicroseconds}us`;
+  const rows = [
+    ['scheduler', drivers[device.driver].title + mode],
+    ['workers', `${device.workers}, on ${counted(device.threads, 'CPU')}, ${idle} when idle`],
+    ...labelled('memory', memoryLines(device.memory)),
+    ...labelled('tuning', tuningLines(device)),
+    ...labelled('interfaces', table(device.interfaces.map((spec) => [spec.name, describeInterface(spec)]))),
+  ];
+  return [paint('bold', `EventDevice ${device.name}`), ...indent([...table(rows), ...noteLines(device.notes, paint)])];
+}
+
+function ingressRows({ interface: name, match, priority, weight, overflow, backlog }: IngressPlan): Row[] {
+  return labelled(`from ${name}`, [
+    `priority ${priority}, weight ${weight}, overflow ${overflow}, backlog of ${counted(backlog, 'packet')}`,
+    ...(match ? [`match: ${printable(match.expression)}`] : []),
+  ]);
+}
+
+function hopRows(hop: Hop, paint: Paint): Row[] {
+  const facts = [
+    paint('bold', hop.schedule),
+    describeNumbered('worker', hop.workers) + (hop.singleLink ? ' (single link)' : ''),
+    `priority ${hop.priority}`,
+    ...(hop.buckets > 1 ? [`${formatCount(hop.buckets)} flow buckets by ${hop.flowKey}`] : []),
+  ];
+  const stages = table(hop.stages.map((stage) => [paint('green', stage.name), describeStage(stage)]));
+  const fused =
+    hop.stages.length > 1 ? [`fused: these ${hop.stages.length} stages share one trip through the scheduler`] : [];
+  return labelled(`queue ${hop.queue}`, [
+    facts.join(', '),
+    ...indent([...stages, ...fused.map((line) => paint('dim', line)), ...noteLines(hop.notes, paint)]),
+  ]);
+}
+
+function pipelineBlock(pipeline: PipelinePlan, paint: Paint): string[] {
+  const { name, paused, ingress, hops, egress, window, vectorSize, notes } = pipeline;
+  const stageCount = hops.reduce((sum, hop) => sum + hop.stages.length, 0);
+  const facts = [
+    ...(paused ? ['paused'] : []),
+    `${counted(stageCount, 'stage')} in ${counted(hops.length, 'hop')}`,
+    `up to ${counted(window, 'packet')} inside and ${vectorSize} in one event`,
+  ];
+  const rows = [...ingress.flatMap(ingressRows), ...hops.flatMap((hop) => hopRows(hop, paint)), [`to ${egress}`, '']];
+  return [
+    `${paint('bold', `Pipeline ${name}`)}: ${facts.join(', ')}`,
+    ...indent([...table(rows), ...noteLines(notes, paint)]),
+  ];
+}
+
+function linksBlock({ device, ports }: Plan, paint: Paint): string[] {
+  if (!drivers[device.driver].hasPorts) return [];
+  const rows = ports.map(({ port, owner, worker, linkedQueues }) => {
+    const unlinked = worker === undefined ? 'only enqueues' : 'no queue';
+    return [`port ${port}`, owner, linkedQueues.length > 0 ? describeNumbered('queue', linkedQueues) : unlinked];
+  });
+  return [paint('bold', 'Links'), ...indent(table(rows))];
+}
+
+export function planAsText(plans: Plan[], paint: Paint): string {
+  return joinBlocks(
+    plans.flatMap((plan) => [
+      deviceBlock(plan.device, paint),
+      ...plan.pipelines.map((pipeline) => pipelineBlock(pipeline, paint)),
+      plan.pipelines.length > 0 ? linksBlock(plan, paint) : ['No Pipeline attaches to it.'],
+    ]),
+  );
+}

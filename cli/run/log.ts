@@ -1,0 +1,29 @@
+import { pino } from 'pino';
+import { createLogger, type Logger } from '../../service/logger.ts';
+import { paintFor, printable, type Paint, type Style } from '../terminal.ts';
+
+export interface LogOptions {
+  logFormat: 'text' | 'json';
+  logLevel: string;
+}
+
+const LEVEL_STYLES: Record<string, Style> = { warn: 'yellow', error: 'red', fatal: 'red' };
+
+/** `warn: the message key=value`. An `error` field follows on lines of its own, where editors can link it. */
+export function formatEntry(json: string, paint: Paint): string {
+  const { level, msg, error, ...fields } = JSON.parse(json) as { level: string; msg?: string; error?: unknown };
+  const show = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value));
+  const pairs = Object.entries(fields).map(([key, value]) => `${key}=${show(value)}`);
+  const head = `${paint(LEVEL_STYLES[level] ?? 'dim', `${level}:`)} ${printable([msg ?? '', ...pairs].join(' '))}`;
+  const causes = error === undefined ? [] : show(error).split('\n');
+  return [head, ...causes.map((cause) => `  ${printable(cause)}`), ''].join('\n');
+}
+
+export function createRunLogger({ logFormat, logLevel }: LogOptions): Logger {
+  if (logFormat === 'json') return createLogger('evpipe', logLevel);
+  const paint = paintFor(process.stderr);
+  return pino(
+    { level: logLevel, base: null, timestamp: false, formatters: { level: (level) => ({ level }) } },
+    { write: (json) => process.stderr.write(formatEntry(json, paint)) },
+  );
+}

@@ -1,0 +1,121 @@
+import type { Report } from '../../crds/agent-status.ts';
+import { drivers } from '../../dataplane/plan/drivers.ts';
+import type { DevicePlan, PipelinePlan, Plan } from '../../dataplane/plan/plan.ts';
+import { describeInterface, describeStage } from '../plan/phrases.ts';
+import { counted, formatCount, indent, joinBlocks, printable, table, type Paint, type Style } from '../terminal.ts';
+
+const BAR_WIDTH = 20;
+const EIGHTHS = ['', '▏', '▎', '▍', '▌', '▋', '▊', '▉'];
+
+type PipelineReport = Report['pipelines'][string];
+
+/** One line of a Pipeline's story. */
+interface Step {
+  label: string;
+  packets: number;
+  detail: string;
+  isDrop?: true;
+}
+
+function sum(counts: number[]): number {
+  return counts.reduce((total, count) => total + count, 0);
+}
+
+/** Anything above nothing shows. */
+function bar(part: number, whole: number, style: Style, paint: Paint): string {
+  const eighths = part === 0 ? 0 : Math.max(1, Math.round((part / whole) * BAR_WIDTH * 8));
+  return paint(style, ('█'.repeat(Math.floor(eighths / 8)) + (EIGHTHS[eighths % 8] ?? '')).padEnd(BAR_WIDTH));
+}
+
+function percent(part: number, whole: number): string {
+  if (part === 0 || part === whole) return part === 0 ? '0%' : '100%';
+  // Rounding must not hide a few drops among many packets.
+  const share = (100 * part) / whole;
+  return share < 0.1 ? '<0.1%' : `${Math.min(share, 99.9).toFixed(1)}%`;
+}
+
+/** Each drop follows the step that made it. Those of a stage that an edit has since removed come last. */
+function steps({ received, created, transmitted, dropped, stages }: PipelineReport, plan: PipelinePlan): Step[] {
+  const planned = plan.hops.flatMap((hop) => hop.stages);
+  const drops = Object.entries(dropped).map(([key, packets]) => ({
+    place: key.slice(0, key.indexOf('/')),
+    step: { label: '  dropped', packets, detail: key, isDrop: true } satisfies Step,
+  }));
+  const take = (place: string): Step[] => {
+    const index = drops.findIndex((drop) => drop.place === place);
+    return index < 0 ? [] : [...drops.splice(index, 1).map(({ step }) => step), ...take(place)];
+  };
+  return [
+    { label: 'received', packets: received, detail: `from ${plan.ingress.map((entry) => entry.interface).join(', ')}` },
+    ...(created > 0 ? [{ label: 'created', packets: created, detail: 'by stages' }] : []),
+    ...take('ingress'),
+    ...planned.flatMap((stage) => [
+      { label: stage.name, packets: stages[stage.name]?.packets ?? 0, detail: describeStage(stage) },
+      ...take(stage.name),
+    ]),
+    ...drops.map(({ step }) => step),
+    { label: 'transmitted', packets: transmitted, detail: `to ${plan.egress}` },
+  ];
+}
+
+function pipelineBlock(counts: PipelineReport, plan: PipelinePlan, paint: Paint): string[] {
+  const whole = counts.received + counts.created;
+  const rows = steps(counts, plan).map(({ label, packets, detail, isDrop }) => [
+    label,
+    formatCount(packets),
+    percent(packets, whole),
+    bar(packets, whole, isDrop ? 'red' : 'green', paint),
+    printable(detail),
+  ]);
+  return [paint('bold', `Pipeline ${plan.name}${plan.paused ? ' (paused)' : ''}`), ...indent(table(rows, [1, 2]))];
+}
+
+function interfacesBlock({ interfaces }: Report, device: DevicePlan, paint: Paint): string[] {
+  const rows = device.interfaces.flatMap((spec) => {
+    const { received = 0, transmitted = 0, dropped = {} } = interfaces[spec.name] ?? {};
+    return [
+      [`  ${spec.name}`, formatCount(received), formatCount(transmitted), describeInterface(spec)],
+      ...Object.entries(dropped).map(([reason, packets]) => ['    dropped', formatCount(packets), '', reason]),
+    ];
+  });
+  return table([[paint('bold', 'Interfaces'), paint('dim', 'received'), paint('dim', 'transmitted')], ...rows], [1, 2]);
+}
+
+function workersBlock({ workers }: Report, device: DevicePlan, paint: Paint): string[] {
+  const whole = sum(workers.map(({ packets }) => packets));
+  const rows = workers.map(({ packets }, worker) => [
+    `worker ${worker}`,
+    formatCount(packets),
+    percent(packets, whole),
+    bar(packets, whole, 'green', paint),
+  ]);
+  const memory = device.memory.hugepages ? `${device.memory.pageSize} hugepages` : 'ordinary memory';
+  return [
+    `${paint('bold', 'Workers')} on ${drivers[device.driver].title}, with ${memory}`,
+    ...indent(table(rows, [1, 2])),
+  ];
+}
+
+function summary({ seconds, pipelines, interfaces }: Report, paint: Paint): string {
+  const ends = Object.values(interfaces);
+  const received = sum(ends.map((end) => end.received));
+  if (received === 0) return paint('bold', 'No packet was received.');
+  const transmitted = sum(ends.map((end) => end.transmitted));
+  const dropped = sum([...ends, ...Object.values(pipelines)].flatMap((counts) => Object.values(counts.dropped)));
+  const time = seconds < 1 ? `${(seconds * 1000).toFixed(1)} ms` : `${seconds.toFixed(2)} s`;
+  const rate = seconds > 0 ? ` (${formatCount(Number((received / seconds).toPrecision(3)))} a second)` : '';
+  const fates = `${formatCount(transmitted)} transmitted, ${formatCount(dropped)} dropped`;
+  return paint('bold', `${counted(received, 'packet')} in ${time}${rate}: ${fates}.`);
+}
+
+export function reportAsText(report: Report, { device, pipelines }: Plan, paint: Paint): string {
+  return joinBlocks([
+    ...pipelines.map((plan) => {
+      const counts = report.pipelines[plan.name];
+      return counts ? pipelineBlock(counts, plan, paint) : [];
+    }),
+    interfacesBlock(report, device, paint),
+    workersBlock(report, device, paint),
+    [summary(report, paint)],
+  ]);
+}
