@@ -1,0 +1,23 @@
+# shellcheck shell=bash
+# Installs Debian packages: only the missing ones, and never without naming them.
+
+# need_packages PACKAGE...
+need_packages() {
+  local package missing=()
+  has apt-get || unavailable "these scripts install with apt, as on Debian 12 and 13; they need: $*"
+  for package; do
+    [[ $(dpkg-query --show --showformat '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] ||
+      missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+
+  need_root "install ${missing[*]}"
+  say "Installing Debian packages: ${missing[*]}"
+  local apt=(as_root env DEBIAN_FRONTEND=noninteractive apt-get -o Acquire::Retries=3 -o DPkg::Lock::Timeout=300)
+  # One unreachable third-party source fails the update, yet need not stop the installation.
+  quietly "${apt[@]}" update || true
+  retry 2 quietly "${apt[@]}" install --yes --no-install-recommends "${missing[@]}"
+}
+
+# need_command COMMAND PACKAGE...: for programs that people often have from elsewhere, in conflict with Debian's.
+need_command() { has "$1" || need_packages "${@:2}"; }

@@ -1,0 +1,27 @@
+/** Made-up traffic for the examples. Run as a program, it writes the capture that its argument names. */
+import { ethernetFrame, etherTypes, frame, type Frame } from './frames.ts';
+import { writePcap } from './pcap.ts';
+
+const SERVICES: Frame[] = [
+  { protocol: 'tcp', destinationPort: 443 },
+  { protocol: 'udp', destinationPort: 53 },
+  { protocol: 'tcp', destinationPort: 443, source: '2001:db8::1' },
+  { protocol: 'tcp', destinationPort: 80 },
+  { protocol: 'udp', destinationPort: 53, source: '2001:db8::1' },
+  { protocol: 'tcp', destinationPort: 22 },
+  { protocol: 'tcp', destinationPort: 443, source: '192.0.2.9' },
+  { protocol: 'udp', destinationPort: 443 },
+  { protocol: 'udp', destinationPort: 123 },
+];
+
+/** In every ten frames: four of web traffic, two of DNS, and one each of SSH, QUIC, NTP and ARP. No two are alike. */
+export function sampleFrames(count = 10_000): Buffer[] {
+  return Array.from({ length: count }, (_, index) => {
+    const service = SERVICES[index % 10];
+    const payload = `frame ${index}`.padEnd(32 + ((index * 37) % 1200), '.');
+    if (!service) return ethernetFrame(etherTypes.arp, Buffer.from(payload.slice(0, 28)));
+    return frame({ ...service, sourcePort: 40_000 + (index % 170), payload });
+  });
+}
+
+if (import.meta.main) writePcap(process.argv[2], sampleFrames());
