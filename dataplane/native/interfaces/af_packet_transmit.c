@@ -1,0 +1,71 @@
+/* Hands a burst to the kernel in one system call. */
+#include "af_packet.h"
+#include <errno.h>
+#include <sys/socket.h>
+
+#define MOST_MESSAGES 64
+/* The kernel's limit for one message, and enough for the longest frame. */
+#define MOST_PARTS 1024
+
+struct batch {
+    unsigned message_count, part_count;
+    struct mmsghdr messages[MOST_MESSAGES];
+    struct iovec parts[MOST_PARTS];
+};
+
+static struct virtio_net_hdr no_offload;
+
+static bool has_room(const struct batch *batch, const struct rte_mbuf *packet) {
+    return batch->message_count < MOST_MESSAGES && batch->part_count + 1 + packet->nb_segs <= MOST_PARTS;
+}
+
+static void add_packet(struct batch *batch, const struct rte_mbuf *packet) {
+    struct iovec *first = batch->parts + batch->part_count, *part = first;
+    bool is_offloaded = packet->ol_flags & PACKET_OFFLOADED_BIT;
+    *part++ = (struct iovec){is_offloaded ? &packet_origin(packet)->offload : &no_offload, sizeof no_offload};
+    for (const struct rte_mbuf *buffer = packet; buffer; buffer = buffer->next)
+        *part++ = (struct iovec){rte_pktmbuf_mtod(buffer, void *), buffer->data_len};
+    batch->messages[batch->message_count++] =
+        (struct mmsghdr){.msg_hdr = {.msg_iov = first, .msg_iovlen = part - first}};
+    batch->part_count += part - first;
+}
+
+static enum evpipe_egress_drop drop_reason(int error) {
+    if (error == EAGAIN || error == ENOBUFS)
+        return EVPIPE_EGRESS_FULL;
+    return error == EMSGSIZE ? EVPIPE_EGRESS_TOO_LONG : EVPIPE_EGRESS_FAILED;
+}
+
+static void send_batch(struct af_packet *self, struct batch *batch, uint32_t *dropped) {
+    /* The call stops at the first frame that fails, and gives the error only if none went before it. */
+    for (unsigned done = 0; done < batch->message_count;) {
+        int sent = sendmmsg(self->transmit_fd, batch->messages + done, batch->message_count - done, 0);
+        if (sent > 0) {
+            done += sent;
+            continue;
+        }
+        int error = errno;
+        dropped[drop_reason(error)]++;
+        done++;
+        if (error == ENXIO || error == ENETDOWN)
+            af_packet_check_device(self);
+    }
+    batch->message_count = batch->part_count = 0;
+}
+
+void af_packet_transmit(struct evpipe_interface *interface, struct rte_mbuf **packets, uint16_t count,
+                        uint32_t *dropped) {
+    struct af_packet *self = (struct af_packet *)interface;
+    struct batch batch;
+    batch.message_count = batch.part_count = 0;
+    for (uint16_t index = 0; index < count; index++) {
+        if (!has_room(&batch, packets[index]))
+            send_batch(self, &batch, dropped);
+        if (has_room(&batch, packets[index]))
+            add_packet(&batch, packets[index]);
+        else
+            dropped[EVPIPE_EGRESS_TOO_LONG]++;
+    }
+    send_batch(self, &batch, dropped);
+    rte_pktmbuf_free_bulk(packets, count);
+}
