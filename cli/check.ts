@@ -18,16 +18,20 @@ function problemsOnAnyDevice(pipeline: Resource<'Pipeline'>): string[] {
   return pipelineProblems(plan.value, [pipeline]);
 }
 
-export async function check(options: ManifestOptions): Promise<void> {
+/** The resources, if the API server and the operator would accept them all. */
+export async function validate(options: ManifestOptions): Promise<Resource[]> {
   const resources = await readResources(options);
   const { groups, problems } = groupByDevice(resources);
-
   // People who may write only Pipelines keep no EventDevice in their files.
-  if (groups.length === 0) {
-    refuseIfAny(pipelinesOldestFirst(resources).flatMap(problemsOnAnyDevice));
+  if (groups.length === 0) refuseIfAny(pipelinesOldestFirst(resources).flatMap(problemsOnAnyDevice));
+  else admitAll(groups, problems);
+  return resources;
+}
+
+export async function check(options: ManifestOptions): Promise<void> {
+  const resources = await validate(options);
+  if (resources.every(({ kind }) => kind === 'Pipeline')) {
     process.stderr.write('warning: found no EventDevice, so interfaces and limits are unchecked: add it with -f\n');
-  } else {
-    admitAll(groups, problems);
   }
   process.stdout.write(resources.map(({ kind, metadata }) => `${kind} ${metadata.name} is valid\n`).join(''));
 }

@@ -1,6 +1,10 @@
 import { distance } from 'fastest-levenshtein';
 
-const simplify = (word: string): string => word.toLowerCase().replace(/[-_\s]/g, '');
+const simplify = (word: string): string =>
+  word
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[-_\s]/g, '');
 
 /** The candidate that `word` most likely misspells, if any is near enough. */
 export function nearest(word: string, candidates: readonly string[]): string | undefined {

@@ -19,6 +19,13 @@ const SYNTAX_MENDS: Partial<Record<YAMLError['code'], string>> = {
   TAG_RESOLVE_FAILED: 'quote a value that starts with "!"',
 };
 
+/** What pasting from a web page leaves behind. The parser's own words would point away from it. */
+function pastingMend(text: string, { pos: [start, end] }: YAMLError): string | undefined {
+  const fromLineStart = text.slice(text.lastIndexOf('\n', start) + 1, end + 80);
+  if (/^```/m.test(fromLineStart)) return "remove Markdown's ``` lines";
+  return fromLineStart.includes('\u00a0') ? 'replace the no-break spaces here with plain ones' : undefined;
+}
+
 function scalar(type: string, test: RegExp, resolve: (text: string) => unknown): ScalarTag {
   return { tag: `tag:yaml.org,2002:${type}`, default: true, test, resolve };
 }
@@ -43,7 +50,7 @@ export function parseDocuments({ name, text }: ManifestFile): Located[] {
     // An unknown tag is only a warning to the library, but `expression: ! tcp` would silently lose its "!".
     const fault = document.errors[0] ?? document.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
     if (fault) {
-      const mend = SYNTAX_MENDS[fault.code];
+      const mend = pastingMend(text, fault) ?? SYNTAX_MENDS[fault.code];
       throw new InputError(`${position(fault.pos[0])}: not valid YAML: ${fault.message}${mend ? `: ${mend}` : ''}`);
     }
     documents.push(values.read(document));

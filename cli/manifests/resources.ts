@@ -54,10 +54,10 @@ export async function readResources({ filename, namespace }: ManifestOptions): P
   return [...resources.values()];
 }
 
-/** Opens `kind: List` and its typed relatives, such as PipelineList. */
+/** Opens `kind: List` and its typed relatives. As in kubectl, `items` makes a list, whatever the kind says. */
 function listItems(object: Located): Located[] {
   const { value, locate } = object;
-  if (!isFields(value) || !String(value.kind).endsWith('List') || !Array.isArray(value.items)) return [object];
+  if (!isFields(value) || !Array.isArray(value.items)) return [object];
   return value.items.flatMap((item: unknown, index) =>
     listItems({ value: item, locate: (path) => locate(['items', index, ...path]) }),
   );
