@@ -16,7 +16,9 @@ export default defineConfig({
   test: {
     projects: [
       { test: { name: 'unit', include: ['**/*.test.ts'], exclude: ['test', 'node_modules'], testTimeout: 60_000 } },
+      onRealParts('chart', 1),
       onRealParts('dataplane', 3),
+      onRealParts('examples', 3),
       onRealParts('controller', 2),
       onRealParts('e2e', 6),
     ],

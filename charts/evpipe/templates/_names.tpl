@@ -1,0 +1,29 @@
+{{/* The name of the operator's Deployment, ServiceAccount and the like. */}}
+{{- define "evpipe.name" -}}
+{{- $prefix := ternary .Release.Name (printf "%s-evpipe" .Release.Name) (contains "evpipe" .Release.Name) -}}
+{{ $prefix | trunc 54 | trimSuffix "-" }}-operator
+{{- end }}
+
+{{- define "evpipe.image" -}}
+{{ .Values.image.repository }}:{{ .Values.image.tag }}
+{{- end }}
+
+{{- define "evpipe.selector" -}}
+app.kubernetes.io/name: evpipe
+app.kubernetes.io/instance: {{ .Release.Name | quote }}
+app.kubernetes.io/component: operator
+{{- end }}
+
+{{- define "evpipe.labels" -}}
+{{ include "evpipe.selector" . }}
+app.kubernetes.io/version: {{ .Chart.AppVersion | quote }}
+app.kubernetes.io/managed-by: {{ .Release.Service }}
+{{- end }}
+
+{{/* The metadata of an object in the release's namespace. */}}
+{{- define "evpipe.metadata" -}}
+name: {{ include "evpipe.name" . }}
+namespace: {{ .Release.Namespace | quote }}
+labels:
+  {{- include "evpipe.labels" . | nindent 2 }}
+{{- end }}
