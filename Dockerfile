@@ -1,0 +1,47 @@
+# One image with three commands: evpipe, evpipe-operator and evpipe-agent.
+# BASE must be Debian 13, for DPDK 24.11, with Node 24. Docker's classic builder can build this file.
+ARG BASE=node:24-trixie-slim
+
+FROM $BASE AS native
+RUN apt-get update \
+ && apt-get install -y --no-install-recommends gcc libc6-dev libdpdk-dev libpcap-dev make pkgconf zlib1g-dev
+WORKDIR /src
+COPY Makefile ./
+COPY dataplane dataplane
+RUN make -j"$(nproc)"
+# The packages that hold what libevpipe links to, so that the result gets those and no others.
+RUN ldd build/libevpipe.so | awk '$2 == "=>" { print $3 }' | xargs realpath | xargs dpkg-query --search \
+  | cut -d: -f1 | sort -u >linked-packages && grep -q librte-eal linked-packages
+
+FROM $BASE AS dependencies
+WORKDIR /src
+COPY package.json package-lock.json .npmrc ./
+RUN npm ci --omit=dev --ignore-scripts --no-audit --no-fund \
+ && find node_modules \( -name '*.d.ts' -o -name '*.map' \) -type f -delete
+
+FROM dependencies AS javascript
+RUN npm ci --ignore-scripts --no-audit --no-fund
+COPY . .
+# hack/test checks the types; here that would only cost time.
+RUN npm run build -- --noCheck
+
+FROM $BASE
+COPY --from=native /src/linked-packages /tmp/
+# DPDK loads its drivers at run time, so they are named here. netbase lets filters say `port domain`.
+RUN apt-get update \
+ && xargs -a /tmp/linked-packages apt-get install -y --no-install-recommends netbase \
+      librte-bus-vdev25 librte-event-dsw25 librte-event-sw25 librte-mempool-ring25 librte-net-af-packet25 \
+      librte-net-memif25 librte-net-null25 librte-net-pcap25 librte-net-ring25 librte-net-tap25 \
+ && rm -rf /tmp/linked-packages /var/lib/apt/lists/* /var/cache/apt/*
+# `exec` leaves Node as the container's first process, where signals reach it.
+RUN launcher() { printf '#!/bin/sh\nexec node /opt/evpipe/dist/%s/main.js "$@"\n' "$2" >"/usr/local/bin/$1"; } \
+ && launcher evpipe cli && launcher evpipe-operator operator && launcher evpipe-agent dataplane/agent \
+ && chmod 755 /usr/local/bin/evpipe*
+COPY --from=dependencies /src/node_modules /opt/evpipe/node_modules
+COPY --from=javascript /src/package.json /src/LICENSE /opt/evpipe/
+COPY --from=native /src/build/libevpipe.so /opt/evpipe/build/
+COPY --from=javascript /src/dist /opt/evpipe/dist
+USER 65532:65532
+ENTRYPOINT []
+CMD ["evpipe", "--help"]
+LABEL org.opencontainers.image.title=evpipe org.opencontainers.image.licenses=Apache-2.0
