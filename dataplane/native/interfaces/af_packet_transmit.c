@@ -1,7 +1,9 @@
 /* Hands a burst to the kernel in one system call. */
 #include "af_packet.h"
+#include "af_packet_tunnel.h"
 #include <errno.h>
 #include <sys/socket.h>
+#include <sys/uio.h>
 
 #define MOST_MESSAGES 64
 /* The kernel's limit for one message, and enough for the longest frame. */
@@ -53,16 +55,34 @@ static void send_batch(struct af_packet *self, struct batch *batch, uint32_t *dr
     batch->message_count = batch->part_count = 0;
 }
 
+/* The frame counts as one drop if any of its segments cannot be sent. */
+static __rte_noinline void send_segments(struct af_packet *self, const struct rte_mbuf *packet,
+                                         const struct tunnel_layout *layout, uint32_t *dropped) {
+    uint8_t segment[UINT16_MAX];
+    struct iovec parts[] = {{&no_offload, sizeof no_offload}, {segment, 0}};
+    for (uint32_t index = 0; (parts[1].iov_len = tunnel_segment(packet, layout, index, segment)) > 0; index++) {
+        if (writev(self->transmit_fd, parts, RTE_DIM(parts)) < 0) {
+            dropped[drop_reason(errno)]++;
+            return;
+        }
+    }
+}
+
 void af_packet_transmit(struct evpipe_interface *interface, struct rte_mbuf **packets, uint16_t count,
                         uint32_t *dropped) {
     struct af_packet *self = (struct af_packet *)interface;
     struct batch batch;
     batch.message_count = batch.part_count = 0;
     for (uint16_t index = 0; index < count; index++) {
-        if (!has_room(&batch, packets[index]))
+        const struct rte_mbuf *packet = packets[index];
+        struct tunnel_layout layout;
+        bool is_tunnel = packet->ol_flags & PACKET_OFFLOADED_BIT && tunnel_find(packet, &layout);
+        if (is_tunnel || !has_room(&batch, packet))
             send_batch(self, &batch, dropped);
-        if (has_room(&batch, packets[index]))
-            add_packet(&batch, packets[index]);
+        if (is_tunnel)
+            send_segments(self, packet, &layout, dropped);
+        else if (has_room(&batch, packet))
+            add_packet(&batch, packet);
         else
             dropped[EVPIPE_EGRESS_TOO_LONG]++;
     }

@@ -10,9 +10,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* Gives way to the definition in the start-up code. */
-__attribute__((weak)) struct rte_mempool *packet_pool;
-
 struct pcap_interface {
     struct evpipe_interface interface;
 
@@ -35,7 +32,7 @@ static void finish_pass(struct pcap_interface *pcap, enum capture_result result)
         counter_add(&interface->lost[EVPIPE_LOSS_BAD_FRAME], 1);
         interface_warn(interface, "%s is cut off: the %" PRIu64 " whole packets before the cut were read",
                        pcap->read_name, pcap->reader->records);
-    } else if (result == CAPTURE_ENDED && pcap->reader->records == 0) {
+    } else if (result == CAPTURE_ENDED && pcap->reader->records == 0 && strcmp(pcap->read_name, "/dev/null") != 0) {
         interface_warn(interface, "%s is empty: it holds no packets", pcap->read_name);
     }
     if (result != CAPTURE_FAILED && pcap->loop && pcap->gave_frame_this_pass) {
