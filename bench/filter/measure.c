@@ -1,0 +1,75 @@
+/*
+ * Usage: measure CAPTURE < PROGRAM
+ *
+ * Times one compiled filter over a capture's frames, as a stage runs it and through libpcap's interpreter. For each
+ * round it prints the nanoseconds a frame of both. It fails if they disagree on any frame.
+ */
+#include "../../dataplane/filter/filter.h"
+#include "../../dataplane/native/evpipe.h"
+#include <pcap/pcap.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#define MOST_FRAMES 1024
+#define MOST_PROGRAM_BYTES (1 << 20)
+#define ROUNDS 21
+#define FRAMES_PER_ROUND 500000
+
+static struct rte_mbuf packets[MOST_FRAMES];
+static unsigned packet_count;
+
+static void keep_frame(u_char *unused, const struct pcap_pkthdr *header, const u_char *bytes) {
+    (void)unused;
+    uint16_t length = RTE_MIN(header->caplen, (uint32_t)UINT16_MAX);
+    packets[packet_count++] = (struct rte_mbuf){
+        .buf_addr = memcpy(malloc(length), bytes, length), .data_len = length, .pkt_len = length, .nb_segs = 1};
+}
+
+static bool interpreter_matches(const struct filter *filter, const struct rte_mbuf *packet) {
+    return bpf_filter(filter->instructions, packet->buf_addr, packet->pkt_len, packet->data_len);
+}
+
+static double now_ns(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return now.tv_sec * 1e9 + now.tv_nsec;
+}
+
+static __rte_always_inline double ns_per_frame(bool matches(const struct filter *, const struct rte_mbuf *),
+                                               const struct filter *filter) {
+    unsigned frames = 0;
+    double start = now_ns();
+    for (; frames < FRAMES_PER_ROUND; frames += packet_count)
+        for (unsigned index = 0; index < packet_count; index++)
+            matches(filter, &packets[index]);
+    return (now_ns() - start) / frames;
+}
+
+static int refuse(const char *message) {
+    fprintf(stderr, "%s\n", message);
+    return 1;
+}
+
+int main(int argc, char **argv) {
+    static uint8_t program[MOST_PROGRAM_BYTES];
+    char error[PCAP_ERRBUF_SIZE] = "usage: measure CAPTURE < PROGRAM";
+    pcap_t *capture = argc == 2 ? pcap_open_offline(argv[1], error) : NULL;
+    if (!capture)
+        return refuse(error);
+    if (pcap_datalink(capture) != DLT_EN10MB || pcap_loop(capture, MOST_FRAMES, keep_frame, NULL) < 0 ||
+        packet_count == 0)
+        return refuse("the capture must hold Ethernet frames");
+    struct filter *filter = filter_create(program, fread(program, 1, sizeof program, stdin));
+    if (!filter)
+        return refuse(evpipe_error());
+    for (unsigned index = 0; index < packet_count; index++)
+        if (filter_matches(filter, &packets[index]) != interpreter_matches(filter, &packets[index]))
+            return refuse("the translation and the interpreter disagree");
+    for (int round = 0; round < ROUNDS; round++) {
+        double translated = ns_per_frame(filter_matches, filter);
+        printf("%f %f\n", translated, ns_per_frame(interpreter_matches, filter));
+    }
+    return 0;
+}
