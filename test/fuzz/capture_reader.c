@@ -1,0 +1,74 @@
+/*
+ * Reads arbitrary bytes as a capture, twice as a loop does, and touches every byte of every frame.
+ *
+ * Built with `clang -fsanitize=fuzzer -DWITH_LIBFUZZER` it is a libFuzzer target. Otherwise it takes inputs from
+ * standard input, each after its length, and prints how many frames each one gave.
+ */
+#include "../../dataplane/native/interfaces/capture_reader.h"
+#include "../../dataplane/native/interfaces/capture_link.h"
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#define REQUIRE(condition) ((condition) ? (void)0 : (fprintf(stderr, "does not hold: %s\n", #condition), abort()))
+
+struct pass {
+    uint64_t frames, checksum, result;
+};
+
+static struct pass read_to_end(struct capture_reader *reader) {
+    struct pass pass = {0};
+    struct capture_record record;
+    while ((pass.result = capture_reader_next(reader, &record)) == CAPTURE_OK) {
+        /* The reader's buffer is one allocation, inside which ASan sees no overrun. An exact copy shows one. */
+        struct frame *frame = &record.frame;
+        REQUIRE(frame->body >= reader->input.buffer &&
+                frame->body + frame->body_bytes <= capture_input_bytes(&reader->input));
+        uint8_t *copy = memcpy(malloc(frame->body_bytes), frame->body, frame->body_bytes);
+        frame->body = copy;
+        if (capture_link_to_ethernet(record.link_type, frame)) {
+            pass.frames++;
+            pass.checksum = crc32(crc32(pass.checksum, frame->head, frame->head_bytes), frame->body, frame->body_bytes);
+        }
+        free(copy);
+    }
+    REQUIRE(pass.result != CAPTURE_WAITING && (pass.result == CAPTURE_FAILED) == (reader->input.problem[0] != '\0'));
+    return pass;
+}
+
+static uint64_t count_frames(const uint8_t *bytes, size_t count) {
+    int fd = memfd_create("capture", 0);
+    REQUIRE(write(fd, bytes, count) == (ssize_t)count);
+    char path[32];
+    snprintf(path, sizeof path, "/proc/self/fd/%d", fd);
+    struct capture_reader *reader = calloc(1, sizeof *reader);
+    REQUIRE(capture_reader_open(reader, path) == CAPTURE_OK);
+    struct pass first = read_to_end(reader);
+    if (first.result != CAPTURE_FAILED) {
+        REQUIRE(capture_reader_rewind(reader) == CAPTURE_OK);
+        struct pass second = read_to_end(reader);
+        REQUIRE(memcmp(&first, &second, sizeof first) == 0);
+    }
+    capture_input_close(&reader->input);
+    free(reader);
+    close(fd);
+    return first.frames;
+}
+
+#ifdef WITH_LIBFUZZER
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count) {
+    count_frames(bytes, count);
+    return 0;
+}
+#else
+int main(void) {
+    for (uint32_t count; fread(&count, sizeof count, 1, stdin) == 1;) {
+        uint8_t *bytes = malloc(count);
+        REQUIRE(fread(bytes, 1, count, stdin) == count);
+        printf("%lu\n", count_frames(bytes, count));
+        free(bytes);
+    }
+    return 0;
+}
+#endif
