@@ -1,8 +1,8 @@
 /*
  * All of libevpipe that TypeScript sees. No DPDK type appears here.
  *
- * A function that fails returns NULL or -1, and evpipe_error() says why. One thread at a time calls these functions,
- * except that counters and heartbeats may be read while evpipe_graph_drain() runs.
+ * A function that fails returns NULL or -1, and evpipe_error() says why. Only the thread that called evpipe_start()
+ * calls these functions. A returned string holds until the next call.
  */
 #pragma once
 
@@ -20,6 +20,8 @@ int evpipe_start(int argc, const char **argv, uint32_t packet_buffers);
 const char *evpipe_dpdk_version(void);
 /* Fills `cpus` from the affinity mask, and returns how many it holds. Needs no evpipe_start(). */
 int evpipe_allowed_cpus(uint32_t *cpus, int most);
+/* What DPDK logged since the last call. */
+const char *evpipe_take_log(void);
 uint32_t evpipe_buffers_in_use(void);
 uint64_t evpipe_heap_in_use(void);
 
@@ -52,6 +54,139 @@ bool evpipe_interface_ended(struct evpipe_interface *);
 const char *evpipe_interface_failure(struct evpipe_interface *);
 const char *evpipe_interface_warning(struct evpipe_interface *);
 void evpipe_interface_losses(struct evpipe_interface *, uint64_t *by_reason);
+/* A line for each of the driver's own counters: name, value. */
+const char *evpipe_interface_statistics(struct evpipe_interface *);
 void evpipe_interface_close(struct evpipe_interface *);
+
+/* Stages. They outlive graphs too, and keep their state. */
+
+struct evpipe_stage;
+
+struct evpipe_stage *evpipe_stage_create(const char *kind, const void *settings, size_t bytes);
+void evpipe_stage_destroy(struct evpipe_stage *);
+
+/* The scheduler. A process has one. */
+
+enum evpipe_driver {
+    EVPIPE_DRIVER_SW,
+    EVPIPE_DRIVER_DSW,
+    EVPIPE_DRIVER_DISTRIBUTOR_BURST,
+    EVPIPE_DRIVER_DISTRIBUTOR_SINGLE
+};
+
+struct evpipe_device {
+    uint32_t driver;
+    uint32_t workers;
+    uint32_t dequeue_depth;
+    uint32_t enqueue_depth;
+    uint32_t flows_per_queue;
+    uint32_t reorder_window;
+    /* 0 never sleeps. */
+    uint32_t longest_sleep_us;
+    /* The size of the pool. 0 sends an event per packet. */
+    uint32_t vectors;
+    bool dpdk_rx_adapter;
+};
+
+int evpipe_device_open(const struct evpipe_device *);
+/* Lines of "driver NAME", "capability NAME" and "limit NAME VALUE". */
+const char *evpipe_device_info(void);
+/* Both describe the graph that runs. Statistics are lines of scope, id, name and value. */
+const char *evpipe_device_statistics(void);
+const char *evpipe_device_dump(void);
+
+/*
+ * A graph: what the workers run. One runs at a time, and each runs once. Each `counters` below is the index of the
+ * first of that part's counters, in an array whose length the graph is created with.
+ */
+
+enum evpipe_source_counter {
+    EVPIPE_SOURCE_RECEIVED,
+    EVPIPE_SOURCE_UNMATCHED,
+    EVPIPE_SOURCE_PAUSED
+};
+
+enum evpipe_pipeline_counter {
+    EVPIPE_PIPELINE_RECEIVED,
+    EVPIPE_PIPELINE_OVERFLOW,
+    EVPIPE_PIPELINE_TRANSMITTED,
+    EVPIPE_PIPELINE_EGRESS_DROPS /* one for each enum evpipe_egress_drop */
+};
+
+enum evpipe_flow_key {
+    EVPIPE_FLOW_FIVE_TUPLE,
+    EVPIPE_FLOW_ADDRESSES,
+    EVPIPE_FLOW_SOURCE,
+    EVPIPE_FLOW_DESTINATION,
+    EVPIPE_FLOW_FIXED
+};
+
+enum evpipe_schedule {
+    EVPIPE_SCHEDULE_ATOMIC,
+    EVPIPE_SCHEDULE_ORDERED,
+    EVPIPE_SCHEDULE_PARALLEL
+};
+
+/* What may change while a graph runs. */
+struct evpipe_pace {
+    uint64_t cycles_per_packet;
+    uint32_t window;
+    uint32_t vector_size;
+    bool paused;
+};
+
+struct evpipe_hop {
+    uint32_t schedule;
+    uint32_t flow_key;
+    /* A power of two. */
+    uint32_t buckets;
+    uint32_t priority;
+    bool single_link;
+};
+
+struct evpipe_ingress {
+    uint32_t source;
+    uint32_t weight;
+    uint32_t priority;
+    bool drops;
+};
+
+struct evpipe_worker_progress {
+    uint64_t packets;
+    /* Rises for as long as the worker is not stuck. Two turns after a stage was replaced, it has let go of the old. */
+    uint64_t turns;
+};
+
+struct evpipe_graph;
+
+struct evpipe_graph *evpipe_graph_create(uint32_t counters);
+/* Each returns the new part's index among its like. Hops and ingress join the newest Pipeline, stages the newest hop.
+ */
+int evpipe_graph_add_source(struct evpipe_graph *, struct evpipe_interface *, uint32_t counters);
+int evpipe_graph_add_pipeline(struct evpipe_graph *, struct evpipe_interface *egress, uint32_t mtu, uint32_t counters);
+int evpipe_graph_add_ingress(struct evpipe_graph *, const struct evpipe_ingress *, const void *match, size_t bytes);
+int evpipe_graph_add_hop(struct evpipe_graph *, const struct evpipe_hop *);
+/* A stage's first counter is its packets, and each verdict that drops has the next. */
+int evpipe_graph_add_stage(struct evpipe_graph *, uint32_t counters);
+int evpipe_graph_add_port(struct evpipe_graph *, uint32_t worker, const uint8_t *queues, uint32_t count);
+
+/* Every part must have been set before the start, and may be set again while the graph runs. */
+void evpipe_graph_set_pace(struct evpipe_graph *, uint32_t pipeline, const struct evpipe_pace *);
+void evpipe_graph_set_backlog(struct evpipe_graph *, uint32_t ingress, uint32_t packets);
+void evpipe_graph_set_stage(struct evpipe_graph *, uint32_t stage, struct evpipe_stage *);
+
+int evpipe_graph_start(struct evpipe_graph *);
+/* Stops reading, and returns true once every packet has left and the threads have ended. Call it until it does. */
+bool evpipe_graph_drain(struct evpipe_graph *, uint32_t wait_ms);
+/* Only for a graph that is drained, or that never started. */
+void evpipe_graph_destroy(struct evpipe_graph *);
+
+void evpipe_graph_counters(struct evpipe_graph *, uint64_t *counters);
+void evpipe_graph_progress(struct evpipe_graph *, uint32_t worker, struct evpipe_worker_progress *);
+/* When the first packet came and the last one left, in nanoseconds of the monotonic clock. 0 before the first. */
+void evpipe_graph_span(struct evpipe_graph *, uint64_t *first_and_last);
+
+/* Lines of "struct SIZE" and "struct.member OFFSET", as the compiler laid out the structs above. */
+const char *evpipe_layout(void);
 
 #pragma GCC visibility pop

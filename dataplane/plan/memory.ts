@@ -21,6 +21,17 @@ export function vectorCount({ threads, tuning }: Pick<DevicePlan, 'threads' | 't
   return tuning.vectors ? tuning.eventLimit + threads * OBJECTS_PER_THREAD : 0;
 }
 
+/** The buffers that the scheduler, the backlogs and the threads can hold between them. */
+export function workingBuffers({ threads, tuning }: Pick<DevicePlan, 'threads' | 'tuning'>): number {
+  return tuning.eventLimit + BACKLOG_PACKETS + threads * OBJECTS_PER_THREAD;
+}
+
+/** The size that holds `more` buffers than `memory` does. */
+export function bytesForBuffers(memory: MemoryPlan, more: number): number {
+  const page = toBytes(memory.pageSize);
+  return Math.ceil((memory.bytes + more * BYTES_PER_BUFFER) / page) * page;
+}
+
 /** Sized for the most that any Pipelines can ask of this device, so that editing them never needs a bigger pod. */
 export function planMemory(
   { driver, hugepages, interfaces }: DataplaneSettings,
@@ -35,11 +46,7 @@ export function planMemory(
   const fixed = fixedParts.reduce((sum, { bytes }) => sum + bytes, 0);
 
   const deviceQueues = interfaces.reduce((sum, { vdev }) => sum + (vdev ? vdev.receiveQueues + 1 : 0), 0);
-  const leastBuffers =
-    device.tuning.eventLimit +
-    BACKLOG_PACKETS +
-    device.threads * OBJECTS_PER_THREAD +
-    deviceQueues * BUFFERS_PER_DEVICE_QUEUE;
+  const leastBuffers = workingBuffers(device) + deviceQueues * BUFFERS_PER_DEVICE_QUEUE;
 
   const page = hugepages.enabled ? toBytes(hugepages.pageSize) : MiB;
   const needed = Math.ceil((fixed + leastBuffers * BYTES_PER_BUFFER) / page) * page;

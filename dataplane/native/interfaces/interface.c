@@ -1,4 +1,5 @@
 #include "interface.h"
+#include "../text.h"
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -7,8 +8,8 @@ void interface_init(struct evpipe_interface *interface, const struct interface_o
     *interface = (struct evpipe_interface){.ops = ops, .wake_fd = -1, .transmit_lock = PTHREAD_MUTEX_INITIALIZER};
 }
 
-static void __attribute__((format(printf, 2, 0)))
-keep_first(_Atomic(char *) *slot, const char *format, va_list arguments) {
+static void __attribute__((format(printf, 2, 0))) keep_first(_Atomic(char *) *slot, const char *format,
+                                                             va_list arguments) {
     char *message, *none = NULL;
     if (atomic_load(slot) || vasprintf(&message, format, arguments) < 0)
         return;
@@ -47,6 +48,13 @@ void evpipe_interface_losses(struct evpipe_interface *interface, uint64_t *by_re
         interface->ops->collect_losses(interface);
     for (int reason = 0; reason < EVPIPE_LOSS_COUNT; reason++)
         by_reason[reason] = counter_read(&interface->lost[reason]);
+}
+
+const char *evpipe_interface_statistics(struct evpipe_interface *interface) {
+    FILE *out = text_begin();
+    if (out && interface->ops->write_statistics)
+        interface->ops->write_statistics(interface, out);
+    return text_end(out);
 }
 
 void evpipe_interface_close(struct evpipe_interface *interface) {

@@ -6,6 +6,7 @@
 #include "../packet.h"
 #include <pthread.h>
 #include <stdbool.h>
+#include <stdio.h>
 
 struct interface_ops {
     /* Never blocks. One thread at a time calls it. When buffers run out, packets stay where they are if they can. */
@@ -17,6 +18,8 @@ struct interface_ops {
     void (*transmit)(struct evpipe_interface *, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped);
     /* Optional. Brings `lost` up to date with what the kernel or driver counted. Runs on the agent's thread. */
     void (*collect_losses)(struct evpipe_interface *);
+    /* Optional. A line of name and value for each of the driver's own counters. Runs on the agent's thread. */
+    void (*write_statistics)(struct evpipe_interface *, FILE *);
     /* Frees all that the kind holds, and the interface itself. */
     void (*close)(struct evpipe_interface *);
 };

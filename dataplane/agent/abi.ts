@@ -1,0 +1,40 @@
+/** The structs and enums of evpipe.h. A test compares the structs with the compiler's. */
+
+export const structs = {
+  evpipe_device: {
+    driver: 'uint32_t',
+    workers: 'uint32_t',
+    dequeue_depth: 'uint32_t',
+    enqueue_depth: 'uint32_t',
+    flows_per_queue: 'uint32_t',
+    reorder_window: 'uint32_t',
+    longest_sleep_us: 'uint32_t',
+    vectors: 'uint32_t',
+    dpdk_rx_adapter: 'bool',
+  },
+  evpipe_pace: { cycles_per_packet: 'uint64_t', window: 'uint32_t', vector_size: 'uint32_t', paused: 'bool' },
+  evpipe_hop: {
+    schedule: 'uint32_t',
+    flow_key: 'uint32_t',
+    buckets: 'uint32_t',
+    priority: 'uint32_t',
+    single_link: 'bool',
+  },
+  evpipe_ingress: { source: 'uint32_t', weight: 'uint32_t', priority: 'uint32_t', drops: 'bool' },
+  evpipe_worker_progress: { packets: 'uint64_t', turns: 'uint64_t' },
+} as const;
+
+type Members<Name extends keyof typeof structs> = (typeof structs)[Name];
+
+export type Struct<Name extends keyof typeof structs> = {
+  -readonly [Member in keyof Members<Name>]: Members<Name>[Member] extends 'bool' ? boolean : number;
+};
+
+/** A name's place in its list is its value in C. */
+export const enums = {
+  driver: ['sw', 'dsw', 'burst', 'single'],
+  schedule: ['atomic', 'ordered', 'parallel'],
+  flowKey: ['fiveTuple', 'addresses', 'source', 'destination', 'fixed'],
+  loss: ['missed', 'noBuffer', 'badFrame'],
+  egressDrop: ['full', 'tooLong', 'failed'],
+} as const;

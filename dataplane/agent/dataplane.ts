@@ -1,0 +1,196 @@
+import { randomUUID } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
+import type { AcceptedSpecs } from '../../crds/accepted-specs.ts';
+import type { AgentStatus, Report, SchedulerInfo } from '../../crds/agent-status.ts';
+import { formatBytes } from '../../crds/units.ts';
+import { messageOf } from '../../service/errors.ts';
+import type { Logger } from '../../service/logger.ts';
+import { pause } from '../../service/timing.ts';
+import { bytesForBuffers, workingBuffers } from '../plan/memory.ts';
+import type { DevicePlan, Plan } from '../plan/plan.ts';
+import { startDpdk, type HugepageGrant } from './eal.ts';
+import { Engine } from './engine.ts';
+import { DataplaneError } from './errors.ts';
+import { readSchedulerInfo } from './insight.ts';
+import { openInterfaces, type Interface } from './interfaces.ts';
+import { Ledger } from './ledger.ts';
+import { native } from './native.ts';
+import { compile, type Program } from './program.ts';
+import { Watchdog } from './watchdog.ts';
+
+const POLL_MS = { inputs: 10, failures: 250 };
+
+/** A device that keeps buffers, as net_pcap does with infinite_rx, could leave the workers waiting for ever. */
+function checkBuffers(device: DevicePlan): void {
+  const missing = native().buffersInUse() + workingBuffers(device) - device.memory.packetBuffers;
+  if (missing <= 0) return;
+  const size = formatBytes(bytesForBuffers(device.memory, missing));
+  throw new DataplaneError(`too little memory: the interfaces keep most packet buffers; set hugepages.size to ${size}`);
+}
+
+/** The running dataplane. A process has at most one, once. */
+export class Dataplane {
+  readonly interfaces: Map<string, Interface>;
+  readonly ledger: Ledger;
+  readonly changes = { settings: 0, graph: 0, failed: 0, pausedSeconds: 0 };
+  readonly #instance = randomUUID();
+  readonly #log: Logger;
+  readonly #scheduler: SchedulerInfo;
+  readonly #engine: Engine;
+  readonly #watchdog = new Watchdog();
+  readonly #warnings = new Set<string>();
+  #applyError: string | undefined;
+  #work: Promise<unknown> = Promise.resolve();
+  #state: 'running' | 'stopping' | 'stopped' = 'running';
+
+  static start(specs: AcceptedSpecs, options: { log: Logger; hugepages?: HugepageGrant }): Promise<Dataplane> {
+    return Promise.resolve().then(() => new Dataplane(compile(specs), options.log, options.hugepages));
+  }
+
+  private constructor(program: Program, log: Logger, grant?: HugepageGrant) {
+    const { device } = program.plan;
+    this.#log = log;
+    const { cpus, hugepages } = startDpdk(device, grant);
+    this.#scheduler = readSchedulerInfo();
+    log.debug({ cpus, hugepages, dpdk: this.#scheduler.dpdkVersion }, 'started DPDK');
+    if (cpus.length < device.threads) {
+      this.#warn(
+        `there are fewer CPUs (${cpus.length}) than threads (${device.threads}): results hold, and speed falls`,
+      );
+    }
+    this.interfaces = openInterfaces(device.interfaces);
+    checkBuffers(device);
+    this.ledger = new Ledger([...this.interfaces.keys()], device.workers);
+    this.#engine = new Engine(program, this.interfaces, this.ledger);
+  }
+
+  get plan(): Plan {
+    return this.#engine.program.plan;
+  }
+
+  get isRunning(): boolean {
+    return this.#state === 'running' && this.#engine.graph !== undefined;
+  }
+
+  /**
+   * Changes take effect in the order of the calls. One that fails leaves the old plan running. Specs that may not
+   * even parse can be given as a function, so that status reports that too.
+   */
+  apply(specs: AcceptedSpecs | (() => AcceptedSpecs)): Promise<void> {
+    return this.#inTurn(async () => {
+      try {
+        await this.#change(typeof specs === 'function' ? specs() : specs);
+        this.#applyError = undefined;
+      } catch (error) {
+        this.#applyError = messageOf(error);
+        this.changes.failed++;
+        throw error;
+      }
+    });
+  }
+
+  /** Resolves when every capture that a Pipeline reads to its end has ended, if there is one. */
+  async inputsEnded(signal: AbortSignal): Promise<void> {
+    while (!signal.aborted) {
+      const names = this.plan.pipelines.flatMap(({ ingress }) => ingress.map((entry) => entry.interface));
+      const finite = [...this.interfaces.values()].filter((each) => each.isFinite && names.includes(each.spec.name));
+      if (finite.length > 0 && finite.every((each) => each.hasEnded)) return;
+      await pause(finite.length > 0 ? POLL_MS.inputs : POLL_MS.failures, signal);
+    }
+  }
+
+  /** Resolves when the dataplane cannot go on; `stop` then says why. */
+  async failed(signal: AbortSignal): Promise<void> {
+    while (!signal.aborted && this.#findFailure() === undefined) {
+      this.#gatherWarnings();
+      await pause(POLL_MS.failures, signal);
+    }
+  }
+
+  /** What a restart might mend. */
+  findHealthProblem(): string | undefined {
+    const { graph } = this.#engine;
+    const stuck = graph && this.#watchdog.findStuckWorker(graph);
+    return stuck === undefined ? this.#findFailure() : `worker ${stuck} is stuck`;
+  }
+
+  /** Lets every packet inside leave, and closes the interfaces. */
+  stop(): Promise<void> {
+    return this.#inTurn(async () => {
+      if (this.#state !== 'running') return;
+      const earlier = this.#findFailure();
+      this.#state = 'stopping';
+      await this.#engine.stop();
+      const failure = earlier ?? this.#findFailure();
+      this.#collect();
+      this.#gatherWarnings();
+      this.#state = 'stopped';
+      for (const each of this.interfaces.values()) each.close();
+      this.#log.debug({ buffersInUse: native().buffersInUse() }, 'stopped');
+      if (failure !== undefined) throw new DataplaneError(failure);
+    });
+  }
+
+  report(): Report {
+    this.#collect();
+    return this.ledger.report(this.plan.pipelines);
+  }
+
+  status(): AgentStatus {
+    const { device, pipelines } = this.#engine.program.specs;
+    this.#gatherWarnings();
+    return {
+      instance: this.#instance,
+      device: { uid: device.uid, generation: device.generation },
+      pipelines: Object.fromEntries(pipelines.map(({ name, uid, generation }) => [name, { uid, generation }])),
+      applyError: this.#applyError,
+      warnings: [...this.#warnings],
+      scheduler: this.#scheduler,
+      report: this.report(),
+    };
+  }
+
+  async #change(specs: AcceptedSpecs): Promise<void> {
+    const running = this.#engine.program.specs;
+    const sameDevice = isDeepStrictEqual(specs.device.spec, running.device.spec);
+    if (!sameDevice) this.#warn('the EventDevice has changed, which takes effect when the dataplane next starts');
+    const next = sameDevice ? specs : { ...specs, device: running.device };
+    if (isDeepStrictEqual(next, running)) return;
+
+    const pausedSeconds = await this.#engine.change(compile(next));
+    this.changes[pausedSeconds === undefined ? 'settings' : 'graph']++;
+    this.changes.pausedSeconds += pausedSeconds ?? 0;
+    this.#log.debug({ pausedSeconds }, pausedSeconds === undefined ? 'swapped settings' : 'rebuilt the graph');
+  }
+
+  #inTurn(task: () => Promise<void>): Promise<void> {
+    const done = this.#work.then(task);
+    this.#work = done.catch(() => undefined);
+    return done;
+  }
+
+  #openInterfaces(): Interface[] {
+    return this.#state === 'stopped' ? [] : [...this.interfaces.values()];
+  }
+
+  #findFailure(): string | undefined {
+    if (this.#state === 'running' && !this.#engine.graph) return this.#applyError;
+    return this.#openInterfaces().find(({ failure }) => failure !== undefined)?.failure;
+  }
+
+  #collect(): void {
+    this.#engine.graph?.collect();
+    for (const each of this.#openInterfaces()) this.ledger.recordLosses(each.spec.name, each.losses());
+  }
+
+  #gatherWarnings(): void {
+    for (const { warning } of this.#openInterfaces()) if (warning !== undefined) this.#warn(warning);
+    const said = native().takeLog().trim();
+    if (said) this.#log.warn({ said }, 'DPDK reported an error');
+  }
+
+  #warn(warning: string): void {
+    if (!this.#warnings.has(warning)) this.#log.warn(warning);
+    this.#warnings.add(warning);
+  }
+}

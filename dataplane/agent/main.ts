@@ -1,0 +1,82 @@
+/** evpipe-agent: the program in a dataplane pod. */
+import { existsSync, writeFileSync } from 'node:fs';
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { AGENT_PORT } from '../../crds/agent-status.ts';
+import { messageOf } from '../../service/errors.ts';
+import { serve } from '../../service/http.ts';
+import { createLogger, LOG_LEVELS, type Logger } from '../../service/logger.ts';
+import { Dataplane } from './dataplane.ts';
+import { agentRoutes } from './routes.ts';
+import { parseSpecs, SpecsSource } from './specs-source.ts';
+
+/** Kubernetes shows this file in the pod's status, from where the operator takes it to the EventDevice's. */
+const TERMINATION_LOG = '/dev/termination-log';
+
+interface Options {
+  specs: string;
+  configMap?: string;
+  listen: string;
+  hugeDir?: string;
+  hugepageLimit: number;
+  logLevel: string;
+}
+
+function matching(pattern: RegExp, expected: string): (value: string) => string {
+  return (value) => {
+    if (!pattern.test(value)) throw new InvalidArgumentError(`Give ${expected}.`);
+    return value;
+  };
+}
+
+function readOptions(): Options {
+  return new Command('evpipe-agent')
+    .description('Runs the dataplane of one EventDevice. The operator starts it; by hand, use `evpipe run`.')
+    .requiredOption('--specs <file>', 'the accepted specs, as mounted from the ConfigMap')
+    .option('--config-map <namespace/name>', 'the ConfigMap to follow', matching(/^[^/]+\/[^/]+$/, 'NAMESPACE/NAME'))
+    .option('--listen <host:port>', 'where to serve status, metrics and probes', `:${AGENT_PORT}`)
+    .option('--huge-dir <folder>', "the pod's hugetlbfs mount")
+    .option('--hugepage-limit <bytes>', "the pod's limit", (text) => Number(matching(/^\d+$/, 'bytes')(text)), Infinity)
+    .addOption(new Option('--log-level <level>', 'the least level to log').choices(LOG_LEVELS).default('info'))
+    .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
+    .parse()
+    .opts<Options>();
+}
+
+async function applyText(dataplane: Dataplane, text: string, log: Logger): Promise<void> {
+  try {
+    await dataplane.apply(() => parseSpecs(text));
+    log.info('applied the specs');
+  } catch (error) {
+    log.error({ error: messageOf(error) }, 'cannot apply the specs; the last good plan keeps running');
+  }
+}
+
+async function run({ specs, configMap, listen, hugeDir, hugepageLimit }: Options, log: Logger): Promise<void> {
+  const stopping = new AbortController();
+  for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => stopping.abort());
+
+  const source = new SpecsSource(specs, configMap, log, stopping.signal);
+  const hugepages = hugeDir === undefined ? undefined : { directory: hugeDir, limitBytes: hugepageLimit };
+  const dataplane = await Dataplane.start(parseSpecs(await source.first()), { log, hugepages });
+  try {
+    const { address } = await serve(listen, agentRoutes(dataplane));
+    log.info({ address }, 'listening');
+    source.follow((text) => void applyText(dataplane, text, log));
+    await dataplane.failed(stopping.signal);
+  } finally {
+    stopping.abort();
+    await dataplane.stop();
+  }
+  log.info({ report: dataplane.report() }, 'drained');
+}
+
+const options = readOptions();
+const log = createLogger('evpipe-agent', options.logLevel);
+try {
+  await run(options, log);
+} catch (error) {
+  log.fatal({ error: messageOf(error) }, 'the dataplane failed');
+  process.exitCode = 1;
+  if (existsSync(TERMINATION_LOG)) writeFileSync(TERMINATION_LOG, messageOf(error));
+}
+process.exit();

@@ -1,0 +1,141 @@
+import { existsSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import koffi, { type LibraryHandle } from 'koffi';
+import { messageOf } from '../../service/errors.ts';
+import { structs, type Struct } from './abi.ts';
+import { DataplaneError } from './errors.ts';
+
+type Pointer<To extends string> = bigint & { readonly to: To };
+export type InterfacePointer = Pointer<'interface'>;
+export type StagePointer = Pointer<'stage'>;
+export type GraphPointer = Pointer<'graph'>;
+
+/** evpipe.h, where each is described. Those that can fail throw a DataplaneError. */
+export interface Native {
+  start(count: number, args: string[], packetBuffers: number): void;
+  dpdkVersion(): string;
+  allowedCpus(cpus: Uint32Array, most: number): number;
+  takeLog(): string;
+  buffersInUse(): number;
+  heapInUse(): number;
+  layout(): string;
+
+  openPcap(read: string | null, write: string | null, loop: boolean): InterfacePointer;
+  openAfPacket(device: string): InterfacePointer;
+  openDiscard(): InterfacePointer;
+  openVdev(name: string, args: string, receiveQueues: number, mtu: number): InterfacePointer;
+  interfaceEnded(it: InterfacePointer): boolean;
+  interfaceFailure(it: InterfacePointer): string | null;
+  interfaceWarning(it: InterfacePointer): string | null;
+  interfaceLosses(it: InterfacePointer, byReason: BigUint64Array): void;
+  interfaceStatistics(it: InterfacePointer): string;
+  interfaceClose(it: InterfacePointer): void;
+
+  stageCreate(kind: string, settings: Buffer, bytes: number): StagePointer;
+  stageDestroy(stage: StagePointer): void;
+
+  deviceOpen(settings: Struct<'evpipe_device'>): void;
+  deviceInfo(): string;
+  deviceStatistics(): string;
+  deviceDump(): string;
+
+  graphCreate(counters: number): GraphPointer;
+  graphAddSource(graph: GraphPointer, source: InterfacePointer, counters: number): number;
+  graphAddPipeline(graph: GraphPointer, egress: InterfacePointer, mtu: number, counters: number): number;
+  graphAddIngress(graph: GraphPointer, entry: Struct<'evpipe_ingress'>, match: Buffer, bytes: number): number;
+  graphAddHop(graph: GraphPointer, hop: Struct<'evpipe_hop'>): number;
+  graphAddStage(graph: GraphPointer, counters: number): number;
+  graphAddPort(graph: GraphPointer, worker: number, queues: Uint8Array, count: number): number;
+  graphSetPace(graph: GraphPointer, pipeline: number, pace: Struct<'evpipe_pace'>): void;
+  graphSetBacklog(graph: GraphPointer, ingress: number, packets: number): void;
+  graphSetStage(graph: GraphPointer, index: number, stage: StagePointer): void;
+  graphStart(graph: GraphPointer): void;
+  graphDrain(graph: GraphPointer, waitMs: number): boolean;
+  graphDestroy(graph: GraphPointer): void;
+  graphCounters(graph: GraphPointer, counters: BigUint64Array): void;
+  graphProgress(graph: GraphPointer, worker: number, progress: Struct<'evpipe_worker_progress'>): void;
+  graphSpan(graph: GraphPointer, firstAndLast: BigUint64Array): void;
+}
+
+/** The result's type, then the arguments'. An `int` below 0 and a NULL `void *` are failures. */
+const signatures: Record<keyof Native, [string, string]> = {
+  start: ['int', 'int, const char **, uint32_t'],
+  dpdkVersion: ['const char *', ''],
+  allowedCpus: ['int', 'void *, int'],
+  takeLog: ['const char *', ''],
+  buffersInUse: ['uint32_t', ''],
+  heapInUse: ['uint64_t', ''],
+  layout: ['const char *', ''],
+
+  openPcap: ['void *', 'const char *, const char *, bool'],
+  openAfPacket: ['void *', 'const char *'],
+  openDiscard: ['void *', ''],
+  openVdev: ['void *', 'const char *, const char *, uint16_t, uint16_t'],
+  interfaceEnded: ['bool', 'void *'],
+  interfaceFailure: ['const char *', 'void *'],
+  interfaceWarning: ['const char *', 'void *'],
+  interfaceLosses: ['void', 'void *, void *'],
+  interfaceStatistics: ['const char *', 'void *'],
+  interfaceClose: ['void', 'void *'],
+
+  stageCreate: ['void *', 'const char *, const void *, size_t'],
+  stageDestroy: ['void', 'void *'],
+
+  deviceOpen: ['int', 'const evpipe_device *'],
+  deviceInfo: ['const char *', ''],
+  deviceStatistics: ['const char *', ''],
+  deviceDump: ['const char *', ''],
+
+  graphCreate: ['void *', 'uint32_t'],
+  graphAddSource: ['int', 'void *, void *, uint32_t'],
+  graphAddPipeline: ['int', 'void *, void *, uint32_t, uint32_t'],
+  graphAddIngress: ['int', 'void *, const evpipe_ingress *, const void *, size_t'],
+  graphAddHop: ['int', 'void *, const evpipe_hop *'],
+  graphAddStage: ['int', 'void *, uint32_t'],
+  graphAddPort: ['int', 'void *, uint32_t, const void *, uint32_t'],
+  graphSetPace: ['void', 'void *, uint32_t, const evpipe_pace *'],
+  graphSetBacklog: ['void', 'void *, uint32_t, uint32_t'],
+  graphSetStage: ['void', 'void *, uint32_t, void *'],
+  graphStart: ['int', 'void *'],
+  graphDrain: ['bool', 'void *, uint32_t'],
+  graphDestroy: ['void', 'void *'],
+  graphCounters: ['void', 'void *, void *'],
+  graphProgress: ['void', 'void *, uint32_t, _Out_ evpipe_worker_progress *'],
+  graphSpan: ['void', 'void *, void *'],
+};
+
+function loadLibrary(): LibraryHandle {
+  const path = fileURLToPath(import.meta.resolve('#libevpipe'));
+  if (!existsSync(path)) throw new DataplaneError(`${path} is not built: run hack/setup`);
+  try {
+    // Global, because DPDK's drivers and the stage kinds are found by name.
+    return koffi.load(path, { global: true });
+  } catch (error) {
+    throw new DataplaneError(`cannot load ${path}: ${messageOf(error)}; run hack/setup`);
+  }
+}
+
+function bind(): Native {
+  const library = loadLibrary();
+  for (const [name, members] of Object.entries(structs)) koffi.struct(name, members);
+  const lastError = library.func('const char *evpipe_error()') as () => string;
+
+  const bound = Object.entries(signatures).map(([name, [result, parameters]]) => {
+    const symbol = `evpipe_${name.replaceAll(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`)}`;
+    const call = library.func(`${result} ${symbol}(${parameters})`) as (...args: unknown[]) => unknown;
+    const checked = (...args: unknown[]): unknown => {
+      const value = call(...args);
+      if (result === 'int' ? Number(value) < 0 : result === 'void *' && !value) throw new DataplaneError(lastError());
+      return value;
+    };
+    return [name, checked];
+  });
+  return Object.fromEntries(bound) as Native;
+}
+
+let loaded: Native | undefined;
+
+/** Loads the library on first use. */
+export function native(): Native {
+  return (loaded ??= bind());
+}

@@ -1,0 +1,26 @@
+/* What stays the same for the life of the process. */
+#pragma once
+
+#include "evpipe.h"
+#include <rte_mempool.h>
+
+#define MAX_WORKERS 32
+/* The workers, and the scheduler's own thread. */
+#define MAX_THREADS (MAX_WORKERS + 1)
+#define MAX_DEQUEUE_DEPTH 128
+#define MAX_VECTOR_SIZE 64
+
+struct device {
+    struct evpipe_device settings;
+    const struct scheduler *scheduler;
+    /* NULL with vectors off. */
+    struct rte_mempool *vector_pool;
+    unsigned threads;
+    /* Set when there is exactly one CPU for each thread. Among more, the kernel knows better which are free. */
+    bool pinned;
+    uint32_t cpus[MAX_THREADS + 1];
+    /* With fewer CPUs than threads, a thread that waits must let the others run. */
+    bool short_of_cpus;
+};
+
+extern struct device device;

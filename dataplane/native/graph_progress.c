@@ -1,0 +1,45 @@
+/* Adds up what a graph's threads have done. */
+#include "graph.h"
+#include <time.h>
+
+uint64_t monotonic_ns(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+}
+
+bool graph_is_empty(struct evpipe_graph *graph) {
+    uint64_t finished = 0;
+    for (uint32_t worker = 0; worker < device.settings.workers; worker++)
+        for (uint32_t pipeline = 0; pipeline < graph->pipeline_count; pipeline++)
+            finished += counter_read(&graph->threads[worker].finished[pipeline]);
+    /* Read last, it covers every packet that was seen finished. */
+    atomic_thread_fence(memory_order_acquire);
+    return counter_read(&graph->intake.accepted) == finished;
+}
+
+void evpipe_graph_counters(struct evpipe_graph *graph, uint64_t *counters) {
+    memset(counters, 0, graph->counter_count * sizeof *counters);
+    for (uint32_t worker = 0; worker < device.settings.workers; worker++)
+        for (uint32_t i = 0; i < graph->counter_count; i++)
+            counters[i] += counter_read(&graph->threads[worker].counters[i]);
+    /* Intake's last, so that no more seems to have left than has come. */
+    atomic_thread_fence(memory_order_acquire);
+    for (uint32_t i = 0; i < graph->counter_count; i++)
+        counters[i] += counter_read(&graph->intake.counters[i]);
+}
+
+void evpipe_graph_progress(struct evpipe_graph *graph, uint32_t worker, struct evpipe_worker_progress *progress) {
+    progress->packets = counter_read(&graph->threads[worker].packets);
+    progress->turns = atomic_load(&graph->threads[worker].turns);
+}
+
+void evpipe_graph_span(struct evpipe_graph *graph, uint64_t *first_and_last) {
+    uint64_t first = graph->intake.first_packet_ns, last = first;
+    for (uint32_t worker = 0; first && worker < device.settings.workers; worker++) {
+        uint64_t busy_until = graph->threads[worker].last_busy_ns;
+        last = RTE_MAX(last, busy_until == STILL_BUSY ? monotonic_ns() : busy_until);
+    }
+    first_and_last[0] = first;
+    first_and_last[1] = last;
+}

@@ -1,0 +1,46 @@
+#include "intake.h"
+#include "../events.h"
+#include "../idle.h"
+#include "../schedulers/scheduler.h"
+
+static bool move_packets_in(struct evpipe_graph *graph, bool hungry) {
+    bool moved = sources_read(graph);
+    struct rte_event events[MAX_BURST];
+    uint16_t event_count = 0;
+    for (uint16_t room = MAX_BURST; room > 0;) {
+        struct admission next = admit_next(graph, room, hungry);
+        if (!next.count)
+            break;
+        event_count += events_pack(next.hop, next.packets, next.count, events + event_count);
+        room = next.backed_up ? 0 : room - next.count;
+    }
+    /* The windows keep room for all that is admitted, and the scheduler's rings empty whenever it runs. */
+    for (uint16_t sent = 0; sent < event_count;) {
+        uint16_t taken = scheduler_enqueue_some((uint8_t)graph->port_count, events + sent, event_count - sent);
+        sent += taken;
+        if (!taken && device.scheduler->tick)
+            device.scheduler->tick();
+    }
+    return moved || event_count;
+}
+
+bool intake_take_turn(struct evpipe_graph *graph, bool hungry) {
+    struct intake *intake = &graph->intake;
+    if (!intake_try_lock(intake))
+        return false;
+    bool adapted = device.settings.dpdk_rx_adapter && graph->hop_count;
+    bool moved = adapted ? rx_adapter_run(hungry) : move_packets_in(graph, hungry);
+    if (device.scheduler->tick)
+        device.scheduler->tick();
+    if (device.scheduler->flush)
+        device.scheduler->flush((uint8_t)graph->port_count);
+    /* Under the lock, so that no read that began before the drain can still bring packets. */
+    bool ended = graph->phase == PHASE_DRAINING && graph_is_empty(graph);
+    if (ended)
+        graph->phase = PHASE_ENDED;
+    intake_unlock(intake);
+
+    if (ended || (moved && device.threads > 1))
+        idle_wake_sleepers(graph);
+    return moved;
+}

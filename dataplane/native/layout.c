@@ -1,0 +1,41 @@
+#include "evpipe.h"
+#include "text.h"
+
+#define SIZE(type) fprintf(out, #type " %zu\n", sizeof(struct type))
+#define OFFSET(type, member) fprintf(out, #type "." #member " %zu\n", offsetof(struct type, member))
+
+const char *evpipe_layout(void) {
+    FILE *out = text_begin();
+    if (!out)
+        return "";
+    SIZE(evpipe_device);
+    OFFSET(evpipe_device, driver);
+    OFFSET(evpipe_device, workers);
+    OFFSET(evpipe_device, dequeue_depth);
+    OFFSET(evpipe_device, enqueue_depth);
+    OFFSET(evpipe_device, flows_per_queue);
+    OFFSET(evpipe_device, reorder_window);
+    OFFSET(evpipe_device, longest_sleep_us);
+    OFFSET(evpipe_device, vectors);
+    OFFSET(evpipe_device, dpdk_rx_adapter);
+    SIZE(evpipe_pace);
+    OFFSET(evpipe_pace, cycles_per_packet);
+    OFFSET(evpipe_pace, window);
+    OFFSET(evpipe_pace, vector_size);
+    OFFSET(evpipe_pace, paused);
+    SIZE(evpipe_hop);
+    OFFSET(evpipe_hop, schedule);
+    OFFSET(evpipe_hop, flow_key);
+    OFFSET(evpipe_hop, buckets);
+    OFFSET(evpipe_hop, priority);
+    OFFSET(evpipe_hop, single_link);
+    SIZE(evpipe_ingress);
+    OFFSET(evpipe_ingress, source);
+    OFFSET(evpipe_ingress, weight);
+    OFFSET(evpipe_ingress, priority);
+    OFFSET(evpipe_ingress, drops);
+    SIZE(evpipe_worker_progress);
+    OFFSET(evpipe_worker_progress, packets);
+    OFFSET(evpipe_worker_progress, turns);
+    return text_end(out);
+}

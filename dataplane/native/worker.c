@@ -1,0 +1,48 @@
+#include "worker.h"
+#include "hop.h"
+#include "idle.h"
+#include "intake/intake.h"
+#include "schedulers/scheduler.h"
+
+/* A worker takes about this much work at a time, so that intake and the scheduler are never left for long. */
+#define CYCLES_PER_TURN 65536
+
+struct own_port {
+    uint8_t id;
+    uint16_t appetite;
+};
+
+static bool serve_port(struct workbench *bench, struct own_port *port) {
+    struct rte_event events[MAX_DEQUEUE_DEPTH];
+    uint16_t count = device.scheduler->dequeue(port->id, events, port->appetite);
+    if (!count)
+        return false;
+    uint64_t cycles = hop_run_events(bench, port->id, events, count);
+    if (device.scheduler->flush)
+        device.scheduler->flush(port->id);
+    uint64_t fitting = (uint64_t)CYCLES_PER_TURN * count / (cycles + 1) + 1;
+    port->appetite = (uint16_t)RTE_MIN(fitting, (uint64_t)device.settings.dequeue_depth);
+    return true;
+}
+
+void worker_run(struct thread *thread) {
+    struct evpipe_graph *graph = thread->graph;
+    struct workbench bench = {.thread = thread, .outbox.thread = thread};
+    struct idleness idleness = {.thread = thread};
+    struct own_port ports[MAX_PORTS];
+    unsigned port_count = 0;
+    for (uint8_t id = 0; id < graph->port_count; id++)
+        if (graph->ports[id].worker == thread->index)
+            ports[port_count++] = (struct own_port){.id = id, .appetite = 1};
+
+    bool hungry = true;
+    while (LIVE(graph->phase) != PHASE_ENDED) {
+        bool took_packets = intake_take_turn(graph, hungry);
+        hungry = true;
+        for (unsigned i = 0; i < port_count; i++)
+            hungry &= !serve_port(&bench, &ports[i]);
+        idle_after_turn(&idleness, took_packets || !hungry);
+    }
+    if (thread->last_busy_ns == STILL_BUSY)
+        thread->last_busy_ns = monotonic_ns();
+}
