@@ -391,5 +391,9 @@ spec:
                       type: integer
                       minimum: 0
                       format: int64
+                device:
+                  description: The EventDevice that has the accepted generation. It changes once another has accepted the Pipeline.
+                  type: string
+                  maxLength: 253
               default:
                 observedGeneration: -1

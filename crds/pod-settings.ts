@@ -1,11 +1,25 @@
 import { z } from 'zod';
 import { kubernetesObject, withRule } from './fields.ts';
 
+function intOrString(int: z.ZodInt, pattern: RegExp, message: string): z.ZodType<number | string> {
+  return z
+    .union([int, z.string().max(32).regex(pattern, message)], message)
+    .meta({ 'x-kubernetes-int-or-string': true, pattern: pattern.source, maxLength: 32 });
+}
+
+const quantity = intOrString(
+  z.int().min(0),
+  /^[0-9]+(\.[0-9]+)?(m|[kMGT]|[KMGT]i)?$/,
+  'give a whole number or a quantity, such as 2, 500m or 512Mi',
+);
+
+const amounts = z.record(z.string(), quantity).meta({ maxProperties: 32 });
+
 const resources = z.strictObject({
-  requests: kubernetesObject
+  requests: amounts
     .optional()
     .describe('Amounts by resource name. A request above the worked-out limit raises that limit too.'),
-  limits: kubernetesObject
+  limits: amounts
     .optional()
     .describe('Amounts by resource name. A limit is also the request, unless requests names the same resource.'),
 });
@@ -31,7 +45,13 @@ const updateStrategy = withRule(
       .describe('RollingUpdate replaces pods node by node, the old one first. OnDelete waits for you to delete each.'),
     rollingUpdate: z
       .strictObject({
-        maxUnavailable: z.int().min(1).max(10_000).default(1).describe('How many nodes may be without a pod at once.'),
+        maxUnavailable: intOrString(
+          z.int().min(1),
+          /^([1-9][0-9]?|100)%$/,
+          'give a count from 1, or a share such as 10%',
+        )
+          .default(1)
+          .describe('How many nodes may be without a pod at once: a count, or a share such as 10%.'),
       })
       .optional()
       .describe('Settings of type: RollingUpdate.'),

@@ -87,7 +87,16 @@ export const eventDeviceStatus = z
   })
   .describe('What the operator sees of the EventDevice.');
 
-export const pipelineStatus = z.object(commonStatus).describe('What the operator sees of the Pipeline.');
+export const pipelineStatus = z
+  .object({
+    ...commonStatus,
+    device: z
+      .string()
+      .max(253)
+      .optional()
+      .describe('The EventDevice that has the accepted generation. It changes once another has accepted the Pipeline.'),
+  })
+  .describe('What the operator sees of the Pipeline.');
 
 export type Condition = z.output<typeof condition>;
 export type Packets = z.output<typeof packets>;

@@ -1,0 +1,121 @@
+import { setMaxListeners } from 'node:events';
+import { request as httpRequest, type IncomingMessage } from 'node:http';
+import { request as httpsRequest } from 'node:https';
+import { text } from 'node:stream/consumers';
+import { messageOf } from '../service/errors.ts';
+import { pause } from '../service/timing.ts';
+import { ApiError, hasStatus, NOT_FOUND } from './api-error.ts';
+import type { Connection } from './connection.ts';
+
+export interface Call {
+  method: 'GET' | 'POST' | 'PUT' | 'PATCH';
+  path: string;
+  query?: Record<string, string | undefined>;
+  body?: unknown;
+  contentType?: string;
+  /** The call fails once the server has been silent for this long. */
+  silenceMs?: number;
+}
+
+const DEFAULT_SILENCE_MS = 30_000;
+const TOO_MANY_REQUESTS = 429;
+const MAX_ATTEMPTS = 3;
+
+/** Plain JSON in and out. Every failure is an ApiError, and `signal` ends all calls. */
+export class KubeClient {
+  readonly signal: AbortSignal;
+  readonly #connection: Connection;
+
+  constructor(connection: Connection, signal: AbortSignal) {
+    this.#connection = connection;
+    this.signal = signal;
+    // Each call in flight listens to it.
+    setMaxListeners(0, signal);
+  }
+
+  async call<Answer>(call: Call): Promise<Answer> {
+    try {
+      return JSON.parse(await text(await this.#open(call))) as Answer;
+    } catch (error) {
+      throw asApiError(error, call);
+    }
+  }
+
+  async find<Answer>(path: string): Promise<Answer | undefined> {
+    try {
+      return await this.call<Answer>({ method: 'GET', path });
+    } catch (error) {
+      if (hasStatus(error, NOT_FOUND)) return undefined;
+      throw error;
+    }
+  }
+
+  /** The values of an answer that holds one on each line, as a watch does. */
+  async *stream<Value>(call: Call): AsyncGenerator<Value> {
+    try {
+      let unfinished = '';
+      for await (const chunk of (await this.#open(call)).setEncoding('utf8')) {
+        const lines = (chunk as string).split('\n');
+        lines[0] = unfinished + (lines[0] ?? '');
+        unfinished = lines.pop() ?? '';
+        for (const line of lines) yield JSON.parse(line) as Value;
+      }
+    } catch (error) {
+      throw asApiError(error, call);
+    }
+  }
+
+  async #open(call: Call): Promise<IncomingMessage> {
+    for (let attempt = 1; ; attempt++) {
+      const response = await this.#send(call);
+      const status = response.statusCode ?? 0;
+      if (status < 300) return response;
+      const body = await text(response);
+      if (status !== TOO_MANY_REQUESTS || attempt === MAX_ATTEMPTS) throw new ApiError(status, explain(status, body));
+      await pause(1000 * Math.min(Number(response.headers['retry-after']) || 1, 10), this.signal);
+    }
+  }
+
+  async #send(call: Call): Promise<IncomingMessage> {
+    const { method, path, query = {}, body, contentType = 'application/json', silenceMs = DEFAULT_SILENCE_MS } = call;
+    const url = new URL(this.#connection.server + path);
+    for (const [name, value] of Object.entries(query)) if (value !== undefined) url.searchParams.set(name, value);
+    const options = await this.#connection.requestOptions();
+    this.signal.throwIfAborted();
+
+    return new Promise((resolve, reject) => {
+      const send = url.protocol === 'https:' ? httpsRequest : httpRequest;
+      const request = send(url, { ...options, method, timeout: silenceMs });
+      let response: IncomingMessage | undefined;
+      const fail = (why: string): unknown => (response ?? request).destroy(new Error(why));
+      const stop = (): unknown => fail('the client was stopped');
+      this.signal.addEventListener('abort', stop);
+      request
+        .setHeader('accept', 'application/json')
+        .setHeader('content-type', contentType)
+        .setHeader('user-agent', 'evpipe')
+        .on('close', () => this.signal.removeEventListener('abort', stop))
+        .on('timeout', () => fail(`the API server was silent for ${silenceMs / 1000} s`))
+        .on('response', (answer) => resolve((response = answer)))
+        .on('error', (error: NodeJS.ErrnoException) => {
+          // The server may close an idle connection just as it is used again.
+          if (!response && request.reusedSocket && error.code === 'ECONNRESET') resolve(this.#send(call));
+          else reject(error);
+        })
+        .end(body === undefined ? undefined : JSON.stringify(body));
+    });
+  }
+}
+
+function explain(status: number, body: string): string {
+  try {
+    return (JSON.parse(body) as { message?: string }).message ?? `HTTP ${status}`;
+  } catch {
+    return `HTTP ${status}: ${body.slice(0, 200).trim()}`;
+  }
+}
+
+function asApiError(error: unknown, { method, path }: Call): ApiError {
+  if (error instanceof ApiError) return error;
+  return new ApiError(0, `${method} ${path}: ${messageOf(error)}`, { cause: error });
+}

@@ -1,0 +1,104 @@
+import { messageOf } from '../service/errors.ts';
+import type { Logger } from '../service/logger.ts';
+import { backoff, pause } from '../service/timing.ts';
+import { ApiError, GONE, hasStatus } from './api-error.ts';
+import type { KubeClient } from './client.ts';
+import { collectionPath, type ResourceType, type Stored } from './resources.ts';
+
+export interface Selection {
+  type: ResourceType;
+  /** All namespaces if absent. */
+  namespace?: string;
+  labelSelector?: string;
+  fieldSelector?: string;
+  /** How long the server is asked to keep one watch open. A watch that is silent for half as long again has stalled. */
+  watchSeconds?: number;
+}
+
+export interface Observer<Item> {
+  /** Everything that exists. What was known before and is not here has been deleted. */
+  onList: (items: Item[]) => void;
+  onChange: (item: Item) => void;
+  onDelete: (item: Item) => void;
+  onFailure?: () => void;
+}
+
+interface Page<Item> {
+  metadata: { resourceVersion: string; continue?: string };
+  items: Item[];
+}
+
+type WatchEvent<Item> =
+  | { type: 'ADDED' | 'MODIFIED' | 'DELETED' | 'BOOKMARK'; object: Item }
+  | { type: 'ERROR'; object: { code: number; message: string } };
+
+const PAGE_SIZE = '250';
+const DEFAULT_WATCH_SECONDS = 60;
+const FIRST_RETRY_MS = 200;
+const LONGEST_RETRY_MS = 10_000;
+const SHORTEST_WATCH_MS = 500;
+
+/** Tells `observer` of every selected object and change, through any failure, until the client's signal aborts. */
+export async function listAndWatch<Item extends Stored>(
+  client: KubeClient,
+  selection: Selection,
+  observer: Observer<Item>,
+  log: Logger,
+): Promise<void> {
+  const stopped = (): boolean => client.signal.aborted;
+  let version: string | undefined;
+  let failures = 0;
+  while (!stopped()) {
+    const started = performance.now();
+    try {
+      version ??= await list(client, selection, observer);
+      for await (version of watch(client, selection, observer, version)) failures = 0;
+      failures = 0;
+      // A proxy that ends each watch at once must not make this loop spin.
+      await pause(Math.max(0, started + SHORTEST_WATCH_MS - performance.now()), client.signal);
+    } catch (error) {
+      if (stopped()) return;
+      // After a broken connection the watch goes on where it was. Any other failure may mean that it cannot.
+      if (!hasStatus(error, 0)) version = undefined;
+      const level = hasStatus(error, GONE) ? 'debug' : 'warn';
+      log[level]({ kind: selection.type.kind, error: messageOf(error) }, 'watch failed; trying again');
+      observer.onFailure?.();
+      await pause(backoff(++failures, FIRST_RETRY_MS, LONGEST_RETRY_MS), client.signal);
+    }
+  }
+}
+
+async function list<Item>(client: KubeClient, selection: Selection, observer: Observer<Item>): Promise<string> {
+  const { type, namespace, labelSelector, fieldSelector } = selection;
+  const items: Item[] = [];
+  let page: Page<Item> | undefined;
+  do {
+    const query = { labelSelector, fieldSelector, limit: PAGE_SIZE, continue: page?.metadata.continue };
+    page = await client.call<Page<Item>>({ method: 'GET', path: collectionPath(type, namespace), query });
+    items.push(...page.items);
+  } while (page.metadata.continue);
+  observer.onList(items);
+  return page.metadata.resourceVersion;
+}
+
+/** Yields each resource version that it has got to. */
+async function* watch<Item extends Stored>(
+  client: KubeClient,
+  { type, namespace, labelSelector, fieldSelector, watchSeconds = DEFAULT_WATCH_SECONDS }: Selection,
+  observer: Observer<Item>,
+  resourceVersion: string,
+): AsyncGenerator<string> {
+  const watching = { watch: 'true', allowWatchBookmarks: 'true', timeoutSeconds: String(watchSeconds) };
+  const events = client.stream<WatchEvent<Item>>({
+    method: 'GET',
+    path: collectionPath(type, namespace),
+    query: { labelSelector, fieldSelector, resourceVersion, ...watching },
+    silenceMs: watchSeconds * 1500,
+  });
+  for await (const event of events) {
+    if (event.type === 'ERROR') throw new ApiError(event.object.code, event.object.message);
+    if (event.type === 'DELETED') observer.onDelete(event.object);
+    else if (event.type !== 'BOOKMARK') observer.onChange(event.object);
+    yield event.object.metadata.resourceVersion;
+  }
+}

@@ -1,0 +1,99 @@
+import { Cache, type CacheOptions } from '../kube/cache.ts';
+import type { KubeClient } from '../kube/client.ts';
+import { listAndWatch, type Observer, type Selection } from '../kube/list-watch.ts';
+import { DAEMON_SETS, EVENTS, keyOf, PODS, type ResourceType, type Stored } from '../kube/resources.ts';
+import type { Logger } from '../service/logger.ts';
+import { EVENT_DEVICES, PIPELINES } from './kinds.ts';
+import type { KubeEvent, Pod, StoredDevice, StoredPipeline } from './kinds.ts';
+import type { OperatorMetrics } from './metrics.ts';
+import { trimPod } from './status/pod-facts.ts';
+import { DEVICE_ANNOTATION, DEVICE_LABEL } from './workload/names.ts';
+import { OWNED_TYPES } from './workload/objects.ts';
+
+function deviceKeyOf({ metadata }: Stored): string {
+  return keyOf({ namespace: metadata.namespace, name: metadata.annotations?.[DEVICE_ANNOTATION] ?? '' });
+}
+
+/** All that the operator reads, kept fresh by watches. Caches group objects by their device's NAMESPACE/NAME. */
+export class ClusterView {
+  readonly devices: Cache<StoredDevice>;
+  readonly pipelines: Cache<StoredPipeline>;
+  readonly pods: Cache<Pod>;
+  /** Why DaemonSets could not create pods. These are grouped by the DaemonSet's NAMESPACE/NAME. */
+  readonly creationFailures: Cache<KubeEvent>;
+  readonly #owned = new Map<ResourceType, Cache<Stored>>();
+  readonly #feeds: { selection: Selection; observer: Observer<Stored>; synced: Promise<void> }[] = [];
+
+  /** `onChange` is given the NAMESPACE/NAME of each EventDevice, existing or not, that a change concerns. */
+  constructor(onChange: (deviceKey: string) => void) {
+    const tell =
+      <Item>(keysOf: (item: Item) => string[]) =>
+      (before?: Item, after?: Item): void => {
+        for (const key of new Set([before, after].flatMap((item) => (item ? keysOf(item) : [])))) onChange(key);
+      };
+    const annotated = { groupOf: deviceKeyOf, onUpdate: tell((item: Stored) => [deviceKeyOf(item)]) };
+
+    this.devices = this.#follow<StoredDevice>(
+      { type: EVENT_DEVICES },
+      { groupOf: ({ metadata }) => keyOf(metadata), onUpdate: tell(({ metadata }) => [keyOf(metadata)]) },
+    );
+    this.pipelines = this.#follow<StoredPipeline>(
+      { type: PIPELINES },
+      {
+        groupOf: ({ metadata, spec }) => `${metadata.namespace}/${spec.device}`,
+        onUpdate: tell(({ metadata, spec, status }) =>
+          [spec.device, status?.device ?? spec.device].map((name) => `${metadata.namespace}/${name}`),
+        ),
+      },
+    );
+    this.pods = this.#follow<Pod>({ type: PODS, labelSelector: DEVICE_LABEL }, { ...annotated, trim: trimPod });
+    for (const type of OWNED_TYPES)
+      this.#owned.set(type, this.#follow({ type, labelSelector: DEVICE_LABEL }, annotated));
+
+    const daemonSetKeyOf = ({ metadata, involvedObject }: KubeEvent): string =>
+      `${metadata.namespace}/${involvedObject.name}`;
+    this.creationFailures = this.#follow<KubeEvent>(
+      { type: EVENTS, fieldSelector: `reason=FailedCreate,involvedObject.kind=${DAEMON_SETS.kind}` },
+      {
+        groupOf: daemonSetKeyOf,
+        onUpdate: tell((event) => {
+          const daemonSet = this.owned(DAEMON_SETS).get(daemonSetKeyOf(event));
+          return daemonSet ? [deviceKeyOf(daemonSet)] : [];
+        }),
+      },
+    );
+  }
+
+  /** Resolves once every kind has been listed. */
+  async synced(): Promise<void> {
+    await Promise.all(this.#feeds.map(({ synced }) => synced));
+  }
+
+  owned(type: ResourceType): Cache<Stored> {
+    const cache = this.#owned.get(type);
+    if (!cache) throw new Error(`the operator makes no ${type.kind}`);
+    return cache;
+  }
+
+  /** Runs until the client's signal aborts. */
+  async watch(client: KubeClient, namespace: string | undefined, metrics: OperatorMetrics, log: Logger): Promise<void> {
+    const watches = this.#feeds.map(({ selection, observer }) => {
+      const labels = { kind: selection.type.kind };
+      metrics.watchFailures.inc(labels, 0);
+      const onFailure = (): void => metrics.watchFailures.inc(labels);
+      return listAndWatch(client, { ...selection, namespace }, { ...observer, onFailure }, log);
+    });
+    await Promise.all(watches);
+  }
+
+  #follow<Item extends Stored>(selection: Selection, options: CacheOptions<Item>): Cache<Item> {
+    const cache = new Cache(options);
+    const observer: Observer<Stored> = {
+      onList: (items) => cache.onList(items as Item[]),
+      onChange: (item) => cache.onChange(item as Item),
+      onDelete: (item) => cache.onDelete(item as Item),
+    };
+    this.#feeds.push({ selection, observer, synced: cache.synced });
+    return cache;
+  }
+}

@@ -1,0 +1,148 @@
+import { Agent } from 'node:http';
+import type { AgentStatus } from '../crds/agent-status.ts';
+import type { PipelineStatus } from '../crds/status.ts';
+import type { KubeClient } from '../kube/client.ts';
+import { keyOf } from '../kube/resources.ts';
+import { messageOf } from '../service/errors.ts';
+import type { Logger } from '../service/logger.ts';
+import { fetchStatus } from './agents/fetch-status.ts';
+import { ClusterView } from './cluster-view.ts';
+import { DeviceReconciler, formerDeviceExists } from './device-reconciler.ts';
+import { EVENT_DEVICES, PIPELINES, type StoredDevice, type StoredPipeline } from './kinds.ts';
+import type { OperatorMetrics } from './metrics.ts';
+import { statusWithoutDevice } from './status/pipeline-status.ts';
+import { StatusWriter } from './status/writer.ts';
+import { WorkQueue } from './work-queue.ts';
+import type { ImageDefaults } from './workload/pod.ts';
+
+export interface ControllerSettings {
+  client: KubeClient;
+  metrics: OperatorMetrics;
+  log: Logger;
+  defaults: ImageDefaults;
+  /** All namespaces if absent. */
+  watchNamespace?: string;
+  pollIntervalMs: number;
+}
+
+const WORKERS = 8;
+const STATUS_WRITES_AT_ONCE = 4;
+/** Agents that answer within this time of one another cause one pass. */
+const GATHERING_MS = 50;
+
+/** Reconciles until its client's signal aborts. The unit of work is an EventDevice's name with all that refers to it. */
+export class Controller {
+  hasSynced = false;
+  readonly queue: WorkQueue;
+  readonly #settings: ControllerSettings;
+  readonly #view: ClusterView;
+  readonly #deviceWriter: StatusWriter<StoredDevice>;
+  readonly #pipelineWriter: StatusWriter<StoredPipeline>;
+  readonly #reconcilers = new Map<string, DeviceReconciler>();
+  readonly #agentConnections = new Agent({ keepAlive: true });
+
+  constructor(settings: ControllerSettings) {
+    const { client, metrics, log } = settings;
+    this.#settings = settings;
+    this.queue = new WorkQueue({
+      workers: WORKERS,
+      firstRetryMs: 100,
+      longestRetryMs: 60_000,
+      work: async (key) => {
+        await this.#reconcile(key).finally(metrics.reconcileSeconds.startTimer());
+        metrics.reconciles.inc({ result: 'success' });
+      },
+      onFailure: (key, error) => {
+        if (client.signal.aborted) return;
+        metrics.reconciles.inc({ result: 'error' });
+        log.warn({ device: key, error: messageOf(error) }, 'reconcile failed; trying again');
+      },
+    });
+    this.#view = new ClusterView((key) => this.queue.add(key));
+    this.#deviceWriter = new StatusWriter(settings, EVENT_DEVICES, this.#view.devices);
+    this.#pipelineWriter = new StatusWriter(settings, PIPELINES, this.#view.pipelines);
+  }
+
+  async run(): Promise<void> {
+    const { client, watchNamespace, metrics, log } = this.#settings;
+    const watching = this.#view.watch(client, watchNamespace, metrics, log);
+    // A pass over half-filled caches would take running Pipelines for deleted.
+    await Promise.race([this.#view.synced(), watching]);
+    if (!client.signal.aborted) {
+      this.hasSynced = true;
+      log.info({ namespace: watchNamespace }, 'reconciling');
+      this.queue.start();
+    }
+    await watching;
+    await this.queue.stop();
+    for (const reconciler of this.#reconcilers.values()) reconciler.close();
+    this.#agentConnections.destroy();
+  }
+
+  async #reconcile(key: string): Promise<void> {
+    const found = this.#view.devices.get(key);
+    const device = found?.metadata.deletionTimestamp === undefined ? found : undefined;
+    const attached = this.#view.pipelines.inGroup(key).filter(({ metadata }) => !metadata.deletionTimestamp);
+    const reconciler = this.#reconcilerFor(key, device);
+    if (!device || !reconciler) {
+      await this.#writePipelines(
+        attached.map((each) => [each, statusWithoutDevice(each, formerDeviceExists(this.#view, each))]),
+      );
+      return;
+    }
+
+    const { next, ...statuses } = await reconciler.reconcile(device, attached);
+    if (next.step === 'revisit') this.queue.addAfter(key, 2 * this.#settings.pollIntervalMs);
+    await settleAll([this.#deviceWriter.write(device, statuses.device), this.#writePipelines(statuses.pipelines)]);
+    if (next.step === 'retry') throw next.error;
+  }
+
+  #reconcilerFor(key: string, device: StoredDevice | undefined): DeviceReconciler | undefined {
+    const known = this.#reconcilers.get(key);
+    if (known?.uid === device?.metadata.uid) return known;
+    known?.close();
+    this.#reconcilers.delete(key);
+    if (!device) return undefined;
+
+    const { pollIntervalMs } = this.#settings;
+    const reconciler = new DeviceReconciler({ ...this.#settings, view: this.#view }, device, {
+      intervalMs: pollIntervalMs,
+      fetchStatus: (address) => this.#askAgent(address, device.metadata.uid),
+      onChange: (what) => this.queue.addAfter(key, what === 'state' ? GATHERING_MS : pollIntervalMs / 2),
+    });
+    this.#reconcilers.set(key, reconciler);
+    return reconciler;
+  }
+
+  async #askAgent(address: string, deviceUid: string): Promise<AgentStatus> {
+    const { agentPolls } = this.#settings.metrics;
+    try {
+      const status = await fetchStatus(address, this.#agentConnections);
+      if (status.device.uid !== deviceUid) throw new Error('the agent there runs another EventDevice');
+      agentPolls.inc({ result: 'success' });
+      return status;
+    } catch (error) {
+      agentPolls.inc({ result: 'error' });
+      throw error;
+    }
+  }
+
+  async #writePipelines(statuses: [StoredPipeline, PipelineStatus][]): Promise<void> {
+    const remaining = statuses.values();
+    const writeSome = async (): Promise<void> => {
+      for (const [pipeline, status] of remaining) {
+        await this.#pipelineWriter.write(pipeline, status);
+        // The EventDevice that a Pipeline has moved from lets go of it only now.
+        const former = pipeline.status?.device;
+        if (former && former !== status.device) this.queue.add(keyOf({ ...pipeline.metadata, name: former }));
+      }
+    };
+    await settleAll(Array.from({ length: STATUS_WRITES_AT_ONCE }, writeSome));
+  }
+}
+
+/** Like Promise.all, but a failure waits for the others, so that no write outlives its pass. */
+async function settleAll(tasks: Promise<void>[]): Promise<void> {
+  await Promise.allSettled(tasks);
+  await Promise.all(tasks);
+}

@@ -1,0 +1,153 @@
+import type { AgentStatus } from '../crds/agent-status.ts';
+import type { EventDeviceStatus, PipelineStatus } from '../crds/status.ts';
+import type { KubeClient } from '../kube/client.ts';
+import { controllerOf, DAEMON_SETS, keyOf } from '../kube/resources.ts';
+import { messageOf } from '../service/errors.ts';
+import { listApplicants } from './admission/applicants.ts';
+import { Fleet } from './agents/fleet.ts';
+import type { PollSettings } from './agents/poller.ts';
+import type { ClusterView } from './cluster-view.ts';
+import { Deployer } from './deployer.ts';
+import type { DaemonSet, Pod, StoredDevice, StoredPipeline } from './kinds.ts';
+import type { OperatorMetrics } from './metrics.ts';
+import type { Problem } from './problems.ts';
+import { CreationFailures } from './status/creation-failures.ts';
+import { deviceStatus } from './status/device-status.ts';
+import { daemonSetProblem, observeNodes, type Rollout } from './status/nodes.ts';
+import { deviceSources, PacketTally, pipelineSources } from './status/packets.ts';
+import { pipelineStatus } from './status/pipeline-status.ts';
+import { isReady } from './status/pod-facts.ts';
+import { Applier } from './workload/applier.ts';
+import type { ImageDefaults } from './workload/pod.ts';
+
+export interface Surroundings {
+  client: KubeClient;
+  view: ClusterView;
+  metrics: OperatorMetrics;
+  defaults: ImageDefaults;
+}
+
+export interface Pass {
+  device: EventDeviceStatus;
+  pipelines: [StoredPipeline, PipelineStatus][];
+  /** `retry`: a write failed. `revisit`: something is in the way whose end no watch would report. */
+  next: { step: 'rest' | 'revisit' } | { step: 'retry'; error: unknown };
+}
+
+interface Observation {
+  pods: Pod[];
+  rollout: Rollout;
+  /** The last answer of each agent. */
+  answers: AgentStatus[];
+  heardAll: boolean;
+}
+
+/** Whether a Pipeline's status names an existing EventDevice other than the one in its spec. */
+export function formerDeviceExists(view: ClusterView, { metadata, spec, status }: StoredPipeline): boolean {
+  const name = status?.device ?? spec.device;
+  return name !== spec.device && view.devices.get(keyOf({ ...metadata, name })) !== undefined;
+}
+
+/** Looks after one EventDevice, for as long as it exists: deploys it, and works out the statuses. */
+export class DeviceReconciler {
+  readonly uid: string;
+  readonly #view: ClusterView;
+  readonly #applier: Applier;
+  readonly #deployer: Deployer;
+  readonly #fleet: Fleet;
+  readonly #creationFailures = new CreationFailures();
+  readonly #tally: PacketTally;
+  /** By uid. */
+  #pipelineTallies = new Map<string, PacketTally>();
+
+  constructor(surroundings: Surroundings, device: StoredDevice, polling: PollSettings) {
+    this.uid = device.metadata.uid;
+    this.#view = surroundings.view;
+    this.#applier = new Applier(surroundings, device);
+    this.#deployer = new Deployer(device, this.#applier, surroundings.defaults);
+    this.#fleet = new Fleet(polling);
+    this.#tally = new PacketTally(device.status);
+  }
+
+  async reconcile(device: StoredDevice, attached: StoredPipeline[]): Promise<Pass> {
+    const { obstacle, next } = await this.#deploy(device, attached);
+    await this.#fleet.follow(this.#pods(device));
+    const seen = this.#observe(obstacle);
+    const { verdict, given, revision } = this.#deployer;
+
+    const earlier = this.#pipelineTallies;
+    this.#pipelineTallies = new Map();
+    return {
+      device: {
+        ...deviceStatus(device, { refusal: verdict.refusal, given, revision, ...seen }),
+        ...this.#tally.update(deviceSources(seen.answers), seen.heardAll),
+      },
+      pipelines: attached.map((pipeline) => [
+        pipeline,
+        this.#pipelineStatus(pipeline, seen, earlier.get(pipeline.metadata.uid)),
+      ]),
+      next,
+    };
+  }
+
+  close(): void {
+    this.#fleet.disband();
+  }
+
+  async #deploy(device: StoredDevice, attached: StoredPipeline[]): Promise<{ obstacle?: Problem; next: Pass['next'] }> {
+    const { namespace, name } = device.metadata;
+    const findPipeline = (pipelineName: string): StoredPipeline | undefined =>
+      this.#view.pipelines.get(keyOf({ namespace, name: pipelineName }));
+    const applicants = listApplicants(name, attached, this.#deployer.given.pipelines, findPipeline);
+    try {
+      const obstacle = await this.#deployer.deploy(device, applicants, () => this.#fleet.hurry());
+      const isBlocked = obstacle !== undefined || this.#deployer.verdict.refusal?.reason === 'InvalidPod';
+      return { obstacle, next: { step: isBlocked ? 'revisit' : 'rest' } };
+    } catch (error) {
+      const message = `the operator cannot write the EventDevice's objects, and keeps trying: ${messageOf(error)}`;
+      return { obstacle: { reason: 'WriteFailed', message }, next: { step: 'retry', error } };
+    }
+  }
+
+  /** A label alone does not make a pod ours. */
+  #pods({ metadata }: StoredDevice): Pod[] {
+    const daemonSet = this.#applier.current(DAEMON_SETS);
+    const labelled = this.#view.pods.inGroup(keyOf(metadata));
+    return daemonSet ? labelled.filter((pod) => controllerOf(pod)?.uid === daemonSet.metadata.uid) : [];
+  }
+
+  #observe(obstacle: Problem | undefined): Observation {
+    const daemonSet: DaemonSet | undefined = this.#applier.current(DAEMON_SETS);
+    const pods = this.#fleet.pods;
+    const nodes = observeNodes(pods, (pod) => this.#fleet.readingOf(pod));
+    const events = daemonSet ? this.#view.creationFailures.inGroup(keyOf(daemonSet.metadata)) : [];
+    const creationFailure = daemonSet && this.#creationFailures.find(daemonSet, nodes.length, events);
+    const problem = obstacle ?? creationFailure ?? daemonSetProblem(daemonSet, nodes.length);
+    return {
+      pods,
+      rollout: { desired: daemonSet?.status?.desiredNumberScheduled ?? 0, nodes, problem },
+      answers: pods.flatMap((pod) => this.#fleet.readingOf(pod).status ?? []),
+      heardAll: pods.every((pod) => !isReady(pod) || this.#fleet.readingOf(pod).status),
+    };
+  }
+
+  #pipelineStatus(pipeline: StoredPipeline, seen: Observation, earlier: PacketTally | undefined): PipelineStatus {
+    const { metadata, spec, status } = pipeline;
+    const { verdict, given: all } = this.#deployer;
+    const message = `EventDevice "${spec.device}" is not accepted: its status says why`;
+    const refusal = verdict.device
+      ? verdict.pipelines.refused.get(metadata.name)
+      : { reason: 'DeviceNotAccepted' as const, message };
+    const given = all.pipelines.find(({ uid }) => uid === metadata.uid);
+
+    // What it counted anywhere else has ended, as far as this device's agents go.
+    const ranHere = status?.device === spec.device;
+    const tally = earlier ?? new PacketTally(ranHere ? status : { ...status, retiredPackets: status?.packets });
+    this.#pipelineTallies.set(metadata.uid, tally);
+    const findings = { refusal, given, rollout: seen.rollout };
+    return {
+      ...pipelineStatus(pipeline, { ...findings, formerDeviceExists: formerDeviceExists(this.#view, pipeline) }),
+      ...tally.update(pipelineSources(seen.answers, metadata.name, metadata.uid), seen.heardAll),
+    };
+  }
+}

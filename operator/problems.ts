@@ -1,0 +1,60 @@
+import type { Refusal } from '../dataplane/plan/plan.ts';
+import { describeRefusal } from '../dataplane/plan/index.ts';
+
+/**
+ * Every reason why a resource is not Ready, the worst first. `stalled` needs a person, and ends `helm --wait`;
+ * `fault` may pass by itself; `progress` is the normal course of things, and makes no Event.
+ */
+export const SEVERITIES = {
+  InvalidSpec: 'stalled',
+  InvalidFilter: 'stalled',
+  UnknownInterface: 'stalled',
+  IngressConflict: 'stalled',
+  DriverLimit: 'stalled',
+  InsufficientMemory: 'stalled',
+  SpecsTooLarge: 'stalled',
+  InvalidPod: 'stalled',
+  BreaksPipeline: 'stalled',
+  NameConflict: 'stalled',
+  PodSecurity: 'stalled',
+  ImageUnusable: 'stalled',
+  CrashLoop: 'stalled',
+  ApplyFailed: 'stalled',
+  DeviceNotFound: 'fault',
+  DeviceNotAccepted: 'fault',
+  WriteFailed: 'fault',
+  PodCreationFailed: 'fault',
+  NoMatchingNodes: 'fault',
+  InsufficientHugepages: 'fault',
+  InsufficientCPU: 'fault',
+  Unschedulable: 'fault',
+  ImagePullFailed: 'fault',
+  ContainerFailed: 'fault',
+  PodRejected: 'fault',
+  AgentUnreachable: 'fault',
+  AwaitingPodDeletion: 'progress',
+  AwaitingCleanup: 'progress',
+  PodsPending: 'progress',
+  PodNotReady: 'progress',
+  RollingOut: 'progress',
+  Programming: 'progress',
+} as const;
+
+export type Reason = keyof typeof SEVERITIES;
+
+export interface Problem {
+  reason: Reason;
+  /** What is the case, and what to do about it. */
+  message: string;
+}
+
+const RANKS = new Map(Object.keys(SEVERITIES).map((reason, rank) => [reason, rank]));
+
+export function worstFirst(one: Problem, other: Problem): number {
+  return (RANKS.get(one.reason) ?? 0) - (RANKS.get(other.reason) ?? 0);
+}
+
+export function problemOf(refusals: Refusal[]): Problem | undefined {
+  const [first] = refusals;
+  return first && { reason: first.reason, message: refusals.map(describeRefusal).join('; ') };
+}

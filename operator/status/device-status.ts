@@ -1,0 +1,82 @@
+import type { AgentStatus, SchedulerInfo } from '../../crds/agent-status.ts';
+import { MAX_LISTED_NODES, MAX_NAME_LENGTH, MAX_SCHEDULER_FACTS, type EventDeviceStatus } from '../../crds/status.ts';
+import { formatBytes, toBytes } from '../../crds/units.ts';
+import type { MemoryPlan } from '../../dataplane/plan/plan.ts';
+import type { DeployableDevice } from '../admission/device.ts';
+import type { LastGood } from '../admission/last-good.ts';
+import type { Pod, StoredDevice } from '../kinds.ts';
+import type { Problem } from '../problems.ts';
+import { measureProgress, type NodeState, type Rollout } from './nodes.ts';
+import { clip, summarise } from './summary.ts';
+
+export interface DeviceFindings {
+  refusal?: Problem;
+  given: LastGood;
+  /** Of the pod template that the DaemonSet has. */
+  revision?: string;
+  rollout: Rollout;
+  pods: Pod[];
+}
+
+function lagOn(node: NodeState, agent: AgentStatus, { given, revision }: DeviceFindings): Problem | undefined {
+  if (node.revision !== revision) {
+    return given.device?.spec.updateStrategy?.type === 'OnDelete'
+      ? { reason: 'AwaitingPodDeletion', message: 'the pod has earlier settings: delete it when it suits you' }
+      : { reason: 'RollingOut', message: 'the pod has earlier settings, and waits for its turn to be replaced' };
+  }
+  if (agent.device.generation === given.device?.generation) return undefined;
+  return agent.applyError === undefined
+    ? { reason: 'Programming', message: `the agent still runs generation ${agent.device.generation}` }
+    : { reason: 'ApplyFailed', message: `the agent keeps generation ${agent.device.generation}: ${agent.applyError}` };
+}
+
+function describeMemory({ hugepages, pageSize, bytes }: MemoryPlan): EventDeviceStatus['memory'] {
+  const size = formatBytes(bytes);
+  return hugepages ? { size, pageSize, hugepages: bytes / toBytes(pageSize) } : { size, hugepages: 0 };
+}
+
+/** Cut to the status's bounds, so that no answer of an agent can make the API server refuse the status. */
+function describeScheduler(info: SchedulerInfo): EventDeviceStatus['scheduler'] {
+  const short = (text: string): string => clip(text, MAX_NAME_LENGTH);
+  const limits = Object.entries(info.limits)
+    .slice(0, MAX_SCHEDULER_FACTS)
+    .map(([name, limit]) => [short(name), Math.min(Math.floor(limit), Number.MAX_SAFE_INTEGER)] as const);
+  return {
+    driver: short(info.driver),
+    dpdkVersion: short(info.dpdkVersion),
+    capabilities: info.capabilities.slice(0, MAX_SCHEDULER_FACTS).map(short),
+    limits: Object.fromEntries(limits),
+  };
+}
+
+function listWarnings(device: DeployableDevice | undefined, { rollout, pods }: DeviceFindings): string[] | undefined {
+  const firstNodeOf = new Map<string, string>();
+  for (const { node, agent } of rollout.nodes) {
+    for (const warning of agent?.warnings ?? []) if (!firstNodeOf.has(warning)) firstNodeOf.set(warning, node);
+  }
+  const warnings = [...firstNodeOf].map(([warning, node]) => `node ${node}: ${warning}`);
+  const askedForSharing = device?.spec.resources?.requests !== undefined;
+  if (!askedForSharing && pods.some(({ status }) => status?.qosClass === 'Burstable')) {
+    const mend = 'give every container in spec.podTemplate CPU and memory limits, with no lower requests';
+    warnings.unshift(`the pods are not Guaranteed, so the workers get no CPUs of their own: ${mend}`);
+  }
+  return warnings.length > 0 ? warnings.slice(0, MAX_LISTED_NODES).map((warning) => clip(warning)) : undefined;
+}
+
+export function deviceStatus({ metadata, status }: StoredDevice, findings: DeviceFindings): EventDeviceStatus {
+  const { refusal, given, revision, rollout } = findings;
+  const progress = measureProgress(rollout, (node, agent) => ({ runs: true, lag: lagOn(node, agent, findings) }));
+  const healthy = { reason: 'Ready', message: 'the dataplane runs on every chosen node' };
+  const acceptedGeneration = given.device?.generation;
+  const witness = rollout.nodes.find((node) => node.agent && node.revision === revision)?.agent;
+  return {
+    ...summarise(
+      { generation: metadata.generation, acceptedGeneration, refusal, progress, healthy },
+      status?.conditions,
+    ),
+    pipelines: given.pipelines.length,
+    memory: given.device && describeMemory(given.device.plan.memory),
+    scheduler: witness ? describeScheduler(witness.scheduler) : status?.scheduler,
+    warnings: listWarnings(given.device, findings),
+  };
+}

@@ -1,0 +1,59 @@
+import type { AcceptedPipeline } from '../../crds/accepted-specs.ts';
+import type { AgentStatus } from '../../crds/agent-status.ts';
+import type { PipelineStatus } from '../../crds/status.ts';
+import type { StoredPipeline } from '../kinds.ts';
+import type { Problem } from '../problems.ts';
+import { measureProgress, type Rollout, type Standing } from './nodes.ts';
+import { summarise } from './summary.ts';
+
+export interface PipelineFindings {
+  refusal?: Problem;
+  /** What the nodes of the EventDevice in its spec are given of it. */
+  given?: AcceptedPipeline;
+  rollout: Rollout;
+  /** Whether the EventDevice that status names, from which it is moving, still exists. */
+  formerDeviceExists: boolean;
+}
+
+function standingOn({ pipelines, applyError }: AgentStatus, given?: AcceptedPipeline): Standing {
+  if (!given) return { runs: false };
+  const running = pipelines[given.name]?.uid === given.uid ? pipelines[given.name] : undefined;
+  if (running?.generation === given.generation) return { runs: true };
+  const runs = running !== undefined;
+  if (applyError === undefined) {
+    return {
+      runs,
+      lag: { reason: 'Programming', message: `the agent has yet to apply generation ${given.generation}` },
+    };
+  }
+  const outcome = running ? `keeps generation ${running.generation}` : 'does not run this Pipeline';
+  return { runs, lag: { reason: 'ApplyFailed', message: `the agent ${outcome}: ${applyError}` } };
+}
+
+export function pipelineStatus({ metadata, spec, status }: StoredPipeline, findings: PipelineFindings): PipelineStatus {
+  const { refusal, given, rollout, formerDeviceExists } = findings;
+  const staysOnFormer = !given && formerDeviceExists ? status : undefined;
+  const progress = measureProgress(rollout, (_, agent) => standingOn(agent, given));
+  const healthy = given?.spec.paused
+    ? { reason: 'Paused', message: 'every node has the Pipeline, and takes no packets in: spec.paused is set' }
+    : { reason: 'Ready', message: 'the Pipeline runs on every node of its EventDevice' };
+  const acceptedGeneration = given?.generation ?? staysOnFormer?.acceptedGeneration;
+  return {
+    ...summarise(
+      { generation: metadata.generation, acceptedGeneration, refusal, progress, healthy },
+      status?.conditions,
+    ),
+    device: given ? spec.device : staysOnFormer?.device,
+  };
+}
+
+export function statusWithoutDevice(pipeline: StoredPipeline, formerDeviceExists: boolean): PipelineStatus {
+  const { metadata, spec, status } = pipeline;
+  const message = `namespace ${metadata.namespace} has no EventDevice "${spec.device}": create it, or correct spec.device`;
+  const refusal = { reason: 'DeviceNotFound' as const, message };
+  return {
+    ...pipelineStatus(pipeline, { refusal, rollout: { desired: 0, nodes: [] }, formerDeviceExists }),
+    packets: status?.packets,
+    retiredPackets: status?.retiredPackets,
+  };
+}

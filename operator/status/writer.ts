@@ -1,0 +1,87 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Condition, EventDeviceStatus, PipelineStatus } from '../../crds/status.ts';
+import { CONFLICT, hasStatus, NOT_FOUND } from '../../kube/api-error.ts';
+import type { Cache } from '../../kube/cache.ts';
+import type { KubeClient } from '../../kube/client.ts';
+import { collectionPath, EVENTS, keyOf, objectPath, type ResourceType, type Stored } from '../../kube/resources.ts';
+import { messageOf } from '../../service/errors.ts';
+import type { Logger } from '../../service/logger.ts';
+import type { OperatorMetrics } from '../metrics.ts';
+import { SEVERITIES, type Reason } from '../problems.ts';
+import { shortName } from '../workload/names.ts';
+
+type Status = EventDeviceStatus | PipelineStatus;
+
+interface Surroundings {
+  client: KubeClient;
+  metrics: OperatorMetrics;
+  log: Logger;
+}
+
+function readiness(status?: Status): Condition | undefined {
+  return status?.conditions?.find(({ type }) => type === 'Ready');
+}
+
+/** Writes the statuses of one kind, with an Event for each new fault. */
+export class StatusWriter<Item extends Stored & { status?: Status }> {
+  readonly #surroundings: Surroundings;
+  readonly #type: ResourceType;
+  readonly #cache: Cache<Item>;
+
+  constructor(surroundings: Surroundings, type: ResourceType, cache: Cache<Item>) {
+    this.#surroundings = surroundings;
+    this.#type = type;
+    this.#cache = cache;
+  }
+
+  /** Does nothing if the status is as it was, or if the resource has changed since, which brings another pass. */
+  async write({ metadata, status: before }: Item, status: Status): Promise<void> {
+    const value: unknown = JSON.parse(JSON.stringify(status));
+    if (isDeepStrictEqual(value, before)) return;
+    const { client, metrics } = this.#surroundings;
+    const path = `${objectPath(this.#type, metadata)}/status`;
+    const body = [
+      { op: 'replace', path: '/metadata/resourceVersion', value: metadata.resourceVersion },
+      { op: 'add', path: '/status', value },
+    ];
+    metrics.writes.inc({ kind: this.#type.kind });
+    try {
+      await this.#cache.writeThrough(keyOf(metadata), () =>
+        client.call({ method: 'PATCH', path, body, contentType: 'application/json-patch+json' }),
+      );
+    } catch (error) {
+      if (hasStatus(error, CONFLICT, NOT_FOUND)) return;
+      throw error;
+    }
+    await this.#announce(metadata, readiness(before), readiness(status));
+  }
+
+  async #announce(metadata: Stored['metadata'], before?: Condition, now?: Condition): Promise<void> {
+    if (!now || (now.reason === before?.reason && now.observedGeneration === before.observedGeneration)) return;
+    const { client, metrics, log } = this.#surroundings;
+    const { apiVersion, kind } = this.#type;
+    const { namespace, name, uid } = metadata;
+    const { reason, message } = now;
+    const isFault = now.status !== 'True' && SEVERITIES[reason as Reason] !== 'progress';
+    log[isFault ? 'warn' : 'info']({ kind, namespace, resource: name, reason, detail: message }, 'state changed');
+    if (!isFault) return;
+
+    const time = new Date().toISOString();
+    const body = {
+      metadata: { generateName: `${shortName(name)}-` },
+      involvedObject: { apiVersion, kind, namespace, name, uid },
+      type: 'Warning',
+      reason,
+      message,
+      source: { component: 'evpipe-operator' },
+      count: 1,
+      firstTimestamp: time,
+      lastTimestamp: time,
+    };
+    metrics.writes.inc({ kind: EVENTS.kind });
+    // The status holds the same words, so a lost Event is not worth another pass.
+    await client.call({ method: 'POST', path: collectionPath(EVENTS, namespace), body }).catch((error: unknown) => {
+      log.warn({ kind, namespace, resource: name, error: messageOf(error) }, 'cannot record an Event');
+    });
+  }
+}

@@ -1,0 +1,91 @@
+import { ACCEPTED_SPECS_KEY, type AcceptedPipeline, type AcceptedSpecs } from '../../crds/accepted-specs.ts';
+import { dataplaneSettings } from '../../crds/event-device.ts';
+import { API_VERSION } from '../../crds/fields.ts';
+import {
+  CONFIG_MAPS,
+  DAEMON_SETS,
+  ROLE_BINDINGS,
+  ROLES,
+  SERVICE_ACCOUNTS,
+  type Manifest,
+  type ResourceType,
+} from '../../kube/resources.ts';
+import type { DeployableDevice } from '../admission/device.ts';
+import { digest } from '../digest.ts';
+import { EVENT_DEVICES } from '../kinds.ts';
+import {
+  ACCEPTED_ANNOTATION,
+  DEVICE_ANNOTATION,
+  DEVICE_LABEL,
+  labelsFor,
+  REVISION_ANNOTATION,
+  shortName,
+  workloadName,
+} from './names.ts';
+import { podTemplate, type ImageDefaults } from './pod.ts';
+
+/** The kinds that are made for an EventDevice. */
+export const OWNED_TYPES = [SERVICE_ACCOUNTS, ROLES, ROLE_BINDINGS, CONFIG_MAPS, DAEMON_SETS];
+
+export interface Desired {
+  type: ResourceType;
+  manifest: Manifest;
+}
+
+function owned(type: ResourceType, device: DeployableDevice, content: object, annotations = {}): Desired {
+  const { namespace, name, uid } = device;
+  const owner = { apiVersion: API_VERSION, kind: EVENT_DEVICES.kind, name, uid };
+  const metadata = {
+    namespace,
+    name: workloadName(name),
+    labels: labelsFor(name),
+    annotations: { [DEVICE_ANNOTATION]: name, ...annotations },
+    ownerReferences: [{ ...owner, controller: true, blockOwnerDeletion: true }],
+  };
+  const manifest = { apiVersion: type.apiVersion, kind: type.kind, metadata, ...content };
+  return { type, manifest };
+}
+
+/** An account that may read its own ConfigMap, and nothing else. */
+export function agentAccess(device: DeployableDevice): Desired[] {
+  const name = workloadName(device.name);
+  const rule = { apiGroups: [''], resources: ['configmaps'], resourceNames: [name], verbs: ['list', 'watch'] };
+  return [
+    owned(SERVICE_ACCOUNTS, device, {}),
+    owned(ROLES, device, { rules: [rule] }),
+    owned(ROLE_BINDINGS, device, {
+      roleRef: { apiGroup: 'rbac.authorization.k8s.io', kind: ROLES.kind, name },
+      subjects: [{ kind: SERVICE_ACCOUNTS.kind, namespace: device.namespace, name }],
+    }),
+  ];
+}
+
+export function specsConfigMap(device: DeployableDevice, pipelines: AcceptedPipeline[]): Desired {
+  const { name, uid, generation, spec } = device;
+  const specs: AcceptedSpecs = {
+    apiVersion: API_VERSION,
+    device: { name, uid, generation, spec: dataplaneSettings.parse(spec) },
+    pipelines,
+  };
+  return owned(CONFIG_MAPS, device, { data: { [ACCEPTED_SPECS_KEY]: JSON.stringify(specs) } });
+}
+
+export function daemonSet(device: DeployableDevice, defaults: ImageDefaults): Desired & { revision: string } {
+  const { name, generation, spec } = device;
+  const { metadata, spec: pod } = podTemplate(device, defaults);
+  const revision = digest([dataplaneSettings.parse(spec), metadata, pod]);
+  const annotations = { ...metadata?.annotations, [REVISION_ANNOTATION]: revision };
+  // A second pod on a node would wait for ever for the first one's hugepages, CPUs and interfaces.
+  const rollingUpdate = { maxSurge: 0, maxUnavailable: spec.updateStrategy?.rollingUpdate?.maxUnavailable ?? 1 };
+  const content = {
+    spec: {
+      selector: { matchLabels: { [DEVICE_LABEL]: shortName(name) } },
+      updateStrategy:
+        spec.updateStrategy?.type === 'OnDelete' ? { type: 'OnDelete' } : { type: 'RollingUpdate', rollingUpdate },
+      template: { metadata: { ...metadata, annotations }, spec: pod },
+    },
+  };
+  // Pod settings are not kept in the ConfigMap: whoever may edit that could then have the operator start any pod.
+  const accepted = { [ACCEPTED_ANNOTATION]: JSON.stringify({ generation, spec }) };
+  return { ...owned(DAEMON_SETS, device, content, accepted), revision };
+}

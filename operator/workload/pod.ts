@@ -1,0 +1,107 @@
+import type { Container, PodTemplateSpec, Probe, SecurityContext, Volume } from '../../kube/models.ts';
+import { ACCEPTED_SPECS_KEY } from '../../crds/accepted-specs.ts';
+import { AGENT_PORT } from '../../crds/agent-status.ts';
+import type { DeployableDevice } from '../admission/device.ts';
+import { merge } from './merge.ts';
+import { AGENT_PORT_NAME, DATAPLANE_CONTAINER, DEVICE_ANNOTATION, labelsFor, workloadName } from './names.ts';
+import { containerResources, hugepageResource, parseQuantity } from './resources.ts';
+
+export interface ImageDefaults {
+  image: string;
+  imagePullPolicy?: string;
+}
+
+const IMAGE_USER = 65532;
+const SPECS_FOLDER = '/etc/evpipe';
+const RUNTIME_FOLDER = '/run/evpipe';
+/** Not /dev/hugepages, where a node may have mounted pages of another size. */
+const HUGEPAGE_FOLDER = '/hugepages';
+
+function mountedVolumes({ name, plan }: DeployableDevice): { volume: Volume; mountPath: string }[] {
+  const hugepages = { name: 'evpipe-hugepages', emptyDir: { medium: `HugePages-${plan.memory.pageSize}` } };
+  return [
+    { volume: { name: 'evpipe-specs', configMap: { name: workloadName(name) } }, mountPath: SPECS_FOLDER },
+    { volume: { name: 'evpipe-runtime', emptyDir: {} }, mountPath: RUNTIME_FOLDER },
+    { volume: { name: 'evpipe-tmp', emptyDir: {} }, mountPath: '/tmp' },
+    ...(plan.memory.hugepages ? [{ volume: hugepages, mountPath: HUGEPAGE_FOLDER }] : []),
+  ];
+}
+
+function securityContext({ spec }: DeployableDevice): SecurityContext {
+  const confined = { allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, runAsGroup: IMAGE_USER };
+  // A capability that is added to a container takes effect for user 0 only.
+  return spec.interfaces.some(({ afPacket }) => afPacket)
+    ? { ...confined, runAsUser: 0, runAsNonRoot: false, capabilities: { drop: ['ALL'], add: ['NET_RAW'] } }
+    : { ...confined, runAsUser: IMAGE_USER, runAsNonRoot: true, capabilities: { drop: ['ALL'] } };
+}
+
+/** Over HTTP, because an exec probe would run on the workers' CPUs. */
+function probe(path: string, periodSeconds: number, failureThreshold: number): Probe {
+  return { httpGet: { path, port: AGENT_PORT_NAME }, periodSeconds, failureThreshold, timeoutSeconds: 5 };
+}
+
+function dataplaneContainer(device: DeployableDevice, defaults: ImageDefaults): Container {
+  const { namespace, name, spec, plan, overlay } = device;
+  const changes = overlay.spec.containers.find((container) => container.name === DATAPLANE_CONTAINER);
+  const port = changes?.ports?.find((each) => each.name === AGENT_PORT_NAME)?.containerPort ?? AGENT_PORT;
+  const resources = containerResources(plan, spec.resources);
+  const hugepageLimit = String(parseQuantity(resources.limits[hugepageResource(plan)]));
+  const container: Container = {
+    name: DATAPLANE_CONTAINER,
+    image: spec.image ?? defaults.image,
+    imagePullPolicy: defaults.imagePullPolicy,
+    command: ['evpipe-agent'],
+    args: [
+      ...['--specs', `${SPECS_FOLDER}/${ACCEPTED_SPECS_KEY}`],
+      ...['--config-map', `${namespace}/${workloadName(name)}`],
+      ...['--listen', `:${port}`],
+      ...(plan.memory.hugepages ? ['--huge-dir', HUGEPAGE_FOLDER, '--hugepage-limit', hugepageLimit] : []),
+    ],
+    env: [{ name: 'RUNTIME_DIRECTORY', value: RUNTIME_FOLDER }],
+    ports: [{ name: AGENT_PORT_NAME, containerPort: port }],
+    resources,
+    securityContext: securityContext(device),
+    volumeMounts: mountedVolumes(device).map(({ volume, mountPath }) => ({ name: volume.name, mountPath })),
+    // The containers after a sidecar wait for its startup probe, so that one asks for readiness.
+    startupProbe: probe('/readyz', 1, 300),
+    readinessProbe: probe('/readyz', 5, 3),
+    livenessProbe: probe('/healthz', 10, 3),
+    terminationMessagePolicy: 'FallbackToLogsOnError',
+  };
+  return merge(container, changes ?? {});
+}
+
+/** It follows from the EventDevice alone, so that no Pipeline edit restarts a pod. */
+export function podTemplate(device: DeployableDevice, defaults: ImageDefaults): PodTemplateSpec {
+  const { name, spec, overlay } = device;
+  const { containers, initContainers, ...podChanges } = overlay.spec;
+  const dataplane = dataplaneContainer(device, defaults);
+  const companions = containers.filter((container) => container.name !== DATAPLANE_CONTAINER);
+  // As a native sidecar the dataplane is ready before its companions start, and drains after they stop.
+  const order =
+    companions.length > 0
+      ? { initContainers: [...initContainers, { ...dataplane, restartPolicy: 'Always' }], containers: companions }
+      : { initContainers: initContainers.length > 0 ? initContainers : undefined, containers: [dataplane] };
+
+  const pod = {
+    serviceAccountName: workloadName(name),
+    enableServiceLinks: false,
+    nodeSelector: spec.nodeSelector,
+    tolerations: spec.tolerations,
+    affinity: spec.affinity,
+    // fsGroup is what makes the hugepage volume writable.
+    securityContext: { fsGroup: IMAGE_USER, seccompProfile: { type: 'RuntimeDefault' } },
+    volumes: mountedVolumes(device).map(({ volume }) => volume),
+  };
+  return {
+    metadata: {
+      labels: { ...labelsFor(name), ...overlay.metadata.labels },
+      annotations: {
+        'kubectl.kubernetes.io/default-container': DATAPLANE_CONTAINER,
+        ...overlay.metadata.annotations,
+        [DEVICE_ANNOTATION]: name,
+      },
+    },
+    spec: { ...merge(pod, podChanges), ...order } as PodTemplateSpec['spec'],
+  };
+}
