@@ -32,6 +32,8 @@ describe('a fault gives one line, with file, line, field and mend', () => {
     [device({ interfaces: '[{name: no, discard: {}}]' }), /5:17: spec.interfaces\[0\].name: .*put it in quotes$/],
     [device({ interfaces: '[{name: a, discard: }]' }), /exactly one of .*write "discard: {}"/],
     [device({ hugepages: '{size: 2Mi}' }), /5:15: spec.hugepages.size: 2Mi is too little memory: set it to \d+Mi/],
+    [device({ resources: '{limits: {hugepages-2Mi: 2Mi}}' }), '5:24: spec.resources.limits.hugepages-2Mi: 2Mi is too'],
+    [device({ podTemplate: '{spec: {serviceAccountName: a}}' }), '5:24: spec.podTemplate.spec.serviceAccountName: '],
     [device().replace('interfaces', 'interface'), 'spec.interface: unknown field: did you mean "interfaces"?'],
     [device().replace('kind', 'Kind'), '2:1: Kind: unknown field: did you mean "kind"?'],
     [device().replace('EventDevice', 'eventdevice'), /2:1: kind: .*did you mean "EventDevice"/],

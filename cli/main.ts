@@ -17,7 +17,8 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 
 try {
-  await createProgram().parseAsync();
+  // kubectl takes `-o=json`, where commander would see the value "=json".
+  await createProgram().parseAsync(process.argv.flatMap((arg) => /^(-[a-z])=(.*)$/s.exec(arg)?.slice(1) ?? arg));
 } catch (error) {
   if (error instanceof InputError) refuse(...error.lines);
   // Commander has printed its message, or the help that was asked for.

@@ -1,5 +1,6 @@
 import { checkPipeline, planDevice, planPipelines } from '../../dataplane/plan/index.ts';
 import type { DevicePlan, NamedPipeline, Plan, Refusal } from '../../dataplane/plan/plan.ts';
+import { checkPodSettings } from '../../operator/admission/device.ts';
 import { InputError } from '../input-error.ts';
 import type { DeviceGroup } from './devices.ts';
 import { describeProblem, refusalOf, refuseIfAny } from './problems.ts';
@@ -27,6 +28,8 @@ export function pipelineProblems(device: DevicePlan, pipelines: Resource<'Pipeli
 export function admit({ device, pipelines }: DeviceGroup): Plan {
   const devicePlan = planDevice(device.metadata.name, device.spec);
   if (!devicePlan.ok) throw refusalOf(describeAll(device, devicePlan.refusals));
+  const pod = checkPodSettings(device.spec, devicePlan.value);
+  if (!pod.ok) throw refusalOf(describeAll(device, pod.refusals));
   const plan = planPipelines(devicePlan.value, pipelines.map(named));
   if (!plan.ok) throw refusalOf(pipelineProblems(devicePlan.value, pipelines));
   return plan.value;

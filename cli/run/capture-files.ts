@@ -6,9 +6,13 @@ import { listManifestFiles, STANDARD_STREAM } from '../manifests/files.ts';
 
 type Use = 'read' | 'write';
 
-const DESCRIPTORS = { read: 0, write: 1 };
+const STREAMS = { read: { descriptor: 0, path: '/dev/stdin' }, write: { descriptor: 1, path: '/dev/stdout' } };
 /** How DPDK's own pcap driver is told its files. */
 const VDEV_FILES = { read: /(?<=,rx_pcap=)[^,]+/g, write: /(?<=,tx_pcap=)[^,]+/g };
+
+export function isStandardStream(path: string | undefined, use: Use): boolean {
+  return path === STANDARD_STREAM || path === STREAMS[use].path;
+}
 
 function filesOf({ pcap, vdev }: InterfaceSpec, use: Use): string[] {
   return pcap?.[use] === undefined ? (vdev?.args.match(VDEV_FILES[use]) ?? []) : [pcap[use]];
@@ -16,10 +20,11 @@ function filesOf({ pcap, vdev }: InterfaceSpec, use: Use): string[] {
 
 /** Undefined for a file that is yet to be written. Throws what opening it would throw. */
 function inspect(path: string, use: Use): BigIntStats | undefined {
-  if (path === STANDARD_STREAM) return fstatSync(DESCRIPTORS[use], { bigint: true });
-  const stats = statSync(path, { bigint: true, throwIfNoEntry: use === 'read' });
+  if (isStandardStream(path, use)) return fstatSync(STREAMS[use].descriptor, { bigint: true });
+  const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
   if (stats?.isDirectory()) throw new Error('it is a folder');
-  accessSync(stats ? path : dirname(path), use === 'read' ? constants.R_OK : constants.W_OK);
+  if (use === 'read') accessSync(path, constants.R_OK);
+  else accessSync(stats ? path : dirname(path), constants.W_OK);
   return stats;
 }
 

@@ -4,6 +4,8 @@ import { InputError } from '../input-error.ts';
 import type { Captures } from '../option-values.ts';
 import { suggest } from '../suggestions.ts';
 
+type PcapFiles = NonNullable<InterfaceSpec['pcap']>;
+
 export interface CaptureOptions {
   read?: Captures;
   write?: Captures;
@@ -13,6 +15,14 @@ function checkNames(flag: string, captures: Captures | undefined, names: string[
   const unknown = [...(captures?.keys() ?? [])].find((name) => !names.includes(name));
   if (unknown === undefined) return;
   throw new InputError(`${flag}: the EventDevice has no interface "${unknown}": ${suggest(unknown, names)}`);
+}
+
+function replaceFiles(manifest: PcapFiles = { loop: false }, { read, write }: Partial<PcapFiles>): PcapFiles {
+  return {
+    read: read ?? manifest.read,
+    write: write ?? manifest.write ?? devNull,
+    loop: read === undefined && manifest.loop,
+  };
 }
 
 /**
@@ -29,16 +39,16 @@ export function withCaptures(
   checkNames('--write', write, names);
 
   return interfaces.map((spec) => {
-    const { name, mtu, pcap } = spec;
-    if (!read?.has(name) && !write?.has(name)) return spec;
-    const files = {
-      read: read?.get(name) ?? pcap?.read ?? (ingress.includes(name) ? devNull : undefined),
-      write: write?.get(name) ?? pcap?.write ?? devNull,
-      loop: !read?.has(name) && (pcap?.loop ?? false),
-    };
-    if (files.read === devNull && read === undefined) {
-      throw new InputError(`--write replaces interface "${name}", which is also an ingress: add --read ${name}=FILE`);
+    const { name, mtu } = spec;
+    const given = { read: read?.get(name), write: write?.get(name) };
+    if (given.read === undefined && given.write === undefined) return spec;
+    const pcap = replaceFiles(spec.pcap, given);
+    if (pcap.read === undefined && ingress.includes(name)) {
+      // An empty capture would end a run on live interfaces at once.
+      if (!read)
+        throw new InputError(`--write replaces interface "${name}", which is also an ingress: add --read ${name}=FILE`);
+      pcap.read = devNull;
     }
-    return { name, mtu, pcap: files };
+    return { name, mtu, pcap };
   });
 }

@@ -41,7 +41,7 @@ test('each drop follows the step that made it, and shows however rare it is', as
         dropped         7               unmatched
       lan               0        9,999  afPacket device=lan0
 
-    Workers on event_sw, with 2Mi hugepages
+    Workers on event_sw
       worker 0  14,999  99.9%  ████████████████████
       worker 1       1  <0.1%  ▏
 

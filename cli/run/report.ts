@@ -81,7 +81,7 @@ function interfacesBlock({ interfaces }: Report, device: DevicePlan, paint: Pain
   return table([[paint('bold', 'Interfaces'), paint('dim', 'received'), paint('dim', 'transmitted')], ...rows], [1, 2]);
 }
 
-function workersBlock({ workers }: Report, device: DevicePlan, paint: Paint): string[] {
+function workersBlock({ workers }: Report, { device, pipelines }: Plan, paint: Paint): string[] {
   const whole = sum(workers.map(({ packets }) => packets));
   const rows = workers.map(({ packets }, worker) => [
     `worker ${worker}`,
@@ -89,11 +89,8 @@ function workersBlock({ workers }: Report, device: DevicePlan, paint: Paint): st
     percent(packets, whole),
     bar(packets, whole, 'green', paint),
   ]);
-  const memory = device.memory.hugepages ? `${device.memory.pageSize} hugepages` : 'ordinary memory';
-  return [
-    `${paint('bold', 'Workers')} on ${drivers[device.driver].title}, with ${memory}`,
-    ...indent(table(rows, [1, 2])),
-  ];
+  const caveat = pipelines.some(({ hops }) => hops.length > 1) ? ', counting a packet once in each hop' : '';
+  return [`${paint('bold', 'Workers')} on ${drivers[device.driver].title}${caveat}`, ...indent(table(rows, [1, 2]))];
 }
 
 function summary({ seconds, pipelines, interfaces }: Report, paint: Paint): string {
@@ -108,14 +105,14 @@ function summary({ seconds, pipelines, interfaces }: Report, paint: Paint): stri
   return paint('bold', `${counted(received, 'packet')} in ${time}${rate}: ${fates}.`);
 }
 
-export function reportAsText(report: Report, { device, pipelines }: Plan, paint: Paint): string {
+export function reportAsText(report: Report, plan: Plan, paint: Paint): string {
   return joinBlocks([
-    ...pipelines.map((plan) => {
-      const counts = report.pipelines[plan.name];
-      return counts ? pipelineBlock(counts, plan, paint) : [];
+    ...plan.pipelines.map((pipeline) => {
+      const counts = report.pipelines[pipeline.name];
+      return counts ? pipelineBlock(counts, pipeline, paint) : [];
     }),
-    interfacesBlock(report, device, paint),
-    workersBlock(report, device, paint),
+    interfacesBlock(report, plan.device, paint),
+    workersBlock(report, plan, paint),
     [summary(report, paint)],
   ]);
 }

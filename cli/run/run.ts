@@ -1,26 +1,33 @@
-import { DataplaneError } from '../../dataplane/agent/errors.ts';
+import type { AcceptedSpecs } from '../../crds/accepted-specs.ts';
 import { Dataplane } from '../../dataplane/agent/dataplane.ts';
+import { DataplaneError } from '../../dataplane/agent/errors.ts';
 import { messageOf } from '../../service/errors.ts';
-import type { HttpServer, Routes } from '../../service/http.ts';
-import { serve } from '../../service/http.ts';
+import { serve, type HttpServer, type Routes } from '../../service/http.ts';
 import type { Logger } from '../../service/logger.ts';
 import { pause } from '../../service/timing.ts';
 import { InputError } from '../input-error.ts';
-import { STANDARD_STREAM } from '../manifests/files.ts';
 import { paintFor } from '../terminal.ts';
-import { checkCaptureFiles } from './capture-files.ts';
+import { checkCaptureFiles, isStandardStream } from './capture-files.ts';
 import { createRunLogger, type LogOptions } from './log.ts';
 import { reportAsText } from './report.ts';
 import { stopOnSignal } from './signals.ts';
-import { loadSetup, type Setup, type SetupOptions } from './setup.ts';
+import { loadSpecs, type SpecOptions } from './specs.ts';
 import { ManifestWatch } from './watch.ts';
 
-export interface RunOptions extends SetupOptions, LogOptions {
+export interface RunOptions extends SpecOptions, LogOptions {
   /** In milliseconds. */
   duration?: number;
-  watch?: boolean;
   listen?: string;
   output: 'text' | 'json';
+}
+
+interface Run {
+  readonly options: RunOptions;
+  readonly log: Logger;
+  readonly dataplane: Dataplane;
+  readonly stopping: AbortController;
+  /** Those last applied. */
+  specs: AcceptedSpecs;
 }
 
 async function listen(address: string, routes: Routes): Promise<HttpServer> {
@@ -29,7 +36,7 @@ async function listen(address: string, routes: Routes): Promise<HttpServer> {
   });
 }
 
-async function serveAgent(address: string, dataplane: Dataplane, log: Logger): Promise<HttpServer> {
+async function serveAgent({ dataplane, log }: Run, address: string): Promise<HttpServer> {
   // Most runs serve nothing, and start sooner without the metrics library.
   const { agentRoutes } = await import('../../dataplane/agent/routes.ts');
   const server = await listen(address, agentRoutes(dataplane));
@@ -37,75 +44,61 @@ async function serveAgent(address: string, dataplane: Dataplane, log: Logger): P
   return server;
 }
 
-/** Gives the setup that was in force at the end. */
-async function runToEnd(
-  dataplane: Dataplane,
-  first: Setup,
-  {
-    options,
-    log,
-    stopping,
-    watch,
-  }: { options: RunOptions; log: Logger; stopping: AbortController; watch?: ManifestWatch },
-): Promise<Setup> {
-  let setup = first;
-  const { signal } = stopping;
-
-  async function applyChanges(): Promise<void> {
-    while (await watch?.changed(signal)) {
-      try {
-        const changed = await loadSetup(options, log, setup);
-        await dataplane.apply(changed.specs);
-        setup = changed;
-        log.info('applied the manifests');
-      } catch (error) {
-        if (!(error instanceof InputError || error instanceof DataplaneError)) throw error;
-        log.error({ error: error.message }, 'refused the change; the last good manifests keep running');
-      }
+async function applyChanges(run: Run, watch: ManifestWatch): Promise<void> {
+  const { options, log, dataplane, stopping } = run;
+  while (await watch.changed(stopping.signal)) {
+    try {
+      const changed = await loadSpecs(options, run.specs);
+      await dataplane.apply(changed);
+      run.specs = changed;
+      log.info('applied the manifests');
+    } catch (error) {
+      if (!(error instanceof InputError || error instanceof DataplaneError)) throw error;
+      log.error({ error: error.message }, 'refused the change; the last good manifests keep running');
     }
   }
-
-  const endings = [
-    dataplane.inputsEnded(signal),
-    dataplane.failed(signal),
-    ...(options.duration === undefined ? [] : [pause(options.duration, signal)]),
-    ...(watch ? [applyChanges()] : []),
-  ];
-  await Promise.race(endings).finally(() => stopping.abort());
-  await Promise.all(endings);
-  return setup;
 }
 
-function printReport(dataplane: Dataplane, { plan }: Setup, { output }: RunOptions): void {
-  const capturesOnStdout = plan.device.interfaces.some(({ pcap }) => pcap?.write === STANDARD_STREAM);
-  const stream = capturesOnStdout ? process.stderr : process.stdout;
+async function untilEnd(run: Run, watch: ManifestWatch | undefined): Promise<void> {
+  const { options, dataplane, stopping } = run;
+  const endings = [dataplane.inputsEnded(stopping.signal), dataplane.failed(stopping.signal)];
+  if (options.duration !== undefined) endings.push(pause(options.duration, stopping.signal));
+  if (watch) endings.push(applyChanges(run, watch));
+  await Promise.race(endings).finally(() => stopping.abort());
+  // A change that is under way finishes before the drain.
+  await Promise.all(endings);
+}
+
+function printReport({ options, dataplane }: Run): void {
+  const { plan } = dataplane;
+  const stdoutIsTaken = plan.device.interfaces.some(({ pcap }) => isStandardStream(pcap?.write, 'write'));
+  const stream = stdoutIsTaken ? process.stderr : process.stdout;
   const report = dataplane.report();
-  stream.write(
-    output === 'json' ? `${JSON.stringify(report, null, 2)}\n` : reportAsText(report, plan, paintFor(stream)),
-  );
+  if (options.output === 'json') stream.write(`${JSON.stringify(report, null, 2)}\n`);
+  else stream.write(reportAsText(report, plan, paintFor(stream)));
 }
 
 async function runDataplane(options: RunOptions): Promise<void> {
   const log = createRunLogger(options);
   // Made before the manifests are read, so that no change falls between the two.
   const watch = options.watch ? new ManifestWatch(options.filename) : undefined;
-  let setup = await loadSetup(options, log);
+  const specs = await loadSpecs(options);
 
   // Starting replaces the files that are written, so all that can be refused is refused first.
-  checkCaptureFiles(setup.plan.device.interfaces, options.filename);
+  checkCaptureFiles(specs.device.spec.interfaces, options.filename);
   if (options.listen !== undefined) await (await listen(options.listen, {})).close();
 
   const stopping = stopOnSignal(log);
-  const dataplane = await Dataplane.start(setup.specs, { log });
+  const run: Run = { options, log, stopping, specs, dataplane: await Dataplane.start(specs, { log }) };
   let server: HttpServer | undefined;
   try {
-    if (options.listen !== undefined) server = await serveAgent(options.listen, dataplane, log);
-    log.info({ device: setup.specs.device.name, pipelines: setup.specs.pipelines.length }, 'running');
-    setup = await runToEnd(dataplane, setup, { options, log, stopping, watch });
+    if (options.listen !== undefined) server = await serveAgent(run, options.listen);
+    log.info({ device: specs.device.name }, 'running');
+    await untilEnd(run, watch);
   } finally {
     await server?.close();
     // After a failure too, the counts tell how far the run came.
-    await dataplane.stop().finally(() => printReport(dataplane, setup, options));
+    await run.dataplane.stop().finally(() => printReport(run));
   }
 }
 

@@ -9,7 +9,8 @@ import { stringify } from 'yaml';
 import type { Report } from '../../crds/agent-status.ts';
 import { API_VERSION } from '../../crds/fields.ts';
 
-const MAIN = join(import.meta.dirname, '../../cli/main.ts');
+const ROOT = join(import.meta.dirname, '../..');
+const MAIN = join(ROOT, 'cli/main.ts');
 
 export interface Launch {
   /** Standard input. It is empty if absent. */
@@ -18,6 +19,8 @@ export interface Launch {
   env?: Record<string, string>;
   /** A command that runs evpipe, such as `['ip', 'netns', 'exec', name]`. */
   through?: string[];
+  /** Starts it as `npm run -s evpipe`, whose working directory is the checkout. */
+  byNpm?: boolean;
 }
 
 export const eventDevice = (spec: object, name = 'edge') => resource('EventDevice', name, spec);
@@ -46,8 +49,9 @@ export function scratchFolder() {
 }
 
 /** Starts evpipe, and kills it if it outlives the current test. */
-export function startEvpipe(args: string[], { input, cwd, env, through = [] }: Launch = {}) {
-  const [command, ...rest] = [...through, process.execPath, MAIN, ...args];
+export function startEvpipe(args: string[], { input, cwd, env, through = [], byNpm }: Launch = {}) {
+  const program = byNpm ? ['npm', '--prefix', ROOT, 'run', '-s', 'evpipe', '--'] : [process.execPath, MAIN];
+  const [command, ...rest] = [...through, ...program, ...args];
   const child = spawn(command, rest, { cwd, env: { ...process.env, ...env } });
   const output: Buffer[] = [];
   let stderr = '';
