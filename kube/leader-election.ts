@@ -120,7 +120,7 @@ export class LeaderElection {
   /** Spares the next leader the wait for expiry. */
   async #release(): Promise<void> {
     const { connection, namespace, name, identity, log } = this.#candidacy;
-    const client = new KubeClient(connection, AbortSignal.timeout(this.#renewDeadlineMs / 2));
+    const client = new KubeClient(connection, AbortSignal.timeout(Math.ceil(this.#renewDeadlineMs / 2)));
     const path = objectPath(LEASES, { namespace, name });
     try {
       const lease = await client.find<Lease>(path);

@@ -91,9 +91,11 @@ export class Controller {
       return;
     }
 
-    const { next, ...statuses } = await reconciler.reconcile(device, attached);
-    if (next.step === 'revisit') this.queue.addAfter(key, 2 * this.#settings.pollIntervalMs);
-    await settleAll([this.#deviceWriter.write(device, statuses.device), this.#writePipelines(statuses.pipelines)]);
+    const { statuses, next } = await reconciler.reconcile(device, attached);
+    if (!statuses || next.step === 'revisit') this.queue.addAfter(key, this.#settings.pollIntervalMs);
+    if (statuses) {
+      await settleAll([this.#deviceWriter.write(device, statuses.device), this.#writePipelines(statuses.pipelines)]);
+    }
     if (next.step === 'retry') throw next.error;
   }
 

@@ -16,20 +16,19 @@ import { deviceStatus } from './status/device-status.ts';
 import { daemonSetProblem, observeNodes, type Rollout } from './status/nodes.ts';
 import { deviceSources, PacketTally, pipelineSources } from './status/packets.ts';
 import { pipelineStatus } from './status/pipeline-status.ts';
-import { isReady } from './status/pod-facts.ts';
 import { Applier } from './workload/applier.ts';
 import type { ImageDefaults } from './workload/pod.ts';
 
-export interface Surroundings {
+interface Surroundings {
   client: KubeClient;
   view: ClusterView;
   metrics: OperatorMetrics;
   defaults: ImageDefaults;
 }
 
-export interface Pass {
-  device: EventDeviceStatus;
-  pipelines: [StoredPipeline, PipelineStatus][];
+interface Pass {
+  /** Absent while the agents have yet to be heard. */
+  statuses?: { device: EventDeviceStatus; pipelines: [StoredPipeline, PipelineStatus][] };
   /** `retry`: a write failed. `revisit`: something is in the way whose end no watch would report. */
   next: { step: 'rest' | 'revisit' } | { step: 'retry'; error: unknown };
 }
@@ -39,7 +38,6 @@ interface Observation {
   rollout: Rollout;
   /** The last answer of each agent. */
   answers: AgentStatus[];
-  heardAll: boolean;
 }
 
 /** Whether a Pipeline's status names an existing EventDevice other than the one in its spec. */
@@ -71,27 +69,27 @@ export class DeviceReconciler {
 
   async reconcile(device: StoredDevice, attached: StoredPipeline[]): Promise<Pass> {
     const { obstacle, next } = await this.#deploy(device, attached);
-    await this.#fleet.follow(this.#pods(device));
-    const seen = this.#observe(obstacle);
-    const { verdict, given, revision } = this.#deployer;
+    const pods = this.#pods(device);
+    this.#fleet.follow(pods);
+    if (this.#fleet.isGathering) return { next };
 
+    const seen = this.#observe(pods, obstacle);
+    const { verdict, given } = this.#deployer;
+    const status = {
+      ...deviceStatus(device, { refusal: verdict.refusal, given, ...seen }),
+      ...this.#tally.update(deviceSources(seen.answers), this.#fleet.hasHeardAll),
+    };
     const earlier = this.#pipelineTallies;
     this.#pipelineTallies = new Map();
-    return {
-      device: {
-        ...deviceStatus(device, { refusal: verdict.refusal, given, revision, ...seen }),
-        ...this.#tally.update(deviceSources(seen.answers), seen.heardAll),
-      },
-      pipelines: attached.map((pipeline) => [
-        pipeline,
-        this.#pipelineStatus(pipeline, seen, earlier.get(pipeline.metadata.uid)),
-      ]),
-      next,
-    };
+    const pipelines = attached.map((pipeline): [StoredPipeline, PipelineStatus] => [
+      pipeline,
+      this.#pipelineStatus(pipeline, seen, earlier.get(pipeline.metadata.uid)),
+    ]);
+    return { statuses: { device: status, pipelines }, next };
   }
 
   close(): void {
-    this.#fleet.disband();
+    this.#fleet.follow([]);
   }
 
   async #deploy(device: StoredDevice, attached: StoredPipeline[]): Promise<{ obstacle?: Problem; next: Pass['next'] }> {
@@ -116,10 +114,11 @@ export class DeviceReconciler {
     return daemonSet ? labelled.filter((pod) => controllerOf(pod)?.uid === daemonSet.metadata.uid) : [];
   }
 
-  #observe(obstacle: Problem | undefined): Observation {
+  #observe(pods: Pod[], obstacle: Problem | undefined): Observation {
     const daemonSet: DaemonSet | undefined = this.#applier.current(DAEMON_SETS);
-    const pods = this.#fleet.pods;
-    const nodes = observeNodes(pods, (pod) => this.#fleet.readingOf(pod));
+    const { revision, given } = this.#deployer;
+    const target = { revision, isOnDelete: given.device?.spec.updateStrategy?.type === 'OnDelete' };
+    const nodes = observeNodes(pods, (pod) => this.#fleet.readingOf(pod), target);
     const events = daemonSet ? this.#view.creationFailures.inGroup(keyOf(daemonSet.metadata)) : [];
     const creationFailure = daemonSet && this.#creationFailures.find(daemonSet, nodes.length, events);
     const problem = obstacle ?? creationFailure ?? daemonSetProblem(daemonSet, nodes.length);
@@ -127,7 +126,6 @@ export class DeviceReconciler {
       pods,
       rollout: { desired: daemonSet?.status?.desiredNumberScheduled ?? 0, nodes, problem },
       answers: pods.flatMap((pod) => this.#fleet.readingOf(pod).status ?? []),
-      heardAll: pods.every((pod) => !isReady(pod) || this.#fleet.readingOf(pod).status),
     };
   }
 
@@ -139,15 +137,18 @@ export class DeviceReconciler {
       ? verdict.pipelines.refused.get(metadata.name)
       : { reason: 'DeviceNotAccepted' as const, message };
     const given = all.pipelines.find(({ uid }) => uid === metadata.uid);
+    const findings = { refusal, given, rollout: seen.rollout };
+    const summary = pipelineStatus(pipeline, {
+      ...findings,
+      formerDeviceExists: formerDeviceExists(this.#view, pipeline),
+    });
+    if (!given) return summary;
 
     // What it counted anywhere else has ended, as far as this device's agents go.
     const ranHere = status?.device === spec.device;
     const tally = earlier ?? new PacketTally(ranHere ? status : { ...status, retiredPackets: status?.packets });
     this.#pipelineTallies.set(metadata.uid, tally);
-    const findings = { refusal, given, rollout: seen.rollout };
-    return {
-      ...pipelineStatus(pipeline, { ...findings, formerDeviceExists: formerDeviceExists(this.#view, pipeline) }),
-      ...tally.update(pipelineSources(seen.answers, metadata.name, metadata.uid), seen.heardAll),
-    };
+    const sources = pipelineSources(seen.answers, metadata.name, metadata.uid);
+    return { ...summary, ...tally.update(sources, this.#fleet.hasHeardAll) };
   }
 }

@@ -31,8 +31,6 @@ function countsOf({ status }: Reading): unknown {
 /** Keeps asking one agent for its status. Each agent has its own, so a silent one holds up no other. */
 export class AgentPoller {
   readonly address: string;
-  /** Resolves when the first request has ended, either way. */
-  readonly firstPoll: Promise<void>;
   reading: Reading = {};
   readonly #settings: PollSettings;
   #delayMs = FIRST_DELAY_MS;
@@ -43,7 +41,7 @@ export class AgentPoller {
   constructor(address: string, settings: PollSettings) {
     this.address = address;
     this.#settings = settings;
-    this.firstPoll = this.#poll();
+    void this.#poll();
   }
 
   /** Asks soon, and then less and less often, because a change is expected. */

@@ -6,28 +6,22 @@ import type { DeployableDevice } from '../admission/device.ts';
 import type { LastGood } from '../admission/last-good.ts';
 import type { Pod, StoredDevice } from '../kinds.ts';
 import type { Problem } from '../problems.ts';
-import { measureProgress, type NodeState, type Rollout } from './nodes.ts';
+import { measureProgress, type Rollout } from './nodes.ts';
 import { clip, summarise } from './summary.ts';
 
 export interface DeviceFindings {
   refusal?: Problem;
   given: LastGood;
-  /** Of the pod template that the DaemonSet has. */
-  revision?: string;
   rollout: Rollout;
   pods: Pod[];
 }
 
-function lagOn(node: NodeState, agent: AgentStatus, { given, revision }: DeviceFindings): Problem | undefined {
-  if (node.revision !== revision) {
-    return given.device?.spec.updateStrategy?.type === 'OnDelete'
-      ? { reason: 'AwaitingPodDeletion', message: 'the pod has earlier settings: delete it when it suits you' }
-      : { reason: 'RollingOut', message: 'the pod has earlier settings, and waits for its turn to be replaced' };
-  }
-  if (agent.device.generation === given.device?.generation) return undefined;
-  return agent.applyError === undefined
-    ? { reason: 'Programming', message: `the agent still runs generation ${agent.device.generation}` }
-    : { reason: 'ApplyFailed', message: `the agent keeps generation ${agent.device.generation}: ${agent.applyError}` };
+function lagOf({ device, applyError }: AgentStatus, given: LastGood): Problem | undefined {
+  if (device.generation === given.device?.generation) return undefined;
+  const still = `the agent still runs generation ${device.generation}`;
+  return applyError === undefined
+    ? { reason: 'Programming', message: `${still}: if this lasts, delete its pod` }
+    : { reason: 'ApplyFailed', message: `${still}: ${applyError}` };
 }
 
 function describeMemory({ hugepages, pageSize, bytes }: MemoryPlan): EventDeviceStatus['memory'] {
@@ -64,11 +58,14 @@ function listWarnings(device: DeployableDevice | undefined, { rollout, pods }: D
 }
 
 export function deviceStatus({ metadata, status }: StoredDevice, findings: DeviceFindings): EventDeviceStatus {
-  const { refusal, given, revision, rollout } = findings;
-  const progress = measureProgress(rollout, (node, agent) => ({ runs: true, lag: lagOn(node, agent, findings) }));
+  const { refusal, given, rollout } = findings;
+  const progress = measureProgress(rollout, (node, agent) => ({
+    runs: true,
+    lag: node.outdated ?? lagOf(agent, given),
+  }));
   const healthy = { reason: 'Ready', message: 'the dataplane runs on every chosen node' };
   const acceptedGeneration = given.device?.generation;
-  const witness = rollout.nodes.find((node) => node.agent && node.revision === revision)?.agent;
+  const witness = rollout.nodes.find((node) => node.agent && !node.outdated)?.agent;
   return {
     ...summarise(
       { generation: metadata.generation, acceptedGeneration, refusal, progress, healthy },

@@ -1,7 +1,7 @@
 import type { AgentStatus } from '../../crds/agent-status.ts';
 import type { Reading } from '../agents/poller.ts';
 import type { DaemonSet, Pod } from '../kinds.ts';
-import { worstFirst, type Problem } from '../problems.ts';
+import { SEVERITIES, worstFirst, type Problem } from '../problems.ts';
 import { REVISION_ANNOTATION } from '../workload/names.ts';
 import { agentAddress, isReady, nodeOf } from './pod-facts.ts';
 import { podProblem } from './pod-problems.ts';
@@ -9,8 +9,8 @@ import { podProblem } from './pod-problems.ts';
 export interface NodeState {
   node: string;
   ready: boolean;
-  /** Of the pod's template. */
-  revision?: string;
+  /** Why the pod still has earlier settings. Absent if it has the accepted ones. */
+  outdated?: Problem;
   /** Absent unless the agent answers. */
   agent?: AgentStatus;
   /** What is wrong there for every resource alike. */
@@ -34,24 +34,36 @@ function agentProblem(pod: Pod, { status, failure }: Reading): Problem | undefin
   return { reason: 'AgentUnreachable', message };
 }
 
+/** The pod template that the DaemonSet has. */
+export interface Target {
+  revision?: string;
+  isOnDelete: boolean;
+}
+
+function observeNode(pod: Pod, reading: Reading, { revision, isOnDelete }: Target): NodeState {
+  const problem = podProblem(pod) ?? agentProblem(pod, reading);
+  const agent = reading.failure === undefined ? reading.status : undefined;
+  const state = { node: nodeOf(pod), ready: isReady(pod), agent, problem };
+  if (pod.metadata.annotations?.[REVISION_ANNOTATION] === revision) return state;
+  if (isOnDelete) {
+    const message = 'the pod has earlier settings: delete it when it suits you';
+    return { ...state, outdated: { reason: 'AwaitingPodDeletion', message } };
+  }
+  const outdated: Problem = { reason: 'RollingOut', message: 'the pod has earlier settings, and waits to be replaced' };
+  // The edit that mends a crash must not be reported as stalled by the pod that it is about to replace.
+  const wouldStall = problem !== undefined && SEVERITIES[problem.reason] === 'stalled';
+  return { ...state, outdated, problem: wouldStall ? outdated : problem };
+}
+
 /** One state for each node. Where an old pod lingers beside its successor, the successor counts. */
-export function observeNodes(pods: Pod[], readingOf: (pod: Pod) => Reading): NodeState[] {
+export function observeNodes(pods: Pod[], readingOf: (pod: Pod) => Reading, target: Target): NodeState[] {
   const succession = ({ metadata }: Pod): string =>
     `${metadata.deletionTimestamp ? 0 : 1}${metadata.creationTimestamp}`;
   const oldestFirst = pods.toSorted((one, other) => (succession(one) < succession(other) ? -1 : 1));
   const byNode = new Map(oldestFirst.map((pod) => [nodeOf(pod), pod]));
   return [...byNode]
     .sort(([one], [other]) => (one < other ? -1 : 1))
-    .map(([node, pod]) => {
-      const reading = readingOf(pod);
-      return {
-        node,
-        ready: isReady(pod),
-        revision: pod.metadata.annotations?.[REVISION_ANNOTATION],
-        agent: reading.failure === undefined ? reading.status : undefined,
-        problem: podProblem(pod) ?? agentProblem(pod, reading),
-      };
-    });
+    .map(([, pod]) => observeNode(pod, readingOf(pod), target));
 }
 
 export function daemonSetProblem(daemonSet: DaemonSet | undefined, nodeCount: number): Problem | undefined {

@@ -3,7 +3,7 @@ import type { AgentStatus } from '../../crds/agent-status.ts';
 import type { PipelineStatus } from '../../crds/status.ts';
 import type { StoredPipeline } from '../kinds.ts';
 import type { Problem } from '../problems.ts';
-import { measureProgress, type Rollout, type Standing } from './nodes.ts';
+import { measureProgress, type NodeState, type Rollout, type Standing } from './nodes.ts';
 import { summarise } from './summary.ts';
 
 export interface PipelineFindings {
@@ -15,7 +15,7 @@ export interface PipelineFindings {
   formerDeviceExists: boolean;
 }
 
-function standingOn({ pipelines, applyError }: AgentStatus, given?: AcceptedPipeline): Standing {
+function standingOn(node: NodeState, { pipelines, applyError }: AgentStatus, given?: AcceptedPipeline): Standing {
   if (!given) return { runs: false };
   const running = pipelines[given.name]?.uid === given.uid ? pipelines[given.name] : undefined;
   if (running?.generation === given.generation) return { runs: true };
@@ -26,14 +26,17 @@ function standingOn({ pipelines, applyError }: AgentStatus, given?: AcceptedPipe
       lag: { reason: 'Programming', message: `the agent has yet to apply generation ${given.generation}` },
     };
   }
+  // It may need what only the next pod has, such as a new interface.
+  if (node.outdated) return { runs, lag: node.outdated };
   const outcome = running ? `keeps generation ${running.generation}` : 'does not run this Pipeline';
   return { runs, lag: { reason: 'ApplyFailed', message: `the agent ${outcome}: ${applyError}` } };
 }
 
+/** Packet counts stay as they were. */
 export function pipelineStatus({ metadata, spec, status }: StoredPipeline, findings: PipelineFindings): PipelineStatus {
   const { refusal, given, rollout, formerDeviceExists } = findings;
   const staysOnFormer = !given && formerDeviceExists ? status : undefined;
-  const progress = measureProgress(rollout, (_, agent) => standingOn(agent, given));
+  const progress = measureProgress(rollout, (node, agent) => standingOn(node, agent, given));
   const healthy = given?.spec.paused
     ? { reason: 'Paused', message: 'every node has the Pipeline, and takes no packets in: spec.paused is set' }
     : { reason: 'Ready', message: 'the Pipeline runs on every node of its EventDevice' };
@@ -44,16 +47,14 @@ export function pipelineStatus({ metadata, spec, status }: StoredPipeline, findi
       status?.conditions,
     ),
     device: given ? spec.device : staysOnFormer?.device,
+    packets: status?.packets,
+    retiredPackets: status?.retiredPackets,
   };
 }
 
 export function statusWithoutDevice(pipeline: StoredPipeline, formerDeviceExists: boolean): PipelineStatus {
-  const { metadata, spec, status } = pipeline;
+  const { metadata, spec } = pipeline;
   const message = `namespace ${metadata.namespace} has no EventDevice "${spec.device}": create it, or correct spec.device`;
   const refusal = { reason: 'DeviceNotFound' as const, message };
-  return {
-    ...pipelineStatus(pipeline, { refusal, rollout: { desired: 0, nodes: [] }, formerDeviceExists }),
-    packets: status?.packets,
-    retiredPackets: status?.retiredPackets,
-  };
+  return pipelineStatus(pipeline, { refusal, rollout: { desired: 0, nodes: [] }, formerDeviceExists });
 }

@@ -12,7 +12,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { request as httpsRequest } from 'node:https';
-import { createServer } from 'node:net';
+import { createServer, type AddressInfo } from 'node:net';
 import { homedir, tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { text } from 'node:stream/consumers';
@@ -23,7 +23,7 @@ const CRD_FOLDER = join(import.meta.dirname, '../../crds');
 const CRDS = '/apis/apiextensions.k8s.io/v1/customresourcedefinitions';
 const START_DEADLINE_MS = 110_000;
 
-function findProgram(name) {
+function findProgram(name: string) {
   const cache = join(process.env.EVPIPE_CACHE || join(homedir(), '.cache/evpipe'), 'bin');
   const folders = [...(process.env.PATH ?? '').split(delimiter), cache];
   return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
@@ -39,19 +39,19 @@ export function apiServerIsMissing() {
   return true;
 }
 
-export async function freePorts(count) {
+export async function freePorts(count: number) {
   const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
   await Promise.all(servers.map((server) => once(server, 'listening')));
-  const ports = servers.map((server) => server.address().port);
+  const ports = servers.map((server) => (server.address() as AddressInfo).port);
   await Promise.all(servers.map((server) => once(server.close(), 'close')));
   return ports;
 }
 
-function launch(folder, name, flags) {
+function launch(folder: string, name: string, flags: object) {
   const logFile = join(folder, `${name}.log`);
   const log = openSync(logFile, 'w');
   const args = Object.entries(flags).map(([flag, value]) => `--${flag}=${value}`);
-  const child = spawn(findProgram(name), args, { cwd: folder, stdio: ['ignore', log, log] });
+  const child = spawn(findProgram(name) ?? name, args, { cwd: folder, stdio: ['ignore', log, log] });
   closeSync(log);
   const exited = once(child, 'exit');
   const kill = () => child.kill('SIGKILL');
@@ -88,10 +88,10 @@ export async function startApiServer({ crds = true } = {}) {
     'advertise-client-urls': etcdUrl,
     'listen-peer-urls': `http://127.0.0.1:${peerPort}`,
   });
-  let apiServer;
+  let apiServer: ReturnType<typeof launch> | undefined;
 
   /** One call as the administrator. It resolves to `{ status, headers, body }` whatever the status. */
-  async function request(method, path, body, contentType = 'application/json') {
+  async function request(method: string, path: string, body?: object, contentType = 'application/json') {
     const headers = { authorization: `Bearer ${adminToken}`, 'content-type': contentType };
     const options = { method, headers, ca: readFileSync(certificate), signal: AbortSignal.timeout(60_000) };
     const [response] = await once(httpsRequest(url + path, options).end(body && JSON.stringify(body)), 'response');
@@ -101,17 +101,17 @@ export async function startApiServer({ crds = true } = {}) {
   }
 
   /** Like `request`, but resolves to the body, and throws unless the call succeeded. */
-  async function call(method, path, ...rest) {
-    const { status, body } = await request(method, path, ...rest);
+  async function call(method: string, path: string, content?: object, contentType?: string) {
+    const { status, body } = await request(method, path, content, contentType);
     if (status >= 300) throw new Error(`${method} ${path}: ${status} ${body.message ?? body}`);
     return body;
   }
 
-  async function untilServed(path) {
+  async function untilServed(path: string) {
     const deadline = Date.now() + START_DEADLINE_MS;
     while ((await request('GET', path).catch(() => undefined))?.status !== 200) {
-      if (etcd.hasEnded() || apiServer.hasEnded() || Date.now() > deadline) {
-        throw new Error(`the API server does not serve ${path}\n${etcd.lastWords()}\n${apiServer.lastWords()}`);
+      if (etcd.hasEnded() || apiServer?.hasEnded() || Date.now() > deadline) {
+        throw new Error(`the API server does not serve ${path}\n${etcd.lastWords()}\n${apiServer?.lastWords()}`);
       }
       await sleep(100);
     }
@@ -145,7 +145,7 @@ export async function startApiServer({ crds = true } = {}) {
     }
   }
 
-  function writeKubeconfig(name, token) {
+  function writeKubeconfig(name: string, token: string) {
     const path = join(folder, `${name}.kubeconfig`);
     const config = {
       apiVersion: 'v1',
@@ -180,16 +180,18 @@ export async function startApiServer({ crds = true } = {}) {
     request,
     call,
     /** The path of a kubeconfig that has only the rights of an existing ServiceAccount. */
-    async kubeconfigFor(namespace, account) {
+    async kubeconfigFor(namespace: string, account: string) {
       const path = `/api/v1/namespaces/${namespace}/serviceaccounts/${account}/token`;
       const { status } = await call('POST', path, { spec: {} });
       return writeKubeconfig(`${namespace}.${account}`, status.token);
     },
     /** Kills kube-apiserver and starts it again on the same port and data. */
     async restart() {
-      await apiServer.stop();
+      await apiServer?.stop();
       await startServing();
     },
     stop,
   };
 }
+
+export type ApiServer = Awaited<ReturnType<typeof startApiServer>>;

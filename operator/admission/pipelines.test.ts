@@ -1,0 +1,103 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { dataplaneSettings } from '../../crds/event-device.ts';
+import { pipelineSpec } from '../../crds/pipeline.ts';
+import { planDevice, planPipelines } from '../../dataplane/plan/index.ts';
+import { admitPipelines } from './pipelines.ts';
+
+const INTERFACES = ['a', 'b', 'c', 'd'];
+const interfaces = INTERFACES.map((name, index) => ({ name, vdev: { args: `net_null${index}` } }));
+const device = planDevice('edge', dataplaneSettings.parse({ interfaces })).value;
+
+const from = (ingress: string, more = {}) => ({
+  device: 'edge',
+  ingress: [{ interface: ingress, ...more }],
+  egress: { interface: 'a' },
+});
+
+/** `runs` is generation 1, and `wants` generation 2. */
+const applicant = (name: string, { runs = undefined, wants = undefined }) => ({
+  name,
+  lastGood: runs && { name, uid: name, generation: 1, spec: pipelineSpec.parse(runs) },
+  wanted: wants && { uid: name, generation: 2, spec: wants },
+});
+
+function outcome(...applicants) {
+  const { accepted, refused } = admitPipelines(device, applicants);
+  return [
+    ...accepted.map(({ name, generation }) => `${name}@${generation}`),
+    ...[...refused].map(([name, { reason }]) => `${name}: ${reason}`),
+  ];
+}
+
+test('of two newcomers that clash, the older wins', () => {
+  expect(outcome(applicant('old', { wants: from('a') }), applicant('new', { wants: from('a') }))).toEqual([
+    'old@2',
+    'new: IngressConflict',
+  ]);
+});
+
+test('two Pipelines can swap interfaces while the edit of a third is refused', () => {
+  expect(
+    outcome(
+      applicant('one', { runs: from('a'), wants: from('b') }),
+      applicant('two', { runs: from('b'), wants: from('a') }),
+      applicant('bad', { runs: from('c'), wants: from('nowhere') }),
+    ),
+  ).toEqual(['one@2', 'two@2', 'bad@1', 'bad: UnknownInterface']);
+});
+
+test('an edit gets the place that a later edit frees', () => {
+  expect(
+    outcome(
+      applicant('one', { runs: from('a'), wants: from('b') }),
+      applicant('two', { runs: from('b'), wants: from('c') }),
+      applicant('clash', { runs: from('d'), wants: from('c') }),
+    ),
+  ).toEqual(['one@2', 'two@2', 'clash@1', 'clash: IngressConflict']);
+});
+
+test('a spec that the schema refuses leaves the last good one', () => {
+  const wants = { ...from('a'), fromALaterRelease: true };
+  expect(outcome(applicant('one', { runs: from('a'), wants }))).toEqual(['one@1', 'one: InvalidSpec']);
+});
+
+test('Pipelines that would overfill the ConfigMap are refused', () => {
+  const filter = { expression: `udp${' '.repeat(4000)}` };
+  const stages = Array.from({ length: 32 }, (_, index) => ({ name: `s${index}`, filter }));
+  const wants = { ...from('a', { match: 'udp' }), stages };
+  const { accepted, refused } = admitPipelines(
+    device,
+    Array.from({ length: 8 }, (_, index) => applicant(`p${index}`, { wants })),
+  );
+  expect(JSON.stringify(accepted).length).toBeLessThan(2 ** 20);
+  expect(refused.get('p7').reason).toBe('SpecsTooLarge');
+});
+
+test('no edits evict a Pipeline, and what is accepted always runs together', () => {
+  const spec = fc
+    .tuple(fc.constantFrom(...INTERFACES, 'nowhere'), fc.constantFrom({}, {}, { match: 'udp' }, { match: 'no such' }))
+    .map(([ingress, more]) => from(ingress, more));
+  const rounds = fc.array(fc.array(spec, { minLength: 5, maxLength: 5 }), { minLength: 2, maxLength: 5 });
+  fc.assert(
+    fc.property(rounds, (edits) => {
+      let running = [];
+      for (const [generation, specs] of edits.entries()) {
+        const applicants = specs.map((wanted, index) => ({
+          name: `p${index}`,
+          wanted: { uid: `p${index}`, generation, spec: wanted },
+          lastGood: running.find(({ name }) => name === `p${index}`),
+        }));
+        const { accepted, refused } = admitPipelines(device, applicants);
+        expect(accepted.map(({ name }) => name)).toEqual(expect.arrayContaining(running.map(({ name }) => name)));
+        expect(planPipelines(device, accepted).ok).toBe(true);
+        for (const { name } of applicants) {
+          expect(accepted.some((each) => each.name === name && each.generation === generation)).toBe(
+            !refused.has(name),
+          );
+        }
+        running = accepted;
+      }
+    }),
+  );
+});

@@ -1,0 +1,158 @@
+import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { KubeClient } from '../../kube/client.ts';
+import { connectInCluster } from '../../kube/connection.ts';
+import { CONFIG_MAPS, LEASES } from '../../kube/resources.ts';
+import { OWNED_TYPES } from '../../operator/workload/objects.ts';
+import { apiServerIsMissing } from '../support/api-server.ts';
+import { QUICK_POLLS, useControlPlane } from './support/control-plane.ts';
+import { filterStages, Handle } from './support/namespace.ts';
+import { OPERATOR_NAMESPACE, operatorKubeconfig, startOperator } from './support/operator-process.ts';
+
+describe.skipIf(apiServerIsMissing())('the operator', () => {
+  const plane = useControlPlane();
+
+  const versions = (handles) =>
+    Promise.all(handles.map(async (each) => `${each.path} ${(await each.get()).metadata.resourceVersion}`));
+
+  async function whileStopped(work: () => Promise<unknown>) {
+    expect(await plane.operator.stop()).toBe(0);
+    try {
+      await work();
+    } finally {
+      await plane.startOperator();
+    }
+  }
+
+  // This comes first, while no other test's EventDevices add to the count of writes.
+  test('writes nothing while nothing changes, and changes nothing when it restarts', async () => {
+    const { namespace, device, pipeline, agent } = await plane.running();
+    agent.counts.web = { transmitted: 100 };
+    for (const each of [device, pipeline])
+      await expect.poll(async () => (await each.status()).packets.received).toBe(100);
+    const handles = [device, pipeline, ...OWNED_TYPES.map((type) => namespace.owned(type))];
+    const writes = () => plane.operator.metric('evpipe_operator_writes_total');
+    const passes = () => plane.operator.metric('evpipe_operator_reconciles_total{result="success"}');
+    const [writesBefore, passesBefore] = [await writes(), await passes()];
+
+    await device.patch({ metadata: { labels: { brings: 'a-pass' } } });
+    const before = await versions(handles);
+    await expect.poll(passes).toBeGreaterThan(passesBefore);
+    await agent.polled();
+    expect(await writes()).toBe(writesBefore);
+
+    await whileStopped(async () => undefined);
+    await expect.poll(passes).toBeGreaterThan(0);
+    await agent.polled();
+    expect(await versions(handles)).toEqual(before);
+  });
+
+  test('keeps the last good specs through a restart, and repairs from them', async () => {
+    const { namespace, device, pipeline } = await plane.running();
+    const [specs, { spec }] = [await namespace.specs(), await namespace.daemonSet().get()];
+    await whileStopped(async () => {
+      await pipeline.edit({ stages: filterStages('udp prot 53') });
+      await device.edit({ workers: 2, hugepages: { size: '2Mi' } });
+    });
+    expect((await pipeline.until('InvalidFilter')).acceptedGeneration).toBe(1);
+    expect((await device.until('InsufficientMemory')).acceptedGeneration).toBe(1);
+
+    await namespace.owned(CONFIG_MAPS).delete();
+    await namespace.daemonSet().delete();
+    await expect.poll(namespace.specs).toEqual(specs);
+    await expect.poll(async () => (await namespace.daemonSet().get()).spec).toEqual(spec);
+  });
+
+  test('keeps the packets of an agent that restarted while it was away', async () => {
+    const { pipeline, agent } = await plane.running();
+    const transmitted = async () => (await pipeline.status()).packets.transmitted;
+    agent.counts.web = { transmitted: 100 };
+    await expect.poll(transmitted).toBe(100);
+
+    await whileStopped(async () => agent.restart());
+    await expect.poll(async () => (await pipeline.status()).retiredPackets?.transmitted).toBe(100);
+    expect(await transmitted()).toBe(100);
+    agent.counts.web = { transmitted: 7 };
+    await expect.poll(transmitted).toBe(107);
+  });
+
+  test('says when its writes are refused, and tries again', async () => {
+    const namespace = await plane.namespace();
+    const quotas = { apiVersion: 'v1', kind: 'ResourceQuota', plural: 'resourcequotas' };
+    const hard = { configmaps: '0' };
+    const quota = await namespace.create(quotas, { metadata: { name: 'none' }, spec: { hard } });
+    await quota.patchStatus({ hard, used: hard });
+
+    const device = await namespace.createDevice();
+    expect((await device.until('WriteFailed')).Ready.message).toContain('exceeded quota');
+    await quota.delete();
+    await device.until('PodsPending');
+  });
+
+  test("reaches the API server with a pod's account, and takes up a new token", async () => {
+    const folder = mkdtempSync(join(tmpdir(), 'evpipe-account-'));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    copyFileSync(plane.api.certificate, join(folder, 'ca.crt'));
+    const client = new KubeClient(connectInCluster(new URL(plane.api.url).host, folder), new AbortController().signal);
+    const listPods = () => client.call({ method: 'GET', path: '/api/v1/pods' });
+
+    writeFileSync(join(folder, 'token'), 'expired');
+    await expect(listPods()).rejects.toMatchObject({ status: 401 });
+    writeFileSync(join(folder, 'token'), JSON.parse(readFileSync(plane.kubeconfig, 'utf8')).users[0].user.token);
+    expect(await listPods()).toMatchObject({ kind: 'PodList' });
+  });
+
+  test('goes on after the API server restarts', async () => {
+    const { namespace, pipeline } = await plane.running();
+    await plane.api.restart();
+    expect(await plane.operator.httpStatus('/healthz')).toBe(200);
+    await expect.poll(() => pipeline.edit({ stages: filterStages('udp') })).toBeDefined();
+    await pipeline.until('Ready');
+    expect(await namespace.given()).toEqual(['web@2']);
+    expect(await plane.operator.metric('evpipe_operator_watch_failures_total')).toBeGreaterThan(0);
+  });
+
+  // This comes last, because it ends the file's own operator.
+  test('with --leader-elect works one at a time, in one namespace with rights only there', async () => {
+    await plane.operator.stop();
+    const [namespace, elsewhere] = [await plane.namespace(), await plane.namespace()];
+    const kubeconfig = await operatorKubeconfig(plane.api, namespace.name);
+    const lease = new Handle(plane.api, LEASES, OPERATOR_NAMESPACE, `evpipe-operator-${namespace.name}`);
+    const holder = async () => (await lease.get()).spec.holderIdentity;
+    const start = async (name: string, leaseDuration: string) => {
+      const flags = ['--leader-elect', `--lease-duration=${leaseDuration}`, `--watch-namespace=${namespace.name}`];
+      const operator = await startOperator(kubeconfig, [QUICK_POLLS, ...flags], name);
+      onTestFinished(() => operator.stop('SIGKILL'));
+      await expect.poll(() => operator.httpStatus('/readyz')).toBe(200);
+      return operator;
+    };
+
+    const first = await start('first', '5s');
+    await expect.poll(holder).toBe('first');
+    const ignored = await elsewhere.createDevice();
+    const device = await namespace.createDevice();
+    await device.until('PodsPending');
+
+    // To the others, a frozen leader is the same as a dead one.
+    first.signal('SIGSTOP');
+    const second = await start('second', '20s');
+    await device.edit({ workers: 2 });
+    await device.until('PodsPending');
+    expect(await holder()).toBe('second');
+
+    first.signal('SIGCONT');
+    await expect.poll(() => first.metric('evpipe_operator_leader')).toBe(0);
+    const passesOfFirst = await first.metric('evpipe_operator_reconciles_total');
+    await device.edit({ workers: 3 });
+    await device.until('PodsPending');
+    expect(await first.metric('evpipe_operator_reconciles_total')).toBe(passesOfFirst);
+    expect(await first.httpStatus('/readyz')).toBe(200);
+
+    expect(await second.stop()).toBe(0);
+    expect(await holder()).not.toBe('second');
+    await expect.poll(holder).toBe('first');
+    expect(await ignored.status()).toEqual({ observedGeneration: -1 });
+  });
+});

@@ -1,0 +1,183 @@
+import { describe, expect, test } from 'vitest';
+import { EVENTS, PODS } from '../../kube/resources.ts';
+import { apiServerIsMissing } from '../support/api-server.ts';
+import { useControlPlane } from './support/control-plane.ts';
+import { filterStages } from './support/namespace.ts';
+import { simulateNodes } from './support/nodes.ts';
+import { podFor, RUNNING, SCHEDULER } from './support/stand-ins.ts';
+
+const unschedulable = (message: string) => ({
+  phase: 'Pending',
+  conditions: [{ type: 'PodScheduled', status: 'False', reason: 'Unschedulable', message }],
+});
+
+const waiting = (reason: string, more = {}) => ({
+  phase: 'Pending',
+  containerStatuses: [{ name: 'dataplane', image: 'evpipe:test', state: { waiting: { reason } }, ...more }],
+});
+
+const crashed = (restartCount: number) =>
+  waiting('CrashLoopBackOff', {
+    restartCount,
+    lastState: { terminated: { exitCode: 1, message: 'interface "a": there is no device net1\n' } },
+  });
+
+describe.skipIf(apiServerIsMissing())('status', () => {
+  const plane = useControlPlane();
+
+  async function pending() {
+    const namespace = await plane.namespace();
+    const [device, pipeline] = [await namespace.createDevice(), await namespace.createPipeline('web')];
+    return { namespace, device, pipeline, nodes: await simulateNodes(namespace) };
+  }
+
+  test('is Ready only when every node runs the resource', async () => {
+    const { device, pipeline, nodes } = await pending();
+    await nodes.choose(2);
+    await nodes.startPod('one');
+    await expect.poll(async () => (await pipeline.status()).nodes).toEqual({ desired: 2, ready: 1, programmed: 1 });
+    expect(await pipeline.until('PodsPending')).toMatchObject({
+      Accepted: { status: 'True' },
+      Programmed: { status: 'False' },
+      Ready: { status: 'False' },
+      Reconciling: { status: 'True' },
+    });
+
+    const { agent } = await nodes.startPod('two');
+    const { conditions } = await pipeline.until('Ready');
+    expect(conditions.map(({ type, status }) => `${type}=${status}`).join()).toBe(
+      'Accepted=True,Programmed=True,Ready=True,Reconciling=False,Stalled=False',
+    );
+    expect(await device.until('Ready')).toMatchObject({ pipelines: 1, scheduler: SCHEDULER });
+    agent.warnings = ['2 workers share 1 CPU'];
+    await expect.poll(async () => (await device.status()).warnings).toEqual(['node two: 2 workers share 1 CPU']);
+  });
+
+  test.each([
+    ['InsufficientHugepages', 'hugepages.enabled', 'False', unschedulable('0/1 nodes: 1 Insufficient hugepages-2Mi.')],
+    ['InsufficientCPU', 'spec.workers', 'False', unschedulable('0/1 nodes: 1 Insufficient cpu.')],
+    ['Unschedulable', 'another port', 'False', unschedulable("1 node(s) didn't have free ports for the pod ports")],
+    ['ImagePullFailed', 'evpipe:test', 'False', waiting('ImagePullBackOff')],
+    ['ImageUnusable', 'evpipe:test', 'True', waiting('ErrImageNeverPull')],
+    ['ContainerFailed', 'there is no device net1', 'False', crashed(1)],
+    ['CrashLoop', 'there is no device net1', 'True', crashed(3)],
+    ['PodRejected', 'TopologyAffinityError', 'False', { phase: 'Failed', reason: 'TopologyAffinityError' }],
+  ])('explains %s, with the node and an Event', async (reason, words, stalled, podStatus) => {
+    const { namespace, device, pipeline, nodes } = await pending();
+    await nodes.choose(1);
+    await nodes.startPod('sick', podStatus);
+
+    const message = expect.stringContaining(words);
+    for (const resource of [device, pipeline]) {
+      expect(await resource.until(reason)).toMatchObject({
+        Ready: { message },
+        Stalled: { status: stalled },
+        problems: [{ node: 'sick', reason, message }],
+      });
+      await namespace.untilWarning(resource, { reason, message });
+    }
+  });
+
+  test('is not stalled by a crashing pod that an edit is about to replace', async () => {
+    const { device, nodes } = await pending();
+    await nodes.choose(1);
+    await nodes.startPod('sick', crashed(3));
+    await device.until('CrashLoop');
+    await device.edit({ image: 'mended' });
+    expect((await device.until('PodsPending')).problems).toMatchObject([{ node: 'sick', reason: 'RollingOut' }]);
+  });
+
+  test('says when no node matches', async () => {
+    const { device, nodes } = await pending();
+    await nodes.choose(0);
+    expect((await device.until('NoMatchingNodes')).Ready.message).toContain('nodeSelector');
+  });
+
+  test('says when Pod Security refuses the pods, and forgets it once they exist', async () => {
+    const { namespace, device, nodes } = await pending();
+    await nodes.choose(1);
+    const { name, uid } = (await namespace.daemonSet().get()).metadata;
+    await namespace.create(EVENTS, {
+      metadata: { name: 'refusal' },
+      involvedObject: { kind: 'DaemonSet', namespace: namespace.name, name, uid },
+      reason: 'FailedCreate',
+      message: `Error creating: pods "${name}-x7k2p" is forbidden: violates PodSecurity "baseline:latest": NET_RAW`,
+    });
+    expect((await device.until('PodSecurity')).Stalled.message).toMatch(/kubectl label .* violates .*NET_RAW/);
+
+    const { pod } = await nodes.startPod('one');
+    await device.until('Ready');
+    await pod.delete();
+    await device.until('PodsPending');
+  });
+
+  test('says when an agent stops answering, and recovers with it', async () => {
+    const { device, agent } = await plane.running();
+    agent.isSilent = true;
+    expect((await device.until('AgentUnreachable')).Ready.message).toContain(`127.0.0.1:${agent.port}`);
+    agent.isSilent = false;
+    await device.until('Ready');
+  });
+
+  test('names the node that cannot apply an edit', async () => {
+    const { pipeline, members } = await plane.running({ nodeCount: 2 });
+    members[1].agent.applyError = 'no memory for the queue';
+    await pipeline.edit({ stages: filterStages('udp') });
+
+    await expect.poll(async () => (await pipeline.status()).nodes).toEqual({ desired: 2, ready: 2, programmed: 1 });
+    expect((await pipeline.until('ApplyFailed')).Programmed).toMatchObject({
+      status: 'False',
+      message: 'node node-1: the agent keeps generation 1: no memory for the queue',
+    });
+  });
+
+  test('stays small with many failing nodes and long errors', async () => {
+    const { device, nodes } = await pending();
+    await nodes.choose(12);
+    const podStatus = unschedulable(`Insufficient cpu ${'😀'.repeat(2000)}`);
+    await Promise.all(Array.from({ length: 12 }, (_, index) => nodes.startPod(`node-${index}`, podStatus)));
+
+    const message = async () => (await device.until('InsufficientCPU')).Ready.message;
+    await expect.poll(message).toMatch(/^node node-0 and 11 more: /);
+    expect((await device.status()).problems).toHaveLength(5);
+  });
+
+  test("takes no notice of a pod that has the labels and is not the DaemonSet's", async () => {
+    const { namespace, device, nodes, agent } = await plane.running();
+    const stray = podFor(await namespace.daemonSet().get(), 'stray', agent.port);
+    delete stray.metadata.ownerReferences;
+    await (await namespace.create(PODS, stray)).patchStatus(RUNNING);
+    await nodes.choose(3);
+    await nodes.startPod('late', unschedulable('Insufficient cpu'));
+    await agent.polled();
+    expect((await device.until('InsufficientCPU')).nodes).toEqual({ desired: 3, ready: 1, programmed: 1 });
+  });
+
+  test('adds up packets over nodes, through restarts and deletions', async () => {
+    const { device, pipeline, nodes, members } = await plane.running({ nodeCount: 2 });
+    const [one, two] = members;
+    const expectPackets = async (transmitted: number, dropped: number, resources = [device, pipeline]) => {
+      for (const resource of resources) {
+        const packets = async () => (await resource.status()).packets;
+        await expect.poll(packets).toEqual({ received: transmitted + dropped, transmitted, dropped });
+      }
+    };
+    one.agent.counts.web = { transmitted: 100, dropped: 10 };
+    two.agent.counts.web = { transmitted: 200, dropped: 20 };
+    await expectPackets(300, 30);
+
+    one.agent.restart();
+    one.agent.counts.web = { transmitted: 150, dropped: 1 };
+    await expectPackets(450, 31);
+
+    await two.pod.delete();
+    const successor = await nodes.startPod('node-1');
+    successor.agent.counts.web = { transmitted: 5 };
+    await expectPackets(455, 31);
+
+    await pipeline.delete();
+    await expect.poll(async () => (await device.status()).pipelines).toBe(0);
+    successor.agent.counts.web = { transmitted: 6 };
+    await expectPackets(456, 31, [device]);
+  });
+});

@@ -1,0 +1,67 @@
+import { randomUUID } from 'node:crypto';
+import { expect, onTestFinished } from 'vitest';
+import { PODS } from '../../../kube/resources.ts';
+import { json, serve, text } from '../../../service/http.ts';
+import { agentAnswer, podFor, RUNNING } from './stand-ins.ts';
+
+/** An agent whose behaviour the test sets. It reads the ConfigMap when asked, unless it has an `applyError`. */
+async function startAgent(readSpecs) {
+  const agent = {
+    instance: randomUUID(),
+    applyError: undefined as string | undefined,
+    warnings: [] as string[],
+    /** Counts by Pipeline name. */
+    counts: {},
+    isSilent: false,
+    answers: 0,
+    port: 0,
+    restart() {
+      agent.instance = randomUUID();
+      agent.counts = {};
+    },
+    /** Resolves once the operator has taken in an answer that was made after this call. */
+    async polled() {
+      const before = agent.answers;
+      await expect.poll(() => agent.answers).toBeGreaterThan(before + 2);
+    },
+  };
+  let specs = await readSpecs();
+  const server = await serve('127.0.0.1:0', {
+    '/status': async () => {
+      if (agent.isSilent) return text('', 503);
+      const newest = await readSpecs().catch(() => specs);
+      if (agent.applyError === undefined) specs = newest;
+      agent.answers++;
+      return json(agentAnswer(specs, agent));
+    },
+  });
+  onTestFinished(server.close);
+  agent.port = Number(server.address.split(':')[1]);
+  return agent;
+}
+
+/** Does for one EventDevice what the DaemonSet controller and kubelets would, step by step as the test says. */
+export async function simulateNodes(namespace, device = 'edge') {
+  const daemonSet = namespace.daemonSet(device);
+  await expect.poll(daemonSet.exists).toBe(true);
+
+  /** Reports the DaemonSet's newest generation as seen, with this many nodes chosen. */
+  async function choose(desiredNumberScheduled: number) {
+    const { generation } = (await daemonSet.get()).metadata;
+    await daemonSet.patchStatus({ observedGeneration: generation, desiredNumberScheduled });
+  }
+
+  async function startPod(node: string, status: object = RUNNING) {
+    const agent = await startAgent(() => namespace.specs(device));
+    const pod = await namespace.create(PODS, podFor(await daemonSet.get(), node, agent.port));
+    await pod.patchStatus(status);
+    return { pod, agent };
+  }
+
+  async function run(count: number) {
+    await choose(count);
+    return Promise.all(Array.from({ length: count }, (_, index) => startPod(`node-${index}`)));
+  }
+
+  return { choose, startPod, run };
+}

@@ -1,0 +1,72 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { dirname, join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { LEADER_ELECTION_RULES, OPERATOR_RULES, type PolicyRule } from '../../../operator/permissions.ts';
+import type { ApiServer } from '../../support/api-server.ts';
+
+export const IMAGE = 'evpipe:test';
+export const OPERATOR_NAMESPACE = 'evpipe-system';
+
+const MAIN = join(import.meta.dirname, '../../../operator/main.ts');
+const RBAC = '/apis/rbac.authorization.k8s.io/v1';
+
+async function grant(api: ApiServer, account: string, name: string, rules: PolicyRule[], namespace?: string) {
+  const [kind, plural] = namespace ? ['Role', `namespaces/${namespace}/role`] : ['ClusterRole', 'clusterrole'];
+  await api.call('POST', `${RBAC}/${plural}s`, { metadata: { name }, rules });
+  await api.call('POST', `${RBAC}/${plural}bindings`, {
+    metadata: { name },
+    roleRef: { apiGroup: 'rbac.authorization.k8s.io', kind, name },
+    subjects: [{ kind: 'ServiceAccount', namespace: OPERATOR_NAMESPACE, name: account }],
+  });
+}
+
+/** A kubeconfig with the operator's own rights and no more: in one namespace, or in all. */
+export async function operatorKubeconfig(api: ApiServer, namespace?: string): Promise<string> {
+  const account = `operator-${namespace ?? 'all'}`;
+  await api.request('POST', '/api/v1/namespaces', { metadata: { name: OPERATOR_NAMESPACE } });
+  await api.call('POST', `/api/v1/namespaces/${OPERATOR_NAMESPACE}/serviceaccounts`, { metadata: { name: account } });
+  await grant(api, account, account, OPERATOR_RULES, namespace);
+  await grant(api, account, `${account}-election`, LEADER_ELECTION_RULES, OPERATOR_NAMESPACE);
+  return api.kubeconfigFor(OPERATOR_NAMESPACE, account);
+}
+
+/** Runs operator/main.ts as a process of its own, and resolves once it listens. */
+export async function startOperator(kubeconfig: string, flags: string[] = [], podName = 'only') {
+  // The compile cache shortens each start but the first.
+  const NODE_COMPILE_CACHE = join(dirname(kubeconfig), 'compiled');
+  const env = { NODE_COMPILE_CACHE, KUBECONFIG: kubeconfig, POD_NAMESPACE: OPERATOR_NAMESPACE, POD_NAME: podName };
+  const args = [MAIN, `--image=${IMAGE}`, '--listen=127.0.0.1:0', ...flags];
+  const child = spawn(process.execPath, args, { env, stdio: ['ignore', 'ignore', 'pipe'] });
+  const kill = () => child.kill('SIGKILL');
+  process.once('exit', kill);
+  const ended = once(child, 'close').finally(() => process.off('exit', kill));
+
+  const log: string[] = [];
+  const address = await new Promise((resolve, reject) => {
+    createInterface(child.stderr).on('line', (line) => {
+      log.push(line);
+      if (line.includes('"msg":"listening"')) resolve(JSON.parse(line).address);
+    });
+    ended.then(() => reject(new Error(`the operator ended:\n${log.join('\n')}`)));
+  });
+  const get = (path: string) => fetch(`http://${address}${path}`);
+
+  return {
+    log,
+    pid: child.pid,
+    httpStatus: async (path: string) => (await get(path)).status,
+    /** The sum of the series whose lines start with `prefix`. */
+    async metric(prefix: string): Promise<number> {
+      const lines = (await (await get('/metrics')).text()).split('\n').filter((line) => line.startsWith(prefix));
+      if (lines.length === 0) throw new Error(`the operator has no metric ${prefix}`);
+      return lines.reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0);
+    },
+    signal: (signal: NodeJS.Signals) => child.kill(signal),
+    /** Resolves to the exit code. */
+    async stop(signal: NodeJS.Signals = 'SIGTERM'): Promise<number | null> {
+      child.kill(signal);
+      return (await ended)[0];
+    },
+  };
+}
