@@ -1,17 +1,9 @@
-/*
- * Reads arbitrary bytes as a capture, twice as a loop does, and touches every byte of every frame.
- *
- * Built with `clang -fsanitize=fuzzer -DWITH_LIBFUZZER` it is a libFuzzer target. Otherwise it takes inputs from
- * standard input, each after its length, and prints how many frames each one gave.
- */
+/* Reads arbitrary bytes as a capture, twice as a loop does, and touches every byte of every frame. */
 #include "../../dataplane/native/interfaces/capture_reader.h"
 #include "../../dataplane/native/interfaces/capture_link.h"
-#include <stdio.h>
-#include <stdlib.h>
+#include "target.h"
 #include <sys/mman.h>
 #include <unistd.h>
-
-#define REQUIRE(condition) ((condition) ? (void)0 : (fprintf(stderr, "does not hold: %s\n", #condition), abort()))
 
 struct pass {
     uint64_t frames, checksum, result;
@@ -37,7 +29,7 @@ static struct pass read_to_end(struct capture_reader *reader) {
     return pass;
 }
 
-static uint64_t count_frames(const uint8_t *bytes, size_t count) {
+uint64_t count_frames(const uint8_t *bytes, size_t count) {
     int fd = memfd_create("capture", 0);
     REQUIRE(write(fd, bytes, count) == (ssize_t)count);
     char path[32];
@@ -55,20 +47,3 @@ static uint64_t count_frames(const uint8_t *bytes, size_t count) {
     close(fd);
     return first.frames;
 }
-
-#ifdef WITH_LIBFUZZER
-int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count) {
-    count_frames(bytes, count);
-    return 0;
-}
-#else
-int main(void) {
-    for (uint32_t count; fread(&count, sizeof count, 1, stdin) == 1;) {
-        uint8_t *bytes = malloc(count);
-        REQUIRE(fread(bytes, 1, count, stdin) == count);
-        printf("%lu\n", count_frames(bytes, count));
-        free(bytes);
-    }
-    return 0;
-}
-#endif

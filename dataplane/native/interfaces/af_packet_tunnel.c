@@ -73,12 +73,15 @@ bool tunnel_find(const struct rte_mbuf *packet, struct tunnel_layout *layout) {
     bool is_tcp = offload->csum_offset == offsetof(struct rte_tcp_hdr, cksum);
     layout->inner_protocol = is_tcp ? IPPROTO_TCP : IPPROTO_UDP;
     layout->inner_transport = offload->csum_start;
-    if (layout->inner_transport + sizeof(struct rte_tcp_hdr) > packet->data_len || offload->gso_size == 0 ||
-        !find_outer(frame, layout) || !find_inner(frame, packet->pkt_len, layout))
+    layout->payload = layout->inner_transport + (is_tcp ? sizeof(struct rte_tcp_hdr) : sizeof(struct rte_udp_hdr));
+    if (layout->payload > packet->data_len || offload->gso_size == 0 || !find_outer(frame, layout) ||
+        !find_inner(frame, packet->pkt_len, layout))
         return false;
-    uint32_t tcp_bytes = (frame[layout->inner_transport + offsetof(struct rte_tcp_hdr, data_off)] >> 4) * 4u;
-    layout->payload = layout->inner_transport + (is_tcp ? tcp_bytes : sizeof(struct rte_udp_hdr));
-    return (!is_tcp || tcp_bytes >= sizeof(struct rte_tcp_hdr)) && layout->payload <= packet->data_len &&
+    if (is_tcp) {
+        uint32_t tcp_bytes = (frame[layout->inner_transport + offsetof(struct rte_tcp_hdr, data_off)] >> 4) * 4u;
+        layout->payload = RTE_MAX(layout->payload, layout->inner_transport + tcp_bytes);
+    }
+    return layout->payload < packet->pkt_len && layout->payload <= packet->data_len &&
            layout->payload + offload->gso_size <= UINT16_MAX;
 }
 

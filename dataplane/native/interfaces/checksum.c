@@ -17,6 +17,14 @@ static uint16_t internet_checksum(const uint8_t *bytes, uint32_t length) {
     return ~rte_raw_cksum(&sum, sizeof sum);
 }
 
+/* By bytes, since rte_hash_crc() takes its input to be aligned. */
+static rte_le32_t sctp_checksum(const uint8_t *bytes, uint32_t length) {
+    uint32_t crc = UINT32_MAX;
+    for (uint32_t at = 0; at < length; at++)
+        crc = rte_hash_crc_1byte(bytes[at], crc);
+    return rte_cpu_to_le_32(~crc);
+}
+
 void checksum_finish(uint8_t *frame, uint32_t length, const struct virtio_net_hdr *offload) {
     uint32_t start = offload->csum_start, field = start + offload->csum_offset;
     uint32_t field_bytes = offload->csum_offset == SCTP_CHECKSUM_OFFSET ? 4 : 2;
@@ -24,7 +32,7 @@ void checksum_finish(uint8_t *frame, uint32_t length, const struct virtio_net_hd
         return;
     if (offload->csum_offset == SCTP_CHECKSUM_OFFSET) {
         memset(frame + field, 0, field_bytes);
-        rte_le32_t crc = rte_cpu_to_le_32(~rte_hash_crc(frame + start, length - start, UINT32_MAX));
+        rte_le32_t crc = sctp_checksum(frame + start, length - start);
         memcpy(frame + field, &crc, sizeof crc);
         return;
     }

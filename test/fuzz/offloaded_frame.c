@@ -1,0 +1,32 @@
+/* Takes arbitrary bytes as an offload header and a frame, cuts it into segments, and finishes its checksum. */
+#include "../../dataplane/native/interfaces/af_packet_tunnel.h"
+#include "../../dataplane/native/interfaces/checksum.h"
+#include "target.h"
+#include <string.h>
+
+uint64_t count_frames(const uint8_t *bytes, size_t count) {
+    struct {
+        struct rte_mbuf packet;
+        struct packet_origin origin;
+    } buffer = {};
+    struct virtio_net_hdr *offload = &buffer.origin.offload;
+    if (count < sizeof *offload || count > UINT16_MAX)
+        return 0;
+    memcpy(offload, bytes, sizeof *offload);
+    uint16_t length = count - sizeof *offload;
+    uint8_t *frame = memcpy(malloc(length), bytes + sizeof *offload, length);
+    buffer.packet = (struct rte_mbuf){.buf_addr = frame, .data_len = length, .pkt_len = length, .nb_segs = 1};
+
+    uint32_t segments = 0;
+    struct tunnel_layout layout;
+    if (tunnel_find(&buffer.packet, &layout)) {
+        static uint8_t segment[UINT16_MAX];
+        uint32_t payload_bytes = 0;
+        for (uint32_t made; (made = tunnel_segment(&buffer.packet, &layout, segments, segment)) > 0; segments++)
+            payload_bytes += made - layout.payload;
+        REQUIRE(layout.payload + payload_bytes == length);
+    }
+    checksum_finish(frame, length, offload);
+    free(frame);
+    return segments;
+}

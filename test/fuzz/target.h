@@ -1,0 +1,16 @@
+/* Each target builds with `clang -fsanitize=fuzzer`, or with any compiler together with main.c. */
+#pragma once
+
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#define REQUIRE(condition) ((condition) ? (void)0 : (fprintf(stderr, "does not hold: %s\n", #condition), abort()))
+
+/* Returns how many frames the input gave. */
+uint64_t count_frames(const uint8_t *bytes, size_t count);
+
+__attribute__((weak)) int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count) {
+    count_frames(bytes, count);
+    return 0;
+}
