@@ -1,13 +1,20 @@
 /** tcpdump and tshark, as judges of what evpipe reads and writes. */
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { scratchFolder } from './evpipe.ts';
 import { decodePcap } from './pcap.ts';
 
-/** Captures go in through standard input, since these programs may be confined to some folders. */
+/** The file is given as standard input, since AppArmor may keep these programs from opening it by name. */
 function judge(command: string, args: string[], capture: string | Buffer) {
-  const input = typeof capture === 'string' ? readFileSync(capture) : capture;
-  return execFileSync(command, ['-r', '-', ...args], { input, maxBuffer: 2 ** 30, stdio: 'pipe' });
+  const path = typeof capture === 'string' ? capture : join(scratchFolder(), 'capture');
+  if (typeof capture !== 'string') writeFileSync(path, capture);
+  const file = openSync(path, 'r');
+  try {
+    return execFileSync(command, ['-r', '-', ...args], { maxBuffer: 2 ** 30, stdio: [file, 'pipe', 'pipe'] });
+  } finally {
+    closeSync(file);
+  }
 }
 
 /** The records of a capture, by path or by content, that tcpdump selects. */
