@@ -2,9 +2,11 @@
 # BASE must be Debian 13, for DPDK 24.11, with Node 24. Docker's classic builder can build this file.
 ARG BASE=node:24-trixie-slim
 
-FROM $BASE AS native
+FROM $BASE AS toolchain
 RUN apt-get update \
  && apt-get install -y --no-install-recommends gcc libc6-dev libdpdk-dev libpcap-dev make pkgconf zlib1g-dev
+
+FROM toolchain AS native
 WORKDIR /src
 COPY Makefile ./
 COPY dataplane dataplane

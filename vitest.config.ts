@@ -1,14 +1,14 @@
 import { defineConfig } from 'vitest/config';
 
 /** Suites on real parts take whole CPUs or a whole cluster, so their files run one at a time. */
-const onRealParts = (name, minutes) => ({
+const onRealParts = (name, minutes, pollMs = 25) => ({
   test: {
     name,
     include: [`test/${name}/**/*.test.ts`],
     fileParallelism: false,
     testTimeout: minutes * 60_000,
     hookTimeout: minutes * 60_000,
-    expect: { poll: { timeout: minutes * 30_000, interval: 25 } },
+    expect: { poll: { timeout: minutes * 30_000, interval: pollMs } },
   },
 });
 
@@ -20,7 +20,7 @@ export default defineConfig({
       onRealParts('dataplane', 3),
       onRealParts('examples', 3),
       onRealParts('controller', 2),
-      onRealParts('e2e', 6),
+      onRealParts('e2e', 6, 500),
     ],
   },
 });

@@ -3,17 +3,34 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 
-/** Sends `LABEL 0`, `LABEL 1` and so on, from one source port so that they are one flow. */
-async function send(address: string, port: number, count: number, label: string): Promise<void> {
+interface Sending {
+  address: string;
+  port: number;
+  label: string;
+  count: number;
+  /** veth has no line rate to hold a sender back. */
+  gapMs: number;
+  hasEnded?: () => boolean;
+}
+
+/** Sends `LABEL 0`, `LABEL 1` and so on, from one source port so that they are one flow. Resolves to how many. */
+async function send({ address, port, label, count, gapMs, hasEnded }: Sending): Promise<number> {
   const socket = createSocket('udp4');
-  for (let index = 0; index < count; index++) {
+  let sent = 0;
+  for (; sent < count && !hasEnded?.(); sent++) {
     await new Promise<void>((resolve, reject) =>
-      socket.send(`${label} ${index}`, port, address, (error) => (error ? reject(error) : resolve())),
+      socket.send(`${label} ${sent}`, port, address, (error) => (error ? reject(error) : resolve())),
     );
-    // veth has no line rate to hold a sender back.
-    await setTimeout(1);
+    await setTimeout(gapMs);
   }
   socket.close();
+  return sent;
+}
+
+async function stream(address: string, port: number, label: string): Promise<void> {
+  const input = process.stdin.resume();
+  console.log(await send({ address, port, label, count: 30_000, gapMs: 20, hasEnded: () => input.readableEnded }));
+  input.destroy();
 }
 
 /** Prints `listening`, then `PORT PAYLOAD` for each datagram. */
@@ -28,5 +45,7 @@ async function listen(address: string, ports: number[]): Promise<void> {
 }
 
 const [command, address = '', ...rest] = process.argv.slice(2);
-if (command === 'send') await send(address, Number(rest[0]), Number(rest[1]), rest[2] ?? 'datagram');
+const port = Number(rest[0]);
+if (command === 'send') await send({ address, port, count: Number(rest[1]), label: rest[2] ?? 'datagram', gapMs: 1 });
+else if (command === 'stream') await stream(address, port, rest[1] ?? 'datagram');
 else await listen(address, rest.map(Number));
