@@ -35,6 +35,6 @@ export const enums = {
   driver: ['sw', 'dsw', 'burst', 'single'],
   schedule: ['atomic', 'ordered', 'parallel'],
   flowKey: ['fiveTuple', 'addresses', 'source', 'destination', 'fixed'],
-  loss: ['missed', 'noBuffer', 'badFrame'],
+  loss: ['missed', 'badFrame'],
   egressDrop: ['full', 'tooLong', 'failed'],
 } as const;

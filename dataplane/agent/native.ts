@@ -104,19 +104,18 @@ const signatures: Record<keyof Native, [string, string]> = {
   graphSpan: ['void', 'void *, void *'],
 };
 
-function loadLibrary(): LibraryHandle {
+function load(): Native {
   const path = fileURLToPath(import.meta.resolve('#libevpipe'));
   if (!existsSync(path)) throw new DataplaneError(`${path} is not built: run hack/setup`);
   try {
     // Global, because DPDK's drivers and the stage kinds are found by name.
-    return koffi.load(path, { global: true });
+    return bind(koffi.load(path, { global: true }));
   } catch (error) {
     throw new DataplaneError(`cannot load ${path}: ${messageOf(error)}; run hack/setup`);
   }
 }
 
-function bind(): Native {
-  const library = loadLibrary();
+function bind(library: LibraryHandle): Native {
   for (const [name, members] of Object.entries(structs)) koffi.struct(name, members);
   const lastError = library.func('const char *evpipe_error()') as () => string;
 
@@ -137,5 +136,5 @@ let loaded: Native | undefined;
 
 /** Loads the library on first use. */
 export function native(): Native {
-  return (loaded ??= bind());
+  return (loaded ??= load());
 }

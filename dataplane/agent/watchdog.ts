@@ -1,4 +1,6 @@
-import type { Graph } from './graph.ts';
+interface Graph {
+  turns(): number[];
+}
 
 /** Far longer than a sleep or the slowest stage, and than a starved pod waits for its CPU. */
 const STUCK_AFTER_MS = 20_000;

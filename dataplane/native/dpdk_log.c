@@ -49,5 +49,8 @@ int fail_in_dpdk(int error, const char *format, ...) {
     const char *log = evpipe_take_log();
     log += strspn(log, "\n");
     int length = (int)strcspn(log, "\n");
-    return length ? fail("%s: %.*s", activity, length, log) : fail("%s: %s", activity, rte_strerror(abs(error)));
+    if (length)
+        return fail("%s: %.*s", activity, length, log);
+    /* DPDK's plain -1 would read as "Operation not permitted". */
+    return abs(error) > 1 ? fail("%s: %s", activity, rte_strerror(abs(error))) : fail("%s", activity);
 }

@@ -29,7 +29,6 @@ uint64_t evpipe_heap_in_use(void);
 
 enum evpipe_loss {
     EVPIPE_LOSS_MISSED,    /* the kernel or the device had no room, because it was not read in time */
-    EVPIPE_LOSS_NO_BUFFER, /* no packet buffer was free */
     EVPIPE_LOSS_BAD_FRAME, /* damaged, cut short or too long to hold */
     EVPIPE_LOSS_COUNT
 };

@@ -101,7 +101,7 @@ static inline struct endpoints read_frame(const struct rte_mbuf *packet) {
  * addresses and ports that count up together would cancel out in its low bits; the multiplication mixes them.
  */
 static inline uint16_t mix(uint32_t crc) {
-    return (uint16_t)(crc * 0x9e3779b1u >> 16);
+    return (uint16_t)(crc * UINT64_C(0x9e3779b97f4a7c15) >> 48);
 }
 
 static inline uint16_t either_direction(uint64_t one, uint64_t other, uint32_t seed) {

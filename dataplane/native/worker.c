@@ -6,6 +6,8 @@
 
 /* A worker takes about this much work at a time, so that intake and the scheduler are never left for long. */
 #define CYCLES_PER_TURN 65536
+/* Until then, its events may only be on their way. */
+#define TURNS_UNTIL_HUNGRY 4
 
 struct own_port {
     uint8_t id;
@@ -35,13 +37,14 @@ void worker_run(struct thread *thread) {
         if (graph->ports[id].worker == thread->index)
             ports[port_count++] = (struct own_port){.id = id, .appetite = 1};
 
-    bool hungry = true;
+    unsigned empty_turns = 0;
     while (LIVE(graph->phase) != PHASE_ENDED) {
-        bool took_packets = intake_take_turn(graph, hungry);
-        hungry = true;
+        bool hungry = empty_turns >= TURNS_UNTIL_HUNGRY && device.settings.workers > 1;
+        bool took_packets = intake_take_turn(graph, hungry), served = false;
         for (unsigned i = 0; i < port_count; i++)
-            hungry &= !serve_port(&bench, &ports[i]);
-        idle_after_turn(&idleness, took_packets || !hungry);
+            served |= serve_port(&bench, &ports[i]);
+        empty_turns = served ? 0 : empty_turns + !hungry;
+        idle_after_turn(&idleness, took_packets || served);
     }
     if (thread->last_busy_ns == STILL_BUSY)
         thread->last_busy_ns = monotonic_ns();

@@ -5,29 +5,31 @@
 #include "../flow.h"
 #include "intake.h"
 
-/* How much unused share an entry can save up and claim later. */
+/* How much of its share an entry can claim later: when it had no use for it, and when others went out of turn. */
 #define MOST_SAVED_CYCLES 20e6
+#define MOST_OWED_CYCLES 200e6
+/* An entry that goes out of turn may fill only this part of its window, so that it takes idle time and no more. */
+#define OVERTAKING_DIVISOR 4
 
-static uint32_t known_room(const struct intake *intake, const struct pipeline *pipeline) {
+static uint32_t known_room(const struct intake *intake, const struct pipeline *pipeline, uint32_t window) {
     uint64_t inside = intake->windows[pipeline->index].admitted - intake->windows[pipeline->index].finished;
-    uint32_t window = LIVE(pipeline->window);
     return inside < window ? window - (uint32_t)inside : 0;
 }
 
 /* 0 until a good part of the window is free, since packets let in by ones would travel in vectors of one. */
-static uint16_t admissible(struct evpipe_graph *graph, const struct ingress *ingress, uint16_t most) {
+static uint16_t admissible(struct evpipe_graph *graph, const struct ingress *ingress, uint16_t most, uint32_t divisor) {
     struct intake *intake = &graph->intake;
     const struct pipeline *pipeline = ingress->pipeline;
-    uint32_t wanted = RTE_MIN(ingress->waiting, most);
+    uint32_t wanted = RTE_MIN(ingress->waiting, most), window = (LIVE(pipeline->window) + divisor - 1) / divisor;
     /* The workers' counts lie in their caches, so they are fetched only when the last sum is not enough. */
-    if (known_room(intake, pipeline) < wanted) {
+    if (known_room(intake, pipeline, window) < wanted) {
         uint64_t finished = 0;
         for (uint32_t worker = 0; worker < device.settings.workers; worker++)
             finished += counter_read(&graph->threads[worker].finished[pipeline->index]);
         intake->windows[pipeline->index].finished = finished;
     }
-    uint32_t room = known_room(intake, pipeline);
-    return (uint16_t)(room >= wanted || room >= LIVE(pipeline->window) / 4 ? RTE_MIN(room, wanted) : 0);
+    uint32_t room = known_room(intake, pipeline, window);
+    return (uint16_t)(room >= wanted || room >= window / 4 ? RTE_MIN(room, wanted) : 0);
 }
 
 static bool goes_before(const struct ingress *one, const struct ingress *other) {
@@ -41,20 +43,31 @@ static void charge(struct evpipe_graph *graph, struct ingress *served, uint16_t 
     double origin = served->lead;
     for (uint32_t i = 0; origin > 0 && i < graph->ingress_count; i++) {
         struct ingress *peer = &graph->intake.ingress[i];
+        double most_behind = (peer->waiting ? MOST_OWED_CYCLES : MOST_SAVED_CYCLES) / peer->settings.weight;
         if (peer->settings.priority == served->settings.priority)
-            peer->lead = RTE_MAX(peer->lead - origin, -MOST_SAVED_CYCLES / peer->settings.weight);
+            peer->lead = RTE_MAX(peer->lead - origin, -most_behind);
     }
     served->lead += (double)(count * LIVE(served->pipeline->cycles_per_packet)) / served->settings.weight;
 }
 
+static struct ingress *first_in_line(struct evpipe_graph *graph, bool overtaking) {
+    struct ingress *first = NULL;
+    for (uint32_t i = 0; i < graph->ingress_count; i++) {
+        struct ingress *ingress = &graph->intake.ingress[i];
+        if (ingress->waiting && (!first || goes_before(ingress, first)) &&
+            (!overtaking || admissible(graph, ingress, MAX_BURST, OVERTAKING_DIVISOR)))
+            first = ingress;
+    }
+    return first;
+}
+
 struct admission admit_next(struct evpipe_graph *graph, uint16_t most, bool hungry) {
     struct intake *intake = &graph->intake;
-    /* While the entry whose turn it is has a full window, the others wait too, unless a worker would go idle. */
-    struct ingress *next = NULL;
-    for (struct ingress *ingress = intake->ingress; ingress < intake->ingress + graph->ingress_count; ingress++)
-        if (ingress->waiting && (!next || goes_before(ingress, next)) && (!hungry || admissible(graph, ingress, most)))
-            next = ingress;
-    uint16_t count = next ? admissible(graph, next, most) : 0;
+    struct ingress *next = first_in_line(graph, false);
+    uint16_t count = next ? admissible(graph, next, most, 1) : 0;
+    /* While its window is full the others wait too, unless it has too few flows or workers to keep this one busy. */
+    if (next && !count && hungry && (next = first_in_line(graph, true)))
+        count = admissible(graph, next, most, OVERTAKING_DIVISOR);
     if (!count)
         return (struct admission){0};
 
@@ -65,10 +78,10 @@ struct admission admit_next(struct evpipe_graph *graph, uint16_t most, bool hung
         .count = count,
         .backed_up = next->waiting >= LIVE(next->backlog_limit) / 2,
     };
+    charge(graph, next, count);
     next->first += count;
     next->waiting -= count;
     intake->windows[pipeline->index].admitted += count;
-    charge(graph, next, count);
     if (pipeline->flow_keys)
         flow_identify(admission.packets, count, pipeline->flow_keys, pipeline->trusts_nic_hash);
     return admission;

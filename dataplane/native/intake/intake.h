@@ -6,7 +6,7 @@
 
 /*
  * Reads, admits and runs the scheduler, unless another worker is doing so. Returns whether any packet moved.
- * `hungry` says that the caller found no event on its last turn.
+ * `hungry` says that the caller has nothing to do, though other workers may have.
  */
 bool intake_take_turn(struct evpipe_graph *, bool hungry);
 

@@ -25,10 +25,11 @@ static uint16_t receive(struct evpipe_interface *interface, uint16_t queue, stru
     return rte_eth_rx_burst(((struct vdev *)interface)->port, queue, packets, most);
 }
 
-static uint16_t drop_chains(struct rte_mbuf **packets, uint16_t count) {
+/* A frame that the kernel had yet to cut into segments would leave too long, and with no checksum. */
+static uint16_t keep_sendable(const struct vdev *vdev, struct rte_mbuf **packets, uint16_t count) {
     uint16_t kept = 0;
     for (uint16_t i = 0; i < count; i++) {
-        if (likely(packets[i]->nb_segs == 1))
+        if (likely((packets[i]->nb_segs == 1 || vdev->takes_chains) && !(packets[i]->ol_flags & PACKET_OFFLOADED_BIT)))
             packets[kept++] = packets[i];
         else
             rte_pktmbuf_free(packets[i]);
@@ -39,7 +40,7 @@ static uint16_t drop_chains(struct rte_mbuf **packets, uint16_t count) {
 /* All workers share one transmit queue: a flow that moved between queues could overtake itself. */
 static void transmit(struct evpipe_interface *interface, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped) {
     struct vdev *vdev = (struct vdev *)interface;
-    uint16_t sendable = vdev->takes_chains ? count : drop_chains(packets, count), sent = 0;
+    uint16_t sendable = keep_sendable(vdev, packets, count), sent = 0;
     dropped[EVPIPE_EGRESS_TOO_LONG] += count - sendable;
     for (int tries = TRANSMIT_TRIES; sent < sendable && tries > 0;) {
         uint16_t taken = rte_eth_tx_burst(vdev->port, 0, packets + sent, sendable - sent);
