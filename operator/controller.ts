@@ -10,7 +10,9 @@ import { ClusterView } from './cluster-view.ts';
 import { DeviceReconciler, formerDeviceExists } from './device-reconciler.ts';
 import { EVENT_DEVICES, PIPELINES, type StoredDevice, type StoredPipeline } from './kinds.ts';
 import type { OperatorMetrics } from './metrics.ts';
+import { isProgress } from './problems.ts';
 import { statusWithoutDevice } from './status/pipeline-status.ts';
+import { readinessOf } from './status/summary.ts';
 import { StatusWriter } from './status/writer.ts';
 import { WorkQueue } from './work-queue.ts';
 import type { ImageDefaults } from './workload/pod.ts';
@@ -29,6 +31,15 @@ const WORKERS = 8;
 const STATUS_WRITES_AT_ONCE = 4;
 /** Agents that answer within this time of one another cause one pass. */
 const GATHERING_MS = 50;
+const LONGEST_RUSH_MS = 60_000;
+
+/**
+ * A Pipeline with no status yet already reads as in progress. Saying so at each step would triple the writes when
+ * many EventDevices arrive at once, so while others wait for a pass it is left until there is an outcome.
+ */
+function canWait(pipeline: StoredPipeline, status: PipelineStatus): boolean {
+  return readinessOf(pipeline.status) === undefined && isProgress(readinessOf(status)?.reason);
+}
 
 /** Reconciles until its client's signal aborts. The unit of work is an EventDevice's name with all that refers to it. */
 export class Controller {
@@ -92,10 +103,11 @@ export class Controller {
     }
 
     const { statuses, next } = await reconciler.reconcile(device, attached);
-    if (!statuses || next.step === 'revisit') this.queue.addAfter(key, this.#settings.pollIntervalMs);
-    if (statuses) {
-      await settleAll([this.#deviceWriter.write(device, statuses.device), this.#writePipelines(statuses.pipelines)]);
-    }
+    const isRushed = this.queue.depth > 0 && performance.now() < reconciler.createdAt + LONGEST_RUSH_MS;
+    const due = (statuses?.pipelines ?? []).filter((each) => !isRushed || !canWait(...each));
+    const isDone = due.length === statuses?.pipelines.length && next.step !== 'revisit';
+    if (!isDone) this.queue.addAfter(key, this.#settings.pollIntervalMs);
+    if (statuses) await settleAll([this.#deviceWriter.write(device, statuses.device), this.#writePipelines(due)]);
     if (next.step === 'retry') throw next.error;
   }
 

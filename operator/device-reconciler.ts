@@ -49,6 +49,7 @@ export function formerDeviceExists(view: ClusterView, { metadata, spec, status }
 /** Looks after one EventDevice, for as long as it exists: deploys it, and works out the statuses. */
 export class DeviceReconciler {
   readonly uid: string;
+  readonly createdAt = performance.now();
   readonly #view: ClusterView;
   readonly #applier: Applier;
   readonly #deployer: Deployer;

@@ -54,6 +54,10 @@ export function worstFirst(one: Problem, other: Problem): number {
   return (RANKS.get(one.reason) ?? 0) - (RANKS.get(other.reason) ?? 0);
 }
 
+export function isProgress(reason = ''): boolean {
+  return SEVERITIES[reason as Reason] === 'progress';
+}
+
 export function problemOf(refusals: Refusal[]): Problem | undefined {
   const [first] = refusals;
   return first && { reason: first.reason, message: refusals.map(describeRefusal).join('; ') };

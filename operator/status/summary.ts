@@ -23,6 +23,10 @@ export function clip(text: string, length = MAX_MESSAGE_LENGTH): string {
   return Buffer.from(text.length <= length ? text : `${text.slice(0, length - 1)}…`).toString();
 }
 
+export function readinessOf(status?: { conditions?: Condition[] }): Condition | undefined {
+  return status?.conditions?.find(({ type }) => type === 'Ready');
+}
+
 function withLastGood({ refusal, acceptedGeneration }: Findings): Problem | undefined {
   if (!refusal || acceptedGeneration === undefined) return refusal;
   const suffix = `. Generation ${acceptedGeneration} stays in force`;

@@ -7,8 +7,9 @@ import { collectionPath, EVENTS, keyOf, objectPath, type ResourceType, type Stor
 import { messageOf } from '../../service/errors.ts';
 import type { Logger } from '../../service/logger.ts';
 import type { OperatorMetrics } from '../metrics.ts';
-import { SEVERITIES, type Reason } from '../problems.ts';
+import { isProgress } from '../problems.ts';
 import { shortName } from '../workload/names.ts';
+import { readinessOf } from './summary.ts';
 
 type Status = EventDeviceStatus | PipelineStatus;
 
@@ -16,10 +17,6 @@ interface Surroundings {
   client: KubeClient;
   metrics: OperatorMetrics;
   log: Logger;
-}
-
-function readiness(status?: Status): Condition | undefined {
-  return status?.conditions?.find(({ type }) => type === 'Ready');
 }
 
 /** Writes the statuses of one kind, with an Event for each new fault. */
@@ -53,7 +50,7 @@ export class StatusWriter<Item extends Stored & { status?: Status }> {
       if (hasStatus(error, CONFLICT, NOT_FOUND)) return;
       throw error;
     }
-    await this.#announce(metadata, readiness(before), readiness(status));
+    await this.#announce(metadata, readinessOf(before), readinessOf(status));
   }
 
   async #announce(metadata: Stored['metadata'], before?: Condition, now?: Condition): Promise<void> {
@@ -62,7 +59,7 @@ export class StatusWriter<Item extends Stored & { status?: Status }> {
     const { apiVersion, kind } = this.#type;
     const { namespace, name, uid } = metadata;
     const { reason, message } = now;
-    const isFault = now.status !== 'True' && SEVERITIES[reason as Reason] !== 'progress';
+    const isFault = now.status !== 'True' && !isProgress(reason);
     log[isFault ? 'warn' : 'info']({ kind, namespace, resource: name, reason, detail: message }, 'state changed');
     if (!isFault) return;
 

@@ -65,6 +65,17 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
     await expect.poll(async () => (await namespace.daemonSet().get()).spec).toEqual(spec);
   });
 
+  test('reports on every Pipeline when more EventDevices arrive at once than it has workers', async () => {
+    const namespace = await plane.namespace();
+    const names = Array.from({ length: 12 }, (_, index) => `many-${index}`);
+    let pipelines;
+    await whileStopped(async () => {
+      await Promise.all(names.map((name) => namespace.createDevice({}, name)));
+      pipelines = await Promise.all(names.map((name) => namespace.createPipeline(name, { device: name })));
+    });
+    for (const pipeline of pipelines) expect((await pipeline.until('PodsPending')).Accepted.status).toBe('True');
+  });
+
   test('keeps the packets of an agent that restarted while it was away', async () => {
     const { pipeline, agent } = await plane.running();
     const transmitted = async () => (await pipeline.status()).packets.transmitted;
