@@ -1,5 +1,5 @@
 import { drivers } from './drivers.ts';
-import { BACKLOG_PACKETS } from './memory.ts';
+import { BACKLOG_PACKETS, REORDER_SLOTS } from './memory.ts';
 import type { PipelineShape } from './pipeline.ts';
 import type { DevicePlan, PipelinePlan, Refusal } from './plan.ts';
 import { refusal } from './refusal.ts';
@@ -55,6 +55,15 @@ export function checkCapacity(device: DevicePlan, shapes: PipelineShape[]): Refu
       limit: limits.queues,
       of: `${title} queues`,
       mend: 'let more stages fuse, or use a second EventDevice',
+    },
+    {
+      field: 'stages',
+      needs:
+        device.tuning.reorderWindow *
+        count(shapes, ({ hops }) => hops.filter((hop) => hop.schedule === 'ordered').length),
+      limit: REORDER_SLOTS,
+      of: 'reorder slots for its ordered queues',
+      mend: 'let more ordered stages fuse, or lower tuning.reorderWindow',
     },
     {
       field: 'stages',

@@ -21,6 +21,7 @@ export interface DriverTraits {
   };
   /** Credits that a port may keep for itself, and that count against the event limit all the same. */
   parkedCredits(enqueueDepth: number): number;
+  /** From DPDK's heap statistics, with every queue in use. */
   memory: { fixed: number; perPort: number };
 }
 
@@ -41,7 +42,7 @@ export const drivers: Record<Driver, DriverTraits> = {
       reorderWindow: 4096,
     },
     parkedCredits: (enqueueDepth) => 2 * enqueueDepth,
-    memory: { fixed: 56 * MiB, perPort: 0.15 * MiB },
+    memory: { fixed: 58 * MiB, perPort: 0.2 * MiB },
   },
   dsw: {
     title: 'event_dsw',

@@ -6,6 +6,8 @@ import { refusal } from './refusal.ts';
 
 /** Packets that may wait in all ingress backlogs together. */
 export const BACKLOG_PACKETS = 8192;
+/** Events that all ordered queues together can hold out of order. event_sw's memory has room for these. */
+export const REORDER_SLOTS = 32_768;
 
 /** A 2048-byte buffer with its headers, its slot in the pool's ring, and what page ends waste. */
 const BYTES_PER_BUFFER = 2600;
@@ -14,7 +16,7 @@ const BYTES_PER_VECTOR = 800;
 const OBJECTS_PER_THREAD = 1024;
 const BUFFERS_PER_DEVICE_QUEUE = 1024;
 const MAX_BUFFERS = 2 ** 24;
-const DPDK_ITSELF = 8 * MiB;
+const DPDK_ITSELF = 4 * MiB;
 
 /** Enough for every admitted packet to travel in a vector of its own. */
 export function vectorCount({ threads, tuning }: Pick<DevicePlan, 'threads' | 'tuning'>): number {

@@ -111,6 +111,11 @@ test.each([
   [{ stages: [{ workers: [4] }] }, {}, 'spec.stages[0].workers: there is no worker 4'],
   [{ stages: [{ workers: [0] }] }, { driver: 'distributor' }, 'rte_distributor cannot tie a stage'],
   [{ stages: [{}, { priority: 0 }] }, { driver: 'dsw' }, 'spec.stages[1].priority: event_dsw has no queue priorities'],
+  [
+    { stages: Array(9).fill({ ...ordered, isolate: true }) },
+    { tuning: { reorderWindow: 4096 } },
+    'needs 36864 reorder slots',
+  ],
   [{ stages: Array(17).fill({ isolate: true }) }, { driver: 'dsw' }, 'needs 17 event_dsw queues, and the limit is 16'],
 ])('the Pipeline %j on %j is refused', (spec, device, complaint) => {
   expect(complaints(tryPlan(spec, device))).toEqual([expect.stringContaining(complaint)]);

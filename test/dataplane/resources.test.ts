@@ -29,16 +29,9 @@ test('with fewer CPUs than workers it warns, and every packet still comes throug
 test.each([
   {
     driver: 'sw',
-    workers: 2,
+    workers: 7,
     pipelines: 8,
-    stages: isolated(30, () => ({ schedule: 'ordered' })),
-    tuning: { reorderWindow: 4096 },
-  },
-  {
-    driver: 'sw',
-    workers: 2,
-    pipelines: 2,
-    stages: isolated(30, () => ({ workers: [1] })),
+    stages: isolated(31, (index) => (index < 4 ? { schedule: 'ordered' } : index < 11 ? { workers: [1] } : {})),
     tuning: { dequeueDepth: 8, enqueueDepth: 8 },
   },
   { driver: 'dsw', workers: 32, pipelines: 1, stages: isolated(16, (index) => ({ workers: [index] })), tuning: {} },
