@@ -30,7 +30,9 @@ const tuning = z.strictObject({
     .describe('How many events are handed to the scheduler at a time. If absent: 64, or 32 above 8 workers.'),
   flowsPerQueue: count.optional().describe('The most flow ids that a queue tells apart. 1024 if absent.'),
   reorderWindow: count.optional().describe('How many events an ordered queue can hold out of order. 1024 if absent.'),
-  dequeueTimeout: duration.optional().describe('The longest that an idle worker sleeps. 1ms if absent.'),
+  dequeueTimeout: duration
+    .optional()
+    .describe('The longest that an idle dataplane sleeps between looks at its interfaces. 1ms if absent.'),
   rxAdapter: z
     .enum(['builtin', 'dpdk'])
     .default('builtin')

@@ -175,7 +175,7 @@ spec:
                       maximum: 1048576
                       format: int64
                     dequeueTimeout:
-                      description: The longest that an idle worker sleeps. 1ms if absent.
+                      description: The longest that an idle dataplane sleeps between looks at its interfaces. 1ms if absent.
                       type: string
                       maxLength: 16
                       pattern: ^[0-9]+(\.[0-9]+)?(us|ms|s|m|h)$

@@ -28,6 +28,8 @@ struct pipeline {
     /* A bit for each flow key that some hop sorts by. */
     unsigned flow_keys;
     bool trusts_nic_hash;
+    /* Its flows could be spread better by letting go of them all. */
+    bool can_rebalance;
     struct evpipe_interface *egress;
     uint32_t mtu;
 };
@@ -85,6 +87,7 @@ struct intake {
     /* `finished` is the workers' sum when it was last needed. */
     struct {
         uint64_t admitted, finished;
+        bool emptying;
     } windows[MAX_PIPELINES];
     struct source sources[MAX_SOURCES];
     struct ingress ingress[MAX_INGRESS];

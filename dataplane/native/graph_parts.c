@@ -136,7 +136,11 @@ int evpipe_graph_add_hop(struct evpipe_graph *graph, const struct evpipe_hop *se
 int evpipe_graph_add_stage(struct evpipe_graph *graph, uint32_t counters) {
     if (graph->stage_count == MAX_STAGES || !graph->hop_count)
         return beyond_limits("stage");
-    graph->hops[graph->hop_count - 1].stage_count++;
+    struct hop *hop = &graph->hops[graph->hop_count - 1];
+    hop->stage_count++;
+    graph->pipelines[hop->pipeline->index].can_rebalance |= hop->settings.schedule == EVPIPE_SCHEDULE_ATOMIC &&
+                                                            hop->settings.buckets > 1 &&
+                                                            device.settings.driver != EVPIPE_DRIVER_DSW;
     graph->stages[graph->stage_count].counters = counters;
     return (int)graph->stage_count++;
 }

@@ -1,4 +1,5 @@
 #include "hop.h"
+#include "prefetch.h"
 #include "schedulers/scheduler.h"
 
 static uint16_t remove_dropped(struct workbench *bench, counter *by_verdict, struct rte_mbuf **packets,
@@ -18,21 +19,13 @@ static uint16_t remove_dropped(struct workbench *bench, counter *by_verdict, str
     return kept;
 }
 
-/* Another core may have touched the packets last. Asking for them all at once overlaps the waits. */
-static void prefetch(struct rte_mbuf **packets, uint16_t count) {
-    for (uint16_t i = 0; i < count; i++)
-        rte_prefetch0(packets[i]);
-    for (uint16_t i = 0; i < count; i++)
-        rte_prefetch0(rte_pktmbuf_mtod(packets[i], void *));
-}
-
 /* Leaves the packets that passed at the front, in their order, and returns how many. */
 static uint16_t run_stages(struct workbench *bench, const struct hop *hop, struct rte_mbuf **packets, uint16_t count) {
     if (!hop->stage_count)
         return count;
     struct thread *thread = bench->thread;
-    if (device.settings.workers > 1)
-        prefetch(packets, count);
+    for (uint16_t i = 0; device.settings.workers > 1 && i < count; i++)
+        prefetch_to_write(rte_pktmbuf_mtod(packets[i], void *));
     uint16_t left = count;
     for (const struct stage_slot *slot = hop->stages; left && slot < hop->stages + hop->stage_count; slot++) {
         const struct evpipe_stage *stage = atomic_load_explicit(&slot->stage, memory_order_acquire);
@@ -117,6 +110,8 @@ uint64_t hop_run_events(struct workbench *bench, uint8_t port, const struct rte_
     const struct hop *hops = bench->thread->graph->hops;
     bench->port = port;
     bench->cycles = 0;
+    if (device.settings.workers > 1)
+        prefetch_mbufs(events, count);
     for (uint16_t i = 0; i < count;) {
         const struct hop *hop = &hops[events[i].queue_id];
         if (event_is_vector(&events[i]))

@@ -9,6 +9,8 @@
 #define SPIN_NS 50000
 /* Nobody wakes a thread for an event from the scheduler, so this bounds the delay at each hop. */
 #define LONGEST_NAP_NS 100000
+/* The first worker watches the interfaces and wakes the others, which stir only to show that they are not stuck. */
+#define OFF_WATCH_NS UINT64_C(100000000)
 
 void idle_give_way(void) {
     if (device.short_of_cpus)
@@ -31,7 +33,8 @@ static void doze(struct idleness *idleness, uint64_t idle_ns) {
     struct pollfd wakers[1 + MAX_SOURCES] = {{.fd = thread->wake_fd, .events = POLLIN}};
     nfds_t count = 1;
     /* Backing off with the length of the lull keeps the delay in proportion to it. */
-    uint64_t ns = RTE_MIN(idle_ns / 2, device.settings.longest_sleep_us * UINT64_C(1000));
+    bool keeps_watch = thread->index == 0;
+    uint64_t ns = RTE_MIN(idle_ns / 2, keeps_watch ? device.settings.longest_sleep_us * UINT64_C(1000) : OFF_WATCH_NS);
 
     /* The bit is set before the look, so whoever brings packets after the look sees the bit. */
     uint64_t bit = RTE_BIT64(thread->index);
@@ -43,7 +46,7 @@ static void doze(struct idleness *idleness, uint64_t idle_ns) {
     if (!sleeps || graph->phase != PHASE_RUNNING || !graph_is_empty(graph))
         ns = RTE_MIN(ns, (uint64_t)LONGEST_NAP_NS);
     /* An interface that woke the thread for nothing, as one that is down does, sits the next sleep out. */
-    if (sleeps && thread->index == 0 && !idleness->woken_by_interface)
+    if (sleeps && keeps_watch && !idleness->woken_by_interface)
         count += sources_list_wakers(graph, wakers + 1);
 
     int ready = ppoll(wakers, count, &(struct timespec){(time_t)(ns / 1000000000), (long)(ns % 1000000000)}, NULL);

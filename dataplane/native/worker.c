@@ -5,7 +5,7 @@
 #include "schedulers/scheduler.h"
 
 /* A worker takes about this much work at a time, so that intake and the scheduler are never left for long. */
-#define CYCLES_PER_TURN 65536
+#define CYCLES_PER_TURN 200000
 /* Until then, its events may only be on their way. */
 #define TURNS_UNTIL_HUNGRY 4
 

@@ -13,6 +13,8 @@
 
 static uint32_t known_room(const struct intake *intake, const struct pipeline *pipeline, uint32_t window) {
     uint64_t inside = intake->windows[pipeline->index].admitted - intake->windows[pipeline->index].finished;
+    if (intake->windows[pipeline->index].emptying && inside)
+        return 0;
     return inside < window ? window - (uint32_t)inside : 0;
 }
 
@@ -65,6 +67,12 @@ struct admission admit_next(struct evpipe_graph *graph, uint16_t most, bool hung
     struct intake *intake = &graph->intake;
     struct ingress *next = first_in_line(graph, false);
     uint16_t count = next ? admissible(graph, next, most, 1) : 0;
+    /*
+     * The scheduler moves a flow only when it has no packet inside, which under load is never, so flows can pile up on
+     * one worker for good. When another worker starves, the window is left to empty, and all flows are placed anew.
+     */
+    if (next && !count && hungry)
+        intake->windows[next->pipeline->index].emptying = next->pipeline->can_rebalance;
     /* While its window is full the others wait too, unless it has too few flows or workers to keep this one busy. */
     if (next && !count && hungry && (next = first_in_line(graph, true)))
         count = admissible(graph, next, most, OVERTAKING_DIVISOR);
@@ -82,6 +90,7 @@ struct admission admit_next(struct evpipe_graph *graph, uint16_t most, bool hung
     next->first += count;
     next->waiting -= count;
     intake->windows[pipeline->index].admitted += count;
+    intake->windows[pipeline->index].emptying = false;
     if (pipeline->flow_keys)
         flow_identify(admission.packets, count, pipeline->flow_keys, pipeline->trusts_nic_hash);
     return admission;

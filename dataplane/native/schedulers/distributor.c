@@ -1,6 +1,6 @@
 /*
  * rte_distributor behind the shape of an event device. It has one stage and carries only mbufs, so each event rides
- * on a ticket that looks like one, and every hop is another trip through it. Port n is worker n.
+ * on a ticket, an mbuf with no packet, and every hop is another trip through it. Port n is worker n.
  *
  * DPDK cannot destroy a distributor, so one serves every graph. A worker's request for work stands from one graph
  * to the next, and threads end only when every ticket is back: nothing is left to hand over or to lose.
@@ -22,17 +22,13 @@
 #define EVENT_LIMIT 16384
 #define LOOK_AHEAD 256
 
-union ticket {
-    struct rte_mbuf mbuf;
-    struct rte_event event;
-};
-_Static_assert(offsetof(struct rte_mbuf, hash) >= sizeof(struct rte_event), "the event must not cover the tag");
-
 static struct rte_distributor *distributor;
 static bool in_bursts;
 /* New and forwarded events, on their way to the distributor's thread. */
 static struct rte_ring *arrivals;
-static union ticket tickets[TICKETS];
+static struct rte_mbuf tickets[TICKETS];
+/* Apart from their tickets, so that a burst of them crosses to a worker in two cache lines and not eight. */
+static struct rte_event riders[TICKETS] __rte_cache_aligned;
 
 static struct {
     bool has_asked;
@@ -58,7 +54,7 @@ static int open_distributor(void) {
     if (!distributor || !arrivals)
         return fail_in_dpdk(rte_errno, "cannot create the distributor");
     for (; desk.spare_count < TICKETS; desk.spare_count++)
-        desk.spare[desk.spare_count] = &tickets[desk.spare_count].mbuf;
+        desk.spare[desk.spare_count] = &tickets[desk.spare_count];
     return 0;
 }
 
@@ -83,7 +79,7 @@ static uint16_t dequeue(uint8_t port, struct rte_event *events, uint16_t most __
         flush(port);
     int count = rte_distributor_poll_pkt(distributor, port, ports[port].held);
     for (int i = 0; i < count; i++)
-        events[i] = ((union ticket *)ports[port].held[i])->event;
+        events[i] = riders[ports[port].held[i] - tickets];
     return (uint16_t)(ports[port].count = count > 0 ? (unsigned)count : 0);
 }
 
@@ -123,9 +119,9 @@ static unsigned issue_tickets(struct rte_mbuf **issued, unsigned most, bool guar
             desk.waiting[kept++] = event;
             continue;
         }
-        union ticket *ticket = (union ticket *)(issued[count++] = desk.spare[--desk.spare_count]);
-        ticket->event = event;
-        ticket->mbuf.hash.usr = tag_of(&event) * 2 + 1;
+        struct rte_mbuf *ticket = issued[count++] = desk.spare[--desk.spare_count];
+        riders[ticket - tickets] = event;
+        ticket->hash.usr = tag_of(&event) * 2 + 1;
     }
     memmove(desk.waiting + kept, desk.waiting + seen, (desk.waiting_count - seen) * sizeof *desk.waiting);
     desk.waiting_count -= count;

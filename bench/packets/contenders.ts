@@ -1,0 +1,124 @@
+/** Runs one program once, under the meter. */
+import { spawn } from 'node:child_process';
+import { renameSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { once } from 'node:events';
+import { API_VERSION } from '../../crds/fields.ts';
+import type { CaptureName } from './captures.ts';
+import { ROOT, type Workshop } from './workshop.ts';
+
+const GIVE_UP_MS = 120_000;
+
+export type Figures = Record<string, number>;
+
+export interface Reading {
+  /** Packets a second. */
+  rate: number;
+  startSeconds: number;
+  resident: number;
+  /** Latency in microseconds, if packets were paced. */
+  median: number;
+  p99: number;
+}
+
+export interface Trial {
+  command: string[];
+  /** How many CPUs it gets, from `firstCpu` or 0. */
+  cpus: number;
+  firstCpu?: number;
+  pace?: number;
+}
+
+export interface EvpipeSetup {
+  device?: object;
+  stages: object[];
+  capture?: CaptureName;
+  memory?: string;
+}
+
+export async function measure(
+  shop: Workshop,
+  { command, cpus, firstCpu = 0, pace }: Trial,
+  seconds: number,
+): Promise<Reading> {
+  const meter = [`LD_PRELOAD=${shop.meter}`, `METER_SECONDS=${seconds}`, ...(pace ? [`METER_PACE=${pace}`] : [])];
+  const startedAt = Date.now() / 1000;
+  const child = spawn('taskset', ['-c', `${firstCpu}-${firstCpu + cpus - 1}`, 'env', ...meter, ...command], {
+    timeout: GIVE_UP_MS,
+    killSignal: 'SIGKILL',
+  });
+  let output = '';
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += String(chunk)));
+  await once(child, 'close');
+  const found = /^METER (.*)$/m.exec(output)?.[1];
+  if (found === undefined) throw new Error(`${command.join(' ')} moved no packets:\n${output}`);
+  const reading = JSON.parse(found) as Reading & { firstPacketAt: number };
+  return { ...reading, startSeconds: reading.firstPacketAt - startedAt };
+}
+
+export function writeManifest(shop: Workshop, setup: EvpipeSetup, port = shop.port(setup.capture ?? 'small')): string {
+  const device = {
+    hugepages: { enabled: shop.hugepages, size: setup.memory },
+    interfaces: [{ name: 'port', vdev: { args: port } }],
+    ...setup.device,
+  };
+  const pipeline = {
+    device: 'bench',
+    ingress: [{ interface: 'port' }],
+    stages: setup.stages,
+    egress: { interface: 'port' },
+  };
+  const items = Object.entries({ EventDevice: device, Pipeline: pipeline }).map(([kind, spec]) => ({
+    apiVersion: API_VERSION,
+    kind,
+    metadata: { name: 'bench' },
+    spec,
+  }));
+  const path = join(shop.folder, 'manifest.json');
+  writeFileSync(`${path}.new`, JSON.stringify({ apiVersion: 'v1', kind: 'List', items }));
+  renameSync(`${path}.new`, path);
+  return path;
+}
+
+export function evpipe(...args: string[]): string[] {
+  return [process.execPath, join(ROOT, 'dist/cli/main.js'), ...args, '--log-format', 'json'];
+}
+
+export function swaps(count: number): object[] {
+  return Array.from({ length: count }, (_, index) => ({ name: `swap${index}`, rewrite: { swapMacs: true } }));
+}
+
+function ealArguments(shop: Workshop, lcores: string): string[] {
+  const memory = shop.hugepages ? ['--in-memory'] : ['--no-huge', '--no-shconf', '-m', '1024'];
+  return [
+    `--lcores=${lcores}`,
+    '--no-pci',
+    '--no-telemetry',
+    '--iova-mode=va',
+    ...memory,
+    '--vdev',
+    shop.port('small'),
+  ];
+}
+
+/** `masks` say which cores run its workers, and which its scheduler and adapters. */
+export function eventdevPipeline(shop: Workshop, driver: string, masks: { workers: number; services: number }): Trial {
+  const cpus = (masks.workers | masks.services) > 1 ? 2 : 1;
+  const services = ['-r', '-t', ...(driver === 'sw' ? ['-e'] : [])].flatMap((flag) => [flag, String(masks.services)]);
+  const options = ['-w', String(masks.workers), ...services, '-s', '3', '-f', '1024', '-c', '128', '-n', '0', '-q'];
+  const eal = [...ealArguments(shop, cpus > 1 ? '0,1' : '0'), '--vdev', `event_${driver}0`];
+  return { cpus, command: [shop.eventdevPipeline, ...eal, '--', ...options] };
+}
+
+/** Its main thread only waits, so it shares the forwarding core. */
+export function testpmd(shop: Workshop): Trial {
+  const options = [
+    '--forward-mode=macswap',
+    '--port-topology=loop',
+    '--total-num-mbufs=16384',
+    '--no-flush-rx',
+    '--burst=64',
+    '--mbcache=512',
+  ];
+  return { cpus: 1, command: ['dpdk-testpmd', ...ealArguments(shop, '0@0,1@0'), '--', ...options] };
+}

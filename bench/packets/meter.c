@@ -1,0 +1,110 @@
+/*
+ * Preloaded into any DPDK program, this reads port 0's transmit counter twice, prints what it found and ends the
+ * process. So every contender is measured the same way, and none counts for itself.
+ *
+ * METER_SECONDS is for how long. With METER_PACE, packets arrive at that rate, and their latency is measured too.
+ */
+#include <pthread.h>
+#include <rte_cycles.h>
+#include <rte_ethdev.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define WARM_UP_US 300000
+#define CYCLES_PER_BIN 64
+#define BINS (1 << 20)
+/* Past the headers that any stage reads, in the same cache line. */
+#define STAMP_AT 48
+
+static eth_rx_burst_t real_receive;
+static eth_tx_burst_t real_transmit;
+static double cycles_per_packet, next_arrival;
+static uint64_t latencies[BINS];
+static volatile bool recording;
+
+static double now(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_REALTIME, &time);
+    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
+}
+
+static uint64_t transmitted(void) {
+    struct rte_eth_stats stats;
+    return rte_eth_dev_is_valid_port(0) && rte_eth_stats_get(0, &stats) == 0 ? stats.opackets : 0;
+}
+
+/* A packet's stamp is when it was due, so time spent unread counts as it would in a NIC. */
+static uint16_t receive_paced(void *queue, struct rte_mbuf **packets, uint16_t most) {
+    double due = ((double)rte_rdtsc() - next_arrival) / cycles_per_packet;
+    uint16_t count = due < 1 ? 0 : real_receive(queue, packets, (uint16_t)RTE_MIN(due, (double)most));
+    for (uint16_t i = 0; i < count; i++)
+        *rte_pktmbuf_mtod_offset(packets[i], int64_t *, STAMP_AT) =
+            (int64_t)(next_arrival + (i + 1) * cycles_per_packet);
+    next_arrival += count * cycles_per_packet;
+    return count;
+}
+
+/* One packet stands for its burst, at a place that varies, since timing all would slow the program down. */
+static uint16_t transmit_timed(void *queue, struct rte_mbuf **packets, uint16_t count) {
+    static uint16_t sample;
+    if (recording) {
+        sample += 37;
+        uint64_t arrival = *rte_pktmbuf_mtod_offset(packets[sample % count], uint64_t *, STAMP_AT);
+        latencies[RTE_MIN((rte_rdtsc() - arrival) / CYCLES_PER_BIN, BINS - 1u)] += count;
+    }
+    return real_transmit(queue, packets, count);
+}
+
+static void start_pacing(double rate) {
+    struct rte_eth_fp_ops *port = &rte_eth_fp_ops[0];
+    cycles_per_packet = (double)rte_get_tsc_hz() / rate;
+    next_arrival = (double)rte_rdtsc();
+    real_receive = port->rx_pkt_burst;
+    real_transmit = port->tx_pkt_burst;
+    rte_smp_wmb();
+    port->rx_pkt_burst = receive_paced;
+    port->tx_pkt_burst = transmit_timed;
+}
+
+static double latency_us(double share) {
+    uint64_t all = 0, below = 0, bin = 0;
+    for (size_t i = 0; i < BINS; i++)
+        all += latencies[i];
+    while (bin < BINS && (double)below < share * (double)all)
+        below += latencies[bin++];
+    return (double)(bin * CYCLES_PER_BIN) * 1e6 / (double)rte_get_tsc_hz();
+}
+
+static double resident_bytes(void) {
+    double bytes = 0, kilobytes;
+    char line[256];
+    FILE *status = fopen("/proc/self/status", "r");
+    while (status && fgets(line, sizeof line, status))
+        if (sscanf(line, "VmRSS: %lf", &kilobytes) == 1 || sscanf(line, "HugetlbPages: %lf", &kilobytes) == 1)
+            bytes += kilobytes * 1024;
+    return bytes;
+}
+
+static void *measure(void *argument __rte_unused) {
+    while (!transmitted())
+        usleep(2000);
+    double first_packet = now();
+    if (getenv("METER_PACE"))
+        start_pacing(atof(getenv("METER_PACE")));
+    usleep(WARM_UP_US);
+
+    double start = now();
+    uint64_t before = transmitted();
+    recording = true;
+    usleep((useconds_t)(atof(getenv("METER_SECONDS")) * 1e6));
+    recording = false;
+    double rate = (double)(transmitted() - before) / (now() - start), resident = resident_bytes();
+    dprintf(STDOUT_FILENO, "\nMETER {\"rate\":%f,\"firstPacketAt\":%f,\"resident\":%f,\"median\":%f,\"p99\":%f}\n",
+            rate, first_packet, resident, latency_us(0.5), latency_us(0.99));
+    _exit(0);
+}
+
+__attribute__((constructor)) static void start(void) {
+    pthread_t thread;
+    pthread_create(&thread, NULL, measure, NULL);
+}

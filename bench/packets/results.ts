@@ -1,0 +1,111 @@
+/** Turns rounds into tables. A ratio is taken within each round, and then the median of those. */
+import type { Round, ScenarioName } from './scenarios.ts';
+
+type Figure = (round: Round) => number;
+
+export interface Spread {
+  median: number;
+  least: number;
+  most: number;
+}
+
+const figure =
+  (name: ScenarioName, key: string): Figure =>
+  (round) =>
+    round[name]?.[key] ?? NaN;
+const mpps =
+  (...names: ScenarioName[]): Figure =>
+  (round) =>
+    Math.max(...names.map((name) => figure(name, 'rate')(round))) / 1e6;
+const ratio =
+  (one: ScenarioName, ...others: ScenarioName[]): Figure =>
+  (round) =>
+    mpps(one)(round) / mpps(...others)(round);
+
+const EXAMPLE_ON_TWO: ScenarioName[] = ['exampleTwoApart', 'exampleTwoWorkers', 'exampleTwoShared'];
+
+export const oneCore: Record<string, Figure> = {
+  'eventdev_pipeline, event_sw': mpps('exampleSw'),
+  'evpipe, event_sw, no fusion or vectors': mpps('swPlain'),
+  'evpipe, event_sw': mpps('sw'),
+  'eventdev_pipeline, event_dsw': mpps('exampleDsw'),
+  'evpipe, event_dsw, no fusion or vectors': mpps('dswPlain'),
+  'evpipe, event_dsw': mpps('dsw'),
+  'testpmd macswap, no scheduler': mpps('testpmd'),
+};
+
+const otherRates: Record<string, Figure> = {
+  'evpipe, event_sw, no hugepages': mpps('ordinaryMemory'),
+  'evpipe, event_sw, IMIX': mpps('imix'),
+  'evpipe, event_sw, 1500 bytes': mpps('large'),
+  'eventdev_pipeline, event_sw, two cores': mpps(...EXAMPLE_ON_TWO),
+  'evpipe, event_sw, two cores': mpps('swTwoCores'),
+  'evpipe, distributor in bursts, one stage, no vectors': mpps('distributorBurst'),
+};
+
+/** What is measured, the figure, and its goal: at least so much if positive, under so much if negative. */
+const goals: [string, Figure, number?][] = [
+  ['event_sw against eventdev_pipeline', ratio('sw', 'exampleSw'), 6],
+  ['event_dsw against eventdev_pipeline', ratio('dsw', 'exampleDsw'), 3.5],
+  ['event_dsw against testpmd', ratio('dsw', 'testpmd'), 0.5],
+  ['event_sw, no fusion or vectors, against eventdev_pipeline', ratio('swPlain', 'exampleSw'), 1.2],
+  ['event_dsw, no fusion or vectors, against eventdev_pipeline', ratio('dswPlain', 'exampleDsw'), 1.2],
+  ['event_sw against eventdev_pipeline, two cores each', ratio('swTwoCores', ...EXAMPLE_ON_TWO), 3],
+  ['8 stages against 1', ratio('eightStages', 'oneStage'), 0.5],
+  ['A million flows against 1024', ratio('millionFlows', 'sw'), 0.7],
+  ['A million flows against 1024, both in a million frames', ratio('millionFlows', 'millionFrames')],
+  ['2000 cycles of work, two workers against one: atomic', ratio('workAtomic', 'workAlone'), 1.7],
+  ['2000 cycles of work, two workers against one: one flow, ordered', ratio('workOrdered', 'workAlone'), 1.7],
+  ['2000 cycles of work, two separate programs against one', ratio('workApart', 'workAlone')],
+  ['Distributor, burst against single', ratio('distributorBurst', 'distributorSingle'), 4.8],
+  ['Scraping /metrics every second, % of the core', figure('scraping', 'costPercent'), -2],
+  ['Start to first packet, s', figure('sw', 'startSeconds'), -1.5],
+  [
+    'Resident memory beside packet buffers, on ordinary memory, MB',
+    figure('ordinaryMemory', 'residentMegabytes'),
+    -150,
+  ],
+  ['The same with the hugepages that it holds, MB', figure('sw', 'residentMegabytes'), -150],
+  ['Pause of a graph change, event_sw: median, ms', figure('changeSw', 'medianMs'), -10],
+  ['Pause of a graph change, event_sw: longest of 20, ms', figure('changeSw', 'longestMs')],
+  ['Pause of a graph change, event_dsw: median, ms', figure('changeDsw', 'medianMs'), -10],
+  ['Pause of a graph change, event_dsw: longest of 20, ms', figure('changeDsw', 'longestMs')],
+  ['CPU of two idle workers and the agent, % of a core', figure('idle', 'cpuPercent'), -3],
+  ['Latency at 10% load: median, µs', figure('latency', 'median10')],
+  ['Latency at 10% load: 99th percentile, µs', figure('latency', 'tail10')],
+  ['Latency at 70% load: median, µs', figure('latency', 'median70')],
+  ['Latency at 70% load: 99th percentile, µs', figure('latency', 'tail70')],
+];
+
+export function spreadOf(read: Figure, rounds: Round[]): Spread {
+  const values = rounds.map(read).toSorted((one, other) => one - other);
+  const at = (index: number): number => values.at(index) ?? NaN;
+  return { median: (at((values.length - 1) >> 1) + at(values.length >> 1)) / 2, least: at(0), most: at(-1) };
+}
+
+export function format(value: number): string {
+  return value.toFixed(Math.abs(value) < 10 ? 2 : Math.abs(value) < 100 ? 1 : 0);
+}
+
+function judge(median: number, goal?: number): string {
+  if (goal === undefined) return '';
+  const met = goal > 0 ? median >= goal : median < -goal;
+  return `${goal > 0 ? 'at least' : 'under'} ${Math.abs(goal)}: ${met ? 'met' : '**missed**'}`;
+}
+
+function table(head: string[], rows: [string, Figure, number?][], rounds: Round[]): string {
+  const body = rows.flatMap(([name, read, goal]) => {
+    const { median, least, most } = spreadOf(read, rounds);
+    const cells = [name, format(median), `${format(least)} to ${format(most)}`, judge(median, goal)];
+    return Number.isNaN(median) ? [] : [cells.slice(0, head.length)];
+  });
+  return [head, head.map(() => '---'), ...body].map((cells) => `| ${cells.join(' | ')} |\n`).join('');
+}
+
+/** Markdown. Rows whose scenarios did not run are left out. */
+export function tables(rounds: Round[]): string {
+  return [
+    table(['Million packets a second', 'Median', 'Range'], Object.entries({ ...oneCore, ...otherRates }), rounds),
+    table(['Ratios and costs', 'Median', 'Range', 'Goal'], goals, rounds),
+  ].join('\n');
+}

@@ -1,0 +1,60 @@
+/** Builds the contenders and their inputs in a temporary folder. */
+import { execFileSync } from 'node:child_process';
+import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { MiB } from '../../crds/units.ts';
+import { freeHugepageBytes } from '../../dataplane/agent/hugepages.ts';
+import { writeCapture, type CaptureName } from './captures.ts';
+
+export const ROOT = join(import.meta.dirname, '../..');
+const EXAMPLE = '/usr/share/dpdk/examples/eventdev_pipeline';
+/** What the largest capture needs. Either every contender gets hugepages, or none does. */
+export const LARGEST_MEMORY_MIB = 3072;
+
+function run(command: string, ...args: string[]): string {
+  return execFileSync(command, args, { cwd: ROOT, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
+}
+
+export class Workshop {
+  readonly folder = mkdtempSync(join(tmpdir(), 'evpipe-bench-'));
+  readonly meter = join(this.folder, 'meter.so');
+  readonly eventdevPipeline = join(this.folder, 'example/build/eventdev_pipeline');
+  readonly hugepages = freeHugepageBytes('2Mi') >= LARGEST_MEMORY_MIB * MiB;
+  readonly dpdkVersion = run('pkg-config', '--modversion', 'libdpdk').trim();
+  readonly #captures = new Map<CaptureName, string>();
+
+  build(): void {
+    run('make', '--silent');
+    // The compiled JavaScript, as the image has it.
+    run('npm', 'run', '-s', 'build');
+    const flags = run('pkg-config', '--cflags', '--libs', 'libdpdk').trim().split(/\s+/);
+    const source = join(import.meta.dirname, 'meter.c');
+    run('cc', '-O3', '-Wall', '-Wextra', '-Werror', '-shared', '-fPIC', source, '-o', this.meter, ...flags);
+    this.#buildExample();
+  }
+
+  /** DPDK's argument for a port that receives the capture for ever, and frees what it is sent. */
+  port(name: CaptureName): string {
+    const path = this.#captures.get(name) ?? writeCapture(this.folder, name);
+    this.#captures.set(name, path);
+    return `net_pcap0,rx_pcap=${path},infinite_rx=1`;
+  }
+
+  remove(): void {
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  /** Without its two clock reads for each packet and stage, which nearly halve its rate. */
+  #buildExample(): void {
+    if (!existsSync(EXAMPLE)) throw new Error('the benchmark needs: apt-get install dpdk dpdk-dev dpdk-doc');
+    const folder = join(this.folder, 'example');
+    cpSync(EXAMPLE, folder, { recursive: true });
+    const header = join(folder, 'pipeline_common.h');
+    const source = readFileSync(header, 'utf8');
+    const unclocked = source.replace(/(?<=^work\(void\)\n\{\n)[^}]*/m, '');
+    if (unclocked === source) throw new Error(`${EXAMPLE} has no work() to take the clock reads out of`);
+    writeFileSync(header, unclocked);
+    run('make', '--silent', '-C', folder);
+  }
+}
