@@ -4,7 +4,8 @@ ARG BASE=node:24-trixie-slim
 
 FROM $BASE AS toolchain
 RUN apt-get update \
- && apt-get install -y --no-install-recommends gcc libc6-dev libdpdk-dev libpcap-dev make pkgconf zlib1g-dev
+ && apt-get install -y --no-install-recommends \
+      gcc libbpf-dev libc6-dev libdpdk-dev libpcap-dev libxdp-dev make pkgconf zlib1g-dev
 
 FROM toolchain AS native
 WORKDIR /src
@@ -34,9 +35,12 @@ RUN apt-get update \
  && xargs -a /tmp/linked-packages apt-get install -y --no-install-recommends netbase \
       librte-bus-vdev25 librte-event-dsw25 librte-event-sw25 librte-mempool-ring25 librte-net-af-packet25 \
       librte-net-memif25 librte-net-null25 librte-net-pcap25 librte-net-ring25 librte-net-tap25 \
+      librte-bus-pci25 librte-net-bnxt25 librte-net-e1000-25 librte-net-ena25 librte-net-i40e25 librte-net-iavf25 \
+      librte-net-ixgbe25 librte-net-virtio25 librte-net-vmxnet3-25 \
  && rm -rf /tmp/linked-packages /var/lib/apt/lists/* /var/cache/apt/*
 # `exec` leaves Node as the container's first process, where signals reach it.
-RUN launcher() { printf '#!/bin/sh\nexec node /opt/evpipe/dist/%s/main.js "$@"\n' "$2" >"/usr/local/bin/$1"; } \
+# Not sh, which drops the variables of device plugins whose names have a hyphen.
+RUN launcher() { printf '#!/bin/bash\nexec node /opt/evpipe/dist/%s/main.js "$@"\n' "$2" >"/usr/local/bin/$1"; } \
  && launcher evpipe cli && launcher evpipe-operator operator && launcher evpipe-agent dataplane/agent \
  && chmod 755 /usr/local/bin/evpipe*
 COPY --from=dependencies /src/node_modules /opt/evpipe/node_modules

@@ -9,7 +9,7 @@ TEST_PLUGINS := $(patsubst test/native/%.c,$(BUILD)/test/%.so,$(wildcard test/na
 # DPDK's headers are taken as system headers, so that warnings are about our code alone.
 DPDK_CFLAGS := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags libdpdk libpcap))
 FLAGS := -std=gnu11 -fPIC -MMD -D_GNU_SOURCE -DALLOW_EXPERIMENTAL_API -Wall -Wextra -Wshadow -Werror $(DPDK_CFLAGS)
-LIBS := -Wl,--as-needed $(shell pkg-config --libs libdpdk libpcap zlib) -lrte_bus_vdev -pthread
+LIBS := -Wl,--as-needed $(shell pkg-config --libs libdpdk libpcap zlib libxdp libbpf) -lrte_bus_vdev -pthread
 
 $(BUILD)/libevpipe.so: $(OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,--no-undefined -o $@ $^ $(LIBS)

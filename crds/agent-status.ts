@@ -35,6 +35,11 @@ export const schedulerInfo = z.object({
 
 const running = z.object({ uid: z.string().optional(), generation: z.int() });
 
+const link = z.object({ up: z.boolean(), whyDown: z.string().optional() });
+
+/** An agent's answer to GET /status while a device is missing, and so nothing runs yet. */
+export const agentWaiting = z.object({ waitingFor: z.string() });
+
 /** An agent's answer to GET /status. */
 export const agentStatus = z.object({
   /** Changes when the process restarts, and with it all counters. */
@@ -44,10 +49,14 @@ export const agentStatus = z.object({
   /** Why the newest specs are not the ones that run. */
   applyError: z.string().optional(),
   warnings: z.array(z.string()),
+  /** By interface. An agent of an earlier release gives none. */
+  links: z.record(z.string(), link).optional(),
   scheduler: schedulerInfo,
   report,
 });
 
 export type Report = z.output<typeof report>;
 export type SchedulerInfo = z.output<typeof schedulerInfo>;
+export type Link = z.output<typeof link>;
+export type AgentWaiting = z.output<typeof agentWaiting>;
 export type AgentStatus = z.output<typeof agentStatus>;

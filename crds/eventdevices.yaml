@@ -200,8 +200,8 @@ spec:
                     required:
                       - name
                     x-kubernetes-validations:
-                      - rule: "[has(self.pcap), has(self.afPacket), has(self.discard), has(self.vdev)].exists_one(given, given)"
-                        message: give exactly one of pcap, afPacket, discard, vdev
+                      - rule: "[has(self.pcap), has(self.afPacket), has(self.afXdp), has(self.tap), has(self.memif), has(self.pci), has(self.discard), has(self.vdev)].exists_one(given, given)"
+                        message: give exactly one of pcap, afPacket, afXdp, tap, memif, pci, discard, vdev
                     properties:
                       name:
                         description: What Pipelines call this interface.
@@ -248,6 +248,68 @@ spec:
                             type: string
                             maxLength: 15
                             pattern: ^[A-Za-z0-9_][-A-Za-z0-9_.]*$
+                      afXdp:
+                        description: A kernel interface, whose frames are taken before the kernel's network stack sees them.
+                        type: object
+                        required:
+                          - device
+                        properties:
+                          device:
+                            description: The name of the kernel interface, as `ip link` shows it.
+                            type: string
+                            maxLength: 15
+                            pattern: ^[A-Za-z0-9_][-A-Za-z0-9_.]*$
+                      tap:
+                        description: A kernel interface of its own, through which any program in the pod exchanges packets with it.
+                        type: object
+                        required:
+                          - device
+                        properties:
+                          device:
+                            description: The name of the tap device. It is made if it does not exist.
+                            type: string
+                            maxLength: 15
+                            pattern: ^[A-Za-z0-9_][-A-Za-z0-9_.]*$
+                      memif:
+                        description: Shared memory with a DPDK or VPP program. Either side may start first, and restart.
+                        type: object
+                        properties:
+                          role:
+                            description: Whether the dataplane listens or connects. The peer takes the other role.
+                            type: string
+                            default: server
+                            enum:
+                              - server
+                              - client
+                          socket:
+                            description: "The control socket: a file, whose folder the pod's containers then share, or @ and an abstract name."
+                            type: string
+                            default: "@/run/memif.sock"
+                            maxLength: 107
+                            pattern: ^(@[-A-Za-z0-9_./]+|(\/\.?[-A-Za-z0-9_][-A-Za-z0-9_.]*){2,})$
+                          id:
+                            description: Tells apart the interfaces on one socket. The peer gives the same.
+                            type: integer
+                            default: 0
+                            minimum: 0
+                            maximum: 4294967295
+                            format: int64
+                      pci:
+                        description: A NIC or a virtual function that a device plugin gives to the pod, bound to vfio-pci.
+                        type: object
+                        required:
+                          - resource
+                        properties:
+                          resource:
+                            description: The device plugin's resource, such as intel.com/sriov_dpdk. The pod requests one for this interface.
+                            type: string
+                            maxLength: 317
+                            pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?\/[A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?$
+                          network:
+                            description: The Multus network, as NAME or NAMESPACE/NAME, that the pod joins with this device. Needed when the pod has several devices of the resource.
+                            type: string
+                            maxLength: 317
+                            pattern: ^([a-z0-9]([-a-z0-9]*[a-z0-9])?\/)?[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                       discard:
                         description: Counts what is transmitted to it, and frees it.
                         type: object
@@ -578,6 +640,39 @@ spec:
                         type: integer
                         minimum: 0
                         format: int64
+                interfaces:
+                  description: The state of each link. One that is down does not keep the EventDevice from being Ready.
+                  type: array
+                  maxItems: 16
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - name
+                  items:
+                    description: The link of one interface, over all nodes whose dataplane runs.
+                    type: object
+                    required:
+                      - name
+                      - up
+                      - down
+                    properties:
+                      name:
+                        description: The name of the interface.
+                        type: string
+                        maxLength: 64
+                      up:
+                        description: Nodes on which its link is up.
+                        type: integer
+                        minimum: 0
+                        format: int64
+                      down:
+                        description: Nodes on which its link is down, or its peer is not connected.
+                        type: integer
+                        minimum: 0
+                        format: int64
+                      message:
+                        description: Why it is down, on one of those nodes.
+                        type: string
+                        maxLength: 1024
                 warnings:
                   description: What the dataplanes warn of, such as fewer CPUs than workers.
                   type: array

@@ -73,12 +73,24 @@ const scheduler = z.object({
     .describe('The most queues, ports, events and so on that it takes.'),
 });
 
+const link = z
+  .object({
+    name: shortText.describe('The name of the interface.'),
+    up: count.describe('Nodes on which its link is up.'),
+    down: count.describe('Nodes on which its link is down, or its peer is not connected.'),
+    message: message.optional().describe('Why it is down, on one of those nodes.'),
+  })
+  .describe('The link of one interface, over all nodes whose dataplane runs.');
+
 export const eventDeviceStatus = z
   .object({
     ...commonStatus,
     pipelines: count.optional().describe('How many Pipelines the nodes are given.'),
     memory: memory.optional().describe('The memory that was worked out for the accepted generation.'),
     scheduler: scheduler.optional().describe('What the running scheduler says of itself, from one of the nodes.'),
+    interfaces: listMap(z.array(link).max(16), 'name')
+      .optional()
+      .describe('The state of each link. One that is down does not keep the EventDevice from being Ready.'),
     warnings: z
       .array(message)
       .max(MAX_LISTED_NODES)

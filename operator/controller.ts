@@ -1,5 +1,5 @@
 import { Agent } from 'node:http';
-import type { AgentStatus } from '../crds/agent-status.ts';
+import type { AgentStatus, AgentWaiting } from '../crds/agent-status.ts';
 import type { PipelineStatus } from '../crds/status.ts';
 import type { KubeClient } from '../kube/client.ts';
 import { keyOf } from '../kube/resources.ts';
@@ -128,11 +128,12 @@ export class Controller {
     return reconciler;
   }
 
-  async #askAgent(address: string, deviceUid: string): Promise<AgentStatus> {
+  async #askAgent(address: string, deviceUid: string): Promise<AgentStatus | AgentWaiting> {
     const { agentPolls } = this.#settings.metrics;
     try {
       const status = await fetchStatus(address, this.#agentConnections);
-      if (status.device.uid !== deviceUid) throw new Error('the agent there runs another EventDevice');
+      if ('device' in status && status.device.uid !== deviceUid)
+        throw new Error('the agent there runs another EventDevice');
       agentPolls.inc({ result: 'success' });
       return status;
     } catch (error) {

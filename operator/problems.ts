@@ -30,6 +30,7 @@ export const SEVERITIES = {
   Unschedulable: 'fault',
   ImagePullFailed: 'fault',
   ContainerFailed: 'fault',
+  InterfaceMissing: 'fault',
   PodRejected: 'fault',
   AgentUnreachable: 'fault',
   AwaitingPodDeletion: 'progress',

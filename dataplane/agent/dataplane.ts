@@ -14,7 +14,9 @@ import { DataplaneError } from './errors.ts';
 import { readSchedulerInfo } from './insight.ts';
 import { openInterfaces, type Interface } from './interfaces.ts';
 import { Ledger } from './ledger.ts';
+import { LinkWatch } from './links.ts';
 import { native } from './native.ts';
+import { findPciAddresses, type Networks } from './pci.ts';
 import { compile, type Program } from './program.ts';
 import { Watchdog } from './watchdog.ts';
 
@@ -28,9 +30,17 @@ function checkBuffers(device: DevicePlan): void {
   throw new DataplaneError(`too little memory: the interfaces keep most packet buffers; set hugepages.size to ${size}`);
 }
 
+interface StartOptions {
+  log: Logger;
+  hugepages?: HugepageGrant;
+  /** Absent outside a pod. */
+  pod?: { networks?: Networks };
+}
+
 /** The running dataplane. A process has at most one, once. */
 export class Dataplane {
   readonly interfaces: Map<string, Interface>;
+  readonly links: LinkWatch;
   readonly ledger: Ledger;
   readonly changes = { settings: 0, graph: 0, failed: 0, pausedSeconds: 0 };
   readonly #instance = randomUUID();
@@ -43,14 +53,15 @@ export class Dataplane {
   #work: Promise<unknown> = Promise.resolve();
   #state: 'running' | 'stopping' | 'stopped' = 'running';
 
-  static start(specs: AcceptedSpecs, options: { log: Logger; hugepages?: HugepageGrant }): Promise<Dataplane> {
-    return Promise.resolve().then(() => new Dataplane(compile(specs), options.log, options.hugepages));
+  static start(specs: AcceptedSpecs, options: StartOptions): Promise<Dataplane> {
+    return Promise.resolve().then(() => new Dataplane(compile(specs), options));
   }
 
-  private constructor(program: Program, log: Logger, grant?: HugepageGrant) {
+  private constructor(program: Program, { log, hugepages: grant, pod }: StartOptions) {
     const { device } = program.plan;
     this.#log = log;
-    const { cpus, hugepages } = startDpdk(device, grant);
+    const pciAddresses = findPciAddresses(device.interfaces, pod?.networks);
+    const { cpus, hugepages } = startDpdk(device, pciAddresses, grant);
     this.#scheduler = readSchedulerInfo();
     log.debug({ cpus, hugepages, dpdk: this.#scheduler.dpdkVersion }, 'started DPDK');
     if (cpus.length < device.threads) {
@@ -58,9 +69,10 @@ export class Dataplane {
         `there are fewer CPUs (${cpus.length}) than threads (${device.threads}): results hold, and speed falls`,
       );
     }
-    this.interfaces = openInterfaces(device.interfaces);
+    this.interfaces = openInterfaces(device.interfaces, { isPod: pod !== undefined, pciAddresses });
     checkBuffers(device);
     this.ledger = new Ledger([...this.interfaces.keys()], device.workers);
+    this.links = new LinkWatch([...this.interfaces.values()], log);
     this.#engine = new Engine(program, this.interfaces, this.ledger);
   }
 
@@ -125,6 +137,7 @@ export class Dataplane {
       this.#collect();
       this.#gatherWarnings();
       this.#state = 'stopped';
+      this.links.stop();
       for (const each of this.interfaces.values()) each.close();
       this.#log.debug({ buffersInUse: native().buffersInUse() }, 'stopped');
       if (failure !== undefined) throw new DataplaneError(failure);
@@ -145,6 +158,7 @@ export class Dataplane {
       pipelines: Object.fromEntries(pipelines.map(({ name, uid, generation }) => [name, { uid, generation }])),
       applyError: this.#applyError,
       warnings: [...this.#warnings],
+      links: Object.fromEntries(this.links.states),
       scheduler: this.#scheduler,
       report: this.report(),
     };

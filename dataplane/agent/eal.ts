@@ -5,6 +5,7 @@ import { enums } from './abi.ts';
 import { DataplaneError } from './errors.ts';
 import { freeHugepageBytes } from './hugepages.ts';
 import { native } from './native.ts';
+import { pciArguments } from './pci.ts';
 
 const MOST_CPUS = 1024;
 
@@ -52,14 +53,18 @@ function openScheduler(plan: DevicePlan): void {
 }
 
 /** Starts DPDK and the scheduler, which a process can do once. */
-export function startDpdk(plan: DevicePlan, grant?: HugepageGrant): { cpus: number[]; hugepages: boolean } {
+export function startDpdk(
+  plan: DevicePlan,
+  pciAddresses: Map<string, string>,
+  grant?: HugepageGrant,
+): { cpus: number[]; hugepages: boolean } {
   const cpus = allowedCpus();
   const memory = memoryArguments(plan.memory, grant);
   const args = [
     'evpipe',
     // EAL pins the thread that starts it, which is Node's. This lets it keep every CPU.
     `--lcores=0@(${cpus.join()})`,
-    '--no-pci',
+    ...pciArguments(pciAddresses),
     '--no-telemetry',
     '--iova-mode=va',
     '--log-level=error',

@@ -86,8 +86,7 @@ class GraphBuilder {
 export function buildGraph({ pipelines, ports }: Plan, around: Surroundings): BuiltGraph {
   const builder = new GraphBuilder(around);
   const named = new Set(pipelines.flatMap(({ ingress }) => ingress.map((entry) => entry.interface)));
-  // The kernel fills an afPacket ring whether or not anyone wants the packets, and they would be stale when read.
-  for (const [name, each] of around.interfaces) if (named.has(name) || each.spec.afPacket) builder.addSource(each);
+  for (const [name, each] of around.interfaces) if (named.has(name) || each.isLive) builder.addSource(each);
   for (const pipeline of pipelines) builder.addPipeline(pipeline);
 
   const pointer = native().graphCreate(builder.counters.length);

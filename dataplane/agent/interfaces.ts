@@ -4,12 +4,26 @@ import { enums } from './abi.ts';
 import { DataplaneError } from './errors.ts';
 import { native, type InterfacePointer } from './native.ts';
 
-function openKind({ pcap, afPacket, vdev, mtu }: InterfaceSpec): InterfacePointer {
+/** Where the interfaces are opened. */
+export interface Site {
+  /** In a pod a tap outlives the dataplane, so that the programs that use it need not notice a restart. */
+  isPod: boolean;
+  /** By interface name. */
+  pciAddresses: Map<string, string>;
+}
+
+function openKind(spec: InterfaceSpec, { isPod, pciAddresses }: Site): InterfacePointer {
+  const { pcap, afPacket, afXdp, tap, memif, vdev, mtu = 0 } = spec;
+  const pciAddress = pciAddresses.get(spec.name);
   if (pcap) return native().openPcap(pcap.read ?? null, pcap.write ?? null, pcap.loop);
   if (afPacket) return native().openAfPacket(afPacket.device);
+  if (afXdp) return native().openAfXdp(afXdp.device);
+  if (tap) return native().openTap(tap.device, mtu, isPod);
+  if (memif) return native().openMemif(memif.socket, memif.id, memif.role === 'server');
+  if (pciAddress !== undefined) return native().openPci(pciAddress, mtu);
   if (!vdev) return native().openDiscard();
   const [name = '', ...args] = vdev.args.split(',');
-  return native().openVdev(name, args.join(), vdev.receiveQueues, mtu ?? 0);
+  return native().openVdev(name, args.join(), vdev.receiveQueues, mtu);
 }
 
 /** An open interface. It stays open from one graph to the next, so what arrives in between waits in it. */
@@ -17,10 +31,10 @@ export class Interface {
   readonly spec: InterfaceSpec;
   readonly pointer: InterfacePointer;
 
-  constructor(spec: InterfaceSpec) {
+  constructor(spec: InterfaceSpec, site: Site) {
     this.spec = spec;
     try {
-      this.pointer = openKind(spec);
+      this.pointer = openKind(spec, site);
     } catch (error) {
       throw new DataplaneError(this.#about(messageOf(error)));
     }
@@ -28,6 +42,12 @@ export class Interface {
 
   get isFinite(): boolean {
     return this.spec.pcap?.read !== undefined && !this.spec.pcap.loop;
+  }
+
+  /** Whether frames come to it unasked, and would be stale by the time that a Pipeline read them. */
+  get isLive(): boolean {
+    const { afPacket, afXdp, tap, memif, pci } = this.spec;
+    return (afPacket ?? afXdp ?? tap ?? memif ?? pci) !== undefined;
   }
 
   get hasEnded(): boolean {
@@ -42,6 +62,11 @@ export class Interface {
   get warning(): string | undefined {
     const warning = native().interfaceWarning(this.pointer);
     return warning === null ? undefined : this.#about(warning);
+  }
+
+  /** Why the link is down, if it is. */
+  checkLink(): string | undefined {
+    return native().interfaceCheckLink(this.pointer) ?? undefined;
   }
 
   /** Frames that arrived and were never read, by reason. */
@@ -61,11 +86,11 @@ export class Interface {
 }
 
 /** Opens all or none. Those that replace a file come last, so that a failure elsewhere costs no file. */
-export function openInterfaces(specs: InterfaceSpec[]): Map<string, Interface> {
+export function openInterfaces(specs: InterfaceSpec[], site: Site): Map<string, Interface> {
   const risk = ({ pcap }: InterfaceSpec): number => (pcap?.write === undefined ? 0 : pcap.read === undefined ? 2 : 1);
   const opened: Interface[] = [];
   try {
-    for (const spec of specs.toSorted((one, other) => risk(one) - risk(other))) opened.push(new Interface(spec));
+    for (const spec of specs.toSorted((one, other) => risk(one) - risk(other))) opened.push(new Interface(spec, site));
   } catch (error) {
     for (const each of opened) each.close();
     throw error;

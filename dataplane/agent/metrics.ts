@@ -64,6 +64,12 @@ export const families: Family[] = [
     read: ({ ledger }) => perAccount(ledger.interfaces, ({ dropped }) => dropped.all()),
   },
   {
+    name: 'evpipe_interface_up',
+    help: '1 while the link is up or the peer is connected, and otherwise 0.',
+    labels: ['interface'],
+    read: ({ links }) => [...links.states].map(([name, { up }]) => [name, Number(up)]),
+  },
+  {
     name: 'evpipe_interface_driver_total',
     help: "The counters of a DPDK device's driver, under DPDK's names.",
     labels: ['interface', 'name'],

@@ -22,8 +22,14 @@ export interface Native {
 
   openPcap(read: string | null, write: string | null, loop: boolean): InterfacePointer;
   openAfPacket(device: string): InterfacePointer;
+  openAfXdp(device: string): InterfacePointer;
+  openMemif(socket: string, id: number, isServer: boolean): InterfacePointer;
   openDiscard(): InterfacePointer;
   openVdev(name: string, args: string, receiveQueues: number, mtu: number): InterfacePointer;
+  openPci(address: string, mtu: number): InterfacePointer;
+  openTap(device: string, mtu: number, persistent: boolean): InterfacePointer;
+  requireKernelDevice(device: string): void;
+  interfaceCheckLink(it: InterfacePointer): string | null;
   interfaceEnded(it: InterfacePointer): boolean;
   interfaceFailure(it: InterfacePointer): string | null;
   interfaceWarning(it: InterfacePointer): string | null;
@@ -69,8 +75,14 @@ const signatures: Record<keyof Native, [string, string]> = {
 
   openPcap: ['void *', 'const char *, const char *, bool'],
   openAfPacket: ['void *', 'const char *'],
+  openAfXdp: ['void *', 'const char *'],
+  openMemif: ['void *', 'const char *, uint32_t, bool'],
   openDiscard: ['void *', ''],
   openVdev: ['void *', 'const char *, const char *, uint16_t, uint16_t'],
+  openPci: ['void *', 'const char *, uint16_t'],
+  openTap: ['void *', 'const char *, uint16_t, bool'],
+  requireKernelDevice: ['int', 'const char *'],
+  interfaceCheckLink: ['const char *', 'void *'],
   interfaceEnded: ['bool', 'void *'],
   interfaceFailure: ['const char *', 'void *'],
   interfaceWarning: ['const char *', 'void *'],

@@ -45,9 +45,20 @@ struct evpipe_interface;
 /* Either path may be NULL. */
 struct evpipe_interface *evpipe_open_pcap(const char *read_path, const char *write_path, bool loop);
 struct evpipe_interface *evpipe_open_af_packet(const char *device);
+struct evpipe_interface *evpipe_open_af_xdp(const char *device);
+/* `socket` is a file's path, or "@" and an abstract name. */
+struct evpipe_interface *evpipe_open_memif(const char *socket, uint32_t id, bool is_server);
 struct evpipe_interface *evpipe_open_discard(void);
 /* An `mtu` of 0 leaves the driver's own. */
 struct evpipe_interface *evpipe_open_vdev(const char *name, const char *args, uint16_t receive_queues, uint16_t mtu);
+/* evpipe_start() must have been allowed the address. */
+struct evpipe_interface *evpipe_open_pci(const char *address, uint16_t mtu);
+/* A `persistent` tap outlives the process. */
+struct evpipe_interface *evpipe_open_tap(const char *device, uint16_t mtu, bool persistent);
+/* Fails if this network namespace has no such interface. Needs no evpipe_start(). */
+int evpipe_require_kernel_device(const char *device);
+/* Why the link is down, or NULL. Call it a few times a second: peers connect, and removals show, only in here. */
+const char *evpipe_interface_check_link(struct evpipe_interface *);
 bool evpipe_interface_ended(struct evpipe_interface *);
 /* Each gives NULL when there is none. */
 const char *evpipe_interface_failure(struct evpipe_interface *);

@@ -1,6 +1,7 @@
 import type { DataplaneSettings } from '../../crds/event-device.ts';
 import { toMicroseconds } from '../../crds/units.ts';
 import { drivers } from './drivers.ts';
+import { checkInterfaces } from './interfaces.ts';
 import { planMemory } from './memory.ts';
 import type { DevicePlan, Outcome, Refusal } from './plan.ts';
 import { refusal } from './refusal.ts';
@@ -49,26 +50,10 @@ function checkTuning({ driver, tuning }: DataplaneSettings, resolved: DevicePlan
   return refusals;
 }
 
-/** Two interfaces on one kernel interface or one DPDK device would each get its packets, or fail to start. */
-function checkInterfaces({ interfaces }: DataplaneSettings): Refusal[] {
-  const owners = new Map<string, string>();
-  return interfaces.flatMap(({ name, afPacket, vdev }, index) => {
-    const device = afPacket?.device ?? vdev?.args.split(',')[0];
-    if (device === undefined) return [];
-    const path = afPacket ? ['afPacket', 'device'] : ['vdev', 'args'];
-    const key = `${path[0] ?? ''} ${device}`;
-    const owner = owners.get(key);
-    owners.set(key, owner ?? name);
-    if (owner === undefined) return [];
-    const message = `interface "${owner}" already uses ${device}: give each interface a device of its own`;
-    return [refusal('InvalidSpec', ['interfaces', index, ...path], message)];
-  });
-}
-
 export function planDevice(name: string, settings: DataplaneSettings): Outcome<DevicePlan> {
   const { driver, workers, idle, interfaces } = settings;
   const tuning = resolveTuning(settings);
-  const refusals = [...checkTuning(settings, tuning), ...checkInterfaces(settings)];
+  const refusals = [...checkTuning(settings, tuning), ...checkInterfaces(interfaces)];
   if (refusals.length > 0) return { ok: false, refusals };
 
   const distributing = driver === 'distributor';

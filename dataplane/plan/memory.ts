@@ -15,6 +15,8 @@ const BYTES_PER_VECTOR = 800;
 /** What a thread's pool cache and its bursts in hand can hold. */
 const OBJECTS_PER_THREAD = 1024;
 const BUFFERS_PER_DEVICE_QUEUE = 1024;
+/** An allowance for its rings and tables, which differ from driver to driver. */
+const BYTES_PER_NIC = 8 * MiB;
 const MAX_BUFFERS = 2 ** 24;
 const DPDK_ITSELF = 4 * MiB;
 
@@ -40,14 +42,16 @@ export function planMemory(
   device: Pick<DevicePlan, 'threads' | 'tuning'>,
 ): Outcome<MemoryPlan> {
   const { title, memory, limits } = drivers[driver];
+  const nics = interfaces.filter(({ pci }) => pci).length;
   const fixedParts = [
     { name: title, bytes: Math.ceil(memory.fixed + memory.perPort * limits.ports) },
     { name: 'vectors', bytes: vectorCount(device) * BYTES_PER_VECTOR },
+    { name: 'NIC drivers', bytes: nics * BYTES_PER_NIC },
     { name: 'DPDK itself', bytes: DPDK_ITSELF },
   ].filter(({ bytes }) => bytes > 0);
   const fixed = fixedParts.reduce((sum, { bytes }) => sum + bytes, 0);
 
-  const deviceQueues = interfaces.reduce((sum, { vdev }) => sum + (vdev ? vdev.receiveQueues + 1 : 0), 0);
+  const deviceQueues = interfaces.reduce((sum, { vdev }) => sum + (vdev ? vdev.receiveQueues + 1 : 0), 2 * nics);
   const leastBuffers = workingBuffers(device) + deviceQueues * BUFFERS_PER_DEVICE_QUEUE;
 
   const page = hugepages.enabled ? toBytes(hugepages.pageSize) : MiB;

@@ -1,10 +1,12 @@
 import { once } from 'node:events';
 import { get, type Agent, type IncomingMessage } from 'node:http';
-import { agentStatus, type AgentStatus } from '../../crds/agent-status.ts';
+import { agentStatus, agentWaiting, type AgentStatus, type AgentWaiting } from '../../crds/agent-status.ts';
 import { MiB } from '../../crds/units.ts';
 
 const DEADLINE_MS = 5000;
 const MAX_ANSWER_BYTES = 2 * MiB;
+
+const anyAnswer = agentStatus.or(agentWaiting);
 
 async function readAnswer(response: IncomingMessage): Promise<string> {
   const chunks: Buffer[] = [];
@@ -17,16 +19,16 @@ async function readAnswer(response: IncomingMessage): Promise<string> {
   return Buffer.concat(chunks).toString();
 }
 
-function parse(answer: string): AgentStatus {
+function parse(answer: string): AgentStatus | AgentWaiting {
   try {
-    return agentStatus.parse(JSON.parse(answer));
+    return anyAnswer.parse(JSON.parse(answer));
   } catch (error) {
     throw new Error("its answer is not an evpipe agent's status", { cause: error });
   }
 }
 
 /** Asks the agent at HOST:PORT. The pod's image is the user's choice, so the answer is bounded and checked. */
-export async function fetchStatus(address: string, connections: Agent): Promise<AgentStatus> {
+export async function fetchStatus(address: string, connections: Agent): Promise<AgentStatus | AgentWaiting> {
   const signal = AbortSignal.timeout(DEADLINE_MS);
   try {
     const request = get(`http://${address}/status`, { agent: connections, signal });

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { AgentStatus } from '../../crds/agent-status.ts';
+import type { AgentStatus, AgentWaiting } from '../../crds/agent-status.ts';
 import { messageOf } from '../../service/errors.ts';
 
 export interface Reading {
@@ -7,11 +7,13 @@ export interface Reading {
   status?: AgentStatus;
   /** Why there is no newer one. */
   failure?: string;
+  /** The device without which the agent does not start. It then has no `status`. */
+  waitingFor?: string;
 }
 
 export interface PollSettings {
   intervalMs: number;
-  fetchStatus: (address: string) => Promise<AgentStatus>;
+  fetchStatus: (address: string) => Promise<AgentStatus | AgentWaiting>;
   /** `counts` when only packet counts have moved. */
   onChange: (what: 'state' | 'counts') => void;
 }
@@ -20,8 +22,8 @@ const FIRST_DELAY_MS = 50;
 /** One lost request is no news. */
 const FAILURES_TO_REPORT = 3;
 
-function stateOf({ status, failure }: Reading): unknown {
-  return [failure, status && { ...status, report: undefined }];
+function stateOf({ status, failure, waitingFor }: Reading): unknown {
+  return [failure, waitingFor, status && { ...status, report: undefined }];
 }
 
 function countsOf({ status }: Reading): unknown {
@@ -75,7 +77,8 @@ export class AgentPoller {
     this.#timer = undefined;
     const before = this.reading;
     try {
-      this.reading = { status: await this.#settings.fetchStatus(this.address) };
+      const answer = await this.#settings.fetchStatus(this.address);
+      this.reading = 'waitingFor' in answer ? answer : { status: answer };
       this.#failures = 0;
     } catch (error) {
       if (++this.#failures === 1) this.#delayMs = FIRST_DELAY_MS;

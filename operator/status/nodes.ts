@@ -34,6 +34,12 @@ function agentProblem(pod: Pod, { status, failure }: Reading): Problem | undefin
   return { reason: 'AgentUnreachable', message };
 }
 
+/** It explains a pod that is not ready better than anything that Kubernetes knows. */
+function missingDevice(pod: Pod, { waitingFor, failure }: Reading): Problem | undefined {
+  if (waitingFor === undefined || failure !== undefined || pod.metadata.deletionTimestamp) return undefined;
+  return { reason: 'InterfaceMissing', message: `the dataplane starts once its device is there; ${waitingFor}` };
+}
+
 /** The pod template that the DaemonSet has. */
 export interface Target {
   revision?: string;
@@ -41,7 +47,7 @@ export interface Target {
 }
 
 function observeNode(pod: Pod, reading: Reading, { revision, isOnDelete }: Target): NodeState {
-  const problem = podProblem(pod) ?? agentProblem(pod, reading);
+  const problem = missingDevice(pod, reading) ?? podProblem(pod) ?? agentProblem(pod, reading);
   const agent = reading.failure === undefined ? reading.status : undefined;
   const state = { node: nodeOf(pod), ready: isReady(pod), agent, problem };
   if (pod.metadata.annotations?.[REVISION_ANNOTATION] === revision) return state;

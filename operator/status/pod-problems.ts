@@ -4,7 +4,7 @@ import { worstFirst, type Problem } from '../problems.ts';
 import { AGENT_PORT_NAME } from '../workload/names.ts';
 import { isReady } from './pod-facts.ts';
 
-/** Fewer failures may be a late interface or a passing fault, which should not end a `helm --wait`. */
+/** Fewer failures may be a passing fault, which should not end a `helm --wait`. */
 const RESTARTS_IN_A_LOOP = 3;
 const LAST_WORDS_LENGTH = 600;
 

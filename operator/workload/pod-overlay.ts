@@ -3,11 +3,14 @@ import { GROUP } from '../../crds/fields.ts';
 import type { Outcome, Refusal } from '../../dataplane/plan/plan.ts';
 import { refusal, unless } from '../../dataplane/plan/refusal.ts';
 import { parseSpec } from '../admission/parse-spec.ts';
+import { NETWORKS_ANNOTATION } from './interface-needs.ts';
 import { DATAPLANE_CONTAINER } from './names.ts';
+import { parseNetworks } from './networks.ts';
 
 const container = z.looseObject({
   name: z.string(),
   ports: z.array(z.looseObject({ name: z.string().optional(), containerPort: z.int() })).optional(),
+  volumeMounts: z.array(z.looseObject({ mountPath: z.string() })).optional(),
   securityContext: z.looseObject({ privileged: z.boolean().nullish() }).optional(),
 });
 
@@ -56,6 +59,12 @@ function checkMetadata({ metadata }: PodOverlay): Refusal[] {
   );
 }
 
+function checkNetworks({ metadata }: PodOverlay): Refusal[] {
+  if (parseNetworks(metadata.annotations[NETWORKS_ANNOTATION])) return [];
+  const message = 'give names with commas between, or a JSON list of objects that each have a name';
+  return [invalid(['metadata', 'annotations', NETWORKS_ANNOTATION], message)];
+}
+
 function checkContainers({ spec }: PodOverlay): Refusal[] {
   const misplaced = spec.initContainers.flatMap(({ name }, index) =>
     name === DATAPLANE_CONTAINER ? [invalid(['spec', 'initContainers', index], 'move this entry to containers')] : [],
@@ -80,7 +89,12 @@ export function parseOverlay(podTemplate: unknown = {}): Outcome<PodOverlay> {
   if (!parsed.ok) return parsed;
   const { value } = parsed;
   return unless(
-    [...checkMetadata(value), ...findReserved(value.spec, ['spec'], RESERVED_IN_POD), ...checkContainers(value)],
+    [
+      ...checkMetadata(value),
+      ...checkNetworks(value),
+      ...findReserved(value.spec, ['spec'], RESERVED_IN_POD),
+      ...checkContainers(value),
+    ],
     value,
   );
 }

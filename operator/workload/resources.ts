@@ -2,6 +2,7 @@ import type { EventDeviceSpec } from '../../crds/event-device.ts';
 import { formatBytes, MiB } from '../../crds/units.ts';
 import type { DevicePlan, Refusal } from '../../dataplane/plan/plan.ts';
 import { refusal } from '../../dataplane/plan/refusal.ts';
+import { deviceCountsFor, ringBytesFor } from './interface-needs.ts';
 
 type Amounts = Record<string, string>;
 
@@ -31,9 +32,11 @@ export function hugepageResource({ memory }: DevicePlan): string {
 
 function workedOut(plan: DevicePlan): Amounts {
   const { hugepages, bytes } = plan.memory;
-  const cpu = String(plan.threads);
-  if (!hugepages) return { cpu, memory: formatBytes(AGENT_BYTES + bytes) };
-  return { cpu, memory: formatBytes(AGENT_BYTES), [hugepageResource(plan)]: formatBytes(bytes) };
+  const devices = [...deviceCountsFor(plan.interfaces)].map(([resource, count]) => [resource, String(count)] as const);
+  const common = { cpu: String(plan.threads), ...Object.fromEntries(devices) };
+  const ordinaryBytes = AGENT_BYTES + ringBytesFor(plan.interfaces);
+  if (!hugepages) return { ...common, memory: formatBytes(ordinaryBytes + bytes) };
+  return { ...common, memory: formatBytes(ordinaryBytes), [hugepageResource(plan)]: formatBytes(bytes) };
 }
 
 function asText(amounts: Record<string, string | number> = {}): Amounts {
@@ -55,7 +58,7 @@ export function containerResources(
 }
 
 /** A pod with less memory than DPDK takes could only crash. */
-export function checkResources(plan: DevicePlan, given: EventDeviceSpec['resources']): Refusal[] {
+function checkMemory(plan: DevicePlan, given: EventDeviceSpec['resources']): Refusal[] {
   const { hugepages, bytes } = plan.memory;
   const name = hugepages ? hugepageResource(plan) : 'memory';
   const sides = hugepages ? (['requests', 'limits'] as const) : (['limits'] as const);
@@ -66,4 +69,18 @@ export function checkResources(plan: DevicePlan, given: EventDeviceSpec['resourc
     const message = `${amount} is too little for this dataplane: set it to ${formatBytes(leastBytes)} or more, or leave it out`;
     return [refusal('InsufficientMemory', ['resources', side, name], message)];
   });
+}
+
+function checkDevices({ interfaces }: DevicePlan, given: EventDeviceSpec['resources']): Refusal[] {
+  return [...deviceCountsFor(interfaces)].flatMap(([name, count]) =>
+    (['requests', 'limits'] as const).flatMap((side) => {
+      if (parseQuantity(given?.[side]?.[name] ?? count) >= count) return [];
+      const message = `the pci interfaces take ${count}: set it to that or more, or leave it out`;
+      return [refusal('InvalidSpec', ['resources', side, name], message)];
+    }),
+  );
+}
+
+export function checkResources(plan: DevicePlan, given: EventDeviceSpec['resources']): Refusal[] {
+  return [...checkMemory(plan, given), ...checkDevices(plan, given)];
 }

@@ -13,7 +13,10 @@ export const accepted: Record<string, string | Buffer> = {
   'the least of each kind': documents(device(), pipeline()),
   'every interface kind': device({
     interfaces: `[{name: a, pcap: {read: in.pcap}}, {name: b, pcap: {write: out.pcap}}, {name: c, discard: {}},
-      {name: d, pcap: {read: in.pcap, loop: true}}, {name: e, mtu: 9000, vdev: {args: "net_null0,size=64"}}]`,
+      {name: d, pcap: {read: in.pcap, loop: true}}, {name: e, mtu: 9000, vdev: {args: "net_null0,size=64"}},
+      {name: f, tap: {device: app0}}, {name: g, afXdp: {device: net1}}, {name: h, memif: {}},
+      {name: i, memif: {role: client, socket: /run/vpp/memif.sock, id: 4294967295}},
+      {name: j, pci: {resource: intel.com/sriov_dpdk, network: shared/red}}]`,
   }),
   'every stage kind': pipeline({
     stages: `[{name: a, schedule: ordered, flowKey: source, filter: {expression: tcp}},
@@ -64,6 +67,9 @@ export const refused: Record<string, [manifest: string, words: string]> = {
   'a pcap with no file': [oneInterface('name: a, pcap: {}'), 'give read, write or both'],
   'a loop with nothing to read': [oneInterface('name: a, pcap: {write: a, loop: true}'), 'loop needs a capture'],
   'a long kernel name': [oneInterface('name: a, afPacket: {device: a234567890123456}'), 'afPacket.device'],
+  'a memif socket in no folder': [oneInterface('name: a, memif: {socket: /memif.sock}'), 'memif.socket'],
+  'a memif socket above its folder': [oneInterface('name: a, memif: {socket: /run/../memif.sock}'), 'memif.socket'],
+  'a pci resource with no domain': [oneInterface('name: a, pci: {resource: cpu}'), 'pci.resource'],
   'a vdev that is no network device': [oneInterface('name: a, vdev: {args: event_sw0}'), 'vdev.args'],
   'a name that YAML reads as false': [oneInterface('name: no, discard: {}'), 'spec.interfaces[0].name'],
   'a small MTU': [oneInterface('name: a, mtu: 67, discard: {}'), 'spec.interfaces[0].mtu'],

@@ -19,13 +19,14 @@ uint64_t count_frames(const uint8_t *bytes, size_t count) {
 
     uint32_t segments = 0;
     struct tunnel_layout layout;
-    if (tunnel_find(&buffer.packet, &layout)) {
+    if (tunnel_find(&buffer.packet, &layout) || tunnel_find_none(&buffer.packet, &layout)) {
         static uint8_t segment[UINT16_MAX];
         uint32_t payload_bytes = 0;
         for (uint32_t made; (made = tunnel_segment(&buffer.packet, &layout, segments, segment)) > 0; segments++)
             payload_bytes += made - layout.payload;
         REQUIRE(layout.payload + payload_bytes == length);
     }
+    checksum_finish_if_begun(frame, length);
     checksum_finish(frame, length, offload);
     free(frame);
     return segments;

@@ -21,6 +21,8 @@ export interface Launch {
   through?: string[];
   /** Starts it as `npm run -s evpipe`, whose working directory is the checkout. */
   byNpm?: boolean;
+  /** Another of the project's programs, in place of the command line. */
+  main?: string;
 }
 
 export const eventDevice = (spec: object, name = 'edge') => resource('EventDevice', name, spec);
@@ -49,8 +51,8 @@ export function scratchFolder() {
 }
 
 /** Starts evpipe, and kills it if it outlives the current test. */
-export function startEvpipe(args: string[], { input, cwd, env, through = [], byNpm }: Launch = {}) {
-  const program = byNpm ? ['npm', '--prefix', ROOT, 'run', '-s', 'evpipe', '--'] : [process.execPath, MAIN];
+export function startEvpipe(args: string[], { input, cwd, env, through = [], byNpm, main = MAIN }: Launch = {}) {
+  const program = byNpm ? ['npm', '--prefix', ROOT, 'run', '-s', 'evpipe', '--'] : [process.execPath, main];
   const [command, ...rest] = [...through, ...program, ...args];
   const child = spawn(command, rest, { cwd, env: { ...process.env, ...env } });
   const output: Buffer[] = [];

@@ -23,10 +23,11 @@ export async function startDataplane(
     stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
   });
   const exited = once(child, 'exit');
-  onTestFinished(async () => {
+  async function kill() {
     child.kill('SIGKILL');
     await exited;
-  });
+  }
+  onTestFinished(kill);
 
   let unread = Buffer.alloc(0);
   child.stdout?.on('data', (chunk) => {
@@ -64,6 +65,8 @@ export async function startDataplane(
 
   await ask('start', toSpecs(pipelines));
   return {
+    pid: child.pid,
+    kill,
     apply: (named: Pipelines, changedDevice?: object) => ask('apply', toSpecs(named, changedDevice)),
     status: () => ask('status'),
     report: async () => (await ask('status')).report,

@@ -63,9 +63,13 @@ export class Namespace {
     return () => decodePcap(Buffer.concat(chunks)).map(({ bytes }) => bytes);
   }
 
-  /** Sends frames out of a device, or into a tap, and returns when the kernel has taken them all. */
-  inject(injections: (Buffer | Injection)[], device = 'eth0') {
-    const input = JSON.stringify(injections.map((each) => ('frame' in each ? each : { frame: each })));
+  /**
+   * Sends frames out of a device, and returns when the kernel has taken them all. They go into a tap instead, unless
+   * `asSender` is set. With `mayBeDropped` a full device is no error.
+   */
+  inject(injections: (Buffer | Injection)[], device = 'eth0', { asSender = false, mayBeDropped = false } = {}) {
+    const frames = injections.map((each) => ('frame' in each ? each : { frame: each }));
+    const input = JSON.stringify({ frames, asSender, mayBeDropped });
     execFileSync('ip', [...this.through.slice(1), ...program('inject.ts'), device], { input });
   }
 
@@ -82,13 +86,14 @@ export class Namespace {
 }
 
 /** `left` (192.0.2.1) eth0 — wan `middle` lan — eth0 `right` (192.0.2.2). Nothing joins wan to lan. */
-export function twoHostsAndMiddle({ mtu = 1500, ipv6 = false } = {}) {
+export function twoHostsAndMiddle({ mtu = 1500, ipv6 = false, queues = 1 } = {}) {
+  const each = `mtu ${mtu} numtxqueues ${queues} numrxqueues ${queues}`;
   const [left, middle, right] = [new Namespace({ ipv6 }), new Namespace(), new Namespace({ ipv6 })];
   for (const [host, device, number] of [
     [left, 'wan', 1],
     [right, 'lan', 2],
   ] as const) {
-    middle.shell(`ip link add ${device} mtu ${mtu} type veth peer name eth0 mtu ${mtu} netns ${host.name}
+    middle.shell(`ip link add ${device} ${each} type veth peer name eth0 ${each} netns ${host.name}
       ip link set ${device} up`);
     host.shell(`ip address add 192.0.2.${number}/24 dev eth0
       ${ipv6 ? `ip address add 2001:db8::${number}/64 dev eth0 nodad` : ''}

@@ -4,7 +4,6 @@
 #include <errno.h>
 #include <linux/if_ether.h>
 #include <linux/if_packet.h>
-#include <net/if_arp.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,20 +13,11 @@
 #define RING_BLOCK_BYTES (64 * 1024)
 #define SOCKET_BUFFER_BYTES (4 * 1024 * 1024)
 
-static struct sockaddr_ll bound_address(int fd) {
-    struct sockaddr_ll address = {0};
-    getsockname(fd, (struct sockaddr *)&address, &(socklen_t){sizeof address});
-    return address;
-}
-
-void af_packet_check_device(struct af_packet *self) {
-    /* Reading the error clears it. Until then it keeps wake_fd readable. */
-    int error = 0;
-    getsockopt(self->receive_fd, SOL_SOCKET, SO_ERROR, &error, &(socklen_t){sizeof error});
-    if (bound_address(self->receive_fd).sll_ifindex < 0)
-        interface_fail(&self->interface, "network interface %s has been removed", self->device);
-    else if (error == ENETDOWN)
-        interface_warn(&self->interface, "network interface %s is down: nothing passes until it is up", self->device);
+static const char *check_link(struct evpipe_interface *interface) {
+    struct af_packet *self = (struct af_packet *)interface;
+    /* A device that goes down leaves an error, which keeps wake_fd readable until it is read. */
+    getsockopt(self->receive_fd, SOL_SOCKET, SO_ERROR, &(int){0}, &(socklen_t){sizeof(int)});
+    return kernel_device_check_link(&self->device, interface);
 }
 
 static void collect_losses(struct evpipe_interface *interface) {
@@ -55,6 +45,7 @@ static const struct interface_ops ops = {
     .receive = af_packet_receive,
     .transmit = af_packet_transmit,
     .collect_losses = collect_losses,
+    .check_link = check_link,
     .close = close_af_packet,
 };
 
@@ -109,16 +100,6 @@ static int open_receive_socket(struct af_packet *self, int index) {
     return self->ring == MAP_FAILED ? -1 : bind_to(fd, index, ETH_P_ALL);
 }
 
-static int fail_for_missing(const char *device) {
-    char others[256] = "";
-    struct if_nameindex *all = if_nameindex();
-    for (size_t index = 0, at = 0; all && all[index].if_name && at + IF_NAMESIZE + 2 < sizeof others; index++)
-        at += snprintf(others + at, sizeof others - at, "%s%s", at ? ", " : "", all[index].if_name);
-    if (all)
-        if_freenameindex(all);
-    return fail("there is no network interface %s: this network namespace has %s", device, others);
-}
-
 static int fail_with_errno(const char *device) {
     if (errno == EPERM)
         return fail("network interface %s needs the NET_RAW capability: run as root, or grant it", device);
@@ -126,25 +107,16 @@ static int fail_with_errno(const char *device) {
 }
 
 static int open_device(struct af_packet *self, const char *device) {
-    int index = (int)if_nametoindex(device);
-    if (index == 0)
-        return errno == ENODEV ? fail_for_missing(device) : fail_with_errno(device);
-    snprintf(self->device, sizeof self->device, "%s", device);
-    if (open_transmit_socket(self, index) < 0)
-        return fail_with_errno(device);
-    uint16_t link = bound_address(self->transmit_fd).sll_hatype;
-    if (link != ARPHRD_ETHER && link != ARPHRD_LOOPBACK)
-        return fail("network interface %s does not carry Ethernet frames", device);
-    return open_receive_socket(self, index) < 0 ? fail_with_errno(device) : 0;
+    if (kernel_device_find(&self->device, device) < 0)
+        return -1;
+    int index = self->device.index;
+    return open_transmit_socket(self, index) < 0 || open_receive_socket(self, index) < 0 ? fail_with_errno(device) : 0;
 }
 
 struct evpipe_interface *evpipe_open_af_packet(const char *device) {
-    struct af_packet *self = calloc(1, sizeof *self);
-    if (!self) {
-        fail("there is no memory for an interface");
+    struct af_packet *self = interface_create(sizeof *self, &ops);
+    if (!self)
         return NULL;
-    }
-    interface_init(&self->interface, &ops);
     self->receive_fd = self->transmit_fd = -1;
     self->ring = MAP_FAILED;
     if (open_device(self, device) < 0) {
@@ -154,6 +126,5 @@ struct evpipe_interface *evpipe_open_af_packet(const char *device) {
     self->interface.receive_queues = 1;
     self->interface.wake_fd = self->receive_fd;
     self->interface.concurrent = true;
-    af_packet_check_device(self);
     return &self->interface;
 }

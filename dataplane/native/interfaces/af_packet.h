@@ -1,8 +1,7 @@
 /* A kernel interface, through packet sockets. What its receive and transmit halves share. */
 #pragma once
 
-#include "interface.h"
-#include <net/if.h>
+#include "kernel_device.h"
 
 /* Each slot holds a header and a frame of the usual MTU. Longer frames come through the socket's queue. */
 #define AF_PACKET_SLOT_BYTES 2048
@@ -13,13 +12,12 @@
 
 struct af_packet {
     struct evpipe_interface interface;
-    char device[IF_NAMESIZE];
+    struct kernel_device device;
     /* Two sockets, so that an error that is waiting on one cannot fail a call on the other. */
     int receive_fd, transmit_fd;
 
     uint8_t *ring;
     uint32_t next_slot;
-    uint64_t next_device_check_cycles;
     /* The frame of `next_slot`, once it has been taken from the socket's queue; otherwise 0. */
     uint32_t long_frame_bytes;
     uint8_t long_frame[AF_PACKET_LONGEST_FRAME];
@@ -30,5 +28,3 @@ struct af_packet {
 
 uint16_t af_packet_receive(struct evpipe_interface *, uint16_t queue, struct rte_mbuf **packets, uint16_t most);
 void af_packet_transmit(struct evpipe_interface *, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped);
-/* Warns if the device went down, and fails the interface if it is gone. Any thread may call it. */
-void af_packet_check_device(struct af_packet *);

@@ -10,7 +10,6 @@
 
 #define ADDRESS_BYTES (2 * ETH_ALEN)
 #define VLAN_TAG_BYTES 4
-#define DEVICE_CHECKS_PER_SECOND 10
 
 /* Reads the whole of a frame whose slot holds only its start. Slots and the queue are in the same order. */
 static bool take_long_frame(struct af_packet *self) {
@@ -81,14 +80,6 @@ static struct rte_mbuf *to_packet(struct tpacket2_hdr *slot, uint8_t *bytes) {
     return packet;
 }
 
-static void check_device_if_due(struct af_packet *self) {
-    uint64_t now = rte_get_timer_cycles();
-    if (now < self->next_device_check_cycles)
-        return;
-    self->next_device_check_cycles = now + rte_get_timer_hz() / DEVICE_CHECKS_PER_SECOND;
-    af_packet_check_device(self);
-}
-
 uint16_t af_packet_receive(struct evpipe_interface *interface, uint16_t queue, struct rte_mbuf **packets,
                            uint16_t most) {
     (void)queue;
@@ -106,7 +97,5 @@ uint16_t af_packet_receive(struct evpipe_interface *interface, uint16_t queue, s
         self->next_slot = (self->next_slot + 1) % AF_PACKET_SLOTS;
         self->long_frame_bytes = 0;
     }
-    if (count == 0)
-        check_device_if_due(self);
     return count;
 }

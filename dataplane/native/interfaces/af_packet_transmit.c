@@ -46,11 +46,8 @@ static void send_batch(struct af_packet *self, struct batch *batch, uint32_t *dr
             done += sent;
             continue;
         }
-        int error = errno;
-        dropped[drop_reason(error)]++;
+        dropped[drop_reason(errno)]++;
         done++;
-        if (error == ENXIO || error == ENETDOWN)
-            af_packet_check_device(self);
     }
     batch->message_count = batch->part_count = 0;
 }

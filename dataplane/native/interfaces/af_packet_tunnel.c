@@ -41,18 +41,20 @@ static bool find_outer(const uint8_t *frame, struct tunnel_layout *layout) {
            (get_16(frame + type) == ETH_P_8021Q || get_16(frame + type) == ETH_P_8021AD))
         type += VLAN_TAG_BYTES;
     layout->outer_ip = type + 2;
-    if (layout->outer_ip + 2 * IPV4_BYTES > layout->inner_transport ||
+    if (layout->outer_ip + IPV4_BYTES > layout->inner_transport ||
         (get_16(frame + type) != ETH_P_IP && get_16(frame + type) != ETH_P_IPV6))
         return false;
     const uint8_t *ip = frame + layout->outer_ip;
     layout->outer_transport = layout->outer_ip + ip_header_bytes(ip);
-    uint8_t protocol = layout->outer_protocol = ip_protocol(ip);
-    return ip_header_bytes(ip) >= IPV4_BYTES &&
-           (protocol == IPPROTO_UDP || protocol == IPPROTO_GRE || protocol == IPPROTO_IPIP || protocol == IPPROTO_IPV6);
+    layout->outer_protocol = ip_protocol(ip);
+    return ip_header_bytes(ip) >= IPV4_BYTES;
 }
 
 /* Looking back from the transport header spares knowing each tunnel's own header, and the port that it uses. */
 static bool find_inner(const uint8_t *frame, uint32_t length, struct tunnel_layout *layout) {
+    uint8_t protocol = layout->outer_protocol;
+    if (protocol != IPPROTO_UDP && protocol != IPPROTO_GRE && protocol != IPPROTO_IPIP && protocol != IPPROTO_IPV6)
+        return false;
     for (uint32_t bytes = IPV4_BYTES; bytes <= IPV4_MOST_BYTES; bytes += 4) {
         if (layout->outer_transport + bytes > layout->inner_transport)
             return false;
@@ -67,7 +69,12 @@ static bool find_inner(const uint8_t *frame, uint32_t length, struct tunnel_layo
     return false;
 }
 
-bool tunnel_find(const struct rte_mbuf *packet, struct tunnel_layout *layout) {
+static bool outer_is_inner(struct tunnel_layout *layout) {
+    layout->inner_ip = layout->outer_ip;
+    return layout->outer_transport == layout->inner_transport && layout->outer_protocol == layout->inner_protocol;
+}
+
+static bool find_layout(const struct rte_mbuf *packet, struct tunnel_layout *layout, bool in_tunnel) {
     const struct virtio_net_hdr *offload = &packet_origin(packet)->offload;
     const uint8_t *frame = rte_pktmbuf_mtod(packet, const uint8_t *);
     bool is_tcp = offload->csum_offset == offsetof(struct rte_tcp_hdr, cksum);
@@ -75,7 +82,7 @@ bool tunnel_find(const struct rte_mbuf *packet, struct tunnel_layout *layout) {
     layout->inner_transport = offload->csum_start;
     layout->payload = layout->inner_transport + (is_tcp ? sizeof(struct rte_tcp_hdr) : sizeof(struct rte_udp_hdr));
     if (layout->payload > packet->data_len || offload->gso_size == 0 || !find_outer(frame, layout) ||
-        !find_inner(frame, packet->pkt_len, layout))
+        !(in_tunnel ? find_inner(frame, packet->pkt_len, layout) : outer_is_inner(layout)))
         return false;
     if (is_tcp) {
         uint32_t tcp_bytes = (frame[layout->inner_transport + offsetof(struct rte_tcp_hdr, data_off)] >> 4) * 4u;
@@ -83,6 +90,14 @@ bool tunnel_find(const struct rte_mbuf *packet, struct tunnel_layout *layout) {
     }
     return layout->payload < packet->pkt_len && layout->payload <= packet->data_len &&
            layout->payload + offload->gso_size <= UINT16_MAX;
+}
+
+bool tunnel_find(const struct rte_mbuf *packet, struct tunnel_layout *layout) {
+    return find_layout(packet, layout, true);
+}
+
+bool tunnel_find_none(const struct rte_mbuf *packet, struct tunnel_layout *layout) {
+    return find_layout(packet, layout, false);
 }
 
 static void finish_at(uint8_t *header, uint32_t length, uint16_t field, uint16_t starting_sum) {
@@ -145,6 +160,8 @@ uint32_t tunnel_segment(const struct rte_mbuf *packet, const struct tunnel_layou
     else
         finish_udp(inner_ip, inner, length - layout->inner_transport, true);
     finish_ip(inner_ip, length - layout->inner_ip, index);
+    if (layout->inner_ip == layout->outer_ip)
+        return length;
 
     uint8_t *outer_ip = to + layout->outer_ip, *outer = to + layout->outer_transport;
     uint32_t outer_length = length - layout->outer_transport;

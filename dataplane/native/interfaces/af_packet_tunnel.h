@@ -15,5 +15,7 @@ struct tunnel_layout {
 
 /* Takes a packet with PACKET_OFFLOADED_BIT. False if it is not such a frame. */
 bool tunnel_find(const struct rte_mbuf *, struct tunnel_layout *);
+/* The same for TCP or UDP right behind the only IP header, for interfaces that have no kernel to cut it. */
+bool tunnel_find_none(const struct rte_mbuf *, struct tunnel_layout *);
 /* Writes the segment with this index as a whole frame, and returns its length: 0 after the last. */
 uint32_t tunnel_segment(const struct rte_mbuf *, const struct tunnel_layout *, uint32_t index, uint8_t to[UINT16_MAX]);

@@ -1,5 +1,6 @@
 #include "checksum.h"
 #include <rte_byteorder.h>
+#include <rte_ether.h>
 #include <rte_hash_crc.h>
 #include <rte_ip.h>
 #include <string.h>
@@ -7,6 +8,7 @@
 /* The kernel does not say which algorithm it means, but only SCTP keeps its checksum here. */
 #define SCTP_CHECKSUM_OFFSET 8
 #define UDP_CHECKSUM_OFFSET 6
+#define TCP_CHECKSUM_OFFSET 16
 /* The most that rte_raw_cksum() can add up without overflow. */
 #define SUMMED_AT_ONCE 65536u
 
@@ -41,4 +43,50 @@ void checksum_finish(uint8_t *frame, uint32_t length, const struct virtio_net_hd
     if (sum == 0 && offload->csum_offset == UDP_CHECKSUM_OFFSET)
         sum = UINT16_MAX;
     memcpy(frame + field, &sum, sizeof sum);
+}
+
+struct transport {
+    uint32_t start, end;
+    uint8_t protocol;
+    uint16_t address_sum;
+};
+
+/* Its `protocol` is 0 unless the frame holds an IP packet that is no fragment. */
+static struct transport find_transport(const uint8_t *frame, uint32_t length) {
+    struct rte_ipv4_hdr v4;
+    struct rte_ipv6_hdr v6;
+    uint32_t ip = RTE_ETHER_HDR_LEN;
+    for (; ip + sizeof v4 <= length; ip += RTE_VLAN_HLEN) {
+        unsigned type = frame[ip - 2] << 8 | frame[ip - 1];
+        if (type == RTE_ETHER_TYPE_IPV4) {
+            memcpy(&v4, frame + ip, sizeof v4);
+            bool is_fragment = rte_be_to_cpu_16(v4.fragment_offset) & ~RTE_IPV4_HDR_DF_FLAG;
+            return (struct transport){ip + rte_ipv4_hdr_len(&v4), ip + rte_be_to_cpu_16(v4.total_length),
+                                      is_fragment ? 0 : v4.next_proto_id,
+                                      rte_raw_cksum(frame + ip + offsetof(struct rte_ipv4_hdr, src_addr), 8)};
+        }
+        if (type == RTE_ETHER_TYPE_IPV6 && ip + sizeof v6 <= length) {
+            memcpy(&v6, frame + ip, sizeof v6);
+            return (struct transport){ip + sizeof v6, ip + sizeof v6 + rte_be_to_cpu_16(v6.payload_len), v6.proto,
+                                      rte_raw_cksum(frame + ip + offsetof(struct rte_ipv6_hdr, src_addr), 32)};
+        }
+        if (type != RTE_ETHER_TYPE_VLAN && type != RTE_ETHER_TYPE_QINQ)
+            break;
+    }
+    return (struct transport){0};
+}
+
+void checksum_finish_if_begun(uint8_t *frame, uint32_t length) {
+    struct transport found = find_transport(frame, length);
+    uint16_t offset = found.protocol == IPPROTO_TCP ? TCP_CHECKSUM_OFFSET : UDP_CHECKSUM_OFFSET, field;
+    if ((found.protocol != IPPROTO_TCP && found.protocol != IPPROTO_UDP) || found.end > length ||
+        found.start + offset + sizeof field > found.end)
+        return;
+    uint16_t pseudo_header[] = {found.address_sum, rte_cpu_to_be_16(found.protocol),
+                                rte_cpu_to_be_16(found.end - found.start)};
+    memcpy(&field, frame + found.start + offset, sizeof field);
+    struct virtio_net_hdr offload = {
+        .flags = VIRTIO_NET_HDR_F_NEEDS_CSUM, .csum_start = found.start, .csum_offset = offset};
+    if (field == rte_raw_cksum(pseudo_header, sizeof pseudo_header))
+        checksum_finish(frame, found.end, &offload);
 }

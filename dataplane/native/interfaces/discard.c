@@ -1,4 +1,3 @@
-#include "../error.h"
 #include "interface.h"
 #include <stdlib.h>
 
@@ -13,12 +12,8 @@ static void close_discard(struct evpipe_interface *interface) {
 
 struct evpipe_interface *evpipe_open_discard(void) {
     static const struct interface_ops ops = {.transmit = transmit, .close = close_discard};
-    struct evpipe_interface *interface = malloc(sizeof *interface);
-    if (!interface) {
-        fail("there is no memory for an interface");
-        return NULL;
-    }
-    interface_init(interface, &ops);
-    interface->concurrent = true;
+    struct evpipe_interface *interface = interface_create(sizeof *interface, &ops);
+    if (interface)
+        interface->concurrent = true;
     return interface;
 }

@@ -36,3 +36,11 @@ static inline struct rte_mbuf *frame_copy(const struct frame *frame) {
     packet_origin(packet)->uncaptured_bytes = frame->uncaptured_bytes;
     return packet;
 }
+
+/* For a frame that comes with no time of capture. */
+static inline struct rte_mbuf *frame_copy_bytes(const uint8_t *bytes, uint32_t length) {
+    struct rte_mbuf *packet = frame_copy(&(struct frame){.body = bytes, .body_bytes = length});
+    if (packet)
+        packet->ol_flags &= ~PACKET_CAPTURED_BIT;
+    return packet;
+}

@@ -1,4 +1,5 @@
 #include "interface.h"
+#include "../error.h"
 #include "../text.h"
 #include <stdarg.h>
 #include <stdio.h>
@@ -6,6 +7,15 @@
 
 void interface_init(struct evpipe_interface *interface, const struct interface_ops *ops) {
     *interface = (struct evpipe_interface){.ops = ops, .wake_fd = -1, .transmit_lock = PTHREAD_MUTEX_INITIALIZER};
+}
+
+void *interface_create(size_t bytes, const struct interface_ops *ops) {
+    struct evpipe_interface *interface = calloc(1, bytes);
+    if (interface)
+        interface_init(interface, ops);
+    else
+        fail("there is no memory for an interface");
+    return interface;
 }
 
 static void __attribute__((format(printf, 2, 0))) keep_first(_Atomic(char *) *slot, const char *format,
@@ -41,6 +51,10 @@ const char *evpipe_interface_failure(struct evpipe_interface *interface) {
 
 const char *evpipe_interface_warning(struct evpipe_interface *interface) {
     return atomic_load(&interface->warning);
+}
+
+const char *evpipe_interface_check_link(struct evpipe_interface *interface) {
+    return interface->ops->check_link ? interface->ops->check_link(interface) : NULL;
 }
 
 void evpipe_interface_losses(struct evpipe_interface *interface, uint64_t *by_reason) {

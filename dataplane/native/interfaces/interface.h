@@ -20,6 +20,11 @@ struct interface_ops {
     void (*collect_losses)(struct evpipe_interface *);
     /* Optional. A line of name and value for each of the driver's own counters. Runs on the agent's thread. */
     void (*write_statistics)(struct evpipe_interface *, FILE *);
+    /*
+     * Optional. Gives why no frame can pass, or NULL while the link is up. The agent's thread calls it a few times a
+     * second, so it is also where a kind connects to its peer.
+     */
+    const char *(*check_link)(struct evpipe_interface *);
     /* Frees all that the kind holds, and the interface itself. */
     void (*close)(struct evpipe_interface *);
 };
@@ -46,6 +51,9 @@ struct evpipe_interface {
 
 /* Clears the common part, with no receive queue and no wake_fd. */
 void interface_init(struct evpipe_interface *, const struct interface_ops *);
+
+/* Allocates a kind's struct, cleared and with that done. NULL with an error. */
+void *interface_create(size_t bytes, const struct interface_ops *);
 
 /* Both keep their first message for the agent, and may be called from any thread. A failure ends the run. */
 void interface_fail(struct evpipe_interface *, const char *format, ...) __attribute__((format(printf, 2, 3)));

@@ -45,8 +45,16 @@ function openTap(device: string) {
 }
 
 const device = process.argv[2];
-const descriptor = existsSync(`/sys/class/net/${device}/tun_flags`) ? openTap(device) : openPacketSocket(device);
-for (const { frame, offload, times = 1 } of JSON.parse(readFileSync(0, 'utf8'))) {
+const { frames, asSender, mayBeDropped } = JSON.parse(readFileSync(0, 'utf8'));
+const intoTap = !asSender && existsSync(`/sys/class/net/${device}/tun_flags`);
+const descriptor = intoTap ? openTap(device) : openPacketSocket(device);
+for (const { frame, offload, times = 1 } of frames) {
   const message = Buffer.concat([offloadHeader(offload), Buffer.from(frame)]);
-  for (let sent = 0; sent < times; sent++) writeSync(descriptor, message);
+  for (let sent = 0; sent < times; sent++) {
+    try {
+      writeSync(descriptor, message);
+    } catch (error) {
+      if (!mayBeDropped || (error as NodeJS.ErrnoException).code !== 'ENOBUFS') throw error;
+    }
+  }
 }

@@ -1,4 +1,4 @@
-/* Any DPDK virtual device, as an Ethernet port. */
+/* A DPDK Ethernet port: any virtual device, or a NIC on the PCI bus. */
 #include "../dpdk_log.h"
 #include "../error.h"
 #include "interface.h"
@@ -14,22 +14,22 @@
     (RTE_ETH_RSS_IPV4 | RTE_ETH_RSS_NONFRAG_IPV4_TCP | RTE_ETH_RSS_NONFRAG_IPV4_UDP | RTE_ETH_RSS_IPV6 |               \
      RTE_ETH_RSS_NONFRAG_IPV6_TCP | RTE_ETH_RSS_NONFRAG_IPV6_UDP)
 
-struct vdev {
+struct port {
     struct evpipe_interface interface;
-    uint16_t port;
-    bool takes_chains;
+    uint16_t id;
+    bool takes_chains, is_virtual;
     char name[RTE_ETH_NAME_MAX_LEN];
 };
 
 static uint16_t receive(struct evpipe_interface *interface, uint16_t queue, struct rte_mbuf **packets, uint16_t most) {
-    return rte_eth_rx_burst(((struct vdev *)interface)->port, queue, packets, most);
+    return rte_eth_rx_burst(((struct port *)interface)->id, queue, packets, most);
 }
 
 /* A frame that the kernel had yet to cut into segments would leave too long, and with no checksum. */
-static uint16_t keep_sendable(const struct vdev *vdev, struct rte_mbuf **packets, uint16_t count) {
+static uint16_t keep_sendable(const struct port *self, struct rte_mbuf **packets, uint16_t count) {
     uint16_t kept = 0;
     for (uint16_t i = 0; i < count; i++) {
-        if (likely((packets[i]->nb_segs == 1 || vdev->takes_chains) && !(packets[i]->ol_flags & PACKET_OFFLOADED_BIT)))
+        if (likely((packets[i]->nb_segs == 1 || self->takes_chains) && !(packets[i]->ol_flags & PACKET_OFFLOADED_BIT)))
             packets[kept++] = packets[i];
         else
             rte_pktmbuf_free(packets[i]);
@@ -39,11 +39,11 @@ static uint16_t keep_sendable(const struct vdev *vdev, struct rte_mbuf **packets
 
 /* All workers share one transmit queue: a flow that moved between queues could overtake itself. */
 static void transmit(struct evpipe_interface *interface, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped) {
-    struct vdev *vdev = (struct vdev *)interface;
-    uint16_t sendable = keep_sendable(vdev, packets, count), sent = 0;
+    struct port *self = (struct port *)interface;
+    uint16_t sendable = keep_sendable(self, packets, count), sent = 0;
     dropped[EVPIPE_EGRESS_TOO_LONG] += count - sendable;
     for (int tries = TRANSMIT_TRIES; sent < sendable && tries > 0;) {
-        uint16_t taken = rte_eth_tx_burst(vdev->port, 0, packets + sent, sendable - sent);
+        uint16_t taken = rte_eth_tx_burst(self->id, 0, packets + sent, sendable - sent);
         sent += taken;
         tries -= !taken;
     }
@@ -54,14 +54,14 @@ static void transmit(struct evpipe_interface *interface, struct rte_mbuf **packe
 /* rx_nombuf is left out: it counts tries, not frames, and the frames that it costs show as missed. */
 static void collect_losses(struct evpipe_interface *interface) {
     struct rte_eth_stats stats;
-    if (rte_eth_stats_get(((struct vdev *)interface)->port, &stats) < 0)
+    if (rte_eth_stats_get(((struct port *)interface)->id, &stats) < 0)
         return;
     interface->lost[EVPIPE_LOSS_MISSED] = stats.imissed;
     interface->lost[EVPIPE_LOSS_BAD_FRAME] = stats.ierrors;
 }
 
 static void write_statistics(struct evpipe_interface *interface, FILE *out) {
-    uint16_t port = ((struct vdev *)interface)->port;
+    uint16_t port = ((struct port *)interface)->id;
     int count = rte_eth_xstats_get_names(port, NULL, 0);
     if (count <= 0)
         return;
@@ -75,14 +75,21 @@ static void write_statistics(struct evpipe_interface *interface, FILE *out) {
     free(values);
 }
 
-static void close_vdev(struct evpipe_interface *interface) {
-    struct vdev *vdev = (struct vdev *)interface;
-    if (rte_eth_dev_is_valid_port(vdev->port)) {
-        rte_eth_dev_stop(vdev->port);
-        rte_eth_dev_close(vdev->port);
+static const char *check_link(struct evpipe_interface *interface) {
+    struct rte_eth_link link;
+    bool is_known = rte_eth_link_get_nowait(((struct port *)interface)->id, &link) == 0;
+    return is_known && link.link_status == RTE_ETH_LINK_DOWN ? "the driver says that the link is down" : NULL;
+}
+
+static void close_port(struct evpipe_interface *interface) {
+    struct port *self = (struct port *)interface;
+    if (rte_eth_dev_is_valid_port(self->id)) {
+        rte_eth_dev_stop(self->id);
+        rte_eth_dev_close(self->id);
     }
-    rte_vdev_uninit(vdev->name);
-    free(vdev);
+    if (self->is_virtual)
+        rte_vdev_uninit(self->name);
+    free(self);
 }
 
 /* Toeplitz with a key that repeats every 16 bits gives both directions of a flow the same hash. */
@@ -100,64 +107,81 @@ static bool ask_for_flow_hash(const struct rte_eth_dev_info *info, struct rte_et
     return true;
 }
 
-static int start_port(struct vdev *vdev, uint16_t receive_queues, uint16_t mtu) {
+static int start_port(struct port *self, uint16_t receive_queues, uint16_t mtu) {
     struct rte_eth_dev_info info;
-    int result = rte_eth_dev_info_get(vdev->port, &info);
+    int result = rte_eth_dev_info_get(self->id, &info);
     if (result < 0)
-        return fail_in_dpdk(result, "cannot query %s", vdev->name);
+        return fail_in_dpdk(result, "cannot query %s", self->name);
     if (receive_queues > info.max_rx_queues)
-        return fail("receiveQueues is %u, and %s has %u", receive_queues, vdev->name, info.max_rx_queues);
+        return fail("receiveQueues is %u, and %s has %u", receive_queues, self->name, info.max_rx_queues);
     struct rte_eth_conf settings = {
         .rxmode = {.mtu = mtu, .offloads = mtu > RTE_ETHER_MTU ? info.rx_offload_capa & RTE_ETH_RX_OFFLOAD_SCATTER : 0},
         .txmode.offloads = info.tx_offload_capa & RTE_ETH_TX_OFFLOAD_MULTI_SEGS,
     };
-    vdev->interface.receive_queues = receive_queues;
-    vdev->interface.hashes_flows = ask_for_flow_hash(&info, &settings);
+    self->interface.receive_queues = receive_queues;
+    self->interface.hashes_flows = ask_for_flow_hash(&info, &settings);
     /* These two handle chains without saying so. */
-    vdev->takes_chains =
+    self->takes_chains =
         settings.txmode.offloads || !strcmp(info.driver_name, "net_pcap") || !strcmp(info.driver_name, "net_null");
 
     /* Some drivers pair their queues, and want as many for each direction. */
     uint16_t transmit_queues = RTE_MIN(receive_queues, info.max_tx_queues);
     uint16_t receive_descriptors = DESCRIPTORS, transmit_descriptors = DESCRIPTORS;
-    result = rte_eth_dev_configure(vdev->port, receive_queues, transmit_queues, &settings);
+    result = rte_eth_dev_configure(self->id, receive_queues, transmit_queues, &settings);
     if (result == 0)
-        result = rte_eth_dev_adjust_nb_rx_tx_desc(vdev->port, &receive_descriptors, &transmit_descriptors);
+        result = rte_eth_dev_adjust_nb_rx_tx_desc(self->id, &receive_descriptors, &transmit_descriptors);
     for (uint16_t queue = 0; result == 0 && queue < receive_queues; queue++)
-        result = rte_eth_rx_queue_setup(vdev->port, queue, receive_descriptors, SOCKET_ID_ANY, NULL, packet_pool);
+        result = rte_eth_rx_queue_setup(self->id, queue, receive_descriptors, SOCKET_ID_ANY, NULL, packet_pool);
     for (uint16_t queue = 0; result == 0 && queue < transmit_queues; queue++)
-        result = rte_eth_tx_queue_setup(vdev->port, queue, transmit_descriptors, SOCKET_ID_ANY, NULL);
+        result = rte_eth_tx_queue_setup(self->id, queue, transmit_descriptors, SOCKET_ID_ANY, NULL);
     if (result == 0)
-        result = rte_eth_dev_start(vdev->port);
+        result = rte_eth_dev_start(self->id);
     if (result != 0)
-        return fail_in_dpdk(result, "cannot start %s", vdev->name);
+        return fail_in_dpdk(result, "cannot start %s", self->name);
     /* A device that cannot be made promiscuous has no filter to turn off. */
-    rte_eth_promiscuous_enable(vdev->port);
+    rte_eth_promiscuous_enable(self->id);
     return 0;
 }
 
-struct evpipe_interface *evpipe_open_vdev(const char *name, const char *args, uint16_t receive_queues, uint16_t mtu) {
+static struct port *create_port(const char *name) {
     static const struct interface_ops ops = {
         .receive = receive,
         .transmit = transmit,
         .collect_losses = collect_losses,
         .write_statistics = write_statistics,
-        .close = close_vdev,
+        .check_link = check_link,
+        .close = close_port,
     };
-    struct vdev *vdev = calloc(1, sizeof *vdev);
-    if (!vdev) {
-        fail("there is no memory for an interface");
+    struct port *self = interface_create(sizeof *self, &ops);
+    if (!self)
         return NULL;
-    }
-    interface_init(&vdev->interface, &ops);
-    vdev->port = RTE_MAX_ETHPORTS;
-    snprintf(vdev->name, sizeof vdev->name, "%s", name);
+    self->id = RTE_MAX_ETHPORTS;
+    snprintf(self->name, sizeof self->name, "%s", name);
+    return self;
+}
 
+struct evpipe_interface *evpipe_open_vdev(const char *name, const char *args, uint16_t receive_queues, uint16_t mtu) {
+    struct port *self = create_port(name);
+    if (!self)
+        return NULL;
+    self->is_virtual = true;
     int result = rte_vdev_init(name, args);
-    if (result != 0 || (result = rte_eth_dev_get_port_by_name(name, &vdev->port)) != 0)
+    if (result != 0 || (result = rte_eth_dev_get_port_by_name(name, &self->id)) != 0)
         fail_in_dpdk(result, "DPDK cannot create %s; check the driver's name and arguments", name);
-    else if (start_port(vdev, receive_queues, mtu) == 0)
-        return &vdev->interface;
-    close_vdev(&vdev->interface);
+    else if (start_port(self, receive_queues, mtu) == 0)
+        return &self->interface;
+    close_port(&self->interface);
+    return NULL;
+}
+
+struct evpipe_interface *evpipe_open_pci(const char *address, uint16_t mtu) {
+    struct port *self = create_port(address);
+    if (!self)
+        return NULL;
+    if (rte_eth_dev_get_port_by_name(address, &self->id) != 0)
+        fail_in_dpdk(0, "DPDK cannot use PCI device %s; it needs vfio-pci, an IOMMU and its driver installed", address);
+    else if (start_port(self, 1, mtu) == 0)
+        return &self->interface;
+    close_port(&self->interface);
     return NULL;
 }
