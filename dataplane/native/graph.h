@@ -109,6 +109,11 @@ struct thread {
     _Atomic uint64_t last_busy_ns;
     /* Packets transmitted or dropped, by Pipeline. */
     counter finished[MAX_PIPELINES] __rte_cache_aligned;
+    /* Its own record of how much of each Pipeline's work comes its way. */
+    struct share {
+        uint64_t ran, admitted_before;
+        bool slight;
+    } shares[MAX_PIPELINES] __rte_cache_aligned;
 };
 
 enum phase {

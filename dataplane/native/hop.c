@@ -21,9 +21,10 @@ static uint16_t remove_dropped(struct workbench *bench, counter *by_verdict, str
 
 /* Leaves the packets that passed at the front, in their order, and returns how many. */
 static uint16_t run_stages(struct workbench *bench, const struct hop *hop, struct rte_mbuf **packets, uint16_t count) {
+    struct thread *thread = bench->thread;
+    thread->shares[hop->pipeline->index].ran += count;
     if (!hop->stage_count)
         return count;
-    struct thread *thread = bench->thread;
     for (uint16_t i = 0; device.settings.workers > 1 && i < count; i++)
         prefetch_to_write(rte_pktmbuf_mtod(packets[i], void *));
     uint16_t left = count;

@@ -40,7 +40,7 @@ void worker_run(struct thread *thread) {
     unsigned empty_turns = 0;
     while (LIVE(graph->phase) != PHASE_ENDED) {
         bool hungry = empty_turns >= TURNS_UNTIL_HUNGRY && device.settings.workers > 1;
-        bool took_packets = intake_take_turn(graph, hungry), served = false;
+        bool took_packets = intake_take_turn(graph, hungry ? thread : NULL), served = false;
         for (unsigned i = 0; i < port_count; i++)
             served |= serve_port(&bench, &ports[i]);
         empty_turns = served ? 0 : empty_turns + !hungry;

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import koffi from 'koffi';
 import { expect, test } from 'vitest';
 import { eventDevice, pipeline, runResources, scratchFolder, startRun, toYaml } from '../support/evpipe.ts';
 import { ethernetFrame, etherTypes, frame, protocols, type Frame } from '../support/frames.ts';
@@ -139,4 +140,14 @@ test("a NIC's hash is used for fiveTuple, in both directions, and for no other k
   expect(another).not.toBe(there);
   expect(there).not.toBe((await idsOf('fiveTuple', frames))[0]);
   expect(await idsFromNic('source')).toEqual(await idsOf('source', frames));
+});
+
+test('the portable hash gives the same ids as the CRC instruction', () => {
+  const hashFrame = koffi.load(preloading('flow_hash').LD_PRELOAD).func('uint64_t hash_frame(void *, uint16_t, bool)');
+  const frames = Array.from({ length: 1000 }, (_, flow) => traffic.flowFrame(flow, { ipv6: flow % 2 === 0 }));
+  const [byInstruction, byTable] = [false, true].map((table) =>
+    [...frames, arp(macA, macB)].map((bytes) => hashFrame(bytes, bytes.length, table)),
+  );
+  expect(byTable).toEqual(byInstruction);
+  expect(new Set(byTable).size).toBe(1001);
 });

@@ -117,6 +117,14 @@ test('an urgent Pipeline that fills one worker leaves the other to the rest', as
   expect(counts.bulk.transmitted).toBeGreaterThan(counts.urgent.transmitted / 4);
 });
 
+test('atomic flows under a steady flood do not pile up on one worker', async () => {
+  const device = { workers: 2, interfaces: [...floods('a'), sink] };
+  const dataplane = await startDataplane(device, { p: working({ interface: 'a' }, 2000) });
+  await expect.poll(async () => (await dataplane.report()).pipelines.p.transmitted).toBeGreaterThan(1.5e6);
+  const { workers, pipelines } = await dataplane.report();
+  for (const { packets } of workers) expect(packets).toBeGreaterThan(0.3 * pipelines.p.transmitted);
+});
+
 test('overflow: wait leaves packets in the interface, and drop counts them', async () => {
   const pipelines = {
     waits: working({ interface: 'a', overflow: 'wait' }, 1e5),

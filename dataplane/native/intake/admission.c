@@ -10,6 +10,7 @@
 #define MOST_OWED_CYCLES 200e6
 /* An entry that goes out of turn may fill only this part of its window, so that it takes idle time and no more. */
 #define OVERTAKING_DIVISOR 4
+#define WINDOWS_TO_JUDGE 16
 
 static uint32_t known_room(const struct intake *intake, const struct pipeline *pipeline, uint32_t window) {
     uint64_t inside = intake->windows[pipeline->index].admitted - intake->windows[pipeline->index].finished;
@@ -63,7 +64,17 @@ static struct ingress *first_in_line(struct evpipe_graph *graph, bool overtaking
     return first;
 }
 
-struct admission admit_next(struct evpipe_graph *graph, uint16_t most, bool hungry) {
+/* Whether it has lately given this worker under half of an even share. A passing gap is no reason to overtake. */
+static bool leaves_worker_idle(const struct intake *intake, const struct pipeline *pipeline, struct thread *worker) {
+    struct share *share = &worker->shares[pipeline->index];
+    uint64_t admitted = intake->windows[pipeline->index].admitted, lately = admitted - share->admitted_before;
+    if (lately >= WINDOWS_TO_JUDGE * LIVE(pipeline->window))
+        *share =
+            (struct share){.admitted_before = admitted, .slight = 2 * share->ran * device.settings.workers < lately};
+    return share->slight;
+}
+
+struct admission admit_next(struct evpipe_graph *graph, uint16_t most, struct thread *hungry) {
     struct intake *intake = &graph->intake;
     struct ingress *next = first_in_line(graph, false);
     uint16_t count = next ? admissible(graph, next, most, 1) : 0;
@@ -74,7 +85,8 @@ struct admission admit_next(struct evpipe_graph *graph, uint16_t most, bool hung
     if (next && !count && hungry)
         intake->windows[next->pipeline->index].emptying = next->pipeline->can_rebalance;
     /* While its window is full the others wait too, unless it has too few flows or workers to keep this one busy. */
-    if (next && !count && hungry && (next = first_in_line(graph, true)))
+    if (next && !count && hungry && leaves_worker_idle(intake, next->pipeline, hungry) &&
+        (next = first_in_line(graph, true)))
         count = admissible(graph, next, most, OVERTAKING_DIVISOR);
     if (!count)
         return (struct admission){0};

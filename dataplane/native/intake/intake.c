@@ -3,7 +3,7 @@
 #include "../idle.h"
 #include "../schedulers/scheduler.h"
 
-static bool move_packets_in(struct evpipe_graph *graph, bool hungry) {
+static bool move_packets_in(struct evpipe_graph *graph, struct thread *hungry) {
     bool moved = sources_read(graph);
     struct rte_event events[MAX_BURST];
     uint16_t event_count = 0;
@@ -24,7 +24,7 @@ static bool move_packets_in(struct evpipe_graph *graph, bool hungry) {
     return moved || event_count;
 }
 
-bool intake_take_turn(struct evpipe_graph *graph, bool hungry) {
+bool intake_take_turn(struct evpipe_graph *graph, struct thread *hungry) {
     struct intake *intake = &graph->intake;
     if (!intake_try_lock(intake))
         return false;

@@ -6,9 +6,9 @@
 
 /*
  * Reads, admits and runs the scheduler, unless another worker is doing so. Returns whether any packet moved.
- * `hungry` says that the caller has nothing to do, though other workers may have.
+ * `hungry` is the caller if it has nothing to do while other workers may have, and otherwise NULL.
  */
-bool intake_take_turn(struct evpipe_graph *, bool hungry);
+bool intake_take_turn(struct evpipe_graph *, struct thread *hungry);
 
 static inline bool intake_try_lock(struct intake *intake) {
     return !LIVE(intake->lock) && !atomic_exchange_explicit(&intake->lock, true, memory_order_acquire);
@@ -34,10 +34,10 @@ struct admission {
 };
 
 /* Takes the packets whose turn it is out of their backlog, with their flows identified. A count of 0 means none. */
-struct admission admit_next(struct evpipe_graph *, uint16_t most, bool hungry);
+struct admission admit_next(struct evpipe_graph *, uint16_t most, struct thread *hungry);
 
 /* DPDK's Rx adapter in place of our own loop. It enqueues on intake's port of this event device. */
 int rx_adapter_start(struct evpipe_graph *, uint8_t event_device);
-bool rx_adapter_run(bool hungry);
+bool rx_adapter_run(struct thread *hungry);
 void rx_adapter_stop(void);
 void rx_adapter_write_statistics(FILE *);

@@ -17,7 +17,8 @@
 
 static struct {
     struct evpipe_graph *graph;
-    bool has_front, created, has_service, hungry, moved;
+    bool has_front, created, has_service, moved;
+    struct thread *hungry;
     uint16_t front;
     uint32_t service;
 } adapter;
@@ -88,7 +89,7 @@ int rx_adapter_start(struct evpipe_graph *graph, uint8_t event_device) {
     return result == 0 ? 0 : fail_in_dpdk(result, "DPDK's Rx adapter did not start");
 }
 
-bool rx_adapter_run(bool hungry) {
+bool rx_adapter_run(struct thread *hungry) {
     adapter.hungry = hungry;
     adapter.moved = false;
     rte_service_run_iter_on_app_lcore(adapter.service, false);
