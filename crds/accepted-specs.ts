@@ -20,6 +20,16 @@ export const acceptedSpecs = z.object({
   pipelines: z.array(z.object({ ...identity, spec: pipelineSpec })),
 });
 
+/** The variable in which a pod holds the EventDevice that it was made for. */
+export const PINNED_DEVICE_VARIABLE = 'EVPIPE_DEVICE';
+
+/** It has no generation, because an edit that leaves the pod as it is must not replace it. */
+export const pinnedDevice = acceptedSpecs.shape.device.omit({ generation: true });
+
+/** What an agent gives as its EventDevice's generation until it has read specs with the settings of its pod. */
+export const UNKNOWN_GENERATION = 0;
+
+export type PinnedDevice = z.output<typeof pinnedDevice>;
 export type AcceptedSpecs = z.output<typeof acceptedSpecs>;
 export type AcceptedDevice = AcceptedSpecs['device'];
 export type AcceptedPipeline = AcceptedSpecs['pipelines'][number];

@@ -15,7 +15,8 @@ const SERVICE_ACCOUNT_FOLDER = '/var/run/secrets/kubernetes.io/serviceaccount';
 /** Uses $KUBECONFIG, else the pod's ServiceAccount, else ~/.kube/config. */
 export async function connect(): Promise<Connection> {
   const { KUBECONFIG, KUBERNETES_SERVICE_HOST: host, KUBERNETES_SERVICE_PORT: port = '443' } = process.env;
-  if (!KUBECONFIG && host) return connectInCluster(joinHostPort(host, Number(port)), SERVICE_ACCOUNT_FOLDER);
+  const accountFolder = process.env.EVPIPE_SERVICE_ACCOUNT_FOLDER ?? SERVICE_ACCOUNT_FOLDER;
+  if (!KUBECONFIG && host) return connectInCluster(joinHostPort(host, Number(port)), accountFolder);
   if (KUBECONFIG || existsSync(join(homedir(), '.kube/config'))) return connectByKubeconfig();
   throw new Error('no cluster to talk to: run in a pod, or set KUBECONFIG');
 }

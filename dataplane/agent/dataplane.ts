@@ -11,6 +11,7 @@ import type { DevicePlan, Plan } from '../plan/plan.ts';
 import { startDpdk, type HugepageGrant } from './eal.ts';
 import { Engine } from './engine.ts';
 import { DataplaneError } from './errors.ts';
+import { findNumaWarning } from './hugepages.ts';
 import { readSchedulerInfo } from './insight.ts';
 import { openInterfaces, type Interface } from './interfaces.ts';
 import { Ledger } from './ledger.ts';
@@ -63,12 +64,15 @@ export class Dataplane {
     const pciAddresses = findPciAddresses(device.interfaces, pod?.networks);
     const { cpus, hugepages } = startDpdk(device, pciAddresses, grant);
     this.#scheduler = readSchedulerInfo();
-    log.debug({ cpus, hugepages, dpdk: this.#scheduler.dpdkVersion }, 'started DPDK');
+    const started = { cpus, pinned: cpus.length === device.threads, hugepages, dpdk: this.#scheduler.dpdkVersion };
+    log[pod ? 'info' : 'debug'](started, 'started DPDK');
     if (cpus.length < device.threads) {
       this.#warn(
         `there are fewer CPUs (${cpus.length}) than threads (${device.threads}): results hold, and speed falls`,
       );
     }
+    const numaWarning = hugepages ? findNumaWarning(cpus, device.memory.pageSize) : undefined;
+    if (numaWarning !== undefined) this.#warn(numaWarning);
     this.interfaces = openInterfaces(device.interfaces, { isPod: pod !== undefined, pciAddresses });
     checkBuffers(device);
     this.ledger = new Ledger([...this.interfaces.keys()], device.workers);

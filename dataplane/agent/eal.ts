@@ -1,9 +1,10 @@
 import { formatBytes, MiB } from '../../crds/units.ts';
+import { messageOf } from '../../service/errors.ts';
 import { vectorCount } from '../plan/memory.ts';
 import type { DevicePlan, MemoryPlan } from '../plan/plan.ts';
 import { enums } from './abi.ts';
 import { DataplaneError } from './errors.ts';
-import { freeHugepageBytes } from './hugepages.ts';
+import { explainMissingPages, findMountProblem, freeHugepageBytes } from './hugepages.ts';
 import { native } from './native.ts';
 import { pciArguments } from './pci.ts';
 
@@ -24,10 +25,12 @@ function allowedCpus(): number[] {
 function memoryArguments({ hugepages, pageSize, bytes }: MemoryPlan, grant?: HugepageGrant): string[] {
   const needs = `the dataplane needs ${formatBytes(bytes)}`;
   if (hugepages && grant) {
-    if (grant.limitBytes >= bytes) return ['--huge-dir', grant.directory, '--huge-unlink', '--no-shconf'];
-    throw new DataplaneError(
-      `${needs} of hugepages, and the pod's limit is ${formatBytes(grant.limitBytes)}: raise hugepages-${pageSize}`,
-    );
+    const problem =
+      grant.limitBytes < bytes
+        ? `${needs} of hugepages, and the pod's limit is ${formatBytes(grant.limitBytes)}: raise hugepages-${pageSize}`
+        : findMountProblem(grant.directory, pageSize);
+    if (problem !== undefined) throw new DataplaneError(problem);
+    return ['--huge-dir', grant.directory, '--huge-unlink', '--no-shconf'];
   }
   if (hugepages && freeHugepageBytes(pageSize) >= bytes) return ['--in-memory', '--single-file-segments'];
   const available = process.availableMemory();
@@ -71,7 +74,12 @@ export function startDpdk(
     ...['-m', String(Math.ceil(plan.memory.bytes / MiB))],
     ...memory,
   ];
-  native().start(args.length, args, plan.memory.packetBuffers);
+  try {
+    native().start(args.length, args, plan.memory.packetBuffers);
+  } catch (error) {
+    if (!grant || !/memory|hugepage/i.test(messageOf(error))) throw error;
+    throw new DataplaneError(`${explainMissingPages(plan.memory)}. ${messageOf(error)}`);
+  }
   openScheduler(plan);
   // What DPDK said while it succeeded would be taken for the cause of the next failure.
   native().takeLog();

@@ -1,13 +1,16 @@
 /** evpipe-agent: the program in a dataplane pod. */
 import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { PINNED_DEVICE_VARIABLE } from '../../crds/accepted-specs.ts';
 import { AGENT_PORT } from '../../crds/agent-status.ts';
 import { messageOf } from '../../service/errors.ts';
-import { serve } from '../../service/http.ts';
+import { json, serve } from '../../service/http.ts';
 import { createLogger, LOG_LEVELS, type Logger } from '../../service/logger.ts';
 import { Dataplane } from './dataplane.ts';
+import { PodSpecs } from './pod-specs.ts';
 import { agentRoutes } from './routes.ts';
-import { parseSpecs, SpecsSource } from './specs-source.ts';
+import { SpecsSource } from './specs-source.ts';
 
 /** Kubernetes shows this file in the pod's status, from where the operator takes it to the EventDevice's. */
 const TERMINATION_LOG = '/dev/termination-log';
@@ -42,26 +45,24 @@ function readOptions(): Options {
     .opts<Options>();
 }
 
-async function applyText(dataplane: Dataplane, text: string, log: Logger): Promise<void> {
-  try {
-    await dataplane.apply(() => parseSpecs(text));
-    log.info('applied the specs');
-  } catch (error) {
-    log.error({ error: messageOf(error) }, 'cannot apply the specs; the last good plan keeps running');
-  }
-}
-
 async function run({ specs, configMap, listen, hugeDir, hugepageLimit }: Options, log: Logger): Promise<void> {
   const stopping = new AbortController();
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => stopping.abort());
 
   const source = new SpecsSource(specs, configMap, log, stopping.signal);
   const hugepages = hugeDir === undefined ? undefined : { directory: hugeDir, limitBytes: hugepageLimit };
-  const dataplane = await Dataplane.start(parseSpecs(await source.first()), { log, hugepages });
+  const { RUNTIME_DIRECTORY: runtimeFolder, [PINNED_DEVICE_VARIABLE]: pinned } = process.env;
+  // That folder lasts as long as the pod, so what is kept there was always run with the pinned device.
+  const keptPath = pinned && runtimeFolder ? join(runtimeFolder, 'last-good-specs.json') : undefined;
+  const pod = new PodSpecs(await source.first(keptPath), { pinned, keptPath, log });
+  const dataplane = await pod.start((first) => Dataplane.start(first, { log, hugepages }));
   try {
-    const { address } = await serve(listen, agentRoutes(dataplane));
+    const { address } = await serve(listen, {
+      ...agentRoutes(dataplane),
+      '/status': () => json(pod.status(dataplane)),
+    });
     log.info({ address }, 'listening');
-    source.follow((text) => void applyText(dataplane, text, log));
+    source.follow((text) => pod.apply(dataplane, text));
     await dataplane.failed(stopping.signal);
   } finally {
     stopping.abort();

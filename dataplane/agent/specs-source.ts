@@ -1,6 +1,5 @@
-import { readFileSync } from 'node:fs';
-import { z } from 'zod';
-import { ACCEPTED_SPECS_KEY, acceptedSpecs, type AcceptedSpecs } from '../../crds/accepted-specs.ts';
+import { readFileSync, statSync } from 'node:fs';
+import { ACCEPTED_SPECS_KEY } from '../../crds/accepted-specs.ts';
 import { messageOf } from '../../service/errors.ts';
 import type { Logger } from '../../service/logger.ts';
 import { pause } from '../../service/timing.ts';
@@ -10,13 +9,8 @@ import { watchConfigMap } from './specs-watch.ts';
 /** The mounted file can be a minute behind the ConfigMap, so the API server gets this long to answer first. */
 const API_PATIENCE_MS = 2000;
 
-export function parseSpecs(text: string): AcceptedSpecs {
-  try {
-    return acceptedSpecs.parse(JSON.parse(text));
-  } catch (error) {
-    const why = error instanceof z.ZodError ? z.prettifyError(error).replaceAll(/\s*\n\s*/g, ' ') : messageOf(error);
-    throw new DataplaneError(`the accepted specs cannot be read: ${why}`);
-  }
+function writtenAt(path: string): number {
+  return statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 }
 
 /** The text of a pod's specs: from its ConfigMap, or from the mounted file while the API server is out of reach. */
@@ -42,10 +36,12 @@ export class SpecsSource {
     watchConfigMap({ namespace, name, key: ACCEPTED_SPECS_KEY, log, signal, onText });
   }
 
-  async first(): Promise<string> {
+  /** `keptPath` may hold what an earlier container of this pod ran, which the mounted file may have yet to reach. */
+  async first(keptPath?: string): Promise<string> {
     await pause(API_PATIENCE_MS, this.#answered.signal);
     try {
-      return this.#newest ?? readFileSync(this.#path, 'utf8');
+      const isKeptNewer = keptPath !== undefined && writtenAt(keptPath) > writtenAt(this.#path);
+      return this.#newest ?? readFileSync(isKeptNewer ? keptPath : this.#path, 'utf8');
     } catch (error) {
       throw new DataplaneError(`the accepted specs cannot be read: ${messageOf(error)}`);
     }

@@ -1,3 +1,4 @@
+import { UNKNOWN_GENERATION } from '../../crds/accepted-specs.ts';
 import type { AgentStatus, SchedulerInfo } from '../../crds/agent-status.ts';
 import { MAX_LISTED_NODES, MAX_NAME_LENGTH, MAX_SCHEDULER_FACTS, type EventDeviceStatus } from '../../crds/status.ts';
 import { formatBytes, toBytes } from '../../crds/units.ts';
@@ -18,10 +19,11 @@ export interface DeviceFindings {
 
 function lagOf({ device, applyError }: AgentStatus, given: LastGood): Problem | undefined {
   if (device.generation === given.device?.generation) return undefined;
-  const still = `the agent still runs generation ${device.generation}`;
-  return applyError === undefined
-    ? { reason: 'Programming', message: `${still}: if this lasts, delete its pod` }
-    : { reason: 'ApplyFailed', message: `${still}: ${applyError}` };
+  if (applyError !== undefined && device.generation !== UNKNOWN_GENERATION) {
+    return { reason: 'ApplyFailed', message: `the agent still runs generation ${device.generation}: ${applyError}` };
+  }
+  const mend = 'if this lasts, see in its log whether it reaches the API server';
+  return { reason: 'Programming', message: `the agent has yet to read the newest specs: ${mend}` };
 }
 
 function describeMemory({ hugepages, pageSize, bytes }: MemoryPlan): EventDeviceStatus['memory'] {

@@ -1,4 +1,4 @@
-import type { AcceptedPipeline } from '../../crds/accepted-specs.ts';
+import { UNKNOWN_GENERATION, type AcceptedPipeline } from '../../crds/accepted-specs.ts';
 import type { AgentStatus } from '../../crds/agent-status.ts';
 import type { PipelineStatus } from '../../crds/status.ts';
 import type { StoredPipeline } from '../kinds.ts';
@@ -15,7 +15,8 @@ export interface PipelineFindings {
   formerDeviceExists: boolean;
 }
 
-function standingOn(node: NodeState, { pipelines, applyError }: AgentStatus, given?: AcceptedPipeline): Standing {
+function standingOn(node: NodeState, agent: AgentStatus, given?: AcceptedPipeline): Standing {
+  const { device, pipelines, applyError } = agent;
   if (!given) return { runs: false };
   const running = pipelines[given.name]?.uid === given.uid ? pipelines[given.name] : undefined;
   if (running?.generation === given.generation) return { runs: true };
@@ -26,10 +27,13 @@ function standingOn(node: NodeState, { pipelines, applyError }: AgentStatus, giv
       lag: { reason: 'Programming', message: `the agent has yet to apply generation ${given.generation}` },
     };
   }
-  // It may need what only the next pod has, such as a new interface.
-  if (node.outdated) return { runs, lag: node.outdated };
   const outcome = running ? `keeps generation ${running.generation}` : 'does not run this Pipeline';
-  return { runs, lag: { reason: 'ApplyFailed', message: `the agent ${outcome}: ${applyError}` } };
+  const message = `the agent ${outcome}: ${applyError}`;
+  // It may need what only the next pod has, such as a new interface.
+  if (node.outdated)
+    return { runs, lag: { ...node.outdated, message: `${node.outdated.message}. Meanwhile ${message}` } };
+  // A new pod may have begun with a mounted file that is older than itself.
+  return { runs, lag: { reason: device.generation === UNKNOWN_GENERATION ? 'Programming' : 'ApplyFailed', message } };
 }
 
 /** Packet counts stay as they were. */

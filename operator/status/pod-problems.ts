@@ -8,6 +8,15 @@ import { isReady } from './pod-facts.ts';
 const RESTARTS_IN_A_LOOP = 3;
 const LAST_WORDS_LENGTH = 600;
 
+/** By the kubelet's reason for turning a pod away. */
+const REJECTION_MENDS: Record<string, string> = {
+  TopologyAffinityError:
+    "no one NUMA node has the pod's CPUs, hugepages and devices free: ask for less, or relax the topology manager's policy",
+  SMTAlignmentError:
+    'the node gives out whole cores only: set spec.resources.limits.cpu to a multiple of their threads',
+  UnexpectedAdmissionError: 'after a reboot this passes once device plugins are up: if it lasts, check them',
+};
+
 function schedulingProblem({ status }: Pod): Problem | undefined {
   const scheduled = status?.conditions?.find(({ type }) => type === 'PodScheduled');
   if (scheduled?.status !== 'False') return undefined;
@@ -71,7 +80,8 @@ export function podProblem(pod: Pod): Problem | undefined {
     return { reason: 'PodNotReady', message: `pod ${metadata.name} is stopping` };
   }
   if (status.phase === 'Failed' && status.reason !== undefined) {
-    return { reason: 'PodRejected', message: `the kubelet ended the pod, ${status.reason}: ${status.message ?? ''}` };
+    const words = [REJECTION_MENDS[status.reason], status.message].filter(Boolean).join('. ');
+    return { reason: 'PodRejected', message: `the kubelet ended the pod, ${status.reason}: ${words}` };
   }
   const containers = [...(status.initContainerStatuses ?? []), ...(status.containerStatuses ?? [])];
   const [worst] = containers.flatMap((container) => containerProblem(container) ?? []).sort(worstFirst);

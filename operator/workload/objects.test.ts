@@ -26,7 +26,7 @@ describe('resources', () => {
     const spec = { driver: 'distributor', workers: 2, hugepages: { enabled: false, size: '100Mi' } };
     const amounts = { cpu: '3', memory: '356Mi' };
     expect(dataplaneOf(spec).resources).toEqual({ requests: amounts, limits: amounts });
-    expect(JSON.stringify(podOf(spec))).not.toMatch(/huge/i);
+    expect(JSON.stringify(podOf(spec))).not.toMatch(/huge(pages)?-/i);
   });
 
   test.each([
@@ -63,6 +63,15 @@ test('the revision changes with what the dataplane reads, and not with the updat
   expect(build({ idle: 'spin' }).revision).not.toBe(revision);
 });
 
+test("the pod holds its device's settings, out of reach of the template and of the kubelet's expansion", () => {
+  const interfaces = [{ name: 'out', pcap: { write: '/tmp/$(RUNTIME_DIRECTORY)$$' } }];
+  const { env } = dataplaneOf({ interfaces, ...withDataplane({ env: [{ name: 'EVPIPE_DEVICE', value: '{}' }] }) });
+  const [pinned, ...others] = env.filter(({ name }) => name === 'EVPIPE_DEVICE');
+  expect(others).toEqual([]);
+  expect(pinned.value).not.toContain('$');
+  expect(JSON.parse(pinned.value)).toMatchObject({ name: 'edge', uid: 'uid', spec: { interfaces } });
+});
+
 describe('podTemplate', () => {
   test('adds to lists, merges objects and removes with null', () => {
     const changes = {
@@ -71,7 +80,7 @@ describe('podTemplate', () => {
       livenessProbe: null,
     };
     const { env, securityContext, livenessProbe } = dataplaneOf(withDataplane(changes));
-    expect(env.map(({ name }) => name)).toEqual(['RUNTIME_DIRECTORY', 'EXTRA']);
+    expect(env.map(({ name }) => name)).toEqual(['RUNTIME_DIRECTORY', 'EXTRA', 'EVPIPE_DEVICE']);
     expect(securityContext.capabilities).toEqual({ drop: ['ALL'], add: ['NET_ADMIN'] });
     expect(livenessProbe).toBeUndefined();
   });

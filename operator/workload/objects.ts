@@ -73,7 +73,7 @@ export function specsConfigMap(device: DeployableDevice, pipelines: AcceptedPipe
 export function daemonSet(device: DeployableDevice, defaults: ImageDefaults): Desired & { revision: string } {
   const { name, generation, spec } = device;
   const { metadata, spec: pod } = podTemplate(device, defaults);
-  const revision = digest([dataplaneSettings.parse(spec), metadata, pod]);
+  const revision = digest([metadata, pod]);
   const annotations = { ...metadata?.annotations, [REVISION_ANNOTATION]: revision };
   // A second pod on a node would wait for ever for the first one's hugepages, CPUs and interfaces.
   const rollingUpdate = { maxSurge: 0, maxUnavailable: spec.updateStrategy?.rollingUpdate?.maxUnavailable ?? 1 };

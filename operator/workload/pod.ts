@@ -1,5 +1,5 @@
 import type { Container, PodTemplateSpec, Probe, SecurityContext, Volume } from '../../kube/models.ts';
-import { ACCEPTED_SPECS_KEY } from '../../crds/accepted-specs.ts';
+import { ACCEPTED_SPECS_KEY, PINNED_DEVICE_VARIABLE, pinnedDevice } from '../../crds/accepted-specs.ts';
 import { AGENT_PORT } from '../../crds/agent-status.ts';
 import type { DeployableDevice } from '../admission/device.ts';
 import { merge } from './merge.ts';
@@ -40,6 +40,13 @@ function probe(path: string, periodSeconds: number, failureThreshold: number): P
   return { httpGet: { path, port: AGENT_PORT_NAME }, periodSeconds, failureThreshold, timeoutSeconds: 5 };
 }
 
+/** The ConfigMap may be ahead of a pod or behind it, and the pod's resources and rights suit only these settings. */
+function deviceVariable(device: DeployableDevice): { name: string; value: string } {
+  // The kubelet would expand $(NAME) and $$.
+  const value = JSON.stringify(pinnedDevice.parse(device)).replaceAll('$', '\\u0024');
+  return { name: PINNED_DEVICE_VARIABLE, value };
+}
+
 function dataplaneContainer(device: DeployableDevice, defaults: ImageDefaults): Container {
   const { namespace, name, spec, plan, overlay } = device;
   const changes = overlay.spec.containers.find((container) => container.name === DATAPLANE_CONTAINER);
@@ -68,7 +75,7 @@ function dataplaneContainer(device: DeployableDevice, defaults: ImageDefaults): 
     livenessProbe: probe('/healthz', 10, 3),
     terminationMessagePolicy: 'FallbackToLogsOnError',
   };
-  return merge(container, changes ?? {});
+  return merge(merge(container, changes ?? {}), { env: [deviceVariable(device)] });
 }
 
 /** It follows from the EventDevice alone, so that no Pipeline edit restarts a pod. */

@@ -1,9 +1,14 @@
 import { describe, expect, test } from 'vitest';
+import { PINNED_DEVICE_VARIABLE } from '../../crds/accepted-specs.ts';
 import { EVENTS, PODS } from '../../kube/resources.ts';
+import { parseListen } from '../../service/http.ts';
+import { startPodAgent } from '../support/pod-agent.ts';
 import { apiServerIsMissing } from '../support/api-server.ts';
+import { scratchFolder } from '../support/evpipe.ts';
 import { useControlPlane } from './support/control-plane.ts';
 import { filterStages } from './support/namespace.ts';
 import { simulateNodes } from './support/nodes.ts';
+import { inClusterEnvironment } from './support/operator-process.ts';
 import { podFor, RUNNING, SCHEDULER } from './support/stand-ins.ts';
 
 const unschedulable = (message: string) => ({
@@ -61,7 +66,8 @@ describe.skipIf(apiServerIsMissing())('status', () => {
     ['ImageUnusable', 'evpipe:test', 'True', waiting('ErrImageNeverPull')],
     ['ContainerFailed', 'there is no device net1', 'False', crashed(1)],
     ['CrashLoop', 'there is no device net1', 'True', crashed(3)],
-    ['PodRejected', 'TopologyAffinityError', 'False', { phase: 'Failed', reason: 'TopologyAffinityError' }],
+    ['PodRejected', 'one NUMA node', 'False', { phase: 'Failed', reason: 'TopologyAffinityError' }],
+    ['PodRejected', 'whole cores', 'False', { phase: 'Failed', reason: 'SMTAlignmentError' }],
   ])('explains %s, with the node and an Event', async (reason, words, stalled, podStatus) => {
     const { namespace, device, pipeline, nodes } = await pending();
     await nodes.choose(1);
@@ -129,6 +135,53 @@ describe.skipIf(apiServerIsMissing())('status', () => {
       status: 'False',
       message: 'node node-1: the agent keeps generation 1: no memory for the queue',
     });
+  });
+
+  test('names the node whose real agent restarted in an outdated pod, and runs what fits there', async () => {
+    const discards = (...names: string[]) => names.map((name) => ({ name, discard: {} }));
+    const source = { name: 'a', vdev: { args: 'net_null0,no-rx=1' } };
+    const namespace = await plane.namespace();
+    const device = await namespace.createDevice({
+      interfaces: [source, ...discards('b')],
+      hugepages: { enabled: false },
+      updateStrategy: { type: 'OnDelete' },
+    });
+    const pipeline = await namespace.createPipeline('web');
+    const nodes = await simulateNodes(namespace);
+    const daemonSet = await namespace.daemonSet().get();
+    const { name } = daemonSet.metadata;
+    const env = {
+      ...inClusterEnvironment(await plane.api.kubeconfigFor(namespace.name, name)),
+      [PINNED_DEVICE_VARIABLE]: daemonSet.spec.template.spec.containers[0].env.at(-1).value,
+      RUNTIME_DIRECTORY: scratchFolder(),
+    };
+    const flags = ['--specs=/dev/null', `--config-map=${namespace.name}/${name}`];
+    const first = startPodAgent(flags, env);
+    const address = await first.address();
+    await nodes.choose(1);
+    await (await namespace.create(PODS, podFor(daemonSet, 'old', parseListen(address).port))).patchStatus(RUNNING);
+    await pipeline.until('Ready');
+
+    // No node has this much memory, so a container that took up the edit could not start.
+    await device.edit({ interfaces: [source, ...discards('b', 'c')], hugepages: { size: '900000Gi' } });
+    await pipeline.edit({ egress: { interface: 'c' } });
+    await expect.poll(namespace.given).toEqual(['web@2']);
+    await nodes.choose(1);
+    await first.stop('SIGKILL');
+    const second = startPodAgent([...flags, `--listen=${address}`], env);
+    await expect.poll(second.status).toMatchObject({ pipelines: { web: { generation: 1 } } });
+
+    await expect.poll(pipeline.status).toMatchObject({
+      nodes: { desired: 1, ready: 1, programmed: 0 },
+      problems: [
+        {
+          node: 'old',
+          reason: 'AwaitingPodDeletion',
+          message: expect.stringMatching(/delete it .* keeps generation 1: .* has no interface "c"/),
+        },
+      ],
+    });
+    expect((await device.until('AwaitingPodDeletion')).problems).toMatchObject([{ node: 'old' }]);
   });
 
   test('stays small with many failing nodes and long errors', async () => {

@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { copyFileSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { LEADER_ELECTION_RULES, OPERATOR_RULES, type PolicyRule } from '../../../operator/permissions.ts';
@@ -31,12 +32,27 @@ export async function operatorKubeconfig(api: ApiServer, namespace?: string): Pr
   return api.kubeconfigFor(OPERATOR_NAMESPACE, account);
 }
 
+/** The variables with which a program reaches the API server as a pod does, with the kubeconfig's account. */
+export function inClusterEnvironment(kubeconfig: string): Record<string, string> {
+  const { clusters, users } = JSON.parse(readFileSync(kubeconfig, 'utf8'));
+  const folder = mkdtempSync(`${kubeconfig}.`);
+  copyFileSync(clusters[0].cluster['certificate-authority'], join(folder, 'ca.crt'));
+  writeFileSync(join(folder, 'token'), users[0].user.token);
+  const { hostname, port } = new URL(clusters[0].cluster.server);
+  return { KUBERNETES_SERVICE_HOST: hostname, KUBERNETES_SERVICE_PORT: port, EVPIPE_SERVICE_ACCOUNT_FOLDER: folder };
+}
+
 /** Runs operator/main.ts as a process of its own, and resolves once it listens. */
-export async function startOperator(kubeconfig: string, flags: string[] = [], podName = 'only') {
+export function startOperator(kubeconfig: string, flags: string[] = [], podName = 'only') {
   // The compile cache shortens each start but the first.
   const NODE_COMPILE_CACHE = join(dirname(kubeconfig), 'compiled');
   const env = { NODE_COMPILE_CACHE, KUBECONFIG: kubeconfig, POD_NAMESPACE: OPERATOR_NAMESPACE, POD_NAME: podName };
-  const args = [MAIN, `--image=${IMAGE}`, '--listen=127.0.0.1:0', ...flags];
+  return spawnOperator([MAIN, ...flags], env);
+}
+
+/** `command` is what follows `node`. */
+export async function spawnOperator(command: string[], env: Record<string, string>) {
+  const args = [...command, `--image=${IMAGE}`, '--listen=127.0.0.1:0'];
   const child = spawn(process.execPath, args, { env, stdio: ['ignore', 'ignore', 'pipe'] });
   const kill = () => child.kill('SIGKILL');
   process.once('exit', kill);

@@ -1,0 +1,34 @@
+import type { AcceptedPipeline, PinnedDevice } from '../../crds/accepted-specs.ts';
+import { checkPipeline, describeRefusal, planDevice, planPipelines } from '../plan/index.ts';
+
+export interface Fit {
+  pipelines: AcceptedPipeline[];
+  /** Why these are not the wanted ones. Absent if they are. */
+  shortfall?: string;
+}
+
+/**
+ * As much of `wanted` as `device` can run, for Pipelines that were accepted for other settings than a pod's. One that
+ * does not fit stays as it is in `running`, so it holds up neither its own traffic nor edits of the others.
+ */
+export function fitPipelines(device: PinnedDevice, wanted: AcceptedPipeline[], running: AcceptedPipeline[]): Fit {
+  const plan = planDevice(device.name, device.spec);
+  if (!plan.ok || planPipelines(plan.value, wanted).ok) return { pipelines: wanted };
+
+  let seated = running.filter(({ name, uid }) => wanted.some((each) => each.name === name && each.uid === uid));
+  let refusals: string[] = [];
+  // An edit may free what another was refused for, so the refused try again until nothing moves.
+  for (let before = Infinity; refusals.length < before;) {
+    const waiting = wanted.filter((pipeline) => !seated.includes(pipeline));
+    before = waiting.length;
+    refusals = waiting.flatMap((pipeline) => {
+      const others = seated.filter(({ name }) => name !== pipeline.name);
+      const [refusal] = checkPipeline(plan.value, others, pipeline);
+      if (refusal) return [`Pipeline "${pipeline.name}" does not fit this pod: ${describeRefusal(refusal)}`];
+      seated = [...others, pipeline];
+      return [];
+    });
+  }
+  const pipelines = wanted.flatMap(({ name }) => seated.find((each) => each.name === name) ?? []);
+  return { pipelines, shortfall: refusals.length > 0 ? refusals.join('; ') : undefined };
+}
