@@ -1,6 +1,6 @@
 import { dataplaneSettings } from '../crds/event-device.ts';
 import { planDevice } from '../dataplane/plan/index.ts';
-import { admitAll, pipelineProblems } from './manifests/admission.ts';
+import { admitAll, pipelineProblems, sizeProblems } from './manifests/admission.ts';
 import { groupByDevice, pipelinesOldestFirst } from './manifests/devices.ts';
 import { refuseIfAny } from './manifests/problems.ts';
 import { readResources, type ManifestOptions, type Resource } from './manifests/resources.ts';
@@ -24,7 +24,7 @@ export async function validate(options: ManifestOptions): Promise<Resource[]> {
   const { groups, problems } = groupByDevice(resources);
   // People who may write only Pipelines keep no EventDevice in their files.
   if (groups.length === 0) refuseIfAny(pipelinesOldestFirst(resources).flatMap(problemsOnAnyDevice));
-  else admitAll(groups, problems);
+  else admitAll(groups, [...problems, ...groups.flatMap(({ pipelines }) => sizeProblems(pipelines))]);
   return resources;
 }
 

@@ -13,7 +13,15 @@ const quantity = intOrString(
   'give a whole number or a quantity, such as 2, 500m or 512Mi',
 );
 
-const amounts = z.record(z.string(), quantity).meta({ maxProperties: 32 });
+/** zod has no bound on a map's size that it would export, so the API server's is given beside it. */
+function mapOf<Value extends z.ZodType>(value: Value, maxProperties: number): z.ZodRecord<z.ZodString, Value> {
+  return z
+    .record(z.string(), value)
+    .refine((map) => Object.keys(map).length <= maxProperties, `has too many entries: give at most ${maxProperties}`)
+    .meta({ maxProperties });
+}
+
+const amounts = mapOf(quantity, 32);
 
 const resources = z.strictObject({
   requests: amounts
@@ -72,9 +80,7 @@ export const podSettings = {
       "Changes to the dataplane container's resources. By default it gets a whole CPU for each thread, " +
         'and the memory and hugepages that were worked out, with requests equal to limits.',
     ),
-  nodeSelector: z
-    .record(z.string(), z.string().max(63))
-    .meta({ maxProperties: 64 })
+  nodeSelector: mapOf(z.string().max(63), 64)
     .optional()
     .describe('The labels that a node needs to run the dataplane. Every node runs it if absent.'),
   tolerations: z.array(toleration).max(64).optional().describe('The taints that do not keep the dataplane off a node.'),

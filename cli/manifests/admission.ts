@@ -1,6 +1,9 @@
+import { randomUUID } from 'node:crypto';
+import type { AcceptedPipeline } from '../../crds/accepted-specs.ts';
 import { checkPipeline, planDevice, planPipelines } from '../../dataplane/plan/index.ts';
 import type { DevicePlan, NamedPipeline, Plan, Refusal } from '../../dataplane/plan/plan.ts';
 import { checkPodSettings } from '../../operator/admission/device.ts';
+import { checkSize } from '../../operator/admission/pipelines.ts';
 import { InputError } from '../input-error.ts';
 import type { DeviceGroup } from './devices.ts';
 import { describeProblem, refusalOf, refuseIfAny } from './problems.ts';
@@ -21,6 +24,19 @@ export function pipelineProblems(device: DevicePlan, pipelines: Resource<'Pipeli
     const refusals = checkPipeline(device, admitted, named(pipeline));
     if (refusals.length === 0) admitted.push(named(pipeline));
     return describeAll(pipeline, refusals);
+  });
+}
+
+/** The Pipelines for which an EventDevice's ConfigMap would have no room. A run without a cluster has no such limit. */
+export function sizeProblems(pipelines: Resource<'Pipeline'>[]): string[] {
+  const admitted: AcceptedPipeline[] = [];
+  return pipelines.flatMap((pipeline) => {
+    // The uid that the API server will add takes room too.
+    const stored = { ...named(pipeline), uid: randomUUID(), generation: 1 };
+    const problem = checkSize([...admitted, stored]);
+    if (problem) return [describeProblem(pipeline.locate, { path: ['spec'], message: problem.message })];
+    admitted.push(stored);
+    return [];
   });
 }
 

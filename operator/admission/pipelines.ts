@@ -23,7 +23,7 @@ export interface PipelineVerdicts {
 /** A ConfigMap holds 1 MiB. The rest is kept for the EventDevice. */
 const MAX_SPECS_BYTES = 900 * 1024;
 
-function checkSize(pipelines: AcceptedPipeline[]): Problem | undefined {
+export function checkSize(pipelines: AcceptedPipeline[]): Problem | undefined {
   if (Buffer.byteLength(JSON.stringify(pipelines)) <= MAX_SPECS_BYTES) return undefined;
   const message = `with this Pipeline, the EventDevice's Pipelines are over ${MAX_SPECS_BYTES / 1024} KiB of JSON`;
   return { reason: 'SpecsTooLarge', message: `${message}: shorten them, or use a second EventDevice` };

@@ -7,6 +7,7 @@ const oneStage = (fields: string) => pipeline({ stages: `[{name: first, ${fields
 const repeated = (count: number, entry: (index: number) => string) =>
   `[${Array.from({ length: count }, (_, index) => entry(index)).join(', ')}]`;
 const discards = (count: number) => repeated(count, (index) => `{name: out${index}, discard: {}}`);
+const entries = (count: number) => `{${repeated(count, (index) => `a.io/key${index}: "1"`).slice(1, -1)}}`;
 const stages = (count: number) => repeated(count, (index) => `{name: step${index}, work: {}}`);
 
 export const accepted: Record<string, string | Buffer> = {
@@ -41,6 +42,7 @@ export const accepted: Record<string, string | Buffer> = {
     podTemplate: '{spec: {hostNetwork: true}}',
   }),
   'the most interfaces': device({ interfaces: discards(16) }),
+  'the fullest maps': device({ nodeSelector: entries(64), resources: `{limits: ${entries(32)}}` }),
   'the most stages': pipeline({ stages: stages(32) }),
   'empty fields': device({ workers: '', tuning: 'null', image: '~' }),
   'YAML 1.1 booleans and numbers': device({ workers: '010', tuning: '{fuse: off, vectors: Yes, eventLimit: 2_048}' }),
@@ -84,6 +86,8 @@ export const refused: Record<string, [manifest: string, words: string]> = {
   'a size in MB': [device({ hugepages: '{size: 256MB}' }), 'spec.hugepages.size'],
   'a time with no unit': [device({ tuning: '{dequeueTimeout: 5}' }), 'spec.tuning.dequeueTimeout'],
   'a misspelt quantity': [device({ resources: '{limits: {memory: 1GB}}' }), 'spec.resources.limits.memory'],
+  'too many resources': [device({ resources: `{limits: ${entries(33)}}` }), 'at most 32'],
+  'too many node labels': [device({ nodeSelector: entries(65) }), 'at most 64'],
   'a rolling update on delete': [
     device({ updateStrategy: '{type: OnDelete, rollingUpdate: {}}' }),
     'rollingUpdate settings need type: RollingUpdate',
