@@ -1,9 +1,21 @@
-import type { Container, PodTemplateSpec, Probe, SecurityContext, Volume } from '../../kube/models.ts';
+import type { Container, PodTemplateSpec, Probe, SecurityContext } from '../../kube/models.ts';
 import { ACCEPTED_SPECS_KEY, PINNED_DEVICE_VARIABLE, pinnedDevice } from '../../crds/accepted-specs.ts';
 import { AGENT_PORT } from '../../crds/agent-status.ts';
 import type { DeployableDevice } from '../admission/device.ts';
+import {
+  capabilitiesFor,
+  deviceVolumes,
+  mayComeLate,
+  networkArguments,
+  NETWORKS_ANNOTATION,
+  networksOf,
+  socketFolders,
+  type MountedVolume,
+} from './interface-needs.ts';
 import { merge } from './merge.ts';
 import { AGENT_PORT_NAME, DATAPLANE_CONTAINER, DEVICE_ANNOTATION, labelsFor, workloadName } from './names.ts';
+import { addNetworks } from './networks.ts';
+import type { PodOverlay } from './pod-overlay.ts';
 import { containerResources, hugepageResource, parseQuantity } from './resources.ts';
 
 export interface ImageDefaults {
@@ -11,28 +23,75 @@ export interface ImageDefaults {
   imagePullPolicy?: string;
 }
 
+type Companion = PodOverlay['spec']['containers'][number];
+
 const IMAGE_USER = 65532;
+/** An agent that waits for a device says so, which is better than being restarted into a back-off. */
+const START_SECONDS = { usual: 300, withLateDevices: 86_400 };
 const SPECS_FOLDER = '/etc/evpipe';
 const RUNTIME_FOLDER = '/run/evpipe';
 /** Not /dev/hugepages, where a node may have mounted pages of another size. */
 const HUGEPAGE_FOLDER = '/hugepages';
 
-function mountedVolumes({ name, plan }: DeployableDevice): { volume: Volume; mountPath: string }[] {
+function dataplaneChanges({ overlay }: DeployableDevice): Companion | undefined {
+  return overlay.spec.containers.find((container) => container.name === DATAPLANE_CONTAINER);
+}
+
+function ownVolumes({ name, plan }: DeployableDevice): MountedVolume[] {
   const hugepages = { name: 'evpipe-hugepages', emptyDir: { medium: `HugePages-${plan.memory.pageSize}` } };
   return [
     { volume: { name: 'evpipe-specs', configMap: { name: workloadName(name) } }, mountPath: SPECS_FOLDER },
     { volume: { name: 'evpipe-runtime', emptyDir: {} }, mountPath: RUNTIME_FOLDER },
     { volume: { name: 'evpipe-tmp', emptyDir: {} }, mountPath: '/tmp' },
     ...(plan.memory.hugepages ? [{ volume: hugepages, mountPath: HUGEPAGE_FOLDER }] : []),
+    ...deviceVolumes(plan.interfaces),
   ];
+}
+
+function mountsFolder(container: Companion | undefined, folder: string): boolean {
+  const covers = ({ mountPath }: { mountPath: string }): boolean =>
+    `${folder}/`.startsWith(mountPath.replace(/\/?$/, '/'));
+  return container?.volumeMounts?.some(covers) ?? false;
+}
+
+/** A volume for each folder of sockets, unless podTemplate gives the dataplane one there. Every container gets it. */
+function sharedVolumes(device: DeployableDevice): MountedVolume[] {
+  return socketFolders(device.plan.interfaces)
+    .filter((folder) => !mountsFolder(dataplaneChanges(device), folder))
+    .map(
+      (mountPath, index) =>
+        ownVolumes(device).find((own) => own.mountPath === mountPath) ?? {
+          volume: { name: `evpipe-sockets-${index}`, emptyDir: {} },
+          mountPath,
+        },
+    );
+}
+
+function mountedVolumes(device: DeployableDevice): MountedVolume[] {
+  return [...new Map([...ownVolumes(device), ...sharedVolumes(device)].map((each) => [each.mountPath, each])).values()];
+}
+
+function withSharedVolumes(companion: Companion, device: DeployableDevice): Companion {
+  const own = companion.volumeMounts ?? [];
+  const added = sharedVolumes(device)
+    .filter(({ mountPath }) => !own.some((mount) => mount.mountPath === mountPath))
+    .map(({ volume, mountPath }) => ({ name: volume.name, mountPath }));
+  return added.length > 0 ? { ...companion, volumeMounts: [...own, ...added] } : companion;
 }
 
 function securityContext({ spec }: DeployableDevice): SecurityContext {
   const confined = { allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, runAsGroup: IMAGE_USER };
+  const add = capabilitiesFor(spec.interfaces);
   // A capability that is added to a container takes effect for user 0 only.
-  return spec.interfaces.some(({ afPacket }) => afPacket)
-    ? { ...confined, runAsUser: 0, runAsNonRoot: false, capabilities: { drop: ['ALL'], add: ['NET_RAW'] } }
+  return add.length > 0
+    ? { ...confined, runAsUser: 0, runAsNonRoot: false, capabilities: { drop: ['ALL'], add } }
     : { ...confined, runAsUser: IMAGE_USER, runAsNonRoot: true, capabilities: { drop: ['ALL'] } };
+}
+
+function networkAnnotations({ namespace, spec, overlay }: DeployableDevice): Record<string, string> {
+  const networks = networksOf(spec.interfaces);
+  if (networks.length === 0) return {};
+  return { [NETWORKS_ANNOTATION]: addNetworks(overlay.metadata.annotations[NETWORKS_ANNOTATION], networks, namespace) };
 }
 
 /** Over HTTP, because an exec probe would run on the workers' CPUs. */
@@ -48,8 +107,8 @@ function deviceVariable(device: DeployableDevice): { name: string; value: string
 }
 
 function dataplaneContainer(device: DeployableDevice, defaults: ImageDefaults): Container {
-  const { namespace, name, spec, plan, overlay } = device;
-  const changes = overlay.spec.containers.find((container) => container.name === DATAPLANE_CONTAINER);
+  const { namespace, name, spec, plan } = device;
+  const changes = dataplaneChanges(device);
   const port = changes?.ports?.find((each) => each.name === AGENT_PORT_NAME)?.containerPort ?? AGENT_PORT;
   const resources = containerResources(plan, spec.resources);
   const hugepageLimit = String(parseQuantity(resources.limits[hugepageResource(plan)]));
@@ -63,6 +122,7 @@ function dataplaneContainer(device: DeployableDevice, defaults: ImageDefaults): 
       ...['--config-map', `${namespace}/${workloadName(name)}`],
       ...['--listen', `:${port}`],
       ...(plan.memory.hugepages ? ['--huge-dir', HUGEPAGE_FOLDER, '--hugepage-limit', hugepageLimit] : []),
+      ...networkArguments(spec.interfaces),
     ],
     env: [{ name: 'RUNTIME_DIRECTORY', value: RUNTIME_FOLDER }],
     ports: [{ name: AGENT_PORT_NAME, containerPort: port }],
@@ -70,7 +130,11 @@ function dataplaneContainer(device: DeployableDevice, defaults: ImageDefaults): 
     securityContext: securityContext(device),
     volumeMounts: mountedVolumes(device).map(({ volume, mountPath }) => ({ name: volume.name, mountPath })),
     // The containers after a sidecar wait for its startup probe, so that one asks for readiness.
-    startupProbe: probe('/readyz', 1, 300),
+    startupProbe: probe(
+      '/readyz',
+      1,
+      mayComeLate(spec.interfaces) ? START_SECONDS.withLateDevices : START_SECONDS.usual,
+    ),
     readinessProbe: probe('/readyz', 5, 3),
     livenessProbe: probe('/healthz', 10, 3),
     terminationMessagePolicy: 'FallbackToLogsOnError',
@@ -83,7 +147,9 @@ export function podTemplate(device: DeployableDevice, defaults: ImageDefaults): 
   const { name, spec, overlay } = device;
   const { containers, initContainers, ...podChanges } = overlay.spec;
   const dataplane = dataplaneContainer(device, defaults);
-  const companions = containers.filter((container) => container.name !== DATAPLANE_CONTAINER);
+  const companions = containers
+    .filter((container) => container.name !== DATAPLANE_CONTAINER)
+    .map((container) => withSharedVolumes(container, device));
   // As a native sidecar the dataplane is ready before its companions start, and drains after they stop.
   const order =
     companions.length > 0
@@ -106,6 +172,7 @@ export function podTemplate(device: DeployableDevice, defaults: ImageDefaults): 
       annotations: {
         'kubectl.kubernetes.io/default-container': DATAPLANE_CONTAINER,
         ...overlay.metadata.annotations,
+        ...networkAnnotations(device),
         [DEVICE_ANNOTATION]: name,
       },
     },

@@ -40,6 +40,9 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
       ['2Mi hugepages', {}, 201],
       ['1Gi hugepages', { hugepages: { pageSize: '1Gi' } }, 201],
       ['afPacket', { interfaces: [{ name: 'a', afPacket: { device: 'eth0' } }] }, 403],
+      ['memif', { interfaces: [{ name: 'a', memif: { socket: '/run/memif/a.sock' } }] }, 201],
+      ['tap', { interfaces: [{ name: 'a', tap: { device: 'app0' } }] }, 403],
+      ['pci', { interfaces: [{ name: 'a', pci: { resource: 'example.com/nic', network: 'red' } }] }, 403],
     ])('give a Guaranteed pod that restricted Pod Security judges rightly with %s', async (_, spec, status) => {
       const namespace = await plane.namespace();
       await (await namespace.createDevice(spec)).until('PodsPending');
