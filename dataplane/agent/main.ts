@@ -8,6 +8,7 @@ import { messageOf } from '../../service/errors.ts';
 import { json, serve } from '../../service/http.ts';
 import { createLogger, LOG_LEVELS, type Logger } from '../../service/logger.ts';
 import { Dataplane } from './dataplane.ts';
+import { waitForDevices } from './late-devices.ts';
 import { PodSpecs } from './pod-specs.ts';
 import { agentRoutes } from './routes.ts';
 import { SpecsSource } from './specs-source.ts';
@@ -21,6 +22,7 @@ interface Options {
   listen: string;
   hugeDir?: string;
   hugepageLimit: number;
+  networkStatus?: string;
   logLevel: string;
 }
 
@@ -39,23 +41,30 @@ function readOptions(): Options {
     .option('--listen <host:port>', 'where to serve status, metrics and probes', `:${AGENT_PORT}`)
     .option('--huge-dir <folder>', "the pod's hugetlbfs mount")
     .option('--hugepage-limit <bytes>', "the pod's limit", (text) => Number(matching(/^\d+$/, 'bytes')(text)), Infinity)
+    .option('--network-status <file>', "Multus's network-status annotation, as mounted from the pod")
     .addOption(new Option('--log-level <level>', 'the least level to log').choices(LOG_LEVELS).default('info'))
     .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
     .parse()
     .opts<Options>();
 }
 
-async function run({ specs, configMap, listen, hugeDir, hugepageLimit }: Options, log: Logger): Promise<void> {
+async function run(options: Options, log: Logger): Promise<void> {
+  const { specs, configMap, listen, hugeDir, hugepageLimit, networkStatus } = options;
   const stopping = new AbortController();
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => stopping.abort());
 
   const source = new SpecsSource(specs, configMap, log, stopping.signal);
   const hugepages = hugeDir === undefined ? undefined : { directory: hugeDir, limitBytes: hugepageLimit };
+  const networks =
+    networkStatus === undefined ? undefined : { statusFile: networkStatus, namespace: configMap?.split('/')[0] };
   const { RUNTIME_DIRECTORY: runtimeFolder, [PINNED_DEVICE_VARIABLE]: pinned } = process.env;
   // That folder lasts as long as the pod, so what is kept there was always run with the pinned device.
   const keptPath = pinned && runtimeFolder ? join(runtimeFolder, 'last-good-specs.json') : undefined;
   const pod = new PodSpecs(await source.first(keptPath), { pinned, keptPath, log });
-  const dataplane = await pod.start((first) => Dataplane.start(first, { log, hugepages }));
+  const dataplane = await pod.start(async (first) => {
+    await waitForDevices(first.device.spec.interfaces, { networks, listen, log, signal: stopping.signal });
+    return Dataplane.start(first, { log, hugepages, pod: { networks } });
+  });
   try {
     const { address } = await serve(listen, {
       ...agentRoutes(dataplane),

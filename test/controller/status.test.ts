@@ -58,6 +58,31 @@ describe.skipIf(apiServerIsMissing())('status', () => {
     await expect.poll(async () => (await device.status()).warnings).toEqual(['node two: 2 workers share 1 CPU']);
   });
 
+  test('names the device that a pod waits for, and then counts the links that are up and down', async () => {
+    const { device, pipeline, nodes } = await pending();
+    await nodes.choose(2);
+    const one = await nodes.startPod('one');
+    const two = await nodes.startPod('two', { ...crashed(3), podIP: RUNNING.podIP });
+    one.agent.links = { a: { up: true }, b: { up: true } };
+    two.agent.links = { a: { up: true }, b: { up: false, whyDown: 'net1 has no carrier' } };
+    two.agent.waitingFor = 'there is no network interface net1';
+    for (const resource of [device, pipeline]) {
+      expect(await resource.until('InterfaceMissing')).toMatchObject({
+        Ready: { message: expect.stringMatching(/^node two: .*no network interface net1/) },
+        Stalled: { status: 'False' },
+      });
+    }
+
+    two.agent.waitingFor = undefined;
+    await two.pod.patchStatus(RUNNING);
+    await device.until('Ready');
+    expect((await device.status()).interfaces).toEqual([
+      { name: 'a', up: 2, down: 0 },
+      { name: 'b', up: 1, down: 1, message: 'node two: net1 has no carrier' },
+      { name: 'c', up: 0, down: 0 },
+    ]);
+  });
+
   test.each([
     ['InsufficientHugepages', 'hugepages.enabled', 'False', unschedulable('0/1 nodes: 1 Insufficient hugepages-2Mi.')],
     ['InsufficientCPU', 'spec.workers', 'False', unschedulable('0/1 nodes: 1 Insufficient cpu.')],

@@ -17,7 +17,8 @@ static const char *check_link(struct evpipe_interface *interface) {
     struct af_packet *self = (struct af_packet *)interface;
     /* A device that goes down leaves an error, which keeps wake_fd readable until it is read. */
     getsockopt(self->receive_fd, SOL_SOCKET, SO_ERROR, &(int){0}, &(socklen_t){sizeof(int)});
-    return kernel_device_check_link(&self->device, interface);
+    kernel_device_refresh(&self->device);
+    return kernel_device_judge_link(&self->device, interface);
 }
 
 static void collect_losses(struct evpipe_interface *interface) {

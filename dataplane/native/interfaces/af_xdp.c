@@ -27,7 +27,8 @@ static void collect_losses(struct evpipe_interface *interface) {
 
 static const char *check_link(struct evpipe_interface *interface) {
     struct af_xdp *self = (struct af_xdp *)interface;
-    const char *why_down = kernel_device_check_link(&self->device, interface);
+    kernel_device_refresh(&self->device);
+    const char *why_down = kernel_device_judge_link(&self->device, interface);
     self->longest_frame = RTE_MIN(self->device.mtu + HEADER_AND_TAG_BYTES, (uint32_t)AF_XDP_LONGEST_FRAME);
     self->is_up = !why_down;
     /* Frames that the kernel could not take at the time would otherwise wait for the next burst. */

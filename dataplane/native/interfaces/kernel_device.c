@@ -74,12 +74,13 @@ int kernel_device_refresh(struct kernel_device *device) {
         error = -((struct nlmsgerr *)NLMSG_DATA(&answer.header))->error;
     if (!error)
         read_link(device, &answer.header);
+    device->is_gone = error == ENODEV;
     errno = error;
     return error ? -1 : 0;
 }
 
-const char *kernel_device_check_link(struct kernel_device *device, struct evpipe_interface *user) {
-    bool is_gone = kernel_device_refresh(device) < 0 && errno == ENODEV;
+const char *kernel_device_judge_link(struct kernel_device *device, struct evpipe_interface *user) {
+    bool is_gone = device->is_gone;
     if (!is_gone && device->flags & IFF_RUNNING)
         return NULL;
     const char *state = is_gone ? "has been removed" : device->flags & IFF_UP ? "has no carrier" : "is down";

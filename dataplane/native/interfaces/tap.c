@@ -97,10 +97,10 @@ static void collect_losses(struct evpipe_interface *interface) {
 
 static const char *check_link(struct evpipe_interface *interface) {
     struct tap *self = (struct tap *)interface;
-    bool has_moved = kernel_device_refresh(&self->device) < 0 && errno == ENODEV &&
-                     ioctl(self->fd, TUNGETIFF, &(struct ifreq){0}) == 0;
+    kernel_device_refresh(&self->device);
+    bool has_moved = self->device.is_gone && ioctl(self->fd, TUNGETIFF, &(struct ifreq){0}) == 0;
     if (!has_moved)
-        return kernel_device_check_link(&self->device, interface);
+        return kernel_device_judge_link(&self->device, interface);
     interface_warn(interface,
                    "tap device %s has left this network namespace: frames pass, but its link and the frames that it "
                    "misses cannot be seen",

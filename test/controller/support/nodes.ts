@@ -10,6 +10,8 @@ async function startAgent(readSpecs) {
     instance: randomUUID(),
     applyError: undefined as string | undefined,
     warnings: [] as string[],
+    links: {},
+    waitingFor: undefined as string | undefined,
     /** Counts by Pipeline name. */
     counts: {},
     isSilent: false,
@@ -29,6 +31,7 @@ async function startAgent(readSpecs) {
   const server = await serve('127.0.0.1:0', {
     '/status': async () => {
       if (agent.isSilent) return text('', 503);
+      if (agent.waitingFor !== undefined) return json({ waitingFor: agent.waitingFor });
       const newest = await readSpecs().catch(() => specs);
       if (agent.applyError === undefined) specs = newest;
       agent.answers++;

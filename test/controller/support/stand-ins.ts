@@ -11,6 +11,7 @@ export interface AgentState {
   instance: string;
   applyError?: string;
   warnings?: string[];
+  links?: AgentStatus['links'];
   /** By Pipeline name. */
   counts: Record<string, { transmitted?: number; dropped?: number }>;
 }
@@ -37,7 +38,7 @@ export function podFor(daemonSet: TemplatedDaemonSet, nodeName: string, port: nu
 
 /** What an agent that runs `specs` answers. */
 export function agentAnswer(specs: AcceptedSpecs, state: AgentState): AgentStatus {
-  const { instance, applyError, warnings = [], counts } = state;
+  const { instance, applyError, warnings = [], links, counts } = state;
   const pipelines = specs.pipelines.map(({ name }) => {
     const { transmitted = 0, dropped = 0 } = counts[name] ?? {};
     const received = transmitted + dropped;
@@ -55,6 +56,7 @@ export function agentAnswer(specs: AcceptedSpecs, state: AgentState): AgentStatu
     pipelines: Object.fromEntries(specs.pipelines.map(({ name, uid, generation }) => [name, { uid, generation }])),
     applyError,
     warnings,
+    links,
     scheduler: SCHEDULER,
     report: { seconds: 1, pipelines: Object.fromEntries(pipelines), interfaces, workers: [] },
   };

@@ -4,6 +4,7 @@ import { apply, createNamespace, get, installOperator, kubectl, printDiagnosis, 
 
 const [OPEN, STRICT] = ['reasons-open', 'reasons-strict'];
 const kernelInterface = { interfaces: [{ name: 'wan', afPacket: { device: 'absent0' } }] };
+const missingCapture = { name: 'in', pcap: { read: '/absent.pcap' } };
 
 const CASES = [
   { reason: 'NoMatchingNodes', says: 'nodeSelector', spec: { nodeSelector: { role: 'none' } } },
@@ -11,7 +12,8 @@ const CASES = [
   { reason: 'InsufficientCPU', says: 'spec.workers', spec: { resources: { requests: { cpu: 4096 } } } },
   { reason: 'ImageUnusable', says: 'localhost/absent', spec: { image: 'localhost/absent' } },
   { reason: 'PodSecurity', says: 'NET_RAW', spec: kernelInterface, namespace: STRICT },
-  { reason: 'ContainerFailed|CrashLoop', says: 'absent0', spec: kernelInterface },
+  { reason: 'InterfaceMissing', says: 'absent0', spec: kernelInterface },
+  { reason: 'ContainerFailed|CrashLoop', says: 'absent.pcap', spec: { interfaces: [missingCapture] } },
 ].map((each, index) => ({ namespace: OPEN, name: `case-${index}`, ...each }));
 
 beforeAll(async () => {
