@@ -14,8 +14,14 @@ use_docker() {
   # Debian 13 packages the client apart from the engine.
   need_command docker docker-cli
   if [[ -z ${EVPIPE_IMAGES:-} ]]; then
-    EVPIPE_IMAGES=local
-    if [[ ! -e $EVPIPE_CACHE/run/engine.pid ]] && public_images_work; then EVPIPE_IMAGES=public; fi
+    if [[ -e $EVPIPE_CACHE/run/engine.pid ]]; then
+      EVPIPE_IMAGES=local
+    elif public_images_work; then
+      EVPIPE_IMAGES=public
+    else
+      say "This user cannot 'docker pull $PUBLIC_BASE', so images are made here, which is slower the first time"
+      EVPIPE_IMAGES=local
+    fi
   fi
   export EVPIPE_IMAGES
 
