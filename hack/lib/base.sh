@@ -31,7 +31,10 @@ usage() {
   exit "$1"
 }
 
-has() { command -v "$1" >/dev/null; }
+has() { type -P "$1" >/dev/null; }
+
+# npm runs on the machine's Node: Debian's npm warns on a newer one, and `npm ci` deletes ours.
+npm() { PATH=${PATH//"$PWD/node_modules/.bin:"/} command npm "$@"; }
 
 # need_root PURPOSE: makes sure that as_root will work.
 need_root() {

@@ -1,15 +1,15 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync, rmSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { decodePcap, readFrames } from '../support/pcap.ts';
+import { readFrames } from '../support/pcap.ts';
+import { tcpdumpSelects } from '../support/tcpdump.ts';
 
-const run = (command: string, ...args: string[]) => execFileSync(command, args, { stdio: 'pipe', maxBuffer: 2 ** 26 });
+const run = (command: string, ...args: string[]) => execFileSync(command, args, { stdio: 'pipe' });
 
 /** Flows may overtake each other, so frames are compared as a set. */
 const asSet = (frames: Buffer[]) => frames.map((frame) => frame.toString('hex')).sort();
 
-const tcpdumpSelects = (expression: string) =>
-  decodePcap(run('tcpdump', '-r', 'build/demo/sample.pcap', '-w', '-', expression)).map(({ bytes }) => bytes);
+const inSample = (expression: string) => tcpdumpSelects('build/demo/sample.pcap', expression).map(({ bytes }) => bytes);
 
 test('these tests know every example', () => {
   expect(readdirSync('examples')).toEqual(['dns-only.yaml', 'self-test.yaml', 'web-reflector.yaml']);
@@ -24,14 +24,14 @@ describe('hack/demo', () => {
   });
 
   test('dns-only.yaml lets across the frames that tcpdump calls DNS', () => {
-    const expected = tcpdumpSelects('udp port 53');
+    const expected = inSample('udp port 53');
     expect(expected).toHaveLength(2000);
     expect(asSet(readFrames('build/demo/dns.pcap'))).toEqual(asSet(expected));
   });
 
   test('web-reflector.yaml returns the web frames with their MAC addresses swapped', () => {
     const turned = (frame: Buffer) => Buffer.concat([frame.subarray(6, 12), frame.subarray(0, 6), frame.subarray(12)]);
-    const expected = tcpdumpSelects('tcp port 80 or tcp port 443').map(turned);
+    const expected = inSample('tcp port 80 or tcp port 443').map(turned);
     expect(expected).toHaveLength(4000);
     expect(asSet(readFrames('build/demo/web.pcap'))).toEqual(asSet(expected));
   });

@@ -1,0 +1,5 @@
+# The image's compiler and DPDK, with the programs that the dataplane tests call.
+FROM localhost/evpipe-stage:toolchain
+RUN apt-get update \
+ && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
+      curl dpdk-dev ethtool iproute2 netbase tcpdump tshark
