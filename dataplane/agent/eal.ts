@@ -7,6 +7,7 @@ import { DataplaneError } from './errors.ts';
 import { explainMissingPages, findMountProblem, freeHugepageBytes } from './hugepages.ts';
 import { native } from './native.ts';
 import { pciArguments } from './pci.ts';
+import { findVfioProblem } from './vfio.ts';
 
 const MOST_CPUS = 1024;
 
@@ -61,6 +62,10 @@ export function startDpdk(
   pciAddresses: Map<string, string>,
   grant?: HugepageGrant,
 ): { cpus: number[]; hugepages: boolean } {
+  for (const [name, address] of pciAddresses) {
+    const problem = findVfioProblem(address, plan.memory.bytes);
+    if (problem !== undefined) throw new DataplaneError(`interface "${name}": PCI device ${address} ${problem}`);
+  }
   const cpus = allowedCpus();
   const memory = memoryArguments(plan.memory, grant);
   const args = [
