@@ -12,6 +12,7 @@ interface Flags {
   leaderElect?: true;
   leaseDuration: number;
   pollInterval: number;
+  stuckAfter: number;
   logLevel: string;
 }
 
@@ -36,6 +37,7 @@ const command: Command = new Command('evpipe-operator')
   .option('--leader-elect', 'work only while holding a Lease in $POD_NAMESPACE, under the name $POD_NAME')
   .addOption(durationOption('--lease-duration <time>', 'how long others wait for a silent leader', 1000, 15))
   .addOption(durationOption('--poll-interval <time>', "how often to read each agent's status", 50, 5))
+  .addOption(durationOption('--stuck-after <time>', 'how long one pass may run before /healthz fails', 50, 300))
   .addOption(new Option('--log-level <level>', 'the least level to log').choices(LOG_LEVELS).default('info'))
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : WRONG_USAGE));
 
@@ -52,6 +54,7 @@ const settings: OperatorSettings = {
   listen: flags.listen,
   watchNamespace: flags.watchNamespace === '' ? undefined : flags.watchNamespace,
   pollIntervalMs: flags.pollInterval,
+  stuckAfterMs: flags.stuckAfter,
   election: readElection(flags),
 };
 const log = createLogger('operator', flags.logLevel);

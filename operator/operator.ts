@@ -12,12 +12,11 @@ export interface OperatorSettings {
   listen: string;
   watchNamespace?: string;
   pollIntervalMs: number;
+  /** How long one pass may run before liveness fails. */
+  stuckAfterMs: number;
   /** Absent for an operator that is sure to be the only one. */
   election?: { namespace: string; identity: string; leaseSeconds: number };
 }
-
-/** Far above what a pass takes even when its calls time out. */
-const STUCK_PASS_MS = 5 * 60_000;
 
 /** Runs until `signal` aborts. It rejects only when it cannot start. */
 export async function runOperator(settings: OperatorSettings, log: Logger, signal: AbortSignal): Promise<void> {
@@ -34,7 +33,7 @@ export async function runOperator(settings: OperatorSettings, log: Logger, signa
   const server = await serve(settings.listen, {
     '/metrics': metricsRoute(metrics.registry),
     '/healthz': healthRoute(() =>
-      (controller?.queue.longestPassMs ?? 0) > STUCK_PASS_MS ? 'a reconcile pass is stuck' : undefined,
+      (controller?.queue.longestPassMs ?? 0) > settings.stuckAfterMs ? 'a reconcile pass is stuck' : undefined,
     ),
     // One that stands by is ready too, or a rolling upgrade would never end.
     '/readyz': healthRoute(() =>

@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
@@ -125,7 +127,47 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
     expect(await plane.operator.metric('evpipe_operator_watch_failures_total')).toBeGreaterThan(0);
   });
 
-  // This comes last, because it ends the file's own operator.
+  // The rest come last, because they end the file's own operator.
+  test('fails /healthz while a pass is stuck, and no longer', async () => {
+    await plane.operator.stop();
+    const namespace = await plane.namespace();
+    const held: Socket[] = [];
+    const silent = createServer((socket) => held.push(socket.on('error', () => undefined))).listen(0, '127.0.0.1');
+    await once(silent, 'listening');
+    const release = () => [silent.close(), ...held.map((socket) => socket.destroy())];
+    onTestFinished(() => void release());
+    await plane.api.call('POST', '/apis/admissionregistration.k8s.io/v1/validatingwebhookconfigurations', {
+      metadata: { name: 'silent' },
+      webhooks: [
+        {
+          name: 'silent.example.com',
+          clientConfig: { url: `https://127.0.0.1:${silent.address().port}` },
+          namespaceSelector: { matchLabels: { 'kubernetes.io/metadata.name': namespace.name } },
+          rules: [{ apiGroups: ['apps'], apiVersions: ['v1'], resources: ['daemonsets'], operations: ['*'] }],
+          failurePolicy: 'Ignore',
+          sideEffects: 'None',
+          admissionReviewVersions: ['v1'],
+        },
+      ],
+    });
+    const operator = await startOperator(plane.kubeconfig, [
+      '--stuck-after=300ms',
+      `--watch-namespace=${namespace.name}`,
+    ]);
+    onTestFinished(() => operator.stop('SIGKILL'));
+    const health = () => operator.httpStatus('/healthz');
+    expect(await health()).toBe(200);
+
+    // The API server takes a webhook up in its own time, so edits go on until it holds one.
+    const device = await namespace.createDevice();
+    let edits = 0;
+    await expect.poll(() => device.edit({ image: `edit-${++edits}` }).then(() => held.length)).toBeGreaterThan(0);
+    await expect.poll(health).toBe(503);
+    release();
+    await device.until('PodsPending');
+    await expect.poll(health).toBe(200);
+  });
+
   test('with --leader-elect works one at a time, in one namespace with rights only there', async () => {
     await plane.operator.stop();
     const [namespace, elsewhere] = [await plane.namespace(), await plane.namespace()];
