@@ -40,8 +40,10 @@ RUN apt-get update \
  && rm -rf /tmp/linked-packages /var/lib/apt/lists/* /var/cache/apt/*
 # `exec` leaves Node as the container's first process, where signals reach it.
 # Not sh, which drops the variables of device plugins whose names have a hyphen.
-RUN launcher() { printf '#!/bin/bash\nexec node /opt/evpipe/dist/%s/main.js "$@"\n' "$2" >"/usr/local/bin/$1"; } \
- && launcher evpipe cli && launcher evpipe-operator operator && launcher evpipe-agent dataplane/agent \
+# Left to itself, V8 grows the operator's young heap with the node's memory, and fills it with garbage.
+RUN launcher() { printf '#!/bin/bash\nexec node %s /opt/evpipe/dist/%s/main.js "$@"\n' "${3-}" "$2" >"/usr/local/bin/$1"; } \
+ && launcher evpipe cli && launcher evpipe-agent dataplane/agent \
+ && launcher evpipe-operator operator --max-semi-space-size=8 \
  && chmod 755 /usr/local/bin/evpipe*
 COPY --from=dependencies /src/node_modules /opt/evpipe/node_modules
 COPY --from=javascript /src/package.json /src/LICENSE /opt/evpipe/

@@ -7,7 +7,7 @@ import { messageOf } from '../service/errors.ts';
 import type { Logger } from '../service/logger.ts';
 import { fetchStatus } from './agents/fetch-status.ts';
 import { ClusterView } from './cluster-view.ts';
-import { DeviceReconciler, formerDeviceExists } from './device-reconciler.ts';
+import { DeviceReconciler, formerDeviceExists, type Statuses } from './device-reconciler.ts';
 import { EVENT_DEVICES, PIPELINES, type StoredDevice, type StoredPipeline } from './kinds.ts';
 import type { OperatorMetrics } from './metrics.ts';
 import { isProgress } from './problems.ts';
@@ -34,11 +34,11 @@ const GATHERING_MS = 50;
 const LONGEST_RUSH_MS = 60_000;
 
 /**
- * A Pipeline with no status yet already reads as in progress. Saying so at each step would triple the writes when
+ * A resource with no status yet already reads as in progress. Saying so at each step would triple the writes when
  * many EventDevices arrive at once, so while others wait for a pass it is left until there is an outcome.
  */
-function canWait(pipeline: StoredPipeline, status: PipelineStatus): boolean {
-  return readinessOf(pipeline.status) === undefined && isProgress(readinessOf(status)?.reason);
+function canWait(resource: StoredDevice | StoredPipeline, status: Pick<PipelineStatus, 'conditions'>): boolean {
+  return readinessOf(resource.status) === undefined && isProgress(readinessOf(status)?.reason);
 }
 
 /** Reconciles until its client's signal aborts. The unit of work is an EventDevice's name with all that refers to it. */
@@ -103,12 +103,20 @@ export class Controller {
     }
 
     const { statuses, next } = await reconciler.reconcile(device, attached);
+    if (!statuses || next.step === 'revisit') this.queue.addAfter(key, this.#settings.pollIntervalMs);
     const isRushed = this.queue.depth > 0 && performance.now() < reconciler.createdAt + LONGEST_RUSH_MS;
-    const due = (statuses?.pipelines ?? []).filter((each) => !isRushed || !canWait(...each));
-    const isDone = due.length === statuses?.pipelines.length && next.step !== 'revisit';
-    if (!isDone) this.queue.addAfter(key, this.#settings.pollIntervalMs);
-    if (statuses) await settleAll([this.#deviceWriter.write(device, statuses.device), this.#writePipelines(due)]);
+    if (statuses) await this.#report(device, statuses, isRushed);
     if (next.step === 'retry') throw next.error;
+  }
+
+  async #report(device: StoredDevice, statuses: Statuses, isRushed: boolean): Promise<void> {
+    const due = statuses.pipelines.filter((each) => !isRushed || !canWait(...each));
+    const deviceWaits = isRushed && canWait(device, statuses.device);
+    if (deviceWaits || due.length < statuses.pipelines.length) {
+      this.queue.addAfter(keyOf(device.metadata), this.#settings.pollIntervalMs);
+    }
+    const deviceWrites = deviceWaits ? [] : [this.#deviceWriter.write(device, statuses.device)];
+    await settleAll([...deviceWrites, this.#writePipelines(due)]);
   }
 
   #reconcilerFor(key: string, device: StoredDevice | undefined): DeviceReconciler | undefined {

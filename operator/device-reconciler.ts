@@ -26,9 +26,14 @@ interface Surroundings {
   defaults: ImageDefaults;
 }
 
+export interface Statuses {
+  device: EventDeviceStatus;
+  pipelines: [StoredPipeline, PipelineStatus][];
+}
+
 interface Pass {
   /** Absent while the agents have yet to be heard. */
-  statuses?: { device: EventDeviceStatus; pipelines: [StoredPipeline, PipelineStatus][] };
+  statuses?: Statuses;
   /** `retry`: a write failed. `revisit`: something is in the way whose end no watch would report. */
   next: { step: 'rest' | 'revisit' } | { step: 'retry'; error: unknown };
 }

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Cache } from '../../kube/cache.ts';
 import { KubeClient } from '../../kube/client.ts';
@@ -6,11 +7,20 @@ import { listAndWatch } from '../../kube/list-watch.ts';
 import { collectionPath, objectPath, type Manifest, type ResourceType, type Stored } from '../../kube/resources.ts';
 import { EVENT_DEVICES, PIPELINES } from '../../operator/kinds.ts';
 import { createLogger } from '../../service/logger.ts';
-import { operatorKubeconfig, startOperator } from '../../test/controller/support/operator-process.ts';
+import {
+  inClusterEnvironment,
+  operatorKubeconfig,
+  spawnOperator,
+} from '../../test/controller/support/operator-process.ts';
 import { startApiServer, type ApiServer } from '../../test/support/api-server.ts';
 
 export const NAMESPACE = 'default';
 
+/** What `npm run build` makes, and the image runs. */
+export const COMPILED = join(import.meta.dirname, '../../dist');
+
+/** As in the Dockerfile's launcher. */
+const HEAP_FLAG = '--max-semi-space-size=8';
 const DEADLINE_MS = 10 * 60_000;
 
 /** Resolves to how many milliseconds it took until `holds`. */
@@ -61,9 +71,10 @@ export class Cluster {
     this.#endings.push(end);
   }
 
-  /** With its default settings and its own rights. */
-  async startOperator(): ReturnType<typeof startOperator> {
-    const operator = await startOperator(await operatorKubeconfig(this.api));
+  /** As in its pod: compiled, with its default settings, and with its ServiceAccount's token. */
+  async startOperator(): ReturnType<typeof spawnOperator> {
+    const env = inClusterEnvironment(await operatorKubeconfig(this.api));
+    const operator = await spawnOperator([...process.execArgv, HEAP_FLAG, join(COMPILED, 'operator/main.js')], env);
     this.atEnd(() => operator.stop());
     return operator;
   }

@@ -14,6 +14,9 @@ const scenarios: Record<string, () => Promise<void>> = {
   fleet: async () => print('age of status, 1000 agents', await statusAge(1000, 5)),
 };
 
+// Only an orderly exit ends the API server and the operator.
+for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(1));
+
 const { args } = new Command('bench/operator')
   .addArgument(new Argument('[scenario...]', 'all if none is named').choices(Object.keys(scenarios)))
   .parse();

@@ -8,11 +8,12 @@ import { DAEMON_SETS, type Stored } from '../../kube/resources.ts';
 import { PIPELINES, type StoredPipeline } from '../../operator/kinds.ts';
 import { readinessOf } from '../../operator/status/summary.ts';
 import { workloadName } from '../../operator/workload/names.ts';
+import { inClusterEnvironment } from '../../test/controller/support/operator-process.ts';
 import { freePorts } from '../../test/support/api-server.ts';
-import { Cluster, filterStages, NAMESPACE, repeat, timeUntil } from './cluster.ts';
+import { Cluster, COMPILED, filterStages, NAMESPACE, repeat, timeUntil } from './cluster.ts';
 import { simulateNodes } from './nodes.ts';
 
-const AGENT = join(import.meta.dirname, '../../dataplane/agent/main.ts');
+const AGENT = join(COMPILED, 'dataplane/agent/main.js');
 const PIPELINES_PER_DEVICE = 10;
 /** Three rounds of polls. */
 const QUIET_MS = 15_000;
@@ -27,6 +28,10 @@ function peakMegabytes(pid: number | undefined): number {
   return Math.round((Number(kibibytes) * 1024) / 1e6);
 }
 
+async function apiServerCpuSeconds({ api }: Cluster): Promise<number> {
+  return Number(/^process_cpu_seconds_total (\S+)/m.exec(String(await api.call('GET', '/metrics')))?.[1]);
+}
+
 /** From sending a filter edit until a real agent on DPDK says that it runs it. */
 export function applyToLive(edits: number): Promise<{ medianMs: number; p95Ms: number }> {
   return Cluster.use(async (cluster) => {
@@ -39,7 +44,7 @@ export function applyToLive(edits: number): Promise<{ medianMs: number; p95Ms: n
     const [port = 0] = await freePorts(1);
     const name = workloadName('edge');
     const flags = ['--specs=/dev/null', `--config-map=${NAMESPACE}/${name}`, `--listen=127.0.0.1:${port}`];
-    const env = { ...process.env, KUBECONFIG: await cluster.api.kubeconfigFor(NAMESPACE, name) };
+    const env = inClusterEnvironment(await cluster.api.kubeconfigFor(NAMESPACE, name));
     const agent = spawn(process.execPath, [AGENT, ...flags, '--log-level=warn'], { env, stdio: 'inherit' });
     cluster.atEnd(() => agent.kill());
     const runs = async (generation: number | undefined): Promise<boolean> => {
@@ -74,9 +79,12 @@ export function converge(devices: number): Promise<Record<string, number>> {
     await pipelines.synced;
     simulateNodes(cluster, 1);
 
+    const [started, serverCpuBefore] = [performance.now(), await apiServerCpuSeconds(cluster)];
     const operator = await cluster.startOperator();
     const startMB = peakMegabytes(operator.pid);
-    const seconds = Math.round((await untilReady(pipelines, count)) / 100) / 10;
+    await untilReady(pipelines, count);
+    const seconds = Math.round((performance.now() - started) / 100) / 10;
+    const serverCpuSeconds = Math.round(((await apiServerCpuSeconds(cluster)) - serverCpuBefore) * 10) / 10;
     const writes = (): Promise<number> => operator.metric('evpipe_operator_writes_total');
     const writesBefore = await writes();
     const cpuSeconds = Math.round((await operator.metric('process_cpu_seconds_total')) * 10) / 10;
@@ -84,6 +92,7 @@ export function converge(devices: number): Promise<Record<string, number>> {
     return {
       seconds,
       cpuSeconds,
+      serverCpuSeconds,
       writes: writesBefore,
       startMB,
       peakMB: peakMegabytes(operator.pid),

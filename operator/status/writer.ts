@@ -41,10 +41,12 @@ export class StatusWriter<Item extends Stored & { status?: Status }> {
       { op: 'replace', path: '/metadata/resourceVersion', value: metadata.resourceVersion },
       { op: 'add', path: '/status', value },
     ];
+    // Looking for unknown fields only to warn of them makes the API server decode the object once more.
+    const query = { fieldValidation: 'Ignore' };
     metrics.writes.inc({ kind: this.#type.kind });
     try {
       await this.#cache.writeThrough(keyOf(metadata), () =>
-        client.call({ method: 'PATCH', path, body, contentType: 'application/json-patch+json' }),
+        client.call({ method: 'PATCH', path, query, body, contentType: 'application/json-patch+json' }),
       );
     } catch (error) {
       if (hasStatus(error, CONFLICT, NOT_FOUND)) return;
