@@ -33,7 +33,9 @@ function memoryArguments({ hugepages, pageSize, bytes }: MemoryPlan, grant?: Hug
     if (problem !== undefined) throw new DataplaneError(problem);
     return ['--huge-dir', grant.directory, '--huge-unlink', '--no-shconf'];
   }
-  if (hugepages && freeHugepageBytes(pageSize) >= bytes) return ['--in-memory', '--single-file-segments'];
+  if (hugepages && freeHugepageBytes(pageSize) >= bytes && native().mayUseHugepages()) {
+    return ['--in-memory', '--single-file-segments'];
+  }
   const available = process.availableMemory();
   if (available >= bytes) return ['--no-huge', '--no-shconf'];
   throw new DataplaneError(

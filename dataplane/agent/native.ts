@@ -15,6 +15,7 @@ export interface Native {
   start(count: number, args: string[], packetBuffers: number): void;
   dpdkVersion(): string;
   allowedCpus(cpus: Uint32Array, most: number): number;
+  mayUseHugepages(): boolean;
   takeLog(): string;
   buffersInUse(): number;
   heapInUse(): number;
@@ -68,6 +69,7 @@ const signatures: Record<keyof Native, [string, string]> = {
   start: ['int', 'int, const char **, uint32_t'],
   dpdkVersion: ['const char *', ''],
   allowedCpus: ['int', 'void *, int'],
+  mayUseHugepages: ['bool', ''],
   takeLog: ['const char *', ''],
   buffersInUse: ['uint32_t', ''],
   heapInUse: ['uint64_t', ''],

@@ -12,6 +12,7 @@
 #include <rte_version.h>
 #include <sched.h>
 #include <stdlib.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #define MOST_ARGUMENTS 64
@@ -96,6 +97,12 @@ int evpipe_allowed_cpus(uint32_t *cpus, int most) {
         if (CPU_ISSET(cpu, &allowed))
             cpus[count++] = cpu;
     return count;
+}
+
+/* Older releases give up on a page whose NUMA node they cannot ask for, as in a container without SYS_NICE. */
+bool evpipe_may_use_hugepages(void) {
+    return RTE_VERSION >= RTE_VERSION_NUM(24, 11, 0, 0) || syscall(SYS_get_mempolicy, NULL, NULL, 0, NULL, 0) == 0 ||
+           errno != EPERM;
 }
 
 uint32_t evpipe_buffers_in_use(void) {

@@ -20,6 +20,8 @@ int evpipe_start(int argc, const char **argv, uint32_t packet_buffers);
 const char *evpipe_dpdk_version(void);
 /* Fills `cpus` from the affinity mask, and returns how many it holds. Needs no evpipe_start(). */
 int evpipe_allowed_cpus(uint32_t *cpus, int most);
+/* Whether DPDK may make the system calls that hugepages take. Needs no evpipe_start(). */
+bool evpipe_may_use_hugepages(void);
 /* What DPDK logged since the last call. */
 const char *evpipe_take_log(void);
 uint32_t evpipe_buffers_in_use(void);

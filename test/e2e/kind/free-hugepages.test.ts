@@ -1,0 +1,23 @@
+/** `evpipe run` on the machine itself. It is here because only this suite has hugepages reserved. */
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { startRun } from '../../support/evpipe.ts';
+import { preloading } from '../../support/traffic.ts';
+
+async function hugepageKibibytes(env?: Record<string, string>) {
+  const run = startRun(['-f', 'examples/self-test.yaml'], { env });
+  await run.logged('running');
+  const held = /^HugetlbPages:\s+(\d+)/m.exec(readFileSync(`/proc/${run.child.pid}/status`, 'utf8'))?.[1];
+  await run.stop();
+  return Number(held);
+}
+
+test('a run uses hugepages that are free', async () => {
+  expect(await hugepageKibibytes()).toBeGreaterThan(32 * 1024);
+});
+
+test("it still runs where a container's seccomp profile refuses NUMA calls", async () => {
+  execFileSync('make', ['--silent', 'build/test/no_numa_calls.so']);
+  await expect(hugepageKibibytes(preloading('no_numa_calls'))).resolves.not.toBeNaN();
+});
