@@ -1,11 +1,22 @@
 import { afterAll, beforeAll, expect } from 'vitest';
-import { createNamespace, get, installOperator, kubectl, OPERATOR_NAMESPACE, waitFor, WORKER } from './cluster.ts';
+import { pipeline } from '../../support/evpipe.ts';
+import {
+  apply,
+  createNamespace,
+  get,
+  installOperator,
+  kubectl,
+  OPERATOR_NAMESPACE,
+  waitFor,
+  WORKER,
+} from './cluster.ts';
 import type { DataplanePod } from './dataplane-pod.ts';
 import { DNS, dnsExample, NTP } from './dns-example.ts';
 import { story } from './story.ts';
-import { connectWire, type Wire } from './wire.ts';
+import { connectWire, downloadAcrossWire, type Wire } from './wire.ts';
 
 const NAMESPACE = 'traffic';
+const DOWNLOAD_BYTES = 100 * 2 ** 20;
 const example = dnsExample(NAMESPACE);
 const step = story();
 const expected = { arrivals: [] as string[], dropped: 0 };
@@ -121,6 +132,24 @@ step('traffic goes on while the operator is gone, and status catches up when it 
   await installOperator();
   await expectCountsInStatus();
   await expectSamePod();
+});
+
+step('with a Pipeline for each direction, a large HTTP download crosses whole, with offloads on', async () => {
+  const both = [
+    ['requests', 'wan', 'lan'],
+    ['replies', 'lan', 'wan'],
+  ].map(([name, from, to]) =>
+    pipeline(name, { ingress: [{ interface: from, match: 'tcp port 80' }], egress: { interface: to } }),
+  );
+  for (const each of both) await apply({ ...each, metadata: { ...each.metadata, namespace: NAMESPACE } });
+  await waitFor('condition=Ready', '-n', NAMESPACE, 'pipeline/requests', 'pipeline/replies');
+
+  const { served, fetched } = await downloadAcrossWire(DOWNLOAD_BYTES);
+  expect(fetched).toEqual(served);
+  expect(fetched.bytes).toBe(DOWNLOAD_BYTES);
+  expect(await pod.metric('evpipe_pipeline_transmitted_packets_total', { pipeline: 'replies' })).toBeGreaterThan(1000);
+  await expectSamePod();
+  await kubectl('delete', '-n', NAMESPACE, 'pipeline/requests', 'pipeline/replies');
 });
 
 step('deleting the resources leaves nothing behind', async () => {

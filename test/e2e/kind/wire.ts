@@ -3,7 +3,8 @@ import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
 import { expect, vi } from 'vitest';
-import { CLUSTER, run } from './cluster.ts';
+import { CLUSTER, run, WORKER } from './cluster.ts';
+import { onNode } from './nodes.ts';
 
 const datagrams = (port: number, count: number, label: string) =>
   Array.from({ length: count }, (_, index) => `${port} ${label} ${index}`);
@@ -42,6 +43,36 @@ export async function connectWire(ports: number[]) {
       await closed;
     },
   };
+}
+
+const DIGEST = `const digest = (body) =>
+  console.log(JSON.stringify({ bytes: body.length, sha256: require('crypto').hash('sha256', body) }));`;
+
+/** The outside host fetches random bytes from the inside one, and each says what it had. */
+export async function downloadAcrossWire(bytes: number) {
+  const serve = `const body = require('crypto').randomBytes(${bytes});
+    const server = require('http').createServer((_, reply) => reply.setHeader('connection', 'close').end(body, () => server.close()));
+    server.listen(80, () => digest(body));
+    setTimeout(process.exit, 120_000).unref();`;
+  const download = `fetch('http://192.0.2.2/').then(async (reply) => digest(await reply.bytes()));`;
+  const inHost = (host: string, script: string) => [
+    'ip',
+    'netns',
+    'exec',
+    host,
+    '/opt/wire/node',
+    '--eval',
+    DIGEST + script,
+  ];
+
+  for (const host of ['outside', 'inside']) {
+    await onNode(WORKER, 'ip', 'netns', 'exec', host, 'ethtool', '--offload', 'eth0', 'tx', 'on', 'tso', 'on');
+  }
+  const server = spawn('docker', ['exec', WORKER, ...inHost('inside', serve)], {
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  const [served] = await once(createInterface(server.stdout), 'line');
+  return { served: JSON.parse(served), fetched: JSON.parse(await onNode(WORKER, ...inHost('outside', download))) };
 }
 
 export type Wire = Awaited<ReturnType<typeof connectWire>>;
