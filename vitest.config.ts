@@ -12,12 +12,17 @@ const onRealParts = (name, minutes, pollMs = 25) => ({
   },
 });
 
+/** These compare how work is shared, so they get both CPUs. Other dataplane tests spend half their time waiting. */
+const SHARES = ['test/dataplane/{order,overload}.test.ts'];
+const { test: dataplane } = onRealParts('dataplane', 3);
+
 export default defineConfig({
   test: {
     projects: [
       { test: { name: 'unit', include: ['**/*.test.ts'], exclude: ['test', 'node_modules'], testTimeout: 60_000 } },
       onRealParts('chart', 1),
-      onRealParts('dataplane', 3),
+      { test: { ...dataplane, exclude: SHARES, fileParallelism: true, maxWorkers: 2, sequence: { groupOrder: 1 } } },
+      { test: { ...dataplane, name: 'shares', include: SHARES, sequence: { groupOrder: 2 } } },
       onRealParts('examples', 3),
       onRealParts('controller', 2),
       onRealParts('e2e', 6, 500),
