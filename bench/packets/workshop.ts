@@ -45,7 +45,7 @@ export class Workshop {
     rmSync(this.folder, { recursive: true, force: true });
   }
 
-  /** Without its two clock reads for each packet and stage, which nearly halve its rate. */
+  /** Without its two clock reads for each packet and stage, so that it is at its best. */
   #buildExample(): void {
     if (!existsSync(EXAMPLE)) throw new Error('the benchmark needs: apt-get install dpdk dpdk-dev dpdk-doc');
     const folder = join(this.folder, 'example');

@@ -19,6 +19,7 @@ import { LinkWatch } from './links.ts';
 import { native } from './native.ts';
 import { findPciAddresses, type Networks } from './pci.ts';
 import { compile, type Program } from './program.ts';
+import { watchThrottling } from './throttling.ts';
 import { Watchdog } from './watchdog.ts';
 
 const POLL_MS = { inputs: 10, failures: 250 };
@@ -50,6 +51,7 @@ export class Dataplane {
   readonly #engine: Engine;
   readonly #watchdog = new Watchdog();
   readonly #warnings = new Set<string>();
+  readonly #findThrottling: (() => string | undefined) | undefined;
   #applyError: string | undefined;
   #work: Promise<unknown> = Promise.resolve();
   #state: 'running' | 'stopping' | 'stopped' = 'running';
@@ -78,6 +80,7 @@ export class Dataplane {
     this.ledger = new Ledger([...this.interfaces.keys()], device.workers);
     this.links = new LinkWatch([...this.interfaces.values()], log);
     this.#engine = new Engine(program, this.interfaces, this.ledger);
+    this.#findThrottling = pod && watchThrottling();
   }
 
   get plan(): Plan {
@@ -155,6 +158,8 @@ export class Dataplane {
 
   status(): AgentStatus {
     const { device, pipelines } = this.#engine.program.specs;
+    const throttling = this.#findThrottling?.();
+    if (throttling !== undefined) this.#warn(throttling);
     this.#gatherWarnings();
     return {
       instance: this.#instance,

@@ -3,6 +3,7 @@ import type { Dataplane } from './dataplane.ts';
 import { readInterfaceStatistics, readSchedulerStatistics } from './insight.ts';
 import type { Account } from './ledger.ts';
 import { native } from './native.ts';
+import { throttledSeconds } from './throttling.ts';
 
 /** The labels' values, then the sample's. */
 type Sample = [...string[], number];
@@ -119,6 +120,12 @@ export const families: Family[] = [
     help: "DPDK's memory that is allocated, packet buffers included.",
     labels: [],
     read: () => [[native().heapInUse()]],
+  },
+  {
+    name: 'evpipe_cpu_throttled_seconds_total',
+    help: "The time for which the container's CPU limit held its threads back.",
+    labels: [],
+    read: () => [[throttledSeconds() ?? 0]],
   },
   // prom-client's default metrics have these two, and would wake the agent every 10 ms to time its event loop.
   {
