@@ -5,14 +5,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-void interface_init(struct evpipe_interface *interface, const struct interface_ops *ops) {
-    *interface = (struct evpipe_interface){.ops = ops, .wake_fd = -1, .transmit_lock = PTHREAD_MUTEX_INITIALIZER};
-}
-
 void *interface_create(size_t bytes, const struct interface_ops *ops) {
     struct evpipe_interface *interface = calloc(1, bytes);
     if (interface)
-        interface_init(interface, ops);
+        *interface = (struct evpipe_interface){.ops = ops, .wake_fd = -1, .transmit_lock = PTHREAD_MUTEX_INITIALIZER};
     else
         fail("there is no memory for an interface");
     return interface;

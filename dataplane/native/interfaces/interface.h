@@ -49,10 +49,7 @@ struct evpipe_interface {
     pthread_mutex_t transmit_lock;
 };
 
-/* Clears the common part, with no receive queue and no wake_fd. */
-void interface_init(struct evpipe_interface *, const struct interface_ops *);
-
-/* Allocates a kind's struct, cleared and with that done. NULL with an error. */
+/* Allocates a kind's struct, cleared, with no receive queue and no wake_fd. Returns NULL after fail(). */
 void *interface_create(size_t bytes, const struct interface_ops *);
 
 /* Both keep their first message for the agent, and may be called from any thread. A failure ends the run. */

@@ -130,12 +130,9 @@ static int open_writer(struct pcap_interface *pcap, const char *path) {
 }
 
 struct evpipe_interface *evpipe_open_pcap(const char *read_path, const char *write_path, bool loop) {
-    struct pcap_interface *pcap = calloc(1, sizeof *pcap);
-    if (!pcap) {
-        fail("there is no memory for an interface");
+    struct pcap_interface *pcap = interface_create(sizeof *pcap, &ops);
+    if (!pcap)
         return NULL;
-    }
-    interface_init(&pcap->interface, &ops);
     pcap->loop = loop;
     if ((read_path && open_reader(pcap, read_path) < 0) || (write_path && open_writer(pcap, write_path) < 0)) {
         evpipe_interface_close(&pcap->interface);
