@@ -38,7 +38,7 @@ describe('a fault gives one line, with file, line, field and mend', () => {
     [device().replace('kind', 'Kind'), '2:1: Kind: unknown field: did you mean "kind"?'],
     [device().replace('EventDevice', 'eventdevice'), /2:1: kind: .*did you mean "EventDevice"/],
     [device().replace('evpipe.dev', 'evpipe.io'), /1:1: apiVersion: .*evpipe.dev\/v1alpha1/],
-    [pipeline({ egress: undefined }), '4:1: spec.egress: missing: add it. Where they leave.'],
+    [pipeline({ egress: undefined }), '4:1: spec: a Pipeline with no stages needs an egress'],
     [pipeline({ ingress: '{interface: wan}' }), /spec.ingress: must be a list, not a map: start each entry with "- "/],
     [stage('filtr: {expression: tcp}'), '5:26: spec.stages[0].filtr: unknown field: did you mean "filter"?'],
     [stage('filter: {expression: tcp port}'), /5:35: spec.stages\[0\].filter.expression: .*syntax/],

@@ -5,6 +5,14 @@ export const AGENT_PORT = 9464;
 const count = z.number().min(0);
 const countsByName = z.record(z.string(), count);
 
+const stageReport = z.object({
+  packets: count,
+  /** The kind's own counters. Those at zero are left out. */
+  counters: countsByName.optional(),
+  /** What else the kind has to tell, such as top talkers. */
+  details: z.record(z.string(), z.unknown()).optional(),
+});
+
 /** What happened to packets since the dataplane started. `evpipe run -o json` prints this. */
 export const report = z.object({
   /** For how long packets flowed, without start-up. */
@@ -17,7 +25,7 @@ export const report = z.object({
       transmitted: count,
       /** By `stage/reason`, `ingress/reason` or `egress/reason`. Reasons that never happened are left out. */
       dropped: countsByName,
-      stages: z.record(z.string(), z.object({ packets: count })),
+      stages: z.record(z.string(), stageReport),
     }),
   ),
   /** An interface's `dropped` holds the packets that it received and no Pipeline got, by reason. */

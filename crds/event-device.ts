@@ -60,6 +60,9 @@ export const dataplaneSettings = z.object({
     .default('sleep')
     .describe('What a worker does with no packets: sleep gives the CPU back, spin answers soonest.'),
   hugepages: hugepages.prefault({}).describe('The memory that holds packets and queues.'),
+  tableMemory: memorySize
+    .default('256Mi')
+    .describe("Ordinary memory for the tables of all Pipelines' stages, such as rules, routes and flows."),
   tuning: tuning.prefault({}).describe("The scheduler's knobs. The defaults suit most uses."),
   interfaces: listMap(z.array(interfaceSpec).min(1).max(16), 'name').describe('Where packets come in and go out.'),
 });

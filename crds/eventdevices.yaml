@@ -131,6 +131,12 @@ spec:
                       type: string
                       maxLength: 8
                       pattern: ^[1-9][0-9]*(Mi|Gi)$
+                tableMemory:
+                  description: Ordinary memory for the tables of all Pipelines' stages, such as rules, routes and flows.
+                  type: string
+                  default: 256Mi
+                  maxLength: 8
+                  pattern: ^[1-9][0-9]*(Mi|Gi)$
                 tuning:
                   description: The scheduler's knobs. The defaults suit most uses.
                   type: object

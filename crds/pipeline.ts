@@ -1,5 +1,14 @@
 import { z } from 'zod';
-import { API_VERSION, filterExpression, listMap, localName, metadata, priority, resourceName } from './fields.ts';
+import {
+  API_VERSION,
+  filterExpression,
+  listMap,
+  localName,
+  metadata,
+  priority,
+  resourceName,
+  withRule,
+} from './fields.ts';
 import { stageSpec } from './stages.ts';
 
 const ingressSpec = z
@@ -32,17 +41,23 @@ const ingressSpec = z
   })
   .describe('An interface to take packets from.');
 
-export const pipelineSpec = z
-  .strictObject({
+export const pipelineSpec = withRule(
+  z.strictObject({
     device: resourceName.describe('The EventDevice, in the same namespace, that runs this Pipeline.'),
     paused: z.boolean().default(false).describe('Stops taking packets in. Those inside finish.'),
     ingress: listMap(z.array(ingressSpec).min(1).max(16), 'interface').describe('Where packets come from.'),
     stages: listMap(z.array(stageSpec).max(32), 'name').default([]).describe('What is done to them, in order.'),
     egress: z
       .strictObject({ interface: localName.describe("One of the EventDevice's interfaces.") })
-      .describe('Where they leave.'),
-  })
-  .describe('Where packets come from, what is done to them, and where they leave.');
+      .optional()
+      .describe('Where they leave after the last stage. Not needed if the stages name every way out.'),
+  }),
+  {
+    cel: 'has(self.egress) || size(self.stages) > 0',
+    holds: ({ egress, stages }) => egress !== undefined || stages.length > 0,
+    message: 'a Pipeline with no stages needs an egress',
+  },
+).describe('Where packets come from, what is done to them, and where they leave.');
 
 export const pipeline = z
   .strictObject({ apiVersion: z.literal(API_VERSION), kind: z.literal('Pipeline'), metadata, spec: pipelineSpec })

@@ -1,27 +1,20 @@
 import { z } from 'zod';
-import { exactlyOneOf, filterExpression, localName, priority } from './fields.ts';
+import { exactlyOneOf, localName, priority } from './fields.ts';
+import { classify } from './stages/classify.ts';
+import { filter } from './stages/filter.ts';
+import { mirror } from './stages/mirror.ts';
+import { rewrite } from './stages/rewrite.ts';
+import { work } from './stages/work.ts';
 
 export const MAX_WORKERS = 32;
 
-const cycles = z.int().min(0).max(100_000_000);
-
+/** Each has its two halves in the folder of its name under dataplane/stages. */
 export const stageKinds = {
-  filter: z
-    .strictObject({
-      expression: filterExpression.describe('A tcpdump expression, with addresses in place of host names.'),
-    })
-    .describe('Keeps the packets that match, and drops the rest as filtered.'),
-  rewrite: z
-    .strictObject({
-      swapMacs: z.boolean().default(false).describe('Exchanges the source and destination MAC addresses.'),
-    })
-    .describe('Changes headers.'),
-  work: z
-    .strictObject({
-      cycles: cycles.default(0).describe('CPU cycles to spend on each packet.'),
-      jitter: cycles.default(0).describe('Each packet takes a random 0 to this many cycles more.'),
-    })
-    .describe('Spends CPU time on each packet, for benchmarks.'),
+  classify,
+  filter,
+  mirror,
+  rewrite,
+  work,
 };
 
 export const schedule = z.enum(['atomic', 'ordered', 'parallel']);
@@ -41,7 +34,9 @@ export const stageSpec = exactlyOneOf(
       .describe('What makes a flow. fiveTuple and addresses are the same in both directions; fixed is one flow.'),
     priority: priority
       .optional()
-      .describe("Of the stage's queue, from 0 (highest) to 255. That of the most urgent ingress if absent."),
+      .describe(
+        "Of the stage's queue, from 0 (highest) to 255. If absent, that of the most urgent ingress or classify rule that leads to it.",
+      ),
     workers: z
       .array(
         z
@@ -66,4 +61,5 @@ export const stageSpec = exactlyOneOf(
 
 export type Schedule = z.output<typeof schedule>;
 export type FlowKey = z.output<typeof flowKey>;
+export type StageSettings<Kind extends keyof typeof stageKinds> = z.output<(typeof stageKinds)[Kind]>;
 export type StageSpec = z.output<typeof stageSpec>;

@@ -9,6 +9,7 @@ export const SEVERITIES = {
   InvalidSpec: 'stalled',
   InvalidFilter: 'stalled',
   UnknownInterface: 'stalled',
+  UnknownReference: 'stalled',
   IngressConflict: 'stalled',
   DriverLimit: 'stalled',
   InsufficientMemory: 'stalled',

@@ -18,7 +18,7 @@ function named({ metadata, spec }: Resource<'Pipeline'>): NamedPipeline {
 }
 
 /** Admits Pipelines one by one as the operator does, so that of two in conflict the younger is refused. */
-export function pipelineProblems(device: DevicePlan, pipelines: Resource<'Pipeline'>[]): string[] {
+function pipelineProblems(device: DevicePlan, pipelines: Resource<'Pipeline'>[]): string[] {
   const admitted: NamedPipeline[] = [];
   return pipelines.flatMap((pipeline) => {
     const refusals = checkPipeline(device, admitted, named(pipeline));

@@ -1,4 +1,4 @@
-import type { Hop, Plan } from '../../dataplane/plan/plan.ts';
+import type { Hop, Plan, Way } from '../../dataplane/plan/plan.ts';
 import { printable } from '../terminal.ts';
 import { describeInterface, describeNumbered, describeStage } from './phrases.ts';
 
@@ -40,6 +40,16 @@ function hopLines({ queue, schedule, workers, stages }: Hop): string[] {
   ];
 }
 
+function waysOf({ stages, next }: Hop): { way: Way; label?: string }[] {
+  return [
+    ...stages.flatMap(({ name, exits, copiesTo }) => [
+      ...exits.map((way) => ({ way, label: name })),
+      ...(copiesTo === undefined ? [] : [{ way: { interface: copiesTo }, label: `${name}: copies` }]),
+    ]),
+    ...(next ? [{ way: next }] : []),
+  ];
+}
+
 function drawDevice({ device, pipelines }: Plan, id: string): Diagram {
   const interfaceId = (name: string): string => `${id}i${device.interfaces.findIndex((spec) => spec.name === name)}`;
   const hopId = ({ queue }: Hop): string => `${id}q${queue}`;
@@ -55,15 +65,21 @@ function drawDevice({ device, pipelines }: Plan, id: string): Diagram {
     boxes: hops.map((hop) => ({ id: hopId(hop), shape: 'hop', lines: hopLines(hop) })),
     frames: [],
   }));
-  const arrows = pipelines.flatMap(({ ingress, hops, egress }): Arrow[] => {
-    const stop = (index: number): string => (hops[index] ? hopId(hops[index]) : interfaceId(egress));
+  const arrows = pipelines.flatMap(({ ingress, hops }): Arrow[] => {
+    const stop = (way: Way): string =>
+      'hop' in way
+        ? hops
+            .slice(way.hop, way.hop + 1)
+            .map(hopId)
+            .join()
+        : interfaceId(way.interface);
     return [
       ...ingress.map((entry) => ({
         from: interfaceId(entry.interface),
-        to: stop(0),
+        to: stop({ hop: 0 }),
         label: entry.match && shorten(printable(entry.match.expression)),
       })),
-      ...hops.map((_, index) => ({ from: stop(index), to: stop(index + 1) })),
+      ...hops.flatMap((hop) => waysOf(hop).map(({ way, label }) => ({ from: hopId(hop), to: stop(way), label }))),
     ];
   });
   return { frames: [{ id, title: `EventDevice ${device.name}`, boxes, frames }], arrows };

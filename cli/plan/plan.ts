@@ -9,7 +9,7 @@ import { planAsMermaid } from './mermaid.ts';
 import { planAsText } from './text.ts';
 
 /** Compiled for the packet path, and of no use to a reader. */
-const COMPILED_FIELDS = ['settings', 'program'];
+const COMPILED_FIELDS = ['settings', 'program', 'counters'];
 
 function planAsJson(plans: Plan[]): string {
   return `${JSON.stringify({ plans }, (key, value: unknown) => (COMPILED_FIELDS.includes(key) ? undefined : value), 2)}\n`;

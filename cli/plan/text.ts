@@ -1,6 +1,6 @@
 import { formatBytes, toBytes } from '../../crds/units.ts';
 import { drivers } from '../../dataplane/plan/drivers.ts';
-import type { DevicePlan, Hop, IngressPlan, MemoryPlan, PipelinePlan, Plan } from '../../dataplane/plan/plan.ts';
+import type { DevicePlan, Hop, IngressPlan, MemoryPlan, PipelinePlan, Plan, Way } from '../../dataplane/plan/plan.ts';
 import { counted, formatCount, indent, joinBlocks, printable, table, type Paint } from '../terminal.ts';
 import { describeInterface, describeNumbered, describeStage } from './phrases.ts';
 
@@ -15,13 +15,14 @@ function noteLines(notes: string[], paint: Paint): string[] {
   return notes.map((note) => paint('yellow', `note: ${printable(note)}`));
 }
 
-function memoryLines({ hugepages, pageSize, bytes, packetBuffers, parts }: MemoryPlan): string[] {
+function memoryLines({ hugepages, pageSize, bytes, packetBuffers, tableBytes, parts }: MemoryPlan): string[] {
   const source = hugepages
     ? `in ${counted(bytes / toBytes(pageSize), 'hugepage')} of ${pageSize}`
     : 'of ordinary memory';
   return [
     `${formatBytes(bytes)} ${source}, with room for ${counted(packetBuffers, 'packet')}`,
     parts.map((part) => `${part.name} ${formatBytes(part.bytes)}`).join(', '),
+    `up to ${formatBytes(tableBytes)} of ordinary memory for stages' tables`,
   ];
 }
 
@@ -57,14 +58,31 @@ function ingressRows({ interface: name, match, priority, weight, overflow, backl
   ]);
 }
 
-function hopRows(hop: Hop, paint: Paint): Row[] {
+function describeWay(way: Way, hops: Hop[]): string {
+  if ('interface' in way) return way.interface;
+  return `queue ${hops[way.hop]?.queue ?? ''}${way.priority === undefined ? '' : ` at priority ${way.priority}`}`;
+}
+
+/** Packets go on to the hop below, unless a row says otherwise. */
+function nextRows({ next }: Hop, index: number, hops: Hop[]): Row[] {
+  return !next || ('hop' in next && next.hop === index + 1) ? [] : [[`to ${describeWay(next, hops)}`, '']];
+}
+
+function hopRows(hop: Hop, hops: Hop[], paint: Paint): Row[] {
   const facts = [
     paint('bold', hop.schedule),
     describeNumbered('worker', hop.workers) + (hop.singleLink ? ' (single link)' : ''),
     `priority ${hop.priority}`,
     ...(hop.buckets > 1 ? [`${formatCount(hop.buckets)} flow buckets by ${hop.flowKey}`] : []),
   ];
-  const stages = table(hop.stages.map((stage) => [paint('green', stage.name), describeStage(stage)]));
+  const stages = table(
+    hop.stages.flatMap((stage) => [
+      [paint('green', stage.name), describeStage(stage)],
+      ...(stage.exits.length > 0
+        ? [['', `sends to ${stage.exits.map((way) => describeWay(way, hops)).join(', ')}`]]
+        : []),
+    ]),
+  );
   const fused =
     hop.stages.length > 1 ? [`fused: these ${hop.stages.length} stages share one trip through the scheduler`] : [];
   return labelled(`queue ${hop.queue}`, [
@@ -74,14 +92,17 @@ function hopRows(hop: Hop, paint: Paint): Row[] {
 }
 
 function pipelineBlock(pipeline: PipelinePlan, paint: Paint): string[] {
-  const { name, paused, ingress, hops, egress, window, vectorSize, notes } = pipeline;
+  const { name, paused, ingress, hops, window, vectorSize, notes } = pipeline;
   const stageCount = hops.reduce((sum, hop) => sum + hop.stages.length, 0);
   const facts = [
     ...(paused ? ['paused'] : []),
     `${counted(stageCount, 'stage')} in ${counted(hops.length, 'hop')}`,
     `up to ${counted(window, 'packet')} inside and ${vectorSize} in one event`,
   ];
-  const rows = [...ingress.flatMap(ingressRows), ...hops.flatMap((hop) => hopRows(hop, paint)), [`to ${egress}`, '']];
+  const rows = [
+    ...ingress.flatMap(ingressRows),
+    ...hops.flatMap((hop, index) => [...hopRows(hop, hops, paint), ...nextRows(hop, index, hops)]),
+  ];
   return [
     `${paint('bold', `Pipeline ${name}`)}: ${facts.join(', ')}`,
     ...indent([...table(rows), ...noteLines(notes, paint)]),

@@ -1,6 +1,7 @@
 import type { Report } from '../../crds/agent-status.ts';
 import { drivers } from '../../dataplane/plan/drivers.ts';
 import type { DevicePlan, PipelinePlan, Plan } from '../../dataplane/plan/plan.ts';
+import { egressInterfaces } from '../../dataplane/plan/ways.ts';
 import { describeInterface, describeStage } from '../plan/phrases.ts';
 import { counted, formatCount, indent, joinBlocks, printable, table, type Paint, type Style } from '../terminal.ts';
 
@@ -54,7 +55,11 @@ function steps({ received, created, transmitted, dropped, stages }: PipelineRepo
       ...take(stage.name),
     ]),
     ...drops.map(({ step }) => step),
-    { label: 'transmitted', packets: transmitted, detail: `to ${plan.egress}` },
+    {
+      label: 'transmitted',
+      packets: transmitted,
+      detail: `to ${[...new Set([...egressInterfaces(plan.hops), ...planned.flatMap(({ copiesTo }) => copiesTo ?? [])])].join(', ')}`,
+    },
   ];
 }
 

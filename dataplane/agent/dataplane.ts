@@ -22,7 +22,7 @@ import { compile, type Program } from './program.ts';
 import { watchThrottling } from './throttling.ts';
 import { Watchdog } from './watchdog.ts';
 
-const POLL_MS = { inputs: 10, failures: 250 };
+const POLL_MS = { inputs: 10, failures: 250, attendants: 200, files: 1000 };
 
 /** A device that keeps buffers, as net_pcap does with infinite_rx, could leave the workers waiting for ever. */
 function checkBuffers(device: DevicePlan): void {
@@ -35,6 +35,8 @@ function checkBuffers(device: DevicePlan): void {
 interface StartOptions {
   log: Logger;
   hugepages?: HugepageGrant;
+  /** Replaces a stage when a file that it reads changes, as a pod always does. */
+  followsFiles?: boolean;
   /** Absent outside a pod. */
   pod?: { networks?: Networks };
 }
@@ -52,12 +54,17 @@ export class Dataplane {
   readonly #watchdog = new Watchdog();
   readonly #warnings = new Set<string>();
   readonly #findThrottling: (() => string | undefined) | undefined;
+  readonly #timers: NodeJS.Timeout[] = [];
   #applyError: string | undefined;
+  #fileError: string | undefined;
   #work: Promise<unknown> = Promise.resolve();
   #state: 'running' | 'stopping' | 'stopped' = 'running';
 
-  static start(specs: AcceptedSpecs, options: StartOptions): Promise<Dataplane> {
-    return Promise.resolve().then(() => new Dataplane(compile(specs), options));
+  static async start(specs: AcceptedSpecs, options: StartOptions): Promise<Dataplane> {
+    const dataplane = new Dataplane(compile(specs), options);
+    await dataplane.#engine.start();
+    dataplane.#attend(options.pod !== undefined || options.followsFiles === true);
+    return dataplane;
   }
 
   private constructor(program: Program, { log, hugepages: grant, pod }: StartOptions) {
@@ -76,10 +83,16 @@ export class Dataplane {
     const numaWarning = hugepages ? findNumaWarning(cpus, device.memory.pageSize) : undefined;
     if (numaWarning !== undefined) this.#warn(numaWarning);
     this.interfaces = openInterfaces(device.interfaces, { isPod: pod !== undefined, pciAddresses });
+    for (const { pointer, spec } of this.interfaces.values()) native().interfaceSetMtu(pointer, spec.mtu ?? 0);
     checkBuffers(device);
     this.ledger = new Ledger([...this.interfaces.keys()], device.workers);
     this.links = new LinkWatch([...this.interfaces.values()], log);
-    this.#engine = new Engine(program, this.interfaces, this.ledger);
+    this.#engine = new Engine(program, {
+      interfaces: this.interfaces,
+      ledger: this.ledger,
+      isUp: (name) => this.links.states.get(name)?.up === true,
+      warn: (warning) => this.#warn(warning),
+    });
     this.#findThrottling = pod && watchThrottling();
   }
 
@@ -140,6 +153,7 @@ export class Dataplane {
       const earlier = this.#findFailure();
       this.#state = 'stopping';
       await this.#engine.stop();
+      this.#timers.forEach(clearInterval);
       const failure = earlier ?? this.#findFailure();
       this.#collect();
       this.#gatherWarnings();
@@ -153,7 +167,9 @@ export class Dataplane {
 
   report(): Report {
     this.#collect();
-    return this.ledger.report(this.plan.pipelines);
+    return this.ledger.report(this.plan.pipelines, (pipeline, stage) =>
+      this.#engine.stages.get(pipeline, stage).details(),
+    );
   }
 
   status(): AgentStatus {
@@ -165,7 +181,7 @@ export class Dataplane {
       instance: this.#instance,
       device: { uid: device.uid, generation: device.generation },
       pipelines: Object.fromEntries(pipelines.map(({ name, uid, generation }) => [name, { uid, generation }])),
-      applyError: this.#applyError,
+      applyError: this.#applyError ?? this.#fileError,
       warnings: [...this.#warnings],
       links: Object.fromEntries(this.links.states),
       scheduler: this.#scheduler,
@@ -178,9 +194,30 @@ export class Dataplane {
     const sameDevice = isDeepStrictEqual(specs.device.spec, running.device.spec);
     if (!sameDevice) this.#warn('the EventDevice has changed, which takes effect when the dataplane next starts');
     const next = sameDevice ? specs : { ...specs, device: running.device };
-    if (isDeepStrictEqual(next, running)) return;
+    if (!isDeepStrictEqual(next, running)) await this.#run(compile(next));
+  }
 
-    const pausedSeconds = await this.#engine.change(compile(next));
+  #attend(followsFiles: boolean): void {
+    const every = (ms: number, task: () => void): number => this.#timers.push(setInterval(task, ms).unref());
+    every(POLL_MS.attendants, () => this.#engine.poll());
+    if (followsFiles) every(POLL_MS.files, () => void this.#inTurn(() => this.#followFiles()));
+  }
+
+  async #followFiles(): Promise<void> {
+    if (!this.isRunning || !this.#engine.stages.haveFilesChanged()) return;
+    try {
+      await this.#run(this.#engine.program);
+      this.#log.info('reloaded the stages whose files changed');
+    } catch (error) {
+      this.#fileError = messageOf(error);
+      this.changes.failed++;
+      this.#log.error({ why: this.#fileError }, 'a changed file was refused, and the stage runs on as it was');
+    }
+  }
+
+  async #run(program: Program): Promise<void> {
+    const pausedSeconds = await this.#engine.change(program);
+    this.#fileError = undefined;
     this.changes[pausedSeconds === undefined ? 'settings' : 'graph']++;
     this.changes.pausedSeconds += pausedSeconds ?? 0;
     this.#log.debug({ pausedSeconds }, pausedSeconds === undefined ? 'swapped settings' : 'rebuilt the graph');
@@ -202,7 +239,7 @@ export class Dataplane {
   }
 
   #collect(): void {
-    this.#engine.graph?.collect();
+    this.#engine.collect();
     for (const each of this.#openInterfaces()) this.ledger.recordLosses(each.spec.name, each.losses());
   }
 

@@ -54,6 +54,7 @@ function openScheduler(plan: DevicePlan): void {
     reorder_window: tuning.reorderWindow,
     longest_sleep_us: idle === 'spin' ? 0 : tuning.dequeueTimeoutMicroseconds,
     vectors: vectorCount(plan),
+    table_mebibytes: plan.memory.tableBytes / MiB,
     dpdk_rx_adapter: tuning.rxAdapter === 'dpdk',
   });
 }

@@ -1,57 +1,97 @@
 import { messageOf } from '../../service/errors.ts';
 import { DataplaneError } from './errors.ts';
 import { Graph } from './graph.ts';
-import type { Interface } from './interfaces.ts';
-import type { Ledger } from './ledger.ts';
+import type { PipelineAccount } from './ledger.ts';
 import { haveSameGraph, type Program } from './program.ts';
 import { StageSet } from './stage-set.ts';
+import type { StageHost } from './stage.ts';
+
+/** A program with its stages made. */
+interface Loaded {
+  program: Program;
+  accounts: Map<string, PipelineAccount>;
+  stages: StageSet;
+}
+
+/** Packets between a stage's two halves must meet the same stage in both. */
+function replacesHalves(before: Loaded, next: Loaded): boolean {
+  return next.program.plan.pipelines.some(({ name, hops }) =>
+    hops.some(({ completes }) => completes && before.stages.get(name, completes) !== next.stages.get(name, completes)),
+  );
+}
 
 /** Keeps one program running on the workers, and changes it for another without losing a packet. */
 export class Engine {
-  program: Program;
-  /** Absent after a stop, and if neither a new program nor the old one would start. */
+  /** Absent before the start, after a stop, and if neither a new program nor the old one would start. */
   graph: Graph | undefined;
-  #stages: StageSet;
-  readonly #interfaces: Map<string, Interface>;
-  readonly #ledger: Ledger;
+  #loaded: Loaded;
+  /** Those of the program before, until they have closed. */
+  #leaving = new StageSet();
+  readonly #host: StageHost;
 
-  constructor(program: Program, interfaces: Map<string, Interface>, ledger: Ledger) {
-    this.program = program;
-    this.#interfaces = interfaces;
-    this.#ledger = ledger;
-    this.#stages = new StageSet(program);
-    this.#prepare(program, this.#stages)();
+  constructor(program: Program, host: StageHost) {
+    this.#loaded = { program, accounts: new Map(), stages: new StageSet() };
+    this.#host = host;
+  }
+
+  get program(): Program {
+    return this.#loaded.program;
+  }
+
+  get stages(): StageSet {
+    return this.#loaded.stages;
+  }
+
+  async start(): Promise<void> {
+    await this.#take(this.program, (next) => Promise.resolve(this.#prepare(next)()));
   }
 
   /** Gives the seconds for which no packet was read, unless there was no pause. A failure leaves the old running. */
-  async change(next: Program): Promise<number | undefined> {
-    const { graph, program } = this;
+  async change(program: Program): Promise<number | undefined> {
+    const { graph } = this;
     if (!graph) throw new DataplaneError('the dataplane has stopped');
-    const [before, stages] = [this.#stages, new StageSet(next, this.#stages)];
-    let pausedSeconds: number | undefined;
-
-    if (haveSameGraph(program, next)) {
-      graph.tune(next.plan, stages);
-      this.program = next;
+    return this.#take(program, async (next) => {
+      if (!haveSameGraph(this.program, program) || replacesHalves(this.#loaded, next)) return this.#rebuild(next);
+      graph.tune(program.plan, next.stages);
+      this.#adopt(next);
       await graph.settled();
-    } else {
-      pausedSeconds = await this.#rebuild(next, stages).catch((error: unknown) => {
-        stages.destroyAllBut(before);
-        throw error;
-      });
-    }
-    before.destroyAllBut(stages);
-    this.#stages = stages;
-    return pausedSeconds;
+      return undefined;
+    });
   }
 
   async stop(): Promise<void> {
     (await this.#drain())?.destroy();
-    this.#stages.destroyAllBut();
+    await this.stages.closeAllBut();
   }
 
-  async #rebuild(next: Program, stages: StageSet): Promise<number> {
-    const start = this.#prepare(next, stages);
+  poll(): void {
+    for (const stage of this.stages.all) stage.poll();
+  }
+
+  /** Brings the ledger up to date. */
+  collect(): void {
+    for (const stage of new Set([...this.#leaving.all, ...this.stages.all])) stage.collect();
+    this.graph?.collect();
+  }
+
+  /** Makes the program's stages, lets `run` put them to work, and closes whichever are then out of work. */
+  async #take<Result>(program: Program, run: (next: Loaded) => Promise<Result>): Promise<Result> {
+    const before = this.stages;
+    const accounts = this.#host.ledger.accountsFor(program.specs.pipelines);
+    const stages = await StageSet.open(program, accounts, this.#host, before);
+    try {
+      this.#leaving = before;
+      return await run({ program, accounts, stages });
+    } finally {
+      await (this.stages === stages ? before : stages).closeAllBut(this.stages);
+      this.#leaving = new StageSet();
+      for (const { name, hops } of this.program.plan.pipelines)
+        this.#loaded.accounts.get(name)?.forgetAllBut(hops.flatMap((hop) => hop.stages));
+    }
+  }
+
+  async #rebuild(next: Loaded): Promise<number> {
+    const start = this.#prepare(next);
     const pausedAt = performance.now();
     const drained = await this.#drain();
     try {
@@ -67,7 +107,7 @@ export class Engine {
 
   #resume(cause: unknown): void {
     try {
-      this.#prepare(this.program, this.#stages)();
+      this.#prepare(this.#loaded)();
     } catch (error) {
       throw new DataplaneError(`${messageOf(cause)}; the plan before it did not start again: ${messageOf(error)}`);
     }
@@ -81,9 +121,8 @@ export class Engine {
   }
 
   /** Does all that can be done while another graph runs, and returns the rest. */
-  #prepare(program: Program, stages: StageSet): () => void {
-    const accounts = this.#ledger.accountsFor(program.specs.pipelines);
-    const graph = new Graph(program.plan, stages, { interfaces: this.#interfaces, ledger: this.#ledger, accounts });
+  #prepare(next: Loaded): () => void {
+    const graph = new Graph(next.program.plan, next.stages, { ...this.#host, accounts: next.accounts });
     return () => {
       try {
         graph.start();
@@ -92,8 +131,12 @@ export class Engine {
         throw error;
       }
       this.graph = graph;
-      this.program = program;
-      this.#ledger.pipelines = accounts;
+      this.#adopt(next);
     };
+  }
+
+  #adopt(next: Loaded): void {
+    this.#loaded = next;
+    this.#host.ledger.pipelines = next.accounts;
   }
 }

@@ -1,5 +1,6 @@
-import type { Hop, PipelinePlan, Plan } from '../plan/plan.ts';
-import { enums } from './abi.ts';
+import type { Hop, PipelinePlan, Plan, StagePlan, Way } from '../plan/plan.ts';
+import { egressInterfaces } from '../plan/ways.ts';
+import { enums, type Struct } from './abi.ts';
 import { DataplaneError } from './errors.ts';
 import type { Interface } from './interfaces.ts';
 import type { Ledger, PipelineAccount, Total } from './ledger.ts';
@@ -18,10 +19,43 @@ export interface BuiltGraph {
   counters: Total[][];
 }
 
-function lookUp<Value>(map: Map<string, Value>, name: string): Value {
+export function lookUp<Value>(map: Map<string, Value>, name: string): Value {
   const value = map.get(name);
   if (value === undefined) throw new DataplaneError(`the plan names "${name}", which the dataplane does not have`);
   return value;
+}
+
+interface Slot {
+  stage: StagePlan;
+  completes: boolean;
+  changesFlow: boolean;
+}
+
+/** Both halves of a stage have a slot, and the last to run is the one that changes flows. */
+export function slotsOf(hops: Hop[], index: number): Slot[] {
+  const { stages = [], completes } = hops[index] ?? {};
+  const halves = completes === undefined ? stages : (hops[index - 1]?.stages.slice(-1) ?? []);
+  return halves.map((stage) => ({
+    stage,
+    completes: completes !== undefined,
+    changesFlow: stage.changesFlow === true && hops[index + 1]?.completes !== stage.name,
+  }));
+}
+
+function timerMs({ stages }: Hop): number {
+  const periods = stages.flatMap(({ state }) => (state?.per === 'flow' ? (state.expireEveryMs ?? []) : []));
+  return periods.length > 0 ? Math.min(...periods) : 0;
+}
+
+function splitsVectors({ next, flowKey, buckets }: Hop, hops: Hop[], changesFlow: boolean): boolean {
+  const following = next && 'hop' in next ? hops[next.hop] : undefined;
+  if (!following || following.buckets === 1) return false;
+  return changesFlow || following.flowKey !== flowKey || following.buckets > buckets;
+}
+
+function nativeWay(way: Way, egress: string[]): Struct<'evpipe_way'> {
+  if ('hop' in way) return { to: way.hop, priority: way.priority ?? -1, leaves: false };
+  return { to: egress.indexOf(way.interface), priority: -1, leaves: true };
 }
 
 /** Notes each step and runs them at the end, since the graph must be made knowing how many counters it has. */
@@ -42,39 +76,54 @@ class GraphBuilder {
     this.steps.push((graph) => native().graphAddSource(graph, pointer, first));
   }
 
-  addPipeline({ name, egress, ingress, hops }: PipelinePlan): void {
+  addPipeline({ name, ingress, hops }: PipelinePlan): void {
     const account = lookUp(this.#around.accounts, name);
-    const { spec, pointer } = lookUp(this.#around.interfaces, egress);
-    const first = this.#count(
-      [account.received],
-      [account.dropped.of('ingress/overflow')],
-      [account.transmitted, lookUp(this.#around.ledger.interfaces, egress).transmitted],
-      ...enums.egressDrop.map((reason) => [account.dropped.of(`egress/${reason}`)]),
-    );
-    this.steps.push((graph) => native().graphAddPipeline(graph, pointer, spec.mtu ?? 0, first));
+    const first = this.#count([account.received], [account.dropped.of('ingress/overflow')]);
+    this.steps.push((graph) => native().graphAddPipeline(graph, first));
 
     for (const { interface: from, weight, priority, overflow, match } of ingress) {
       const entry = { source: this.#sources.indexOf(from), weight, priority, drops: overflow === 'drop' };
       const program = Buffer.from(match?.program ?? '', 'base64');
       this.steps.push((graph) => native().graphAddIngress(graph, entry, program, program.length));
     }
-    for (const hop of hops) this.#addHop(hop, account);
+    const egress = egressInterfaces(hops);
+    for (const each of egress) this.#addEgress(each, account);
+    hops.forEach((hop, index) => {
+      const slots = slotsOf(hops, index);
+      const changesFlow = slots.some((slot) => slot.changesFlow);
+      this.#addHop(hop, splitsVectors(hop, hops, changesFlow), egress);
+      for (const slot of slots) this.#addSlot(slot, account, egress);
+    });
   }
 
-  #addHop({ schedule, flowKey, buckets, priority, singleLink, stages }: Hop, account: PipelineAccount): void {
-    const hop = {
+  #addEgress(name: string, account: PipelineAccount): void {
+    const { pointer } = lookUp(this.#around.interfaces, name);
+    const first = this.#count(
+      [account.transmitted, lookUp(this.#around.ledger.interfaces, name).transmitted],
+      ...enums.egressDrop.map((reason) => [account.dropped.of(`egress/${reason}`)]),
+    );
+    this.steps.push((graph) => native().graphAddEgress(graph, pointer, first));
+  }
+
+  #addHop(hop: Hop, splits: boolean, egress: string[]): void {
+    const { schedule, flowKey, buckets, priority, singleLink, next } = hop;
+    const settings = {
       schedule: enums.schedule.indexOf(schedule),
       flow_key: enums.flowKey.indexOf(flowKey),
       buckets,
       priority,
+      timer_ms: timerMs(hop),
       single_link: singleLink,
+      splits_vectors: splits,
     };
-    this.steps.push((graph) => native().graphAddHop(graph, hop));
-    for (const { name, dropReasons } of stages) {
-      const drops = dropReasons.map((reason) => [account.dropped.of(`${name}/${reason}`)]);
-      const first = this.#count([account.stages.of(name)], ...drops);
-      this.steps.push((graph) => native().graphAddStage(graph, first));
-    }
+    this.steps.push((graph) => native().graphAddHop(graph, settings, next ? nativeWay(next, egress) : null));
+  }
+
+  #addSlot({ stage, completes, changesFlow }: Slot, account: PipelineAccount, egress: string[]): void {
+    const drops = stage.dropReasons.map((reason) => [account.dropped.of(`${stage.name}/${reason}`)]);
+    const counters = this.#count(completes ? [] : [account.stages.of(stage.name)], ...drops);
+    this.steps.push((graph) => native().graphAddSlot(graph, { counters, completes, changes_flow: changesFlow }));
+    for (const way of stage.exits) this.steps.push((graph) => native().graphAddExit(graph, nativeWay(way, egress)));
   }
 
   /** Takes counters in the order of their enum in evpipe.h, and returns the index of the first. */

@@ -1,8 +1,8 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import type { Plan } from '../plan/plan.ts';
 import type { Struct } from './abi.ts';
-import { buildGraph, type Surroundings } from './graph-builder.ts';
-import type { Ledger, Total } from './ledger.ts';
+import { buildGraph, slotsOf, type Surroundings } from './graph-builder.ts';
+import { Tally, type Ledger } from './ledger.ts';
 import { native, type GraphPointer } from './native.ts';
 import type { StageSet } from './stage-set.ts';
 
@@ -14,19 +14,26 @@ const TURNS_TO_LET_GO = 2;
 /** One native graph, from its making to its end. */
 export class Graph {
   readonly #pointer: GraphPointer;
-  readonly #counters: Total[][];
+  readonly #counters: Tally;
+  readonly #workers: Tally;
   readonly #ledger: Ledger;
-  readonly #collected: { counters: number[]; workers: number[] } = { counters: [], workers: [] };
 
   constructor(plan: Plan, stages: StageSet, around: Surroundings) {
-    ({ pointer: this.#pointer, counters: this.#counters } = buildGraph(plan, around));
+    const { pointer, counters } = buildGraph(plan, around);
+    this.#pointer = pointer;
+    this.#counters = new Tally(counters);
+    this.#workers = new Tally(around.ledger.workers.map((total) => [total]));
     this.#ledger = around.ledger;
     this.tune(plan, stages);
   }
 
   /** Sets all that may change while the graph runs. */
   tune({ pipelines }: Plan, stages: StageSet): void {
-    stages.pointers.forEach((stage, index) => native().graphSetStage(this.#pointer, index, stage));
+    pipelines
+      .flatMap(({ name, hops }) =>
+        hops.flatMap((_, at) => slotsOf(hops, at)).map(({ stage }) => stages.get(name, stage.name)),
+      )
+      .forEach(({ pointer }, index) => native().graphSetStage(this.#pointer, index, pointer));
     pipelines
       .flatMap(({ ingress }) => ingress)
       .forEach(({ backlog }, index) => native().graphSetBacklog(this.#pointer, index, backlog));
@@ -63,19 +70,8 @@ export class Graph {
 
   /** Adds to the ledger what has happened since the last time. */
   collect(): void {
-    const { counters, workers } = this.#collected;
-    const values = new BigUint64Array(this.#counters.length);
-    native().graphCounters(this.#pointer, values);
-    this.#counters.forEach((totals, index) => {
-      const value = Number(values[index]);
-      for (const total of totals) total.value += value - (counters[index] ?? 0);
-      counters[index] = value;
-    });
-    this.#ledger.workers.forEach((total, worker) => {
-      const { packets } = this.#progress(worker);
-      total.value += packets - (workers[worker] ?? 0);
-      workers[worker] = packets;
-    });
+    this.#counters.collect((values) => native().graphCounters(this.#pointer, values));
+    this.#workers.collect((values) => values.set(values.map((_, worker) => BigInt(this.#progress(worker).packets))));
     const span = new BigUint64Array(2);
     native().graphSpan(this.#pointer, span);
     this.#ledger.recordSpan(span[0] ?? 0n, span[1] ?? 0n);

@@ -1,5 +1,5 @@
 import type { Report } from '../../crds/agent-status.ts';
-import type { PipelinePlan } from '../plan/plan.ts';
+import type { PipelinePlan, StagePlan } from '../plan/plan.ts';
 
 export interface Total {
   value: number;
@@ -15,8 +15,36 @@ export class Totals {
     return total;
   }
 
+  /** Forgets the others. */
+  keepOnly(names: string[]): void {
+    const kept = new Set(names);
+    for (const name of this.#byName.keys()) if (!kept.has(name)) this.#byName.delete(name);
+  }
+
   all(): [string, number][] {
     return [...this.#byName].map(([name, { value }]) => [name, value]);
+  }
+}
+
+/** Native counters, which count from zero, and the totals that each adds to. */
+export class Tally {
+  readonly #totals: Total[][];
+  readonly #collected: BigUint64Array;
+
+  constructor(totals: Total[][]) {
+    this.#totals = totals;
+    this.#collected = new BigUint64Array(totals.length);
+  }
+
+  /** Adds what has happened since the last time. `read` fills in the counters. */
+  collect(read: (values: BigUint64Array) => void): void {
+    const values = new BigUint64Array(this.#totals.length);
+    read(values);
+    values.forEach((value, index) => {
+      const added = Number(value - (this.#collected[index] ?? 0n));
+      for (const total of this.#totals[index] ?? []) total.value += added;
+    });
+    this.#collected.set(values);
   }
 }
 
@@ -27,19 +55,42 @@ export class Account {
 }
 
 export class PipelineAccount extends Account {
+  readonly created: Total = { value: 0 };
   readonly stages = new Totals();
+  /** Each stage's own counters. */
+  readonly stageCounters = new Map<string, Totals>();
   readonly uid: string | undefined;
 
   constructor(uid: string | undefined) {
     super();
     this.uid = uid;
   }
+
+  countersOf(stage: string): Totals {
+    const counters = this.stageCounters.get(stage) ?? new Totals();
+    this.stageCounters.set(stage, counters);
+    return counters;
+  }
+
+  /** Edits would otherwise pile up names without end. */
+  forgetAllBut(stages: StagePlan[]): void {
+    for (const [name, totals] of this.stageCounters) {
+      const stage = stages.find((each) => each.name === name);
+      if (stage) totals.keepOnly(stage.counters);
+      else this.stageCounters.delete(name);
+    }
+  }
+}
+
+function aboveZero(totals: Totals): Record<string, number> {
+  return Object.fromEntries(totals.all().filter(([, count]) => count > 0));
 }
 
 function summarise({ received, transmitted, dropped }: Account): Report['interfaces'][string] {
-  const happened = dropped.all().filter(([, count]) => count > 0);
-  return { received: received.value, transmitted: transmitted.value, dropped: Object.fromEntries(happened) };
+  return { received: received.value, transmitted: transmitted.value, dropped: aboveZero(dropped) };
 }
+
+type Details = (pipeline: string, stage: string) => Record<string, unknown> | undefined;
 
 /** What has happened to packets since the process began. Each graph counts from zero, and adds to this. */
 export class Ledger {
@@ -81,16 +132,20 @@ export class Ledger {
     if (lastNs > this.#lastPacketNs) this.#lastPacketNs = lastNs;
   }
 
-  report(running: PipelinePlan[]): Report {
+  report(running: PipelinePlan[], detailsOf: Details): Report {
     const pipelines = running.flatMap(({ name, hops }): [string, Report['pipelines'][string]][] => {
       const account = this.pipelines.get(name);
       if (!account) return [];
       const { received, transmitted, dropped } = summarise(account);
       const stages = hops
         .flatMap((hop) => hop.stages)
-        .map((stage) => [stage.name, { packets: account.stages.of(stage.name).value }] as const);
-      // No stage kind makes packets.
-      return [[name, { received, created: 0, transmitted, dropped, stages: Object.fromEntries(stages) }]];
+        .map((stage) => {
+          const { value: packets } = account.stages.of(stage.name);
+          const counters = stage.counters.length > 0 ? aboveZero(account.countersOf(stage.name)) : undefined;
+          return [stage.name, { packets, counters, details: detailsOf(name, stage.name) }] as const;
+        });
+      const created = account.created.value;
+      return [[name, { received, created, transmitted, dropped, stages: Object.fromEntries(stages) }]];
     });
     return {
       seconds: Number(this.#lastPacketNs - this.#firstPacketNs) / 1e9,

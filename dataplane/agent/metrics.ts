@@ -8,6 +8,9 @@ import { throttledSeconds } from './throttling.ts';
 /** The labels' values, then the sample's. */
 type Sample = [...string[], number];
 
+/** A stage may have a counter for each of thousands of rules. */
+const MOST_STAGE_COUNTERS = 256;
+
 interface Family {
   name: string;
   help: string;
@@ -28,6 +31,12 @@ export const families: Family[] = [
     read: ({ ledger }) => perAccount(ledger.pipelines, ({ received }) => [[received.value]]),
   },
   {
+    name: 'evpipe_pipeline_created_packets_total',
+    help: "Packets that the Pipeline's stages made, such as a mirror's copies.",
+    labels: ['pipeline'],
+    read: ({ ledger }) => perAccount(ledger.pipelines, ({ created }) => [[created.value]]),
+  },
+  {
     name: 'evpipe_pipeline_transmitted_packets_total',
     help: 'Packets that left the Pipeline through an interface.',
     labels: ['pipeline'],
@@ -45,6 +54,20 @@ export const families: Family[] = [
     help: 'Packets that entered the stage.',
     labels: ['pipeline', 'stage'],
     read: ({ ledger }) => perAccount(ledger.pipelines, ({ stages }) => stages.all()),
+  },
+  {
+    name: 'evpipe_stage_events_total',
+    help: `The stage's own counters, such as hits by rule: the first ${MOST_STAGE_COUNTERS} of each stage.`,
+    labels: ['pipeline', 'stage', 'name'],
+    read: ({ ledger }) =>
+      perAccount(ledger.pipelines, ({ stageCounters }) =>
+        [...stageCounters].flatMap(([stage, totals]) =>
+          totals
+            .all()
+            .slice(0, MOST_STAGE_COUNTERS)
+            .map((sample): Sample => [stage, ...sample]),
+        ),
+      ),
   },
   {
     name: 'evpipe_interface_received_packets_total',
@@ -120,6 +143,12 @@ export const families: Family[] = [
     help: "DPDK's memory that is allocated, packet buffers included.",
     labels: [],
     read: () => [[native().heapInUse()]],
+  },
+  {
+    name: 'evpipe_table_memory_in_use_bytes',
+    help: "What stages' tables take of the EventDevice's tableMemory.",
+    labels: [],
+    read: () => [[native().tablesInUse()]],
   },
   {
     name: 'evpipe_cpu_throttled_seconds_total',

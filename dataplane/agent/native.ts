@@ -19,6 +19,7 @@ export interface Native {
   takeLog(): string;
   buffersInUse(): number;
   heapInUse(): number;
+  tablesInUse(): number;
   layout(): string;
 
   openPcap(read: string | null, write: string | null, loop: boolean): InterfacePointer;
@@ -30,6 +31,7 @@ export interface Native {
   openPci(address: string, mtu: number): InterfacePointer;
   openTap(device: string, mtu: number, persistent: boolean): InterfacePointer;
   requireKernelDevice(device: string): void;
+  interfaceSetMtu(it: InterfacePointer, mtu: number): void;
   interfaceCheckLink(it: InterfacePointer): string | null;
   interfaceEnded(it: InterfacePointer): boolean;
   interfaceFailure(it: InterfacePointer): string | null;
@@ -38,8 +40,18 @@ export interface Native {
   interfaceStatistics(it: InterfacePointer): string;
   interfaceClose(it: InterfacePointer): void;
 
-  stageCreate(kind: string, settings: Buffer, bytes: number): StagePointer;
-  stageDestroy(stage: StagePointer): void;
+  stageCreate(
+    kind: string,
+    settings: Buffer,
+    bytes: number,
+    counters: number,
+    shards: number,
+    previous: StagePointer | null,
+    copiesTo: InterfacePointer | null,
+  ): StagePointer;
+  stageControl(stage: StagePointer, request: number, data: Buffer | null, bytes: number): number;
+  stageCounters(stage: StagePointer, counters: BigUint64Array): void;
+  stageDestroy(stage: StagePointer, counters: BigUint64Array): void;
 
   deviceOpen(settings: Struct<'evpipe_device'>): void;
   deviceInfo(): string;
@@ -48,10 +60,12 @@ export interface Native {
 
   graphCreate(counters: number): GraphPointer;
   graphAddSource(graph: GraphPointer, source: InterfacePointer, counters: number): number;
-  graphAddPipeline(graph: GraphPointer, egress: InterfacePointer, mtu: number, counters: number): number;
+  graphAddPipeline(graph: GraphPointer, counters: number): number;
   graphAddIngress(graph: GraphPointer, entry: Struct<'evpipe_ingress'>, match: Buffer, bytes: number): number;
-  graphAddHop(graph: GraphPointer, hop: Struct<'evpipe_hop'>): number;
-  graphAddStage(graph: GraphPointer, counters: number): number;
+  graphAddEgress(graph: GraphPointer, egress: InterfacePointer, counters: number): number;
+  graphAddHop(graph: GraphPointer, hop: Struct<'evpipe_hop'>, next: Struct<'evpipe_way'> | null): number;
+  graphAddSlot(graph: GraphPointer, slot: Struct<'evpipe_slot'>): number;
+  graphAddExit(graph: GraphPointer, way: Struct<'evpipe_way'>): number;
   graphAddPort(graph: GraphPointer, worker: number, queues: Uint8Array, count: number): number;
   graphSetPace(graph: GraphPointer, pipeline: number, pace: Struct<'evpipe_pace'>): void;
   graphSetBacklog(graph: GraphPointer, ingress: number, packets: number): void;
@@ -73,6 +87,7 @@ const signatures: Record<keyof Native, [string, string]> = {
   takeLog: ['const char *', ''],
   buffersInUse: ['uint32_t', ''],
   heapInUse: ['uint64_t', ''],
+  tablesInUse: ['uint64_t', ''],
   layout: ['const char *', ''],
 
   openPcap: ['void *', 'const char *, const char *, bool'],
@@ -84,6 +99,7 @@ const signatures: Record<keyof Native, [string, string]> = {
   openPci: ['void *', 'const char *, uint16_t'],
   openTap: ['void *', 'const char *, uint16_t, bool'],
   requireKernelDevice: ['int', 'const char *'],
+  interfaceSetMtu: ['void', 'void *, uint32_t'],
   interfaceCheckLink: ['const char *', 'void *'],
   interfaceEnded: ['bool', 'void *'],
   interfaceFailure: ['const char *', 'void *'],
@@ -92,8 +108,10 @@ const signatures: Record<keyof Native, [string, string]> = {
   interfaceStatistics: ['const char *', 'void *'],
   interfaceClose: ['void', 'void *'],
 
-  stageCreate: ['void *', 'const char *, const void *, size_t'],
-  stageDestroy: ['void', 'void *'],
+  stageCreate: ['void *', 'const char *, const void *, size_t, uint32_t, uint32_t, void *, void *'],
+  stageControl: ['int', 'void *, uint32_t, void *, size_t'],
+  stageCounters: ['void', 'void *, void *'],
+  stageDestroy: ['void', 'void *, void *'],
 
   deviceOpen: ['int', 'const evpipe_device *'],
   deviceInfo: ['const char *', ''],
@@ -102,10 +120,12 @@ const signatures: Record<keyof Native, [string, string]> = {
 
   graphCreate: ['void *', 'uint32_t'],
   graphAddSource: ['int', 'void *, void *, uint32_t'],
-  graphAddPipeline: ['int', 'void *, void *, uint32_t, uint32_t'],
+  graphAddPipeline: ['int', 'void *, uint32_t'],
   graphAddIngress: ['int', 'void *, const evpipe_ingress *, const void *, size_t'],
-  graphAddHop: ['int', 'void *, const evpipe_hop *'],
-  graphAddStage: ['int', 'void *, uint32_t'],
+  graphAddEgress: ['int', 'void *, void *, uint32_t'],
+  graphAddHop: ['int', 'void *, const evpipe_hop *, const evpipe_way *'],
+  graphAddSlot: ['int', 'void *, const evpipe_slot *'],
+  graphAddExit: ['int', 'void *, const evpipe_way *'],
   graphAddPort: ['int', 'void *, uint32_t, const void *, uint32_t'],
   graphSetPace: ['void', 'void *, uint32_t, const evpipe_pace *'],
   graphSetBacklog: ['void', 'void *, uint32_t, uint32_t'],

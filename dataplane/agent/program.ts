@@ -22,15 +22,21 @@ export function compile(specs: AcceptedSpecs): Program {
 
 /** All of a program that is fixed while its graph runs. */
 function graphOf({ specs, plan }: Program): unknown {
-  return plan.pipelines.map(({ name, egress, ingress, hops }, index) => ({
+  return plan.pipelines.map(({ name, ingress, hops }, index) => ({
     name,
     uid: specs.pipelines[index]?.uid,
-    egress,
     ingress: ingress.map((entry) => ({ ...entry, backlog: undefined })),
     hops: hops.map((hop) => ({
       ...hop,
       notes: undefined,
-      stages: hop.stages.map((stage) => [stage.name, stage.kind]),
+      stages: hop.stages.map(({ name, kind, dropReasons, exits, state, changesFlow }) => ({
+        name,
+        kind,
+        dropReasons,
+        exits,
+        state,
+        changesFlow,
+      })),
     })),
   }));
 }

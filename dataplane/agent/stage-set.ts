@@ -1,38 +1,84 @@
-import type { StagePlan } from '../plan/plan.ts';
-import { native, type StagePointer } from './native.ts';
+import { messageOf } from '../../service/errors.ts';
+import { DataplaneError } from './errors.ts';
+import { lookUp } from './graph-builder.ts';
+import type { PipelineAccount } from './ledger.ts';
 import type { Program } from './program.ts';
+import { aboutStage, fingerprint, gather, Stage, type Recipe, type StageHost } from './stage.ts';
 
-/** The native stages of one program, in the plan's order. Those that it shares with another keep their state. */
+function recipesOf({ plan: { device, pipelines }, specs }: Program, accounts: Map<string, PipelineAccount>): Recipe[] {
+  return pipelines.flatMap(({ name: pipeline, hops }, index) => {
+    const account = lookUp(accounts, pipeline);
+    const stages = new Map(specs.pipelines[index]?.spec.stages.map((spec) => [spec.name, spec]));
+    return hops.flatMap((hop) =>
+      hop.stages.map((plan) => ({ device, pipeline, account, spec: lookUp(stages, plan.name), plan, hop })),
+    );
+  });
+}
+
+/** What the stage's files hold now, or why they cannot be read. */
+function readFiles(recipe: Recipe): Buffer {
+  try {
+    return gather(recipe);
+  } catch (error) {
+    return Buffer.from(messageOf(error));
+  }
+}
+
+/** The stages of one program. Those that it shares with another keep their state. */
 export class StageSet {
-  readonly #byIdentity = new Map<string, StagePointer>();
+  readonly #byName = new Map<string, Stage>();
+  readonly #filesLastSeen = new Map<Stage, Buffer>();
 
-  constructor({ plan, specs }: Program, before?: StageSet) {
-    try {
-      plan.pipelines.forEach(({ name, hops }, index) => {
-        const owner = `${name} ${specs.pipelines[index]?.uid ?? ''}`;
-        for (const stage of hops.flatMap((hop) => hop.stages)) this.#add(owner, stage, before);
-      });
-    } catch (error) {
-      this.destroyAllBut(before);
-      throw error;
+  static async open(
+    program: Program,
+    accounts: Map<string, PipelineAccount>,
+    host: StageHost,
+    before: StageSet,
+  ): Promise<StageSet> {
+    const set = new StageSet();
+    for (const recipe of recipesOf(program, accounts)) {
+      try {
+        await set.#add(recipe, host, before);
+      } catch (error) {
+        await set.closeAllBut(before);
+        throw new DataplaneError(aboutStage(recipe, messageOf(error)));
+      }
     }
+    return set;
   }
 
-  get pointers(): StagePointer[] {
-    return [...this.#byIdentity.values()];
+  get all(): Stage[] {
+    return [...this.#byName.values()];
+  }
+
+  get(pipeline: string, stage: string): Stage {
+    return lookUp(this.#byName, `${pipeline}/${stage}`);
+  }
+
+  /** Each change is told once, so that one which was refused is not tried again and again. */
+  haveFilesChanged(): boolean {
+    const changed = [...this.#filesLastSeen].filter(([stage, before]) => {
+      const now = readFiles(stage.recipe);
+      this.#filesLastSeen.set(stage, now);
+      return !now.equals(before);
+    });
+    return changed.length > 0;
   }
 
   /** No worker may still be running them. */
-  destroyAllBut(kept?: StageSet): void {
-    const shared = new Set(kept?.pointers);
-    for (const pointer of this.pointers) if (!shared.has(pointer)) native().stageDestroy(pointer);
-    this.#byIdentity.clear();
+  async closeAllBut(kept?: StageSet): Promise<void> {
+    const shared = new Set(kept?.all);
+    await Promise.all(this.all.filter((stage) => !shared.has(stage)).map((stage) => stage.close()));
   }
 
-  #add(owner: string, { name, kind, settings }: StagePlan, before?: StageSet): void {
-    const identity = `${owner} ${name} ${kind} ${settings}`;
-    const bytes = Buffer.from(settings, 'base64');
-    const unchanged = before && before.#byIdentity.get(identity);
-    this.#byIdentity.set(identity, unchanged ?? native().stageCreate(kind, bytes, bytes.length));
+  async #add(recipe: Recipe, host: StageHost, before: StageSet): Promise<void> {
+    const name = `${recipe.pipeline}/${recipe.plan.name}`;
+    const namesake = before.#byName.get(name);
+    const previous = namesake?.recipe.account === recipe.account ? namesake : undefined;
+    const gathered = gather(recipe);
+    const isUnchanged = previous?.fingerprint === fingerprint(recipe, gathered);
+    const stage = isUnchanged ? previous : await Stage.open(recipe, gathered, host, previous);
+    this.#byName.set(name, stage);
+    this.#filesLastSeen.set(stage, gathered);
   }
 }

@@ -14,15 +14,15 @@ static inline uint32_t event_bucket(const struct hop *hop, struct rte_mbuf *pack
 
 /*
  * An event's first word, to which its bucket is added as the flow id. It is made anew at each hop, because event_dsw
- * overwrites flow ids. All events have one priority, since mixing them would reorder a flow; queues have their own.
+ * overwrites flow ids. Events keep one priority until an exit sets another, since mixing them would reorder a flow.
  */
-static inline uint64_t event_header(const struct hop *hop, uint8_t op, uint8_t type) {
+static inline uint64_t event_header(const struct hop *hop, uint8_t op, uint8_t type, uint8_t priority) {
     struct rte_event event = {.event = 0};
     event.event_type = type;
     event.op = op;
     event.sched_type = hop->sched_type;
     event.queue_id = hop->queue;
-    event.priority = RTE_EVENT_DEV_PRIORITY_NORMAL;
+    event.priority = priority;
     return event.event;
 }
 
@@ -37,4 +37,5 @@ static inline bool event_is_vector(const struct rte_event *event) {
 }
 
 /* Makes new events for `hop`, at most one for each packet, and returns how many. No packet waits for company. */
-uint16_t events_pack(const struct hop *, struct rte_mbuf **packets, uint16_t count, struct rte_event *events);
+uint16_t events_pack(const struct hop *, uint8_t priority, struct rte_mbuf **packets, uint16_t count,
+                     struct rte_event *events);

@@ -26,6 +26,7 @@ bool evpipe_may_use_hugepages(void);
 const char *evpipe_take_log(void);
 uint32_t evpipe_buffers_in_use(void);
 uint64_t evpipe_heap_in_use(void);
+uint64_t evpipe_tables_in_use(void);
 
 /* Interfaces. They outlive graphs. */
 
@@ -59,6 +60,8 @@ struct evpipe_interface *evpipe_open_pci(const char *address, uint16_t mtu);
 struct evpipe_interface *evpipe_open_tap(const char *device, uint16_t mtu, bool persistent);
 /* Fails if this network namespace has no such interface. Needs no evpipe_start(). */
 int evpipe_require_kernel_device(const char *device);
+/* Longer frames are dropped on their way out. 0, as at first, drops none. */
+void evpipe_interface_set_mtu(struct evpipe_interface *, uint32_t mtu);
 /* Why the link is down, or NULL. Call it a few times a second: peers connect, and removals show, only in here. */
 const char *evpipe_interface_check_link(struct evpipe_interface *);
 bool evpipe_interface_ended(struct evpipe_interface *);
@@ -74,8 +77,14 @@ void evpipe_interface_close(struct evpipe_interface *);
 
 struct evpipe_stage;
 
-struct evpipe_stage *evpipe_stage_create(const char *kind, const void *settings, size_t bytes);
-void evpipe_stage_destroy(struct evpipe_stage *);
+/* stage.h describes the arguments. The last two may be NULL. */
+struct evpipe_stage *evpipe_stage_create(const char *kind, const void *settings, size_t bytes, uint32_t counters,
+                                         uint32_t shards, struct evpipe_stage *previous,
+                                         struct evpipe_interface *copies_to);
+int evpipe_stage_control(struct evpipe_stage *, uint32_t request, void *data, size_t bytes);
+void evpipe_stage_counters(struct evpipe_stage *, uint64_t *counters);
+/* Leaves the counters' last values in `counters`, unless that is NULL. */
+void evpipe_stage_destroy(struct evpipe_stage *, uint64_t *counters);
 
 /* The scheduler. A process has one. */
 
@@ -97,6 +106,7 @@ struct evpipe_device {
     uint32_t longest_sleep_us;
     /* The size of the pool. 0 sends an event per packet. */
     uint32_t vectors;
+    uint32_t table_mebibytes;
     bool dpdk_rx_adapter;
 };
 
@@ -120,9 +130,12 @@ enum evpipe_source_counter {
 
 enum evpipe_pipeline_counter {
     EVPIPE_PIPELINE_RECEIVED,
-    EVPIPE_PIPELINE_OVERFLOW,
-    EVPIPE_PIPELINE_TRANSMITTED,
-    EVPIPE_PIPELINE_EGRESS_DROPS /* one for each enum evpipe_egress_drop */
+    EVPIPE_PIPELINE_OVERFLOW
+};
+
+enum evpipe_egress_counter {
+    EVPIPE_EGRESS_TRANSMITTED,
+    EVPIPE_EGRESS_DROPS /* one for each enum evpipe_egress_drop */
 };
 
 enum evpipe_flow_key {
@@ -153,7 +166,28 @@ struct evpipe_hop {
     /* A power of two. */
     uint32_t buckets;
     uint32_t priority;
+    /* Between timer events for each bucket. 0 sends none. */
+    uint32_t timer_ms;
     bool single_link;
+    /* A vector that leaves it may hold several of the next hop's buckets. */
+    bool splits_vectors;
+};
+
+/* Where packets go. */
+struct evpipe_way {
+    /* Counted within the Pipeline: an egress if it `leaves`, and otherwise a later hop. */
+    uint32_t to;
+    /* Of the events from here on. Below 0, they keep theirs. */
+    int32_t priority;
+    bool leaves;
+};
+
+struct evpipe_slot {
+    /* The first is its packets, and each verdict that drops has the next. */
+    uint32_t counters;
+    /* It runs the second half of a stage, as the first of its hop. */
+    bool completes;
+    bool changes_flow;
 };
 
 struct evpipe_ingress {
@@ -172,20 +206,24 @@ struct evpipe_worker_progress {
 struct evpipe_graph;
 
 struct evpipe_graph *evpipe_graph_create(uint32_t counters);
-/* Each returns the new part's index among its like. Hops and ingress join the newest Pipeline, stages the newest hop.
+/*
+ * Each returns the new part's index among its like. Ingress, egress and hops join the newest Pipeline, slots the newest
+ * hop, and exits the newest slot.
  */
 int evpipe_graph_add_source(struct evpipe_graph *, struct evpipe_interface *, uint32_t counters);
-int evpipe_graph_add_pipeline(struct evpipe_graph *, struct evpipe_interface *egress, uint32_t mtu, uint32_t counters);
+int evpipe_graph_add_pipeline(struct evpipe_graph *, uint32_t counters);
 int evpipe_graph_add_ingress(struct evpipe_graph *, const struct evpipe_ingress *, const void *match, size_t bytes);
-int evpipe_graph_add_hop(struct evpipe_graph *, const struct evpipe_hop *);
-/* A stage's first counter is its packets, and each verdict that drops has the next. */
-int evpipe_graph_add_stage(struct evpipe_graph *, uint32_t counters);
+int evpipe_graph_add_egress(struct evpipe_graph *, struct evpipe_interface *, uint32_t counters);
+/* `next` is NULL if its last stage passes no packet on. */
+int evpipe_graph_add_hop(struct evpipe_graph *, const struct evpipe_hop *, const struct evpipe_way *next);
+int evpipe_graph_add_slot(struct evpipe_graph *, const struct evpipe_slot *);
+int evpipe_graph_add_exit(struct evpipe_graph *, const struct evpipe_way *);
 int evpipe_graph_add_port(struct evpipe_graph *, uint32_t worker, const uint8_t *queues, uint32_t count);
 
 /* Every part must have been set before the start, and may be set again while the graph runs. */
 void evpipe_graph_set_pace(struct evpipe_graph *, uint32_t pipeline, const struct evpipe_pace *);
 void evpipe_graph_set_backlog(struct evpipe_graph *, uint32_t ingress, uint32_t packets);
-void evpipe_graph_set_stage(struct evpipe_graph *, uint32_t stage, struct evpipe_stage *);
+void evpipe_graph_set_stage(struct evpipe_graph *, uint32_t slot, struct evpipe_stage *);
 
 int evpipe_graph_start(struct evpipe_graph *);
 /* Stops reading, and returns true once every packet has left and the threads have ended. Call it until it does. */

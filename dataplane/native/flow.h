@@ -1,4 +1,5 @@
-/* Tells flows apart. A packet is parsed once, on its way in, and carries an id for each flow key from then on. */
+/* Tells flows apart. A packet carries an id for each flow key, from its way in or from the stage that changed its flow.
+ */
 #pragma once
 
 #include "evpipe.h"
@@ -6,6 +7,9 @@
 
 /* `keys` has a bit for each enum evpipe_flow_key that is wanted. */
 void flow_identify(struct rte_mbuf **packets, uint16_t count, unsigned keys, bool trust_nic_hash);
+
+/* Parses the packet as it is now. The id is the same on every node, whatever its NIC and its number of workers. */
+uint16_t flow_id_of(const struct rte_mbuf *, enum evpipe_flow_key);
 
 typedef uint16_t __attribute__((may_alias)) flow_id;
 

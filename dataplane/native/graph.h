@@ -1,16 +1,20 @@
 /* A graph as the packet path sees it. What different threads write lies on different cache lines. */
 #pragma once
 
+#include "clock.h"
 #include "counter.h"
 #include "device.h"
 #include "interfaces/interface.h"
 #include "stage.h"
 
 #define MAX_SOURCES 16
+/* Of one Pipeline. */
+#define MAX_EGRESS 16
 #define MAX_PIPELINES 64
 #define MAX_INGRESS 256
 #define MAX_HOPS 255
-#define MAX_STAGES (MAX_PIPELINES * 32)
+/* A stage that has two halves takes two. */
+#define MAX_SLOTS (MAX_PIPELINES * 32 + MAX_HOPS)
 #define MAX_PORTS 64
 #define MAX_BACKLOG 2048
 /* The most packets that are admitted, or transmitted, at a time. */
@@ -18,6 +22,19 @@
 
 /* For fields that the agent sets while workers read them, and that need no order among themselves. */
 #define LIVE(field) atomic_load_explicit(&(field), memory_order_relaxed)
+
+struct egress {
+    struct evpipe_interface *interface;
+    const struct pipeline *pipeline;
+    uint32_t counters;
+};
+
+/* One of `hop` and `egress` is NULL. */
+struct way {
+    const struct hop *hop;
+    const struct egress *egress;
+    int priority;
+};
 
 struct pipeline {
     _Atomic uint64_t cycles_per_packet;
@@ -30,25 +47,24 @@ struct pipeline {
     bool trusts_nic_hash;
     /* Its flows could be spread better by letting go of them all. */
     bool can_rebalance;
-    struct evpipe_interface *egress;
-    uint32_t mtu;
+    uint32_t egress_count;
+    struct egress egress[MAX_EGRESS];
 };
 
 struct stage_slot {
     _Atomic(struct evpipe_stage *) stage;
-    uint32_t counters;
+    struct evpipe_slot settings;
+    uint32_t exit_count;
+    struct way *exits;
 };
 
 struct hop {
     struct evpipe_hop settings;
-    uint8_t queue, sched_type;
+    uint8_t queue, sched_type, event_type;
     const struct pipeline *pipeline;
-    /* NULL for the hop that transmits. */
-    const struct hop *next;
-    /* A vector from this hop may hold several of the next hop's buckets. */
-    bool splits_vectors;
-    const struct stage_slot *stages;
-    uint32_t stage_count;
+    struct way next;
+    const struct stage_slot *slots;
+    uint32_t slot_count;
 };
 
 struct port {
@@ -81,7 +97,7 @@ struct source {
 struct intake {
     atomic_bool lock __rte_cache_aligned;
     counter *counters __rte_cache_aligned;
-    /* Packets that Pipelines have received, in all. Those that are not `finished` are still inside. */
+    /* Packets that Pipelines have received, and timer events. Those that no thread has finished are still inside. */
     counter accepted;
     _Atomic uint64_t first_packet_ns;
     /* `finished` is the workers' sum when it was last needed. */
@@ -89,6 +105,9 @@ struct intake {
         uint64_t admitted, finished;
         bool emptying;
     } windows[MAX_PIPELINES];
+    struct {
+        uint64_t sent, soonest_due, due[MAX_HOPS];
+    } timers;
     struct source sources[MAX_SOURCES];
     struct ingress ingress[MAX_INGRESS];
 };
@@ -104,7 +123,7 @@ struct thread {
     int wake_fd;
     counter *counters;
     counter turns __rte_cache_aligned;
-    counter packets;
+    counter packets, timers_finished;
     /* When it last had work, or STILL_BUSY. */
     _Atomic uint64_t last_busy_ns;
     /* Packets transmitted or dropped, by Pipeline. */
@@ -126,10 +145,10 @@ enum phase {
 struct evpipe_graph {
     _Atomic enum phase phase;
     bool scheduler_started;
-    uint32_t counter_count, source_count, pipeline_count, ingress_count, hop_count, stage_count, port_count;
+    uint32_t counter_count, source_count, pipeline_count, ingress_count, hop_count, slot_count, port_count;
     struct pipeline pipelines[MAX_PIPELINES];
     struct hop hops[MAX_HOPS];
-    struct stage_slot stages[MAX_STAGES];
+    struct stage_slot slots[MAX_SLOTS];
     /* Intake's port is the one after these. */
     struct port ports[MAX_PORTS - 1];
     /* A bit for each thread that has to be woken when packets come. */
@@ -140,5 +159,3 @@ struct evpipe_graph {
 
 /* Whether every packet that a Pipeline has received has left. */
 bool graph_is_empty(struct evpipe_graph *);
-
-uint64_t monotonic_ns(void);

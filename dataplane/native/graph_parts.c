@@ -1,5 +1,6 @@
 /* Puts a graph together, and takes it apart. */
 #include "../filter/filter.h"
+#include "cache_lines.h"
 #include "error.h"
 #include "graph.h"
 #include "idle.h"
@@ -7,12 +8,6 @@
 #include <stdlib.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
-
-static void *allocate_lines(size_t bytes) {
-    bytes = RTE_CACHE_LINE_ROUNDUP(bytes + 1);
-    void *memory = aligned_alloc(RTE_CACHE_LINE_SIZE, bytes);
-    return memory ? memset(memory, 0, bytes) : NULL;
-}
 
 struct evpipe_graph *evpipe_graph_create(uint32_t counters) {
     struct evpipe_graph *graph = allocate_lines(sizeof *graph);
@@ -46,6 +41,8 @@ void evpipe_graph_destroy(struct evpipe_graph *graph) {
         filter_destroy(graph->intake.ingress[i].match);
         free(graph->intake.ingress[i].backlog);
     }
+    for (uint32_t i = 0; i < graph->slot_count; i++)
+        free(graph->slots[i].exits);
     free(graph->intake.counters);
     free(graph);
 }
@@ -61,12 +58,11 @@ int evpipe_graph_add_source(struct evpipe_graph *graph, struct evpipe_interface 
     return (int)graph->source_count++;
 }
 
-int evpipe_graph_add_pipeline(struct evpipe_graph *graph, struct evpipe_interface *egress, uint32_t mtu,
-                              uint32_t counters) {
+int evpipe_graph_add_pipeline(struct evpipe_graph *graph, uint32_t counters) {
     if (graph->pipeline_count == MAX_PIPELINES)
         return beyond_limits("Pipeline");
-    graph->pipelines[graph->pipeline_count] = (struct pipeline){
-        .index = graph->pipeline_count, .counters = counters, .trusts_nic_hash = true, .egress = egress, .mtu = mtu};
+    graph->pipelines[graph->pipeline_count] =
+        (struct pipeline){.index = graph->pipeline_count, .counters = counters, .trusts_nic_hash = true};
     return (int)graph->pipeline_count++;
 }
 
@@ -100,7 +96,28 @@ int evpipe_graph_add_ingress(struct evpipe_graph *graph, const struct evpipe_ing
     return (int)graph->ingress_count - 1;
 }
 
-int evpipe_graph_add_hop(struct evpipe_graph *graph, const struct evpipe_hop *settings) {
+int evpipe_graph_add_egress(struct evpipe_graph *graph, struct evpipe_interface *interface, uint32_t counters) {
+    if (!graph->pipeline_count || graph->pipelines[graph->pipeline_count - 1].egress_count == MAX_EGRESS)
+        return beyond_limits("egress");
+    struct pipeline *pipeline = &graph->pipelines[graph->pipeline_count - 1];
+    pipeline->egress[pipeline->egress_count] = (struct egress){interface, pipeline, counters};
+    return (int)pipeline->egress_count++;
+}
+
+static int find_way(struct evpipe_graph *graph, const struct pipeline *pipeline, const struct evpipe_way *wanted,
+                    struct way *way) {
+    if (wanted->to >=
+        (wanted->leaves ? pipeline->egress_count : (uint32_t)(graph->hops + MAX_HOPS - pipeline->first_hop)))
+        return beyond_limits("way");
+    *way = (struct way){
+        .hop = wanted->leaves ? NULL : pipeline->first_hop + wanted->to,
+        .egress = wanted->leaves ? pipeline->egress + wanted->to : NULL,
+        .priority = wanted->priority,
+    };
+    return 0;
+}
+
+int evpipe_graph_add_hop(struct evpipe_graph *graph, const struct evpipe_hop *settings, const struct evpipe_way *next) {
     static const uint8_t sched_types[] = {
         [EVPIPE_SCHEDULE_ATOMIC] = RTE_SCHED_TYPE_ATOMIC,
         [EVPIPE_SCHEDULE_ORDERED] = RTE_SCHED_TYPE_ORDERED,
@@ -115,34 +132,44 @@ int evpipe_graph_add_hop(struct evpipe_graph *graph, const struct evpipe_hop *se
         .settings = *settings,
         .queue = (uint8_t)graph->hop_count,
         .sched_type = sched_types[settings->schedule],
+        .event_type = RTE_EVENT_TYPE_CPU,
         .pipeline = pipeline,
-        .stages = &graph->stages[graph->stage_count],
+        .slots = &graph->slots[graph->slot_count],
     };
     if (settings->buckets > 1) {
         pipeline->flow_keys |= 1u << settings->flow_key;
         pipeline->trusts_nic_hash &= settings->flow_key == EVPIPE_FLOW_FIVE_TUPLE;
     }
-    if (pipeline->first_hop) {
-        struct hop *before = hop - 1;
-        before->next = hop;
-        before->splits_vectors = settings->buckets > 1 && (settings->flow_key != before->settings.flow_key ||
-                                                           settings->buckets > before->settings.buckets);
-    } else {
+    if (!pipeline->first_hop)
         pipeline->first_hop = hop;
-    }
+    if (next && find_way(graph, pipeline, next, &hop->next) < 0)
+        return -1;
     return (int)graph->hop_count++;
 }
 
-int evpipe_graph_add_stage(struct evpipe_graph *graph, uint32_t counters) {
-    if (graph->stage_count == MAX_STAGES || !graph->hop_count)
+int evpipe_graph_add_slot(struct evpipe_graph *graph, const struct evpipe_slot *settings) {
+    if (graph->slot_count == MAX_SLOTS || !graph->hop_count)
         return beyond_limits("stage");
     struct hop *hop = &graph->hops[graph->hop_count - 1];
-    hop->stage_count++;
+    hop->slot_count++;
+    if (settings->completes)
+        hop->event_type = RTE_EVENT_TYPE_CRYPTODEV;
     graph->pipelines[hop->pipeline->index].can_rebalance |= hop->settings.schedule == EVPIPE_SCHEDULE_ATOMIC &&
                                                             hop->settings.buckets > 1 &&
                                                             device.settings.driver != EVPIPE_DRIVER_DSW;
-    graph->stages[graph->stage_count].counters = counters;
-    return (int)graph->stage_count++;
+    graph->slots[graph->slot_count].settings = *settings;
+    return (int)graph->slot_count++;
+}
+
+int evpipe_graph_add_exit(struct evpipe_graph *graph, const struct evpipe_way *way) {
+    if (!graph->slot_count || graph->slots[graph->slot_count - 1].exit_count == MAX_EXITS)
+        return beyond_limits("exit");
+    struct stage_slot *slot = &graph->slots[graph->slot_count - 1];
+    if (!slot->exits && !(slot->exits = calloc(MAX_EXITS, sizeof *slot->exits)))
+        return fail("there is no memory for a stage's exits");
+    if (find_way(graph, &graph->pipelines[graph->pipeline_count - 1], way, &slot->exits[slot->exit_count]) < 0)
+        return -1;
+    return (int)slot->exit_count++;
 }
 
 int evpipe_graph_add_port(struct evpipe_graph *graph, uint32_t worker, const uint8_t *queues, uint32_t count) {
@@ -169,5 +196,5 @@ void evpipe_graph_set_backlog(struct evpipe_graph *graph, uint32_t ingress, uint
 }
 
 void evpipe_graph_set_stage(struct evpipe_graph *graph, uint32_t index, struct evpipe_stage *stage) {
-    graph->stages[index].stage = stage;
+    graph->slots[index].stage = stage;
 }

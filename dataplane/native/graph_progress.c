@@ -1,18 +1,13 @@
 /* Adds up what a graph's threads have done. */
 #include "graph.h"
-#include <time.h>
-
-uint64_t monotonic_ns(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
-}
 
 bool graph_is_empty(struct evpipe_graph *graph) {
     uint64_t finished = 0;
-    for (uint32_t worker = 0; worker < device.settings.workers; worker++)
+    for (uint32_t worker = 0; worker < device.settings.workers; worker++) {
+        finished += counter_read(&graph->threads[worker].timers_finished);
         for (uint32_t pipeline = 0; pipeline < graph->pipeline_count; pipeline++)
             finished += counter_read(&graph->threads[worker].finished[pipeline]);
+    }
     /* Read last, it covers every packet that was seen finished. */
     atomic_thread_fence(memory_order_acquire);
     return counter_read(&graph->intake.accepted) == finished;

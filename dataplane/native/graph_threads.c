@@ -3,14 +3,12 @@
 #include "graph.h"
 #include "idle.h"
 #include "schedulers/scheduler.h"
+#include "thread_start.h"
 #include "worker.h"
 #include <rte_lcore.h>
 #include <semaphore.h>
-#include <signal.h>
 #include <sys/prctl.h>
 
-/* The C library's default follows a limit that containers often set low, and filters copy chains onto the stack. */
-#define STACK_BYTES (4 << 20)
 #define TIMER_SLACK_NS 1000
 
 /* No thread takes a packet until all have started, so a start that fails has nothing to drain. */
@@ -38,16 +36,8 @@ static void *run_thread(void *argument) {
 }
 
 static int start_thread(struct thread *thread) {
-    pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, STACK_BYTES);
-    sigset_t signals;
-    sigfillset(&signals);
-    pthread_attr_setsigmask_np(&attributes, &signals);
-    int error = pthread_create(&thread->id, &attributes, run_thread, thread);
-    pthread_attr_destroy(&attributes);
-    if (error)
-        return fail("cannot start a worker: %s", strerror(error));
+    if (thread_start(&thread->id, run_thread, thread) < 0)
+        return -1;
     thread->joinable = true;
 
     /* This may fail if the container's CPUs have changed, and the thread then runs on those that it has now. */

@@ -2,45 +2,7 @@
 #include "prefetch.h"
 #include "schedulers/scheduler.h"
 
-static uint16_t remove_dropped(struct workbench *bench, counter *by_verdict, struct rte_mbuf **packets,
-                               uint16_t count) {
-    struct rte_mbuf *dropped[MAX_DEQUEUE_DEPTH];
-    uint16_t kept = 0, dropped_count = 0;
-    for (uint16_t i = 0; i < count; i++) {
-        if (bench->verdicts[i]) {
-            counter_add(&by_verdict[bench->verdicts[i]], 1);
-            dropped[dropped_count++] = packets[i];
-        } else {
-            packets[kept++] = packets[i];
-        }
-    }
-    memset(bench->verdicts, 0, count);
-    rte_pktmbuf_free_bulk(dropped, dropped_count);
-    return kept;
-}
-
-/* Leaves the packets that passed at the front, in their order, and returns how many. */
-static uint16_t run_stages(struct workbench *bench, const struct hop *hop, struct rte_mbuf **packets, uint16_t count) {
-    struct thread *thread = bench->thread;
-    thread->shares[hop->pipeline->index].ran += count;
-    if (!hop->stage_count)
-        return count;
-    for (uint16_t i = 0; device.settings.workers > 1 && i < count; i++)
-        prefetch_to_write(rte_pktmbuf_mtod(packets[i], void *));
-    uint16_t left = count;
-    for (const struct stage_slot *slot = hop->stages; left && slot < hop->stages + hop->stage_count; slot++) {
-        const struct evpipe_stage *stage = atomic_load_explicit(&slot->stage, memory_order_acquire);
-        counter *counters = thread->counters + slot->counters;
-        counter_add(counters, left);
-        if (stage->kind.process(stage->state, packets, left, bench->verdicts))
-            left = remove_dropped(bench, counters, packets, left);
-    }
-    counter_add(&thread->packets, count);
-    if (left < count)
-        counter_add(&thread->finished[hop->pipeline->index], count - left);
-    bench->cycles += count * LIVE(hop->pipeline->cycles_per_packet);
-    return left;
-}
+_Static_assert(MAX_DEQUEUE_DEPTH <= STAGE_BURST && MAX_VECTOR_SIZE <= STAGE_BURST, "stages size their arrays by this");
 
 static void send_answers(struct workbench *bench) {
     outbox_transmit(&bench->outbox);
@@ -54,27 +16,121 @@ static struct rte_event *room_for_answers(struct workbench *bench, uint16_t coun
     return bench->answers + bench->answer_count;
 }
 
+static void answer(struct workbench *bench, struct rte_event event) {
+    *room_for_answers(bench, 1) = event;
+    bench->answer_count++;
+}
+
 static struct rte_event released(struct rte_event event) {
     event.op = RTE_EVENT_OP_RELEASE;
     return event;
 }
 
+/* Takes the packets out of the events that they came in, which are then to be released. */
+static void send_along(struct workbench *bench, const struct way *way, uint8_t priority, struct rte_mbuf **packets,
+                       uint16_t count) {
+    if (!count)
+        return;
+    if (way->egress) {
+        outbox_add(&bench->outbox, way->egress, packets, count);
+        return;
+    }
+    struct rte_event *events = room_for_answers(bench, count);
+    bench->answer_count +=
+        events_pack(way->hop, way->priority < 0 ? priority : (uint8_t)way->priority, packets, count, events);
+}
+
+/* A counting sort, which keeps each exit's packets in their order. */
+static void take_exits(struct workbench *bench, const struct stage_slot *slot, uint8_t priority,
+                       const struct stage_burst *burst) {
+    uint8_t ends[MAX_EXITS + 1];
+    struct rte_mbuf *sorted[STAGE_BURST];
+    memset(ends, 0, slot->exit_count + 1);
+    for (uint16_t i = 0; i < burst->count; i++)
+        if (burst->verdicts[i] >= VERDICT_FIRST_EXIT)
+            ends[burst->verdicts[i] - VERDICT_FIRST_EXIT + 1]++;
+    for (uint32_t exit = 1; exit < slot->exit_count; exit++)
+        ends[exit] += ends[exit - 1];
+    for (uint16_t i = 0; i < burst->count; i++)
+        if (burst->verdicts[i] >= VERDICT_FIRST_EXIT)
+            sorted[ends[burst->verdicts[i] - VERDICT_FIRST_EXIT]++] = burst->packets[i];
+    for (uint32_t exit = 0, start = 0; exit < slot->exit_count; start = ends[exit++])
+        send_along(bench, &slot->exits[exit], priority, sorted + start, (uint16_t)(ends[exit] - start));
+}
+
+/* Frees what was dropped, and leaves in the burst only what passed. */
+static void keep_passed(struct thread *thread, const struct hop *hop, counter *by_verdict, struct stage_burst *burst) {
+    struct rte_mbuf *dropped[STAGE_BURST], **packets = burst->packets;
+    uint16_t kept = 0, dropped_count = 0;
+    for (uint16_t i = 0, count = burst->count; i < count; i++) {
+        uint8_t verdict = burst->verdicts[i];
+        if (!verdict) {
+            packets[kept++] = packets[i];
+        } else if (verdict < VERDICT_FIRST_EXIT) {
+            counter_add(&by_verdict[verdict], 1);
+            dropped[dropped_count++] = packets[i];
+        }
+    }
+    memset(burst->verdicts, 0, burst->count);
+    burst->count = kept;
+    if (!dropped_count)
+        return;
+    rte_pktmbuf_free_bulk(dropped, dropped_count);
+    counter_add(&thread->finished[hop->pipeline->index], dropped_count);
+}
+
+/* Leaves the packets that passed at the front, in their order, and returns how many. */
+static uint16_t run_stages(struct workbench *bench, const struct hop *hop, uint8_t priority, struct rte_mbuf **packets,
+                           uint16_t count) {
+    struct thread *thread = bench->thread;
+    thread->shares[hop->pipeline->index].ran += count;
+    bench->had_packets = true;
+    if (!hop->slot_count)
+        return count;
+    for (uint16_t i = 0; device.settings.workers > 1 && i < count; i++)
+        prefetch_to_write(rte_pktmbuf_mtod(packets[i], void *));
+    struct stage_burst burst = {
+        .packets = packets,
+        .verdicts = bench->verdicts,
+        .count = count,
+        .flow_key = hop->settings.flow_key,
+        .shards = hop->settings.buckets,
+    };
+    for (const struct stage_slot *slot = hop->slots; burst.count && slot < hop->slots + hop->slot_count; slot++) {
+        const struct evpipe_stage *stage = atomic_load_explicit(&slot->stage, memory_order_acquire);
+        counter *counters = thread->counters + slot->settings.counters;
+        counter_add(counters, burst.count);
+        burst.worker = stage->workers[thread->index];
+        if ((slot->settings.completes ? stage->kind.complete : stage->kind.process)(stage->state, &burst)) {
+            if (slot->exit_count)
+                take_exits(bench, slot, priority, &burst);
+            keep_passed(thread, hop, counters, &burst);
+        }
+        if (slot->settings.changes_flow && hop->pipeline->flow_keys)
+            flow_identify(packets, burst.count, hop->pipeline->flow_keys, false);
+    }
+    counter_add(&thread->packets, count);
+    bench->cycles += count * LIVE(hop->pipeline->cycles_per_packet);
+    return burst.count;
+}
+
 static void run_vector(struct workbench *bench, const struct hop *hop, const struct rte_event *event) {
     struct rte_event_vector *vector = event->vec;
-    uint16_t left = vector->nb_elem = run_stages(bench, hop, vector->mbufs, vector->nb_elem);
-    struct rte_event *answer = room_for_answers(bench, hop->splits_vectors ? left + 1 : 1);
-    if (left && hop->next && !hop->splits_vectors) {
-        uint64_t header = event_header(hop->next, RTE_EVENT_OP_FORWARD, RTE_EVENT_TYPE_CPU_VECTOR);
-        *answer = event_make(header, event_bucket(hop->next, vector->mbufs[0]), vector);
-    } else {
-        if (hop->next)
-            answer += events_pack(hop->next, vector->mbufs, left, answer);
-        else
-            outbox_add(&bench->outbox, hop->pipeline, vector->mbufs, left);
-        *answer = released(*event);
-        rte_mempool_put(device.vector_pool, vector);
+    const struct hop *next = hop->next.hop;
+    uint16_t left = vector->nb_elem = run_stages(bench, hop, event->priority, vector->mbufs, vector->nb_elem);
+    if (left && next && !hop->settings.splits_vectors) {
+        uint64_t header =
+            event_header(next, RTE_EVENT_OP_FORWARD, next->event_type | RTE_EVENT_TYPE_VECTOR, event->priority);
+        answer(bench, event_make(header, event_bucket(next, vector->mbufs[0]), vector));
+        return;
     }
-    bench->answer_count = (uint16_t)(answer + 1 - bench->answers);
+    send_along(bench, &hop->next, event->priority, vector->mbufs, left);
+    answer(bench, released(*event));
+    rte_mempool_put(device.vector_pool, vector);
+}
+
+static bool are_alike(const struct rte_event *one, const struct rte_event *other) {
+    return one->queue_id == other->queue_id && one->event_type == other->event_type && one->priority == other->priority;
 }
 
 /* Runs as one burst the leading events that are single packets of this hop, and returns how many those were. */
@@ -82,23 +138,24 @@ static uint16_t run_singles(struct workbench *bench, const struct hop *hop, cons
                             uint16_t most) {
     struct rte_mbuf *packets[MAX_DEQUEUE_DEPTH];
     uint16_t count = 0;
-    for (; count < most && events[count].queue_id == hop->queue && !event_is_vector(&events[count]); count++)
+    for (; count < most && are_alike(&events[count], events); count++)
         packets[count] = events[count].mbuf;
-    uint16_t left = run_stages(bench, hop, packets, count);
+    uint16_t left = run_stages(bench, hop, events->priority, packets, count);
     struct rte_event *answers = room_for_answers(bench, count);
     bench->answer_count += count;
 
-    if (!hop->next) {
+    const struct hop *next = hop->next.hop;
+    if (!next) {
         for (uint16_t i = 0; i < count; i++)
             answers[i] = released(events[i]);
-        outbox_add(&bench->outbox, hop->pipeline, packets, left);
+        send_along(bench, &hop->next, events->priority, packets, left);
         return count;
     }
-    uint64_t header = event_header(hop->next, RTE_EVENT_OP_FORWARD, RTE_EVENT_TYPE_CPU);
+    uint64_t header = event_header(next, RTE_EVENT_OP_FORWARD, next->event_type, events->priority);
     for (uint16_t i = 0, passed = 0; i < count; i++) {
         struct rte_mbuf *packet = events[i].mbuf;
         if (passed < left && packets[passed] == packet) {
-            answers[i] = event_make(header, event_bucket(hop->next, packet), packet);
+            answers[i] = event_make(header, event_bucket(next, packet), packet);
             passed++;
         } else {
             answers[i] = released(events[i]);
@@ -107,16 +164,29 @@ static uint16_t run_singles(struct workbench *bench, const struct hop *hop, cons
     return count;
 }
 
+static void run_timer(struct workbench *bench, const struct hop *hop, const struct rte_event *event) {
+    for (const struct stage_slot *slot = hop->slots; slot < hop->slots + hop->slot_count; slot++) {
+        const struct evpipe_stage *stage = atomic_load_explicit(&slot->stage, memory_order_acquire);
+        if (stage->kind.expire)
+            stage->kind.expire(stage->state, &stage->workers[bench->thread->index], event->flow_id);
+    }
+    answer(bench, released(*event));
+    counter_add(&bench->thread->timers_finished, 1);
+}
+
 uint64_t hop_run_events(struct workbench *bench, uint8_t port, const struct rte_event *events, uint16_t count) {
     const struct hop *hops = bench->thread->graph->hops;
     bench->port = port;
     bench->cycles = 0;
+    bench->had_packets = false;
     if (device.settings.workers > 1)
         prefetch_mbufs(events, count);
     for (uint16_t i = 0; i < count;) {
         const struct hop *hop = &hops[events[i].queue_id];
         if (event_is_vector(&events[i]))
             run_vector(bench, hop, &events[i++]);
+        else if (unlikely(events[i].event_type == RTE_EVENT_TYPE_TIMER))
+            run_timer(bench, hop, &events[i++]);
         else
             i += run_singles(bench, hop, events + i, count - i);
     }

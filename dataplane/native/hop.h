@@ -1,4 +1,4 @@
-/* Takes a worker's events through their hops' stages, and on to the next queue or the egress. */
+/* Takes a worker's events through their hops' stages, and on to other queues or interfaces. */
 #pragma once
 
 #include "events.h"
@@ -9,10 +9,12 @@ struct workbench {
     uint8_t port;
     /* The planner's estimate for the events in hand. */
     uint64_t cycles;
+    /* Timer events alone leave a worker idle. */
+    bool had_packets;
     uint16_t answer_count;
     /*
      * One FORWARD or RELEASE for each event taken, in the same order, because event_sw matches them by position.
-     * The vectors that one was split into stand before its RELEASE.
+     * New events, for what was split off or took an exit, stand before its RELEASE.
      */
     struct rte_event answers[2 * MAX_DEQUEUE_DEPTH];
     uint8_t verdicts[MAX_DEQUEUE_DEPTH];

@@ -17,6 +17,7 @@ const char *evpipe_layout(void) {
     OFFSET(evpipe_device, reorder_window);
     OFFSET(evpipe_device, longest_sleep_us);
     OFFSET(evpipe_device, vectors);
+    OFFSET(evpipe_device, table_mebibytes);
     OFFSET(evpipe_device, dpdk_rx_adapter);
     SIZE(evpipe_pace);
     OFFSET(evpipe_pace, cycles_per_packet);
@@ -28,7 +29,17 @@ const char *evpipe_layout(void) {
     OFFSET(evpipe_hop, flow_key);
     OFFSET(evpipe_hop, buckets);
     OFFSET(evpipe_hop, priority);
+    OFFSET(evpipe_hop, timer_ms);
     OFFSET(evpipe_hop, single_link);
+    OFFSET(evpipe_hop, splits_vectors);
+    SIZE(evpipe_way);
+    OFFSET(evpipe_way, to);
+    OFFSET(evpipe_way, priority);
+    OFFSET(evpipe_way, leaves);
+    SIZE(evpipe_slot);
+    OFFSET(evpipe_slot, counters);
+    OFFSET(evpipe_slot, completes);
+    OFFSET(evpipe_slot, changes_flow);
     SIZE(evpipe_ingress);
     OFFSET(evpipe_ingress, source);
     OFFSET(evpipe_ingress, weight);

@@ -1,75 +1,25 @@
 #include "outbox.h"
-#include <rte_ether.h>
-#include <rte_pause.h>
+#include "interfaces/transmit.h"
 
-/* The holder is usually done sooner than a thread can sleep and wake. */
-#define LOCK_TRIES 200
-
-static uint32_t payload_bytes(const struct rte_mbuf *packet) {
-    const uint8_t *frame = rte_pktmbuf_mtod(packet, const uint8_t *);
-    uint32_t header = RTE_ETHER_HDR_LEN;
-    for (; header + RTE_VLAN_HLEN <= packet->data_len; header += RTE_VLAN_HLEN) {
-        unsigned type = frame[header - 2] << 8 | frame[header - 1];
-        if (type != RTE_ETHER_TYPE_VLAN && type != RTE_ETHER_TYPE_QINQ)
-            break;
-    }
-    return packet->pkt_len - header;
-}
-
-/* A frame that the kernel has yet to cut into segments may be any length. */
-static uint16_t keep_fitting(struct rte_mbuf **packets, uint16_t count, uint32_t mtu) {
-    uint16_t kept = 0;
-    for (uint16_t i = 0; i < count; i++) {
-        struct rte_mbuf *packet = packets[i];
-        if (packet->pkt_len <= mtu + RTE_ETHER_HDR_LEN || packet->ol_flags & PACKET_OFFLOADED_BIT ||
-            payload_bytes(packet) <= mtu)
-            packets[kept++] = packet;
-        else
-            rte_pktmbuf_free(packet);
-    }
-    return kept;
-}
-
-static void take_lock(pthread_mutex_t *lock) {
-    for (int tries = device.short_of_cpus ? 0 : LOCK_TRIES; tries > 0; tries--) {
-        if (pthread_mutex_trylock(lock) == 0)
-            return;
-        rte_pause();
-    }
-    pthread_mutex_lock(lock);
+static void empty_tray(struct thread *thread, struct tray *tray) {
+    const struct egress *egress = tray->egress;
+    interface_transmit(egress->interface, tray->packets, tray->count, thread->counters + egress->counters);
+    counter_add(&thread->finished[egress->pipeline->index], tray->count);
+    tray->count = 0;
 }
 
 void outbox_transmit(struct outbox *outbox) {
-    if (!outbox->count)
-        return;
-    const struct pipeline *pipeline = outbox->pipeline;
-    struct evpipe_interface *egress = pipeline->egress;
-    uint16_t fitting = pipeline->mtu ? keep_fitting(outbox->packets, outbox->count, pipeline->mtu) : outbox->count;
-    uint32_t dropped[EVPIPE_EGRESS_DROP_COUNT] = {[EVPIPE_EGRESS_TOO_LONG] = outbox->count - fitting};
-
-    bool shared = !egress->concurrent && device.settings.workers > 1;
-    if (shared)
-        take_lock(&egress->transmit_lock);
-    if (fitting)
-        egress->ops->transmit(egress, outbox->packets, fitting, dropped);
-    if (shared)
-        pthread_mutex_unlock(&egress->transmit_lock);
-
-    counter *counters = outbox->thread->counters + pipeline->counters;
-    uint32_t transmitted = outbox->count;
-    for (int reason = 0; reason < EVPIPE_EGRESS_DROP_COUNT; reason++) {
-        counter_add(&counters[EVPIPE_PIPELINE_EGRESS_DROPS + reason], dropped[reason]);
-        transmitted -= dropped[reason];
-    }
-    counter_add(&counters[EVPIPE_PIPELINE_TRANSMITTED], transmitted);
-    counter_add(&outbox->thread->finished[pipeline->index], outbox->count);
-    outbox->count = 0;
+    for (; outbox->filled; outbox->filled &= outbox->filled - 1)
+        empty_tray(outbox->thread, &outbox->trays[__builtin_ctz(outbox->filled)]);
 }
 
-void outbox_add(struct outbox *outbox, const struct pipeline *pipeline, struct rte_mbuf **packets, uint16_t count) {
-    if (outbox->pipeline != pipeline || outbox->count + count > MAX_BURST)
-        outbox_transmit(outbox);
-    outbox->pipeline = pipeline;
-    memcpy(outbox->packets + outbox->count, packets, count * sizeof *packets);
-    outbox->count += count;
+void outbox_add(struct outbox *outbox, const struct egress *egress, struct rte_mbuf **packets, uint16_t count) {
+    ptrdiff_t place = egress - egress->pipeline->egress;
+    struct tray *tray = &outbox->trays[place];
+    if (tray->count && (tray->egress != egress || tray->count + count > MAX_BURST))
+        empty_tray(outbox->thread, tray);
+    tray->egress = egress;
+    memcpy(tray->packets + tray->count, packets, count * sizeof *packets);
+    tray->count += count;
+    outbox->filled |= 1u << place;
 }

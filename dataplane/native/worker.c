@@ -24,7 +24,7 @@ static bool serve_port(struct workbench *bench, struct own_port *port) {
         device.scheduler->flush(port->id);
     uint64_t fitting = (uint64_t)CYCLES_PER_TURN * count / (cycles + 1) + 1;
     port->appetite = (uint16_t)RTE_MIN(fitting, (uint64_t)device.settings.dequeue_depth);
-    return true;
+    return bench->had_packets;
 }
 
 void worker_run(struct thread *thread) {

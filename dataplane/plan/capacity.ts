@@ -1,7 +1,9 @@
+import { formatBytes } from '../../crds/units.ts';
 import { drivers } from './drivers.ts';
+import { MAX_SHARDS } from './hops.ts';
 import { BACKLOG_PACKETS, REORDER_SLOTS } from './memory.ts';
 import type { PipelineShape } from './pipeline.ts';
-import type { DevicePlan, PipelinePlan, Refusal } from './plan.ts';
+import type { DevicePlan, PipelinePlan, Refusal, StagePlan } from './plan.ts';
 import { refusal } from './refusal.ts';
 
 const MAX_PIPELINES = 64;
@@ -20,6 +22,10 @@ function count(shapes: PipelineShape[], countOne: (shape: PipelineShape) => numb
   return shapes.reduce((sum, shape) => sum + countOne(shape), 0);
 }
 
+function stagesOf(shapes: PipelineShape[]): StagePlan[] {
+  return shapes.flatMap(({ hops }) => hops.flatMap(({ stages }) => stages));
+}
+
 /** One for intake, one for each worker, and one for each single-link queue. */
 function portCount(device: DevicePlan, shapes: PipelineShape[]): number {
   return 1 + device.workers + count(shapes, ({ hops }) => hops.filter((hop) => hop.singleLink).length);
@@ -33,7 +39,17 @@ function admissible(device: DevicePlan, shapes: PipelineShape[]): number {
   const driver = drivers[device.driver];
   const { eventLimit, enqueueDepth, dequeueDepth } = device.tuning;
   const kept = portCount(device, shapes) * (driver.parkedCredits(enqueueDepth) + dequeueDepth);
-  return Math.min(eventLimit, driver.limits.eventLimit - kept);
+  const timers = stagesOf(shapes).some(({ state }) => state?.per === 'flow' && state.expireEveryMs) ? MAX_SHARDS : 0;
+  return Math.min(eventLimit, driver.limits.eventLimit - kept - timers);
+}
+
+/** An edit builds a table beside the one that it replaces, so the largest counts twice. */
+function checkTables({ name, memory }: DevicePlan, shapes: PipelineShape[]): Refusal[] {
+  const sizes = stagesOf(shapes).map(({ tableBytes }) => tableBytes);
+  const needed = sizes.reduce((sum, bytes) => sum + bytes, Math.max(0, ...sizes));
+  if (needed <= memory.tableBytes) return [];
+  const message = `with this Pipeline, EventDevice "${name}" needs a tableMemory of ${formatBytes(needed)}, and has ${formatBytes(memory.tableBytes)}: raise it, or make the tables smaller`;
+  return [refusal('InsufficientMemory', ['stages'], message)];
 }
 
 /** Whether the device can hold all these Pipelines. Refusals point into the last one. */
@@ -81,7 +97,7 @@ export function checkCapacity(device: DevicePlan, shapes: PipelineShape[]): Refu
     },
   ];
   const broken = demands.find(({ needs, limit }) => needs > limit);
-  if (!broken) return [];
+  if (!broken) return checkTables(device, shapes);
   const { field, needs, limit, of, mend } = broken;
   const message = `with this Pipeline, EventDevice "${device.name}" needs ${needs} ${of}, and the limit is ${limit}: ${mend}`;
   return [refusal('DriverLimit', [field], message)];

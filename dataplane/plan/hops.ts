@@ -1,69 +1,92 @@
-import type { Schedule } from '../../crds/stages.ts';
-import { drivers } from './drivers.ts';
-import type { DevicePlan, Hop } from './plan.ts';
-import { allWorkers, type PlacedStage } from './stages.ts';
+import { fuse, type Run } from './fusion.ts';
+import { allWorkers, type PlacedStage } from './placement.ts';
+import type { DevicePlan, Hop, StagePlan, Way } from './plan.ts';
+import type { Edge } from './stages.ts';
 
 export type UnnumberedHop = Omit<Hop, 'queue'>;
 
 /** More buckets balance the workers better, and fewer make longer vectors. */
 const VECTOR_BUCKETS_PER_WORKER = 8;
 const MAX_VECTOR_BUCKETS = 256;
+/** Each bucket of a stage with state is a part of its table, and gets timer events of its own. */
+export const MAX_SHARDS = 64;
 
-/** The schedule that keeps a stage's promise here, and why, if it is a stronger one. */
-function keptSchedule(device: DevicePlan, { plan, workers }: PlacedStage): { schedule: Schedule; why?: string } {
-  const { title, schedules } = drivers[device.driver];
-  if (plan.schedule === 'atomic') return { schedule: 'atomic' };
-  if (!schedules.includes(plan.schedule)) return { schedule: 'atomic', why: `${title} has no ${plan.schedule} queues` };
-  if (workers.length === 1) return { schedule: 'atomic', why: 'one worker runs it' };
-  return { schedule: plan.schedule };
+function stagePlan({ spec, kind, lowered, exits }: PlacedStage, wayOf: (edge: Edge) => Way): StagePlan {
+  const { summary, settings, dropReasons = [], counters = [], tableBytes = 0, state, changesFlow, copiesTo } = lowered;
+  return {
+    name: spec.name,
+    kind,
+    summary,
+    schedule: spec.schedule,
+    settings: settings.toString('base64'),
+    dropReasons,
+    counters,
+    exits: exits.map(wayOf),
+    tableBytes,
+    state,
+    changesFlow,
+    copiesTo: copiesTo?.interface,
+  };
 }
 
-function whyNotFused(device: DevicePlan, before: PlacedStage, stage: PlacedStage): string | undefined {
-  const isolated = [stage, before].find(({ isolate }) => isolate);
-  const [wasAtomic, isAtomic] = [before, stage].map((each) => keptSchedule(device, each).schedule === 'atomic');
-  if (!device.tuning.fuse) return 'tuning.fuse is off';
-  if (isolated) return `${isolated.plan.name} is isolated`;
-  if (stage.priority !== before.priority) return 'their priorities differ';
-  if (stage.workers.join() !== before.workers.join()) return 'their workers differ';
-  if (wasAtomic !== isAtomic)
-    return `${(isAtomic ? before : stage).plan.name} could no longer spread a flow over workers`;
-  if (isAtomic && stage.flowKey !== before.flowKey) return 'their flow keys differ';
-  return undefined;
+function strongerPromises({ spec, whyStronger, flowKey, workers }: PlacedStage, schedule: Hop['schedule']): string[] {
+  const why = whyStronger ?? 'it is fused with an ordered stage';
+  return [
+    ...(spec.schedule === schedule ? [] : [`${spec.name} asks for ${spec.schedule} and gets ${schedule}: ${why}`]),
+    ...(spec.flowKey === flowKey || workers.length === 1
+      ? []
+      : [`${spec.name} gets flowKey ${flowKey}: one worker at a time holds its state`]),
+  ];
 }
 
-function fuse(device: DevicePlan, stages: PlacedStage[]): UnnumberedHop[] {
-  const hops: UnnumberedHop[] = [];
-  stages.forEach((stage, index) => {
-    const { flowKey, priority, workers, singleLink, plan } = stage;
-    const { schedule } = keptSchedule(device, stage);
-    const before = stages[index - 1];
-    const why = before && whyNotFused(device, before, stage);
-    const open = hops.at(-1);
-    if (open && why === undefined) {
-      open.stages.push(plan);
-      open.flowKey = flowKey;
-      if (schedule === 'ordered') open.schedule = schedule;
-      return;
-    }
-    const notes = before ? [`${plan.name} is not fused with ${before.plan.name}: ${why ?? ''}`] : [];
-    hops.push({ schedule, flowKey, buckets: 1, priority, workers, singleLink, stages: [plan], notes });
+function scheduleOf({ stages, last }: Run): Hop['schedule'] {
+  return stages.some(({ schedule }) => schedule === 'ordered') ? 'ordered' : last.schedule;
+}
+
+/** The hop with no stages that a run needs after its own, if any. */
+function sequelOf(run: Run): Pick<Hop, 'notes' | 'completes'> | undefined {
+  const { spec, lowered, next } = run.last;
+  if (lowered.completes) return { completes: spec.name, notes: [`${spec.name} finishes here, on crypto events`] };
+  if (scheduleOf(run) !== 'ordered' || !next || 'stage' in next) return undefined;
+  return { notes: ['packets are back in order only here, so this hop transmits them'] };
+}
+
+function hopsOfRuns(device: DevicePlan, runs: Run[]): UnnumberedHop[] {
+  const starts = runs.flatMap((run) => [run.stages[0]?.index, ...(sequelOf(run) ? [undefined] : [])]);
+  const wayOf = (edge: Edge): Way =>
+    'stage' in edge ? { hop: starts.indexOf(edge.stage), priority: edge.priority } : { interface: edge.interface };
+
+  return runs.flatMap((run): UnnumberedHop[] => {
+    const { flowKey, priority, workers, next } = run.last;
+    const schedule = scheduleOf(run);
+    const hop = {
+      schedule,
+      flowKey,
+      buckets: 1,
+      priority,
+      workers,
+      singleLink: workers.length === 1 && device.workers > 1,
+      stages: run.stages.map((stage) => stagePlan(stage, wayOf)),
+      next: next && wayOf(next),
+      notes: [...run.notes, ...run.stages.flatMap((stage) => strongerPromises(stage, schedule))],
+    };
+    const sequel = sequelOf(run);
+    if (!sequel) return [hop];
+    return [
+      { ...hop, next: { hop: starts.indexOf(run.stages[0]?.index) + 1 } },
+      { ...hop, schedule: 'atomic', stages: [], ...sequel },
+    ];
   });
-  return hops;
 }
 
-function noteStrongerPromises(device: DevicePlan, hop: UnnumberedHop, stages: PlacedStage[]): void {
-  for (const stage of stages) {
-    if (!hop.stages.includes(stage.plan) || stage.plan.schedule === hop.schedule) continue;
-    const why = keptSchedule(device, stage).why ?? 'it is fused with an ordered stage';
-    hop.notes.push(`${stage.plan.name} asks for ${stage.plan.schedule} and gets ${hop.schedule}: ${why}`);
-  }
-}
-
-function bucketCount({ tuning }: DevicePlan, { flowKey, workers }: UnnumberedHop): number {
+function bucketCount({ tuning }: DevicePlan, { flowKey, workers, stages }: UnnumberedHop): number {
   // One worker holds every flow anyway, so packets need not be parsed or sorted for it.
   if (flowKey === 'fixed' || workers.length === 1) return 1;
-  const forVectors = Math.min(workers.length * VECTOR_BUCKETS_PER_WORKER, MAX_VECTOR_BUCKETS);
-  return 2 ** Math.floor(Math.log2(Math.min(tuning.flowsPerQueue, tuning.vectors ? forVectors : Infinity)));
+  const forVectors = tuning.vectors
+    ? Math.min(workers.length * VECTOR_BUCKETS_PER_WORKER, MAX_VECTOR_BUCKETS)
+    : Infinity;
+  const forState = stages.some(({ state }) => state) ? MAX_SHARDS : Infinity;
+  return 2 ** Math.floor(Math.log2(Math.min(tuning.flowsPerQueue, forVectors, forState)));
 }
 
 /**
@@ -71,11 +94,10 @@ function bucketCount({ tuning }: DevicePlan, { flowKey, workers }: UnnumberedHop
  * already sorted for the atomic hop that follows, and only atomic hops ever split a vector.
  */
 function assignBuckets(device: DevicePlan, hops: UnnumberedHop[]): void {
-  let following: UnnumberedHop | undefined;
   for (const hop of hops.toReversed()) {
+    const following = hop.next && 'hop' in hop.next ? hops[hop.next.hop] : undefined;
     if (hop.schedule === 'atomic') {
       hop.buckets = bucketCount(device, hop);
-      following = hop;
     } else if (following) {
       hop.flowKey = following.flowKey;
       hop.buckets = following.buckets;
@@ -83,18 +105,25 @@ function assignBuckets(device: DevicePlan, hops: UnnumberedHop[]): void {
   }
 }
 
-/** `priority` is that of the one hop of a Pipeline with no stages. */
-export function planHops(device: DevicePlan, stages: PlacedStage[], priority: number): UnnumberedHop[] {
-  const hops = fuse(device, stages);
-  for (const hop of hops) noteStrongerPromises(device, hop, stages);
-
-  const last = hops.at(-1);
-  const egressHop = { schedule: 'atomic' as const, buckets: 1, singleLink: false, stages: [] };
-  if (!last) {
-    const notes = ['every Pipeline goes through the scheduler once'];
-    hops.push({ ...egressHop, flowKey: 'fiveTuple', priority, workers: allWorkers(device), notes });
-  } else if (last.schedule === 'ordered') {
-    hops.push({ ...last, ...egressHop, notes: ['packets are back in order only here, so this hop transmits them'] });
+/** `bare` is for a Pipeline with no stages. */
+export function planHops(
+  device: DevicePlan,
+  stages: PlacedStage[],
+  bare: { priority: number; egress?: string },
+): UnnumberedHop[] {
+  const hops = hopsOfRuns(device, fuse(device, stages));
+  if (hops.length === 0 && bare.egress !== undefined) {
+    hops.push({
+      schedule: 'atomic',
+      flowKey: 'fiveTuple',
+      buckets: 1,
+      priority: bare.priority,
+      workers: allWorkers(device),
+      singleLink: false,
+      stages: [],
+      next: { interface: bare.egress },
+      notes: ['every Pipeline goes through the scheduler once'],
+    });
   }
   assignBuckets(device, hops);
   return hops;

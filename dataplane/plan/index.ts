@@ -1,7 +1,7 @@
 import { checkCapacity, shareDevice } from './capacity.ts';
 import { shapePipeline, type PipelineShape } from './pipeline.ts';
 import type { DevicePlan, Hop, NamedPipeline, Outcome, Plan, PortPlan, Refusal } from './plan.ts';
-import { allWorkers } from './stages.ts';
+import { allWorkers } from './placement.ts';
 
 export { planDevice } from './device.ts';
 export { describeRefusal } from './refusal.ts';

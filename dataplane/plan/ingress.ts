@@ -2,7 +2,7 @@ import type { IngressSpec, PipelineSpec } from '../../crds/pipeline.ts';
 import { compileFilter } from '../filter/compile.ts';
 import type { DevicePlan, IngressPlan, NamedPipeline, Outcome, Refusal } from './plan.ts';
 import { refusal, unless } from './refusal.ts';
-import { checkInterface } from './route.ts';
+import { checkInterface } from './interface-use.ts';
 
 const NORMAL_PRIORITY = 128;
 

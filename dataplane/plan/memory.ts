@@ -14,6 +14,8 @@ const BYTES_PER_BUFFER = 2600;
 const BYTES_PER_VECTOR = 800;
 /** What a thread's pool cache and its bursts in hand can hold. */
 const OBJECTS_PER_THREAD = 1024;
+/** COPY_BUFFERS in mirror.c. */
+const BUFFERS_FOR_COPIES = 2048;
 const BUFFERS_PER_DEVICE_QUEUE = 1024;
 /** An allowance for its rings and tables, which differ from driver to driver. */
 const BYTES_PER_NIC = 8 * MiB;
@@ -25,9 +27,9 @@ export function vectorCount({ threads, tuning }: Pick<DevicePlan, 'threads' | 't
   return tuning.vectors ? tuning.eventLimit + threads * OBJECTS_PER_THREAD : 0;
 }
 
-/** The buffers that the scheduler, the backlogs and the threads can hold between them. */
+/** The buffers that the scheduler, the backlogs, mirrors and the threads can hold between them. */
 export function workingBuffers({ threads, tuning }: Pick<DevicePlan, 'threads' | 'tuning'>): number {
-  return tuning.eventLimit + BACKLOG_PACKETS + threads * OBJECTS_PER_THREAD;
+  return tuning.eventLimit + BACKLOG_PACKETS + BUFFERS_FOR_COPIES + threads * OBJECTS_PER_THREAD;
 }
 
 /** The size that holds `more` buffers than `memory` does. */
@@ -38,7 +40,7 @@ export function bytesForBuffers(memory: MemoryPlan, more: number): number {
 
 /** Sized for the most that any Pipelines can ask of this device, so that editing them never needs a bigger pod. */
 export function planMemory(
-  { driver, hugepages, interfaces }: DataplaneSettings,
+  { driver, hugepages, interfaces, tableMemory }: DataplaneSettings,
   device: Pick<DevicePlan, 'threads' | 'tuning'>,
 ): Outcome<MemoryPlan> {
   const { title, memory, limits } = drivers[driver];
@@ -72,6 +74,13 @@ export function planMemory(
   const parts = [{ name: 'packet buffers', bytes: bytes - fixed }, ...fixedParts];
   return {
     ok: true,
-    value: { hugepages: hugepages.enabled, pageSize: hugepages.pageSize, bytes, packetBuffers, parts },
+    value: {
+      hugepages: hugepages.enabled,
+      pageSize: hugepages.pageSize,
+      bytes,
+      packetBuffers,
+      tableBytes: toBytes(tableMemory),
+      parts,
+    },
   };
 }

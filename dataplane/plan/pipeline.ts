@@ -1,8 +1,9 @@
 import { planHops, type UnnumberedHop } from './hops.ts';
 import { planIngress, type UnsizedIngress } from './ingress.ts';
 import type { DevicePlan, NamedPipeline, Outcome, PipelinePlan } from './plan.ts';
-import { planRoute } from './route.ts';
-import { placeStages } from './stages.ts';
+import { placeStages } from './placement.ts';
+import { orderStages } from './route.ts';
+import { lowerStages } from './stages.ts';
 
 /** Rough costs in cycles: receiving and transmitting a packet, and one trip through the scheduler. */
 const IO_CYCLES = 40;
@@ -20,7 +21,8 @@ export function shapePipeline(
   others: NamedPipeline[],
 ): Outcome<PipelineShape> {
   const intake = planIngress(device, spec, others);
-  const route = planRoute(device, spec);
+  const lowered = lowerStages(device, spec);
+  const route = lowered.ok ? orderStages(lowered.value) : lowered;
   if (!intake.ok || !route.ok) {
     return { ok: false, refusals: [intake, route].flatMap((outcome) => (outcome.ok ? [] : outcome.refusals)) };
   }
@@ -29,9 +31,8 @@ export function shapePipeline(
   const stages = placeStages(device, route.value, priority);
   if (!stages.ok) return stages;
 
-  const hops = planHops(device, stages.value, priority);
+  const hops = planHops(device, stages.value, { priority, egress: spec.egress?.interface });
   const overhead = IO_CYCLES + hops.length * HOP_CYCLES[device.tuning.vectors ? 'vector' : 'packet'];
-  const cyclesPerPacket = stages.value.reduce((sum, stage) => sum + stage.cyclesPerPacket, overhead);
-  const { egress } = route.value;
-  return { ok: true, value: { name, paused: spec.paused, ingress, hops, egress, cyclesPerPacket, notes } };
+  const cyclesPerPacket = stages.value.reduce((sum, stage) => sum + stage.lowered.cyclesPerPacket, overhead);
+  return { ok: true, value: { name, paused: spec.paused, ingress, hops, cyclesPerPacket, notes } };
 }

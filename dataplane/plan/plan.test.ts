@@ -98,7 +98,7 @@ test('a stage tied to one worker gets a single-link queue and a port of its own'
 test('next sets the order of stages, and the egress', () => {
   const [plan] = accepted(tryPlan({ stages: [{ next: 'c' }, { next: 'sink' }, { next: 'b' }] })).pipelines;
   expect(plan.hops[0].stages.map(({ name }) => name)).toEqual(['a', 'c', 'b']);
-  expect(plan.egress).toBe('sink');
+  expect(plan.hops[0].next).toEqual({ interface: 'sink' });
 });
 
 test.each([

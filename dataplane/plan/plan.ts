@@ -2,6 +2,7 @@ import type { Driver } from '../../crds/event-device.ts';
 import type { InterfaceSpec } from '../../crds/interfaces.ts';
 import type { PipelineSpec } from '../../crds/pipeline.ts';
 import type { FlowKey, Schedule } from '../../crds/stages.ts';
+import type { Lowered } from '../stages/kind.ts';
 
 export interface NamedPipeline {
   name: string;
@@ -11,7 +12,13 @@ export interface NamedPipeline {
 /** Why a spec cannot run. `reason` is stable and becomes a condition's reason. */
 export interface Refusal {
   reason:
-    'InvalidSpec' | 'InvalidFilter' | 'UnknownInterface' | 'IngressConflict' | 'DriverLimit' | 'InsufficientMemory';
+    | 'InvalidSpec'
+    | 'InvalidFilter'
+    | 'UnknownInterface'
+    | 'UnknownReference'
+    | 'IngressConflict'
+    | 'DriverLimit'
+    | 'InsufficientMemory';
   /** The field at fault, from the resource's root: `['spec', 'stages', 0, 'filter', 'expression']`. */
   path: (string | number)[];
   /** What is wrong and how to mend it, without the path. */
@@ -26,6 +33,8 @@ export interface MemoryPlan {
   /** All that DPDK gets: a whole number of pages. */
   bytes: number;
   packetBuffers: number;
+  /** Ordinary memory beside those bytes, for stages' tables. */
+  tableBytes: number;
   /** Where the bytes go. */
   parts: { name: string; bytes: number }[];
 }
@@ -56,6 +65,10 @@ export interface DevicePlan {
   notes: string[];
 }
 
+/** Where packets go. `hop` is a place among the Pipeline's hops, and always a later one. */
+export type Way = { hop: number; priority?: number } | { interface: string };
+
+/** `Lowered` describes the fields that come from there. */
 export interface StagePlan {
   name: string;
   kind: string;
@@ -66,6 +79,13 @@ export interface StagePlan {
   /** What the kind's C code is given, in base64. Stages with equal settings are interchangeable. */
   settings: string;
   dropReasons: string[];
+  counters: string[];
+  /** Where it sends the packets that it neither passes on nor drops. */
+  exits: Way[];
+  tableBytes: number;
+  state?: Lowered['state'];
+  changesFlow?: boolean;
+  copiesTo?: string;
 }
 
 /** One trip through the scheduler: a queue, and the stages that a worker runs on what it takes from there. */
@@ -80,8 +100,12 @@ export interface Hop {
   workers: number[];
   /** Tied to one of several workers, which reads it through a port of its own. */
   singleLink: boolean;
-  /** Empty when the hop only puts packets back in order, or the Pipeline has no stages. */
+  /** Empty when the hop only puts packets back in order or completes a stage, or the Pipeline has no stages. */
   stages: StagePlan[];
+  /** The last stage of the hop before, if this one runs its second half. */
+  completes?: string;
+  /** For the packets that pass every stage. Absent if the last lets none pass. */
+  next?: Way;
   /** Why the hop is not fused with the one before, and which promises it keeps with stronger ones. */
   notes: string[];
 }
@@ -101,8 +125,8 @@ export interface PipelinePlan {
   name: string;
   paused: boolean;
   ingress: IngressPlan[];
+  /** Packets enter at the first. */
   hops: Hop[];
-  egress: string;
   /** An estimate, from which the sizes below and the shares under overload follow. */
   cyclesPerPacket: number;
   /** How many of its packets may be inside the scheduler at once. */

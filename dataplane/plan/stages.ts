@@ -1,86 +1,127 @@
-import { chosen } from '../../crds/fields.ts';
-import { stageKinds, type FlowKey, type StageSpec } from '../../crds/stages.ts';
-import { kinds } from '../stages/index.ts';
-import type { StageKind } from '../stages/kind.ts';
+import { isDeepStrictEqual } from 'node:util';
+import type { PipelineSpec } from '../../crds/pipeline.ts';
+import type { StageSpec } from '../../crds/stages.ts';
+import { kindOf } from '../stages/index.ts';
+import type { Field, Lowered, Lowering } from '../stages/kind.ts';
 import { drivers } from './drivers.ts';
-import type { DevicePlan, Outcome, Refusal, StagePlan } from './plan.ts';
+import { checkInterface } from './interface-use.ts';
+import type { DevicePlan, Outcome, Refusal } from './plan.ts';
 import { refusal, unless } from './refusal.ts';
-import type { Route } from './route.ts';
 
-/** A stage with all that decides which hop it runs in. */
-export interface PlacedStage {
-  plan: StagePlan;
-  cyclesPerPacket: number;
-  flowKey: FlowKey;
-  priority: number;
-  workers: number[];
-  /** The spec ties it to exactly one of several workers. */
-  singleLink: boolean;
-  isolate: boolean;
+/** VERDICT_FIRST_EXIT in stage.h. */
+const FIRST_EXIT = 128;
+
+/** Where packets go, and the field of the spec that says so. `stage` is an index in the spec. */
+export type Edge = { path: Field; priority?: number } & ({ stage: number } | { interface: string });
+
+export interface LoweredStage {
+  spec: StageSpec;
+  index: number;
+  kind: string;
+  lowered: Lowered;
+  /** Absent if no packet passes on. */
+  next?: Edge;
+  exits: Edge[];
 }
 
-export function allWorkers(device: DevicePlan): number[] {
-  return Array.from({ length: device.workers }, (_, worker) => worker);
+function sameWay(one: Edge, other?: Edge): boolean {
+  return isDeepStrictEqual(
+    { ...one, path: [], priority: one.priority },
+    { ...other, path: [], priority: other?.priority },
+  );
 }
 
-function checkWorkers(device: DevicePlan, { workers = [] }: StageSpec, index: number): Refusal[] {
-  const path = ['stages', index, 'workers'];
-  const { title, hasPorts } = drivers[device.driver];
-  const missing = workers.find((worker) => worker >= device.workers);
-  if (missing !== undefined) {
-    const message = `there is no worker ${missing}: EventDevice "${device.name}" has ${device.workers}, counted from 0`;
-    return [refusal('InvalidSpec', path, message)];
+/** Lowers one stage, and gathers where it sends packets and what is wrong with it. */
+class StageLowering implements Lowering {
+  readonly device: DevicePlan;
+  readonly stage: StageSpec;
+  readonly refusals: Refusal[] = [];
+  readonly result: LoweredStage;
+  readonly #pipeline: PipelineSpec;
+  readonly #root: Field;
+  readonly #exits: Edge[] = [];
+  readonly #next: Edge | undefined;
+
+  constructor(device: DevicePlan, pipeline: PipelineSpec, stage: StageSpec, index: number) {
+    const { name, kind, settings } = kindOf(stage);
+    this.device = device;
+    this.stage = stage;
+    this.#pipeline = pipeline;
+    this.#root = ['stages', index, name];
+    if (!kind.alwaysSteers) this.#next = this.#findNext(index);
+    else if (stage.next !== undefined)
+      this.#refuseAt(
+        ['stages', index, 'next'],
+        `${name} gives every packet its own way, so none goes there: remove it`,
+      );
+
+    const lowered = kind.lower(settings, this);
+    if (lowered.copiesTo) this.#toInterface(lowered.copiesTo.interface, [...this.#root, ...lowered.copiesTo.field]);
+    this.result = { spec: stage, index, kind: name, lowered, next: this.#next, exits: this.#exits };
   }
-  if (!hasPorts && workers.length > 0 && workers.length < device.workers) {
-    const message = `${title} cannot tie a stage to some of the workers: remove workers, or use driver sw or dsw`;
-    return [refusal('DriverLimit', path, message)];
+
+  refuse(field: Field, message: string, reason?: Refusal['reason']): void {
+    this.#refuseAt([...this.#root, ...field], message, reason);
   }
-  return [];
-}
 
-function placeStage(device: DevicePlan, stage: StageSpec, index: number, priority: number): Outcome<PlacedStage> {
-  const { kind, settings } = chosen(stageKinds, stage);
-  const implementation: StageKind<typeof settings> = kinds[kind];
-  const lowered = implementation.lower(settings);
-  if ('message' in lowered) {
-    return { ok: false, refusals: [refusal(lowered.reason, ['stages', index, kind, lowered.field], lowered.message)] };
+  exitTo(field: Field, target: Parameters<Lowering['exitTo']>[1]): number {
+    const edge = this.#findExit([...this.#root, ...field], target);
+    if (!edge || sameWay(edge, this.#next)) return 0;
+    const known = this.#exits.findIndex((other) => sameWay(edge, other));
+    return FIRST_EXIT + (known < 0 ? this.#exits.push(edge) - 1 : known);
   }
-  const workers = stage.workers?.toSorted((a, b) => a - b) ?? allWorkers(device);
-  return unless(checkWorkers(device, stage, index), {
-    plan: {
-      name: stage.name,
-      kind,
-      summary: lowered.summary,
-      schedule: stage.schedule,
-      settings: lowered.settings.toString('base64'),
-      dropReasons: implementation.dropReasons,
-    },
-    cyclesPerPacket: lowered.cyclesPerPacket,
-    flowKey: stage.flowKey,
-    priority: stage.priority ?? priority,
-    workers,
-    singleLink: workers.length === 1 && device.workers > 1,
-    isolate: stage.isolate,
-  });
+
+  #findExit(path: Field, target: Parameters<Lowering['exitTo']>[1]): Edge | undefined {
+    if ('interface' in target) return this.#toInterface(target.interface, [...path, 'interface']);
+    const { next, priority } = target;
+    const edge = next === undefined ? this.#next : this.#toStageOrInterface(next, [...path, 'next']);
+    if (!edge || priority === undefined) return edge;
+    const { title, hasQueuePriorities } = drivers[this.device.driver];
+    if ('interface' in edge)
+      this.#refuseAt([...path, 'priority'], `these packets leave at once through "${edge.interface}": remove it`);
+    else if (!hasQueuePriorities)
+      this.#refuseAt([...path, 'priority'], `${title} has no priorities: remove it, or use driver: sw`, 'DriverLimit');
+    return { ...edge, priority };
+  }
+
+  #findNext(index: number): Edge | undefined {
+    const { stages, egress } = this.#pipeline;
+    const path = ['stages', index, 'next'];
+    if (this.stage.next !== undefined) return this.#toStageOrInterface(this.stage.next, path);
+    if (index + 1 < stages.length) return { path, stage: index + 1 };
+    if (egress) return { path, interface: egress.interface };
+    this.#refuseAt(['egress'], `missing: add it, or give stage "${this.stage.name}" a next`);
+    return undefined;
+  }
+
+  #toStageOrInterface(name: string, path: Field): Edge {
+    const stage = this.#pipeline.stages.findIndex((each) => each.name === name);
+    return stage < 0 ? this.#toInterface(name, path, ", or a stage's name") : { path, stage };
+  }
+
+  #toInterface(name: string, path: Field, otherwise = ''): Edge {
+    for (const refused of checkInterface(this.device, name, 'write', path)) {
+      const message = refused.message + (refused.reason === 'UnknownInterface' ? otherwise : '');
+      // Thousands of routes may name the same interface.
+      if (!this.refusals.some((earlier) => earlier.message === message)) this.refusals.push({ ...refused, message });
+    }
+    return { path, interface: name };
+  }
+
+  #refuseAt(path: Field, message: string, reason: Refusal['reason'] = 'InvalidSpec'): void {
+    this.refusals.push(refusal(reason, path, message));
+  }
 }
 
-/** Without queue priorities a Pipeline has one priority, which its intake keeps. */
-function checkPriorities(device: DevicePlan, route: Route, priority: number): Refusal[] {
-  const { title, hasQueuePriorities } = drivers[device.driver];
-  const odd = route.stages.find(({ stage }) => (stage.priority ?? priority) !== priority);
-  if (hasQueuePriorities || !odd) return [];
-  const message = `${title} has no queue priorities, so a stage cannot differ from its ingress (${priority}): set the priority there, or use driver: sw`;
-  return [refusal('DriverLimit', ['stages', odd.index, 'priority'], message)];
-}
-
-/** `priority` is that of stages that give none. */
-export function placeStages(device: DevicePlan, route: Route, priority: number): Outcome<PlacedStage[]> {
-  const outcomes = route.stages.map(({ stage, index }) => placeStage(device, stage, index, priority));
+/** In the order of the spec. */
+export function lowerStages(device: DevicePlan, pipeline: PipelineSpec): Outcome<LoweredStage[]> {
+  const lowerings = pipeline.stages.map((stage, index) => new StageLowering(device, pipeline, stage, index));
+  const { egress } = pipeline;
   return unless(
     [
-      ...outcomes.flatMap((outcome) => (outcome.ok ? [] : outcome.refusals)),
-      ...checkPriorities(device, route, priority),
+      ...lowerings.flatMap(({ refusals }) => refusals),
+      ...(egress ? checkInterface(device, egress.interface, 'write', ['egress', 'interface']) : []),
     ],
-    outcomes.flatMap((outcome) => (outcome.ok ? [outcome.value] : [])),
+    lowerings.map(({ result }) => result),
   );
 }

@@ -1,12 +1,19 @@
-import type { z } from 'zod';
-import type { stageKinds } from '../../crds/stages.ts';
-import { filter } from './filter/filter.ts';
+import { extname } from 'node:path';
+import { chosen } from '../../crds/fields.ts';
+import { stageKinds, type StageSpec } from '../../crds/stages.ts';
 import type { StageKind } from './kind.ts';
-import { rewrite } from './rewrite/rewrite.ts';
-import { work } from './work/work.ts';
 
-export const kinds: { [Name in keyof typeof stageKinds]: StageKind<z.output<(typeof stageKinds)[Name]>> } = {
-  filter,
-  rewrite,
-  work,
-};
+async function load(name: string): Promise<[string, StageKind<unknown>]> {
+  const path = `./${name}/${name}${extname(import.meta.url)}`;
+  return [name, ((await import(/* @vite-ignore */ path)) as { default: StageKind<unknown> }).default];
+}
+
+/** Found by name, so that `stageKinds` is the only list of them. */
+const kinds = new Map(await Promise.all(Object.keys(stageKinds).map(load)));
+
+export function kindOf(stage: StageSpec): { name: string; kind: StageKind<unknown>; settings: unknown } {
+  const { kind: name, settings } = chosen(stageKinds, stage);
+  const kind = kinds.get(name);
+  if (!kind) throw new Error(`dataplane/stages/${name} has no default export`);
+  return { name, kind, settings };
+}

@@ -25,11 +25,11 @@ const withContainers = (...containers: object[]) => ({ podTemplate: { spec: { co
 const nic = (network?: string) => ({ pci: { resource: 'intel.com/dpdk', network } });
 
 test.each([
-  [[{ memif: { socket: '/run/memif/a.sock' } }], 65532, undefined, '261Mi'],
-  [[{ tap: { device: 'a' } }], 0, ['NET_ADMIN'], '256Mi'],
-  [[{ afXdp: { device: 'a' } }], 0, ['BPF', 'IPC_LOCK', 'NET_ADMIN', 'NET_RAW'], '268Mi'],
-  [[nic()], 0, ['IPC_LOCK'], '256Mi'],
-  [[{ tap: { device: 'a' } }, { afPacket: { device: 'b' } }], 0, ['NET_ADMIN', 'NET_RAW'], '264Mi'],
+  [[{ memif: { socket: '/run/memif/a.sock' } }], 65532, undefined, '517Mi'],
+  [[{ tap: { device: 'a' } }], 0, ['NET_ADMIN'], '512Mi'],
+  [[{ afXdp: { device: 'a' } }], 0, ['BPF', 'IPC_LOCK', 'NET_ADMIN', 'NET_RAW'], '524Mi'],
+  [[nic()], 0, ['IPC_LOCK'], '512Mi'],
+  [[{ tap: { device: 'a' } }, { afPacket: { device: 'b' } }], 0, ['NET_ADMIN', 'NET_RAW'], '520Mi'],
 ])('%j runs as user %i with %j and %s', (kinds, runAsUser, add, memory) => {
   const { securityContext, resources } = build(kinds).dataplane;
   expect(securityContext).toMatchObject({ runAsUser, allowPrivilegeEscalation: false });

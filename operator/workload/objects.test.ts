@@ -16,7 +16,7 @@ describe('resources', () => {
     const [{ args, resources, volumeMounts }] = containers;
     const volume = volumes.find(({ emptyDir }) => emptyDir?.medium === 'HugePages-1Gi');
     const { mountPath } = volumeMounts.find(({ name }) => name === volume.name);
-    expect(resources.limits).toEqual({ cpu: '1', memory: '256Mi', 'hugepages-1Gi': '2Gi' });
+    expect(resources.limits).toEqual({ cpu: '1', memory: '512Mi', 'hugepages-1Gi': '2Gi' });
     expect(args.join(' ')).toBe(
       `--specs /etc/evpipe/specs.json --config-map net/edge-dataplane --listen :9464 --huge-dir ${mountPath} --hugepage-limit ${2 ** 31}`,
     );
@@ -24,7 +24,7 @@ describe('resources', () => {
 
   test("without hugepages DPDK's memory is ordinary memory, and the distributor has a CPU of its own", () => {
     const spec = { driver: 'distributor', workers: 2, hugepages: { enabled: false, size: '100Mi' } };
-    const amounts = { cpu: '3', memory: '356Mi' };
+    const amounts = { cpu: '3', memory: '612Mi' };
     expect(dataplaneOf(spec).resources).toEqual({ requests: amounts, limits: amounts });
     expect(JSON.stringify(podOf(spec))).not.toMatch(/huge(pages)?-/i);
   });

@@ -97,7 +97,7 @@ export const refused: Record<string, [manifest: string, words: string]> = {
   'a misspelt metadata field': [device({}, '{name: edge, lables: {}}'), 'metadata.lables'],
   'another version': [device().replace('v1alpha1', 'v1'), 'evpipe.dev/v1'],
   'a kind in the wrong case': [device().replace('EventDevice', 'Eventdevice'), 'Eventdevice'],
-  'no egress': [pipeline({ egress: undefined }), 'spec.egress'],
+  'no egress': [pipeline({ egress: undefined }), 'needs an egress'],
   'a repeated ingress': [pipeline({ ingress: repeated(2, () => '{interface: wan}') }), 'spec.ingress[1]'],
   'a weight of 0': [pipeline({ ingress: '[{interface: wan, weight: 0}]' }), 'spec.ingress[0].weight'],
   'a map for a list': [pipeline({ ingress: '{interface: wan}' }), 'spec.ingress'],

@@ -32,7 +32,7 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
       const [{ image, resources }] = (await namespace.daemonSet().get()).spec.template.spec.containers;
       const { memory } = await device.status();
       expect(image).toBe(IMAGE);
-      expect(resources.limits).toEqual({ cpu: '2', memory: '256Mi', 'hugepages-2Mi': `${memory.hugepages * 2}Mi` });
+      expect(resources.limits).toEqual({ cpu: '2', memory: '512Mi', 'hugepages-2Mi': `${memory.hugepages * 2}Mi` });
       expect(resources.requests).toEqual(resources.limits);
     });
 

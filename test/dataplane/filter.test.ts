@@ -2,7 +2,8 @@ import { expect, test } from 'vitest';
 import { expressions, variedFrames } from '../support/filter-cases.ts';
 import { encodePcap } from '../support/pcap.ts';
 import { inAnyOrder, replay } from '../support/replay.ts';
-import { outsideCaptures, outsideFilters, tcpdumpSelects } from '../support/tcpdump.ts';
+import { realEthernetRecords } from '../support/stage-traffic.ts';
+import { outsideFilters, tcpdumpSelects } from '../support/tcpdump.ts';
 
 const allExpressions = [...new Set([...expressions, ...outsideFilters()])];
 
@@ -27,15 +28,3 @@ test('keeps the frames that tcpdump selects, whole, cut by a snap length, or fro
   // An expression that keeps all or nothing would agree with a filter that does not work.
   expect(expressions.filter((_, index) => kept[index] === 0 || kept[index] === frames.length)).toEqual([]);
 });
-
-/** tcpdump refuses a test of Ethernet's bytes on other link types, and files that mix them. */
-function realEthernetRecords() {
-  return outsideCaptures().flatMap((path) => {
-    try {
-      return tcpdumpSelects(path, 'not ether src 02:00:00:00:00:01');
-    } catch (error) {
-      if (/ethernet addresses supported only|different from|not implemented/.test(String(error))) return [];
-      throw error;
-    }
-  });
-}

@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { readdirSync, rmSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { readFrames } from '../support/pcap.ts';
 import { tcpdumpSelects } from '../support/tcpdump.ts';
@@ -11,8 +12,9 @@ const asSet = (frames: Buffer[]) => frames.map((frame) => frame.toString('hex'))
 
 const inSample = (expression: string) => tcpdumpSelects('build/demo/sample.pcap', expression).map(({ bytes }) => bytes);
 
-test('these tests know every example', () => {
-  expect(readdirSync('examples')).toEqual(['dns-only.yaml', 'self-test.yaml', 'web-reflector.yaml']);
+test('some test here runs each example', () => {
+  const tests = readdirSync(import.meta.dirname).map((name) => readFileSync(join(import.meta.dirname, name), 'utf8'));
+  expect(readdirSync('examples').filter((name) => !tests.some((text) => text.includes(name)))).toEqual([]);
 });
 
 describe('hack/demo', () => {

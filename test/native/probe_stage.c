@@ -27,9 +27,9 @@ struct probe {
     _Atomic pid_t holders[UINT16_MAX + 1];
 };
 
-static void *create(const void *settings, size_t bytes) {
+static void *create(const struct stage_setup *setup) {
     struct probe *probe = calloc(1, sizeof *probe);
-    return probe ? memcpy(probe, settings, bytes) : NULL;
+    return probe ? memcpy(probe, setup->settings, setup->bytes) : NULL;
 }
 
 /* Test frames are sized so that the trailer lies within the last buffer. */
@@ -58,7 +58,9 @@ static void check_exclusion(struct probe *probe, struct rte_mbuf **packets, uint
         atomic_compare_exchange_strong(&probe->holders[trailer_of(packets[i])->flows[probe->job]], &(pid_t){self}, 0);
 }
 
-static bool process(void *state, struct rte_mbuf **packets, uint16_t count, uint8_t *verdicts __rte_unused) {
+static bool process(void *state, const struct stage_burst *burst) {
+    struct rte_mbuf **packets = burst->packets;
+    uint16_t count = burst->count;
     struct probe *probe = state;
     if (probe->job < JOB_NUMBER)
         check_exclusion(probe, packets, count);
@@ -72,4 +74,4 @@ static bool process(void *state, struct rte_mbuf **packets, uint16_t count, uint
     return false;
 }
 
-STAGE_KIND(work) = {create, free, process};
+STAGE_KIND(work) = {.create = create, .destroy = free, .process = process};

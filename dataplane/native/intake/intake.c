@@ -3,6 +3,23 @@
 #include "../idle.h"
 #include "../schedulers/scheduler.h"
 
+/* The windows keep room for all that is admitted, and the scheduler's rings empty whenever it runs. */
+static void enqueue(struct evpipe_graph *graph, const struct rte_event *events, uint16_t count) {
+    for (uint16_t sent = 0; sent < count;) {
+        uint16_t taken = scheduler_enqueue_some((uint8_t)graph->port_count, events + sent, count - sent);
+        sent += taken;
+        if (!taken && device.scheduler->tick)
+            device.scheduler->tick();
+    }
+}
+
+static bool send_timers(struct evpipe_graph *graph) {
+    struct rte_event events[MAX_TIMER_EVENTS];
+    uint16_t count = timers_take_due(graph, events);
+    enqueue(graph, events, count);
+    return count;
+}
+
 static bool move_packets_in(struct evpipe_graph *graph, struct thread *hungry) {
     bool moved = sources_read(graph);
     struct rte_event events[MAX_BURST];
@@ -11,16 +28,11 @@ static bool move_packets_in(struct evpipe_graph *graph, struct thread *hungry) {
         struct admission next = admit_next(graph, room, hungry);
         if (!next.count)
             break;
-        event_count += events_pack(next.hop, next.packets, next.count, events + event_count);
+        event_count +=
+            events_pack(next.hop, RTE_EVENT_DEV_PRIORITY_NORMAL, next.packets, next.count, events + event_count);
         room = next.backed_up ? 0 : room - next.count;
     }
-    /* The windows keep room for all that is admitted, and the scheduler's rings empty whenever it runs. */
-    for (uint16_t sent = 0; sent < event_count;) {
-        uint16_t taken = scheduler_enqueue_some((uint8_t)graph->port_count, events + sent, event_count - sent);
-        sent += taken;
-        if (!taken && device.scheduler->tick)
-            device.scheduler->tick();
-    }
+    enqueue(graph, events, event_count);
     return moved || event_count;
 }
 
@@ -30,6 +42,7 @@ bool intake_take_turn(struct evpipe_graph *graph, struct thread *hungry) {
         return false;
     bool adapted = device.settings.dpdk_rx_adapter && graph->hop_count;
     bool moved = adapted ? rx_adapter_run(hungry) : move_packets_in(graph, hungry);
+    bool timed = intake->timers.soonest_due != NEVER_DUE && send_timers(graph);
     if (device.scheduler->tick)
         device.scheduler->tick();
     if (device.scheduler->flush)
@@ -40,7 +53,7 @@ bool intake_take_turn(struct evpipe_graph *graph, struct thread *hungry) {
         graph->phase = PHASE_ENDED;
     intake_unlock(intake);
 
-    if (ended || (moved && device.threads > 1))
+    if (ended || ((moved || timed) && device.threads > 1))
         idle_wake_sleepers(graph);
     return moved;
 }

@@ -3,6 +3,7 @@
 
 #include "../graph.h"
 #include <poll.h>
+#include <rte_eventdev.h>
 
 /*
  * Reads, admits and runs the scheduler, unless another worker is doing so. Returns whether any packet moved.
@@ -35,6 +36,12 @@ struct admission {
 
 /* Takes the packets whose turn it is out of their backlog, with their flows identified. A count of 0 means none. */
 struct admission admit_next(struct evpipe_graph *, uint16_t most, struct thread *hungry);
+
+#define MAX_TIMER_EVENTS 64
+#define NEVER_DUE UINT64_MAX
+
+/* Makes an event for each bucket of a hop whose time has come, if there is one, and returns how many. */
+uint16_t timers_take_due(struct evpipe_graph *, struct rte_event *);
 
 /* DPDK's Rx adapter in place of our own loop. It enqueues on intake's port of this event device. */
 int rx_adapter_start(struct evpipe_graph *, uint8_t event_device);

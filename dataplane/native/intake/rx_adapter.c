@@ -41,7 +41,8 @@ static uint16_t address_events(uint16_t port __rte_unused, uint16_t queue __rte_
     for (uint16_t i = 0; i < count; i++) {
         struct rte_mbuf *packet = events[i].mbuf;
         const struct hop *hop = &adapter.graph->hops[packet->port];
-        uint64_t header = event_header(hop, RTE_EVENT_OP_NEW, RTE_EVENT_TYPE_ETH_RX_ADAPTER);
+        uint64_t header =
+            event_header(hop, RTE_EVENT_OP_NEW, RTE_EVENT_TYPE_ETH_RX_ADAPTER, RTE_EVENT_DEV_PRIORITY_NORMAL);
         events[i] = event_make(header, event_bucket(hop, packet), packet);
     }
     return count;

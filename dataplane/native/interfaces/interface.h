@@ -47,6 +47,9 @@ struct evpipe_interface {
     /* The rest belongs to interface.c and the packet path. */
     _Atomic(char *) failure, warning;
     pthread_mutex_t transmit_lock;
+    uint32_t mtu;
+    /* Threads that are no workers send through it, too. */
+    atomic_bool has_couriers;
 };
 
 /* Allocates a kind's struct, cleared, with no receive queue and no wake_fd. Returns NULL after fail(). */

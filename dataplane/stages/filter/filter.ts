@@ -1,11 +1,21 @@
+import type { StageSettings } from '../../../crds/stages.ts';
 import { compileFilter } from '../../filter/compile.ts';
-import type { StageKind } from '../kind.ts';
+import type { Field, Lowering, StageKind } from '../kind.ts';
 
-export const filter: StageKind<{ expression: string }> = {
-  dropReasons: ['filtered'],
-  lower({ expression }) {
-    const compiled = compileFilter(expression);
-    if (!compiled.ok) return { field: 'expression', reason: 'InvalidFilter', message: compiled.message };
-    return { settings: compiled.program, summary: expression, cyclesPerPacket: 20 };
-  },
-};
+export const CYCLES_PER_FILTER = 20;
+
+export function lowerFilter(expression: string, field: Field, lowering: Lowering): Buffer {
+  const compiled = compileFilter(expression);
+  if (compiled.ok) return compiled.program;
+  lowering.refuse(field, compiled.message, 'InvalidFilter');
+  return Buffer.alloc(0);
+}
+
+export default {
+  lower: ({ expression }, lowering) => ({
+    settings: lowerFilter(expression, ['expression'], lowering),
+    summary: expression,
+    cyclesPerPacket: CYCLES_PER_FILTER,
+    dropReasons: ['filtered'],
+  }),
+} satisfies StageKind<StageSettings<'filter'>>;

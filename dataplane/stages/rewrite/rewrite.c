@@ -9,11 +9,13 @@ struct settings {
 /* One shuffle where the CPU has it. A buffer always has room for 16 bytes, however short its frame. */
 typedef uint8_t header_bytes __attribute__((vector_size(16), aligned(1), may_alias));
 
-static void *create(const void *settings, size_t bytes) {
-    return stage_copy_settings(settings, bytes, sizeof(struct settings));
+static void *create(const struct stage_setup *setup) {
+    return stage_copy_settings(setup, sizeof(struct settings));
 }
 
-static bool process(void *state, struct rte_mbuf **packets, uint16_t count, uint8_t *verdicts __rte_unused) {
+static bool process(void *state, const struct stage_burst *burst) {
+    struct rte_mbuf **packets = burst->packets;
+    uint16_t count = burst->count;
     const struct settings *settings = state;
     if (!settings->swap_macs)
         return false;
@@ -26,4 +28,4 @@ static bool process(void *state, struct rte_mbuf **packets, uint16_t count, uint
     return false;
 }
 
-STAGE_KIND(rewrite) = {create, free, process};
+STAGE_KIND(rewrite) = {.create = create, .destroy = free, .process = process};

@@ -7,12 +7,12 @@ struct settings {
     uint32_t cycles, jitter;
 };
 
-static void *create(const void *settings, size_t bytes) {
-    return stage_copy_settings(settings, bytes, sizeof(struct settings));
+static void *create(const struct stage_setup *setup) {
+    return stage_copy_settings(setup, sizeof(struct settings));
 }
 
-static bool process(void *state, struct rte_mbuf **packets __rte_unused, uint16_t count,
-                    uint8_t *verdicts __rte_unused) {
+static bool process(void *state, const struct stage_burst *burst) {
+    uint16_t count = burst->count;
     const struct settings *settings = state;
     uint64_t cycles = (uint64_t)settings->cycles * count;
     for (uint16_t i = 0; settings->jitter && i < count; i++)
@@ -22,4 +22,4 @@ static bool process(void *state, struct rte_mbuf **packets __rte_unused, uint16_
     return false;
 }
 
-STAGE_KIND(work) = {create, free, process};
+STAGE_KIND(work) = {.create = create, .destroy = free, .process = process};

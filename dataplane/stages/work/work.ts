@@ -1,10 +1,10 @@
+import type { StageSettings } from '../../../crds/stages.ts';
 import { words, type StageKind } from '../kind.ts';
 
-export const work: StageKind<{ cycles: number; jitter: number }> = {
-  dropReasons: [],
+export default {
   lower: ({ cycles, jitter }) => ({
     settings: words(cycles, jitter),
     summary: jitter === 0 ? `${cycles} cycles` : `${cycles} to ${cycles + jitter} cycles`,
     cyclesPerPacket: cycles + Math.ceil(jitter / 2),
   }),
-};
+} satisfies StageKind<StageSettings<'work'>>;

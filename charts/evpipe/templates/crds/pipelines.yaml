@@ -71,7 +71,9 @@ spec:
               required:
                 - device
                 - ingress
-                - egress
+              x-kubernetes-validations:
+                - rule: has(self.egress) || size(self.stages) > 0
+                  message: a Pipeline with no stages needs an egress
               properties:
                 device:
                   description: The EventDevice, in the same namespace, that runs this Pipeline.
@@ -139,8 +141,8 @@ spec:
                     required:
                       - name
                     x-kubernetes-validations:
-                      - rule: "[has(self.filter), has(self.rewrite), has(self.work)].exists_one(given, given)"
-                        message: give exactly one of filter, rewrite, work
+                      - rule: "[has(self.classify), has(self.filter), has(self.mirror), has(self.rewrite), has(self.work)].exists_one(given, given)"
+                        message: give exactly one of classify, filter, mirror, rewrite, work
                     properties:
                       name:
                         description: Names the stage in counters and drop reasons.
@@ -166,7 +168,7 @@ spec:
                           - destination
                           - fixed
                       priority:
-                        description: Of the stage's queue, from 0 (highest) to 255. That of the most urgent ingress if absent.
+                        description: Of the stage's queue, from 0 (highest) to 255. If absent, that of the most urgent ingress or classify rule that leads to it.
                         type: integer
                         minimum: 0
                         maximum: 255
@@ -191,6 +193,44 @@ spec:
                         type: string
                         maxLength: 63
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                      classify:
+                        description: Sends packets to a stage or an interface by tcpdump expression.
+                        type: object
+                        required:
+                          - rules
+                        properties:
+                          rules:
+                            description: The first that matches wins. The rest go on to the stage's next.
+                            type: array
+                            minItems: 1
+                            maxItems: 64
+                            items:
+                              description: Which packets, and where they go.
+                              type: object
+                              required:
+                                - match
+                              properties:
+                                name:
+                                  description: "Names the rule's counter. If absent: rule-N, counted from 0."
+                                  type: string
+                                  maxLength: 63
+                                  pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                                match:
+                                  description: A tcpdump expression.
+                                  type: string
+                                  minLength: 1
+                                  maxLength: 4096
+                                next:
+                                  description: The stage or interface that they go to. The stage's own next if absent.
+                                  type: string
+                                  maxLength: 63
+                                  pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                                priority:
+                                  description: "From 0 (highest) to 255: of these packets, and of the stages that they go on to. Needs driver sw."
+                                  type: integer
+                                  minimum: 0
+                                  maximum: 255
+                                  format: int64
                       filter:
                         description: Keeps the packets that match, and drops the rest as filtered.
                         type: object
@@ -202,6 +242,30 @@ spec:
                             type: string
                             minLength: 1
                             maxLength: 4096
+                      mirror:
+                        description: Sends copies to an interface. When that cannot keep up, copies are dropped and the packets go on.
+                        type: object
+                        required:
+                          - interface
+                        properties:
+                          interface:
+                            description: Where the copies go.
+                            type: string
+                            maxLength: 63
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                          oneIn:
+                            description: Copies one packet in this many.
+                            type: integer
+                            default: 1
+                            minimum: 1
+                            maximum: 1000000
+                            format: int64
+                          snapLength:
+                            description: Cuts copies to this many bytes. Whole if absent.
+                            type: integer
+                            minimum: 14
+                            maximum: 262144
+                            format: int64
                       rewrite:
                         description: Changes headers.
                         type: object
@@ -229,7 +293,7 @@ spec:
                             maximum: 100000000
                             format: int64
                 egress:
-                  description: Where they leave.
+                  description: Where they leave after the last stage. Not needed if the stages name every way out.
                   type: object
                   required:
                     - interface

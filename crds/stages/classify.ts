@@ -1,0 +1,19 @@
+import { z } from 'zod';
+import { filterExpression, localName, priority } from '../fields.ts';
+
+const rule = z
+  .strictObject({
+    name: localName.optional().describe("Names the rule's counter. If absent: rule-N, counted from 0."),
+    match: filterExpression.describe('A tcpdump expression.'),
+    next: localName.optional().describe("The stage or interface that they go to. The stage's own next if absent."),
+    priority: priority
+      .optional()
+      .describe('From 0 (highest) to 255: of these packets, and of the stages that they go on to. Needs driver sw.'),
+  })
+  .describe('Which packets, and where they go.');
+
+export const classify = z
+  .strictObject({
+    rules: z.array(rule).min(1).max(64).describe("The first that matches wins. The rest go on to the stage's next."),
+  })
+  .describe('Sends packets to a stage or an interface by tcpdump expression.');

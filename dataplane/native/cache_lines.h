@@ -1,0 +1,12 @@
+#pragma once
+
+#include <rte_common.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Cleared memory that shares no cache line with any other. free() gives it back. */
+static inline void *allocate_lines(size_t bytes) {
+    bytes = RTE_CACHE_LINE_ROUNDUP(bytes + 1);
+    void *memory = aligned_alloc(RTE_CACHE_LINE_SIZE, bytes);
+    return memory ? memset(memory, 0, bytes) : NULL;
+}

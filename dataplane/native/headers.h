@@ -1,0 +1,71 @@
+/* Finds a frame's IP and transport headers, through VLAN tags, MPLS labels and IPv6 extension headers. */
+#pragma once
+
+#include "packet.h"
+#include <netinet/in.h>
+#include <rte_ether.h>
+#include <rte_ip.h>
+
+#define IPV4_HEADER_BYTES 20
+#define IPV6_HEADER_BYTES 40
+
+/* Offsets count from the frame's start. Only the first buffer is read, which holds 2048 bytes of any longer frame. */
+struct headers {
+    /* Where the Ethernet header and its VLAN tags end, and the type that they give. 0 if the frame is too short. */
+    uint16_t link_end, ether_type;
+    /* 4 or 6 if the whole fixed header lies at `network`, and otherwise 0. */
+    uint8_t version;
+    /* What follows all extension headers. */
+    uint8_t protocol;
+    uint16_t network;
+    /* 0 in any fragment but the first, and where the headers before it are cut off. The bytes there may be too few. */
+    uint16_t transport;
+    bool is_fragment;
+    /* It claims to be IP, and its header is cut off or contradicts itself. Lengths are not compared with the frame's.
+     */
+    bool is_malformed;
+};
+
+static inline uint16_t read16(const uint8_t *bytes) {
+    return (uint16_t)(bytes[0] << 8 | bytes[1]);
+}
+
+static inline void write16(uint8_t *bytes, uint16_t value) {
+    bytes[0] = (uint8_t)(value >> 8);
+    bytes[1] = (uint8_t)value;
+}
+
+static inline bool is_vlan_type(uint16_t type) {
+    return type == RTE_ETHER_TYPE_VLAN || type == RTE_ETHER_TYPE_QINQ || type == 0x9100;
+}
+
+static inline void headers_read_ipv4(struct headers *found, const uint8_t *frame, uint32_t bytes) {
+    const uint8_t *header = frame + found->network;
+    uint32_t length = (header[0] & 0xfu) * 4, fragment = read16(header + 6);
+    found->version = 4;
+    found->protocol = header[9];
+    found->is_fragment = fragment & (RTE_IPV4_HDR_MF_FLAG | RTE_IPV4_HDR_OFFSET_MASK);
+    found->is_malformed = header[0] >> 4 != 4 || length < IPV4_HEADER_BYTES || found->network + length > bytes;
+    if (!found->is_malformed && !(fragment & RTE_IPV4_HDR_OFFSET_MASK))
+        found->transport = (uint16_t)(found->network + length);
+}
+
+struct headers headers_of_any_frame(const uint8_t *frame, uint32_t bytes);
+
+static inline struct headers headers_of(const struct rte_mbuf *packet) {
+    const uint8_t *frame = rte_pktmbuf_mtod(packet, const uint8_t *);
+    if (unlikely(packet->data_len < RTE_ETHER_HDR_LEN + IPV4_HEADER_BYTES || read16(frame + 12) != RTE_ETHER_TYPE_IPV4))
+        return headers_of_any_frame(frame, packet->data_len);
+    struct headers found = {
+        .link_end = RTE_ETHER_HDR_LEN, .ether_type = RTE_ETHER_TYPE_IPV4, .network = RTE_ETHER_HDR_LEN};
+    headers_read_ipv4(&found, frame, packet->data_len);
+    return found;
+}
+
+/* Whether the source and destination ports lie at `transport`. */
+static inline bool headers_have_ports(const struct headers *found, const struct rte_mbuf *packet) {
+    uint8_t protocol = found->protocol;
+    return found->transport && found->transport + 4 <= packet->data_len &&
+           (protocol == IPPROTO_TCP || protocol == IPPROTO_UDP || protocol == IPPROTO_SCTP ||
+            protocol == IPPROTO_UDPLITE || protocol == IPPROTO_DCCP);
+}

@@ -1,0 +1,19 @@
+#include "thread_start.h"
+#include "error.h"
+#include <signal.h>
+#include <string.h>
+
+/* The C library's default follows a limit that containers often set low, and filters copy chains onto the stack. */
+#define STACK_BYTES (4 << 20)
+
+int thread_start(pthread_t *id, void *(*run)(void *), void *argument) {
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    sigset_t signals;
+    sigfillset(&signals);
+    pthread_attr_setsigmask_np(&attributes, &signals);
+    int error = pthread_create(id, &attributes, run, argument);
+    pthread_attr_destroy(&attributes);
+    return error ? fail("cannot start a thread: %s", strerror(error)) : 0;
+}

@@ -1,0 +1,44 @@
+import type { PlacedStage } from './placement.ts';
+import type { DevicePlan } from './plan.ts';
+import { edgesOf } from './route.ts';
+
+/** Stages that share a hop, and why they do not share the one before. */
+export interface Run {
+  stages: PlacedStage[];
+  last: PlacedStage;
+  notes: string[];
+}
+
+function whyApart(device: DevicePlan, before: PlacedStage, stage: PlacedStage): string | undefined {
+  const isolated = [stage, before].find(({ spec }) => spec.isolate);
+  const [wasAtomic, isAtomic] = [before, stage].map(({ schedule }) => schedule === 'atomic');
+  if (!device.tuning.fuse) return 'tuning.fuse is off';
+  if (isolated) return `${isolated.spec.name} is isolated`;
+  if (before.lowered.completes) return `${before.spec.name}'s packets come back as crypto events`;
+  if (stage.priority !== before.priority) return 'their priorities differ';
+  if (stage.workers.join() !== before.workers.join()) return 'their workers differ';
+  if (wasAtomic !== isAtomic)
+    return `${(isAtomic ? before : stage).spec.name} could no longer spread a flow over workers`;
+  if (before.lowered.changesFlow && stage.workers.length > 1) return `${before.spec.name} changes packets' flows`;
+  if (isAtomic && stage.flowKey !== before.flowKey) return 'their flow keys differ';
+  return undefined;
+}
+
+/** Keeps the order of `stages`: a run comes after all that lead to it. */
+export function fuse(device: DevicePlan, stages: PlacedStage[]): Run[] {
+  const edges = stages.flatMap(edgesOf);
+  const runs: Run[] = [];
+  for (const stage of stages) {
+    const ways = edges.filter((edge) => 'stage' in edge && edge.stage === stage.index);
+    const open = runs.find(({ last }) => last.next && ways.includes(last.next));
+    const why = open && (ways.length > 1 ? 'other ways lead to it too' : whyApart(device, open.last, stage));
+    if (open && why === undefined) {
+      open.stages.push(stage);
+      open.last = stage;
+    } else {
+      const notes = open ? [`${stage.spec.name} is not fused with ${open.last.spec.name}: ${why ?? ''}`] : [];
+      runs.push({ stages: [stage], last: stage, notes });
+    }
+  }
+  return runs;
+}

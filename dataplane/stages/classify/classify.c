@@ -1,0 +1,64 @@
+#include "../../filter/filter.h"
+#include "../../native/error.h"
+#include "../../native/stage.h"
+#include <stdlib.h>
+
+/* In the settings, after the number of rules. Each is followed by its program. */
+struct rule_header {
+    uint32_t verdict, program_bytes;
+};
+
+struct classifier {
+    uint32_t rule_count;
+    struct {
+        struct filter *filter;
+        uint8_t verdict;
+    } rules[];
+};
+
+static void destroy(void *state) {
+    struct classifier *classifier = state;
+    for (uint32_t i = 0; i < classifier->rule_count; i++)
+        filter_destroy(classifier->rules[i].filter);
+    free(classifier);
+}
+
+static void *create(const struct stage_setup *setup) {
+    uint32_t count;
+    memcpy(&count, setup->settings, sizeof count);
+    struct classifier *classifier = calloc(1, sizeof *classifier + count * sizeof *classifier->rules);
+    if (!classifier) {
+        fail("there is no memory for a classifier");
+        return NULL;
+    }
+    for (const uint8_t *at = RTE_PTR_ADD(setup->settings, sizeof count); classifier->rule_count < count;) {
+        struct rule_header header;
+        memcpy(&header, at, sizeof header);
+        struct filter *filter = filter_create(at + sizeof header, header.program_bytes);
+        if (!filter) {
+            destroy(classifier);
+            return NULL;
+        }
+        classifier->rules[classifier->rule_count].filter = filter;
+        classifier->rules[classifier->rule_count++].verdict = (uint8_t)header.verdict;
+        at += sizeof header + header.program_bytes;
+    }
+    return classifier;
+}
+
+/* Each rule has a counter, and what matches none has the one after those. */
+static bool process(void *state, const struct stage_burst *burst) {
+    const struct classifier *classifier = state;
+    bool steered = false;
+    for (uint16_t i = 0; i < burst->count; i++) {
+        uint32_t rule = 0;
+        while (rule < classifier->rule_count && !filter_matches(classifier->rules[rule].filter, burst->packets[i]))
+            rule++;
+        counter_add(&burst->worker.counters[rule], 1);
+        if (rule < classifier->rule_count)
+            steered |= (burst->verdicts[i] = classifier->rules[rule].verdict) != 0;
+    }
+    return steered;
+}
+
+STAGE_KIND(classify) = {.create = create, .destroy = destroy, .process = process};
