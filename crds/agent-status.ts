@@ -5,8 +5,11 @@ export const AGENT_PORT = 9464;
 const count = z.number().min(0);
 const countsByName = z.record(z.string(), count);
 
+const byteCounts = { receivedBytes: count.optional(), transmittedBytes: count.optional() };
+
 const stageReport = z.object({
   packets: count,
+  bytes: count.optional(),
   /** The kind's own counters. Those at zero are left out. */
   counters: countsByName.optional(),
   /** What else the kind has to tell, such as top talkers. */
@@ -25,12 +28,16 @@ export const report = z.object({
       transmitted: count,
       /** By `stage/reason`, `ingress/reason` or `egress/reason`. Reasons that never happened are left out. */
       dropped: countsByName,
+      ...byteCounts,
       stages: z.record(z.string(), stageReport),
     }),
   ),
   /** An interface's `dropped` holds the packets that it received and no Pipeline got, by reason. */
-  interfaces: z.record(z.string(), z.object({ received: count, transmitted: count, dropped: countsByName })),
-  workers: z.array(z.object({ packets: count })),
+  interfaces: z.record(
+    z.string(),
+    z.object({ received: count, transmitted: count, dropped: countsByName, ...byteCounts }),
+  ),
+  workers: z.array(z.object({ packets: count, busySeconds: count.optional() })),
 });
 
 /** What the running scheduler says of itself. */

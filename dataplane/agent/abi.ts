@@ -15,6 +15,7 @@ export const structs = {
   },
   evpipe_pace: { cycles_per_packet: 'uint64_t', window: 'uint32_t', vector_size: 'uint32_t', paused: 'bool' },
   evpipe_hop: {
+    counters: 'uint32_t',
     schedule: 'uint32_t',
     flow_key: 'uint32_t',
     buckets: 'uint32_t',
@@ -26,7 +27,7 @@ export const structs = {
   evpipe_way: { to: 'uint32_t', priority: 'int32_t', leaves: 'bool' },
   evpipe_slot: { counters: 'uint32_t', completes: 'bool', changes_flow: 'bool' },
   evpipe_ingress: { source: 'uint32_t', weight: 'uint32_t', priority: 'uint32_t', drops: 'bool' },
-  evpipe_worker_progress: { packets: 'uint64_t', turns: 'uint64_t' },
+  evpipe_worker_progress: { packets: 'uint64_t', turns: 'uint64_t', busy_ns: 'uint64_t' },
 } as const;
 
 type Members<Name extends keyof typeof structs> = (typeof structs)[Name];
@@ -34,6 +35,9 @@ type Members<Name extends keyof typeof structs> = (typeof structs)[Name];
 export type Struct<Name extends keyof typeof structs> = {
   -readonly [Member in keyof Members<Name>]: Members<Name>[Member] extends 'bool' ? boolean : number;
 };
+
+/** The upper bounds of all latency buckets but the last. */
+export const LATENCY_BOUNDS_SECONDS = Array.from({ length: 21 }, (_, bucket) => 2 ** bucket / 1e6);
 
 /** A name's place in its list is its value in C. */
 export const enums = {

@@ -46,6 +46,7 @@ export class Dataplane {
   readonly interfaces: Map<string, Interface>;
   readonly links: LinkWatch;
   readonly ledger: Ledger;
+  readonly usesHugepages: boolean;
   readonly changes = { settings: 0, graph: 0, failed: 0, pausedSeconds: 0 };
   readonly #instance = randomUUID();
   readonly #log: Logger;
@@ -72,6 +73,7 @@ export class Dataplane {
     this.#log = log;
     const pciAddresses = findPciAddresses(device.interfaces, pod?.networks);
     const { cpus, hugepages } = startDpdk(device, pciAddresses, grant);
+    this.usesHugepages = hugepages;
     this.#scheduler = readSchedulerInfo();
     const started = { cpus, pinned: cpus.length === device.threads, hugepages, dpdk: this.#scheduler.dpdkVersion };
     log[pod ? 'info' : 'debug'](started, 'started DPDK');

@@ -3,7 +3,7 @@ import { egressInterfaces } from '../plan/ways.ts';
 import { enums, type Struct } from './abi.ts';
 import { DataplaneError } from './errors.ts';
 import type { Interface } from './interfaces.ts';
-import type { Ledger, PipelineAccount, Total } from './ledger.ts';
+import type { InterfaceAccount, Ledger, PipelineAccount, Total } from './ledger.ts';
 import { native, type GraphPointer } from './native.ts';
 
 /** What a graph is joined to. */
@@ -42,6 +42,15 @@ export function slotsOf(hops: Hop[], index: number): Slot[] {
   }));
 }
 
+/** In the order of enum evpipe_egress_counter. The Pipeline's drops count under `place`. */
+export function egressTotals(pipeline: PipelineAccount, egress: InterfaceAccount, place: string): Total[][] {
+  return [
+    [pipeline.transmitted, egress.transmitted],
+    [pipeline.transmittedBytes, egress.transmittedBytes],
+    ...enums.egressDrop.map((reason) => [pipeline.dropped.of(`${place}/${reason}`), egress.unsent.of(reason)]),
+  ];
+}
+
 function timerMs({ stages }: Hop): number {
   const periods = stages.flatMap(({ state }) => (state?.per === 'flow' ? (state.expireEveryMs ?? []) : []));
   return periods.length > 0 ? Math.min(...periods) : 0;
@@ -70,15 +79,20 @@ class GraphBuilder {
   }
 
   addSource({ spec, pointer }: Interface): void {
-    const { received, dropped } = lookUp(this.#around.ledger.interfaces, spec.name);
-    const first = this.#count([received], [dropped.of('unmatched')], [dropped.of('paused')]);
+    const { received, receivedBytes, dropped } = lookUp(this.#around.ledger.interfaces, spec.name);
+    const first = this.#count([received], [receivedBytes], [dropped.of('unmatched')], [dropped.of('paused')]);
     this.#sources.push(spec.name);
     this.steps.push((graph) => native().graphAddSource(graph, pointer, first));
   }
 
   addPipeline({ name, ingress, hops }: PipelinePlan): void {
     const account = lookUp(this.#around.accounts, name);
-    const first = this.#count([account.received], [account.dropped.of('ingress/overflow')]);
+    const first = this.#count(
+      [account.received],
+      [account.receivedBytes],
+      [account.dropped.of('ingress/overflow')],
+      ...[account.latency.sumNs, ...account.latency.buckets].map((total) => [total]),
+    );
     this.steps.push((graph) => native().graphAddPipeline(graph, first));
 
     for (const { interface: from, weight, priority, overflow, match } of ingress) {
@@ -91,23 +105,21 @@ class GraphBuilder {
     hops.forEach((hop, index) => {
       const slots = slotsOf(hops, index);
       const changesFlow = slots.some((slot) => slot.changesFlow);
-      this.#addHop(hop, splitsVectors(hop, hops, changesFlow), egress);
+      this.#addHop(hop, splitsVectors(hop, hops, changesFlow), egress, account);
       for (const slot of slots) this.#addSlot(slot, account, egress);
     });
   }
 
   #addEgress(name: string, account: PipelineAccount): void {
     const { pointer } = lookUp(this.#around.interfaces, name);
-    const first = this.#count(
-      [account.transmitted, lookUp(this.#around.ledger.interfaces, name).transmitted],
-      ...enums.egressDrop.map((reason) => [account.dropped.of(`egress/${reason}`)]),
-    );
+    const first = this.#count(...egressTotals(account, lookUp(this.#around.ledger.interfaces, name), 'egress'));
     this.steps.push((graph) => native().graphAddEgress(graph, pointer, first));
   }
 
-  #addHop(hop: Hop, splits: boolean, egress: string[]): void {
+  #addHop(hop: Hop, splits: boolean, egress: string[], account: PipelineAccount): void {
     const { schedule, flowKey, buckets, priority, singleLink, next } = hop;
     const settings = {
+      counters: this.#count(...[account.enqueued, account.dequeued].map((totals) => [totals.of(String(hop.queue))])),
       schedule: enums.schedule.indexOf(schedule),
       flow_key: enums.flowKey.indexOf(flowKey),
       buckets,
@@ -121,7 +133,10 @@ class GraphBuilder {
 
   #addSlot({ stage, completes, changesFlow }: Slot, account: PipelineAccount, egress: string[]): void {
     const drops = stage.dropReasons.map((reason) => [account.dropped.of(`${stage.name}/${reason}`)]);
-    const counters = this.#count(completes ? [] : [account.stages.of(stage.name)], ...drops);
+    const counters = this.#count(
+      ...[account.stageBytes, account.stages].map((totals) => (completes ? [] : [totals.of(stage.name)])),
+      ...drops,
+    );
     this.steps.push((graph) => native().graphAddSlot(graph, { counters, completes, changes_flow: changesFlow }));
     for (const way of stage.exits) this.steps.push((graph) => native().graphAddExit(graph, nativeWay(way, egress)));
   }

@@ -22,7 +22,7 @@ export class Graph {
     const { pointer, counters } = buildGraph(plan, around);
     this.#pointer = pointer;
     this.#counters = new Tally(counters);
-    this.#workers = new Tally(around.ledger.workers.map((total) => [total]));
+    this.#workers = new Tally(around.ledger.workers.flatMap(({ packets, busyNs }) => [[packets], [busyNs]]));
     this.#ledger = around.ledger;
     this.tune(plan, stages);
   }
@@ -71,14 +71,17 @@ export class Graph {
   /** Adds to the ledger what has happened since the last time. */
   collect(): void {
     this.#counters.collect((values) => native().graphCounters(this.#pointer, values));
-    this.#workers.collect((values) => values.set(values.map((_, worker) => BigInt(this.#progress(worker).packets))));
+    const progress = this.#ledger.workers.map((_, worker) => this.#progress(worker));
+    this.#workers.collect((values) =>
+      values.set(progress.flatMap(({ packets, busy_ns }) => [packets, busy_ns].map(BigInt))),
+    );
     const span = new BigUint64Array(2);
     native().graphSpan(this.#pointer, span);
     this.#ledger.recordSpan(span[0] ?? 0n, span[1] ?? 0n);
   }
 
   #progress(worker: number): Struct<'evpipe_worker_progress'> {
-    const progress = { packets: 0, turns: 0 };
+    const progress = { packets: 0, turns: 0, busy_ns: 0 };
     native().graphProgress(this.#pointer, worker, progress);
     return progress;
   }

@@ -1,5 +1,6 @@
 import type { Report } from '../../crds/agent-status.ts';
 import type { PipelinePlan, StagePlan } from '../plan/plan.ts';
+import { LATENCY_BOUNDS_SECONDS } from './abi.ts';
 
 export interface Total {
   value: number;
@@ -51,12 +52,27 @@ export class Tally {
 export class Account {
   readonly received: Total = { value: 0 };
   readonly transmitted: Total = { value: 0 };
+  readonly receivedBytes: Total = { value: 0 };
+  readonly transmittedBytes: Total = { value: 0 };
   readonly dropped = new Totals();
+}
+
+export class InterfaceAccount extends Account {
+  /** Packets that Pipelines gave it and that it could not send, by reason. */
+  readonly unsent = new Totals();
 }
 
 export class PipelineAccount extends Account {
   readonly created: Total = { value: 0 };
   readonly stages = new Totals();
+  readonly stageBytes = new Totals();
+  /** Packets, by queue. */
+  readonly enqueued = new Totals();
+  readonly dequeued = new Totals();
+  readonly latency = {
+    sumNs: { value: 0 },
+    buckets: [...LATENCY_BOUNDS_SECONDS, Infinity].map((): Total => ({ value: 0 })),
+  };
   /** Each stage's own counters. */
   readonly stageCounters = new Map<string, Totals>();
   readonly uid: string | undefined;
@@ -74,6 +90,7 @@ export class PipelineAccount extends Account {
 
   /** Edits would otherwise pile up names without end. */
   forgetAllBut(stages: StagePlan[]): void {
+    for (const totals of [this.stages, this.stageBytes]) totals.keepOnly(stages.map(({ name }) => name));
     for (const [name, totals] of this.stageCounters) {
       const stage = stages.find((each) => each.name === name);
       if (stage) totals.keepOnly(stage.counters);
@@ -86,23 +103,29 @@ function aboveZero(totals: Totals): Record<string, number> {
   return Object.fromEntries(totals.all().filter(([, count]) => count > 0));
 }
 
-function summarise({ received, transmitted, dropped }: Account): Report['interfaces'][string] {
-  return { received: received.value, transmitted: transmitted.value, dropped: aboveZero(dropped) };
+function summarise(account: Account): Report['interfaces'][string] {
+  return {
+    received: account.received.value,
+    transmitted: account.transmitted.value,
+    dropped: aboveZero(account.dropped),
+    receivedBytes: account.receivedBytes.value,
+    transmittedBytes: account.transmittedBytes.value,
+  };
 }
 
 type Details = (pipeline: string, stage: string) => Record<string, unknown> | undefined;
 
 /** What has happened to packets since the process began. Each graph counts from zero, and adds to this. */
 export class Ledger {
-  readonly interfaces = new Map<string, Account>();
-  readonly workers: Total[];
+  readonly interfaces = new Map<string, InterfaceAccount>();
+  readonly workers: { packets: Total; busyNs: Total }[];
   pipelines = new Map<string, PipelineAccount>();
   #firstPacketNs = 0n;
   #lastPacketNs = 0n;
 
   constructor(interfaces: string[], workers: number) {
-    for (const name of interfaces) this.interfaces.set(name, new Account());
-    this.workers = Array.from({ length: workers }, () => ({ value: 0 }));
+    for (const name of interfaces) this.interfaces.set(name, new InterfaceAccount());
+    this.workers = Array.from({ length: workers }, () => ({ packets: { value: 0 }, busyNs: { value: 0 } }));
   }
 
   /** The accounts that these Pipelines would have. Another uid under a known name starts afresh. */
@@ -136,22 +159,23 @@ export class Ledger {
     const pipelines = running.flatMap(({ name, hops }): [string, Report['pipelines'][string]][] => {
       const account = this.pipelines.get(name);
       if (!account) return [];
-      const { received, transmitted, dropped } = summarise(account);
+      const { received, ...fates } = summarise(account);
       const stages = hops
         .flatMap((hop) => hop.stages)
         .map((stage) => {
           const { value: packets } = account.stages.of(stage.name);
+          const { value: bytes } = account.stageBytes.of(stage.name);
           const counters = stage.counters.length > 0 ? aboveZero(account.countersOf(stage.name)) : undefined;
-          return [stage.name, { packets, counters, details: detailsOf(name, stage.name) }] as const;
+          return [stage.name, { packets, bytes, counters, details: detailsOf(name, stage.name) }] as const;
         });
       const created = account.created.value;
-      return [[name, { received, created, transmitted, dropped, stages: Object.fromEntries(stages) }]];
+      return [[name, { received, created, ...fates, stages: Object.fromEntries(stages) }]];
     });
     return {
       seconds: Number(this.#lastPacketNs - this.#firstPacketNs) / 1e9,
       pipelines: Object.fromEntries(pipelines),
       interfaces: Object.fromEntries([...this.interfaces].map(([name, account]) => [name, summarise(account)])),
-      workers: this.workers.map(({ value }) => ({ packets: value })),
+      workers: this.workers.map(({ packets, busyNs }) => ({ packets: packets.value, busySeconds: busyNs.value / 1e9 })),
     };
   }
 }

@@ -1,92 +1,14 @@
 import { Counter, Gauge, Registry } from 'prom-client';
 import type { Dataplane } from './dataplane.ts';
 import { readInterfaceStatistics, readSchedulerStatistics } from './insight.ts';
-import type { Account } from './ledger.ts';
+import { latencyHistogram } from './latency-histogram.ts';
+import type { Family, Sample } from './metric-family.ts';
 import { native } from './native.ts';
+import { packetFamilies } from './packet-metrics.ts';
 import { throttledSeconds } from './throttling.ts';
 
-/** The labels' values, then the sample's. */
-type Sample = [...string[], number];
-
-/** A stage may have a counter for each of thousands of rules. */
-const MOST_STAGE_COUNTERS = 256;
-
-interface Family {
-  name: string;
-  help: string;
-  labels: string[];
-  read: (dataplane: Dataplane) => Sample[];
-}
-
-function perAccount<Each extends Account>(accounts: Map<string, Each>, read: (account: Each) => Sample[]): Sample[] {
-  return [...accounts].flatMap(([name, account]) => read(account).map((sample): Sample => [name, ...sample]));
-}
-
-/** Those whose names end in _total are counters, and the rest gauges. */
 export const families: Family[] = [
-  {
-    name: 'evpipe_pipeline_received_packets_total',
-    help: 'Packets that the Pipeline took from its interfaces.',
-    labels: ['pipeline'],
-    read: ({ ledger }) => perAccount(ledger.pipelines, ({ received }) => [[received.value]]),
-  },
-  {
-    name: 'evpipe_pipeline_created_packets_total',
-    help: "Packets that the Pipeline's stages made, such as a mirror's copies.",
-    labels: ['pipeline'],
-    read: ({ ledger }) => perAccount(ledger.pipelines, ({ created }) => [[created.value]]),
-  },
-  {
-    name: 'evpipe_pipeline_transmitted_packets_total',
-    help: 'Packets that left the Pipeline through an interface.',
-    labels: ['pipeline'],
-    read: ({ ledger }) => perAccount(ledger.pipelines, ({ transmitted }) => [[transmitted.value]]),
-  },
-  {
-    name: 'evpipe_pipeline_dropped_packets_total',
-    help: 'Packets that the Pipeline dropped, at a stage or at its ingress or egress.',
-    labels: ['pipeline', 'stage', 'reason'],
-    read: ({ ledger }) =>
-      perAccount(ledger.pipelines, ({ dropped }) => dropped.all().map(([key, count]) => [...key.split('/'), count])),
-  },
-  {
-    name: 'evpipe_stage_packets_total',
-    help: 'Packets that entered the stage.',
-    labels: ['pipeline', 'stage'],
-    read: ({ ledger }) => perAccount(ledger.pipelines, ({ stages }) => stages.all()),
-  },
-  {
-    name: 'evpipe_stage_events_total',
-    help: `The stage's own counters, such as hits by rule: the first ${MOST_STAGE_COUNTERS} of each stage.`,
-    labels: ['pipeline', 'stage', 'name'],
-    read: ({ ledger }) =>
-      perAccount(ledger.pipelines, ({ stageCounters }) =>
-        [...stageCounters].flatMap(([stage, totals]) =>
-          totals
-            .all()
-            .slice(0, MOST_STAGE_COUNTERS)
-            .map((sample): Sample => [stage, ...sample]),
-        ),
-      ),
-  },
-  {
-    name: 'evpipe_interface_received_packets_total',
-    help: 'Packets that arrived at the interface.',
-    labels: ['interface'],
-    read: ({ ledger }) => perAccount(ledger.interfaces, ({ received }) => [[received.value]]),
-  },
-  {
-    name: 'evpipe_interface_transmitted_packets_total',
-    help: 'Packets that the interface sent.',
-    labels: ['interface'],
-    read: ({ ledger }) => perAccount(ledger.interfaces, ({ transmitted }) => [[transmitted.value]]),
-  },
-  {
-    name: 'evpipe_interface_dropped_packets_total',
-    help: 'Packets that arrived at the interface and reached no Pipeline.',
-    labels: ['interface', 'reason'],
-    read: ({ ledger }) => perAccount(ledger.interfaces, ({ dropped }) => dropped.all()),
-  },
+  ...packetFamilies,
   {
     name: 'evpipe_interface_up',
     help: '1 while the link is up or the peer is connected, and otherwise 0.',
@@ -106,7 +28,13 @@ export const families: Family[] = [
     name: 'evpipe_worker_packets_total',
     help: 'Packets that the worker ran stages on, once for each hop.',
     labels: ['worker'],
-    read: ({ ledger }) => ledger.workers.map(({ value }, worker) => [String(worker), value]),
+    read: ({ ledger }) => ledger.workers.map(({ packets }, worker) => [String(worker), packets.value]),
+  },
+  {
+    name: 'evpipe_worker_busy_seconds_total',
+    help: 'The time that the worker spent on packets, as against polling or sleeping. Its rate is the load.',
+    labels: ['worker'],
+    read: ({ ledger }) => ledger.workers.map(({ busyNs }, worker) => [String(worker), busyNs.value / 1e9]),
   },
   {
     name: 'evpipe_scheduler_statistic',
@@ -139,10 +67,22 @@ export const families: Family[] = [
     read: () => [[native().buffersInUse()]],
   },
   {
+    name: 'evpipe_dpdk_memory_bytes',
+    help: 'The memory that DPDK holds, in huge or ordinary pages.',
+    labels: ['pages'],
+    read: ({ plan, usesHugepages }) => [[usesHugepages ? 'huge' : 'ordinary', plan.device.memory.bytes]],
+  },
+  {
     name: 'evpipe_dpdk_heap_in_use_bytes',
     help: "DPDK's memory that is allocated, packet buffers included.",
     labels: [],
     read: () => [[native().heapInUse()]],
+  },
+  {
+    name: 'evpipe_table_memory_bytes',
+    help: "The EventDevice's tableMemory.",
+    labels: [],
+    read: ({ plan }) => [[plan.device.memory.tableBytes]],
   },
   {
     name: 'evpipe_table_memory_in_use_bytes',
@@ -184,5 +124,6 @@ export function createRegistry(dataplane: Dataplane): Registry {
     };
     const metric: Counter | Gauge = new (name.endsWith('_total') ? Counter : Gauge)({ ...options, collect });
   }
+  registry.registerMetric(latencyHistogram(dataplane.ledger));
   return registry;
 }

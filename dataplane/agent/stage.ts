@@ -5,7 +5,7 @@ import type { DevicePlan, Hop, StagePlan } from '../plan/plan.ts';
 import { kindOf } from '../stages/index.ts';
 import type { Attendant, RunningStage } from '../stages/kind.ts';
 import { DataplaneError } from './errors.ts';
-import { lookUp } from './graph-builder.ts';
+import { egressTotals, lookUp } from './graph-builder.ts';
 import type { Interface } from './interfaces.ts';
 import { Tally, type Ledger, type PipelineAccount, type Total } from './ledger.ts';
 import { native, type StagePointer } from './native.ts';
@@ -43,8 +43,7 @@ export function fingerprint({ spec, plan, hop }: Recipe, gathered: Buffer): stri
 /** Where the counters of a stage that makes copies count, beside under their own names. */
 function copyTotals({ plan, account }: Recipe, ledger: Ledger): Total[][] {
   if (plan.copiesTo === undefined) return [];
-  const drops = plan.counters.slice(2).map((reason) => [account.dropped.of(`${plan.name}/${reason}`)]);
-  return [[account.created], [account.transmitted, lookUp(ledger.interfaces, plan.copiesTo).transmitted], ...drops];
+  return [[account.created], ...egressTotals(account, lookUp(ledger.interfaces, plan.copiesTo), plan.name)];
 }
 
 /** One native stage and its attendant. It outlives graphs, and every edit that leaves it as it is. */

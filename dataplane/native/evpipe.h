@@ -124,17 +124,34 @@ const char *evpipe_device_dump(void);
 
 enum evpipe_source_counter {
     EVPIPE_SOURCE_RECEIVED,
+    EVPIPE_SOURCE_BYTES,
     EVPIPE_SOURCE_UNMATCHED,
     EVPIPE_SOURCE_PAUSED
 };
 
 enum evpipe_pipeline_counter {
     EVPIPE_PIPELINE_RECEIVED,
-    EVPIPE_PIPELINE_OVERFLOW
+    EVPIPE_PIPELINE_BYTES,
+    EVPIPE_PIPELINE_OVERFLOW,
+    EVPIPE_PIPELINE_LATENCY_NS /* the samples' sum, and then their buckets */
+};
+
+/* Bucket n holds the samples above the one before, up to 2^n microseconds. The last holds all that are longer. */
+#define EVPIPE_LATENCY_BUCKETS 22
+
+enum evpipe_hop_counter {
+    EVPIPE_HOP_ENQUEUED,
+    EVPIPE_HOP_DEQUEUED
+};
+
+enum evpipe_slot_counter {
+    EVPIPE_SLOT_BYTES,
+    EVPIPE_SLOT_PACKETS /* each verdict that drops has the next */
 };
 
 enum evpipe_egress_counter {
     EVPIPE_EGRESS_TRANSMITTED,
+    EVPIPE_EGRESS_BYTES,
     EVPIPE_EGRESS_DROPS /* one for each enum evpipe_egress_drop */
 };
 
@@ -161,6 +178,7 @@ struct evpipe_pace {
 };
 
 struct evpipe_hop {
+    uint32_t counters;
     uint32_t schedule;
     uint32_t flow_key;
     /* A power of two. */
@@ -183,7 +201,6 @@ struct evpipe_way {
 };
 
 struct evpipe_slot {
-    /* The first is its packets, and each verdict that drops has the next. */
     uint32_t counters;
     /* It runs the second half of a stage, as the first of its hop. */
     bool completes;
@@ -201,6 +218,8 @@ struct evpipe_worker_progress {
     uint64_t packets;
     /* Rises for as long as the worker is not stuck. Two turns after a stage was replaced, it has let go of the old. */
     uint64_t turns;
+    /* The time of the turns in which it had packets, as against polling or sleeping. */
+    uint64_t busy_ns;
 };
 
 struct evpipe_graph;

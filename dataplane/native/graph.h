@@ -5,6 +5,7 @@
 #include "counter.h"
 #include "device.h"
 #include "interfaces/interface.h"
+#include "latency.h"
 #include "stage.h"
 
 #define MAX_SOURCES 16
@@ -67,6 +68,10 @@ struct hop {
     uint32_t slot_count;
 };
 
+static inline void hop_count_enqueued(const struct hop *hop, counter *counters, uint16_t packets) {
+    counter_add(&counters[hop->settings.counters + EVPIPE_HOP_ENQUEUED], packets);
+}
+
 struct port {
     uint32_t worker, queue_count;
     uint8_t queues[MAX_HOPS];
@@ -82,6 +87,7 @@ struct ingress {
     uint32_t first, waiting;
     /* How far it is ahead of its share, in cycles per unit of weight. */
     double lead;
+    struct latency_sampler sampler;
 };
 
 struct source {
@@ -123,7 +129,7 @@ struct thread {
     int wake_fd;
     counter *counters;
     counter turns __rte_cache_aligned;
-    counter packets, timers_finished;
+    counter packets, timers_finished, busy_cycles;
     /* When it last had work, or STILL_BUSY. */
     _Atomic uint64_t last_busy_ns;
     /* Packets transmitted or dropped, by Pipeline. */

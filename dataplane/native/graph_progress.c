@@ -27,6 +27,8 @@ void evpipe_graph_counters(struct evpipe_graph *graph, uint64_t *counters) {
 void evpipe_graph_progress(struct evpipe_graph *graph, uint32_t worker, struct evpipe_worker_progress *progress) {
     progress->packets = counter_read(&graph->threads[worker].packets);
     progress->turns = atomic_load(&graph->threads[worker].turns);
+    double busy_seconds = (double)counter_read(&graph->threads[worker].busy_cycles) / (double)rte_get_timer_hz();
+    progress->busy_ns = (uint64_t)(busy_seconds * 1e9);
 }
 
 void evpipe_graph_span(struct evpipe_graph *graph, uint64_t *first_and_last) {

@@ -35,6 +35,7 @@ static void send_along(struct workbench *bench, const struct way *way, uint8_t p
         outbox_add(&bench->outbox, way->egress, packets, count);
         return;
     }
+    hop_count_enqueued(way->hop, bench->thread->counters, count);
     struct rte_event *events = room_for_answers(bench, count);
     bench->answer_count +=
         events_pack(way->hop, way->priority < 0 ? priority : (uint8_t)way->priority, packets, count, events);
@@ -84,6 +85,7 @@ static uint16_t run_stages(struct workbench *bench, const struct hop *hop, uint8
                            uint16_t count) {
     struct thread *thread = bench->thread;
     thread->shares[hop->pipeline->index].ran += count;
+    counter_add(&thread->counters[hop->settings.counters + EVPIPE_HOP_DEQUEUED], count);
     bench->had_packets = true;
     if (!hop->slot_count)
         return count;
@@ -99,12 +101,13 @@ static uint16_t run_stages(struct workbench *bench, const struct hop *hop, uint8
     for (const struct stage_slot *slot = hop->slots; burst.count && slot < hop->slots + hop->slot_count; slot++) {
         const struct evpipe_stage *stage = atomic_load_explicit(&slot->stage, memory_order_acquire);
         counter *counters = thread->counters + slot->settings.counters;
-        counter_add(counters, burst.count);
+        counter_add(&counters[EVPIPE_SLOT_PACKETS], burst.count);
+        counter_add(&counters[EVPIPE_SLOT_BYTES], packets_bytes(packets, burst.count));
         burst.worker = stage->workers[thread->index];
         if ((slot->settings.completes ? stage->kind.complete : stage->kind.process)(stage->state, &burst)) {
             if (slot->exit_count)
                 take_exits(bench, slot, priority, &burst);
-            keep_passed(thread, hop, counters, &burst);
+            keep_passed(thread, hop, counters + EVPIPE_SLOT_PACKETS, &burst);
         }
         if (slot->settings.changes_flow && hop->pipeline->flow_keys)
             flow_identify(packets, burst.count, hop->pipeline->flow_keys, false);
@@ -121,6 +124,7 @@ static void run_vector(struct workbench *bench, const struct hop *hop, const str
     if (left && next && !hop->settings.splits_vectors) {
         uint64_t header =
             event_header(next, RTE_EVENT_OP_FORWARD, next->event_type | RTE_EVENT_TYPE_VECTOR, event->priority);
+        hop_count_enqueued(next, bench->thread->counters, left);
         answer(bench, event_make(header, event_bucket(next, vector->mbufs[0]), vector));
         return;
     }
@@ -151,6 +155,7 @@ static uint16_t run_singles(struct workbench *bench, const struct hop *hop, cons
         send_along(bench, &hop->next, events->priority, packets, left);
         return count;
     }
+    hop_count_enqueued(next, bench->thread->counters, left);
     uint64_t header = event_header(next, RTE_EVENT_OP_FORWARD, next->event_type, events->priority);
     for (uint16_t i = 0, passed = 0; i < count; i++) {
         struct rte_mbuf *packet = events[i].mbuf;

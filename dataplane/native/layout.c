@@ -25,6 +25,7 @@ const char *evpipe_layout(void) {
     OFFSET(evpipe_pace, vector_size);
     OFFSET(evpipe_pace, paused);
     SIZE(evpipe_hop);
+    OFFSET(evpipe_hop, counters);
     OFFSET(evpipe_hop, schedule);
     OFFSET(evpipe_hop, flow_key);
     OFFSET(evpipe_hop, buckets);
@@ -48,5 +49,6 @@ const char *evpipe_layout(void) {
     SIZE(evpipe_worker_progress);
     OFFSET(evpipe_worker_progress, packets);
     OFFSET(evpipe_worker_progress, turns);
+    OFFSET(evpipe_worker_progress, busy_ns);
     return text_end(out);
 }

@@ -6,13 +6,14 @@
 
 /* The private area of a packet's first buffer. It costs a cache line, so each part is read only under its flag. */
 struct packet_origin {
-    uint64_t captured_at_ns;
+    uint64_t read_at_cycles, captured_at_ns;
     /* How many bytes a capture's snap length cut off the frame. */
     uint32_t uncaptured_bytes;
     struct virtio_net_hdr offload;
 };
 
 /* Bits of ol_flags, which allocation clears. They are reserved with DPDK at start-up. */
+#define PACKET_TIMED_BIT RTE_BIT64(30)     /* read_at_cycles holds */
 #define PACKET_CAPTURED_BIT RTE_BIT64(39)  /* captured_at_ns and uncaptured_bytes hold */
 #define PACKET_OFFLOADED_BIT RTE_BIT64(40) /* offload holds: the kernel has yet to cut this frame into segments */
 
@@ -23,6 +24,14 @@ static inline struct packet_origin *packet_origin(const struct rte_mbuf *packet)
 /* The frame's length on the wire, which filters compare with and captures record. */
 static inline uint32_t packet_wire_length(const struct rte_mbuf *packet) {
     return packet->pkt_len + (packet->ol_flags & PACKET_CAPTURED_BIT ? packet_origin(packet)->uncaptured_bytes : 0);
+}
+
+static inline uint64_t packets_bytes(struct rte_mbuf *const *packets, uint16_t count) {
+    uint64_t bytes = 0;
+#pragma GCC unroll 4
+    for (uint16_t i = 0; i < count; i++)
+        bytes += packets[i]->pkt_len;
+    return bytes;
 }
 
 /* Every interface takes its buffers from this pool. A frame longer than 2048 bytes is a chain. */

@@ -39,11 +39,14 @@ void worker_run(struct thread *thread) {
 
     unsigned empty_turns = 0;
     while (LIVE(graph->phase) != PHASE_ENDED) {
+        uint64_t began = rte_get_timer_cycles();
         bool hungry = empty_turns >= TURNS_UNTIL_HUNGRY && device.settings.workers > 1;
         bool took_packets = intake_take_turn(graph, hungry ? thread : NULL), served = false;
         for (unsigned i = 0; i < port_count; i++)
             served |= serve_port(&bench, &ports[i]);
         empty_turns = served ? 0 : empty_turns + !hungry;
+        if (took_packets || served)
+            counter_add(&thread->busy_cycles, rte_get_timer_cycles() - began);
         idle_after_turn(&idleness, took_packets || served);
     }
     if (thread->last_busy_ns == STILL_BUSY)

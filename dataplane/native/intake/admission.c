@@ -99,6 +99,7 @@ struct admission admit_next(struct evpipe_graph *graph, uint16_t most, struct th
         .backed_up = next->waiting >= LIVE(next->backlog_limit) / 2,
     };
     charge(graph, next, count);
+    hop_count_enqueued(pipeline->first_hop, intake->counters, count);
     next->first += count;
     next->waiting -= count;
     intake->windows[pipeline->index].admitted += count;

@@ -30,7 +30,8 @@ static uint16_t room_for(const struct source *source) {
     return (uint16_t)(room >= LEAST_READ ? room : 0);
 }
 
-static void accept_packets(struct intake *intake, struct ingress *ingress, struct rte_mbuf **packets, uint16_t count) {
+static void accept_packets(struct intake *intake, struct ingress *ingress, struct rte_mbuf **packets, uint16_t count,
+                           uint64_t bytes) {
     counter *counters = intake->counters + ingress->pipeline->counters;
     uint32_t kept = ingress->settings.drops ? RTE_MIN(count, room_in(ingress)) : count;
     if (ingress->first >= MAX_BACKLOG || !ingress->waiting) {
@@ -41,6 +42,8 @@ static void accept_packets(struct intake *intake, struct ingress *ingress, struc
     ingress->waiting += kept;
     counter_add(&intake->accepted, kept);
     counter_add(&counters[EVPIPE_PIPELINE_RECEIVED], count);
+    counter_add(&counters[EVPIPE_PIPELINE_BYTES], bytes);
+    latency_start(&ingress->sampler, packets, (uint16_t)kept);
     if (kept < count) {
         counter_add(&counters[EVPIPE_PIPELINE_OVERFLOW], count - kept);
         rte_pktmbuf_free_bulk(packets + kept, count - kept);
@@ -61,18 +64,22 @@ static uint16_t pick(const struct filter *match, struct rte_mbuf **packets, uint
 
 static void hand_out(struct intake *intake, const struct source *source, struct rte_mbuf **packets, uint16_t count) {
     counter *counters = intake->counters + source->counters;
+    uint64_t bytes_left = packets_bytes(packets, count);
     counter_add(&counters[EVPIPE_SOURCE_RECEIVED], count);
+    counter_add(&counters[EVPIPE_SOURCE_BYTES], bytes_left);
     for (uint32_t i = 0; i < source->ingress_count && count; i++) {
         struct ingress *ingress = source->ingress[i];
         struct rte_mbuf *matching[READ_BURST], **picked = ingress->match ? matching : packets;
         uint16_t picked_count = ingress->match ? pick(ingress->match, packets, count, matching) : count;
+        uint64_t bytes = ingress->match ? packets_bytes(picked, picked_count) : bytes_left;
         count -= picked_count;
+        bytes_left -= bytes;
         /* A paused Pipeline still picks, so that its packets do not fall to a neighbour. */
         if (LIVE(ingress->pipeline->paused) && source->ingress_count > 1) {
             counter_add(&counters[EVPIPE_SOURCE_PAUSED], picked_count);
             rte_pktmbuf_free_bulk(picked, picked_count);
         } else if (picked_count) {
-            accept_packets(intake, ingress, picked, picked_count);
+            accept_packets(intake, ingress, picked, picked_count, bytes);
         }
     }
     if (count) {

@@ -11,6 +11,7 @@
 
 struct batch {
     unsigned message_count, part_count;
+    struct rte_mbuf *packets[MOST_MESSAGES];
     struct mmsghdr messages[MOST_MESSAGES];
     struct iovec parts[MOST_PARTS];
 };
@@ -21,12 +22,13 @@ static bool has_room(const struct batch *batch, const struct rte_mbuf *packet) {
     return batch->message_count < MOST_MESSAGES && batch->part_count + 1 + packet->nb_segs <= MOST_PARTS;
 }
 
-static void add_packet(struct batch *batch, const struct rte_mbuf *packet) {
+static void add_packet(struct batch *batch, struct rte_mbuf *packet) {
     struct iovec *first = batch->parts + batch->part_count, *part = first;
     bool is_offloaded = packet->ol_flags & PACKET_OFFLOADED_BIT;
     *part++ = (struct iovec){is_offloaded ? &packet_origin(packet)->offload : &no_offload, sizeof no_offload};
     for (const struct rte_mbuf *buffer = packet; buffer; buffer = buffer->next)
         *part++ = (struct iovec){rte_pktmbuf_mtod(buffer, void *), buffer->data_len};
+    batch->packets[batch->message_count] = packet;
     batch->messages[batch->message_count++] =
         (struct mmsghdr){.msg_hdr = {.msg_iov = first, .msg_iovlen = part - first}};
     batch->part_count += part - first;
@@ -46,20 +48,19 @@ static void send_batch(struct af_packet *self, struct batch *batch, uint32_t *dr
             done += sent;
             continue;
         }
-        dropped[drop_reason(errno)]++;
-        done++;
+        count_drops(dropped, drop_reason(errno), &batch->packets[done++], 1);
     }
     batch->message_count = batch->part_count = 0;
 }
 
 /* The frame counts as one drop if any of its segments cannot be sent. */
-static __rte_noinline void send_segments(struct af_packet *self, const struct rte_mbuf *packet,
+static __rte_noinline void send_segments(struct af_packet *self, struct rte_mbuf *packet,
                                          const struct tunnel_layout *layout, uint32_t *dropped) {
     uint8_t segment[UINT16_MAX];
     struct iovec parts[] = {{&no_offload, sizeof no_offload}, {segment, 0}};
     for (uint32_t index = 0; (parts[1].iov_len = tunnel_segment(packet, layout, index, segment)) > 0; index++) {
         if (writev(self->transmit_fd, parts, RTE_DIM(parts)) < 0) {
-            dropped[drop_reason(errno)]++;
+            count_drops(dropped, drop_reason(errno), &packet, 1);
             return;
         }
     }
@@ -71,7 +72,7 @@ void af_packet_transmit(struct evpipe_interface *interface, struct rte_mbuf **pa
     struct batch batch;
     batch.message_count = batch.part_count = 0;
     for (uint16_t index = 0; index < count; index++) {
-        const struct rte_mbuf *packet = packets[index];
+        struct rte_mbuf *packet = packets[index];
         struct tunnel_layout layout;
         bool is_tunnel = packet->ol_flags & PACKET_OFFLOADED_BIT && tunnel_find(packet, &layout);
         if (is_tunnel || !has_room(&batch, packet))
@@ -81,7 +82,7 @@ void af_packet_transmit(struct evpipe_interface *interface, struct rte_mbuf **pa
         else if (has_room(&batch, packet))
             add_packet(&batch, packet);
         else
-            dropped[EVPIPE_EGRESS_TOO_LONG]++;
+            count_drops(dropped, EVPIPE_EGRESS_TOO_LONG, &packet, 1);
     }
     send_batch(self, &batch, dropped);
     rte_pktmbuf_free_bulk(packets, count);

@@ -89,10 +89,11 @@ void af_xdp_transmit(struct evpipe_interface *interface, struct rte_mbuf **packe
         if (result == FRAME_SENT)
             queued++;
         else
-            dropped[result]++;
+            count_drops(dropped, result, &packets[index], 1);
     }
     refused += flush(&self->queues[0]);
-    /* Several of the refused frames may be segments of one packet. */
-    dropped[EVPIPE_EGRESS_FAILED] += RTE_MIN(refused, queued);
+    /* Several of the refused frames may be segments of one packet, and the kernel does not say which they were. */
+    uint16_t failed = (uint16_t)RTE_MIN(refused, queued);
+    count_drops(dropped, EVPIPE_EGRESS_FAILED, packets + count - failed, failed);
     rte_pktmbuf_free_bulk(packets, count);
 }

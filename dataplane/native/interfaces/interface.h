@@ -12,7 +12,7 @@ struct interface_ops {
     /* Never blocks. One thread at a time calls it. When buffers run out, packets stay where they are if they can. */
     uint16_t (*receive)(struct evpipe_interface *, uint16_t queue, struct rte_mbuf **packets, uint16_t most);
     /*
-     * Takes every packet, and adds those that it cannot send to `dropped`, by enum evpipe_egress_drop. It holds none
+     * Takes every packet, and passes those that it cannot send to count_drops(). It holds none
      * back for later. One thread at a time calls it, unless the interface is `concurrent`.
      */
     void (*transmit)(struct evpipe_interface *, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped);
@@ -51,6 +51,14 @@ struct evpipe_interface {
     /* Threads that are no workers send through it, too. */
     atomic_bool has_couriers;
 };
+
+/* `dropped` has a count of packets for each enum evpipe_egress_drop, and then their bytes. */
+#define DROPPED_BYTES EVPIPE_EGRESS_DROP_COUNT
+
+static inline void count_drops(uint32_t *dropped, int reason, struct rte_mbuf *const *packets, uint16_t count) {
+    dropped[reason] += count;
+    dropped[DROPPED_BYTES] += (uint32_t)packets_bytes(packets, count);
+}
 
 /* Allocates a kind's struct, cleared, with no receive queue and no wake_fd. Returns NULL after fail(). */
 void *interface_create(size_t bytes, const struct interface_ops *);

@@ -143,7 +143,7 @@ static void write_ring(struct memif *self, struct rte_mbuf **packets, uint16_t c
     for (uint16_t index = 0; index < count; index++) {
         int result = send_as_wire_frames(&self->interface, packets[index], write_frame);
         if (result != FRAME_SENT)
-            dropped[result]++;
+            count_drops(dropped, result, &packets[index], 1);
     }
     if (queue->next_slot == first)
         return;
@@ -160,7 +160,7 @@ void memif_transmit(struct evpipe_interface *interface, struct rte_mbuf **packet
     if (self->connected)
         write_ring(self, packets, count, dropped);
     else
-        dropped[EVPIPE_EGRESS_FAILED] += count;
+        count_drops(dropped, EVPIPE_EGRESS_FAILED, packets, count);
     pthread_mutex_unlock(&self->send_lock);
     rte_pktmbuf_free_bulk(packets, count);
 }

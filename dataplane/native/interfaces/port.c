@@ -26,13 +26,16 @@ static uint16_t receive(struct evpipe_interface *interface, uint16_t queue, stru
 }
 
 /* A frame that the kernel had yet to cut into segments would leave too long, and with no checksum. */
-static uint16_t keep_sendable(const struct port *self, struct rte_mbuf **packets, uint16_t count) {
+static uint16_t keep_sendable(const struct port *self, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped) {
     uint16_t kept = 0;
     for (uint16_t i = 0; i < count; i++) {
-        if (likely((packets[i]->nb_segs == 1 || self->takes_chains) && !(packets[i]->ol_flags & PACKET_OFFLOADED_BIT)))
+        if (likely((packets[i]->nb_segs == 1 || self->takes_chains) &&
+                   !(packets[i]->ol_flags & PACKET_OFFLOADED_BIT))) {
             packets[kept++] = packets[i];
-        else
+        } else {
+            count_drops(dropped, EVPIPE_EGRESS_TOO_LONG, &packets[i], 1);
             rte_pktmbuf_free(packets[i]);
+        }
     }
     return kept;
 }
@@ -40,14 +43,13 @@ static uint16_t keep_sendable(const struct port *self, struct rte_mbuf **packets
 /* All workers share one transmit queue: a flow that moved between queues could overtake itself. */
 static void transmit(struct evpipe_interface *interface, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped) {
     struct port *self = (struct port *)interface;
-    uint16_t sendable = keep_sendable(self, packets, count), sent = 0;
-    dropped[EVPIPE_EGRESS_TOO_LONG] += count - sendable;
+    uint16_t sendable = keep_sendable(self, packets, count, dropped), sent = 0;
     for (int tries = TRANSMIT_TRIES; sent < sendable && tries > 0;) {
         uint16_t taken = rte_eth_tx_burst(self->id, 0, packets + sent, sendable - sent);
         sent += taken;
         tries -= !taken;
     }
-    dropped[EVPIPE_EGRESS_FULL] += sendable - sent;
+    count_drops(dropped, EVPIPE_EGRESS_FULL, packets + sent, sendable - sent);
     rte_pktmbuf_free_bulk(packets + sent, sendable - sent);
 }
 

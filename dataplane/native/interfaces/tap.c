@@ -83,7 +83,7 @@ static void transmit(struct evpipe_interface *interface, struct rte_mbuf **packe
     for (uint16_t index = 0; index < count; index++) {
         int result = write_packet(interface, packets[index]);
         if (result != FRAME_SENT)
-            dropped[result]++;
+            count_drops(dropped, result, &packets[index], 1);
     }
     rte_pktmbuf_free_bulk(packets, count);
 }

@@ -18,15 +18,17 @@ static uint32_t payload_bytes(const struct rte_mbuf *packet) {
 }
 
 /* A frame that the kernel has yet to cut into segments may be any length. */
-static uint16_t keep_fitting(struct rte_mbuf **packets, uint16_t count, uint32_t mtu) {
+static uint16_t keep_fitting(struct rte_mbuf **packets, uint16_t count, uint32_t mtu, uint32_t *dropped) {
     uint16_t kept = 0;
     for (uint16_t i = 0; i < count; i++) {
         struct rte_mbuf *packet = packets[i];
         if (packet->pkt_len <= mtu + RTE_ETHER_HDR_LEN || packet->ol_flags & PACKET_OFFLOADED_BIT ||
-            payload_bytes(packet) <= mtu)
+            payload_bytes(packet) <= mtu) {
             packets[kept++] = packet;
-        else
+        } else {
+            count_drops(dropped, EVPIPE_EGRESS_TOO_LONG, &packet, 1);
             rte_pktmbuf_free(packet);
+        }
     }
     return kept;
 }
@@ -44,10 +46,10 @@ void evpipe_interface_set_mtu(struct evpipe_interface *interface, uint32_t mtu) 
     interface->mtu = mtu;
 }
 
-void interface_transmit(struct evpipe_interface *interface, struct rte_mbuf **packets, uint16_t count,
+void interface_transmit(struct evpipe_interface *interface, struct rte_mbuf **packets, uint16_t count, uint64_t bytes,
                         counter *counters) {
-    uint16_t fitting = interface->mtu ? keep_fitting(packets, count, interface->mtu) : count;
-    uint32_t dropped[EVPIPE_EGRESS_DROP_COUNT] = {[EVPIPE_EGRESS_TOO_LONG] = count - fitting};
+    uint32_t dropped[DROPPED_BYTES + 1] = {0};
+    uint16_t fitting = interface->mtu ? keep_fitting(packets, count, interface->mtu, dropped) : count;
 
     bool shared = !interface->concurrent && (device.settings.workers > 1 || interface->has_couriers);
     if (shared)
@@ -63,4 +65,5 @@ void interface_transmit(struct evpipe_interface *interface, struct rte_mbuf **pa
         transmitted -= dropped[reason];
     }
     counter_add(&counters[EVPIPE_EGRESS_TRANSMITTED], transmitted);
+    counter_add(&counters[EVPIPE_EGRESS_BYTES], bytes - dropped[DROPPED_BYTES]);
 }

@@ -67,7 +67,8 @@ static void *run_courier(void *argument) {
         for (unsigned i = 0; i < count; i++)
             buffers += buffers_for(copies[i]->pkt_len);
         if (count) {
-            interface_transmit(mirror->interface, copies, (uint16_t)count, mirror->counters + FIRST_EGRESS_COUNTER);
+            interface_transmit(mirror->interface, copies, (uint16_t)count, packets_bytes(copies, (uint16_t)count),
+                               mirror->counters + FIRST_EGRESS_COUNTER);
             release_buffers(mirror, buffers);
         } else if (atomic_exchange(&mirror->asleep, true)) {
             /* The ring was empty after workers could see the flag, so whoever fills it will post. */

@@ -17,7 +17,7 @@ export default {
     settings: words(oneIn, snapLength ?? 2 ** 32 - 1),
     summary: `${oneIn === 1 ? 'all' : `1 in ${oneIn}`} to ${target}${snapLength ? `, cut to ${snapLength} bytes` : ''}`,
     cyclesPerPacket: Math.ceil(100 / oneIn),
-    counters: ['copied', 'sent', 'full', 'tooLong', 'failed'],
+    counters: ['copied', 'sent', 'sentBytes', 'full', 'tooLong', 'failed'],
     copiesTo: { field: ['interface'], interface: target },
   }),
   attend({ interface: target }, stage) {
