@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { exactlyOneOf, localName, withRule } from './fields.ts';
+import { trafficSpec } from './traffic.ts';
 
 const filePath = z.string().min(1).max(4096);
 
@@ -88,6 +89,7 @@ export const interfaceKinds = {
     .describe('A kernel interface of its own, through which any program in the pod exchanges packets with it.'),
   memif: memif.describe('Shared memory with a DPDK or VPP program. Either side may start first, and restart.'),
   pci: pci.describe('A NIC or a virtual function that a device plugin gives to the pod, bound to vfio-pci.'),
+  generator: trafficSpec.describe('Test traffic. What a Pipeline transmits to it is checked against what it sent.'),
   discard: z.strictObject({}).describe('Counts what is transmitted to it, and frees it.'),
   vdev: z
     .strictObject({

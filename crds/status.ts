@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { listMap } from './fields.ts';
+import { trafficCheck } from './traffic.ts';
 
 /** These bounds keep a status small, however many nodes stand behind it. */
 export const MAX_MESSAGE_LENGTH = 1024;
@@ -82,6 +83,10 @@ const link = z
   })
   .describe('The link of one interface, over all nodes whose dataplane runs.');
 
+const generator = z
+  .object({ name: shortText.describe('The name of the interface.'), ...trafficCheck.shape })
+  .describe("One generator's counts, added up over the dataplanes that run now, with the worst node's latencies.");
+
 export const eventDeviceStatus = z
   .object({
     ...commonStatus,
@@ -91,6 +96,9 @@ export const eventDeviceStatus = z
     interfaces: listMap(z.array(link).max(16), 'name')
       .optional()
       .describe('The state of each link. One that is down does not keep the EventDevice from being Ready.'),
+    generators: listMap(z.array(generator).max(16), 'name')
+      .optional()
+      .describe('What has come back to each generator interface that a Pipeline transmits to.'),
     warnings: z
       .array(message)
       .max(MAX_LISTED_NODES)

@@ -1,15 +1,13 @@
-# Shows that a cluster can run DPDK. It needs hugepages but no network and no rights beyond `restricted` Pod Security.
-# DPDK's null driver makes frames as fast as they are taken, so this keeps a CPU busy on every node until it is deleted.
+# Makes HTTP conversations, sends them through two stages, and checks what comes back. hack/demo runs this.
+# In a cluster it needs hugepages, but no network and no rights beyond `restricted` Pod Security.
 apiVersion: evpipe.dev/v1alpha1
 kind: EventDevice
 metadata:
   name: self-test
 spec:
   interfaces:
-    - name: source
-      vdev: { args: 'net_null0,size=64' }
-    - name: sink
-      discard: {}
+    - name: load
+      generator: { profile: http, flows: 100, rate: 10000 }
 ---
 apiVersion: evpipe.dev/v1alpha1
 kind: Pipeline
@@ -18,10 +16,11 @@ metadata:
 spec:
   device: self-test
   ingress:
-    - interface: source
+    - interface: load
   stages:
-    - name: pretend
-      schedule: parallel
-      work: { cycles: 1000 }
+    - name: only-web
+      filter: { expression: tcp port 80 }
+    - name: turn-round
+      rewrite: { swapMacs: true }
   egress:
-    interface: sink
+    interface: load

@@ -2,6 +2,7 @@ import type { InterfaceSpec } from '../../crds/interfaces.ts';
 import { messageOf } from '../../service/errors.ts';
 import { enums } from './abi.ts';
 import { DataplaneError } from './errors.ts';
+import { Checker, openGenerator } from './generator.ts';
 import { native, type InterfacePointer } from './native.ts';
 
 /** Where the interfaces are opened. */
@@ -13,13 +14,14 @@ export interface Site {
 }
 
 function openKind(spec: InterfaceSpec, { isPod, pciAddresses }: Site): InterfacePointer {
-  const { pcap, afPacket, afXdp, tap, memif, vdev, mtu = 0 } = spec;
+  const { pcap, afPacket, afXdp, tap, memif, generator, vdev, mtu = 0 } = spec;
   const pciAddress = pciAddresses.get(spec.name);
   if (pcap) return native().openPcap(pcap.read ?? null, pcap.write ?? null, pcap.loop);
   if (afPacket) return native().openAfPacket(afPacket.device);
   if (afXdp) return native().openAfXdp(afXdp.device);
   if (tap) return native().openTap(tap.device, mtu, isPod);
   if (memif) return native().openMemif(memif.socket, memif.id, memif.role === 'server');
+  if (generator) return openGenerator(spec.name, generator);
   if (pciAddress !== undefined) return native().openPci(pciAddress, mtu);
   if (!vdev) return native().openDiscard();
   const [name = '', ...args] = vdev.args.split(',');
@@ -30,6 +32,8 @@ function openKind(spec: InterfaceSpec, { isPod, pciAddresses }: Site): Interface
 export class Interface {
   readonly spec: InterfaceSpec;
   readonly pointer: InterfacePointer;
+  /** Only a generator has one. */
+  readonly checker: Checker | undefined;
 
   constructor(spec: InterfaceSpec, site: Site) {
     this.spec = spec;
@@ -38,10 +42,13 @@ export class Interface {
     } catch (error) {
       throw new DataplaneError(this.#about(messageOf(error)));
     }
+    this.checker = spec.generator && new Checker(this.pointer);
   }
 
   get isFinite(): boolean {
-    return this.spec.pcap?.read !== undefined && !this.spec.pcap.loop;
+    const { pcap, generator } = this.spec;
+    if (generator) return (generator.packets ?? generator.conversations) !== undefined;
+    return pcap?.read !== undefined && !pcap.loop;
   }
 
   /** Whether frames come to it unasked, and would be stale by the time that a Pipeline read them. */
@@ -77,6 +84,7 @@ export class Interface {
   }
 
   close(): void {
+    this.checker?.conclude();
     native().interfaceClose(this.pointer);
   }
 

@@ -1,3 +1,4 @@
+import type { InterfaceSpec } from '../../crds/interfaces.ts';
 import type { IngressSpec, PipelineSpec } from '../../crds/pipeline.ts';
 import { compileFilter } from '../filter/compile.ts';
 import type { DevicePlan, IngressPlan, NamedPipeline, Outcome, Refusal } from './plan.ts';
@@ -7,6 +8,12 @@ import { checkInterface } from './interface-use.ts';
 const NORMAL_PRIORITY = 128;
 
 export type UnsizedIngress = Omit<IngressPlan, 'backlog'>;
+
+/** What the interface is, if it has no pace of its own: dropping would only make it give packets faster. */
+function patientKind(spec: InterfaceSpec | undefined): string | undefined {
+  if (spec?.pcap) return 'a capture';
+  return spec?.generator && spec.generator.rate === undefined ? 'a generator with no rate' : undefined;
+}
 
 function neighboursOn(name: string, others: NamedPipeline[]): { name: string; entry: IngressSpec }[] {
   return others.flatMap((other) =>
@@ -34,11 +41,12 @@ export function planIngress(
     refusals.push(...checkInterface(device, entry.interface, 'read', ['ingress', index, 'interface']));
     refusals.push(...checkConflict(entry, index, others));
 
-    const isFile = device.interfaces.some(({ name, pcap }) => name === entry.interface && pcap);
+    const patient = patientKind(device.interfaces.find(({ name }) => name === entry.interface));
     const shared = neighboursOn(entry.interface, others).length > 0;
-    const overflow = isFile ? 'wait' : (entry.overflow ?? (shared ? 'drop' : 'wait'));
-    if (isFile && entry.overflow === 'drop') notes.push(`${entry.interface} is a capture, so it waits and never drops`);
-    if (!isFile && shared && overflow === 'wait') {
+    const overflow = patient ? 'wait' : (entry.overflow ?? (shared ? 'drop' : 'wait'));
+    if (patient && entry.overflow === 'drop')
+      notes.push(`${entry.interface} is ${patient}, so it waits and never drops`);
+    if (!patient && shared && overflow === 'wait') {
       notes.push(`while this Pipeline is full, overflow: wait holds up the others on ${entry.interface}`);
     }
 

@@ -1,4 +1,5 @@
 import { kernelDeviceOf, type InterfaceSpec } from '../../crds/interfaces.ts';
+import { planTraffic } from './generator/index.ts';
 import type { Refusal } from './plan.ts';
 import { refusal } from './refusal.ts';
 
@@ -44,6 +45,7 @@ const samePci: Clash = ({ pci }, { name, pci: other }) => {
   return { path, message };
 };
 
+/** Two interfaces on one device would each get its packets, or fail to start. */
 function firstClash(spec: InterfaceSpec, index: number, all: InterfaceSpec[]): Refusal[] {
   const clashes = all
     .slice(0, index)
@@ -55,7 +57,11 @@ function firstClash(spec: InterfaceSpec, index: number, all: InterfaceSpec[]): R
     .map(({ path, message }) => refusal('InvalidSpec', ['interfaces', index, ...path], message));
 }
 
-/** Two interfaces on one device would each get its packets, or fail to start. */
+function checkGenerator({ generator }: InterfaceSpec, index: number): Refusal[] {
+  const planned = generator && planTraffic(generator, ['interfaces', index, 'generator']);
+  return planned && !planned.ok ? planned.refusals : [];
+}
+
 export function checkInterfaces(interfaces: InterfaceSpec[]): Refusal[] {
-  return interfaces.flatMap(firstClash);
+  return [...interfaces.flatMap(firstClash), ...interfaces.flatMap(checkGenerator)];
 }

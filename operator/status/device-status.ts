@@ -7,6 +7,7 @@ import type { DeployableDevice } from '../admission/device.ts';
 import type { LastGood } from '../admission/last-good.ts';
 import type { Pod, StoredDevice } from '../kinds.ts';
 import type { Problem } from '../problems.ts';
+import { describeGenerators } from './generators.ts';
 import { describeLinks } from './links.ts';
 import { measureProgress, type Rollout } from './nodes.ts';
 import { clip, summarise } from './summary.ts';
@@ -78,6 +79,7 @@ export function deviceStatus({ metadata, status }: StoredDevice, findings: Devic
     memory: given.device && describeMemory(given.device.plan.memory),
     scheduler: witness ? describeScheduler(witness.scheduler) : status?.scheduler,
     interfaces: given.device && describeLinks(given.device.spec.interfaces, rollout.nodes),
+    generators: given.device && describeGenerators(given.device.spec.interfaces, rollout.nodes),
     warnings: listWarnings(given.device, findings),
   };
 }

@@ -10,6 +10,8 @@ const NETWORK_STATUS_ANNOTATION = 'k8s.v1.cni.cncf.io/network-status';
 const POD_FACTS_FOLDER = '/etc/evpipe-pod';
 const NETWORK_STATUS_FILE = 'network-status';
 const TUN_DEVICE = '/dev/net/tun';
+/** A generator's TCP conversation, with its share of a skewed mix. */
+const BYTES_PER_FLOW = 80;
 
 export interface MountedVolume {
   volume: Volume;
@@ -24,6 +26,8 @@ const NEEDS: Record<keyof typeof interfaceKinds, { capabilities: string[]; bytes
   tap: { capabilities: ['NET_ADMIN'], bytes: 0 },
   memif: { capabilities: [], bytes: 5 * MiB },
   pci: { capabilities: ['IPC_LOCK'], bytes: 0 },
+  // The checker's records, and the longest request and reply, in the agent and in the library.
+  generator: { capabilities: [], bytes: 22 * MiB },
   discard: { capabilities: [], bytes: 0 },
   vdev: { capabilities: [], bytes: 0 },
 };
@@ -37,7 +41,9 @@ export function capabilitiesFor(interfaces: InterfaceSpec[]): string[] {
 }
 
 export function ringBytesFor(interfaces: InterfaceSpec[]): number {
-  return needsOf(interfaces).reduce((sum, { bytes }) => sum + bytes, 0);
+  const flows = interfaces.reduce((sum, { generator }) => sum + (generator?.flows ?? 0), 0);
+  const flowBytes = Math.ceil((flows * BYTES_PER_FLOW) / MiB) * MiB;
+  return needsOf(interfaces).reduce((sum, { bytes }) => sum + bytes, flowBytes);
 }
 
 /** How many of each device-plugin resource. */

@@ -1,0 +1,38 @@
+import { isIPv4, isIPv6 } from 'node:net';
+
+/** libevpipe counts through an address's last 32 bits. */
+const MOST_HOST_BITS = 32;
+
+export interface AddressRange {
+  /** 4 or 16 bytes. */
+  first: Buffer;
+  count: number;
+}
+
+function bytesOf(address: string): Buffer | undefined {
+  if (isIPv4(address)) return Buffer.from(address.split('.').map(Number));
+  if (!isIPv6(address)) return undefined;
+  // URL rewrites a dotted ending as two groups.
+  const halves = new URL(`http://[${address}]`).hostname.slice(1, -1).split('::');
+  const [head = '', tail = ''] = halves.map((half) => half.replaceAll(/[^:]+:?/g, (group) => hexOf(group)));
+  return Buffer.from(head.padEnd(32 - tail.length, '0') + tail, 'hex');
+}
+
+const hexOf = (group: string): string => group.replace(':', '').padStart(4, '0');
+
+/** The hosts of a prefix, or what is wrong with it. Of more than two, the first and the last are no hosts. */
+export function parseRange(text: string): AddressRange | string {
+  const [address = '', length] = text.split('/');
+  const first = bytesOf(address);
+  if (!first) return `${address} is not an IP address: write it like 10.0.0.0 or 2001:db8::`;
+  const bits = first.length * 8;
+  const hostBits = bits - Number(length ?? bits);
+  if (hostBits < 0) return `/${length ?? ''} is longer than the address: give /${bits} or less`;
+  if (BigInt.asUintN(hostBits, BigInt(`0x${first.toString('hex')}`)) !== 0n) {
+    return `${text} has bits set after its prefix: clear them, or give the address alone`;
+  }
+  const count = 2 ** Math.min(hostBits, MOST_HOST_BITS);
+  if (count <= 2) return { first, count };
+  first.writeUInt8(first.readUInt8(first.length - 1) + 1, first.length - 1);
+  return { first, count: count - 2 };
+}

@@ -1,0 +1,35 @@
+import type { InterfaceSpec } from '../../crds/interfaces.ts';
+import type { EventDeviceStatus } from '../../crds/status.ts';
+import type { TrafficCheck } from '../../crds/traffic.ts';
+import type { NodeState } from './nodes.ts';
+
+function merge<Figures extends Record<string, number>>(
+  one: Figures,
+  other: Figures,
+  operation: (one: number, other: number) => number,
+): Figures {
+  return Object.fromEntries(
+    Object.entries(one).map(([key, value]) => [key, operation(value, other[key] ?? 0)]),
+  ) as Figures;
+}
+
+/** Percentiles cannot be added up, so each is the worst node's. */
+function combine(
+  { latencyMicroseconds: one, ...counts }: TrafficCheck,
+  { latencyMicroseconds: other, ...more }: TrafficCheck,
+): TrafficCheck {
+  return {
+    ...merge(counts, more, (a, b) => Math.min(a + b, Number.MAX_SAFE_INTEGER)),
+    latencyMicroseconds: one && other ? merge(one, other, Math.max) : (one ?? other),
+  };
+}
+
+export function describeGenerators(interfaces: InterfaceSpec[], nodes: NodeState[]): EventDeviceStatus['generators'] {
+  const entries = interfaces.flatMap(({ name }) => {
+    const checks = nodes.flatMap(({ agent }) =>
+      Object.entries(agent?.report.generators ?? {}).flatMap(([each, check]) => (each === name ? check : [])),
+    );
+    return checks.length > 0 ? { name, ...checks.reduce(combine) } : [];
+  });
+  return entries.length > 0 ? entries : undefined;
+}
