@@ -85,7 +85,9 @@ const fitsProfile = OWNERS.reduce(
 
 /** The settings of a generator interface. */
 export const trafficSpec = withRule(fitsProfile, {
-  cel: 'self.profile != "tcp" || !(has(self.requestBytes) && self.requestBytes == 0 || has(self.replyBytes) && self.replyBytes == 0)',
+  cel:
+    'self.profile != "tcp" || ' +
+    '!(has(self.requestBytes) && self.requestBytes == 0 || has(self.replyBytes) && self.replyBytes == 0)',
   holds: ({ profile, requestBytes, replyBytes }) => profile !== 'tcp' || (requestBytes !== 0 && replyBytes !== 0),
   message: 'profile tcp has no empty request or reply: give 1 byte or more',
 });

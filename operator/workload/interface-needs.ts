@@ -11,7 +11,7 @@ const POD_FACTS_FOLDER = '/etc/evpipe-pod';
 const NETWORK_STATUS_FILE = 'network-status';
 const TUN_DEVICE = '/dev/net/tun';
 /** A generator's TCP conversation, with its share of a skewed mix. */
-const BYTES_PER_FLOW = 80;
+const BYTES_PER_FLOW = 96;
 
 export interface MountedVolume {
   volume: Volume;

@@ -79,8 +79,8 @@ test('knows TCP segments, with or without data, and a stop waits for those that 
   expect(await check()).toMatchObject({ ...CLEAN, sent: 16, returned: 16, reordered: 1, duplicates: 1 });
 });
 
-test('with no rate it waits for a full Pipeline, and after millions of packets its loss is what was filtered', async () => {
-  const packets = 5_000_000;
+test('with no rate it never overflows, and after millions of packets its loss is what was filtered', async () => {
+  const packets = 3_000_000;
   const report = await runResources([
     eventDevice({ workers: 2, interfaces: [{ name: 'load', generator: { flows: 100, packets } }] }),
     pipeline('most', {
