@@ -1,15 +1,16 @@
 /** The generators that packets can come back to. The rest only make traffic, of which nothing can be called lost. */
 import type { Report } from '../../crds/agent-status.ts';
 import type { Plan } from '../plan/plan.ts';
+import { egressInterfaces } from '../plan/ways.ts';
 import type { Checker } from './generator.ts';
 import type { Interface } from './interfaces.ts';
 
 /** One stays checked when its Pipeline goes, so that its figures do not. */
 function checkersOf(interfaces: Map<string, Interface>, { pipelines }: Plan): [string, Checker][] {
+  const hops = pipelines.flatMap((pipeline) => pipeline.hops);
+  const targets = [...egressInterfaces(hops), ...hops.flatMap(({ stages }) => stages.map(({ copiesTo }) => copiesTo))];
   return [...interfaces].flatMap(([name, { checker }]): [string, Checker][] =>
-    checker && (pipelines.some(({ egress }) => egress === name) || checker.read().returned > 0)
-      ? [[name, checker]]
-      : [],
+    checker && (targets.includes(name) || checker.read().returned > 0) ? [[name, checker]] : [],
   );
 }
 

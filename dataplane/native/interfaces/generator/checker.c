@@ -1,5 +1,9 @@
 #include "checker.h"
-#include "../../graph.h"
+#include "../../clock.h"
+#include "../../evpipe.h"
+#include <pthread.h>
+#include <rte_bitops.h>
+#include <rte_common.h>
 #include <stdlib.h>
 
 /* The newest packets have a record each. An older one is lost for good. */

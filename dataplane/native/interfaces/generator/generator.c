@@ -1,6 +1,7 @@
 /* The generator as an interface: it paces a transport's packets, and shows the checker those that come back. */
+#include "../../clock.h"
 #include "../../error.h"
-#include "../../graph.h"
+#include "../interface.h"
 #include "checker.h"
 #include "mark.h"
 #include "transport.h"
