@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { trafficCheck } from './traffic.ts';
 
 export const AGENT_PORT = 9464;
 
@@ -37,6 +38,8 @@ export const report = z.object({
     z.string(),
     z.object({ received: count, transmitted: count, dropped: countsByName, ...byteCounts }),
   ),
+  /** By interface, for each generator that packets can come back to. */
+  generators: z.record(z.string(), trafficCheck).optional(),
   workers: z.array(z.object({ packets: count, busySeconds: count.optional() })),
 });
 

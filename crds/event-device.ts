@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { collectors } from './collectors.ts';
 import { API_VERSION, listMap, metadata, withRule } from './fields.ts';
 import { interfaceSpec } from './interfaces.ts';
 import { podSettings } from './pod-settings.ts';
@@ -65,6 +66,7 @@ export const dataplaneSettings = z.object({
     .describe("Ordinary memory for the tables of all Pipelines' stages, such as rules, routes and flows."),
   tuning: tuning.prefault({}).describe("The scheduler's knobs. The defaults suit most uses."),
   interfaces: listMap(z.array(interfaceSpec).min(1).max(16), 'name').describe('Where packets come in and go out.'),
+  collectors,
 });
 
 export const eventDeviceSpec = withRule(z.strictObject({ ...dataplaneSettings.shape, ...podSettings }), {

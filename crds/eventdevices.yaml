@@ -206,8 +206,8 @@ spec:
                     required:
                       - name
                     x-kubernetes-validations:
-                      - rule: "[has(self.pcap), has(self.afPacket), has(self.afXdp), has(self.tap), has(self.memif), has(self.pci), has(self.discard), has(self.vdev)].exists_one(given, given)"
-                        message: give exactly one of pcap, afPacket, afXdp, tap, memif, pci, discard, vdev
+                      - rule: "[has(self.pcap), has(self.afPacket), has(self.afXdp), has(self.tap), has(self.memif), has(self.pci), has(self.generator), has(self.discard), has(self.vdev)].exists_one(given, given)"
+                        message: give exactly one of pcap, afPacket, afXdp, tap, memif, pci, generator, discard, vdev
                     properties:
                       name:
                         description: What Pipelines call this interface.
@@ -316,6 +316,116 @@ spec:
                             type: string
                             maxLength: 317
                             pattern: ^([a-z0-9]([-a-z0-9]*[a-z0-9])?\/)?[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                      generator:
+                        description: Test traffic. What a Pipeline transmits to it is checked against what it sent.
+                        type: object
+                        x-kubernetes-validations:
+                          - rule: '!has(self.packets) || self.profile in ["udp","imix"]'
+                            message: "packets needs profile udp or imix: give conversations instead"
+                          - rule: '!has(self.conversations) || self.profile in ["tcp","http"]'
+                            message: "conversations needs profile tcp or http: give packets instead"
+                          - rule: '!has(self.size) || self.profile in ["udp"]'
+                            message: "size needs profile udp: remove it"
+                          - rule: '!has(self.requestBytes) || self.profile in ["tcp","http"]'
+                            message: "requestBytes needs profile tcp or http: remove it"
+                          - rule: '!has(self.replyBytes) || self.profile in ["tcp","http"]'
+                            message: "replyBytes needs profile tcp or http: remove it"
+                          - rule: '!has(self.requests) || self.profile in ["tcp","http"]'
+                            message: "requests needs profile tcp or http: remove it"
+                          - rule: self.profile != "tcp" || !(has(self.requestBytes) && self.requestBytes == 0 || has(self.replyBytes) && self.replyBytes == 0)
+                            message: "profile tcp has no empty request or reply: give 1 byte or more"
+                        properties:
+                          profile:
+                            description: Datagrams of one size, datagrams of the simple Internet mix, or whole TCP or HTTP/1.1 conversations.
+                            type: string
+                            default: udp
+                            enum:
+                              - udp
+                              - imix
+                              - tcp
+                              - http
+                          flows:
+                            description: How many flows there are. For tcp and http, how many conversations are open at once.
+                            type: integer
+                            default: 1024
+                            minimum: 1
+                            maximum: 1048576
+                            format: int64
+                          rate:
+                            description: Packets a second. If absent, as fast as they are taken.
+                            type: integer
+                            minimum: 1
+                            maximum: 1000000000
+                            format: int64
+                          packets:
+                            description: "For udp and imix: ends after this many packets. Endless if absent."
+                            type: integer
+                            minimum: 1
+                            maximum: 1000000000000000
+                            format: int64
+                          conversations:
+                            description: "For tcp and http: ends after this many conversations. Endless if absent."
+                            type: integer
+                            minimum: 1
+                            maximum: 1000000000000000
+                            format: int64
+                          size:
+                            description: "For udp: a frame's bytes, without its CRC. If absent 64, or 74 with IPv6, which is the least for that."
+                            type: integer
+                            minimum: 54
+                            maximum: 9216
+                            format: int64
+                          requestBytes:
+                            description: "For tcp: a request's bytes, 100 if absent. For http: the body of a POST; a GET if 0 or absent."
+                            type: integer
+                            minimum: 0
+                            maximum: 1048576
+                            format: int64
+                          replyBytes:
+                            description: "For tcp: a reply's bytes. For http: those of its body. 1000 if absent."
+                            type: integer
+                            minimum: 0
+                            maximum: 1048576
+                            format: int64
+                          requests:
+                            description: "For tcp and http: the requests in a conversation, each with its reply. 1 if absent."
+                            type: integer
+                            minimum: 1
+                            maximum: 10000
+                            format: int64
+                          ipFamily:
+                            description: If absent, that of source and destination, or else IPv4.
+                            type: string
+                            enum:
+                              - IPv4
+                              - IPv6
+                          source:
+                            description: The clients' address or prefix. 198.18.0.0/16 or 2001:2::/64 if absent.
+                            type: string
+                            maxLength: 49
+                            pattern: ^[0-9A-Fa-f.:]+(\/[0-9]{1,3})?$
+                          destination:
+                            description: The servers' address or prefix. 198.19.0.0/16 or 2001:2:0:1::/64 if absent.
+                            type: string
+                            maxLength: 49
+                            pattern: ^[0-9A-Fa-f.:]+(\/[0-9]{1,3})?$
+                          port:
+                            description: The servers' port. If absent 80 for http, and otherwise 9.
+                            type: integer
+                            minimum: 1
+                            maximum: 65535
+                            format: int64
+                          skew:
+                            description: "Zipf's exponent: flow n gets a share of 1 / n^skew. If 0 or absent, the flows take turns."
+                            type: number
+                            minimum: 0
+                            maximum: 4
+                          seed:
+                            description: Decides all that looks random. The same name and settings always give the same bytes. 0 if absent.
+                            type: integer
+                            minimum: 0
+                            maximum: 4294967295
+                            format: int64
                       discard:
                         description: Counts what is transmitted to it, and frees it.
                         type: object
@@ -337,6 +447,37 @@ spec:
                             minimum: 1
                             maximum: 16
                             format: int64
+                collectors:
+                  description: Where flows stages may export to.
+                  type: array
+                  maxItems: 8
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - name
+                  items:
+                    description: A receiver of IPFIX over UDP.
+                    type: object
+                    required:
+                      - name
+                      - host
+                    properties:
+                      name:
+                        description: What flows stages call it.
+                        type: string
+                        maxLength: 63
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                      host:
+                        description: A DNS name, such as that of a Service, or an IP address.
+                        type: string
+                        maxLength: 253
+                        pattern: ^[-0-9A-Za-z.:]+$
+                      port:
+                        description: Its UDP port.
+                        type: integer
+                        default: 4739
+                        minimum: 1
+                        maximum: 65535
+                        format: int64
                 image:
                   description: The dataplane's image. The operator's default if absent.
                   type: string
@@ -679,6 +820,95 @@ spec:
                         description: Why it is down, on one of those nodes.
                         type: string
                         maxLength: 1024
+                generators:
+                  description: What has come back to each generator interface that a Pipeline transmits to.
+                  type: array
+                  maxItems: 16
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - name
+                  items:
+                    description: One generator's counts, added up over the dataplanes that run now, with the worst node's latencies.
+                    type: object
+                    required:
+                      - name
+                      - sent
+                      - returned
+                      - inFlight
+                      - lost
+                      - duplicates
+                      - reordered
+                      - unrecognised
+                    properties:
+                      name:
+                        description: The name of the interface.
+                        type: string
+                        maxLength: 64
+                      sent:
+                        description: Packets that the generator made.
+                        type: integer
+                        minimum: 0
+                        format: int64
+                      returned:
+                        description: Those that came back to it, each counted once.
+                        type: integer
+                        minimum: 0
+                        format: int64
+                      inFlight:
+                        description: Those that may yet come back.
+                        type: integer
+                        minimum: 0
+                        format: int64
+                      lost:
+                        description: Those that were given up. One that comes back after all is taken off again.
+                        type: integer
+                        minimum: 0
+                        format: int64
+                      duplicates:
+                        description: Further copies of packets that had come back.
+                        type: integer
+                        minimum: 0
+                        format: int64
+                      reordered:
+                        description: Packets that came back after a later one of their flow.
+                        type: integer
+                        minimum: 0
+                        format: int64
+                      unrecognised:
+                        description: Frames that came to the generator and that it does not know.
+                        type: integer
+                        minimum: 0
+                        format: int64
+                      latencyMicroseconds:
+                        description: How long the returned packets were away. Absent until one is back.
+                        type: object
+                        required:
+                          - p50
+                          - p90
+                          - p99
+                          - p999
+                          - max
+                        properties:
+                          p50:
+                            description: The median.
+                            type: number
+                            minimum: 0
+                          p90:
+                            description: The 90th percentile.
+                            type: number
+                            minimum: 0
+                          p99:
+                            description: The 99th percentile.
+                            type: number
+                            minimum: 0
+                          p999:
+                            description: The 99.9th percentile.
+                            type: number
+                            minimum: 0
+                          max:
+                            description: The longest.
+                            type: number
+                            minimum: 0
                 warnings:
                   description: What the dataplanes warn of, such as fewer CPUs than workers.
                   type: array

@@ -36,7 +36,7 @@ const ingressSpec = z
       .optional()
       .describe(
         'What happens when the Pipeline is full: wait leaves packets in the interface, drop drops and counts them. ' +
-          'If absent: wait, or drop when Pipelines share the interface. Capture files always wait.',
+          'If absent: wait, or drop when Pipelines share the interface. Captures, and generators with no rate, always wait.',
       ),
   })
   .describe('An interface to take packets from.');

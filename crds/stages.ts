@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { exactlyOneOf, localName, priority } from './fields.ts';
 import { classify } from './stages/classify.ts';
 import { filter } from './stages/filter.ts';
+import { flows } from './stages/flows.ts';
 import { mirror } from './stages/mirror.ts';
 import { rewrite } from './stages/rewrite.ts';
 import { work } from './stages/work.ts';
@@ -12,6 +13,7 @@ export const MAX_WORKERS = 32;
 export const stageKinds = {
   classify,
   filter,
+  flows,
   mirror,
   rewrite,
   work,

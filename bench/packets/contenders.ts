@@ -33,6 +33,8 @@ export interface EvpipeSetup {
   device?: object;
   stages: object[];
   capture?: CaptureName;
+  /** The settings of a generator, which then takes the capture's place. */
+  generator?: object;
   memory?: string;
 }
 
@@ -57,14 +59,15 @@ export async function measure(
 }
 
 export function writeManifest(shop: Workshop, setup: EvpipeSetup, port = shop.port(setup.capture ?? 'small')): string {
+  const { generator } = setup;
   const device = {
     hugepages: { enabled: shop.hugepages, size: setup.memory },
-    interfaces: [{ name: 'port', vdev: { args: port } }],
+    interfaces: [{ name: 'port', vdev: { args: port } }, ...(generator ? [{ name: 'load', generator }] : [])],
     ...setup.device,
   };
   const pipeline = {
     device: 'bench',
-    ingress: [{ interface: 'port' }],
+    ingress: [{ interface: generator ? 'load' : 'port' }],
     stages: setup.stages,
     egress: { interface: 'port' },
   };
@@ -88,17 +91,9 @@ export function swaps(count: number): object[] {
   return Array.from({ length: count }, (_, index) => ({ name: `swap${index}`, rewrite: { swapMacs: true } }));
 }
 
-function ealArguments(shop: Workshop, lcores: string): string[] {
+function ealArguments(shop: Workshop, lcores: string, port = shop.port('small')): string[] {
   const memory = shop.hugepages ? ['--in-memory'] : ['--no-huge', '--no-shconf', '-m', '1024'];
-  return [
-    `--lcores=${lcores}`,
-    '--no-pci',
-    '--no-telemetry',
-    '--iova-mode=va',
-    ...memory,
-    '--vdev',
-    shop.port('small'),
-  ];
+  return [`--lcores=${lcores}`, '--no-pci', '--no-telemetry', '--iova-mode=va', ...memory, '--vdev', port];
 }
 
 /** `masks` say which cores run its workers, and which its scheduler and adapters. */
@@ -111,14 +106,14 @@ export function eventdevPipeline(shop: Workshop, driver: string, masks: { worker
 }
 
 /** Its main thread only waits, so it shares the forwarding core. */
-export function testpmd(shop: Workshop): Trial {
+export function testpmd(shop: Workshop, mode = 'macswap', port?: string): Trial {
   const options = [
-    '--forward-mode=macswap',
+    `--forward-mode=${mode}`,
     '--port-topology=loop',
     '--total-num-mbufs=16384',
     '--no-flush-rx',
     '--burst=64',
     '--mbcache=512',
   ];
-  return { cpus: 1, command: ['dpdk-testpmd', ...ealArguments(shop, '0@0,1@0'), '--', ...options] };
+  return { cpus: 1, command: ['dpdk-testpmd', ...ealArguments(shop, '0@0,1@0', port), '--', ...options] };
 }

@@ -41,6 +41,8 @@ const otherRates: Record<string, Figure> = {
   'eventdev_pipeline, event_sw, two cores': mpps(...EXAMPLE_ON_TWO),
   'evpipe, event_sw, two cores': mpps('swTwoCores'),
   'evpipe, distributor in bursts, one stage, no vectors': mpps('distributorBurst'),
+  'testpmd txonly': mpps('txonly'),
+  'evpipe, event_sw, the udp generator': mpps('generator'),
 };
 
 /** What is measured, the figure, and its goal: at least so much if positive, under so much if negative. */
@@ -58,6 +60,7 @@ const goals: [string, Figure, number?][] = [
   ['2000 cycles of work, two workers against one: one flow, ordered', ratio('workOrdered', 'workAlone'), 1.7],
   ['2000 cycles of work, two separate programs against one', ratio('workApart', 'workAlone')],
   ['Distributor, burst against single', ratio('distributorBurst', 'distributorSingle'), 4.8],
+  ['The udp generator against testpmd txonly', ratio('generator', 'txonly'), 0.4],
   ['Scraping /metrics every second, % of the core', figure('scraping', 'costPercent'), -2],
   ['Start to first packet, s', figure('sw', 'startSeconds'), -1.5],
   [

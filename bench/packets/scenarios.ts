@@ -51,6 +51,13 @@ async function latency(shop: Workshop, seconds: number): Promise<Figures> {
   return { median10: light.median, tail10: light.p99, median70: heavy.median, tail70: heavy.p99 };
 }
 
+/** It frees what it is sent. */
+const SINK = 'net_null0';
+const generator = rateOf((shop) => ({
+  cpus: 1,
+  command: evpipe('run', '-f', writeManifest(shop, { stages: [], generator: { profile: 'udp' } }, SINK)),
+}));
+
 const distributor = (mode: string): Scenario =>
   evpipeRate({ stages: swaps(1), device: { driver: 'distributor', distributor: { mode }, ...plain } }, 2);
 const million = { ...three, memory: `${LARGEST_MEMORY_MIB}Mi` };
@@ -81,6 +88,9 @@ export const scenarios = {
   workApart: twoApart,
   workAtomic: evpipeRate({ stages: work('atomic'), device: { workers: 2 } }, 2),
   workOrdered: evpipeRate({ stages: work('ordered'), device: { workers: 2 }, capture: 'oneFlow' }, 2),
+
+  txonly: rateOf((shop) => testpmd(shop, 'txonly', SINK)),
+  generator,
 
   distributorBurst: distributor('burst'),
   distributorSingle: distributor('single'),

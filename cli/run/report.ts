@@ -4,6 +4,8 @@ import type { DevicePlan, PipelinePlan, Plan } from '../../dataplane/plan/plan.t
 import { egressInterfaces } from '../../dataplane/plan/ways.ts';
 import { describeInterface, describeStage } from '../plan/phrases.ts';
 import { counted, formatCount, indent, joinBlocks, printable, table, type Paint, type Style } from '../terminal.ts';
+import { generatorBlocks } from './generator-report.ts';
+import { stageFindings } from './stage-findings.ts';
 
 const BAR_WIDTH = 20;
 const EIGHTHS = ['', '▏', '▎', '▍', '▌', '▋', '▊', '▉'];
@@ -72,7 +74,10 @@ function pipelineBlock(counts: PipelineReport, plan: PipelinePlan, paint: Paint)
     bar(packets, whole, isDrop ? 'red' : 'green', paint),
     printable(detail),
   ]);
-  return [paint('bold', `Pipeline ${plan.name}${plan.paused ? ' (paused)' : ''}`), ...indent(table(rows, [1, 2]))];
+  return [
+    paint('bold', `Pipeline ${plan.name}${plan.paused ? ' (paused)' : ''}`),
+    ...indent([...table(rows, [1, 2]), ...stageFindings(counts.stages, paint)]),
+  ];
 }
 
 function interfacesBlock({ interfaces }: Report, device: DevicePlan, paint: Paint): string[] {
@@ -117,6 +122,7 @@ export function reportAsText(report: Report, plan: Plan, paint: Paint): string {
       return counts ? pipelineBlock(counts, pipeline, paint) : [];
     }),
     interfacesBlock(report, plan.device, paint),
+    ...generatorBlocks(report, paint),
     workersBlock(report, plan, paint),
     [summary(report, paint)],
   ]);

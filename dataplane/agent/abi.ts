@@ -28,6 +28,17 @@ export const structs = {
   evpipe_slot: { counters: 'uint32_t', completes: 'bool', changes_flow: 'bool' },
   evpipe_ingress: { source: 'uint32_t', weight: 'uint32_t', priority: 'uint32_t', drops: 'bool' },
   evpipe_worker_progress: { packets: 'uint64_t', turns: 'uint64_t', busy_ns: 'uint64_t' },
+  evpipe_traffic: {
+    rate: 'uint64_t',
+    limit: 'uint64_t',
+    seed: 'uint32_t',
+    tag: 'uint32_t',
+    flows: 'uint32_t',
+    sources: 'uint32_t',
+    destinations: 'uint32_t',
+    port: 'uint16_t',
+    ipv6: 'bool',
+  },
 } as const;
 
 type Members<Name extends keyof typeof structs> = (typeof structs)[Name];

@@ -8,6 +8,7 @@ import type { Logger } from '../../service/logger.ts';
 import { pause } from '../../service/timing.ts';
 import { bytesForBuffers, workingBuffers } from '../plan/memory.ts';
 import type { DevicePlan, Plan } from '../plan/plan.ts';
+import { checkGenerators, restGenerators } from './checks.ts';
 import { startDpdk, type HugepageGrant } from './eal.ts';
 import { Engine } from './engine.ts';
 import { DataplaneError } from './errors.ts';
@@ -123,7 +124,7 @@ export class Dataplane {
     });
   }
 
-  /** Resolves when every capture that a Pipeline reads to its end has ended, if there is one. */
+  /** Resolves when every capture or generator that a Pipeline reads to its end has ended, if there is one. */
   async inputsEnded(signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
       const names = this.plan.pipelines.flatMap(({ ingress }) => ingress.map((entry) => entry.interface));
@@ -154,6 +155,7 @@ export class Dataplane {
       if (this.#state !== 'running') return;
       const earlier = this.#findFailure();
       this.#state = 'stopping';
+      if (earlier === undefined) await restGenerators(this.interfaces, this.plan);
       await this.#engine.stop();
       this.#timers.forEach(clearInterval);
       const failure = earlier ?? this.#findFailure();
@@ -169,9 +171,10 @@ export class Dataplane {
 
   report(): Report {
     this.#collect();
-    return this.ledger.report(this.plan.pipelines, (pipeline, stage) =>
+    const report = this.ledger.report(this.plan.pipelines, (pipeline, stage) =>
       this.#engine.stages.get(pipeline, stage).details(),
     );
+    return { ...report, generators: checkGenerators(this.interfaces, this.plan) };
   }
 
   status(): AgentStatus {

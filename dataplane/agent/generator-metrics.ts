@@ -1,6 +1,6 @@
 import type { TrafficCheck } from '../../crds/traffic.ts';
 import { checkGenerators } from './checks.ts';
-import type { Family, Sample } from './metrics.ts';
+import type { Family, Sample } from './metric-family.ts';
 
 const PERCENTILES = { p50: '50', p90: '90', p99: '99', p999: '99.9', max: '100' } as const;
 

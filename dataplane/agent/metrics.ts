@@ -1,5 +1,6 @@
 import { Counter, Gauge, Registry } from 'prom-client';
 import type { Dataplane } from './dataplane.ts';
+import { generatorFamilies } from './generator-metrics.ts';
 import { readInterfaceStatistics, readSchedulerStatistics } from './insight.ts';
 import { latencyHistogram } from './latency-histogram.ts';
 import type { Family, Sample } from './metric-family.ts';
@@ -24,6 +25,7 @@ export const families: Family[] = [
         readInterfaceStatistics(each).map((sample): Sample => [name, ...sample]),
       ),
   },
+  ...generatorFamilies,
   {
     name: 'evpipe_worker_packets_total',
     help: 'Packets that the worker ran stages on, once for each hop.',

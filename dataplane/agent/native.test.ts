@@ -14,8 +14,10 @@ test('koffi lays out every struct as the compiler did', () => {
 });
 
 test("a failure in the library is thrown with the library's words", () => {
-  const create = () => native().stageCreate('unheard', Buffer.alloc(0), 0);
+  const create = () => native().stageCreate('unheard', Buffer.alloc(0), 0, 0, 1, null, null);
   expect(create).toThrow(DataplaneError);
   expect(create).toThrow('no stage kind unheard');
-  expect(() => native().stageCreate('work', Buffer.alloc(3), 3)).toThrow("cannot keep 3 bytes as a stage's 8 bytes");
+  expect(() => native().stageCreate('work', Buffer.alloc(3), 3, 0, 1, null, null)).toThrow(
+    "cannot keep 3 bytes as a stage's 8 bytes",
+  );
 });

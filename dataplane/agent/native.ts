@@ -9,6 +9,8 @@ type Pointer<To extends string> = bigint & { readonly to: To };
 export type InterfacePointer = Pointer<'interface'>;
 export type StagePointer = Pointer<'stage'>;
 export type GraphPointer = Pointer<'graph'>;
+type Flows = [traffic: Struct<'evpipe_traffic'>, addresses: Buffer, shares: Uint32Array | null];
+type Bytes = [bytes: Buffer, count: number];
 
 /** evpipe.h, where each is described. Those that can fail throw a DataplaneError. */
 export interface Native {
@@ -30,6 +32,11 @@ export interface Native {
   openVdev(name: string, args: string, receiveQueues: number, mtu: number): InterfacePointer;
   openPci(address: string, mtu: number): InterfacePointer;
   openTap(device: string, mtu: number, persistent: boolean): InterfacePointer;
+  openUdpGenerator(...args: [...Flows, sizes: Uint16Array, count: number]): InterfacePointer;
+  openTcpGenerator(...args: [...Flows, ...request: Bytes, ...reply: Bytes, exchanges: number]): InterfacePointer;
+  generatorHalt(it: InterfacePointer): void;
+  generatorCounts(it: InterfacePointer, counts: BigUint64Array): void;
+  generatorLatency(it: InterfacePointer, share: number): number;
   requireKernelDevice(device: string): void;
   interfaceSetMtu(it: InterfacePointer, mtu: number): void;
   interfaceCheckLink(it: InterfacePointer): string | null;
@@ -98,6 +105,11 @@ const signatures: Record<keyof Native, [string, string]> = {
   openVdev: ['void *', 'const char *, const char *, uint16_t, uint16_t'],
   openPci: ['void *', 'const char *, uint16_t'],
   openTap: ['void *', 'const char *, uint16_t, bool'],
+  openUdpGenerator: ['void *', 'const evpipe_traffic *, void *, void *, void *, uint32_t'],
+  openTcpGenerator: ['void *', 'const evpipe_traffic *, void *, void *, void *, uint32_t, void *, uint32_t, uint32_t'],
+  generatorHalt: ['void', 'void *'],
+  generatorCounts: ['void', 'void *, void *'],
+  generatorLatency: ['uint64_t', 'void *, double'],
   requireKernelDevice: ['int', 'const char *'],
   interfaceSetMtu: ['void', 'void *, uint32_t'],
   interfaceCheckLink: ['const char *', 'void *'],

@@ -73,6 +73,8 @@ void evpipe_interface_losses(struct evpipe_interface *, uint64_t *by_reason);
 const char *evpipe_interface_statistics(struct evpipe_interface *);
 void evpipe_interface_close(struct evpipe_interface *);
 
+#include "interfaces/generator/generator.h"
+
 /* Stages. They outlive graphs too, and keep their state. */
 
 struct evpipe_stage;

@@ -50,5 +50,15 @@ const char *evpipe_layout(void) {
     OFFSET(evpipe_worker_progress, packets);
     OFFSET(evpipe_worker_progress, turns);
     OFFSET(evpipe_worker_progress, busy_ns);
+    SIZE(evpipe_traffic);
+    OFFSET(evpipe_traffic, rate);
+    OFFSET(evpipe_traffic, limit);
+    OFFSET(evpipe_traffic, seed);
+    OFFSET(evpipe_traffic, tag);
+    OFFSET(evpipe_traffic, flows);
+    OFFSET(evpipe_traffic, sources);
+    OFFSET(evpipe_traffic, destinations);
+    OFFSET(evpipe_traffic, port);
+    OFFSET(evpipe_traffic, ipv6);
     return text_end(out);
 }

@@ -51,7 +51,7 @@ function checkTuning({ driver, tuning }: DataplaneSettings, resolved: DevicePlan
 }
 
 export function planDevice(name: string, settings: DataplaneSettings): Outcome<DevicePlan> {
-  const { driver, workers, idle, interfaces } = settings;
+  const { driver, workers, idle, interfaces, collectors = [] } = settings;
   const tuning = resolveTuning(settings);
   const refusals = [...checkTuning(settings, tuning), ...checkInterfaces(interfaces)];
   if (refusals.length > 0) return { ok: false, refusals };
@@ -69,6 +69,18 @@ export function planDevice(name: string, settings: DataplaneSettings): Outcome<D
   const mode = distributing ? { distributorMode: settings.distributor?.mode ?? 'burst' } : {};
   return {
     ok: true,
-    value: { name, driver, ...mode, workers, threads, idle, tuning, memory: memory.value, interfaces, notes },
+    value: {
+      name,
+      driver,
+      ...mode,
+      workers,
+      threads,
+      idle,
+      tuning,
+      memory: memory.value,
+      interfaces,
+      collectors,
+      notes,
+    },
   };
 }

@@ -1,3 +1,4 @@
+import type { Collector } from '../../crds/collectors.ts';
 import type { Driver } from '../../crds/event-device.ts';
 import type { InterfaceSpec } from '../../crds/interfaces.ts';
 import type { PipelineSpec } from '../../crds/pipeline.ts';
@@ -61,6 +62,7 @@ export interface DevicePlan {
   };
   memory: MemoryPlan;
   interfaces: InterfaceSpec[];
+  collectors: Collector[];
   /** Where the plan does something other than the spec's words suggest, and why. */
   notes: string[];
 }

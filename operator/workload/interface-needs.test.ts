@@ -28,6 +28,7 @@ test.each([
   [[{ memif: { socket: '/run/memif/a.sock' } }], 65532, undefined, '517Mi'],
   [[{ tap: { device: 'a' } }], 0, ['NET_ADMIN'], '512Mi'],
   [[{ afXdp: { device: 'a' } }], 0, ['BPF', 'IPC_LOCK', 'NET_ADMIN', 'NET_RAW'], '524Mi'],
+  [[{ generator: { flows: 2 ** 20 } }], 65532, undefined, '630Mi'],
   [[nic()], 0, ['IPC_LOCK'], '512Mi'],
   [[{ tap: { device: 'a' } }, { afPacket: { device: 'b' } }], 0, ['NET_ADMIN', 'NET_RAW'], '520Mi'],
 ])('%j runs as user %i with %j and %s', (kinds, runAsUser, add, memory) => {

@@ -19,6 +19,11 @@ export const accepted: Record<string, string | Buffer> = {
       {name: i, memif: {role: client, socket: /run/vpp/memif.sock, id: 4294967295}},
       {name: j, pci: {resource: intel.com/sriov_dpdk, network: shared/red}}]`,
   }),
+  'every generator field': device({
+    interfaces: `[{name: a, generator: {}}, {name: b, generator: {packets: 5, size: 80, rate: 9, skew: 0.9, seed: 3}},
+      {name: c, generator: {profile: tcp, conversations: 5, requests: 2, requestBytes: 1, replyBytes: 1, port: 7}},
+      {name: d, generator: {profile: http, replyBytes: 0, ipFamily: IPv6, source: "::1", destination: "::/0"}}]`,
+  }),
   'every stage kind': pipeline({
     stages: `[{name: a, schedule: ordered, flowKey: source, filter: {expression: tcp}},
       {name: b, priority: 0, workers: [0, 2], isolate: true, rewrite: {}}, {name: c, next: lan, work: {cycles: 5}}]`,
@@ -73,6 +78,8 @@ export const refused: Record<string, [manifest: string, words: string]> = {
   'a memif socket above its folder': [oneInterface('name: a, memif: {socket: /run/../memif.sock}'), 'memif.socket'],
   'a pci resource with no domain': [oneInterface('name: a, pci: {resource: cpu}'), 'pci.resource'],
   'a vdev that is no network device': [oneInterface('name: a, vdev: {args: event_sw0}'), 'vdev.args'],
+  'packets of conversations': [oneInterface('name: a, generator: {profile: http, packets: 1}'), 'give conversations'],
+  'an empty TCP reply': [oneInterface('name: a, generator: {profile: tcp, replyBytes: 0}'), 'give 1 byte or more'],
   'a name that YAML reads as false': [oneInterface('name: no, discard: {}'), 'spec.interfaces[0].name'],
   'a small MTU': [oneInterface('name: a, mtu: 67, discard: {}'), 'spec.interfaces[0].mtu'],
   'a misspelt field': [device({ worker: '2' }), 'spec.worker'],

@@ -38,6 +38,12 @@ describe('hack/demo', () => {
     expect(asSet(readFrames('build/demo/web.pcap'))).toEqual(asSet(expected));
   });
 
+  test("ends with the checker's verdict on self-test.yaml", () => {
+    expect(printed).toMatch(
+      /^Generator load\n +sent +([1-9][\d,]*)\n +returned +\1\n +lost +0\n(.*\n){3} +latency: median/m,
+    );
+  });
+
   test('prints how many packets each filter dropped', () => {
     expect(printed).toMatch(/^(?=.*only-dns).*\b8,?000\b/m);
     expect(printed).toMatch(/^(?=.*only-web).*\b6,?000\b/m);

@@ -88,7 +88,7 @@ describe.each(['sw', 'dsw', 'distributor'])('driver: %s', (driver) => {
     expect(byFlow(written.map(({ bytes }) => bytes))).toEqual(byFlow(expected));
   });
 
-  test("drains a DPDK virtual device's endless traffic without loss", async () => {
+  test("drains a generator's endless traffic without loss", async () => {
     const { received, transmitted } = await runExample('self-test.yaml', { driver }, '--duration', '1s');
     expect(received).toBeGreaterThan(0);
     expect(transmitted).toBe(received);

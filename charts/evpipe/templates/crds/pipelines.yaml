@@ -122,7 +122,7 @@ spec:
                         maximum: 255
                         format: int64
                       overflow:
-                        description: "What happens when the Pipeline is full: wait leaves packets in the interface, drop drops and counts them. If absent: wait, or drop when Pipelines share the interface. Capture files always wait."
+                        description: "What happens when the Pipeline is full: wait leaves packets in the interface, drop drops and counts them. If absent: wait, or drop when Pipelines share the interface. Captures, and generators with no rate, always wait."
                         type: string
                         enum:
                           - wait
@@ -141,8 +141,8 @@ spec:
                     required:
                       - name
                     x-kubernetes-validations:
-                      - rule: "[has(self.classify), has(self.filter), has(self.mirror), has(self.rewrite), has(self.work)].exists_one(given, given)"
-                        message: give exactly one of classify, filter, mirror, rewrite, work
+                      - rule: "[has(self.classify), has(self.filter), has(self.flows), has(self.mirror), has(self.rewrite), has(self.work)].exists_one(given, given)"
+                        message: give exactly one of classify, filter, flows, mirror, rewrite, work
                     properties:
                       name:
                         description: Names the stage in counters and drop reasons.
@@ -242,6 +242,41 @@ spec:
                             type: string
                             minLength: 1
                             maxLength: 4096
+                      flows:
+                        description: Counts packets and bytes by flow. Every packet passes.
+                        type: object
+                        properties:
+                          maxFlows:
+                            description: The size of the table. Packets of further flows pass, and are counted as untracked.
+                            type: integer
+                            default: 131072
+                            minimum: 1
+                            maximum: 16777216
+                            format: int64
+                          idleTimeout:
+                            description: A flow ends when it has had no packet for this long.
+                            type: string
+                            default: 30s
+                            maxLength: 16
+                            pattern: ^[0-9]+(\.[0-9]+)?(us|ms|s|m|h)$
+                          activeTimeout:
+                            description: How often a flow that goes on is exported.
+                            type: string
+                            default: 60s
+                            maxLength: 16
+                            pattern: ^[0-9]+(\.[0-9]+)?(us|ms|s|m|h)$
+                          topTalkers:
+                            description: How many of the largest flows are reported.
+                            type: integer
+                            default: 10
+                            minimum: 0
+                            maximum: 100
+                            format: int64
+                          collector:
+                            description: One of the EventDevice's collectors, to export IPFIX records to.
+                            type: string
+                            maxLength: 63
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                       mirror:
                         description: Sends copies to an interface. When that cannot keep up, copies are dropped and the packets go on.
                         type: object

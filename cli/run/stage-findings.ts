@@ -1,0 +1,32 @@
+import type { Report } from '../../crds/agent-status.ts';
+import { formatCount, indent, printable, table, type Paint } from '../terminal.ts';
+
+const MOST_COUNTERS = 12;
+
+type StageReports = Report['pipelines'][string]['stages'];
+
+function counterRows(counters: Record<string, number>): string[] {
+  const largest = Object.entries(counters).sort(([, one], [, other]) => other - one);
+  const more = largest.length - MOST_COUNTERS;
+  const rows = largest.slice(0, MOST_COUNTERS).map(([name, count]) => [formatCount(count), printable(name)]);
+  return [...table(rows, [0]), ...(more > 0 ? [`and ${formatCount(more)} more, which -o json gives`] : [])];
+}
+
+/** A list of like objects, such as top talkers, makes a table. */
+function listRows(name: string, list: unknown, paint: Paint): string[] {
+  if (!Array.isArray(list) || list.length === 0) return [];
+  const entries = list as Record<string, string | number>[];
+  const columns = Object.keys(entries[0] ?? {});
+  const numeric = columns.flatMap((column, index) => (typeof entries[0]?.[column] === 'number' ? [index] : []));
+  const rows = entries.map((entry) => columns.map((column) => printable(String(entry[column]))));
+  return [name, ...indent(table([columns.map((column) => paint('dim', column)), ...rows], numeric))];
+}
+
+/** What stages have counted and found, beside their packets. */
+export function stageFindings(stages: StageReports, paint: Paint): string[] {
+  return Object.entries(stages).flatMap(([stage, { counters = {}, details = {} }]) => {
+    const lists = Object.entries(details).flatMap(([name, list]) => listRows(name, list, paint));
+    const lines = [...counterRows(counters), ...lists];
+    return lines.length > 0 ? ['', paint('bold', stage), ...indent(lines)] : [];
+  });
+}

@@ -1,0 +1,109 @@
+#include "flow_table.h"
+#include "../../native/error.h"
+#include "../../native/tables.h"
+#include <rte_malloc.h>
+#include <sys/random.h>
+
+#define WAITING_RECORDS 16384
+
+_Static_assert(sizeof(struct flow_key) == 48 && sizeof(struct flow) == 128 && sizeof(struct flow_record) == 104,
+               "flows.ts and records.ts rely on these sizes");
+
+uint64_t flow_hash_secrets[4];
+
+static uint32_t hash_for_dpdk(const void *key, uint32_t bytes __rte_unused, uint32_t seed __rte_unused) {
+    return flow_key_hash(key);
+}
+
+static const char *unused_name(void) {
+    static unsigned serial;
+    static char name[RTE_HASH_NAMESIZE];
+    snprintf(name, sizeof name, "flows%u", serial++);
+    return name;
+}
+
+static bool make_shard(struct flow_shard *shard, uint32_t capacity, int socket) {
+    pthread_mutex_init(&shard->shown_lock, NULL);
+    shard->flows = rte_zmalloc_socket(NULL, capacity * sizeof *shard->flows, RTE_CACHE_LINE_SIZE, socket);
+    shard->positions = rte_hash_create(&(struct rte_hash_parameters){
+        .name = unused_name(),
+        .entries = capacity,
+        .key_len = sizeof(struct flow_key),
+        .hash_func = hash_for_dpdk,
+        .socket_id = socket,
+    });
+    return shard->flows && shard->positions;
+}
+
+static struct flow_table *make_table(struct flow_table_shape shape, int socket) {
+    size_t bytes = sizeof(struct flow_table) + shape.shard_count * sizeof(struct flow_shard);
+    struct flow_table *table = rte_zmalloc_socket(NULL, bytes, RTE_CACHE_LINE_SIZE, socket);
+    if (!table)
+        return NULL;
+    table->shape = shape;
+    table->users = 1;
+    /* Flows do not spread over shards evenly, and a cuckoo hash does not fill to its last place. */
+    table->shard_capacity = shape.max_flows / shape.shard_count / 4 * 5 + 256;
+
+    table->records = rte_ring_create_elem(unused_name(), sizeof(struct flow_record), WAITING_RECORDS, socket,
+                                          RING_F_MP_RTS_ENQ | RING_F_SC_DEQ);
+    bool whole = table->records;
+    for (uint32_t i = 0; whole && i < shape.shard_count; i++)
+        whole = make_shard(&table->shards[i], table->shard_capacity, socket);
+    if (whole)
+        return table;
+    flow_table_release(table);
+    return NULL;
+}
+
+struct flow_table *flow_table_acquire(struct flow_table_shape shape, struct flow_table *previous) {
+    if (previous && memcmp(&previous->shape, &shape, sizeof shape) == 0) {
+        previous->users++;
+        return previous;
+    }
+    if (!flow_hash_secrets[0] && getrandom(flow_hash_secrets, sizeof flow_hash_secrets, 0) < 0) {
+        fail("cannot get random bytes for a flow table: %m");
+        return NULL;
+    }
+    int socket = tables_socket();
+    if (socket < 0)
+        return NULL;
+    struct flow_table *table = make_table(shape, socket);
+    if (!table)
+        tables_full("this many flows");
+    return table;
+}
+
+void flow_table_release(struct flow_table *table) {
+    if (--table->users)
+        return;
+    for (uint32_t i = 0; i < table->shape.shard_count; i++) {
+        rte_hash_free(table->shards[i].positions);
+        rte_free(table->shards[i].flows);
+    }
+    rte_ring_free(table->records);
+    rte_free(table);
+}
+
+struct flow *flow_table_add(struct flow_table *table, struct flow_shard *shard, const struct flow_key *key) {
+    /* An earlier packet of the same burst may have started it. */
+    int32_t position = rte_hash_lookup(shard->positions, key);
+    if (position >= 0)
+        return &shard->flows[position];
+    if (table->flow_count >= table->shape.max_flows)
+        return NULL;
+    if (table->flow_count++ >= table->shape.max_flows || (position = rte_hash_add_key(shard->positions, key)) < 0) {
+        table->flow_count--;
+        return NULL;
+    }
+    shard->flow_count++;
+    shard->flows[position] = (struct flow){.key = *key};
+    return &shard->flows[position];
+}
+
+void flow_table_remove(struct flow_table *table, struct flow_shard *shard, struct flow *flow) {
+    rte_hash_del_key(shard->positions, &flow->key);
+    flow->in_use = false;
+    shard->flow_count--;
+    table->flow_count--;
+}

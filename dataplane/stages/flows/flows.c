@@ -1,0 +1,184 @@
+#include "flows.h"
+#include "../../native/headers.h"
+#include "../../native/stage.h"
+#include <stdlib.h>
+
+#define TCP_FLAGS_OFFSET 13
+
+/* As flows.ts numbers them. */
+enum request {
+    COUNT_FLOWS,
+    READ_TOP_TALKERS,
+    TAKE_RECORDS,
+    COUNT_EXPORTS,
+    PREPARE_END,
+    END_FLOWS
+};
+
+/* What a packet adds to its flow. */
+struct sighting {
+    uint32_t bytes;
+    uint8_t sender, tcp_flags;
+};
+
+/* Packets of one shard, to be looked up at once. */
+struct batch {
+    uint32_t count, shard;
+    struct flow_key keys[RTE_HASH_LOOKUP_BULK_MAX];
+    struct sighting sightings[RTE_HASH_LOOKUP_BULK_MAX];
+    const void *key_pointers[RTE_HASH_LOOKUP_BULK_MAX];
+    hash_sig_t hashes[RTE_HASH_LOOKUP_BULK_MAX];
+};
+
+static void *create(const struct stage_setup *setup) {
+    struct flows made = {.agent_counters = setup->counters};
+    memcpy(&made.settings, setup->settings, sizeof made.settings);
+    struct flow_table_shape shape = {made.settings.max_flows, setup->shards, made.settings.flow_key};
+    if (!(made.table = flow_table_acquire(shape, setup->previous ? ((struct flows *)setup->previous)->table : NULL)))
+        return NULL;
+    struct flows *flows =
+        stage_copy_settings(&(struct stage_setup){.settings = &made, .bytes = sizeof made}, sizeof made);
+    if (!flows)
+        flow_table_release(made.table);
+    return flows;
+}
+
+static void destroy(void *state) {
+    flow_table_release(((struct flows *)state)->table);
+    free(state);
+}
+
+static inline struct sighting read_packet(const struct rte_mbuf *packet, const struct headers *headers,
+                                          struct flow_key *key) {
+    const uint8_t *frame = rte_pktmbuf_mtod(packet, const uint8_t *), *ip = frame + headers->network;
+    uint64_t source[2] = {0}, destination[2] = {0};
+    uint16_t ports[2] = {0};
+    struct sighting sighting = {0};
+    if (likely(headers->version == 4)) {
+        memcpy(source, ip + 12, 4);
+        memcpy(destination, ip + 16, 4);
+        sighting.bytes = read16(ip + 2);
+    } else {
+        memcpy(source, ip + 8, 16);
+        memcpy(destination, ip + 24, 16);
+        sighting.bytes = read16(ip + 4) + IPV6_HEADER_BYTES;
+    }
+    /* The header of a frame that the kernel has yet to cut may give no length. */
+    if (unlikely(packet->ol_flags & PACKET_OFFLOADED_BIT || !sighting.bytes))
+        sighting.bytes = packet_wire_length(packet) - headers->network;
+    if (!headers->is_fragment && headers_have_ports(headers, packet)) {
+        memcpy(ports, frame + headers->transport, sizeof ports);
+        if (headers->protocol == IPPROTO_TCP && headers->transport + TCP_FLAGS_OFFSET < packet->data_len)
+            sighting.tcp_flags = frame[headers->transport + TCP_FLAGS_OFFSET];
+    }
+    bool turned = source[0] != destination[0]   ? source[0] > destination[0]
+                  : source[1] != destination[1] ? source[1] > destination[1]
+                                                : ports[0] > ports[1];
+    sighting.sender = turned;
+    *key = (struct flow_key){
+        .addresses = {{turned ? destination[0] : source[0], turned ? destination[1] : source[1]},
+                      {turned ? source[0] : destination[0], turned ? source[1] : destination[1]}},
+        .ports = {turned ? ports[1] : ports[0], turned ? ports[0] : ports[1]},
+        .version = headers->version,
+        .protocol = headers->protocol,
+        .is_fragments = headers->is_fragment,
+    };
+    return sighting;
+}
+
+static void count_batch(struct flow_table *table, struct batch *batch, uint32_t now, counter *counters) {
+    struct flow_shard *shard = &table->shards[batch->shard];
+    int32_t positions[RTE_HASH_LOOKUP_BULK_MAX];
+    rte_hash_lookup_with_hash_bulk(shard->positions, batch->key_pointers, batch->hashes, batch->count, positions);
+    for (uint32_t i = 0; i < batch->count; i++)
+        if (positions[i] >= 0)
+            rte_prefetch0(&shard->flows[positions[i]]);
+    for (uint32_t i = 0; i < batch->count; i++) {
+        struct flow *flow =
+            positions[i] >= 0 ? &shard->flows[positions[i]] : flow_table_add(table, shard, &batch->keys[i]);
+        struct sighting seen = batch->sightings[i];
+        if (unlikely(!flow)) {
+            counter_add(&counters[FLOWS_UNTRACKED], 1);
+            continue;
+        }
+        if (unlikely(!flow->in_use)) {
+            flow->in_use = true;
+            flow->opener = seen.sender;
+            flow->unexported_since = now;
+            counter_add(&counters[FLOWS_STARTED], 1);
+        }
+        flow->counts.packets[seen.sender]++;
+        flow->counts.bytes[seen.sender] += seen.bytes;
+        flow->tcp_flags[seen.sender] |= seen.tcp_flags;
+        flow->last_seen = now;
+    }
+    batch->count = 0;
+}
+
+static bool process(void *state, const struct stage_burst *burst) {
+    struct flow_table *table = ((struct flows *)state)->table;
+    uint32_t now = flows_now();
+    struct batch batch;
+    batch.count = 0;
+    for (uint16_t i = 0; i < burst->count; i++) {
+        struct headers headers = headers_of(burst->packets[i]);
+        if (unlikely(!headers.version || headers.is_malformed)) {
+            counter_add(&burst->worker.counters[FLOWS_NOT_IP], 1);
+            continue;
+        }
+        uint32_t shard = stage_shard(burst, burst->packets[i]);
+        if (batch.count && (shard != batch.shard || batch.count == RTE_HASH_LOOKUP_BULK_MAX))
+            count_batch(table, &batch, now, burst->worker.counters);
+        struct flow_key *key = &batch.keys[batch.count];
+        batch.shard = shard;
+        batch.sightings[batch.count] = read_packet(burst->packets[i], &headers, key);
+        batch.key_pointers[batch.count] = key;
+        batch.hashes[batch.count++] = flow_key_hash(key);
+    }
+    if (batch.count)
+        count_batch(table, &batch, now, burst->worker.counters);
+    return false;
+}
+
+static void expire(void *state, const struct stage_worker *worker, uint32_t shard) {
+    const struct flows *flows = state;
+    flows_sweep(flows, &flows->table->shards[shard], worker->counters);
+}
+
+static int read_top_talkers(struct flow_table *table, struct flow_record *records, size_t room) {
+    size_t count = 0;
+    for (struct flow_shard *shard = table->shards; shard < table->shards + table->shape.shard_count; shard++) {
+        pthread_mutex_lock(&shard->shown_lock);
+        size_t taken = RTE_MIN((size_t)shard->shown.count, room - count);
+        memcpy(records + count, shard->shown.flows, taken * sizeof *records);
+        pthread_mutex_unlock(&shard->shown_lock);
+        count += taken;
+    }
+    return (int)count;
+}
+
+static int control(void *state, uint32_t request, void *data, size_t bytes) {
+    const struct flows *flows = state;
+    struct flow_table *table = flows->table;
+    unsigned room = (unsigned)(bytes / sizeof(struct flow_record));
+    switch (request) {
+    case READ_TOP_TALKERS:
+        return read_top_talkers(table, data, room);
+    case TAKE_RECORDS:
+        return (int)rte_ring_dequeue_burst_elem(table->records, data, sizeof(struct flow_record), room, NULL);
+    case COUNT_EXPORTS:
+        counter_add(&flows->agent_counters[FLOWS_EXPORTED], ((uint32_t *)data)[0]);
+        counter_add(&flows->agent_counters[FLOWS_EXPORT_FAILED], ((uint32_t *)data)[1]);
+        return 0;
+    case PREPARE_END:
+        if (table->users == 1)
+            flows_rank_all(flows);
+        return table->users == 1;
+    case END_FLOWS:
+        return (int)flows_end_all(flows);
+    default:
+        return (int)table->flow_count;
+    }
+}
+
+STAGE_KIND(flows) = {.create = create, .destroy = destroy, .process = process, .expire = expire, .control = control};
