@@ -59,7 +59,8 @@ export class Controller {
       workers: WORKERS,
       firstRetryMs: 100,
       longestRetryMs: 60_000,
-      work: async (key) => {
+      work: async (key, waitedMs) => {
+        metrics.queueWaitSeconds.observe(waitedMs / 1000);
         await this.#reconcile(key).finally(metrics.reconcileSeconds.startTimer());
         metrics.reconciles.inc({ result: 'success' });
       },
@@ -72,6 +73,14 @@ export class Controller {
     this.#view = new ClusterView((key) => this.queue.add(key));
     this.#deviceWriter = new StatusWriter(settings, EVENT_DEVICES, this.#view.devices);
     this.#pipelineWriter = new StatusWriter(settings, PIPELINES, this.#view.pipelines);
+  }
+
+  get devices(): StoredDevice[] {
+    return this.#view.devices.all();
+  }
+
+  get pipelines(): StoredPipeline[] {
+    return this.#view.pipelines.all();
   }
 
   async run(): Promise<void> {

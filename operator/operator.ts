@@ -25,10 +25,7 @@ export async function runOperator(settings: OperatorSettings, log: Logger, signa
   const name = settings.watchNamespace === undefined ? 'evpipe-operator' : `evpipe-operator-${settings.watchNamespace}`;
   const election = settings.election && new LeaderElection({ ...settings.election, name, connection, log });
   let controller: Controller | undefined;
-  const metrics = new OperatorMetrics({
-    isLeader: () => controller !== undefined,
-    queueDepth: () => controller?.queue.depth ?? 0,
-  });
+  const metrics = new OperatorMetrics(() => controller);
 
   const server = await serve(settings.listen, {
     '/metrics': metricsRoute(metrics.registry),

@@ -10,7 +10,9 @@ const elapse = (ms = 10) => vi.advanceTimersByTimeAsync(ms);
 function startQueue(workers = 2) {
   const [passes, failures] = [[] as string[], [] as string[]];
   const running = new Map<string, PromiseWithResolvers<void>>();
-  const work = (key: string) => {
+  const waits: number[] = [];
+  const work = (key: string, waitedMs: number) => {
+    waits.push(waitedMs);
     passes.push(key);
     return running.set(key, Promise.withResolvers()).get(key).promise;
   };
@@ -19,7 +21,7 @@ function startQueue(workers = 2) {
   queue.start();
   const finish = (key: string) => (running.get(key).resolve(), elapse());
   const fail = (key: string) => (running.get(key).reject(new Error('no')), elapse());
-  return { queue, passes, failures, finish, fail };
+  return { queue, passes, waits, failures, finish, fail };
 }
 
 test('any number of adds during a pass bring one more, after it', async () => {
@@ -90,4 +92,18 @@ test('stop waits for the pass under way, and starts no other', async () => {
   await fail('a');
   expect(stopped).toHaveBeenCalled();
   expect([passes, vi.getTimerCount()]).toEqual([['a'], 0]);
+});
+
+test('a wait counts from the first add, and a key is failing until a pass succeeds', async () => {
+  const { queue, waits, finish, fail } = startQueue(1);
+  for (const key of ['a', 'b']) queue.add(key);
+  await elapse(300);
+  queue.add('b');
+  await fail('a');
+  expect(waits).toEqual([0, 300]);
+  await finish('b');
+  await elapse(1000);
+  expect(queue.failing).toBe(1);
+  await finish('a');
+  expect(queue.failing).toBe(0);
 });

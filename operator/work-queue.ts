@@ -3,7 +3,7 @@ import { backoff } from '../service/timing.ts';
 export interface WorkQueueOptions {
   /** How many keys may be worked on at once. */
   workers: number;
-  work: (key: string) => Promise<void>;
+  work: (key: string, waitedMs: number) => Promise<void>;
   onFailure: (key: string, error: unknown) => void;
   firstRetryMs: number;
   longestRetryMs: number;
@@ -15,7 +15,8 @@ export interface WorkQueueOptions {
  */
 export class WorkQueue {
   readonly #options: WorkQueueOptions;
-  readonly #waiting = new Set<string>();
+  /** Since when each key has waited. */
+  readonly #waiting = new Map<string, number>();
   readonly #active = new Map<string, { since: number; done: Promise<void> }>();
   readonly #delayed = new Map<string, { due: number; timer: NodeJS.Timeout }>();
   readonly #failures = new Map<string, number>();
@@ -29,6 +30,11 @@ export class WorkQueue {
     return this.#waiting.size;
   }
 
+  /** How many keys' last pass failed. */
+  get failing(): number {
+    return this.#failures.size;
+  }
+
   /** For how long the oldest unfinished pass has run. */
   get longestPassMs(): number {
     const now = performance.now();
@@ -36,7 +42,7 @@ export class WorkQueue {
   }
 
   add(key: string): void {
-    this.#waiting.add(key);
+    if (!this.#waiting.has(key)) this.#waiting.set(key, performance.now());
     this.#dispatch();
   }
 
@@ -66,20 +72,21 @@ export class WorkQueue {
   }
 
   #dispatch(): void {
-    for (const key of this.#waiting) {
+    for (const [key, addedAt] of this.#waiting) {
       if (this.#state !== 'running' || this.#active.size >= this.#options.workers) return;
       if (this.#active.has(key)) continue;
       this.#waiting.delete(key);
-      this.#active.set(key, { since: performance.now(), done: this.#pass(key) });
+      const since = performance.now();
+      this.#active.set(key, { since, done: this.#pass(key, since - addedAt) });
     }
   }
 
-  async #pass(key: string): Promise<void> {
+  async #pass(key: string, waitedMs: number): Promise<void> {
     const { work, onFailure, firstRetryMs, longestRetryMs } = this.#options;
     // Lets whatever added the key finish first, such as a list that is half taken in.
     await new Promise(setImmediate);
     try {
-      await work(key);
+      await work(key, waitedMs);
       this.#failures.delete(key);
     } catch (error) {
       const failures = (this.#failures.get(key) ?? 0) + 1;
