@@ -18,6 +18,21 @@ networkPolicy:
   apiServerPorts: [443, 6443]
   metricsFrom: []
 
+monitoring:
+  labels: {}
+  podMonitors:
+    enabled: false
+    interval: ''
+  rules:
+    enabled: false
+    runbookUrl: ''
+    without: []
+  dashboard:
+    enabled: false
+    namespace: ''
+    labels: {}
+    annotations: {}
+
 resources:
   requests:
     cpu: 50m

@@ -27,3 +27,10 @@ namespace: {{ .Release.Namespace | quote }}
 labels:
   {{- include "evpipe.labels" . | nindent 2 }}
 {{- end }}
+
+{{/* The metadata of a monitoring object. It takes a list: the context, what replaces "operator" in the name, and labels. */}}
+{{- define "evpipe.monitoringMetadata" -}}
+{{- $metadata := include "evpipe.metadata" (index . 0) | fromYaml -}}
+{{- $name := printf "%s-%s" (trimSuffix "-operator" $metadata.name) (index . 1) -}}
+{{ merge (dict "name" $name "labels" (deepCopy (index . 2))) $metadata | toYaml }}
+{{- end }}
