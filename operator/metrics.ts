@@ -20,8 +20,8 @@ function readinessLabels({ status }: StoredDevice | StoredPipeline): { state: st
   const ready = readinessOf(status);
   if (!ready) return { state: 'progress', reason: 'Unseen' };
   // A reason that another release wrote may be unknown to this one.
-  const state = ready.status === 'True' ? 'ready' : (SEVERITIES[ready.reason as Reason] ?? 'fault');
-  return { state, reason: ready.reason };
+  const severity = ready.reason in SEVERITIES ? SEVERITIES[ready.reason as Reason] : 'fault';
+  return { state: ready.status === 'True' ? 'ready' : severity, reason: ready.reason };
 }
 
 function deviceLabels({ metadata }: StoredDevice): Record<string, string> {

@@ -67,9 +67,9 @@ test.each([
 });
 
 test('docs/monitoring.md describes every monitoring value, and no other', () => {
-  const { labels, ...parts } = parse(read('values.yaml')).monitoring;
-  const values = Object.entries(parts).flatMap(([part, each]) => Object.keys(each).map((name) => `${part}.${name}`));
+  const values = Object.entries(parse(read('values.yaml')).monitoring).flatMap(([name, value]) =>
+    name in ALL ? Object.keys(value).map((member) => `${name}.${member}`) : name,
+  );
   const described = readFileSync('docs/monitoring.md', 'utf8').match(/(?<=^\| `monitoring\.)[\w.]+/gm);
-  expect(labels).toEqual({});
-  expect(described).toEqual(['labels', ...values]);
+  expect(described).toEqual(values);
 });

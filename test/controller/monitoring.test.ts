@@ -44,9 +44,7 @@ async function startWorkload(plane) {
   ];
   const podTemplate = { spec: { containers: [companion] } };
   await namespace.createDevice({ interfaces, hugepages: { enabled: false }, podTemplate }, DEVICE);
-  // Slow packets leave the CPU to the others.
-  const stages = [...filterStages('not tcp'), { name: 'spend', work: { cycles: 10_000 } }];
-  const web = await namespace.createPipeline('web', { device: DEVICE, stages });
+  const web = await namespace.createPipeline('web', { device: DEVICE, stages: filterStages('not tcp') });
   await namespace.createPipeline('wrong', { device: DEVICE, stages: filterStages('tcp and and') });
   await namespace.createPipeline('resting', { device: DEVICE, paused: true, ingress: [{ interface: 'c' }] });
   await namespace.createDevice({}, 'waiting');
@@ -92,12 +90,17 @@ async function expectDashboardHasData(prometheus, { templating, panels }) {
     expect(offered, query).not.toEqual([]);
     values[name] = `(${offered.join('|')})`;
   }
-  for (const { expr, legendFormat = '' } of panels.flatMap(({ targets = [] }) => targets)) {
-    await expectSelectsWhatExists(prometheus, fill(expr));
-    const labels = Object.fromEntries(matchesIn(legendFormat, /(?<={{)\w+/g).map((name) => [name, expect.any(String)]));
-    const figure = async () => (await prometheus.query(fill(expr))).find(({ value }) => Number.isFinite(value));
-    await expect.poll(figure, { message: expr }).toMatchObject({ labels });
-  }
+  const checks = panels
+    .flatMap(({ targets = [] }) => targets)
+    .map(async ({ expr, legendFormat = '' }) => {
+      await expectSelectsWhatExists(prometheus, fill(expr));
+      const labels = Object.fromEntries(
+        matchesIn(legendFormat, /(?<={{)\w+/g).map((name) => [name, expect.any(String)]),
+      );
+      const figure = async () => (await prometheus.query(fill(expr))).find(({ value }) => Number.isFinite(value));
+      await expect.poll(figure, { message: expr }).toMatchObject({ labels });
+    });
+  await Promise.all(checks);
 }
 
 test("the manual lists every metric of the operator's, and no other", () => {
@@ -131,7 +134,7 @@ describe.skipIf(apiServerIsMissing())('monitoring', () => {
     // The PodMonitors and the manual's configuration find the same two targets, and not the companion.
     const labelsOf = async (query: string) => (await prometheus.query(query)).map(({ labels }) => labels);
     const node = { namespace, device: DEVICE, node: 'node-a' };
-    await expect.poll(() => labelsOf('rate(evpipe_stage_packets_total{stage="spend"}[1m]) > 0')).toMatchObject([node]);
+    await expect.poll(() => labelsOf('rate(evpipe_stage_packets_total{stage="pick"}[1m]) > 0')).toMatchObject([node]);
     const { activeTargets } = await prometheus.call('targets');
     const targets = activeTargets.map(({ labels }) => labels).sort((one, other) => one.job.localeCompare(other.job));
     expect(targets).toMatchObject(
@@ -149,10 +152,8 @@ describe.skipIf(apiServerIsMissing())('monitoring', () => {
         { alertname: 'EvpipeDeviceNotReady', namespace, device: 'refused' },
         { alertname: 'EvpipePipelineNotReady', namespace, device: DEVICE, pipeline: 'wrong' },
       ]);
-    for (const { expr } of groups.flatMap(({ rules }) => rules)) {
-      await prometheus.query(expr);
-      await expectSelectsWhatExists(prometheus, expr);
-    }
+    const alerts = groups.flatMap(({ rules }) => rules.map(({ expr }) => expr));
+    await Promise.all(alerts.flatMap((expr) => [prometheus.query(expr), expectSelectsWhatExists(prometheus, expr)]));
 
     await expectDashboardHasData(prometheus, JSON.parse(ofKind(chart, 'ConfigMap')[0].data['evpipe.json']));
 
