@@ -28,6 +28,10 @@ export class Cache<Item extends Stored> implements Observer<Item> {
     return this.#items.get(key);
   }
 
+  all(): Item[] {
+    return [...this.#items.values()];
+  }
+
   inGroup(group: string): Item[] {
     return [...(this.#groups.get(group) ?? [])];
   }

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { agentStatus } from '../../crds/agent-status.ts';
+import { LATENCY } from '../../dataplane/agent/latency-histogram.ts';
 import { families } from '../../dataplane/agent/metrics.ts';
 import { drivers } from '../../dataplane/plan/drivers.ts';
 import { eventDevice, pipeline, scratchFolder, startRun, toYaml } from '../support/evpipe.ts';
@@ -84,5 +85,6 @@ test.each(['sw', 'dsw'] as const)("the planner's idea of %s is what the real one
 
 test('the manual lists every metric, and no other', () => {
   const manual = readFileSync(join(import.meta.dirname, '../../docs/metrics.md'), 'utf8');
-  expect(manual.match(/(?<=^\| `)(evpipe|process)_\w+/gm)).toEqual(families.map(({ name }) => name));
+  const names = [...families, LATENCY].map(({ name }) => name);
+  expect(manual.match(/(?<=^\| `)(evpipe(?!_operator)|process)_\w+/gm)).toEqual(names);
 });

@@ -70,6 +70,7 @@ export async function spawnOperator(command: string[], env: Record<string, strin
 
   return {
     log,
+    address,
     pid: child.pid,
     httpStatus: async (path: string) => (await get(path)).status,
     /** The sum of the series whose lines start with `prefix`. */
