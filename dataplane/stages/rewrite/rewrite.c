@@ -1,9 +1,22 @@
+#include "../../native/packet_edit.h"
 #include "../../native/stage.h"
-#include <rte_ether.h>
 #include <stdlib.h>
 
+#define ADDRESS_BYTES (2 * RTE_ETHER_ADDR_LEN)
+#define NO_ROOM 1
+
+enum rewrite_counter {
+    TOO_SHORT,
+    UNTAGGED,
+    NOT_IP
+};
+
 struct settings {
-    uint32_t swap_macs;
+    uint32_t swap_macs, other_edits;
+    uint32_t sets_destination, sets_source, sets_dscp, dscp;
+    uint32_t tags_to_pop, tags_to_push;
+    uint8_t destination[RTE_ETHER_ADDR_LEN], source[RTE_ETHER_ADDR_LEN];
+    uint8_t tags[2][RTE_VLAN_HLEN];
 };
 
 /* One shuffle where the CPU has it. A buffer always has room for 16 bytes, however short its frame. */
@@ -13,19 +26,61 @@ static void *create(const struct stage_setup *setup) {
     return stage_copy_settings(setup, sizeof(struct settings));
 }
 
-static bool process(void *state, const struct stage_burst *burst) {
-    struct rte_mbuf **packets = burst->packets;
-    uint16_t count = burst->count;
-    const struct settings *settings = state;
-    if (!settings->swap_macs)
-        return false;
+static void swap_macs(struct rte_mbuf **packets, uint16_t count) {
     for (uint16_t i = 0; i < count; i++) {
-        if (unlikely(packets[i]->data_len < 2 * RTE_ETHER_ADDR_LEN))
+        if (unlikely(packets[i]->data_len < ADDRESS_BYTES))
             continue;
         header_bytes *header = rte_pktmbuf_mtod(packets[i], header_bytes *);
         *header = __builtin_shufflevector(*header, *header, 6, 7, 8, 9, 10, 11, 0, 1, 2, 3, 4, 5, 12, 13, 14, 15);
     }
-    return false;
+}
+
+/* Returns false if there is no room for the new tags. */
+static bool change_tags(const struct settings *settings, struct rte_mbuf *packet, counter *counters) {
+    uint8_t addresses[ADDRESS_BYTES];
+    memcpy(addresses, rte_pktmbuf_mtod(packet, void *), sizeof addresses);
+    if (settings->tags_to_pop) {
+        uint32_t tags = (headers_of(packet).link_end - RTE_ETHER_HDR_LEN) / RTE_VLAN_HLEN;
+        counter_add(&counters[UNTAGGED], !tags);
+        packet_strip(packet, RTE_MIN(tags, settings->tags_to_pop) * RTE_VLAN_HLEN);
+    }
+    uint8_t *frame = packet_prepend(packet, settings->tags_to_push * RTE_VLAN_HLEN);
+    if (unlikely(!frame))
+        return false;
+    memcpy(frame, addresses, sizeof addresses);
+    for (uint32_t i = 0; i < settings->tags_to_push; i++)
+        memcpy(frame + ADDRESS_BYTES + i * RTE_VLAN_HLEN, settings->tags[i], RTE_VLAN_HLEN);
+    return true;
+}
+
+static uint8_t edit(const struct settings *settings, struct rte_mbuf *packet, counter *counters) {
+    if (unlikely(packet->data_len < RTE_ETHER_HDR_LEN)) {
+        counter_add(&counters[TOO_SHORT], 1);
+        return 0;
+    }
+    uint8_t *frame = rte_pktmbuf_mtod(packet, uint8_t *);
+    if (settings->sets_destination)
+        memcpy(frame, settings->destination, RTE_ETHER_ADDR_LEN);
+    if (settings->sets_source)
+        memcpy(frame + RTE_ETHER_ADDR_LEN, settings->source, RTE_ETHER_ADDR_LEN);
+    if (settings->sets_dscp && !packet_set_dscp(packet, settings->dscp))
+        counter_add(&counters[NOT_IP], 1);
+    return (settings->tags_to_pop || settings->tags_to_push) && !change_tags(settings, packet, counters) ? NO_ROOM : 0;
+}
+
+/* Not inlined, so that a stage which only swaps does not pay for its registers. */
+static __rte_noinline bool edit_all(const struct settings *settings, const struct stage_burst *burst) {
+    bool dropped = false;
+    for (uint16_t i = 0; i < burst->count; i++)
+        dropped |= burst->verdicts[i] = edit(settings, burst->packets[i], burst->worker.counters);
+    return dropped;
+}
+
+static bool process(void *state, const struct stage_burst *burst) {
+    const struct settings *settings = state;
+    if (settings->swap_macs)
+        swap_macs(burst->packets, burst->count);
+    return settings->other_edits && edit_all(settings, burst);
 }
 
 STAGE_KIND(rewrite) = {.create = create, .destroy = free, .process = process};
