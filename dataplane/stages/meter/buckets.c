@@ -1,0 +1,100 @@
+#include "buckets.h"
+#include "../../native/cache_lines.h"
+#include "../../native/error.h"
+#include "../../native/tables.h"
+#include <rte_hash_crc.h>
+#include <rte_malloc.h>
+
+/* How many flows a new one looks at for a place, when there is no room. */
+#define MOST_CHECKED 8
+
+static bool make_table(struct shard *shard, uint32_t flows, int socket) {
+    static unsigned tables_made;
+    char name[RTE_HASH_NAMESIZE];
+    snprintf(name, sizeof name, "meter%u", tables_made++);
+    /* A cuckoo table that is nearly full is slow to add to, and may refuse. */
+    uint32_t entries = flows + flows / 4 + 8;
+    shard->room = flows;
+    shard->by_flow = rte_malloc_socket(NULL, (entries + 1) * sizeof *shard->by_flow, 0, socket);
+    shard->names = rte_hash_create(&(struct rte_hash_parameters){
+        .name = name,
+        .entries = entries,
+        .key_len = sizeof(struct flow_name),
+        .hash_func = rte_hash_crc,
+        .socket_id = socket,
+    });
+    return shard->by_flow && shard->names;
+}
+
+static int make_tables(struct buckets *buckets, uint32_t max_flows) {
+    int socket = tables_socket();
+    if (socket < 0)
+        return -1;
+    /* Flows do not fall evenly on shards. */
+    uint32_t share = max_flows / buckets->shard_count,
+             flows = buckets->shard_count == 1 ? share : share + share / 8 + 32;
+    for (uint32_t i = 0; i < buckets->shard_count; i++)
+        if (!make_table(&buckets->shards[i], flows, socket))
+            return tables_full("a meter's flows");
+    return 0;
+}
+
+struct buckets *buckets_create(uint32_t shards, uint32_t max_flows, uint64_t tokens) {
+    struct buckets *buckets = allocate_lines(sizeof *buckets + shards * sizeof *buckets->shards);
+    if (!buckets) {
+        fail("there is no memory for a meter");
+        return NULL;
+    }
+    buckets->holders = 1;
+    buckets->shard_count = shards;
+    for (uint32_t i = 0; i < shards; i++)
+        buckets->shards[i].shared.tc = tokens;
+    if (!max_flows || make_tables(buckets, max_flows) == 0)
+        return buckets;
+    buckets_release(buckets);
+    return NULL;
+}
+
+void buckets_release(struct buckets *buckets) {
+    if (--buckets->holders)
+        return;
+    for (uint32_t i = 0; i < buckets->shard_count; i++) {
+        rte_hash_free(buckets->shards[i].names);
+        rte_free(buckets->shards[i].by_flow);
+    }
+    free(buckets);
+}
+
+/* A bucket that has filled again is as good as new, so forgetting it changes no verdict and needs no timer. */
+static bool forget_an_idle_flow(struct shard *shard, struct rte_meter_srtcm_profile *profile, uint64_t now) {
+    for (int checked = 0; checked < MOST_CHECKED; checked++) {
+        const void *name;
+        void *unused;
+        int32_t position = rte_hash_iterate(shard->names, &name, &unused, &shard->next_to_check);
+        if (position < 0) {
+            shard->next_to_check = 0;
+            continue;
+        }
+        struct rte_meter_srtcm trial = shard->by_flow[position];
+        if (bucket_take(&trial, profile, now, (uint32_t)profile->cbs)) {
+            rte_hash_del_key(shard->names, name);
+            shard->room++;
+            return true;
+        }
+    }
+    return false;
+}
+
+struct rte_meter_srtcm *shard_find_or_add(struct shard *shard, const struct flow_name *name,
+                                          struct rte_meter_srtcm_profile *profile, uint64_t now) {
+    hash_sig_t hash = rte_hash_hash(shard->names, name);
+    int32_t position = rte_hash_lookup_with_hash(shard->names, name, hash);
+    if (position >= 0)
+        return &shard->by_flow[position];
+    if ((!shard->room && !forget_an_idle_flow(shard, profile, now)) ||
+        (position = rte_hash_add_key_with_hash(shard->names, name, hash)) < 0)
+        return NULL;
+    shard->room--;
+    shard->by_flow[position] = (struct rte_meter_srtcm){.time = now, .tc = profile->cbs};
+    return &shard->by_flow[position];
+}

@@ -1,0 +1,182 @@
+#include "../../native/cache_lines.h"
+#include "../../native/clock.h"
+#include "../../native/error.h"
+#include "../../native/packet_edit.h"
+#include "../../native/stage.h"
+#include "buckets.h"
+#include <rte_tcp.h>
+#include <rte_udp.h>
+
+#define DROP_EXCEEDED 1
+/* Captured time that goes back by more than this has started anew, as where captures were joined. */
+#define MOST_DISORDER_NS 1000000000
+
+enum meter_counter {
+    CONFORMED,
+    EXCEEDED,
+    NOT_IP,
+    TABLE_FULL
+};
+
+struct meter {
+    struct {
+        uint64_t burst, period_ns, tokens_per_period;
+        /* Buckets are of use to another meter only if it agrees on these. */
+        struct {
+            uint32_t max_flows, flow_key, counts_bytes, is_replay;
+        } shape;
+        uint32_t remarks, dscp;
+    } settings;
+    struct rte_meter_srtcm_profile profile;
+    struct buckets *buckets;
+};
+
+static void *create(const struct stage_setup *setup) {
+    struct meter *meter = allocate_lines(sizeof *meter);
+    if (!meter) {
+        fail("there is no memory for a meter");
+        return NULL;
+    }
+    memcpy(&meter->settings, setup->settings, sizeof meter->settings);
+    /* rte_meter_srtcm_profile_config() counts in CPU cycles, takes only whole rates, and may be 1% off. */
+    meter->profile = (struct rte_meter_srtcm_profile){
+        .cbs = meter->settings.burst + MOST_DEBT,
+        .cir_period = meter->settings.period_ns,
+        .cir_bytes_per_period = meter->settings.tokens_per_period,
+    };
+    const struct meter *previous = setup->previous;
+    if (previous && previous->buckets->shard_count == setup->shards &&
+        memcmp(&previous->settings.shape, &meter->settings.shape, sizeof meter->settings.shape) == 0) {
+        meter->buckets = previous->buckets;
+        meter->buckets->holders++;
+    } else if (!(meter->buckets = buckets_create(setup->shards, meter->settings.shape.max_flows, meter->profile.cbs))) {
+        free(meter);
+        return NULL;
+    }
+    return meter;
+}
+
+static void destroy(void *state) {
+    struct meter *meter = state;
+    buckets_release(meter->buckets);
+    free(meter);
+}
+
+/* What the segments will cost that the kernel has yet to cut this frame into. Each repeats the headers. */
+static uint32_t cost_of_segments(const struct rte_mbuf *packet, bool counts_bytes) {
+    const struct virtio_net_hdr *offload = &packet_origin(packet)->offload;
+    uint32_t headers = offload->csum_start, length_at = headers + offsetof(struct rte_tcp_hdr, data_off);
+    bool is_tcp = offload->csum_offset == offsetof(struct rte_tcp_hdr, cksum) && length_at < packet->data_len;
+    headers +=
+        is_tcp ? (*rte_pktmbuf_mtod_offset(packet, const uint8_t *, length_at) >> 4) * 4u : sizeof(struct rte_udp_hdr);
+    uint32_t more =
+        offload->gso_size && headers < packet->pkt_len ? (packet->pkt_len - headers - 1) / offload->gso_size : 0;
+    return counts_bytes ? packet->pkt_len + more * headers : 1 + more;
+}
+
+static inline uint32_t cost_of(const struct rte_mbuf *packet, bool counts_bytes) {
+    if (unlikely(packet->ol_flags & PACKET_OFFLOADED_BIT))
+        return cost_of_segments(packet, counts_bytes);
+    return counts_bytes ? packet_wire_length(packet) : 1;
+}
+
+static inline uint64_t captured_time(struct shard *shard, const struct rte_mbuf *packet) {
+    if (!(packet->ol_flags & PACKET_CAPTURED_BIT))
+        return shard->latest_ns;
+    uint64_t time = packet_origin(packet)->captured_at_ns + shard->offset_ns;
+    if (unlikely(time + MOST_DISORDER_NS < shard->latest_ns)) {
+        shard->offset_ns += shard->latest_ns - time;
+        return shard->latest_ns;
+    }
+    shard->latest_ns = RTE_MAX(shard->latest_ns, time);
+    return time;
+}
+
+/* Packets of one shard, no more than can be looked up at once. */
+struct run {
+    struct shard *shard;
+    struct rte_mbuf **packets;
+    /* Set to DROP_EXCEEDED for each that is above the rate. */
+    uint8_t *verdicts;
+    uint32_t count;
+    uint64_t clock_ns;
+};
+
+static inline uint64_t time_of(const struct meter *meter, const struct run *run, uint32_t i) {
+    return meter->settings.shape.is_replay ? captured_time(run->shard, run->packets[i]) : run->clock_ns;
+}
+
+static inline void judge(struct meter *meter, const struct run *run, uint32_t i, struct rte_meter_srtcm *bucket,
+                         uint64_t now) {
+    if (!bucket_take(bucket, &meter->profile, now, cost_of(run->packets[i], meter->settings.shape.counts_bytes)))
+        run->verdicts[i] = DROP_EXCEEDED;
+}
+
+static void judge_together(struct meter *meter, const struct run *run) {
+    for (uint32_t i = 0; i < run->count; i++)
+        judge(meter, run, i, &run->shard->shared, time_of(meter, run, i));
+}
+
+static void judge_by_flow(struct meter *meter, const struct run *run, counter *counters) {
+    struct shard *shard = run->shard;
+    struct flow_name names[RTE_HASH_LOOKUP_BULK_MAX];
+    const void *keys[RTE_HASH_LOOKUP_BULK_MAX];
+    int32_t positions[RTE_HASH_LOOKUP_BULK_MAX];
+    for (uint32_t i = 0; i < run->count; i++) {
+        flow_name_of(run->packets[i], meter->settings.shape.flow_key, &names[i]);
+        keys[i] = &names[i];
+    }
+    rte_hash_lookup_bulk(shard->names, keys, run->count, positions);
+    for (uint32_t i = 0; i < run->count; i++)
+        if (positions[i] >= 0)
+            rte_prefetch0(&shard->by_flow[positions[i]]);
+
+    /* A new flow may take the place of one that was just looked up. */
+    bool positions_hold = true;
+    for (uint32_t i = 0; i < run->count; i++) {
+        uint64_t now = time_of(meter, run, i);
+        positions_hold &= positions[i] >= 0 || shard->room;
+        struct rte_meter_srtcm *bucket = positions_hold && positions[i] >= 0
+                                             ? &shard->by_flow[positions[i]]
+                                             : shard_find_or_add(shard, &names[i], &meter->profile, now);
+        if (!bucket)
+            counter_add(&counters[TABLE_FULL], 1);
+        judge(meter, run, i, bucket ? bucket : &shard->shared, now);
+    }
+}
+
+static void remark(const struct meter *meter, const struct stage_burst *burst) {
+    for (uint16_t i = 0; i < burst->count; i++)
+        if (burst->verdicts[i] && !packet_set_dscp(burst->packets[i], meter->settings.dscp))
+            counter_add(&burst->worker.counters[NOT_IP], 1);
+    memset(burst->verdicts, 0, burst->count);
+}
+
+static bool process(void *state, const struct stage_burst *burst) {
+    struct meter *meter = state;
+    struct run run = {.clock_ns = meter->settings.shape.is_replay ? 0 : monotonic_ns()};
+    for (uint32_t done = 0; done < burst->count; done += run.count) {
+        uint32_t shard = stage_shard(burst, burst->packets[done]);
+        uint32_t most = RTE_MIN(burst->count - done, (uint32_t)RTE_HASH_LOOKUP_BULK_MAX);
+        run.shard = &meter->buckets->shards[shard];
+        run.packets = burst->packets + done;
+        run.verdicts = burst->verdicts + done;
+        for (run.count = 1; run.count < most && stage_shard(burst, run.packets[run.count]) == shard;)
+            run.count++;
+        if (run.shard->names)
+            judge_by_flow(meter, &run, burst->worker.counters);
+        else
+            judge_together(meter, &run);
+    }
+
+    uint32_t exceeded = 0;
+    for (uint16_t i = 0; i < burst->count; i++)
+        exceeded += burst->verdicts[i] == DROP_EXCEEDED;
+    counter_add(&burst->worker.counters[CONFORMED], burst->count - exceeded);
+    counter_add(&burst->worker.counters[EXCEEDED], exceeded);
+    if (exceeded && meter->settings.remarks)
+        remark(meter, burst);
+    return exceeded && !meter->settings.remarks;
+}
+
+STAGE_KIND(meter) = {.create = create, .destroy = destroy, .process = process};
