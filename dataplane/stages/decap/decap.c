@@ -1,0 +1,56 @@
+#include "../../native/packet_edit.h"
+#include "../../native/stage.h"
+#include "tunnels.h"
+#include <stdlib.h>
+
+static void *create(const struct stage_setup *setup) {
+    return stage_copy_settings(setup, sizeof(struct wanted_tunnels));
+}
+
+/* The kernel may also join the tunnel's own datagrams. Each then has its headers, so there is no one inner packet. */
+static bool holds_many_datagrams(const struct rte_mbuf *packet, const struct inner_packet *inner) {
+    return packet->ol_flags & PACKET_OFFLOADED_BIT && packet_origin(packet)->offload.csum_start < inner->start;
+}
+
+/* What follows the inner packet, such as Ethernet's padding, belongs to the outer frame. */
+static void cut_off_at(struct rte_mbuf *packet, uint32_t end) {
+    if (packet->ol_flags & PACKET_CAPTURED_BIT)
+        packet_origin(packet)->uncaptured_bytes = end - RTE_MIN(end, packet->pkt_len);
+    if (likely(end >= packet->pkt_len))
+        return;
+    struct rte_mbuf *last = packet;
+    packet->pkt_len = end;
+    for (packet->nb_segs = 1; end > last->data_len; last = last->next, packet->nb_segs++)
+        end -= last->data_len;
+    last->data_len = (uint16_t)end;
+    rte_pktmbuf_free(last->next);
+    last->next = NULL;
+}
+
+static void keep_only(struct rte_mbuf *packet, const struct inner_packet *inner) {
+    uint32_t start = inner->start;
+    if (inner->type != RTE_ETHER_TYPE_TEB) {
+        uint8_t *frame = rte_pktmbuf_mtod(packet, uint8_t *);
+        start -= RTE_ETHER_HDR_LEN;
+        memcpy(frame + start, frame, 2 * RTE_ETHER_ADDR_LEN);
+        write16(frame + inner->start - RTE_ETHER_TYPE_LEN, inner->type);
+    }
+    cut_off_at(packet, inner->end);
+    packet_strip(packet, (uint16_t)start);
+}
+
+static bool process(void *state, const struct stage_burst *burst) {
+    for (uint16_t i = 0; i < burst->count; i++) {
+        struct rte_mbuf *packet = burst->packets[i];
+        struct inner_packet inner;
+        enum finding found = tunnels_find_inner(state, packet, &inner);
+        if (found < FOUND_NO_TUNNEL && holds_many_datagrams(packet, &inner))
+            found = FOUND_UNSUPPORTED;
+        if (found < FOUND_NO_TUNNEL)
+            keep_only(packet, &inner);
+        counter_add(&burst->worker.counters[found], 1);
+    }
+    return false;
+}
+
+STAGE_KIND(decap) = {.create = create, .destroy = free, .process = process};
