@@ -1,8 +1,11 @@
 import { z } from 'zod';
 import { exactlyOneOf, localName, priority } from './fields.ts';
+import { balance } from './stages/balance.ts';
 import { classify } from './stages/classify.ts';
+import { decap } from './stages/decap.ts';
 import { filter } from './stages/filter.ts';
 import { flows } from './stages/flows.ts';
+import { meter } from './stages/meter.ts';
 import { mirror } from './stages/mirror.ts';
 import { rewrite } from './stages/rewrite.ts';
 import { work } from './stages/work.ts';
@@ -11,9 +14,12 @@ export const MAX_WORKERS = 32;
 
 /** Each has its two halves in the folder of its name under dataplane/stages. */
 export const stageKinds = {
+  balance,
   classify,
+  decap,
   filter,
   flows,
+  meter,
   mirror,
   rewrite,
   work,

@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { eventDevice, pipeline, scratchFolder, startRun, writeManifest } from '../support/evpipe.ts';
-import { ethernetFrame, frame, protocols, type Frame } from '../support/frames.ts';
-import { Namespace, twoHostsAndMiddle, type Injection } from '../support/netns.ts';
+import { ethernetFrame, frame, type Frame } from '../support/frames.ts';
+import { Namespace, twoHostsAndMiddle } from '../support/netns.ts';
+import { tunnelled, unfinished } from '../support/offloaded-frames.ts';
 import { encodePcap, readFrames, writePcap } from '../support/pcap.ts';
 import { makeFifo } from '../support/replay.ts';
 import { tsharkFields } from '../support/tcpdump.ts';
@@ -29,19 +30,6 @@ async function runningBridge(middle: Namespace, args?: string[]) {
 }
 
 const hex = (frames: Buffer[]) => frames.map((bytes) => bytes.toString('hex')).sort();
-
-/** A frame as a kernel hands it to a NIC: its checksum field holds only the sum of the pseudo-header. */
-function unfinished(spec: Frame & { protocol: 'tcp' | 'udp'; payload: Buffer | string }, segmentBytes?: number) {
-  const bytes = frame(spec);
-  const [headerBytes, checksumOffset] = spec.protocol === 'tcp' ? [20, 16] : [8, 6];
-  const checksumStart = bytes.length - spec.payload.length - headerBytes;
-  let total = protocols[spec.protocol] + bytes.length - checksumStart;
-  const addressBytes = spec.source?.includes(':') ? 32 : 8;
-  for (let at = checksumStart - addressBytes; at < checksumStart; at += 2) total += bytes.readUInt16BE(at);
-  bytes.writeUInt16BE(total % 0xffff, checksumStart + checksumOffset);
-  const segments = segmentBytes ? { type: spec.protocol === 'tcp' ? 'tcp4' : 'udp', bytes: segmentBytes } : undefined;
-  return { frame: bytes, offload: { checksumStart, checksumOffset, segments } } as Injection;
-}
 
 test('carries TCP over IPv4, IPv6 and VXLAN, with every offload on and only NET_RAW', async () => {
   const { left, middle, right } = twoHostsAndMiddle({ ipv6: true });
@@ -92,15 +80,6 @@ test('passes tagged, jumbo and odd frames unchanged, finishes checksums, and rea
     lan: { received: 0, transmitted: expected.length, dropped: {} },
   });
 });
-
-/** Wraps an offloaded frame in a tunnel's headers. */
-function tunnelled({ frame: inner, offload }: Injection, outer: Frame, tunnelHeader: string, from = 0): Injection {
-  const bytes = frame({ ...outer, payload: Buffer.concat([Buffer.from(tunnelHeader, 'hex'), inner.subarray(from)]) });
-  return {
-    frame: bytes,
-    offload: { ...offload!, checksumStart: offload!.checksumStart + bytes.length - inner.length },
-  };
-}
 
 test('offloaded frames leave as segments that Wireshark finds right, also tagged and in tunnels', async () => {
   const { middle, right } = twoHostsAndMiddle();

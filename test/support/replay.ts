@@ -48,6 +48,7 @@ async function replayTogether(replays: Replay[]) {
   return lanes.map(({ name, read, write }) => ({
     path: write,
     records: readRecords(write),
+    counts: report.pipelines[name],
     dropped: report.interfaces[name].dropped,
     warning: warnings.filter((warning) => warning.includes(read)).join('\n'),
   }));
