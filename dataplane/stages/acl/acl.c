@@ -1,0 +1,158 @@
+#include "../../native/error.h"
+#include "../../native/headers.h"
+#include "../../native/stage.h"
+#include "trie.h"
+#include <malloc.h>
+
+/* A packet's kind is as entries.ts numbers it: the protocols with ports come first, and a later fragment adds a bit. */
+#define KINDS_WITH_PORTS 5
+#define LATER_FRAGMENT 128
+
+enum verdict {
+    ALLOWED,
+    DENIED,
+    MALFORMED
+};
+
+/* The tries follow, and then a verdict for the default and for each rule. */
+struct settings {
+    uint32_t trie_count, rule_count;
+    uint8_t kind_by_protocol[256];
+};
+
+struct trie_settings {
+    uint32_t version, entry_count;
+    struct entry entries[];
+};
+
+struct acl {
+    struct settings settings;
+    /* By rule, as the counters are. The default's is first. */
+    uint8_t *verdicts;
+    struct {
+        struct rte_acl_ctx *context;
+        uint32_t version;
+    } tries[];
+};
+
+/* A burst's packets of one IP version. */
+struct lookups {
+    uint32_t count;
+    const uint8_t *keys[STAGE_BURST];
+};
+
+static void destroy(void *state) {
+    struct acl *acl = state;
+    for (uint32_t i = 0; i < acl->settings.trie_count; i++)
+        rte_acl_free(acl->tries[i].context);
+    free(acl);
+}
+
+static void *create(const struct stage_setup *setup) {
+    const struct settings *settings = setup->settings;
+    struct acl *acl = calloc(1, sizeof *acl + settings->trie_count * sizeof *acl->tries + settings->rule_count + 1);
+    if (!acl) {
+        fail("there is no memory for an acl");
+        return NULL;
+    }
+    acl->settings = *settings;
+    const void *next = settings + 1;
+    for (uint32_t i = 0; i < settings->trie_count; i++) {
+        const struct trie_settings *trie = next;
+        acl->tries[i].version = trie->version;
+        acl->tries[i].context = acl_trie_build(trie->version, trie->entries, trie->entry_count);
+        /* malloc would keep the tens of megabytes that the build has freed. */
+        malloc_trim(0);
+        if (!acl->tries[i].context) {
+            destroy(acl);
+            return NULL;
+        }
+        next = trie->entries + trie->entry_count;
+    }
+    acl->verdicts = memcpy(acl->tries + settings->trie_count, next, settings->rule_count + 1);
+    return acl;
+}
+
+/* A receiver ignores what lies past the IP length, so a tiny fragment must not pass for what its padding says. */
+static inline bool is_within_length(const struct headers *found, const uint8_t *header, uint32_t end) {
+    uint32_t length = read16(header + (found->version == 4 ? 2 : 4));
+    /* Segmentation offload and jumbograms leave the length at 0. */
+    if (length == 0)
+        return !found->is_fragment;
+    return end <= found->network + length + (found->version == 4 ? 0 : IPV6_HEADER_BYTES);
+}
+
+/* Returns whether all that a rule could ask about is there. */
+static inline bool read_key(const struct acl *acl, const struct rte_mbuf *packet, const struct headers *found,
+                            struct key *key) {
+    const uint8_t *frame = rte_pktmbuf_mtod(packet, const uint8_t *), *header = frame + found->network;
+    key->kind = acl->settings.kind_by_protocol[found->protocol] | (found->transport ? 0 : LATER_FRAGMENT);
+    if (found->version == 4) {
+        memcpy(key->source, header + 12, 4);
+        memcpy(key->destination, header + 16, 4);
+    } else {
+        memcpy(key->source, header + 8, 16);
+        memcpy(key->destination, header + 24, 16);
+    }
+    if (key->kind >= KINDS_WITH_PORTS) {
+        memset(key->ports, 0, sizeof key->ports);
+        return is_within_length(found, header, found->transport);
+    }
+    if (!headers_have_ports(found, packet))
+        return false;
+    memcpy(key->ports, frame + found->transport, sizeof key->ports);
+    return is_within_length(found, header, found->transport + sizeof key->ports);
+}
+
+/* Tags or labels that fill the first buffer could hide any packet behind them. */
+static inline bool may_hide_ip(const struct rte_mbuf *packet, const struct headers *found) {
+    return packet->nb_segs > 1 && found->network + IPV6_HEADER_BYTES > packet->data_len;
+}
+
+static inline bool decide(const struct acl *acl, const struct stage_burst *burst, size_t packet, uint32_t rule) {
+    counter_add(&burst->worker.counters[rule], 1);
+    return (burst->verdicts[packet] = acl->verdicts[rule]) != ALLOWED;
+}
+
+static bool look_up(const struct acl *acl, const struct stage_burst *burst, uint32_t version, struct lookups *lookups,
+                    const struct key *keys) {
+    /* Each is one less than its rule, so that no match, which is 0, loses to any other. */
+    uint32_t first[STAGE_BURST], found[STAGE_BURST], count = lookups->count;
+    memset(first, 0xff, count * sizeof *first);
+    for (uint32_t trie = 0; count && trie < acl->settings.trie_count; trie++) {
+        if (acl->tries[trie].version != version)
+            continue;
+        rte_acl_classify(acl->tries[trie].context, lookups->keys, found, count, 1);
+        for (uint32_t i = 0; i < count; i++)
+            first[i] = RTE_MIN(first[i], found[i] - 1);
+    }
+    bool dropped = false;
+    for (uint32_t i = 0; i < count; i++)
+        dropped |= decide(acl, burst, (size_t)((const struct key *)lookups->keys[i] - keys), first[i] + 1);
+    return dropped;
+}
+
+static bool process(void *state, const struct stage_burst *burst) {
+    const struct acl *acl = state;
+    struct key keys[STAGE_BURST];
+    struct lookups ipv4, ipv6;
+    ipv4.count = ipv6.count = 0;
+    bool dropped = false;
+    for (uint16_t i = 0; i < burst->count; i++) {
+        const struct rte_mbuf *packet = burst->packets[i];
+        struct headers found = headers_of(packet);
+        if (likely(found.version && !found.is_malformed && read_key(acl, packet, &found, &keys[i]))) {
+            struct lookups *lookups = found.version == 4 ? &ipv4 : &ipv6;
+            lookups->keys[lookups->count++] = (const uint8_t *)&keys[i];
+        } else if (found.version || found.is_malformed || may_hide_ip(packet, &found)) {
+            burst->verdicts[i] = MALFORMED;
+            dropped = true;
+        } else {
+            dropped |= decide(acl, burst, i, 0);
+        }
+    }
+    dropped |= look_up(acl, burst, 4, &ipv4, keys);
+    return look_up(acl, burst, 6, &ipv6, keys) || dropped;
+}
+
+STAGE_KIND(acl) = {.create = create, .destroy = destroy, .process = process};

@@ -1,0 +1,86 @@
+import { hash } from 'node:crypto';
+import type { StageSettings } from '../../../crds/stages.ts';
+import { words, type Lowered, type StageKind } from '../kind.ts';
+import { describeRule, entriesOf, numberKinds, parseRule, type Entry, type Refuse, type Rule } from './entries.ts';
+import { MOST_TRIES, planTries, type Trie } from './tries.ts';
+
+type Settings = StageSettings<'acl'>;
+
+const VERDICTS = { allow: 0, deny: 1 };
+const MOST_ENTRIES = 100_000;
+/** The operator reads every counter's name in each poll of each node. */
+const LONGEST_NAME = 96;
+/** What a context takes beside its trie. It keeps its entries. */
+const TABLE_BYTES = { perTrie: 16_384, perEntry: 200 };
+
+function counterName(rule: Rule): string {
+  const text = describeRule(rule);
+  return text.length <= LONGEST_NAME ? text : `${text.slice(0, LONGEST_NAME - 12)}~${hash('sha256', text).slice(0, 11)}`;
+}
+
+/** struct entry in trie.h. */
+function encodeEntries(entries: Entry[]): Buffer {
+  const bytes = Buffer.alloc(48 * entries.length);
+  const halves = new Uint16Array(bytes.buffer);
+  entries.forEach(({ rule, kinds, source, destination, sourcePorts, destinationPorts }, index) => {
+    halves.set([rule, ...kinds, ...sourcePorts, ...destinationPorts], 24 * index);
+    bytes.set([source.length, destination.length, ...source.address], 48 * index + 14);
+    bytes.set(destination.address, 48 * index + 32);
+  });
+  return bytes;
+}
+
+function findTries(rules: Rule[], kinds: Buffer, refuse: Refuse): Trie[] {
+  const entries: Entry[] = [];
+  for (const [index, rule] of rules.entries()) {
+    if (entries.push(...entriesOf(rule, index + 1, kinds)) <= MOST_ENTRIES) continue;
+    refuse([index], `up to here the rules hold over ${MOST_ENTRIES} pairs of ports: list fewer, or join them into ranges`);
+    return [];
+  }
+  const tries = planTries(entries);
+  const mend = 'narrow their prefixes and port ranges, or share them out among acl stages behind a classify';
+  if (!tries) refuse([], `these overlap in too many ways to fit in ${MOST_TRIES} lookup tables: ${mend}`);
+  return tries ?? [];
+}
+
+function compile(settings: Settings): { lowered: Lowered; refusals: Parameters<Refuse>[] } {
+  const refusals: Parameters<Refuse>[] = [];
+  const refuse: Refuse = (field, message) => refusals.push([['rules', ...field], message]);
+  const rules = settings.rules.map((spec, index) => {
+    if (spec.name === 'default') refuse([index, 'name'], "this names the default's counter: choose another");
+    return parseRule(spec, (field, message) => refuse([index, ...field], message));
+  });
+  const kinds = numberKinds(rules, refuse);
+  const tries = refusals.length > 0 ? [] : findTries(rules, kinds, refuse);
+  const lowered = {
+    settings: Buffer.concat([
+      words(tries.length, rules.length),
+      kinds,
+      ...tries.flatMap(({ version, entries }) => [words(version, entries.length), encodeEntries(entries)]),
+      Buffer.from([VERDICTS[settings.default], ...rules.map(({ action }) => VERDICTS[action])]),
+    ]),
+    summary: `${counted(rules.length, 'rule')} in ${counted(tries.length, 'table')}, then ${settings.default}`,
+    cyclesPerPacket: 20 + 40 * tries.length,
+    dropReasons: ['denied', 'malformed'],
+    counters: ['default', ...rules.map((rule, index) => settings.rules[index]?.name ?? counterName(rule))],
+    tableBytes: tries.reduce(
+      (sum, { size, entries }) => sum + size.bytes + TABLE_BYTES.perTrie + TABLE_BYTES.perEntry * entries.length,
+      0,
+    ),
+  };
+  return { lowered, refusals };
+}
+
+const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+/** The planner lowers a stage many times over for one decision, and thousands of rules take a while. */
+const compiled = new WeakMap<Settings, ReturnType<typeof compile>>();
+
+export default {
+  lower(settings, lowering) {
+    const result = compiled.get(settings) ?? compile(settings);
+    compiled.set(settings, result);
+    for (const [field, message] of result.refusals) lowering.refuse(field, message);
+    return result.lowered;
+  },
+} satisfies StageKind<Settings>;
