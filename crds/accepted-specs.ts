@@ -1,10 +1,25 @@
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { z } from 'zod';
 import { dataplaneSettings } from './event-device.ts';
 import { API_VERSION, resourceName } from './fields.ts';
 import { pipelineSpec } from './pipeline.ts';
+import { MiB } from './units.ts';
 
 /** The ConfigMap key, and so the file name, under which the operator hands accepted specs to agents. */
 export const ACCEPTED_SPECS_KEY = 'specs.json';
+
+/** A ConfigMap holds 1 MiB, of which the rest is kept for the EventDevice. Only JSON that would not fit is packed. */
+export const MAX_SPECS_BYTES = { stored: 900 * 1024, json: 2 * MiB };
+
+export function packSpecs(json: string): string {
+  return Buffer.byteLength(json) <= MAX_SPECS_BYTES.stored ? json : gzipSync(json).toString('base64');
+}
+
+export function unpackSpecs(text: string): string {
+  // gzip's first bytes, in base64.
+  if (!text.startsWith('H4sI')) return text;
+  return String(gunzipSync(Buffer.from(text, 'base64'), { maxOutputLength: 2 * MAX_SPECS_BYTES.json }));
+}
 
 const identity = {
   name: resourceName,

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { exactlyOneOf, localName, priority } from './fields.ts';
 import { balance } from './stages/balance.ts';
+import { acl } from './stages/acl.ts';
 import { classify } from './stages/classify.ts';
 import { decap } from './stages/decap.ts';
 import { filter } from './stages/filter.ts';
@@ -8,6 +9,7 @@ import { flows } from './stages/flows.ts';
 import { meter } from './stages/meter.ts';
 import { mirror } from './stages/mirror.ts';
 import { rewrite } from './stages/rewrite.ts';
+import { route } from './stages/route.ts';
 import { work } from './stages/work.ts';
 
 export const MAX_WORKERS = 32;
@@ -15,6 +17,7 @@ export const MAX_WORKERS = 32;
 /** Each has its two halves in the folder of its name under dataplane/stages. */
 export const stageKinds = {
   balance,
+  acl,
   classify,
   decap,
   filter,
@@ -22,6 +25,7 @@ export const stageKinds = {
   meter,
   mirror,
   rewrite,
+  route,
   work,
 };
 

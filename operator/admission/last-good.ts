@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { ACCEPTED_SPECS_KEY, acceptedSpecs, type AcceptedPipeline } from '../../crds/accepted-specs.ts';
+import { ACCEPTED_SPECS_KEY, acceptedSpecs, unpackSpecs, type AcceptedPipeline } from '../../crds/accepted-specs.ts';
 import type { ConfigMap, Stored } from '../../kube/resources.ts';
 import type { StoredDevice } from '../kinds.ts';
 import { ACCEPTED_ANNOTATION } from '../workload/names.ts';
@@ -15,7 +15,7 @@ const acceptedDevice = z.object({ generation: z.int(), spec: z.unknown() });
 
 function parseJson<Value>(schema: z.ZodType<Value>, text = ''): Value | undefined {
   try {
-    return schema.parse(JSON.parse(text));
+    return schema.parse(JSON.parse(unpackSpecs(text)));
   } catch {
     return undefined;
   }

@@ -19,6 +19,8 @@ export interface Frame extends Link {
   protocol?: 'tcp' | 'udp' | number;
   sourcePort?: number;
   destinationPort?: number;
+  /** Or the hop limit. 64 by default. */
+  ttl?: number;
   tcpFlags?: number;
   /** Each a multiple of four bytes. */
   tcpOptions?: Buffer;
@@ -81,16 +83,16 @@ function segment(spec: Frame, protocol: number, addresses: Buffer) {
 }
 
 function ipv4Packet(spec: Frame, protocol: number, addresses: Buffer, body: Buffer) {
-  const { ipv4Options = Buffer.alloc(0), fragment = { id: 0, offset: 0, more: false } } = spec;
+  const { ipv4Options = Buffer.alloc(0), fragment = { id: 0, offset: 0, more: false }, ttl = 64 } = spec;
   const length = 20 + ipv4Options.length;
   const position = (fragment.more ? 0x2000 : 0) | (fragment.offset >> 3);
-  const fields = words(0x4000 | (length << 6), length + body.length, fragment.id, position, 0x4000 | protocol, 0);
+  const fields = words(0x4000 | (length << 6), length + body.length, fragment.id, position, (ttl << 8) | protocol, 0);
   const header = Buffer.concat([fields, addresses, ipv4Options]);
   header.writeUInt16BE(internetChecksum(header) % 0xffff, 10);
   return Buffer.concat([header, body]);
 }
 
-function ipv6Packet({ extensionHeaders = [], fragment }: Frame, protocol: number, addresses: Buffer, body: Buffer) {
+function ipv6Packet({ extensionHeaders = [], fragment, ttl = 64 }: Frame, protocol: number, addresses: Buffer, body: Buffer) {
   const chain = [...extensionHeaders, ...(fragment ? [protocols.fragment] : []), protocol];
   const headers = chain.slice(1).map((next, index) => {
     if (chain[index] === protocols.ah) return words((next << 8) | 1, 0, 0, 1, 0, 1);
@@ -98,7 +100,7 @@ function ipv6Packet({ extensionHeaders = [], fragment }: Frame, protocol: number
     return words(next << 8, (fragment?.offset ?? 0) | Number(fragment?.more ?? false), 0, fragment?.id ?? 0);
   });
   const rest = Buffer.concat([...headers, body]);
-  return Buffer.concat([words(0x6000, 0, rest.length, (chain[0] << 8) | 64), addresses, rest]);
+  return Buffer.concat([words(0x6000, 0, rest.length, (chain[0] << 8) | ttl), addresses, rest]);
 }
 
 /** An IP frame. It is not padded, so the payload is always its last bytes. */

@@ -1,10 +1,16 @@
 import { hash } from 'node:crypto';
 import type { StageSettings } from '../../../crds/stages.ts';
+import { MiB } from '../../../crds/units.ts';
 import { words, type Lowered, type StageKind } from '../kind.ts';
 import { describeRule, entriesOf, numberKinds, parseRule, type Entry, type Refuse, type Rule } from './entries.ts';
 import { MOST_TRIES, planTries, type Trie } from './tries.ts';
 
 type Settings = StageSettings<'acl'>;
+
+interface Compiled {
+ lowered: Lowered;
+ refusals: Parameters<Refuse>[];
+}
 
 const VERDICTS = { allow: 0, deny: 1 };
 const MOST_ENTRIES = 100_000;
@@ -12,6 +18,9 @@ const MOST_ENTRIES = 100_000;
 const LONGEST_NAME = 96;
 /** What a context takes beside its trie. It keeps its entries. */
 const TABLE_BYTES = { perTrie: 16_384, perEntry: 200 };
+const REMEMBERED_BYTES = 8 * MiB;
+
+const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 function counterName(rule: Rule): string {
   const text = describeRule(rule);
@@ -43,7 +52,7 @@ function findTries(rules: Rule[], kinds: Buffer, refuse: Refuse): Trie[] {
   return tries ?? [];
 }
 
-function compile(settings: Settings): { lowered: Lowered; refusals: Parameters<Refuse>[] } {
+function compile(settings: Settings): Compiled {
   const refusals: Parameters<Refuse>[] = [];
   const refuse: Refuse = (field, message) => refusals.push([['rules', ...field], message]);
   const rules = settings.rules.map((spec, index) => {
@@ -71,16 +80,24 @@ function compile(settings: Settings): { lowered: Lowered; refusals: Parameters<R
   return { lowered, refusals };
 }
 
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+/** The newest results, by the hash of their settings. Thousands of rules take a while, and are lowered again and again. */
+const remembered = new Map<string, Compiled>();
 
-/** The planner lowers a stage many times over for one decision, and thousands of rules take a while. */
-const compiled = new WeakMap<Settings, ReturnType<typeof compile>>();
+function recall(settings: Settings): Compiled {
+  const key = hash('sha256', JSON.stringify(settings));
+  const result = remembered.get(key) ?? compile(settings);
+  remembered.delete(key);
+  let room = REMEMBERED_BYTES;
+  for (const [other, { lowered }] of [...remembered].reverse())
+    if ((room -= lowered.settings.length + LONGEST_NAME * (lowered.counters?.length ?? 0)) < 0) remembered.delete(other);
+  remembered.set(key, result);
+  return result;
+}
 
 export default {
   lower(settings, lowering) {
-    const result = compiled.get(settings) ?? compile(settings);
-    compiled.set(settings, result);
-    for (const [field, message] of result.refusals) lowering.refuse(field, message);
-    return result.lowered;
+    const { lowered, refusals } = recall(settings);
+    for (const [field, message] of refusals) lowering.refuse(field, message);
+    return lowered;
   },
 } satisfies StageKind<Settings>;

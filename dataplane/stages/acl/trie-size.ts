@@ -63,44 +63,52 @@ function boxesOf(entries: Entry[]): Box[] {
   return boxes;
 }
 
-/** The boxes in each of the ranges that their ends cut a byte into. */
-function splitAt(boxes: Box[], at: number): Box[][] {
-  const cuts = new Set([0]);
-  for (const { bounds } of boxes) cuts.add(bounds[at] ?? 0).add(((bounds[at + 1] ?? 0) + 1) & 0xff);
-  if (cuts.size === 1) return [boxes];
-  const starts = [...cuts].sort((one, other) => one - other);
-  const ranges = starts.map((): Box[] => []);
+/** For each value of the byte, which range it is in. */
+const rangeOf = new Uint16Array(257);
+
+/** Cuts a byte at the ends of all boxes. Fills in `rangeOf`, and gives the number of ranges. */
+function cutAt(boxes: Box[], at: number): number {
+  rangeOf.fill(0);
+  for (const { bounds } of boxes) rangeOf[bounds[at] ?? 0] = rangeOf[(bounds[at + 1] ?? 0) + 1] = 1;
+  let last = (rangeOf[0] = 0);
+  for (let value = 1; value < 256; value++) rangeOf[value] = last += rangeOf[value] ?? 0;
+  return last + 1;
+}
+
+/** The distinct sets of boxes that the ranges hold. */
+function shareOut(boxes: Box[], at: number, rangeCount: number): Box[][] {
+  if (rangeCount === 1) return [boxes];
+  const ranges: Box[][] = [];
+  while (ranges.length < rangeCount) ranges.push([]);
   for (const box of boxes) {
-    const high = box.bounds[at + 1] ?? 0;
-    for (let index = starts.indexOf(box.bounds[at] ?? 0); (starts[index] ?? Infinity) <= high; index++)
-      ranges[index]?.push(box);
+    const last = rangeOf[box.bounds[at + 1] ?? 0] ?? 0;
+    for (let range = rangeOf[box.bounds[at] ?? 0] ?? 0; range <= last; range++) ranges[range]?.push(box);
   }
-  return ranges;
+  const seen = new Set<number>();
+  return ranges.filter((range) => {
+    const marks = range.reduce((sum, { mark }) => sum + mark, 0);
+    return range.length > 0 && !seen.has(marks) && seen.add(marks);
+  });
 }
 
 /** Gives nothing if the trie would be over `limit`, and takes no longer to find that out. */
 export function trieSize(entries: Entry[], limit: Pick<TrieSize, 'nodes' | 'steps'>): TrieSize | undefined {
   const size = { nodes: 0, steps: 0, bytes: 0 };
 
+  function grow(nodes: number, steps: number, bytes: number): boolean {
+    size.nodes += nodes;
+    size.steps += steps;
+    size.bytes += bytes;
+    return size.nodes <= limit.nodes && size.steps <= limit.steps;
+  }
+
   function fits(boxes: Box[], at: number): boolean {
     const levels = ((boxes[0]?.bounds.length ?? 0) - at) / 2;
-    if (boxes.length === 1 || levels === 0) {
-      size.nodes += levels + 1;
-      size.steps += levels + boxes.length;
-      size.bytes += levels * 3 * POINTER_BYTES + MATCH_BYTES;
-      return size.nodes <= limit.nodes && size.steps <= limit.steps;
-    }
-    const ranges = splitAt(boxes, at);
-    size.nodes++;
-    size.steps += boxes.length;
-    size.bytes += POINTER_BYTES * (ranges.length > MOST_RANGES ? 256 : ranges.length);
-    const seen = new Set([0]);
-    return ranges.every((range) => {
-      const marks = range.reduce((sum, { mark }) => sum + mark, 0);
-      if (range.length === 0 || seen.has(marks)) return true;
-      seen.add(marks);
-      return fits(range, at + 2);
-    });
+    if (boxes.length === 1) return grow(levels + 1, levels, levels * 3 * POINTER_BYTES + MATCH_BYTES);
+    const rangeCount = cutAt(boxes, at);
+    if (!grow(1, boxes.length, POINTER_BYTES * (rangeCount > MOST_RANGES ? 256 : rangeCount))) return false;
+    if (levels > 1) return shareOut(boxes, at, rangeCount).every((range) => fits(range, at + 2));
+    return grow(rangeCount, 0, rangeCount * MATCH_BYTES);
   }
 
   return entries.length <= limit.nodes && fits(boxesOf(entries), 0) ? size : undefined;

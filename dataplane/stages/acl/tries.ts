@@ -4,9 +4,9 @@ import type { Entry } from './entries.ts';
 import { trieSize, type TrieSize } from './trie-size.ts';
 
 /** While it builds, rte_acl takes about 1.5 kB of malloc's memory for a node. */
-const TRIE_LIMIT = { nodes: 40_000, steps: 400_000 };
+const TRIE_LIMIT = { nodes: 40_000, steps: 1_000_000 };
 /** Each costs a build, and a lookup for every packet of its IP version. */
-export const MOST_TRIES = 24;
+export const MOST_TRIES = 32;
 
 export interface Trie {
   version: IpVersion;
@@ -14,16 +14,14 @@ export interface Trie {
   size: TrieSize;
 }
 
-/** Entries that look at different fields all cross each other, so a trie of both has the product of their sizes. */
-const shapes: ((entry: Entry) => boolean)[] = [
-  (entry) => isNarrow(entry, 'source') && !isNarrow(entry, 'destination'),
-  (entry) => isNarrow(entry, 'source') && isNarrow(entry, 'destination'),
-  (entry) => !isNarrow(entry, 'source') && isNarrow(entry, 'destination'),
-  (entry) => !isNarrow(entry, 'source') && !isNarrow(entry, 'destination'),
-];
-
-function isNarrow(entry: Entry, field: 'source' | 'destination'): boolean {
-  return entry[field].length > (entry[field].version === 4 ? 8 : 32);
+/**
+ * Entries that look at different fields all cross each other, so a trie of both has the product of their sizes. Shapes
+ * with near numbers cross least.
+ */
+function shapeOf({ source, destination, sourcePorts: [low, high] }: Entry): number {
+  const hasDestination = Number(destination.length > 0);
+  const addresses = source.length > 0 ? hasDestination : 3 - hasDestination;
+  return 8 * source.version + 2 * addresses + Number(high - low < 0xffff);
 }
 
 /** Neighbours share the nodes near the root. */
@@ -31,7 +29,9 @@ function compareEntries(one: Entry, other: Entry): number {
   return (
     one.kinds[0] - other.kinds[0] ||
     comparePrefixes(one.source, other.source) ||
-    comparePrefixes(one.destination, other.destination)
+    comparePrefixes(one.destination, other.destination) ||
+ one.sourcePorts[0] - other.sourcePorts[0] ||
+ one.destinationPorts[0] - other.destinationPorts[0]
   );
 }
 
@@ -46,19 +46,17 @@ export function planTries(all: Entry[]): Trie[] | undefined {
     return size !== undefined;
   }
 
-  function place(version: IpVersion, entries: Entry[]): boolean {
+  function place(entries: Entry[]): boolean {
+ const version = entries[0]?.source.version ?? 4;
     const size = trieSize(entries, TRIE_LIMIT);
     const half = entries.length >> 1;
-    if (!size) return place(version, entries.slice(0, half)) && place(version, entries.slice(half));
+    if (!size) return place(entries.slice(0, half)) && place(entries.slice(half));
     const last = tries.at(-1);
     const mayJoin = last?.version === version && last.size.nodes + size.nodes <= TRIE_LIMIT.nodes;
     return (mayJoin && join(last, entries)) || tries.push({ version, entries, size }) <= MOST_TRIES;
   }
 
-  for (const version of [4, 6] as const)
-    for (const hasShape of shapes) {
-      const entries = all.filter((entry) => entry.source.version === version && hasShape(entry));
-      if (entries.length > 0 && !place(version, entries.sort(compareEntries))) return undefined;
-    }
+  for (const shape of [...new Set(all.map(shapeOf))].sort((one, other) => one - other))
+    if (!place(all.filter((entry) => shapeOf(entry) === shape).sort(compareEntries))) return undefined;
   return tries;
 }

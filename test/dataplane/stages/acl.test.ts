@@ -1,0 +1,138 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { etherTypes, ethernetFrame, frame, protocols, type Frame } from '../../support/frames.ts';
+import { encodePcap, type PcapRecord } from '../../support/pcap.ts';
+import { throughStages } from '../../support/stage-run.ts';
+import { arpFrame, damagedFrames, randomFrameSpecs, realEthernetRecords } from '../../support/stage-traffic.ts';
+import { tcpdumpSelects } from '../../support/tcpdump.ts';
+
+const device = { tableMemory: '16Mi' };
+/** Bare frames are stamped with their places. */
+const placesOf = (records: PcapRecord[]) => records.map(({ nanoseconds }) => nanoseconds / 1000).sort((a, b) => a - b);
+
+function randomRules(count: number) {
+  const some = <Value>(...values: Value[]) => fc.option(fc.constantFrom(...values), { nil: undefined, freq: 3 });
+  const ports = some([53], [80, 443], ['0-1023'], [22, '8995-9005'], ['1024-65535'], ['255-256', '30000-50001']);
+  const rule = (...prefixes: string[]) =>
+    fc.record({
+      action: fc.constantFrom('allow', 'deny'),
+      source: fc.constantFrom(...prefixes),
+      destination: some(...prefixes),
+      protocol: some('tcp', 'udp'),
+      sourcePorts: fc.oneof(ports, fc.constant(undefined)),
+      destinationPorts: ports,
+    });
+  const anyRule = fc.oneof(
+    rule('10.0.0.0/15', '10.1.4.0/22', '192.0.2.0/24', '192.0.3.4/30', '198.51.1.1', '192.168.0.0/16'),
+    rule('2001:db8:4::/46', 'fd00:1:2::/64', 'fd00:1:3::4/126', '2001:db8:1::1', 'fe80::/10'),
+  );
+  return fc.sample(fc.noBias(anyRule), { numRuns: count, seed: Number(process.env.EVPIPE_SEED ?? 1) });
+}
+
+const LATER_FRAGMENT = '((ip and ip[6:2] & 0x1fff != 0) or (ip6 and ip6[6] = 44 and ip6[42:2] & 0xfff8 != 0))';
+
+function expressionOf({ source, destination, protocol, sourcePorts, destinationPorts, laterFragments }) {
+  const anyOf = (end: string, ports?: (string | number)[]) =>
+    ports && `(${ports.map((port) => `${end} ${typeof port === 'number' ? 'port' : 'portrange'} ${port}`).join(' or ')})`;
+  const terms = [
+    '(ip or ip6)',
+    source && `src net ${source}`,
+    destination && `dst net ${destination}`,
+    typeof protocol === 'number' ? `proto ${protocol}` : protocol,
+    anyOf('src', sourcePorts),
+    anyOf('dst', destinationPorts),
+    laterFragments !== undefined && `${laterFragments ? '' : 'not '}${LATER_FRAGMENT}`,
+  ];
+  return terms.filter(Boolean).join(' and ');
+}
+
+/** tcpdump does not look past tags and extension headers, so it judges a twin that has none. */
+function plainTwin(spec: Frame) {
+  const fragment = spec.fragment?.offset ? spec.fragment : undefined;
+  return frame({ ...spec, vlans: [], extensionHeaders: [], fragment });
+}
+
+function untagged(bytes: Buffer) {
+  const isTagged = [etherTypes.vlan, etherTypes.qinq].includes(bytes.readUInt16BE(12));
+  return isTagged ? untagged(Buffer.concat([bytes.subarray(0, 12), bytes.subarray(16)])) : bytes;
+}
+
+function realFrames() {
+  const all = realEthernetRecords().map(({ bytes }) => bytes);
+  const judgeable = 'not (ip6 and (ip6[6] = 0 or ip6[6] = 43 or ip6[6] = 44 or ip6[6] = 60)) and not mpls';
+  return placesOf(tcpdumpSelects(encodePcap(all.map(untagged)), judgeable)).map((place) => all[place]);
+}
+
+test('the first rule that tcpdump says a frame matches decides, and counts it', async () => {
+  const specs = randomFrameSpecs(4000);
+  const others = [arpFrame, ...realFrames()];
+  const twins = encodePcap([...specs.map(plainTwin), ...others.map(untagged)], { snapLength: 128 });
+  const rules = [
+    { action: 'deny', protocol: 'udp', laterFragments: true },
+    ...randomRules(30),
+    { action: 'deny', protocol: 253, laterFragments: false },
+    { action: 'allow', protocol: 'icmp', source: '0.0.0.0/0' },
+    { action: 'deny', destinationPorts: [53] },
+    { action: 'deny', protocol: 'tcp' },
+  ].map((rule, index) => ({ ...rule, name: `r${index}` }));
+  const { records, counts } = await throughStages(
+    [...specs.map(frame), ...others],
+    [{ name: 'wall', acl: { default: 'allow', rules } }],
+    { device: { ...device, workers: 2 } },
+  );
+
+  const winners = Array.from([...specs, ...others], () => ({ name: 'default', action: 'allow' }));
+  for (const rule of rules.toReversed())
+    for (const place of placesOf(tcpdumpSelects(twins, expressionOf(rule as never)))) winners[place] = rule;
+  const hits = {};
+  for (const { name } of winners) hits[name] = (hits[name] ?? 0) + 1;
+  const allowed = winners.flatMap(({ action }, place) => (action === 'allow' ? [place] : []));
+  expect(Object.keys(hits).length).toBeGreaterThan(15);
+  expect(counts.dropped).toEqual({ 'wall/denied': winners.length - allowed.length });
+  expect(counts.stages.wall.counters).toEqual(hits);
+  expect(placesOf(records.out)).toEqual(allowed);
+});
+
+test('no way of cutting or wrapping a packet takes it past a rule', async () => {
+  const [ipv4, ipv6] = ['198.51.100.1', '2001:db8::2'].map((destination) => (spec: Frame = {}) =>
+    frame({ destination, protocol: 'tcp', destinationPort: 22, ...spec }),
+  );
+  const fragment = { id: 1, offset: 0, more: true };
+  const withLength = (bytes: Buffer, at: number, length: number) => (bytes.writeUInt16BE(length, at), bytes);
+  const denied = [
+    ...[ipv4, ipv6].flatMap((ip) => [ip({ vlans: [1, 2, 3] }), ip({ mplsLabels: [16, 17] }), ip({ fragment })]),
+    ipv4({ ipv4Options: Buffer.alloc(40, 1), payload: Buffer.alloc(5000) }),
+    ipv6({ extensionHeaders: [protocols.hopByHop, protocols.routing, protocols.ah, protocols.options], fragment }),
+    // Segmentation offload leaves the length out.
+    withLength(ipv4(), 16, 0),
+  ];
+  const malformed = [
+    ipv4({ fragment }).subarray(0, 14 + 20 + 3),
+    ipv4().subarray(0, 14 + 19),
+    // The ports are in the padding, where the receiver does not look.
+    withLength(ipv4({ fragment, destinationPort: 80 }), 16, 20),
+    withLength(ipv6({ fragment, destinationPort: 80 }), 18, 8),
+    ipv4({ destinationPort: 80 }).fill(0x44, 14, 15),
+    ipv6({ extensionHeaders: [protocols.options] }).subarray(0, 14 + 40 + 4),
+    ipv6({ extensionHeaders: Array(300).fill(protocols.options) }),
+    ipv4({ vlans: Array(600).fill(7) }),
+  ];
+  const allowed = [
+    ...[ipv4, ipv6].flatMap((ip) => [ip({ destinationPort: 80 }), ip({ fragment: { ...fragment, offset: 1480 } })]),
+    ethernetFrame(0x88b5, Buffer.alloc(5000)),
+    Buffer.alloc(5),
+  ];
+  // What is left of these is either still to port 22, or has no ports, or is damaged where it says what it is.
+  const damaged = damagedFrames([ipv4({ vlans: [5] }), ipv6({ extensionHeaders: [protocols.options] })]);
+  const stages = [{ name: 'wall', acl: { default: 'allow', rules: [{ action: 'deny', destinationPorts: [22] }] } }];
+  const [crafted, fuzzed] = await Promise.all([
+    throughStages([...allowed, ...denied, ...malformed], stages, { device }),
+    throughStages(damaged, stages, { device }),
+  ]);
+
+  expect(placesOf(crafted.records.out)).toEqual([...allowed.keys()]);
+  expect(crafted.counts.dropped).toEqual({ 'wall/denied': denied.length, 'wall/malformed': malformed.length });
+  const toSsh = '(ip6 and ip6[6] = 60 and ip6[40:2] = 0x600 and ip6[50:2] = 22) or (vlan and dst port 22)';
+  expect(tcpdumpSelects(fuzzed.input, toSsh).length).toBeGreaterThan(100);
+  expect(tcpdumpSelects(fuzzed.paths.out, toSsh)).toEqual([]);
+});

@@ -1,0 +1,132 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { firewall, internetRoutes, seededRandom } from '../../../bench/packets/rule-sets.ts';
+import { MiB } from '../../../crds/units.ts';
+import { scratchFolder } from '../../support/evpipe.ts';
+import { frame } from '../../support/frames.ts';
+import { framePipe, startDataplane } from '../../support/live-dataplane.ts';
+import { writePcap } from '../../support/pcap.ts';
+import { throughStages } from '../../support/stage-run.ts';
+
+const { rules, flows } = firewall(10_000);
+const through = (...stages: object[]) => ({ p: { ingress: [{ interface: 'in' }], stages, egress: { interface: 'out' } } });
+const deviceReading = (pcap: object, tableMemory: string) => ({
+  tableMemory,
+  interfaces: [
+    { name: 'in', pcap },
+    { name: 'out', discard: {} },
+  ],
+});
+
+function routing(prefixes: string[]) {
+  const nextHops = [{ name: 'gateway', interface: 'out', mac: '02:00:00:00:00:fe' }];
+  return { name: 'fwd', route: { nextHops, routes: ['0.0.0.0/0', ...prefixes].map((prefix) => ({ prefix, via: 'gateway' })) } };
+}
+
+const toNumber = (address: string) => address.split('.').reduce((sum, byte) => 256 * sum + Number(byte), 0);
+
+function spanOf(prefix = '0.0.0.0/0') {
+  const [address, length = '32'] = prefix.split('/');
+  const [start, size] = [toNumber(address), 2 ** (32 - Number(length))];
+  return (number: number) => number >= start && number < start + size;
+}
+
+test('evpipe run takes 10,000 rules and routes with the default tableMemory, and the first match in any table wins', async () => {
+  // Each of the last 100 rules gets a broader rival in another table, half of them ahead of it.
+  const rivals = flows.slice(-100).map(({ source }) => ({ action: 'deny', source }));
+  const all = [...rivals.slice(0, 50), ...rules.slice(100), ...rivals.slice(50)].map((rule, index) => ({
+    ...rule,
+    name: `r${index}`,
+  })) as typeof rules;
+  const sample = flows.filter((_, index) => index % 100 === 7 || index >= 9900);
+  const stages = [{ name: 'wall', acl: { rules: all } }, routing(internetRoutes(10_000).prefixes)];
+  const { counts } = await throughStages(sample.map(frame), stages);
+
+  const spans = all.map(({ source, destination }) => [spanOf(source), spanOf(destination)]);
+  const hits = {};
+  for (const flow of sample) {
+    const [source, destination] = [flow.source, flow.destination].map(toNumber);
+    const { name = 'default' } =
+      all.find(
+        ({ protocol = flow.protocol, destinationPorts = [flow.destinationPort] }, index) =>
+          protocol === flow.protocol &&
+          (destinationPorts.includes(flow.destinationPort) || (flow.destinationPort === 8080 && destinationPorts.includes('8000-8999'))) &&
+          spans[index][0](source) &&
+          spans[index][1](destination),
+      ) ?? {};
+    hits[name] = (hits[name] ?? 0) + 1;
+  }
+  expect(Object.keys(hits).length).toBeGreaterThan(190);
+  expect(counts.stages.wall.counters).toEqual(hits);
+});
+
+test('10,000 rules and routes are swapped with no pause, no loss and little memory', async () => {
+  const read = writePcap(join(scratchFolder(), 'flows.pcap'), flows.filter((_, index) => index % 10 === 5).map(frame));
+  const random = seededRandom(1);
+  const range = () => [random(30_000), 30_000 + random(30_000)].join('-');
+  const tangled = rules.slice(0, 300).map((rule) => ({ ...rule, source: undefined, sourcePorts: [range()] }));
+  const allowing = (some: object[]) => ({ default: 'allow', rules: some.map((rule) => ({ ...rule, action: 'allow' })) });
+  const version = (some: object[], prefixes: string[]) => through({ name: 'wall', acl: allowing(some) }, routing(prefixes));
+  const dataplane = await startDataplane(deviceReading({ read, loop: true }, '128Mi'), version([], []));
+  const megabytes = (field: string) =>
+    (1024 * parseInt(readFileSync(`/proc/${dataplane.pid}/status`, 'utf8').split(`${field}:`)[1])) / MiB;
+  writeFileSync(`/proc/${dataplane.pid}/clear_refs`, '5');
+  const residentBefore = megabytes('VmRSS');
+
+  const before = await dataplane.report();
+  await dataplane.apply(version([...tangled, ...rules.slice(300)], internetRoutes(10_000).prefixes));
+  const during = await dataplane.report();
+  await dataplane.apply(version(rules.slice(0, 10), []));
+  await dataplane.stop();
+
+  const { changes, report } = await dataplane.status();
+  expect(changes).toEqual({ settings: 2, graph: 0, failed: 0, pausedSeconds: 0 });
+  expect(during.pipelines.p.transmitted - before.pipelines.p.transmitted).toBeGreaterThan(100_000);
+  expect(report.pipelines.p).toMatchObject({ transmitted: report.pipelines.p.received, dropped: {} });
+  // The tables themselves are 50 of these.
+  expect(megabytes('VmHWM') - residentBefore).toBeLessThan(200);
+});
+
+test('hits follow a rule across edits, and tables that do not fit leave the old ones running', async () => {
+  const pipe = framePipe();
+  const web = { action: 'allow', source: '192.0.2.0/24', protocol: 'tcp', destinationPorts: [80, '8000-8999'] };
+  const dns = { name: 'dns', action: 'allow', destinationPorts: [53] };
+  const frames = [{ protocol: 'tcp', destinationPort: 80 } as const, { destinationPort: 53 }, {}].map(frame);
+  /** Over 32Mi, of which the device has room for three. */
+  const router = (count: number) => routing(internetRoutes(count).prefixes);
+  const version = (some: object[], count = 20, rest = [router(count)]) => ({
+    other: { ingress: [{ interface: 'in', match: 'arp' }], stages: [router(count)] },
+    ...through({ name: 'wall', acl: { rules: some } }, ...rest),
+  });
+  const dataplane = await startDataplane(deviceReading({ read: pipe.path }, '100Mi'), version([web, dns]));
+  async function expectRound(round: number) {
+    pipe.send(frames);
+    await expect
+      .poll(async () => (await dataplane.report()).pipelines.p)
+      .toMatchObject({
+        transmitted: 2 * round,
+        dropped: { 'wall/denied': round },
+        stages: {
+          wall: { counters: { 'allow tcp from 192.0.2.0/24 to port 80,8000-8999': round, dns: round, default: round } },
+        },
+      });
+  }
+  await expectRound(1);
+  const edited = [{ action: 'deny', protocol: 'gre' }, { ...dns, protocol: 'udp' }, { ...web, protocol: 6 }];
+  await dataplane.apply(version(edited));
+  await expectRound(2);
+
+  // The planner passes both, since it counts on one large table being replaced at a time.
+  await expect(dataplane.apply(version([], 21))).rejects.toThrow(
+    'Pipeline "p", stage "fwd": there is too little table memory for these routes: raise',
+  );
+  await expectRound(3);
+  await expect(dataplane.apply(version(rules, 21, []))).rejects.toThrow(
+    'Pipeline "p", stage "wall": there is too little table memory for these rules: raise',
+  );
+  await expectRound(4);
+  // This needs all that the failed builds took.
+  await dataplane.apply({ ...version(edited), other: version([], 21).other });
+  await expectRound(5);
+});
