@@ -1,0 +1,134 @@
+#include "cipher.h"
+#include "../../native/cache_lines.h"
+#include "../../native/dpdk_log.h"
+#include "../../native/error.h"
+#include "../../native/tables.h"
+#include "flat_packet.h"
+#include <rte_bus_vdev.h>
+#include <rte_cryptodev.h>
+#include <rte_errno.h>
+
+#define DRIVER "crypto_openssl"
+/* rte_ipsec writes GCM's block counter behind the nonce. */
+#define OPERATION_BYTES RTE_CACHE_LINE_ROUNDUP(NONCE_OFFSET + SALT_BYTES + IV_BYTES + sizeof(uint32_t))
+
+/* A worker's. Nothing stays in it from one burst to the next. */
+struct bench {
+    struct spare_buffer spare;
+    uint8_t operations[STAGE_BURST][OPERATION_BYTES] __rte_cache_aligned;
+};
+
+static uint8_t device_id;
+/* NULL until the device runs, which it then does for the life of the process. */
+static struct bench *benches;
+
+static int start_queues(uint32_t workers, int socket) {
+    struct rte_cryptodev_config config = {.socket_id = socket, .nb_queue_pairs = (uint16_t)workers};
+    struct rte_cryptodev_qp_conf queue = {.nb_descriptors = 2 * STAGE_BURST};
+    int result = rte_cryptodev_configure(device_id, &config);
+    for (uint16_t worker = 0; result == 0 && worker < workers; worker++)
+        result = rte_cryptodev_queue_pair_setup(device_id, worker, &queue, socket);
+    return result == 0 ? rte_cryptodev_start(device_id) : result;
+}
+
+static int start_device(uint32_t workers, int socket) {
+    char arguments[32];
+    snprintf(arguments, sizeof arguments, "max_nb_queue_pairs=%u", workers);
+    if (rte_cryptodev_driver_id_get(DRIVER) < 0)
+        return fail("DPDK's OpenSSL crypto driver is missing: install the package librte-crypto-openssl");
+    int result = rte_cryptodev_get_dev_id(DRIVER) < 0 ? rte_vdev_init(DRIVER, arguments) : 0;
+    if (result < 0)
+        return fail_in_dpdk(result, "cannot make the crypto device");
+    device_id = (uint8_t)rte_cryptodev_get_dev_id(DRIVER);
+    if (start_queues(workers, socket) < 0)
+        return tables_full("the crypto device's queues");
+    if (!(benches = allocate_lines(workers * sizeof *benches)))
+        return fail("there is no memory for crypto operations");
+    for (uint32_t worker = 0; worker < workers; worker++)
+        spare_buffer_init(&benches[worker].spare);
+    return 0;
+}
+
+struct rte_mempool *cipher_pool_create(uint32_t workers, uint32_t count) {
+    static unsigned serial;
+    int socket = tables_socket();
+    if (socket < 0 || (!benches && start_device(workers, socket) < 0))
+        return NULL;
+    char name[RTE_MEMPOOL_NAMESIZE];
+    snprintf(name, sizeof name, "ciphers%u", serial++);
+    uint32_t bytes = rte_cryptodev_sym_get_private_session_size(device_id);
+    struct rte_mempool *pool = rte_cryptodev_sym_session_pool_create(name, count, bytes, 0, 0, socket);
+    if (!pool)
+        tables_full("the ciphers");
+    return pool;
+}
+
+struct rte_crypto_sym_xform cipher_transform(const struct key *key, bool encrypts) {
+    return (struct rte_crypto_sym_xform){
+        .type = RTE_CRYPTO_SYM_XFORM_AEAD,
+        .aead = {.op = encrypts ? RTE_CRYPTO_AEAD_OP_ENCRYPT : RTE_CRYPTO_AEAD_OP_DECRYPT,
+                 .algo = RTE_CRYPTO_AEAD_AES_GCM,
+                 .key = {.data = key->bytes, .length = (uint16_t)(key->length - SALT_BYTES)},
+                 .iv = {.offset = NONCE_OFFSET, .length = SALT_BYTES + IV_BYTES},
+                 .digest_length = ICV_BYTES,
+                 .aad_length = sizeof(struct rte_esp_hdr)},
+    };
+}
+
+void *cipher_create(struct rte_mempool *pool, struct rte_crypto_sym_xform *transform) {
+    void *cipher = rte_cryptodev_sym_session_create(device_id, transform, pool);
+    if (!cipher)
+        fail_in_dpdk(rte_errno, "cannot set up AES-GCM");
+    return cipher;
+}
+
+void cipher_destroy(void *cipher) {
+    if (cipher)
+        rte_cryptodev_sym_session_free(device_id, cipher);
+}
+
+struct rte_mbuf *cipher_spare_buffer(uint32_t worker) {
+    return &benches[worker].spare.mbuf;
+}
+
+/* This driver does the work as it takes an operation. It stops at one that fails, and does not give that one back. */
+static void run_operations(uint16_t queue, struct rte_crypto_op **operations, uint16_t count) {
+    struct rte_crypto_op *done[STAGE_BURST];
+    for (uint16_t at = 0; at < count; at++)
+        at += rte_cryptodev_enqueue_burst(device_id, queue, operations + at, count - at);
+    rte_cryptodev_dequeue_burst(device_id, queue, done, count);
+}
+
+static enum esp_drop outcome_of(const struct rte_crypto_op *operation) {
+    if (likely(operation->status == RTE_CRYPTO_OP_STATUS_SUCCESS))
+        return PASSED;
+    return operation->status == RTE_CRYPTO_OP_STATUS_AUTH_FAILED ? NOT_AUTHENTIC : CRYPTO_FAILED;
+}
+
+/* At once, since the next packet may need the spare buffer too. */
+static enum esp_drop run_on_copy(uint16_t queue, struct rte_crypto_op *operation, struct rte_mbuf *packet) {
+    run_operations(queue, &operation, 1);
+    return packet_unflatten(packet, operation->sym->m_src) ? outcome_of(operation) : NO_BUFFERS;
+}
+
+bool cipher_run(struct esp *esp, const struct stage_burst *burst, esp_prepare *prepare) {
+    uint16_t queue = (uint16_t)burst->worker.index, count = 0;
+    struct bench *bench = &benches[queue];
+    struct rte_crypto_op *operations[STAGE_BURST];
+    uint8_t *verdicts[STAGE_BURST], any = 0;
+    for (uint16_t i = 0; i < burst->count; i++) {
+        struct rte_crypto_op *operation = (struct rte_crypto_op *)bench->operations[count];
+        enum esp_drop verdict = prepare(esp, burst->packets[i], &bench->spare.mbuf, operation);
+        if (verdict == PASSED && operation->sym->m_src != burst->packets[i]) {
+            verdict = run_on_copy(queue, operation, burst->packets[i]);
+        } else if (verdict == PASSED) {
+            operations[count] = operation;
+            verdicts[count++] = &burst->verdicts[i];
+        }
+        any |= burst->verdicts[i] = verdict;
+    }
+    run_operations(queue, operations, count);
+    for (uint16_t i = 0; i < count; i++)
+        any |= *verdicts[i] = outcome_of(operations[i]);
+    return any;
+}

@@ -1,0 +1,171 @@
+/* Sets up the stage's associations, and hands its bursts to encrypt.c or decrypt.c. */
+#include "../../native/cache_lines.h"
+#include "../../native/error.h"
+#include "cipher.h"
+#include <arpa/inet.h>
+#include <sys/random.h>
+
+#define OUTER_HOP_LIMIT 64
+
+static bool encrypts(const struct esp *esp) {
+    return esp->settings.outer_version != 0;
+}
+
+/* An edit drains the graph, so the two stages that share a history never run at once. */
+static struct history *find_history(const struct esp *previous, bool to_encrypt, uint32_t spi, const struct key *key) {
+    for (uint32_t i = 0; previous && encrypts(previous) == to_encrypt && i < previous->settings.association_count; i++) {
+        struct history *history = previous->associations[i].history;
+        if (previous->settings.spis[i] == spi && memcmp(&history->key, key, sizeof *key) == 0)
+            return history;
+    }
+    return NULL;
+}
+
+/* Other nodes and earlier runs have the same key and nothing to agree by, so IVs count on from a random one. */
+static struct history *start_history(const struct key *key) {
+    struct history *history = allocate_lines(sizeof *history);
+    if (!history || getrandom(&history->next_iv, sizeof history->next_iv, 0) != sizeof history->next_iv) {
+        fail("cannot start a security association: %m");
+        free(history);
+        return NULL;
+    }
+    history->key = *key;
+    return history;
+}
+
+/* rte_ipsec fills in the length, DSCP and ECN. Routers may fragment it, since nothing here would heed their ICMP. */
+static bool write_outer_header(const struct esp_settings *settings, uint8_t header[IPV6_HEADER_BYTES]) {
+    if (settings->outer_version == 4) {
+        header[0] = RTE_IPV4_VHL_DEF;
+        header[8] = OUTER_HOP_LIMIT;
+        header[9] = IPPROTO_ESP;
+        return inet_pton(AF_INET, settings->source, header + 12) && inet_pton(AF_INET, settings->destination, header + 16);
+    }
+    header[0] = 6 << 4;
+    header[6] = IPPROTO_ESP;
+    header[7] = OUTER_HOP_LIMIT;
+    return inet_pton(AF_INET6, settings->source, header + 8) && inet_pton(AF_INET6, settings->destination, header + 24);
+}
+
+static int open_session(struct rte_ipsec_session *session, void *cipher, const struct rte_ipsec_sa_prm *parameters) {
+    int bytes = rte_ipsec_sa_size(parameters);
+    *session = (struct rte_ipsec_session){.type = RTE_SECURITY_ACTION_TYPE_NONE, .crypto.ses = cipher};
+    if (bytes < 0 || !(session->sa = allocate_lines((size_t)bytes)) ||
+        rte_ipsec_sa_init(session->sa, parameters, (uint32_t)bytes) < 0 || rte_ipsec_session_prepare(session) < 0)
+        return fail("rte_ipsec cannot set up SPI 0x%08x", parameters->ipsec_xform.spi);
+    return 0;
+}
+
+static int open_sessions(struct esp *esp, struct association *association, uint32_t spi) {
+    const struct key *key = &association->history->key;
+    uint8_t header[IPV6_HEADER_BYTES] = {0};
+    if (encrypts(esp) && !write_outer_header(&esp->settings, header))
+        return fail("the tunnel's ends are no IPv%u addresses", esp->settings.outer_version);
+    struct rte_crypto_sym_xform transform = cipher_transform(key, encrypts(esp));
+    if (!(association->cipher = cipher_create(esp->ciphers, &transform)))
+        return -1;
+
+    struct rte_ipsec_sa_prm parameters = {
+        .ipsec_xform = {.spi = spi,
+                        .options = {.ecn = 1, .copy_dscp = 1},
+                        .direction = encrypts(esp) ? RTE_SECURITY_IPSEC_SA_DIR_EGRESS : RTE_SECURITY_IPSEC_SA_DIR_INGRESS,
+                        .proto = RTE_SECURITY_IPSEC_SA_PROTO_ESP,
+                        .mode = RTE_SECURITY_IPSEC_SA_MODE_TUNNEL},
+        .crypto_xform = &transform,
+        .tun.hdr = header,
+    };
+    memcpy(&parameters.ipsec_xform.salt, key->bytes + key->length - SALT_BYTES, SALT_BYTES);
+    for (int outer = 0; outer < 2; outer++) {
+        if (encrypts(esp) && outer != (esp->settings.outer_version == 6))
+            continue;
+        parameters.ipsec_xform.tunnel.type = outer ? RTE_SECURITY_IPSEC_TUNNEL_IPV6 : RTE_SECURITY_IPSEC_TUNNEL_IPV4;
+        parameters.tun.hdr_len = outer ? IPV6_HEADER_BYTES : IPV4_HEADER_BYTES;
+        for (int inner = 0; inner < 2; inner++) {
+            parameters.tun.next_proto = inner ? IPPROTO_IPV6 : IPPROTO_IPIP;
+            if (open_session(&association->sessions[outer][inner], association->cipher, &parameters) < 0)
+                return -1;
+        }
+    }
+    return 0;
+}
+
+static int open_associations(struct esp *esp, const struct stage_setup *setup) {
+    const struct key *keys = RTE_PTR_ADD(setup->settings, sizeof esp->settings);
+    if (!(esp->ciphers = cipher_pool_create(setup->workers, esp->settings.association_count)))
+        return -1;
+    for (uint32_t i = 0; i < esp->settings.association_count; i++) {
+        uint32_t spi = esp->settings.spis[i];
+        struct history *history = find_history(setup->previous, encrypts(esp), spi, &keys[i]);
+        if (!history && !(history = start_history(&keys[i])))
+            return -1;
+        history->owners++;
+        esp->associations[i].history = history;
+        if (open_sessions(esp, &esp->associations[i], spi) < 0)
+            return -1;
+    }
+    return 0;
+}
+
+static void close_association(struct association *association) {
+    for (int i = 0; i < 4; i++)
+        free(association->sessions[i / 2][i % 2].sa);
+    cipher_destroy(association->cipher);
+    if (association->history && --association->history->owners == 0) {
+        explicit_bzero(association->history, sizeof *association->history);
+        free(association->history);
+    }
+}
+
+static void destroy(void *state) {
+    struct esp *esp = state;
+    for (uint32_t i = 0; i < esp->settings.association_count; i++)
+        close_association(&esp->associations[i]);
+    rte_mempool_free(esp->ciphers);
+    free(esp);
+}
+
+static void *create(const struct stage_setup *setup) {
+    struct esp *esp = allocate_lines(sizeof *esp);
+    if (!esp) {
+        fail("there is no memory for an esp stage");
+        return NULL;
+    }
+    memcpy(&esp->settings, setup->settings, sizeof esp->settings);
+    if (open_associations(esp, setup) == 0)
+        return esp;
+    destroy(esp);
+    return NULL;
+}
+
+static bool process(void *state, const struct stage_burst *burst) {
+    return cipher_run(state, burst, encrypts(state) ? encrypt_prepare : decrypt_prepare);
+}
+
+static bool complete(void *state, const struct stage_burst *burst) {
+    esp_finish *finish = encrypts(state) ? encrypt_finish : decrypt_finish;
+    struct rte_mbuf *spare = cipher_spare_buffer(burst->worker.index);
+    uint8_t any = 0;
+    for (uint16_t i = 0; i < burst->count; i++)
+        any |= burst->verdicts[i] = finish(state, burst->packets[i], spare, burst->worker.counters);
+    return any;
+}
+
+/* Writes the highest sequence number that an association has sent or received. */
+static int control(void *state, uint32_t association, void *data, size_t bytes) {
+    const struct esp *esp = state;
+    uint32_t highest;
+    if (association >= esp->settings.association_count || bytes != sizeof highest)
+        return fail("an esp stage takes no such request");
+    const struct history *history = esp->associations[association].history;
+    highest = (uint32_t)counter_read(encrypts(esp) ? &history->last_sent : &history->received.highest);
+    memcpy(data, &highest, sizeof highest);
+    return 0;
+}
+
+STAGE_KIND(esp) = {
+    .create = create,
+    .destroy = destroy,
+    .process = process,
+    .complete = complete,
+    .control = control,
+};

@@ -1,0 +1,93 @@
+import { isIP } from 'node:net';
+import type { StageSettings } from '../../../crds/stages.ts';
+import { LAST_SEQUENCE_NUMBER, MAX_ASSOCIATIONS } from '../../../crds/stages/esp.ts';
+import { words, type Lowering, type StageKind } from '../kind.ts';
+import { readKey } from './keys.ts';
+
+type Settings = StageSettings<'esp'>;
+type Association = NonNullable<Settings['decrypt']>['associations'][number];
+
+/** enum esp_drop in esp.h. */
+const DROPS = {
+  both: ['malformed', 'truncated', 'tooLong', 'noBuffers', 'cryptoFailed'],
+  encrypt: ['notIp', 'unsegmented', 'sequenceExhausted'],
+  decrypt: ['notEsp', 'fragment', 'unknownSpi', 'notAuthentic', 'replayed', 'tooOld', 'dummy'],
+};
+const ADDRESS_TEXT_BYTES = 48;
+const WARN_FROM_SEQUENCE_NUMBER = 0.75 * LAST_SEQUENCE_NUMBER;
+
+function associationsOf({ encrypt, decrypt }: Settings): Association[] {
+  return encrypt ? [encrypt] : (decrypt?.associations ?? []);
+}
+
+/** As tcpdump and `ip xfrm` show it. */
+function spiText(spi: number): string {
+  return `0x${spi.toString(16).padStart(8, '0')}`;
+}
+
+function checkAssociations(settings: Settings, lowering: Lowering): void {
+  const { name: device, secrets } = lowering.device;
+  associationsOf(settings).forEach(({ spi, secretKeyRef: { name } }, index, all) => {
+    const field = settings.encrypt ? ['encrypt'] : ['decrypt', 'associations', index];
+    if (all.findIndex((other) => other.spi === spi) < index)
+      lowering.refuse([...field, 'spi'], `${spiText(spi)} is in this list twice: give each entry its own spi`);
+    if (secrets.includes(name)) return;
+    const others = secrets.length > 0 ? `, or use ${secrets.join(' or ')}` : '';
+    const message = `EventDevice "${device}" does not declare Secret "${name}": add it to its spec.secrets${others}`;
+    lowering.refuse([...field, 'secretKeyRef', 'name'], message, 'UnknownReference');
+  });
+}
+
+function checkEnds(ends: Record<'source' | 'destination', string>, lowering: Lowering): void {
+  const invalid = (['source', 'destination'] as const).filter((end) => !isIP(ends[end]));
+  for (const end of invalid)
+    lowering.refuse(['encrypt', end], `"${ends[end]}" is no address: give one such as 192.0.2.1 or 2001:db8::1`);
+  if (invalid.length === 0 && isIP(ends.source) !== isIP(ends.destination))
+    lowering.refuse(['encrypt', 'destination'], `the source is IPv${isIP(ends.source)}: give both ends in one version`);
+}
+
+/** As struct esp_settings in esp.h. */
+function encode({ encrypt, decrypt }: Settings, spis: number[]): Buffer {
+  const { source = '', destination = '', firstSequenceNumber = 0 } = encrypt ?? {};
+  return Buffer.concat([
+    words(isIP(source), firstSequenceNumber, decrypt?.replayWindow ?? 0, spis.length),
+    words(...Array.from({ length: MAX_ASSOCIATIONS }, (_, index) => spis[index] ?? 0)),
+    ...[source, destination].map((address) => Buffer.from(address.padEnd(ADDRESS_TEXT_BYTES, '\0'))),
+  ]);
+}
+
+export default {
+  lower(settings, lowering) {
+    const { encrypt } = settings;
+    const spis = associationsOf(settings).map(({ spi }) => spi);
+    checkAssociations(settings, lowering);
+    if (encrypt) checkEnds(encrypt, lowering);
+    return {
+      settings: encode(settings, spis),
+      summary: `${encrypt ? `encrypt to ${encrypt.destination}` : 'decrypt'}, SPI ${spis.map(spiText).join(', ')}`,
+      cyclesPerPacket: 1500,
+      dropReasons: [...DROPS.both, ...(encrypt ? DROPS.encrypt : DROPS.decrypt)],
+      counters: spis.map((spi) => `spi-${spiText(spi)}`),
+      tableBytes: (64 + 8 * lowering.device.workers) * 1024,
+      state: { per: 'stage' },
+      changesFlow: true,
+      completes: true,
+    };
+  },
+  gather: (settings) => Buffer.concat(associationsOf(settings).map(({ secretKeyRef }) => readKey(secretKeyRef))),
+  attend(settings, stage) {
+    const spis = associationsOf(settings).map(({ spi }) => spiText(spi));
+    const highest = (index: number): number => {
+      const answer = new Uint32Array(1);
+      stage.control(index, Buffer.from(answer.buffer));
+      return answer[0] ?? 0;
+    };
+    return {
+      poll() {
+        for (const spi of spis.filter((_, index) => highest(index) >= WARN_FROM_SEQUENCE_NUMBER))
+          stage.warn(`SPI ${spi} has used three quarters of its sequence numbers, and stops at the last: change its key`);
+      },
+      details: () => ({ sequenceNumbers: Object.fromEntries(spis.map((spi, index) => [spi, highest(index)])) }),
+    };
+  },
+} satisfies StageKind<Settings>;

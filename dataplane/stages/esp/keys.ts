@@ -1,0 +1,38 @@
+/** Reads keys from the mounted Secrets. No message quotes what a file holds. */
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { SECRETS_VARIABLE, type SecretKeyRef } from '../../../crds/secrets.ts';
+import { words } from '../kind.ts';
+
+/** An AES key of 16, 24 or 32 bytes and a salt of 4, as `ip xfrm` takes them. */
+const KEY_TEXT = /^(?:0x)?([0-9a-f]{40}|[0-9a-f]{56}|[0-9a-f]{72})$/i;
+const MOST_KEY_BYTES = 36;
+
+function readText({ name, key }: SecretKeyRef): string {
+  const folder = process.env[SECRETS_VARIABLE];
+  if (!folder) throw new Error(`Secret "${name}" is needed: give --secrets a folder that holds ${name}/${key}`);
+  const path = join(folder, name, key);
+  try {
+    return readFileSync(path, 'utf8');
+  } catch (error) {
+    const { code = 'no code' } = error as NodeJS.ErrnoException;
+    throw new Error(
+      code === 'ENOENT'
+        ? `Secret "${name}" is missing, or has no key "${key}" (${path}): add it`
+        : `key "${key}" of Secret "${name}" cannot be read (${code}): make ${path} a readable file`,
+      { cause: error },
+    );
+  }
+}
+
+/** As struct key in esp.h. */
+export function readKey(reference: SecretKeyRef): Buffer {
+  const digits = KEY_TEXT.exec(readText(reference).trim())?.[1];
+  if (digits === undefined) {
+    throw new Error(
+      `key "${reference.key}" of Secret "${reference.name}" is not 40, 56 or 72 hexadecimal digits: ` +
+        'make one with `openssl rand -hex 36`',
+    );
+  }
+  return Buffer.concat([words(digits.length / 2), Buffer.from(digits.padEnd(2 * MOST_KEY_BYTES, '0'), 'hex')]);
+}
