@@ -1,0 +1,100 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { PINNED_DEVICE_VARIABLE } from '../../../crds/accepted-specs.ts';
+import { API_VERSION } from '../../../crds/fields.ts';
+import { SECRETS_VARIABLE } from '../../../crds/secrets.ts';
+import { named, newAssociation, SECRET, secretsFolder, unseal, type Association } from '../../support/esp.ts';
+import { eventDevice, pipeline, scratchFolder, startRun, toYaml } from '../../support/evpipe.ts';
+import { frame } from '../../support/frames.ts';
+import { framePipe } from '../../support/live-dataplane.ts';
+import { twoHostsAndMiddle } from '../../support/netns.ts';
+import { readFrames } from '../../support/pcap.ts';
+import { startPodAgent } from '../../support/pod-agent.ts';
+
+const secrets = [{ name: SECRET }];
+const sealing = (association: Association, from: string, to: string) => ({
+  device: 'edge',
+  ingress: [{ interface: from }],
+  stages: [{ name: 'seal', esp: { encrypt: { ...named(association), source: '::1', destination: '::2' } } }],
+  egress: { interface: to },
+});
+
+test('a pod waits for a key, follows its changes, outlives a bad one, and shows none of them', async () => {
+  const [first, second] = [newAssociation(256), newAssociation(256, 16)];
+  const [keys, pipe, folder] = [secretsFolder(), framePipe(), scratchFolder()];
+  const [specs, write] = [join(folder, 'specs.json'), join(folder, 'out')];
+  const interfaces = [
+    { name: 'files', pcap: { read: pipe.path, write } },
+    { name: 'other', vdev: { args: 'net_null0,no-rx=1' } },
+  ];
+  const device = { name: 'edge', generation: 1, spec: { hugepages: { enabled: false }, interfaces, secrets } };
+  const pipelines = [
+    { name: 'tunnel', generation: 1, spec: sealing(first, 'files', 'files') },
+    { name: 'bystander', generation: 1, spec: { ...sealing(first, 'other', 'other'), stages: [] } },
+  ];
+  writeFileSync(specs, JSON.stringify({ apiVersion: API_VERSION, device, pipelines }));
+  const agent = startPodAgent([`--specs=${specs}`, '--log-level=debug'], {
+    RUNTIME_DIRECTORY: folder,
+    [PINNED_DEVICE_VARIABLE]: JSON.stringify(device),
+    [SECRETS_VARIABLE]: keys.path,
+  });
+  const complaint = async () => (await agent.status()).applyError;
+  const shown: string[] = [];
+  async function sendOne(count: number) {
+    pipe.send([frame()]);
+    await expect.poll(async () => (await agent.status()).report.pipelines.tunnel.transmitted).toBe(count);
+    for (const path of ['/status', '/plan', '/metrics', '/dump']) shown.push(await (await agent.get(path)).text());
+  }
+
+  expect(await complaint()).toMatch(/^Pipeline "tunnel", stage "seal": Secret "tunnel" .* no key "key-256"/);
+  expect(Object.keys((await agent.status()).pipelines)).toEqual(['bystander']);
+  keys.write(first);
+  await expect.poll(complaint).toBeUndefined();
+  await sendOne(1);
+  keys.write(second, second.key.toString('hex').slice(0, -1));
+  await expect.poll(complaint).toMatch(/key "key-256" of Secret "tunnel" is not 40, 56 or 72 hexadecimal digits/);
+  await sendOne(2);
+  keys.write(second);
+  await expect.poll(complaint).toBeUndefined();
+  await sendOne(3);
+  expect(await agent.stop('SIGTERM')).toBe(0);
+
+  const numbers = readFrames(write).map((bytes, index) => unseal([first, first, second][index], bytes).number);
+  expect(numbers).toEqual([1, 2, 1]);
+  const { settings } = JSON.parse(shown[1]).pipelines[0].hops[0].stages[0];
+  const everything = [...shown, JSON.stringify(agent.log), Buffer.from(settings, 'base64').toString('hex')].join();
+  for (const { key } of [first, second]) {
+    const forms = [0, 1, 2].flatMap((start) =>
+      (['hex', 'base64'] as const).map((encoding) => key.toString(encoding, start, start + 9)),
+    );
+    expect(forms.filter((form) => everything.includes(form))).toEqual([]);
+  }
+});
+
+test('a checksum that the kernel left undone is right inside the tunnel, and a frame that it left uncut is dropped', async () => {
+  const association = newAssociation(256);
+  const { left, middle, right } = twoHostsAndMiddle();
+  const arrived = await right.capture();
+  const interfaces = ['wan', 'lan'].map((name) => ({ name, afPacket: { device: name } }));
+  const run = startRun(['-f', '-', '--secrets', secretsFolder(association).path], {
+    through: middle.through,
+    input: toYaml([eventDevice({ interfaces, secrets }), pipeline('tunnel', sealing(association, 'wan', 'lan'))]),
+  });
+  await run.logged('running');
+
+  const whole = frame({ payload: 'abc' });
+  // The sum of its pseudo-header, which is what a sender leaves in the field.
+  const begun = Buffer.from(whole).fill(Buffer.from('ec52', 'hex'), 40, 42);
+  const offload = { checksumStart: 34, checksumOffset: 6 };
+  left.inject(
+    [
+      { frame: frame({ payload: Buffer.alloc(4000) }), offload: { ...offload, segments: { type: 'udp', bytes: 1000 } } },
+      { frame: begun, offload },
+    ],
+    'eth0',
+    { asSender: true },
+  );
+  await expect.poll(() => arrived().map((bytes) => unseal(association, bytes).inner)).toEqual([whole]);
+  expect((await run.stop()).pipelines.tunnel.dropped).toEqual({ 'seal/unsegmented': 1 });
+});
