@@ -46,6 +46,7 @@ export function createProgram(): Command {
     .option('--device <name>', 'the EventDevice to run, when the manifests hold several')
     .option('--read <interface=file>', 'receive from a capture in place of the interface; repeats', addCapture)
     .option('--write <interface=file>', 'transmit into a capture in place of the interface; repeats', addCapture)
+    .option('--secrets <folder>', "the EventDevice's Secrets, as files named SECRET/KEY")
     .option('--duration <time>', 'stop after this long, such as 500ms, 5s or 2m', parseDuration)
     .option('--watch', 'apply changes to the manifests while running')
     .option('--listen <host:port>', 'serve /metrics, /status, /healthz and /readyz', parseAddress)

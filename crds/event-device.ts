@@ -3,6 +3,7 @@ import { collectors } from './collectors.ts';
 import { API_VERSION, listMap, metadata, withRule } from './fields.ts';
 import { interfaceSpec } from './interfaces.ts';
 import { podSettings } from './pod-settings.ts';
+import { secrets } from './secrets.ts';
 import { MAX_WORKERS } from './stages.ts';
 import { duration, memorySize } from './units.ts';
 
@@ -67,6 +68,7 @@ export const dataplaneSettings = z.object({
   tuning: tuning.prefault({}).describe("The scheduler's knobs. The defaults suit most uses."),
   interfaces: listMap(z.array(interfaceSpec).min(1).max(16), 'name').describe('Where packets come in and go out.'),
   collectors,
+  secrets,
 });
 
 export const eventDeviceSpec = withRule(z.strictObject({ ...dataplaneSettings.shape, ...podSettings }), {

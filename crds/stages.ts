@@ -4,6 +4,7 @@ import { balance } from './stages/balance.ts';
 import { acl } from './stages/acl.ts';
 import { classify } from './stages/classify.ts';
 import { decap } from './stages/decap.ts';
+import { esp } from './stages/esp.ts';
 import { filter } from './stages/filter.ts';
 import { flows } from './stages/flows.ts';
 import { meter } from './stages/meter.ts';
@@ -20,6 +21,7 @@ export const stageKinds = {
   acl,
   classify,
   decap,
+  esp,
   filter,
   flows,
   meter,

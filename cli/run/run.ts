@@ -1,4 +1,5 @@
 import type { AcceptedSpecs } from '../../crds/accepted-specs.ts';
+import { SECRETS_VARIABLE } from '../../crds/secrets.ts';
 import { Dataplane } from '../../dataplane/agent/dataplane.ts';
 import { DataplaneError } from '../../dataplane/agent/errors.ts';
 import { messageOf } from '../../service/errors.ts';
@@ -18,6 +19,7 @@ export interface RunOptions extends SpecOptions, LogOptions {
   /** In milliseconds. */
   duration?: number;
   listen?: string;
+  secrets?: string;
   output: 'text' | 'json';
 }
 
@@ -80,6 +82,7 @@ function printReport({ options, dataplane }: Run): void {
 
 async function runDataplane(options: RunOptions): Promise<void> {
   const log = createRunLogger(options);
+  if (options.secrets !== undefined) process.env[SECRETS_VARIABLE] = options.secrets;
   // Made before the manifests are read, so that no change falls between the two.
   const watch = options.watch ? new ManifestWatch(options.filename) : undefined;
   const specs = await loadSpecs(options);
@@ -89,7 +92,8 @@ async function runDataplane(options: RunOptions): Promise<void> {
   if (options.listen !== undefined) await (await listen(options.listen, {})).close();
 
   const stopping = stopOnSignal(log);
-  const run: Run = { options, log, stopping, specs, dataplane: await Dataplane.start(specs, { log }) };
+  const dataplane = await Dataplane.start(specs, { log, followsFiles: options.watch });
+  const run: Run = { options, log, stopping, specs, dataplane };
   let server: HttpServer | undefined;
   try {
     if (options.listen !== undefined) server = await serveAgent(run, options.listen);

@@ -67,6 +67,7 @@ export function planDevice(name: string, settings: DataplaneSettings): Outcome<D
     notes.push("vectors are off: those of DPDK's Rx adapter would mix flows, so it sends an event per packet");
   }
   const mode = distributing ? { distributorMode: settings.distributor?.mode ?? 'burst' } : {};
+  const secrets = settings.secrets?.map((secret) => secret.name) ?? [];
   return {
     ok: true,
     value: {
@@ -80,6 +81,7 @@ export function planDevice(name: string, settings: DataplaneSettings): Outcome<D
       memory: memory.value,
       interfaces,
       collectors,
+      secrets,
       notes,
     },
   };

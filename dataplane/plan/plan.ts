@@ -63,6 +63,8 @@ export interface DevicePlan {
   memory: MemoryPlan;
   interfaces: InterfaceSpec[];
   collectors: Collector[];
+  /** The names of those that stages may take keys from. */
+  secrets: string[];
   /** Where the plan does something other than the spec's words suggest, and why. */
   notes: string[];
 }

@@ -17,6 +17,7 @@ import { AGENT_PORT_NAME, DATAPLANE_CONTAINER, DEVICE_ANNOTATION, labelsFor, wor
 import { addNetworks } from './networks.ts';
 import type { PodOverlay } from './pod-overlay.ts';
 import { containerResources, hugepageResource, parseQuantity } from './resources.ts';
+import { secretVariables, secretVolumes } from './secret-volumes.ts';
 
 export interface ImageDefaults {
   image: string;
@@ -44,6 +45,7 @@ function ownVolumes({ name, plan }: DeployableDevice): MountedVolume[] {
     { volume: { name: 'evpipe-runtime', emptyDir: {} }, mountPath: RUNTIME_FOLDER },
     { volume: { name: 'evpipe-tmp', emptyDir: {} }, mountPath: '/tmp' },
     ...(plan.memory.hugepages ? [{ volume: hugepages, mountPath: HUGEPAGE_FOLDER }] : []),
+    ...secretVolumes(plan.secrets),
     ...deviceVolumes(plan.interfaces),
   ];
 }
@@ -124,7 +126,7 @@ function dataplaneContainer(device: DeployableDevice, defaults: ImageDefaults): 
       ...(plan.memory.hugepages ? ['--huge-dir', HUGEPAGE_FOLDER, '--hugepage-limit', hugepageLimit] : []),
       ...networkArguments(spec.interfaces),
     ],
-    env: [{ name: 'RUNTIME_DIRECTORY', value: RUNTIME_FOLDER }],
+    env: [{ name: 'RUNTIME_DIRECTORY', value: RUNTIME_FOLDER }, ...secretVariables(plan.secrets)],
     ports: [{ name: AGENT_PORT_NAME, containerPort: port }],
     resources,
     securityContext: securityContext(device),

@@ -23,10 +23,10 @@ export function tcpdumpSelects(capture: string | Buffer, expression = '') {
 }
 
 /** One row for each packet, with the named Wireshark fields. A checksum's `status` is 1 if it is right. */
-export function tsharkFields(capture: string | Buffer, fields: string[]) {
+export function tsharkFields(capture: string | Buffer, fields: string[], options: string[] = []) {
   const checks = ['ip', 'tcp', 'udp'].flatMap((protocol) => ['-o', `${protocol}.check_checksum:TRUE`]);
   const columns = fields.flatMap((field) => ['-e', field]);
-  const args = ['-n', ...checks, '-o', 'sctp.checksum:CRC-32C', '-T', 'fields', ...columns];
+  const args = ['-n', ...options, ...checks, '-o', 'sctp.checksum:CRC-32C', '-T', 'fields', ...columns];
   const lines = String(judge('tshark', args, capture)).split('\n');
   return lines.slice(0, -1).map((line) => line.split('\t'));
 }
