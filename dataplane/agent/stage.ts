@@ -31,6 +31,11 @@ export function gather({ spec, device }: Recipe): Buffer {
   return kind.gather?.(settings, device) ?? Buffer.alloc(0);
 }
 
+function halfOf({ spec, device, plan }: Recipe): { name: string; counters: number; file?: string } {
+  const { kind, settings } = kindOf(spec);
+  return kind.halfFor?.(settings, device) ?? { name: plan.kind, counters: plan.counters.length };
+}
+
 /** Stages with the same fingerprint are interchangeable. */
 export function fingerprint({ spec, plan, hop }: Recipe, gathered: Buffer): string {
   const sharding = plan.state && [hop.flowKey, hop.buckets];
@@ -51,7 +56,11 @@ export class Stage {
   readonly pointer: StagePointer;
   readonly fingerprint: string;
   readonly recipe: Recipe;
+  /** The names of its own counters, which may be more than the planner knew. */
+  counters: string[];
   readonly #host: StageHost;
+  /** For each of the C half's counters, the totals that it adds to. */
+  readonly #totals: Total[][];
   readonly #counters: Tally;
   #attendant: Attendant = {};
   #ended: { details?: Record<string, unknown> } | undefined;
@@ -60,7 +69,8 @@ export class Stage {
     const stage = new Stage(recipe, gathered, host, previous);
     const { kind, settings } = kindOf(recipe.spec);
     try {
-      stage.#attendant = (await kind.attend?.(settings, stage.#asAttended())) ?? {};
+      stage.#attendant = (await kind.attend?.(settings, stage.#asAttended(gathered))) ?? {};
+      stage.#nameCounters(stage.#attendant);
       stage.#attendant.poll?.();
     } catch (error) {
       await stage.close();
@@ -74,17 +84,21 @@ export class Stage {
     const bytes = Buffer.concat([Buffer.from(plan.settings, 'base64'), gathered]);
     const copies = copyTotals(recipe, host.ledger);
     const own = account.countersOf(plan.name);
+    const half = halfOf(recipe);
     this.recipe = recipe;
     this.fingerprint = fingerprint(recipe, gathered);
     this.#host = host;
-    this.#counters = new Tally(plan.counters.map((name, index) => [own.of(name), ...(copies[index] ?? [])]));
+    this.counters = plan.counters;
+    this.#totals = Array.from({ length: half.counters }, () => []);
+    plan.counters.forEach((name, index) => this.#totals[index]?.push(own.of(name), ...(copies[index] ?? [])));
+    this.#counters = new Tally(this.#totals);
     this.pointer = native().stageCreate(
-      plan.kind,
+      half.name,
       bytes,
       bytes.length,
-      plan.counters.length,
+      half.counters,
       plan.state ? hop.buckets : 1,
-      previous?.recipe.plan.kind === plan.kind ? previous.pointer : null,
+      previous && halfOf(previous.recipe).name === half.name ? previous.pointer : null,
       plan.copiesTo === undefined ? null : lookUp(host.interfaces, plan.copiesTo).pointer,
     );
   }
@@ -99,7 +113,7 @@ export class Stage {
   }
 
   collect(): void {
-    if (this.#ended || this.recipe.plan.counters.length === 0) return;
+    if (this.#ended || this.#totals.length === 0) return;
     this.#counters.collect((values) => native().stageCounters(this.pointer, values));
   }
 
@@ -119,12 +133,21 @@ export class Stage {
     this.#counters.collect((values) => native().stageDestroy(this.pointer, values));
   }
 
-  #asAttended(): RunningStage {
+  #nameCounters({ dropReasons = [], counters = [] }: Attendant): void {
+    const { account, plan } = this.recipe;
+    const drops = dropReasons.map((reason) => account.dropped.of(`${plan.name}/${reason}`));
+    const own = counters.map((name) => account.countersOf(plan.name).of(name));
+    [...drops, ...own].forEach((total, index) => this.#totals[index]?.push(total));
+    this.counters = [...this.counters, ...counters];
+  }
+
+  #asAttended(gathered: Buffer): RunningStage {
     const { device, pipeline, spec } = this.recipe;
     return {
       device,
       pipeline,
       spec,
+      gathered,
       control: (request, data) => {
         if (this.#ended) throw new DataplaneError('the stage has ended');
         return native().stageControl(this.pointer, request, data ?? null, data?.length ?? 0);
@@ -139,6 +162,7 @@ export class Stage {
   }
 }
 
-export function aboutStage({ pipeline, plan }: Recipe, message: string): string {
-  return `Pipeline "${pipeline}", stage "${plan.name}": ${message}`;
+export function aboutStage(recipe: Recipe, message: string): string {
+  const { file } = halfOf(recipe);
+  return `Pipeline "${recipe.pipeline}", stage "${recipe.plan.name}": ${file ? `${file}: ` : ''}${message}`;
 }

@@ -36,6 +36,8 @@ export interface Lowered {
   changesFlow?: boolean;
   /** The C half has `complete`, which runs in a hop of its own. An edit of such a stage drains the graph. */
   completes?: boolean;
+  /** With `completes`: between the halves, threads of the stage's own hold the packets. Its hop is always atomic. */
+  handsOver?: boolean;
   /** It sends copies there. Its counters are then: copies made, sent, and dropped as full, tooLong and failed. */
   copiesTo?: { field: Field; interface: string };
 }
@@ -45,6 +47,8 @@ export interface RunningStage {
   device: DevicePlan;
   pipeline: string;
   spec: StageSpec;
+  /** What `gather` read for this stage. */
+  gathered: Buffer;
   /** Calls the C half's `control`, which may write to `data`. Throws what that fails with. */
   control(request: number, data?: Buffer): number;
   isUp(interfaceName: string): boolean;
@@ -54,6 +58,9 @@ export interface RunningStage {
 
 /** Does a stage's work that is not for the packet path, on the agent's thread. */
 export interface Attendant {
+  /** With `halfFor`: the names of the C half's counters, of which the first count drops (VERDICT_COUNTED_DROP). */
+  dropReasons?: string[];
+  counters?: string[];
   /** Called before the first packet, and then a few times a second. */
   poll?(): void;
   /** JSON that stands beside the stage's counts in the report. The last, after `stop`, is kept. */
@@ -68,6 +75,11 @@ export interface StageKind<Settings> {
   alwaysSteers?: true;
   /** Pure: the operator runs it too. */
   lower(settings: Settings, lowering: Lowering): Lowered;
+  /**
+   * For a kind that runs code which only the node has: the C half to use, how many counters its attendant may name,
+   * and the file that the stage's errors and warnings are about.
+   */
+  halfFor?(settings: Settings, device: DevicePlan): { name: string; counters: number; file: string };
   /**
    * Reads what only the node has, such as keys, for the C half to find after the settings. In a pod, and under
    * `run --watch`, it is asked every second, and other bytes replace the stage. An error leaves the old one running.

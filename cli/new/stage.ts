@@ -1,0 +1,48 @@
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { InputError, systemReason } from '../input-error.ts';
+
+/** The root of the package, wherever this file was compiled to. */
+const ROOT = import.meta.resolve('#package');
+/** Leaves room for what the manifest and the operator add to it. */
+const LONGEST_NAME = 40;
+
+const SCAFFOLDS = {
+  c: { templates: ['stage.c', 'Makefile'], contract: 'evpipe_stage.h', code: 'stage.so' },
+  ts: { templates: ['stage.ts'], contract: 'evpipe_stage.d.ts', code: 'stage.ts' },
+};
+
+type Language = keyof typeof SCAFFOLDS;
+export const LANGUAGES = Object.keys(SCAFFOLDS);
+
+/** One that Kubernetes takes, whatever the folder is called. */
+function nameFor(folder: string): string {
+  const plain = basename(resolve(folder))
+    .toLowerCase()
+    .replaceAll(/[^a-z0-9]+/g, '-');
+  return plain.slice(0, LONGEST_NAME).replaceAll(/^-|-$/g, '') || 'stage';
+}
+
+function filesFor(language: Language, name: string): Map<string, string> {
+  const { templates, contract, code } = SCAFFOLDS[language];
+  const read = (path: string): string => readFileSync(new URL(path, ROOT), 'utf8');
+  const fill = (file: string): string =>
+    read(`cli/new/templates/${file}.template`).replaceAll('{{name}}', name).replaceAll('{{code}}', code);
+  const filled = [...templates, 'manifest.yaml', 'stage.test.mjs'].map((file) => [file, fill(file)] as const);
+  return new Map([...filled, [contract, read(`include/${contract}`)]]);
+}
+
+export function newStage(folder: string, { lang }: { lang: Language }): void {
+  const files = filesFor(lang, nameFor(folder));
+  const taken = [...files.keys()].find((file) => existsSync(join(folder, file)));
+  if (taken) throw new InputError(`${join(folder, taken)} exists already: give another folder`);
+  try {
+    mkdirSync(folder, { recursive: true });
+    for (const [file, text] of files) writeFileSync(join(folder, file), text, { flag: 'wx' });
+  } catch (error) {
+    throw new InputError(`${folder}: cannot write there: ${systemReason(error)}`);
+  }
+  const steps = [...(lang === 'c' ? ['make'] : []), 'evpipe run -f .', 'node --test'];
+  const next = steps.map((step) => `  ${step}\n`).join('');
+  process.stdout.write(`Wrote ${[...files.keys()].join(', ')}. Next, in ${folder}:\n\n${next}`);
+}

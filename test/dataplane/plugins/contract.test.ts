@@ -1,0 +1,89 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { eventDevice, pipeline, runResources, scratchFolder } from '../../support/evpipe.ts';
+import { total } from '../../support/live-dataplane.ts';
+import { readRecords, writePcap } from '../../support/pcap.ts';
+import { pluginFile, throughPlugin } from '../../support/plugins.ts';
+import { inAnyOrder } from '../../support/replay.ts';
+import { damagedFrames, randomFrames, realEthernetRecords } from '../../support/stage-traffic.ts';
+import { tcpdumpSelects } from '../../support/tcpdump.ts';
+import { countReordered, flowFrames, flowOf, numbered, stampOf } from '../../support/traffic.ts';
+
+/** Runs Pipelines side by side, each from a capture of its own to another. */
+async function runLanes(device: object, lanes: Record<string, { read: string; spec: object }>) {
+  const folder = scratchFolder();
+  const entries = Object.entries(lanes);
+  const interfaces = entries.map(([name, { read }]) => ({ name, pcap: { read, write: join(folder, name) } }));
+  const { pipelines } = await runResources([
+    eventDevice({ interfaces, ...device }),
+    ...entries.map(([name, { spec }]) => pipeline(name, spec)),
+  ]);
+  for (const { received, transmitted, dropped } of Object.values(pipelines))
+    expect(transmitted + total(dropped)).toBe(received);
+  return { pipelines, output: (name: string) => readRecords(join(folder, name)) };
+}
+
+const inBothLanguages = (name: string) => ['c', 'ts'].map((lang) => ({ name: lang, file: pluginFile(`${name}.${lang}`) }));
+
+test('C and TypeScript see, count, rewrite and drop alike, and as tcpdump says', async () => {
+  const folder = scratchFolder();
+  // tcpdump's `udp` does not look through tags and extension headers, so it judges the frames that have none.
+  const all = [...randomFrames(1500), ...damagedFrames(randomFrames(6)), ...realEthernetRecords()];
+  const any = writePcap(join(folder, 'any'), all);
+  const simple = tcpdumpSelects(writePcap(join(folder, 'random'), randomFrames(1500)), 'ip or ip6[6] = 6 or ip6[6] = 17');
+  const plain = writePcap(join(folder, 'plain'), simple, { nanoseconds: true });
+  const lanes = ['c', 'ts'].flatMap((lang) => [
+    [`${lang}-plain`, { read: plain, spec: throughPlugin(`${lang}-plain`, lang) }],
+    [lang, { read: any, spec: throughPlugin(lang, lang, { port: 80, swap: true, diary: join(folder, lang) }) }],
+  ]);
+  const { pipelines, output } = await runLanes({ workers: 2, plugins: inBothLanguages('inspect') }, Object.fromEntries(lanes));
+
+  const count = (expression: string) => tcpdumpSelects(plain, expression).length;
+  const dropped = { 'mine/port': count('udp dst port 53'), 'mine/badVerdict': count('ip proto 253') };
+  const seen = { ipv4: count('ip'), ipv6: count('ip6'), fragments: count('ip[6:2] & 0x3fff != 0') };
+  const passing = inAnyOrder(tcpdumpSelects(plain, 'not ip proto 253 and not udp dst port 53'));
+  const sent = readRecords(any);
+  const bytes = Buffer.concat(sent.map((record) => record.bytes));
+  const byteSum = bytes.reduce((sum, byte) => sum + byte, 0);
+  const inputs = new Set(sent.map((record) => record.bytes.toString('hex')));
+  for (const lang of ['c', 'ts']) {
+    expect(pipelines[`${lang}-plain`]).toMatchObject({ dropped, stages: { mine: { counters: seen } } });
+    expect(inAnyOrder(output(`${lang}-plain`))).toEqual(passing);
+    expect(pipelines[lang].stages.mine.counters).toMatchObject({ bytes: bytes.length, byteSum });
+    const swappedBack = output(lang).map((record) => record.bytes.toString('hex').replace(/^(.{12})(.{12})/, '$2$1'));
+    expect(swappedBack.filter((hex) => !inputs.has(hex))).toEqual([]);
+
+    const diary = readFileSync(join(folder, lang), 'utf8');
+    const hooks = /^start 2\nstartWorker (?:0\nstartWorker 1|1\nstartWorker 0)\nstopWorker (\d+)\nstopWorker (\d+)\nstop\n$/;
+    expect(diary).toMatch(hooks);
+    const [, one, other] = hooks.exec(diary)!;
+    expect(Number(one) + Number(other)).toBe(all.length);
+  }
+  expect(pipelines.ts).toEqual(pipelines.c);
+  expect(inAnyOrder(output('ts'))).toEqual(inAnyOrder(output('c')));
+});
+
+test.for([
+  { driver: 'sw', workers: 3 },
+  { driver: 'dsw', workers: 2, tuning: { vectors: false, rxAdapter: 'dpdk' } },
+  { driver: 'distributor', workers: 2 },
+])('state by flow needs no lock, and flows keep their order, on $driver', async (device) => {
+  const read = writePcap(join(scratchFolder(), 'flows'), numbered(flowFrames(64), 12_800, 5));
+  const { pipelines, output } = await runLanes(
+    { ...device, plugins: inBothLanguages('number') },
+    {
+      c: { read, spec: throughPlugin('c', 'c') },
+      // The planner keeps this promise with atomic.
+      ts: { read, spec: throughPlugin('ts', 'ts', {}, { schedule: device.driver === 'sw' ? 'ordered' : 'atomic' }) },
+    },
+  );
+  for (const lang of ['c', 'ts']) {
+    const frames = output(lang).map(({ bytes }) => bytes);
+    const before = Array(64).fill(0);
+    expect(frames).toHaveLength(12_800);
+    expect(countReordered(frames)).toBe(0);
+    expect(frames.filter((bytes) => stampOf(bytes) !== before[flowOf(bytes)]++)).toEqual([]);
+  }
+  expect(Object.keys(pipelines.ts.stages.mine.counters!)).toHaveLength(device.workers);
+});

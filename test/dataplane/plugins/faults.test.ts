@@ -1,0 +1,108 @@
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { scratchFolder } from '../../support/evpipe.ts';
+import { frame } from '../../support/frames.ts';
+import { framePipe, startDataplane, total } from '../../support/live-dataplane.ts';
+import { compilePlugin, pluginFile, throughPlugin } from '../../support/plugins.ts';
+
+const toPorts = (...ports: number[]) => ports.map((destinationPort) => frame({ destinationPort }));
+const toSink = (pipeline: object) => ({ ...pipeline, egress: { interface: 'sink' } });
+const sink = { name: 'sink', discard: {} };
+
+test('a bad plug-in or config is refused with its mend, and the last good one runs on', async () => {
+  const folder = scratchFolder();
+  const files = { c: join(folder, 'stage.so'), ts: join(folder, 'stage.ts') };
+  const good = { c: readFileSync(pluginFile('inspect.c')), ts: readFileSync(pluginFile('inspect.ts')) };
+  const pipe = framePipe();
+  const plugins = Object.entries(files).map(([name, file]) => ({ name, file }));
+  const running = (lang: string, config = {}) => ({ test: toSink(throughPlugin('in', lang, config)) });
+  writeFileSync(files.c, good.c);
+  const dataplane = await startDataplane(
+    { plugins, interfaces: [{ name: 'in', pcap: { read: pipe.path } }, sink] },
+    running('c'),
+  );
+  const refusal = (lang: string, config?: object) => expect(dataplane.apply(running(lang, config))).rejects;
+
+  await refusal('other').toThrow('EventDevice "edge" has no plug-in "other": add it to the device\'s plugins, or use one of c, ts');
+  await refusal('ts').toThrow(`Pipeline "test", stage "mine": ${files.ts}: there is no such file`);
+  writeFileSync(files.ts, good.ts);
+  for (const lang of ['c', 'ts']) {
+    await refusal(lang, { prot: 1 }).toThrow('it has no setting "prot": use one of port, swap, diary');
+    await refusal(lang, { port: 70_000 }).toThrow('it refused to start: port is above 65535');
+  }
+  await refusal('c', { swap: 'yes' }).toThrow('config.swap is text: give true or false');
+  await refusal('c', { port: 1.5 }).toThrow('config.port must be a whole number');
+
+  const header = '#include "evpipe_stage.h"\n';
+  const built = (source: string) => readFileSync(compilePlugin(header + source));
+  const process = 'static void process(void *state, const struct evpipe_burst *burst)';
+  for (const [lang, content, message] of [
+    ['c', 'int main;', 'it is not a 64-bit shared object'],
+    ['c', good.c.subarray(0, 5000), 'it is cut short'],
+    ['c', built(''), 'it has no symbol evpipe_plugin'],
+    ['c', built('const struct evpipe_plugin evpipe_plugin = {.version = 2};'), 'built against version 2 of'],
+    ['c', built('EVPIPE_STAGE();'), 'it has no process function'],
+    ['c', built(`void gone(void); ${process} { gone(); } EVPIPE_STAGE(.process = process);`), 'it: undefined symbol: gone'],
+    ['c', readFileSync(pluginFile('inspect.c', '-DREASON="a/b"')), 'its drop reasons include "a/b": use a letter'],
+    ['ts', 'export default {\n  process(: {} }', 'Unexpected token (2:'],
+    ['ts', 'export const process = () => {};', 'it has no process function'],
+    ['ts', 'export default { async process() {} };', 'make it a plain function'],
+    ['ts', 'import { a } from "./other.ts"; export default a;', 'can import only node: modules'],
+    ['ts', 'interface A {}\nthrow new Error("at once");', 'at once (line 2)'],
+    ['ts', 'export default { dropReasons: ["hung"], process() {} };', '"hung", which is taken already'],
+  ] as const) {
+    writeFileSync(files[lang], content);
+    await refusal(lang, { port: 1 }).toThrow(message);
+  }
+
+  pipe.send(toPorts(53, 54));
+  await expect.poll(async () => (await dataplane.report()).pipelines.test).toMatchObject({ transmitted: 1, dropped: { 'mine/port': 1 } });
+});
+
+test('an exception costs one packet, and a hang holds up no other Pipeline, no edit and no stop', async () => {
+  const file = join(scratchFolder(), 'stage.ts');
+  copyFileSync(pluginFile('misbehave.ts'), file);
+  const [pipe, other] = [framePipe(), framePipe()];
+  const interfaces = [
+    { name: 'in', pcap: { read: pipe.path } },
+    { name: 'other', pcap: { read: other.path } },
+    sink,
+  ];
+  const pipelines = { test: toSink(throughPlugin('in', 'ts')), other: toSink({ ingress: [{ interface: 'other', priority: 255 }] }) };
+  const dataplane = await startDataplane({ workers: 1, plugins: [{ name: 'ts', file }], interfaces }, pipelines);
+  const counts = async (name = 'test') => (await dataplane.report()).pipelines[name];
+  const warnings = async () => (await dataplane.status()).warnings.join('\n');
+
+  pipe.send(toPorts(9, 1, 1, 9, 2, 3, 9));
+  await expect.poll(counts).toMatchObject({ transmitted: 3, dropped: { 'mine/exception': 4 } });
+  await expect.poll(warnings).toContain('dropped as exception: port 1 is unlucky (line 8)');
+
+  // More than its window holds, so that some wait in line ahead of the other Pipeline's.
+  pipe.send(toPorts(...Array(700).fill(4)));
+  await expect.poll(async () => (await counts()).received).toBe(707);
+  other.send(toPorts(9, 9));
+  await expect.poll(() => counts('other')).toMatchObject({ transmitted: 2 });
+  expect((await counts()).dropped).not.toHaveProperty('mine/hung');
+  await expect.poll(async () => (await counts()).dropped['mine/hung']).toBe(700);
+  expect(await warnings()).toContain(`Pipeline "test", stage "mine": ${file}: it hangs`);
+
+  const passesAgain = async () => (pipe.send(toPorts(9)), (await counts()).transmitted);
+  await expect.poll(passesAgain).toBeGreaterThan(3);
+
+  async function send(port: number) {
+    const { received } = await counts();
+    pipe.send(toPorts(port));
+    await expect.poll(async () => (await counts()).received).toBeGreaterThan(received);
+  }
+  await send(5);
+  writeFileSync(file, '// edited\n', { flag: 'a' });
+  await dataplane.apply({ ...pipelines, test: { ...pipelines.test, ingress: [{ interface: 'in', weight: 2 }] } });
+  expect(await warnings()).toContain('it ended its thread');
+
+  await send(4);
+  await dataplane.stop();
+  const { received, transmitted, dropped } = await counts();
+  expect(transmitted + total(dropped)).toBe(received);
+  expect((await dataplane.memory()).buffers).toBe(0);
+});
