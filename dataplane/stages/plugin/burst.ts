@@ -1,4 +1,7 @@
-/** The burst and the packet that a module sees. Nothing here allocates for a packet. */
+/**
+ * The burst and the packet that a module sees. Nothing here allocates for a packet. V8 inlines only so much bytecode
+ * into a module's loop, and #private members would take much of that.
+ */
 import type { Burst, Packet } from '../../../include/evpipe_stage.d.ts';
 import { OWN_DROPS } from './declaration.ts';
 import { DESCRIPTOR_WORDS, type Lane } from './lane.ts';
@@ -17,144 +20,140 @@ const BAD_VERDICT = OWN_DROPS.indexOf('badVerdict') + 1;
 const EXCEPTION = OWN_DROPS.indexOf('exception') + 1;
 
 class PacketInTurn implements Packet {
-  readonly #lane: Lane;
-  readonly #pool: DataView;
-  readonly #descriptors: Uint32Array;
-  readonly #verdicts: Map<string, number>;
-  #index = 0;
-  #start = 0;
-  #length = 0;
+  private readonly lane: Lane;
+  private readonly pool: DataView;
+  private readonly descriptors: Uint32Array;
+  private readonly verdicts: Map<string, number>;
+  private index = 0;
+  private start = 0;
+  length = 0;
 
   constructor(lane: Lane, dropReasons: string[]) {
-    this.#lane = lane;
-    this.#pool = new DataView(lane.pool);
-    this.#descriptors = lane.descriptors;
-    this.#verdicts = new Map(dropReasons.map((reason, index) => [reason, OWN_DROPS.length + index + 1]));
+    this.lane = lane;
+    this.pool = new DataView(lane.pool);
+    this.descriptors = lane.descriptors;
+    this.verdicts = new Map(dropReasons.map((reason, index) => [reason, OWN_DROPS.length + index + 1]));
   }
 
   moveTo(index: number): void {
-    this.#index = index;
-    this.#start = this.#word(START);
-    this.#length = this.#word(LENGTH);
+    this.index = index;
+    this.start = this.word(START);
+    this.length = this.word(LENGTH);
   }
 
   /** The buffer may hold another packet by the time that a timer or a promise of the module's runs. */
   letGo(): void {
-    this.#index = -1;
-    this.#length = 0;
-  }
-
-  get length(): number {
-    return this.#length;
+    this.index = -1;
+    this.length = 0;
   }
 
   get frameLength(): number {
-    return this.#word(FRAME_LENGTH);
+    return this.word(FRAME_LENGTH);
   }
 
   get ipVersion(): 0 | 4 | 6 {
-    return this.#word(IP_VERSION) as 0 | 4 | 6;
+    return this.word(IP_VERSION) as 0 | 4 | 6;
   }
 
   get protocol(): number {
-    return this.#word(PROTOCOL);
+    return this.word(PROTOCOL);
   }
 
   get isFragment(): boolean {
-    return this.#word(IS_FRAGMENT) !== 0;
+    return this.word(IS_FRAGMENT) !== 0;
   }
 
   get network(): number {
-    return this.#word(NETWORK);
+    return this.word(NETWORK);
   }
 
   get transport(): number {
-    return this.#word(TRANSPORT);
+    return this.word(TRANSPORT);
   }
 
   getUint8(offset: number): number {
-    return this.#pool.getUint8(this.#place(offset, 1));
+    return this.pool.getUint8(this.place(offset, 1));
   }
 
   getUint16(offset: number): number {
-    return this.#pool.getUint16(this.#place(offset, 2));
+    return this.pool.getUint16(this.place(offset, 2));
   }
 
   getUint32(offset: number): number {
-    return this.#pool.getUint32(this.#place(offset, 4));
+    return this.pool.getUint32(this.place(offset, 4));
   }
 
   setUint8(offset: number, value: number): void {
-    this.#pool.setUint8(this.#place(offset, 1), value);
+    this.pool.setUint8(this.place(offset, 1), value);
   }
 
   setUint16(offset: number, value: number): void {
-    this.#pool.setUint16(this.#place(offset, 2), value);
+    this.pool.setUint16(this.place(offset, 2), value);
   }
 
   setUint32(offset: number, value: number): void {
-    this.#pool.setUint32(this.#place(offset, 4), value);
+    this.pool.setUint32(this.place(offset, 4), value);
   }
 
   buffers(): [Uint8Array, ...Uint8Array[]] {
-    if (this.#length === 0) return [new Uint8Array()];
-    const first = new Uint8Array(this.#lane.pool, this.#start, this.#length);
-    return this.#length < this.frameLength ? [first, ...this.#lane.laterBuffers(this.#index)] : [first];
+    if (this.length === 0) return [new Uint8Array()];
+    const first = new Uint8Array(this.lane.pool, this.start, this.length);
+    return this.length < this.frameLength ? [first, ...this.lane.laterBuffers(this.index)] : [first];
   }
 
   drop(reason: string): void {
-    this.#lane.verdicts[this.#index] = this.#verdicts.get(reason) ?? BAD_VERDICT;
+    this.lane.verdicts[this.index] = this.verdicts.get(reason) ?? BAD_VERDICT;
   }
 
-  #word(field: number): number {
-    return this.#descriptors[this.#index * DESCRIPTOR_WORDS + field] ?? 0;
+  private word(field: number): number {
+    return this.descriptors[this.index * DESCRIPTOR_WORDS + field] ?? 0;
   }
 
-  #place(offset: number, bytes: number): number {
-    // Written so that what is no whole number fails too.
-    if ((offset | 0) === offset && offset >= 0 && offset + bytes <= this.#length) return this.#start + offset;
-    throw this.#beyond(offset, bytes);
+  private place(offset: number, bytes: number): number {
+    // An offset that is negative, or no whole number, differs from its low 16 bits.
+    if ((offset & 0xffff) !== offset || offset + bytes > this.length) this.refuse(offset, bytes);
+    return this.start + offset;
   }
 
-  #beyond(offset: number, bytes: number): RangeError {
-    return new RangeError(`the packet has ${this.#length} bytes, so there are not ${bytes} at offset ${offset}`);
+  private refuse(offset: number, bytes: number): never {
+    throw new RangeError(`the packet has ${this.length} bytes, so there are not ${bytes} at offset ${offset}`);
   }
 }
 
 export class PacketBurst implements Burst, Iterator<Packet> {
-  readonly #lane: Lane;
-  readonly #counters: Map<string, number>;
-  readonly #pulse: Int32Array;
-  readonly #turn: { done: boolean; value: PacketInTurn };
-  #count = 0;
-  #next = 0;
+  private readonly lane: Lane;
+  private readonly counters: Map<string, number>;
+  private readonly pulse: Int32Array;
+  private readonly turn: { done: boolean; value: PacketInTurn };
+  private length = 0;
+  private taken = 0;
 
   /** `pulse` rises with each packet, which tells a slow module from one that hangs. */
   constructor(lane: Lane, names: { counters: string[]; dropReasons: string[] }, pulse: Int32Array) {
-    this.#lane = lane;
-    this.#counters = new Map(names.counters.map((name, index) => [name, index]));
-    this.#pulse = pulse;
-    this.#turn = { done: false, value: new PacketInTurn(lane, names.dropReasons) };
+    this.lane = lane;
+    this.counters = new Map(names.counters.map((name, index) => [name, index]));
+    this.pulse = pulse;
+    this.turn = { done: false, value: new PacketInTurn(lane, names.dropReasons) };
   }
 
   /** Has `process` give a verdict to each packet that the lane has described. */
   run(count: number, process: () => void, onException: (error: unknown) => void): void {
-    this.#count = count;
-    this.#next = 0;
-    while (this.#next < count) {
-      const first = this.#next;
+    this.length = count;
+    this.taken = 0;
+    while (this.taken < count) {
+      const first = this.taken;
       try {
         process();
         break;
       } catch (error) {
         // One that was thrown before the loop costs a packet too, or the burst would never end.
-        if (this.#next === first) this.next();
-        this.#lane.verdicts[this.#next - 1] = EXCEPTION;
+        if (this.taken === first) this.next();
+        this.lane.verdicts[this.taken - 1] = EXCEPTION;
         onException(error);
       }
     }
-    this.#count = 0;
-    this.#turn.value.letGo();
+    this.length = 0;
+    this.turn.value.letGo();
   }
 
   [Symbol.iterator](): this {
@@ -162,20 +161,20 @@ export class PacketBurst implements Burst, Iterator<Packet> {
   }
 
   next(): IteratorResult<Packet> {
-    const turn = this.#turn;
-    turn.done = this.#next >= this.#count;
+    const turn = this.turn;
+    turn.done = this.taken >= this.length;
     if (!turn.done) {
-      turn.value.moveTo(this.#next++);
-      this.#pulse[0] = (this.#pulse[0] ?? 0) + 1;
+      turn.value.moveTo(this.taken++);
+      this.pulse[0] = (this.pulse[0] ?? 0) + 1;
     }
     return turn;
   }
 
   count(counter: string, amount = 1): void {
-    const index = this.#counters.get(counter);
+    const index = this.counters.get(counter);
     if (index === undefined) throw new RangeError(`"${counter}" is not among the stage's counters`);
     if (!Number.isInteger(amount) || amount < 0) throw new RangeError(`a counter cannot rise by ${amount}`);
-    const { amounts } = this.#lane;
+    const { amounts } = this.lane;
     amounts[index] = (amounts[index] ?? 0) + amount;
   }
 }

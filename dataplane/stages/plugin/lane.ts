@@ -1,10 +1,9 @@
 /** A thread's side of its lane. script_thread.c describes the calls. */
-import { fileURLToPath } from 'node:url';
 import koffi from 'koffi';
 import { OWN_DROPS, type Declaration } from './declaration.ts';
 
 export const DESCRIPTOR_WORDS = 8;
-const BURST_PACKETS = 256;
+const BURST_PACKETS = 512;
 
 export interface LanePlace {
   lane: bigint;
@@ -12,7 +11,8 @@ export interface LanePlace {
   poolBytes: number;
 }
 
-const library = koffi.load(fileURLToPath(import.meta.resolve('#libevpipe')));
+/** The process's own symbols, among which the agent has put libevpipe's. */
+const library = koffi.load(null);
 const take = library.func('int evpipe_lane_take(void *, void *, uint32_t)');
 const findBuffer = library.func('bool evpipe_lane_find_buffer(void *, uint32_t, uint32_t, void *)');
 const finish = library.func('void evpipe_lane_finish(void *, void *, uint32_t, void *, uint32_t, uint32_t)');

@@ -4,6 +4,9 @@
 #include "../../native/error.h"
 #include <rte_mbuf_dyn.h>
 
+/* So many packets at once mean that more are close behind. */
+#define PACKETS_OF_A_FLOOD 128
+
 enum request {
     /* Writes 64-bit words: the first byte of the pool, its length, and each lane's address. */
     LOCATE,
@@ -29,8 +32,15 @@ static void destroy(void *state) {
     free(script);
 }
 
+static bool reserve_verdicts(struct script *script) {
+    int bit = rte_mbuf_dynflag_register(&(struct rte_mbuf_dynflag){.name = "evpipe_script_drop"});
+    script->drop_flag = bit < 0 ? 0 : RTE_BIT64(bit);
+    script->verdict_field =
+        rte_mbuf_dynfield_register(&(struct rte_mbuf_dynfield){.name = "evpipe_script_verdict", .size = 1, .align = 1});
+    return script->drop_flag && script->verdict_field >= 0;
+}
+
 static void *create(const struct stage_setup *setup) {
-    static const struct rte_mbuf_dynfield verdict = {.name = "evpipe_script_verdict", .size = 1, .align = 1};
     uint32_t lanes = *(const uint32_t *)setup->settings;
     struct script *script = allocate_lines(sizeof *script + lanes * sizeof(struct lane));
     if (!script) {
@@ -47,7 +57,7 @@ static void *create(const struct stage_setup *setup) {
     rte_mempool_mem_iter(packet_pool, cover_chunk, script);
     if (script->pool_end - script->pool_start > UINT32_MAX)
         fail("TypeScript can see only packet buffers that lie within 4Gi: lower hugepages.size");
-    else if ((script->verdict_field = rte_mbuf_dynfield_register(&verdict)) < 0)
+    else if (!reserve_verdicts(script))
         fail("DPDK has no room in a packet for a verdict");
     else
         return script;
@@ -88,7 +98,8 @@ static bool process(void *state, const struct stage_burst *burst) {
     struct script *script = state;
     for (uint16_t first = 0, end; first < burst->count; first = end) {
         uint32_t shard = stage_shard(burst, burst->packets[first]);
-        for (end = first + 1; end < burst->count && stage_shard(burst, burst->packets[end]) == shard;)
+        end = script->lane_count == 1 ? burst->count : first + 1;
+        while (end < burst->count && stage_shard(burst, burst->packets[end]) == shard)
             end++;
         give(&script->lanes[shard % script->lane_count], burst->packets + first, end - first, burst->priority);
     }
@@ -98,9 +109,15 @@ static bool process(void *state, const struct stage_burst *burst) {
 
 static void wake(void *state) {
     struct script *script = state;
-    for (struct lane *lane = script->lanes; lane < script->lanes + script->lane_count; lane++)
-        if (lane->given != lane->done && lane->asleep && atomic_exchange(&lane->asleep, false))
+    for (struct lane *lane = script->lanes; lane < script->lanes + script->lane_count; lane++) {
+        uint32_t waiting = lane->given - lane->done;
+        if (!waiting || !lane->asleep)
+            continue;
+        /* One more turn doubles the packets that share the cost of a switch of threads. */
+        lane->waking_put_off = waiting >= PACKETS_OF_A_FLOOD && !lane->waking_put_off;
+        if (!lane->waking_put_off && atomic_exchange(&lane->asleep, false))
             sem_post(&lane->wake);
+    }
 }
 
 static void give_up_packets(struct lane *lane) {
@@ -116,11 +133,13 @@ static uint16_t take_from(struct lane *lane, struct rte_mbuf **packets, uint16_t
     uint32_t first = lane->returned, ready = RTE_MIN(lane->done - first, (uint32_t)most), count = 0;
     if (!ready)
         return 0;
-    int field = lane->script->verdict_field;
     uint8_t shared = *priority = lane->priorities[first % LANE_PACKETS];
     for (uint32_t at; count < ready && lane->priorities[at = (first + count) % LANE_PACKETS] == shared; count++) {
         packets[count] = lane->packets[at];
-        *RTE_MBUF_DYNFIELD(packets[count], field, uint8_t *) = lane->verdicts[at];
+        if (lane->verdicts[at]) {
+            packets[count]->ol_flags |= lane->script->drop_flag;
+            *RTE_MBUF_DYNFIELD(packets[count], lane->script->verdict_field, uint8_t *) = lane->verdicts[at];
+        }
     }
     lane->returned = first + count;
     return (uint16_t)count;
@@ -138,8 +157,9 @@ static bool complete(void *state, const struct stage_burst *burst) {
     const struct script *script = state;
     bool dropped = false;
     for (uint16_t i = 0; i < burst->count; i++) {
-        uint8_t verdict = *RTE_MBUF_DYNFIELD(burst->packets[i], script->verdict_field, uint8_t *);
-        if (verdict) {
+        if (burst->packets[i]->ol_flags & script->drop_flag) {
+            burst->packets[i]->ol_flags &= ~script->drop_flag;
+            uint8_t verdict = *RTE_MBUF_DYNFIELD(burst->packets[i], script->verdict_field, uint8_t *);
             counter_add(&burst->worker.counters[verdict - 1], 1);
             burst->verdicts[i] = VERDICT_COUNTED_DROP;
             dropped = true;

@@ -16,7 +16,7 @@ struct lane {
     const struct script *script;
     pthread_mutex_t lock;
     sem_t wake;
-    atomic_bool asleep, closed;
+    atomic_bool asleep, waking_put_off, closed;
     _Atomic uint32_t given, done, returned;
     struct rte_mbuf *packets[LANE_PACKETS] __rte_cache_aligned;
     /* A verdict is 0, or 1 more than the counter of its drop reason. */
@@ -27,7 +27,8 @@ struct script {
     uintptr_t pool_start, pool_end;
     /* The set-up's, which all threads share. */
     counter *counters;
-    /* Where a packet carries its verdict through the scheduler. */
+    /* A packet that is to be dropped carries this flag through the scheduler, and its verdict in this field. */
+    uint64_t drop_flag;
     int verdict_field;
     uint32_t lane_count, next_lane;
     struct lane lanes[];
