@@ -168,8 +168,8 @@ struct evpipe_plugin {
 };
 
 /* Once in a shared object: EVPIPE_STAGE(.process = process, ...); */
-#define EVPIPE_STAGE(...) \
-    __attribute__((visibility("default"))) \
+#define EVPIPE_STAGE(...)                                                                                              \
+    __attribute__((visibility("default")))                                                                             \
     const struct evpipe_plugin evpipe_plugin = {.version = EVPIPE_STAGE_VERSION, __VA_ARGS__}
 
 #endif

@@ -15,7 +15,8 @@ function trialOf(shop: Workshop, file: string): Trial {
 export function pluginInC(shop: Workshop): Trial {
   const file = join(shop.folder, 'swap.so');
   // For the CPU that DPDK, and so the built-in stage, is compiled for.
-  const machine = execFileSync('pkg-config', ['--cflags', 'libdpdk'], { encoding: 'utf8' }).match(/(?<!\S)-m\S+/g) ?? [];
+  const machine =
+    execFileSync('pkg-config', ['--cflags', 'libdpdk'], { encoding: 'utf8' }).match(/(?<!\S)-m\S+/g) ?? [];
   const flags = ['-O3', ...machine, '-shared', '-fPIC', '-I', join(ROOT, 'include')];
   execFileSync('cc', [...flags, '-o', file, join(SOURCES, 'swap.c')]);
   return trialOf(shop, file);

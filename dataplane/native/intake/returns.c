@@ -13,12 +13,15 @@ static const struct evpipe_stage *handing_stage(const struct hop *hop) {
     return stage->kind.take_back ? stage : NULL;
 }
 
-uint16_t returns_take(const struct hop *hop, struct rte_event *events) {
+uint16_t returns_take(struct intake *intake, const struct hop *hop, struct rte_event *events) {
     const struct evpipe_stage *stage = handing_stage(hop);
     struct rte_mbuf *packets[MAX_BURST];
     uint8_t priority;
     uint16_t count = stage ? stage->kind.take_back(stage->state, packets, MAX_BURST, &priority) : 0;
-    return count ? events_pack(hop, priority, packets, count, events) : 0;
+    if (!count)
+        return 0;
+    hop_count_enqueued(hop, intake->counters, count);
+    return events_pack(hop, priority, packets, count, events);
 }
 
 void returns_wake(struct evpipe_graph *graph) {

@@ -31,7 +31,11 @@ function lower(settings: Settings, lowering: Lowering): Lowered {
   if (!path) {
     const known = device.plugins?.map(({ name }) => name).join(', ');
     const mend = `add it to the device's plugins${known ? `, or use one of ${known}` : ''}`;
-    lowering.refuse(['name'], `EventDevice "${device.name}" has no plug-in "${settings.name}": ${mend}`, 'UnknownReference');
+    lowering.refuse(
+      ['name'],
+      `EventDevice "${device.name}" has no plug-in "${settings.name}": ${mend}`,
+      'UnknownReference',
+    );
   }
   const state = stage.schedule === 'atomic' ? ({ per: 'flow' } as const) : undefined;
   if (isInC(path)) return { settings: words(), summary: `${settings.name}, in C`, cyclesPerPacket: 20, state };

@@ -12,7 +12,9 @@ const RESTART_MS = { first: 1000, longest: 60_000 };
 
 /** Every line keeps its number. */
 function withoutTypes(path: string, source: string): string {
-  return path.endsWith('ts') ? transform(source, { transforms: ['typescript'], disableESTransforms: true }).code : source;
+  return path.endsWith('ts')
+    ? transform(source, { transforms: ['typescript'], disableESTransforms: true }).code
+    : source;
 }
 
 /** Keeps a thread serving one lane. While it has none, the lane is closed and drops its packets. */
@@ -118,7 +120,8 @@ export class Script implements Attendant {
     stage.control(LOCATE, Buffer.from(located.buffer));
     const [pool = 0n, poolBytes, ...lanes] = located;
     this.#keepers = lanes.map(
-      (lane, index) => new LaneKeeper({ path, code, index, place: { lane, pool, poolBytes: Number(poolBytes) } }, stage),
+      (lane, index) =>
+        new LaneKeeper({ path, code, index, place: { lane, pool, poolBytes: Number(poolBytes) } }, stage),
     );
   }
 

@@ -8,8 +8,9 @@
 #include <inttypes.h>
 #include <stdarg.h>
 
-#define LIES_AT(field, at, type) \
-    _Static_assert(offsetof(struct rte_mbuf, field) == (at) && RTE_SIZEOF_FIELD(struct rte_mbuf, field) == sizeof(type), \
+#define LIES_AT(field, at, type)                                                                                       \
+    _Static_assert(offsetof(struct rte_mbuf, field) == (at) &&                                                         \
+                       RTE_SIZEOF_FIELD(struct rte_mbuf, field) == sizeof(type),                                       \
                    "evpipe_stage.h reads " #field " elsewhere, so this DPDK needs a new EVPIPE_STAGE_VERSION")
 LIES_AT(buf_addr, EVPIPE_AT_BUFFER, void *);
 LIES_AT(data_off, EVPIPE_AT_DATA_OFFSET, uint16_t);

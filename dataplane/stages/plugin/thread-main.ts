@@ -75,7 +75,8 @@ async function importModule(): Promise<{ default?: Partial<typeof stage> }> {
   try {
     return (await import(`data:text/javascript;base64,${source}`)) as object;
   } catch (error) {
-    if (!/^ERR_(UNSUPPORTED_RESOLVE_REQUEST|INVALID_URL)$/.test((error as NodeJS.ErrnoException).code ?? '')) throw error;
+    if (!/^ERR_(UNSUPPORTED_RESOLVE_REQUEST|INVALID_URL)$/.test((error as NodeJS.ErrnoException).code ?? ''))
+      throw error;
     const mend = 'use `import type` for types, and bundle the rest into this file';
     throw new Error(`a plug-in is one module, which can import only node: modules: ${mend}`, { cause: error });
   }

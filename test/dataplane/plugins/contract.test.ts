@@ -24,20 +24,27 @@ async function runLanes(device: object, lanes: Record<string, { read: string; sp
   return { pipelines, output: (name: string) => readRecords(join(folder, name)) };
 }
 
-const inBothLanguages = (name: string) => ['c', 'ts'].map((lang) => ({ name: lang, file: pluginFile(`${name}.${lang}`) }));
+const inBothLanguages = (name: string) =>
+  ['c', 'ts'].map((lang) => ({ name: lang, file: pluginFile(`${name}.${lang}`) }));
 
 test('C and TypeScript see, count, rewrite and drop alike, and as tcpdump says', async () => {
   const folder = scratchFolder();
   // tcpdump's `udp` does not look through tags and extension headers, so it judges the frames that have none.
   const all = [...randomFrames(1500), ...damagedFrames(randomFrames(6)), ...realEthernetRecords()];
   const any = writePcap(join(folder, 'any'), all);
-  const simple = tcpdumpSelects(writePcap(join(folder, 'random'), randomFrames(1500)), 'ip or ip6[6] = 6 or ip6[6] = 17');
+  const simple = tcpdumpSelects(
+    writePcap(join(folder, 'random'), randomFrames(1500)),
+    'ip or ip6[6] = 6 or ip6[6] = 17',
+  );
   const plain = writePcap(join(folder, 'plain'), simple, { nanoseconds: true });
   const lanes = ['c', 'ts'].flatMap((lang) => [
     [`${lang}-plain`, { read: plain, spec: throughPlugin(`${lang}-plain`, lang) }],
     [lang, { read: any, spec: throughPlugin(lang, lang, { port: 80, swap: true, diary: join(folder, lang) }) }],
   ]);
-  const { pipelines, output } = await runLanes({ workers: 2, plugins: inBothLanguages('inspect') }, Object.fromEntries(lanes));
+  const { pipelines, output } = await runLanes(
+    { workers: 2, plugins: inBothLanguages('inspect') },
+    Object.fromEntries(lanes),
+  );
 
   const count = (expression: string) => tcpdumpSelects(plain, expression).length;
   const dropped = { 'mine/port': count('udp dst port 53'), 'mine/badVerdict': count('ip proto 253') };
@@ -55,7 +62,8 @@ test('C and TypeScript see, count, rewrite and drop alike, and as tcpdump says',
     expect(swappedBack.filter((hex) => !inputs.has(hex))).toEqual([]);
 
     const diary = readFileSync(join(folder, lang), 'utf8');
-    const hooks = /^start 2\nstartWorker (?:0\nstartWorker 1|1\nstartWorker 0)\nstopWorker (\d+)\nstopWorker (\d+)\nstop\n$/;
+    const hooks =
+      /^start 2\nstartWorker (?:0\nstartWorker 1|1\nstartWorker 0)\nstopWorker (\d+)\nstopWorker (\d+)\nstop\n$/;
     expect(diary).toMatch(hooks);
     const [, one, other] = hooks.exec(diary)!;
     expect(Number(one) + Number(other)).toBe(all.length);

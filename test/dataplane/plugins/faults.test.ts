@@ -24,7 +24,9 @@ test('a bad plug-in or config is refused with its mend, and the last good one ru
   );
   const refusal = (lang: string, config?: object) => expect(dataplane.apply(running(lang, config))).rejects;
 
-  await refusal('other').toThrow('EventDevice "edge" has no plug-in "other": add it to the device\'s plugins, or use one of c, ts');
+  await refusal('other').toThrow(
+    'EventDevice "edge" has no plug-in "other": add it to the device\'s plugins, or use one of c, ts',
+  );
   await refusal('ts').toThrow(`Pipeline "test", stage "mine": ${files.ts}: there is no such file`);
   writeFileSync(files.ts, good.ts);
   for (const lang of ['c', 'ts']) {
@@ -43,7 +45,11 @@ test('a bad plug-in or config is refused with its mend, and the last good one ru
     ['c', built(''), 'it has no symbol evpipe_plugin'],
     ['c', built('const struct evpipe_plugin evpipe_plugin = {.version = 2};'), 'built against version 2 of'],
     ['c', built('EVPIPE_STAGE();'), 'it has no process function'],
-    ['c', built(`void gone(void); ${process} { gone(); } EVPIPE_STAGE(.process = process);`), 'it: undefined symbol: gone'],
+    [
+      'c',
+      built(`void gone(void); ${process} { gone(); } EVPIPE_STAGE(.process = process);`),
+      'it: undefined symbol: gone',
+    ],
     ['c', readFileSync(pluginFile('inspect.c', '-DREASON="a/b"')), 'its drop reasons include "a/b": use a letter'],
     ['ts', 'export default {\n  process(: {} }', 'Unexpected token (2:'],
     ['ts', 'export const process = () => {};', 'it has no process function'],
@@ -57,19 +63,20 @@ test('a bad plug-in or config is refused with its mend, and the last good one ru
   }
 
   pipe.send(toPorts(53, 54));
-  await expect.poll(async () => (await dataplane.report()).pipelines.test).toMatchObject({ transmitted: 1, dropped: { 'mine/port': 1 } });
+  await expect
+    .poll(async () => (await dataplane.report()).pipelines.test)
+    .toMatchObject({ transmitted: 1, dropped: { 'mine/port': 1 } });
 });
 
 test('an exception costs one packet, and a hang holds up no other Pipeline, no edit and no stop', async () => {
   const file = join(scratchFolder(), 'stage.ts');
   copyFileSync(pluginFile('misbehave.ts'), file);
   const [pipe, other] = [framePipe(), framePipe()];
-  const interfaces = [
-    { name: 'in', pcap: { read: pipe.path } },
-    { name: 'other', pcap: { read: other.path } },
-    sink,
-  ];
-  const pipelines = { test: toSink(throughPlugin('in', 'ts')), other: toSink({ ingress: [{ interface: 'other', priority: 255 }] }) };
+  const interfaces = [{ name: 'in', pcap: { read: pipe.path } }, { name: 'other', pcap: { read: other.path } }, sink];
+  const pipelines = {
+    test: toSink(throughPlugin('in', 'ts')),
+    other: toSink({ ingress: [{ interface: 'other', priority: 255 }] }),
+  };
   const dataplane = await startDataplane({ workers: 1, plugins: [{ name: 'ts', file }], interfaces }, pipelines);
   const counts = async (name = 'test') => (await dataplane.report()).pipelines[name];
   const warnings = async () => (await dataplane.status()).warnings.join('\n');

@@ -1,11 +1,13 @@
 import { copyFileSync, mkdirSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { API_VERSION } from '../../../crds/fields.ts';
 import { eventDevice, pipeline, scratchFolder, startRun, writeManifest } from '../../support/evpipe.ts';
+import { frame } from '../../support/frames.ts';
 import { total } from '../../support/live-dataplane.ts';
 import { writePcap } from '../../support/pcap.ts';
 import { pluginFile, throughPlugin } from '../../support/plugins.ts';
-import { frame } from '../../support/frames.ts';
+import { startPodAgent } from '../../support/pod-agent.ts';
 
 const counting = (name: string) => `
   enum Step { One = 1 }
@@ -63,4 +65,40 @@ test('--watch reloads both languages under traffic, and loses no packet', async 
   const { c, ts } = (await run.stop()).pipelines;
   expect(total(c.dropped)).toBe(c.received);
   expect(ts.transmitted).toBe(ts.received);
+});
+
+test('in a pod, a refused plug-in holds back its own Pipeline alone, until its file is mended', async () => {
+  const folder = scratchFolder();
+  const names = ['early', 'late'];
+  publish(join(folder, 'early'), '..1', counting('first'));
+  publish(join(folder, 'late'), '..1', 'export default {};');
+  const spec = {
+    hugepages: { enabled: false },
+    plugins: names.map((name) => ({ name, file: join(folder, name, '..data/stage.ts') })),
+    interfaces: names.map((name) => ({ name, generator: { rate: 1000 } })),
+  };
+  const pipelines = names.map((name) => ({
+    name,
+    generation: 1,
+    spec: { device: 'edge', ...throughPlugin(name, name) },
+  }));
+  const specs = join(folder, 'specs.json');
+  writeFileSync(
+    specs,
+    JSON.stringify({ apiVersion: API_VERSION, device: { name: 'edge', generation: 1, spec }, pipelines }),
+  );
+  const agent = startPodAgent([`--specs=${specs}`], {});
+  const counted = async (name: string) =>
+    (await agent.status()).report.pipelines[name]?.stages.mine.counters?.first ?? 0;
+
+  await expect.poll(() => counted('early')).toBeGreaterThan(0);
+  expect((await agent.status()).applyError).toMatch(/^Pipeline "late", stage "mine": .* it has no process function/);
+
+  publish(join(folder, 'early'), '..2', 'export default {};');
+  publish(join(folder, 'late'), '..2', counting('first'));
+  await expect.poll(() => counted('late')).toBeGreaterThan(0);
+  expect((await agent.status()).applyError).toMatch(/^Pipeline "early", [^;]*$/);
+  const before = await counted('early');
+  await expect.poll(() => counted('early')).toBeGreaterThan(before);
+  expect(await agent.stop('SIGTERM')).toBe(0);
 });

@@ -1,0 +1,14 @@
+import { readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { scratchFolder } from '../../test/support/evpipe.ts';
+import { newStage } from './stage.ts';
+
+test('writes nothing where it would replace a file, or cannot write', () => {
+  const folder = scratchFolder();
+  const taken = join(folder, 'manifest.yaml');
+  writeFileSync(taken, 'mine');
+  expect(() => newStage(folder, { lang: 'c' })).toThrow(`${taken} exists already: give another folder`);
+  expect(() => newStage(join(taken, 'below'), { lang: 'ts' })).toThrow('cannot write there: not a directory');
+  expect(readdirSync(folder)).toEqual(['manifest.yaml']);
+});

@@ -1,0 +1,59 @@
+/** The tutorial of docs/plugins.md, with the stage in C beside it in the same pod. */
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect } from 'vitest';
+import { parseAllDocuments } from 'yaml';
+import { apply, createNamespace, installOperator, kubectl, run, waitFor, WORKER } from './cluster.ts';
+import { DataplanePod } from './dataplane-pod.ts';
+import { story } from './story.ts';
+
+const NAMESPACE = 'plugins';
+const folder = mkdtempSync(join(tmpdir(), 'evpipe-test-'));
+const step = story();
+let pod: DataplanePod;
+
+const counted = (stage: string, name: string) => pod.metric('evpipe_stage_events_total', { stage, name });
+
+beforeAll(async () => {
+  await createNamespace(NAMESPACE, 'restricted');
+  await installOperator();
+});
+
+afterAll(async () => {
+  rmSync(folder, { recursive: true });
+  await kubectl('delete', 'namespace', NAMESPACE, '--wait=false');
+});
+
+step('new stages in TypeScript and in C run from ConfigMaps', async () => {
+  for (const lang of ['ts', 'c'])
+    await run(process.execPath, ['cli/main.ts', 'new', 'stage', join(folder, lang), '--lang', lang]);
+  // Built here, it meets the image's DPDK there.
+  await run('make', ['-C', join(folder, 'c')]);
+  await kubectl('create', 'configmap', 'ts-code', '-n', NAMESPACE, `--from-file=${join(folder, 'ts/stage.ts')}`);
+  await kubectl('create', 'configmap', 'c-code', '-n', NAMESPACE, `--from-file=${join(folder, 'c/stage.so')}`);
+
+  const manifest = readFileSync(join(folder, 'ts/manifest.yaml'), 'utf8').replace('packets: 1000', 'rate: 1000');
+  const [device, pipeline] = parseAllDocuments(manifest).map((document) => document.toJS());
+  device.spec.nodeSelector = { 'kubernetes.io/hostname': WORKER };
+  device.spec.plugins.push({ name: 'c', configMap: { name: 'c-code', key: 'stage.so' } });
+  pipeline.spec.stages.push({ name: 'in-c', plugin: { name: 'c' } });
+  for (const each of [device, pipeline]) await apply({ ...each, metadata: { ...each.metadata, namespace: NAMESPACE } });
+  await waitFor('condition=Ready', 'eventdevice/ts', 'pipeline/ts', '-n', NAMESPACE);
+
+  [pod] = await DataplanePod.all(NAMESPACE, 'ts');
+  await expect.poll(() => counted('mine', 'passedBytes')).toBeGreaterThan(0);
+  await expect.poll(() => counted('in-c', 'passedBytes')).toBeGreaterThan(0);
+});
+
+step('an edit of the ConfigMap reaches the pod with no restart', async () => {
+  const edited = readFileSync(join(folder, 'ts/stage.ts'), 'utf8').replaceAll('passedBytes', 'editedBytes');
+  const patch = JSON.stringify({ data: { 'stage.ts': edited } });
+  await kubectl('patch', 'configmap', 'ts-code', '-n', NAMESPACE, '--type=merge', '--patch', patch);
+  // A change to the pod has the kubelet update its volumes now, and not within the minute.
+  await kubectl('annotate', 'pod', pod.manifest.metadata.name, '-n', NAMESPACE, 'test=sync');
+
+  await expect.poll(() => counted('mine', 'editedBytes')).toBeGreaterThan(0);
+  const incarnations = (await DataplanePod.all(NAMESPACE, 'ts')).map((each) => each.incarnation);
+  expect(incarnations).toEqual([{ ...pod.incarnation, restartCount: 0 }]);
+});
