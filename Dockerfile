@@ -11,6 +11,7 @@ FROM toolchain AS native
 WORKDIR /src
 COPY Makefile ./
 COPY dataplane dataplane
+COPY include include
 RUN make -j"$(nproc)"
 # The packages that hold what libevpipe links to, so that the result gets those and no others.
 RUN ldd build/libevpipe.so | awk '$2 == "=>" { print $3 }' | xargs realpath | xargs dpkg-query --search \
@@ -50,6 +51,8 @@ COPY --from=dependencies /src/node_modules /opt/evpipe/node_modules
 COPY --from=javascript /src/package.json /src/LICENSE /opt/evpipe/
 COPY --from=native /src/build/libevpipe.so /opt/evpipe/build/
 COPY --from=javascript /src/dist /opt/evpipe/dist
+COPY include /opt/evpipe/include
+COPY cli/new/templates /opt/evpipe/cli/new/templates
 USER 65532:65532
 ENTRYPOINT []
 CMD ["evpipe", "--help"]

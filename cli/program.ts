@@ -3,6 +3,7 @@ import { Command, Option } from 'commander';
 import { LOG_LEVELS } from '../service/logger.ts';
 import { check } from './check.ts';
 import { STANDARD_STREAM } from './manifests/files.ts';
+import { LANGUAGES, newStage } from './new/stage.ts';
 import { addCapture, addPath, parseAddress, parseDuration } from './option-values.ts';
 import { plan, PLAN_FORMATS } from './plan/plan.ts';
 import type { RunOptions } from './run/run.ts';
@@ -60,6 +61,14 @@ export function createProgram(): Command {
       const { run } = await import('./run/run.ts');
       await run(options);
     });
+
+  program
+    .command('new')
+    .description('write something to start from')
+    .command('stage <folder>')
+    .description('write a working stage, with a manifest and a test')
+    .addOption(new Option('--lang <language>', 'what to write it in').choices(LANGUAGES).makeOptionMandatory())
+    .action(newStage);
 
   return program;
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { collectors } from './collectors.ts';
 import { API_VERSION, listMap, metadata, withRule } from './fields.ts';
 import { interfaceSpec } from './interfaces.ts';
+import { plugins } from './plugins.ts';
 import { podSettings } from './pod-settings.ts';
 import { secrets } from './secrets.ts';
 import { MAX_WORKERS } from './stages.ts';
@@ -69,6 +70,7 @@ export const dataplaneSettings = z.object({
   interfaces: listMap(z.array(interfaceSpec).min(1).max(16), 'name').describe('Where packets come in and go out.'),
   collectors,
   secrets,
+  plugins,
 });
 
 export const eventDeviceSpec = withRule(z.strictObject({ ...dataplaneSettings.shape, ...podSettings }), {

@@ -9,6 +9,7 @@ import { filter } from './stages/filter.ts';
 import { flows } from './stages/flows.ts';
 import { meter } from './stages/meter.ts';
 import { mirror } from './stages/mirror.ts';
+import { plugin } from './stages/plugin.ts';
 import { rewrite } from './stages/rewrite.ts';
 import { route } from './stages/route.ts';
 import { work } from './stages/work.ts';
@@ -26,6 +27,7 @@ export const stageKinds = {
   flows,
   meter,
   mirror,
+  plugin,
   rewrite,
   route,
   work,

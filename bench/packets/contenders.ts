@@ -97,10 +97,28 @@ function ealArguments(shop: Workshop, lcores: string, port = shop.port('small'))
 }
 
 /** `masks` say which cores run its workers, and which its scheduler and adapters. */
-export function eventdevPipeline(shop: Workshop, driver: string, masks: { workers: number; services: number }): Trial {
+export function eventdevPipeline(
+  shop: Workshop,
+  driver: string,
+  masks: { workers: number; services: number },
+  stages = 3,
+): Trial {
   const cpus = (masks.workers | masks.services) > 1 ? 2 : 1;
   const services = ['-r', '-t', ...(driver === 'sw' ? ['-e'] : [])].flatMap((flag) => [flag, String(masks.services)]);
-  const options = ['-w', String(masks.workers), ...services, '-s', '3', '-f', '1024', '-c', '128', '-n', '0', '-q'];
+  const options = [
+    '-w',
+    String(masks.workers),
+    ...services,
+    '-s',
+    `${stages}`,
+    '-f',
+    '1024',
+    '-c',
+    '128',
+    '-n',
+    '0',
+    '-q',
+  ];
   const eal = [...ealArguments(shop, cpus > 1 ? '0,1' : '0'), '--vdev', `event_${driver}0`];
   return { cpus, command: [shop.eventdevPipeline, ...eal, '--', ...options] };
 }

@@ -54,6 +54,8 @@ const goals: [string, Figure, number?][] = [
   ['event_dsw, no fusion or vectors, against eventdev_pipeline', ratio('dswPlain', 'exampleDsw'), 1.2],
   ['event_sw against eventdev_pipeline, two cores each', ratio('swTwoCores', ...EXAMPLE_ON_TWO), 3],
   ['8 stages against 1', ratio('eightStages', 'oneStage'), 0.5],
+  ['A C plug-in against the same built-in stage', ratio('pluginInC', 'oneStage'), 0.95],
+  ['A TypeScript plug-in against eventdev_pipeline, one stage each', ratio('pluginInTypeScript', 'exampleOneStage'), 1],
   ['A million flows against 1024', ratio('millionFlows', 'sw'), 0.7],
   ['A million flows against 1024, both in a million frames', ratio('millionFlows', 'millionFrames')],
   ['2000 cycles of work, two workers against one: atomic', ratio('workAtomic', 'workAlone'), 1.7],

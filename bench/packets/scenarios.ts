@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import type { Plan } from '../../dataplane/plan/plan.ts';
 import { eventdevPipeline, evpipe, measure, swaps, testpmd, writeManifest } from './contenders.ts';
 import type { EvpipeSetup, Figures, Reading, Trial } from './contenders.ts';
+import { pluginInC, pluginInTypeScript } from './plugins.ts';
 import { graphChanges, idle, scraping } from './upkeep.ts';
 import { LARGEST_MEMORY_MIB, type Workshop } from './workshop.ts';
 
@@ -78,6 +79,9 @@ export const scenarios = {
 
   ordinaryMemory: footprint({ ...three, device: { hugepages: { enabled: false } } }),
   oneStage: evpipeRate({ stages: swaps(1) }),
+  pluginInC: rateOf(pluginInC),
+  pluginInTypeScript: rateOf(pluginInTypeScript),
+  exampleOneStage: rateOf((shop) => eventdevPipeline(shop, 'sw', { workers: 1, services: 1 }, 1)),
   eightStages: evpipeRate({ stages: swaps(8) }),
   millionFlows: evpipeRate({ ...million, capture: 'millionFlows' }),
   millionFrames: evpipeRate({ ...million, capture: 'millionFrames' }),

@@ -17,7 +17,11 @@ const SCHEMAS = { EventDevice: eventDevice.extend(asWritten), Pipeline: pipeline
 
 type Kind = keyof typeof SCHEMAS;
 
-export type Resource<Of extends Kind = Kind> = z.output<(typeof SCHEMAS)[Of]> & { namespace: string; locate: Locate };
+export type Resource<Of extends Kind = Kind> = z.output<(typeof SCHEMAS)[Of]> & {
+  namespace: string;
+  file: string;
+  locate: Locate;
+};
 
 export interface ManifestOptions {
   filename: string[];
@@ -38,7 +42,7 @@ export async function readResources({ filename, namespace }: ManifestOptions): P
         problems.push(...parsed.map((problem) => describeProblem(locate, problem)));
         continue;
       }
-      const resource = { ...parsed, namespace: parsed.metadata.namespace || namespace, locate };
+      const resource = { ...parsed, namespace: parsed.metadata.namespace || namespace, file, locate };
       const key = `${resource.kind} ${resource.namespace}/${resource.metadata.name}`;
       const path = ['metadata', 'name'];
       const first = resources.get(key)?.locate(path);

@@ -8,6 +8,7 @@ import { chooseDevice, groupByDevice } from '../manifests/devices.ts';
 import { refuseIfAny } from '../manifests/problems.ts';
 import { readResources, type ManifestOptions } from '../manifests/resources.ts';
 import { withCaptures, type CaptureOptions } from './captures.ts';
+import { withLocalPlugins } from './plugins.ts';
 
 export interface SpecOptions extends ManifestOptions, CaptureOptions {
   device?: string;
@@ -45,7 +46,11 @@ export async function loadSpecs(options: SpecOptions, running?: AcceptedSpecs): 
   admit({ device: { ...device, spec }, pipelines });
   return {
     apiVersion: API_VERSION,
-    device: withGeneration(name, withoutPodSettings(spec), running ? [running.device] : []),
+    device: withGeneration(
+      name,
+      withLocalPlugins(withoutPodSettings(spec), device.file),
+      running ? [running.device] : [],
+    ),
     pipelines: pipelines.map((each) => withGeneration(each.metadata.name, each.spec, running?.pipelines ?? [])),
   };
 }

@@ -12,6 +12,7 @@ import { checkGenerators, restGenerators } from './checks.ts';
 import { startDpdk, type HugepageGrant } from './eal.ts';
 import { Engine } from './engine.ts';
 import { DataplaneError } from './errors.ts';
+import { HeldBack } from './held-back.ts';
 import { findNumaWarning } from './hugepages.ts';
 import { readSchedulerInfo } from './insight.ts';
 import { openInterfaces, type Interface } from './interfaces.ts';
@@ -53,6 +54,7 @@ export class Dataplane {
   readonly #log: Logger;
   readonly #scheduler: SchedulerInfo;
   readonly #engine: Engine;
+  readonly #heldBack: HeldBack;
   readonly #watchdog = new Watchdog();
   readonly #warnings = new Set<string>();
   readonly #findThrottling: (() => string | undefined) | undefined;
@@ -64,7 +66,8 @@ export class Dataplane {
 
   static async start(specs: AcceptedSpecs, options: StartOptions): Promise<Dataplane> {
     const dataplane = new Dataplane(compile(specs), options);
-    await dataplane.#engine.start();
+    await dataplane.#heldBack.run(dataplane.#heldBack.wanted, [], (program) => dataplane.#engine.start(program));
+    dataplane.#logHeldBack();
     dataplane.#attend(options.pod !== undefined || options.followsFiles === true);
     return dataplane;
   }
@@ -96,6 +99,7 @@ export class Dataplane {
       isUp: (name) => this.links.states.get(name)?.up === true,
       warn: (warning) => this.#warn(warning),
     });
+    this.#heldBack = new HeldBack(program, pod !== undefined);
     this.#findThrottling = pod && watchThrottling();
   }
 
@@ -186,7 +190,7 @@ export class Dataplane {
       instance: this.#instance,
       device: { uid: device.uid, generation: device.generation },
       pipelines: Object.fromEntries(pipelines.map(({ name, uid, generation }) => [name, { uid, generation }])),
-      applyError: this.#applyError ?? this.#fileError,
+      applyError: this.#applyError ?? this.#fileError ?? this.#heldBack.why,
       warnings: [...this.#warnings],
       links: Object.fromEntries(this.links.states),
       scheduler: this.#scheduler,
@@ -195,7 +199,7 @@ export class Dataplane {
   }
 
   async #change(specs: AcceptedSpecs): Promise<void> {
-    const running = this.#engine.program.specs;
+    const running = this.#heldBack.wanted.specs;
     const sameDevice = isDeepStrictEqual(specs.device.spec, running.device.spec);
     if (!sameDevice) this.#warn('the EventDevice has changed, which takes effect when the dataplane next starts');
     const next = sameDevice ? specs : { ...specs, device: running.device };
@@ -209,9 +213,9 @@ export class Dataplane {
   }
 
   async #followFiles(): Promise<void> {
-    if (!this.isRunning || !this.#engine.stages.haveFilesChanged()) return;
+    if (!this.isRunning || !(this.#engine.stages.haveFilesChanged() || this.#heldBack.haveFilesChanged())) return;
     try {
-      await this.#run(this.#engine.program);
+      await this.#run(this.#heldBack.wanted);
       this.#log.info('reloaded the stages whose files changed');
     } catch (error) {
       this.#fileError = messageOf(error);
@@ -221,11 +225,18 @@ export class Dataplane {
   }
 
   async #run(program: Program): Promise<void> {
-    const pausedSeconds = await this.#engine.change(program);
+    const running = this.#engine.program.specs.pipelines;
+    const pausedSeconds = await this.#heldBack.run(program, running, (next) => this.#engine.change(next));
+    this.#logHeldBack();
     this.#fileError = undefined;
     this.changes[pausedSeconds === undefined ? 'settings' : 'graph']++;
     this.changes.pausedSeconds += pausedSeconds ?? 0;
     this.#log.debug({ pausedSeconds }, pausedSeconds === undefined ? 'swapped settings' : 'rebuilt the graph');
+  }
+
+  #logHeldBack(): void {
+    const { why } = this.#heldBack;
+    if (why !== undefined) this.#log.error({ why }, 'a stage was refused, and its Pipeline stays as it was');
   }
 
   #inTurn(task: () => Promise<void>): Promise<void> {

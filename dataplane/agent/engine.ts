@@ -42,8 +42,8 @@ export class Engine {
     return this.#loaded.stages;
   }
 
-  async start(): Promise<void> {
-    await this.#take(this.program, (next) => Promise.resolve(this.#prepare(next)()));
+  async start(program: Program): Promise<void> {
+    await this.#take(program, (next) => Promise.resolve(this.#prepare(next)()));
   }
 
   /** Gives the seconds for which no packet was read, unless there was no pause. A failure leaves the old running. */
@@ -85,8 +85,10 @@ export class Engine {
     } finally {
       await (this.stages === stages ? before : stages).closeAllBut(this.stages);
       this.#leaving = new StageSet();
-      for (const { name, hops } of this.program.plan.pipelines)
-        this.#loaded.accounts.get(name)?.forgetAllBut(hops.flatMap((hop) => hop.stages));
+      for (const account of this.#loaded.accounts.values()) {
+        const own = this.stages.all.filter(({ recipe }) => recipe.account === account);
+        account.forgetAllBut(own.map(({ recipe, counters }) => ({ ...recipe.plan, counters })));
+      }
     }
   }
 

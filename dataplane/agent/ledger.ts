@@ -165,7 +165,8 @@ export class Ledger {
         .map((stage) => {
           const { value: packets } = account.stages.of(stage.name);
           const { value: bytes } = account.stageBytes.of(stage.name);
-          const counters = stage.counters.length > 0 ? aboveZero(account.countersOf(stage.name)) : undefined;
+          const own = account.countersOf(stage.name);
+          const counters = own.all().length > 0 ? aboveZero(own) : undefined;
           return [stage.name, { packets, bytes, counters, details: detailsOf(name, stage.name) }] as const;
         });
       const created = account.created.value;

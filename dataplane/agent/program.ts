@@ -8,6 +8,8 @@ import { DataplaneError } from './errors.ts';
 export interface Program {
   specs: AcceptedSpecs;
   plan: Plan;
+  /** Pipelines that keep the stages which they run now, whatever their files hold. */
+  unchanged?: string[];
 }
 
 function orThrow<Value>(outcome: Outcome<Value>): Value {

@@ -24,6 +24,26 @@ function readFiles(recipe: Recipe): Buffer {
   }
 }
 
+/** A stage could not be made. */
+export class StageError extends DataplaneError {
+  readonly pipeline: string;
+  readonly #recipe: Recipe;
+  #files: Buffer;
+
+  constructor(recipe: Recipe, files: Buffer, cause: unknown) {
+    super(aboutStage(recipe, messageOf(cause)));
+    this.pipeline = recipe.pipeline;
+    this.#recipe = recipe;
+    this.#files = files;
+  }
+
+  /** Each change is told once. */
+  haveFilesChanged(): boolean {
+    const before = this.#files;
+    return !(this.#files = readFiles(this.#recipe)).equals(before);
+  }
+}
+
 /** The stages of one program. Those that it shares with another keep their state. */
 export class StageSet {
   readonly #byName = new Map<string, Stage>();
@@ -37,11 +57,13 @@ export class StageSet {
   ): Promise<StageSet> {
     const set = new StageSet();
     for (const recipe of recipesOf(program, accounts)) {
+      const files = readFiles(recipe);
       try {
-        await set.#add(recipe, host, before);
+        if (program.unchanged?.includes(recipe.pipeline)) set.#keep(recipe, files, before);
+        else await set.#add(recipe, host, before);
       } catch (error) {
         await set.closeAllBut(before);
-        throw new DataplaneError(aboutStage(recipe, messageOf(error)));
+        throw new StageError(recipe, files, error);
       }
     }
     return set;
@@ -69,6 +91,12 @@ export class StageSet {
   async closeAllBut(kept?: StageSet): Promise<void> {
     const shared = new Set(kept?.all);
     await Promise.all(this.all.filter((stage) => !shared.has(stage)).map((stage) => stage.close()));
+  }
+
+  #keep({ pipeline, plan }: Recipe, files: Buffer, before: StageSet): void {
+    const stage = before.get(pipeline, plan.name);
+    this.#byName.set(`${pipeline}/${plan.name}`, stage);
+    this.#filesLastSeen.set(stage, files);
   }
 
   async #add(recipe: Recipe, host: StageHost, before: StageSet): Promise<void> {

@@ -48,6 +48,8 @@ struct pipeline {
     bool trusts_nic_hash;
     /* Its flows could be spread better by letting go of them all. */
     bool can_rebalance;
+    /* One of its stages hands packets to threads of its own. */
+    bool hands_over;
     uint32_t egress_count;
     struct egress egress[MAX_EGRESS];
 };
@@ -150,7 +152,7 @@ enum phase {
 
 struct evpipe_graph {
     _Atomic enum phase phase;
-    bool scheduler_started;
+    bool scheduler_started, hands_over;
     uint32_t counter_count, source_count, pipeline_count, ingress_count, hop_count, slot_count, port_count;
     struct pipeline pipelines[MAX_PIPELINES];
     struct hop hops[MAX_HOPS];

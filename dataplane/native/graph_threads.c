@@ -2,6 +2,7 @@
 #include "error.h"
 #include "graph.h"
 #include "idle.h"
+#include "intake/intake.h"
 #include "schedulers/scheduler.h"
 #include "thread_start.h"
 #include "worker.h"
@@ -72,6 +73,7 @@ int evpipe_graph_start(struct evpipe_graph *graph) {
         return -1;
     }
     graph->scheduler_started = true;
+    returns_prepare(graph);
     sem_init(&arrived, 0, 0);
     sem_init(&released, 0, 0);
     all_registered = true;

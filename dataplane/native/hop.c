@@ -67,8 +67,9 @@ static void keep_passed(struct thread *thread, const struct hop *hop, counter *b
         uint8_t verdict = burst->verdicts[i];
         if (!verdict) {
             packets[kept++] = packets[i];
-        } else if (verdict < VERDICT_FIRST_EXIT) {
-            counter_add(&by_verdict[verdict], 1);
+        } else if (verdict <= VERDICT_COUNTED_DROP) {
+            if (verdict < VERDICT_COUNTED_DROP)
+                counter_add(&by_verdict[verdict], 1);
             dropped[dropped_count++] = packets[i];
         }
     }
@@ -95,6 +96,7 @@ static uint16_t run_stages(struct workbench *bench, const struct hop *hop, uint8
         .packets = packets,
         .verdicts = bench->verdicts,
         .count = count,
+        .priority = priority,
         .flow_key = hop->settings.flow_key,
         .shards = hop->settings.buckets,
     };

@@ -51,7 +51,7 @@ function checkTuning({ driver, tuning }: DataplaneSettings, resolved: DevicePlan
 }
 
 export function planDevice(name: string, settings: DataplaneSettings): Outcome<DevicePlan> {
-  const { driver, workers, idle, interfaces, collectors = [] } = settings;
+  const { driver, workers, idle, interfaces, plugins, collectors = [] } = settings;
   const tuning = resolveTuning(settings);
   const refusals = [...checkTuning(settings, tuning), ...checkInterfaces(interfaces)];
   if (refusals.length > 0) return { ok: false, refusals };
@@ -81,6 +81,7 @@ export function planDevice(name: string, settings: DataplaneSettings): Outcome<D
       memory: memory.value,
       interfaces,
       collectors,
+      plugins,
       secrets,
       notes,
     },

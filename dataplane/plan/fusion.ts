@@ -14,6 +14,7 @@ function whyApart(device: DevicePlan, before: PlacedStage, stage: PlacedStage): 
   const [wasAtomic, isAtomic] = [before, stage].map(({ schedule }) => schedule === 'atomic');
   if (!device.tuning.fuse) return 'tuning.fuse is off';
   if (isolated) return `${isolated.spec.name} is isolated`;
+  if (before.lowered.handsOver) return `${before.spec.name}'s packets come back from its threads`;
   if (before.lowered.completes) return `${before.spec.name}'s packets come back as crypto events`;
   if (stage.priority !== before.priority) return 'their priorities differ';
   if (stage.workers.join() !== before.workers.join()) return 'their workers differ';

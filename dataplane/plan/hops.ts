@@ -46,7 +46,8 @@ function scheduleOf({ stages, last }: Run): Hop['schedule'] {
 /** The hop with no stages that a run needs after its own, if any. */
 function sequelOf(run: Run): Pick<Hop, 'notes' | 'completes'> | undefined {
   const { spec, lowered, next } = run.last;
-  if (lowered.completes) return { completes: spec.name, notes: [`${spec.name} finishes here, on crypto events`] };
+  const how = lowered.handsOver ? 'with the verdicts of its threads' : 'on crypto events';
+  if (lowered.completes) return { completes: spec.name, notes: [`${spec.name} finishes here, ${how}`] };
   if (scheduleOf(run) !== 'ordered' || !next || 'stage' in next) return undefined;
   return { notes: ['packets are back in order only here, so this hop transmits them'] };
 }

@@ -2,6 +2,7 @@ import type { Collector } from '../../crds/collectors.ts';
 import type { Driver } from '../../crds/event-device.ts';
 import type { InterfaceSpec } from '../../crds/interfaces.ts';
 import type { PipelineSpec } from '../../crds/pipeline.ts';
+import type { PluginSpec } from '../../crds/plugins.ts';
 import type { FlowKey, Schedule } from '../../crds/stages.ts';
 import type { Lowered } from '../stages/kind.ts';
 
@@ -65,6 +66,7 @@ export interface DevicePlan {
   collectors: Collector[];
   /** The names of those that stages may take keys from. */
   secrets: string[];
+  plugins?: PluginSpec[];
   /** Where the plan does something other than the spec's words suggest, and why. */
   notes: string[];
 }

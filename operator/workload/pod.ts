@@ -15,6 +15,7 @@ import {
 import { merge } from './merge.ts';
 import { AGENT_PORT_NAME, DATAPLANE_CONTAINER, DEVICE_ANNOTATION, labelsFor, workloadName } from './names.ts';
 import { addNetworks } from './networks.ts';
+import { pluginVolumes } from './plugins.ts';
 import type { PodOverlay } from './pod-overlay.ts';
 import { containerResources, hugepageResource, parseQuantity } from './resources.ts';
 import { secretVariables, secretVolumes } from './secret-volumes.ts';
@@ -47,6 +48,7 @@ function ownVolumes({ name, plan }: DeployableDevice): MountedVolume[] {
     ...(plan.memory.hugepages ? [{ volume: hugepages, mountPath: HUGEPAGE_FOLDER }] : []),
     ...secretVolumes(plan.secrets),
     ...deviceVolumes(plan.interfaces),
+    ...pluginVolumes(plan.plugins),
   ];
 }
 

@@ -20,6 +20,15 @@ static bool send_timers(struct evpipe_graph *graph) {
     return count;
 }
 
+static bool send_returns(struct evpipe_graph *graph) {
+    struct rte_event events[MAX_BURST];
+    bool sent = false;
+    for (const struct hop *hop = graph->hops; hop < graph->hops + graph->hop_count; hop++)
+        for (uint16_t count; (count = returns_take(&graph->intake, hop, events)); sent = true)
+            enqueue(graph, events, count);
+    return sent;
+}
+
 static bool move_packets_in(struct evpipe_graph *graph, struct thread *hungry) {
     bool moved = sources_read(graph);
     struct rte_event events[MAX_BURST];
@@ -42,6 +51,7 @@ bool intake_take_turn(struct evpipe_graph *graph, struct thread *hungry) {
         return false;
     bool adapted = device.settings.dpdk_rx_adapter && graph->hop_count;
     bool moved = adapted ? rx_adapter_run(hungry) : move_packets_in(graph, hungry);
+    moved |= graph->hands_over && send_returns(graph);
     bool timed = intake->timers.soonest_due != NEVER_DUE && send_timers(graph);
     if (device.scheduler->tick)
         device.scheduler->tick();
@@ -55,5 +65,7 @@ bool intake_take_turn(struct evpipe_graph *graph, struct thread *hungry) {
 
     if (ended || ((moved || timed) && device.threads > 1))
         idle_wake_sleepers(graph);
+    if (graph->hands_over)
+        returns_wake(graph);
     return moved;
 }

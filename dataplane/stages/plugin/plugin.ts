@@ -3,7 +3,7 @@ import { pluginPath } from '../../../crds/plugins.ts';
 import type { StageSettings } from '../../../crds/stages.ts';
 import { MiB } from '../../../crds/units.ts';
 import type { DevicePlan } from '../../plan/plan.ts';
-import { words, type Lowered, type Lowering, type StageKind } from '../kind.ts';
+import { words, type Attendant, type Lowered, type Lowering, type RunningStage, type StageKind } from '../kind.ts';
 import { COUNTER_ROOM } from './declaration.ts';
 import { startSharedObject } from './shared-object.ts';
 
@@ -51,6 +51,14 @@ function lower(settings: Settings, lowering: Lowering): Lowered {
   };
 }
 
+async function attend(settings: Settings, stage: RunningStage): Promise<Attendant> {
+  const path = pathOf(settings, stage.device);
+  if (isInC(path)) return startSharedObject(settings.config, stage);
+  // The operator plans with this file, and has no use for what runs modules.
+  const { Script } = await import('./script.ts');
+  return Script.start(path, settings.config, threadCount({ device: stage.device, stage: stage.spec }), stage);
+}
+
 export default {
   lower,
   halfFor(settings, device) {
@@ -64,11 +72,5 @@ export default {
     const mend = isInC(path) ? 'build it, or mend' : 'mend';
     throw new Error(`there is no such file: ${mend} plug-in "${settings.name}" in the EventDevice`);
   },
-  async attend(settings, stage) {
-    const path = pathOf(settings, stage.device);
-    if (isInC(path)) return startSharedObject(settings.config, stage);
-    // The operator plans with this file, and has no use for what runs modules.
-    const { Script } = await import('./script.ts');
-    return Script.start(path, settings.config, threadCount({ device: stage.device, stage: stage.spec }), stage);
-  },
+  attend,
 } satisfies StageKind<Settings>;
