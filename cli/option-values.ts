@@ -1,4 +1,5 @@
 import { InvalidArgumentError } from 'commander';
+import { localName } from '../crds/fields.ts';
 import { duration, toMicroseconds } from '../crds/units.ts';
 import { parseListen } from '../service/http.ts';
 
@@ -37,4 +38,16 @@ export function parseAddress(text: string): string {
   } catch {
     throw new InvalidArgumentError('Give HOST:PORT or :PORT, such as 127.0.0.1:9464.');
   }
+}
+
+export function parseNamespace(text: string): string {
+  if (localName.safeParse(text).success) return text;
+  throw new InvalidArgumentError('Give up to 63 lower-case letters, digits and "-".');
+}
+
+export function wholeNumberUpTo(most: number): (text: string) => number {
+  return (text) => {
+    if (/^[1-9]\d*$/.test(text) && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from 1 to ${most}.`);
+  };
 }

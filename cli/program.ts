@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
 import { LOG_LEVELS } from '../service/logger.ts';
 import { check } from './check.ts';
+import { addClusterCommands } from './cluster/commands.ts';
 import { STANDARD_STREAM } from './manifests/files.ts';
 import { LANGUAGES, newStage } from './new/stage.ts';
 import { addCapture, addPath, parseAddress, parseDuration } from './option-values.ts';
@@ -51,6 +52,7 @@ export function createProgram(): Command {
     .option('--duration <time>', 'stop after this long, such as 500ms, 5s or 2m', parseDuration)
     .option('--watch', 'apply changes to the manifests while running')
     .option('--listen <host:port>', 'serve /metrics, /status, /healthz and /readyz', parseAddress)
+    .option('--no-live', 'draw no rates and progress on a terminal')
     .addOption(choice('-o, --output <format>', 'how to show the report', ['text', 'json'], 'text'))
     .addOption(choice('--log-format <format>', 'how to write the log on standard error', ['text', 'json'], 'text'))
     .addOption(choice('--log-level <level>', 'the least that is logged', LOG_LEVELS, 'info'))
@@ -70,5 +72,6 @@ export function createProgram(): Command {
     .addOption(new Option('--lang <language>', 'what to write it in').choices(LANGUAGES).makeOptionMandatory())
     .action(newStage);
 
+  addClusterCommands(program);
   return program;
 }

@@ -1,7 +1,17 @@
 import { stripVTControlCharacters, styleText } from 'node:util';
 
-export type Style = 'bold' | 'dim' | 'green' | 'red' | 'yellow';
+export type Style = 'bold' | 'cyan' | 'dim' | 'green' | 'red' | 'yellow';
 export type Paint = (style: Style, text: string) => string;
+
+export interface Page {
+  paint: Paint;
+  /** Infinity where lines are not for a terminal, and so stay whole. */
+  columns: number;
+}
+
+/** Starts a command to the terminal. */
+export const CSI = '\x1b[';
+const NARROWEST_PROSE = 30;
 
 export const plain: Paint = (_, text) => text;
 
@@ -11,12 +21,48 @@ export function paintFor(stream: NodeJS.WriteStream): Paint {
   return (style, text) => styleText(style, text, { validateStream: false });
 }
 
+function escapeControls(text: string): string {
+  const escape = (control: string): string => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return text.replace(/(?!\n)[\p{Cc}\p{Bidi_Control}]/gu, escape);
+}
+
 /** A user's text on one line, with nothing left in it that a terminal would act on. */
 export function printable(text: string): string {
-  return text
-    .replace(/[\t\n\r]+ */g, ' ')
-    .trimEnd()
-    .replace(/[\p{Cc}\p{Bidi_Control}]/gu, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return escapeControls(text.replace(/[\t\n\r]+ */g, ' ').trimEnd());
+}
+
+/** JSON.stringify alone leaves some characters that a terminal acts on. */
+export function printableJson(value: unknown): string {
+  return `${escapeControls(JSON.stringify(value, null, 2))}\n`;
+}
+
+export function pageFor(stream: NodeJS.WriteStream): Page {
+  return { paint: paintFor(stream), columns: (stream.isTTY && stream.columns) || Infinity };
+}
+
+/** A user's text after a mark of one character, broken between words, with its later lines under the first. */
+export function hanging(mark: string, text: string, columns: number): string[] {
+  const room = Math.max(columns - 2, NARROWEST_PROSE);
+  const lines: string[] = [];
+  for (const word of printable(text).split(' ')) {
+    const last = lines.at(-1);
+    if (last !== undefined && last.length + word.length < room) lines.splice(-1, 1, `${last} ${word}`);
+    else lines.push(word);
+  }
+  return lines.map((line, index) => `${index === 0 ? mark : ' '} ${line}`);
+}
+
+/** Cuts a line that may hold colours, which all stay so that each still ends. */
+export function clip(line: string, columns: number): string {
+  if (stripVTControlCharacters(line).length <= columns) return line;
+  let room = columns - 1;
+  const [first = '', ...styled] = line.split(CSI);
+  const take = (text: string): string => {
+    room -= text.length;
+    return text.slice(0, Math.max(0, room + text.length));
+  };
+  const cutStyled = (part: string): string => part.replace(/(?<=m).*/, take);
+  return `${[take(first), ...styled.map(cutStyled)].join(CSI)}…`;
 }
 
 export function formatCount(count: number): string {

@@ -10,6 +10,9 @@ export class ApiError extends Error {
   }
 }
 
+export const NO_ANSWER = 0;
+export const UNAUTHORIZED = 401;
+export const FORBIDDEN = 403;
 export const NOT_FOUND = 404;
 export const CONFLICT = 409;
 export const GONE = 410;

@@ -68,7 +68,8 @@ export async function listAndWatch<Item extends Stored>(
   }
 }
 
-async function list<Item>(client: KubeClient, selection: Selection, observer: Observer<Item>): Promise<string> {
+/** Reads every page. */
+export async function listAll<Item>(client: KubeClient, selection: Selection): Promise<Page<Item>> {
   const { type, namespace, labelSelector, fieldSelector } = selection;
   const items: Item[] = [];
   let page: Page<Item> | undefined;
@@ -77,8 +78,13 @@ async function list<Item>(client: KubeClient, selection: Selection, observer: Ob
     page = await client.call<Page<Item>>({ method: 'GET', path: collectionPath(type, namespace), query });
     items.push(...page.items);
   } while (page.metadata.continue);
+  return { ...page, items };
+}
+
+async function list<Item>(client: KubeClient, selection: Selection, observer: Observer<Item>): Promise<string> {
+  const { items, metadata } = await listAll<Item>(client, selection);
   observer.onList(items);
-  return page.metadata.resourceVersion;
+  return metadata.resourceVersion;
 }
 
 /** Yields each resource version that it has got to. */

@@ -37,8 +37,11 @@ const RBAC = 'rbac.authorization.k8s.io/v1';
 
 export const CONFIG_MAPS: ResourceType = { apiVersion: 'v1', kind: 'ConfigMap', plural: 'configmaps' };
 export const DAEMON_SETS: ResourceType = { apiVersion: 'apps/v1', kind: 'DaemonSet', plural: 'daemonsets' };
+export const DEPLOYMENTS: ResourceType = { apiVersion: 'apps/v1', kind: 'Deployment', plural: 'deployments' };
 export const EVENTS: ResourceType = { apiVersion: 'v1', kind: 'Event', plural: 'events' };
 export const LEASES: ResourceType = { apiVersion: 'coordination.k8s.io/v1', kind: 'Lease', plural: 'leases' };
+export const NAMESPACES: ResourceType = { apiVersion: 'v1', kind: 'Namespace', plural: 'namespaces' };
+export const NODES: ResourceType = { apiVersion: 'v1', kind: 'Node', plural: 'nodes' };
 export const PODS: ResourceType = { apiVersion: 'v1', kind: 'Pod', plural: 'pods' };
 export const ROLES: ResourceType = { apiVersion: RBAC, kind: 'Role', plural: 'roles' };
 export const ROLE_BINDINGS: ResourceType = { apiVersion: RBAC, kind: 'RoleBinding', plural: 'rolebindings' };

@@ -1,3 +1,4 @@
+import { fstatSync } from 'node:fs';
 import type { AcceptedSpecs } from '../../crds/accepted-specs.ts';
 import { SECRETS_VARIABLE } from '../../crds/secrets.ts';
 import { Dataplane } from '../../dataplane/agent/dataplane.ts';
@@ -7,6 +8,7 @@ import { serve, type HttpServer, type Routes } from '../../service/http.ts';
 import type { Logger } from '../../service/logger.ts';
 import { pause } from '../../service/timing.ts';
 import { InputError } from '../input-error.ts';
+import { canRedraw, Screen } from '../live/screen.ts';
 import { paintFor } from '../terminal.ts';
 import { checkCaptureFiles, isStandardStream } from './capture-files.ts';
 import { createRunLogger, type LogOptions } from './log.ts';
@@ -15,17 +17,22 @@ import { stopOnSignal } from './signals.ts';
 import { loadSpecs, type SpecOptions } from './specs.ts';
 import { ManifestWatch } from './watch.ts';
 
+/** A run that ends sooner than this draws nothing. */
+const REDRAW_MS = 500;
+
 export interface RunOptions extends SpecOptions, LogOptions {
   /** In milliseconds. */
   duration?: number;
   listen?: string;
   secrets?: string;
+  live: boolean;
   output: 'text' | 'json';
 }
 
 interface Run {
   readonly options: RunOptions;
   readonly log: Logger;
+  readonly screen: Screen;
   readonly dataplane: Dataplane;
   readonly stopping: AbortController;
   /** Those last applied. */
@@ -61,11 +68,27 @@ async function applyChanges(run: Run, watch: ManifestWatch): Promise<void> {
   }
 }
 
+/** A program at the other end of a pipe may write to the same terminal, and its lines would be drawn over. */
+function hasTerminalToItself({ live, logFormat }: RunOptions): boolean {
+  if (!live || logFormat !== 'text' || !canRedraw(process.stderr)) return false;
+  const output = fstatSync(process.stdout.fd);
+  return !output.isFIFO() && !output.isSocket();
+}
+
+async function showLive({ dataplane, screen, options, stopping }: Run): Promise<void> {
+  const first = { report: dataplane.report(), at: performance.now() };
+  await pause(REDRAW_MS, stopping.signal);
+  if (stopping.signal.aborted) return;
+  const { drawRun } = await import('../live/draw-run.ts');
+  await drawRun(dataplane, screen, { first, everyMs: REDRAW_MS, durationMs: options.duration }, stopping.signal);
+}
+
 async function untilEnd(run: Run, watch: ManifestWatch | undefined): Promise<void> {
   const { options, dataplane, stopping } = run;
   const endings = [dataplane.inputsEnded(stopping.signal), dataplane.failed(stopping.signal)];
   if (options.duration !== undefined) endings.push(pause(options.duration, stopping.signal));
   if (watch) endings.push(applyChanges(run, watch));
+  if (hasTerminalToItself(options)) endings.push(showLive(run));
   await Promise.race(endings).finally(() => stopping.abort());
   // A change that is under way finishes before the drain.
   await Promise.all(endings);
@@ -81,7 +104,8 @@ function printReport({ options, dataplane }: Run): void {
 }
 
 async function runDataplane(options: RunOptions): Promise<void> {
-  const log = createRunLogger(options);
+  const screen = new Screen(process.stderr);
+  const log = createRunLogger(options, (text) => screen.print(text));
   if (options.secrets !== undefined) process.env[SECRETS_VARIABLE] = options.secrets;
   // Made before the manifests are read, so that no change falls between the two.
   const watch = options.watch ? new ManifestWatch(options.filename) : undefined;
@@ -93,7 +117,7 @@ async function runDataplane(options: RunOptions): Promise<void> {
 
   const stopping = stopOnSignal(log);
   const dataplane = await Dataplane.start(specs, { log, followsFiles: options.watch });
-  const run: Run = { options, log, stopping, specs, dataplane };
+  const run: Run = { options, log, screen, stopping, specs, dataplane };
   let server: HttpServer | undefined;
   try {
     if (options.listen !== undefined) server = await serveAgent(run, options.listen);

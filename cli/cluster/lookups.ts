@@ -1,0 +1,53 @@
+import { PODS, type Stored } from '../../kube/resources.ts';
+import type { Pod } from '../../operator/kinds.ts';
+import { agentAddress, nodeOf } from '../../operator/status/pod-facts.ts';
+import { DEVICE_ANNOTATION, DEVICE_LABEL, shortName } from '../../operator/workload/names.ts';
+import { InputError } from '../input-error.ts';
+import { nearest } from '../suggestions.ts';
+import type { Cluster } from './cluster.ts';
+
+const MOST_NAMES_SHOWN = 8;
+const CALLS_AT_ONCE = 16;
+
+export function listNames(names: string[]): string {
+  const more = names.length > MOST_NAMES_SHOWN ? ` and ${names.length - MOST_NAMES_SHOWN} more` : '';
+  return names.slice(0, MOST_NAMES_SHOWN).join(', ') + more;
+}
+
+/** `missing` says what was not found, and `known` are the names that the user may have meant. */
+export function notFound(missing: string, name: string, known: string[]): InputError {
+  const meant = nearest(name, known);
+  if (meant !== undefined) return new InputError(`${missing}: did you mean "${meant}"?`);
+  return new InputError(known.length > 0 ? `${missing}: use one of ${listNames([...new Set(known)])}` : missing);
+}
+
+export function namesOf(objects: Stored[]): string[] {
+  return objects.map(({ metadata }) => metadata.name);
+}
+
+export function deviceOf({ metadata }: Pod): string {
+  return metadata.annotations?.[DEVICE_ANNOTATION] ?? '';
+}
+
+/** The dataplane pods that have an address, by node. */
+export async function listDataplanePods(cluster: Cluster, device?: string): Promise<Pod[]> {
+  const labelSelector = device === undefined ? DEVICE_LABEL : `${DEVICE_LABEL}=${shortName(device)}`;
+  const pods = await cluster.list<Pod>({ type: PODS, labelSelector });
+  return pods
+    .filter((pod) => agentAddress(pod) !== undefined)
+    .sort((one, other) => nodeOf(one).localeCompare(nodeOf(other), 'en', { numeric: true }));
+}
+
+/** For a call to each of many nodes, which all at once would flood the API server. */
+export async function mapFewAtATime<Item, Result>(
+  items: Item[],
+  call: (item: Item) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  const waiting = items.entries();
+  const work = async (): Promise<void> => {
+    for (const [index, item] of waiting) results[index] = await call(item);
+  };
+  await Promise.all(Array.from({ length: CALLS_AT_ONCE }, work));
+  return results;
+}

@@ -1,0 +1,157 @@
+/** Whether this machine can run a dataplane, by `evpipe run` or as a node. */
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dataplaneSettings } from '../../crds/event-device.ts';
+import { formatBytes, toBytes } from '../../crds/units.ts';
+import { findNumaWarning, freeHugepageBytes } from '../../dataplane/agent/hugepages.ts';
+import { native } from '../../dataplane/agent/native.ts';
+import { loadLibpcap } from '../../dataplane/filter/libpcap.ts';
+import { planDevice } from '../../dataplane/plan/index.ts';
+import { messageOf } from '../../service/errors.ts';
+import { counted } from '../terminal.ts';
+import { fail, isAtLeast, ok, STATIC_CPU_MANAGER, warn, type Finding, type Outcome } from './finding.ts';
+
+const LEAST_DPDK = '22.11.4';
+const CAPABILITIES = { NET_ADMIN: 12n, NET_RAW: 13n, IPC_LOCK: 14n, BPF: 39n };
+
+export interface Host {
+  /** What holds /proc, /sys, /dev and /var. */
+  root: string;
+  /** Such as `linux x64`. */
+  platform: string;
+  /** Each throws what keeps the library from loading. */
+  dpdkVersion: () => string;
+  loadLibpcap: () => unknown;
+}
+
+export function thisHost(): Host {
+  const platform = `${process.platform} ${process.arch}`;
+  return { root: '', platform, dpdkVersion: () => native().dpdkVersion(), loadLibpcap };
+}
+
+/** Empty where the file cannot be read. */
+function read({ root }: Host, path: string): string {
+  try {
+    return readFileSync(root + path, 'utf8').trim();
+  } catch {
+    return '';
+  }
+}
+
+function processStatus(host: Host, field: string): string {
+  return new RegExp(`^${field}:\\s*(.*)`, 'm').exec(read(host, '/proc/self/status'))?.[1] ?? '';
+}
+
+function allowedCpus(host: Host): number[] {
+  return [...processStatus(host, 'Cpus_allowed_list').matchAll(/(\d+)(?:-(\d+))?/g)].flatMap(
+    ([, first, last = first]) =>
+      Array.from({ length: Number(last) - Number(first) + 1 }, (_, index) => Number(first) + index),
+  );
+}
+
+/** Our own errors give what is wrong, and after the last colon or semicolon what to run. */
+function failure(error: unknown): Outcome {
+  const [, found = messageOf(error), mend = 'install it'] =
+    /^(.*)[:;] ((?:run|install) .*)$/s.exec(messageOf(error)) ?? [];
+  return fail(found, mend);
+}
+
+function checkDpdk(host: Host): Outcome {
+  const version = host.dpdkVersion().replace(/^DPDK /, '');
+  return isAtLeast(version, LEAST_DPDK) ? ok(version) : fail(`${version} is too old`, `install ${LEAST_DPDK} or later`);
+}
+
+function checkLibpcap(host: Host): Outcome {
+  host.loadLibpcap();
+  return ok('filters can be compiled');
+}
+
+function checkCpus(host: Host): Outcome {
+  if (!/^flags\s*:.* sse4_2\b/m.test(read(host, '/proc/cpuinfo'))) {
+    return fail('the CPU has no SSE4.2, which DPDK needs', "in a virtual machine, pass the host's CPU model through");
+  }
+  const { length } = allowedCpus(host);
+  const [quota, period] = read(host, '/sys/fs/cgroup/cpu.max').split(' ').map(Number);
+  const limit = Number(quota) / Number(period);
+  if (!(limit < length)) return ok(`${counted(length, 'CPU')} for workers`);
+  const found = `${counted(length, 'CPU')}, and a limit of ${Number(limit.toFixed(2))} that throttles more workers than that`;
+  return warn(found, "raise the container's CPU limit, or keep workers within it");
+}
+
+/** What an EventDevice with default settings takes. */
+function usualBytes(): number {
+  const plan = planDevice('usual', dataplaneSettings.parse({ interfaces: [{ name: 'out', discard: {} }] }));
+  if (!plan.ok) throw new Error('the planner refused a device with default settings');
+  return plan.value.memory.bytes;
+}
+
+function checkHugepages(host: Host): Outcome {
+  const sysfs = `${host.root}/sys`;
+  const needed = usualBytes();
+  const pools = (['2Mi', '1Gi'] as const).map((size) => ({ size, free: Math.max(0, freeHugepageBytes(size, sysfs)) }));
+  const pool = pools.find(({ free }) => free >= needed);
+  if (!pool) {
+    const free = pools[0]?.free ?? 0;
+    const reserved = Number(read(host, '/sys/kernel/mm/hugepages/hugepages-2048kB/nr_hugepages'));
+    const pages = reserved + Math.ceil((needed - free) / toBytes('2Mi'));
+    return warn(
+      `${formatBytes(free)} free, and a small dataplane takes ${formatBytes(needed)}: evpipe run falls back to ordinary memory`,
+      `run sysctl -w vm.nr_hugepages=${pages}, and on a node restart the kubelet`,
+    );
+  }
+  const [found, mend] = findNumaWarning(allowedCpus(host), pool.size, sysfs)?.split(': ') ?? [];
+  return found && mend ? warn(found, mend) : ok(`${formatBytes(pool.free)} free in pages of ${pool.size}`);
+}
+
+function checkCapabilities(host: Host): Outcome {
+  const held = BigInt(`0x0${processStatus(host, 'CapEff')}`);
+  const missing = Object.entries(CAPABILITIES).flatMap(([name, bit]) => ((held >> bit) & 1n ? [] : name));
+  if (missing.length === 0) return ok('enough for every kind of interface');
+  return warn(`no ${missing.join(', ')}`, 'captures need none; for afPacket, afXdp, tap or pci interfaces use sudo');
+}
+
+function checkTun({ root }: Host): Outcome {
+  if (existsSync(`${root}/dev/net/tun`)) return ok('/dev/net/tun is there');
+  return warn('there is no /dev/net/tun', 'for tap interfaces run modprobe tun, or give the container that device');
+}
+
+function checkIommu({ root }: Host): Outcome {
+  const folder = `${root}/sys/kernel/iommu_groups`;
+  const { length } = existsSync(folder) ? readdirSync(folder) : [];
+  if (length > 0) return ok(counted(length, 'group'));
+  return warn('none is on', 'for pci interfaces turn it on in the firmware, and on Intel boot with intel_iommu=on');
+}
+
+/** Only a node has one. */
+function checkCpuManager(host: Host): Outcome | undefined {
+  const policy = /"policyName":\s*"(\w+)"/.exec(read(host, '/var/lib/kubelet/cpu_manager_state'))?.[1];
+  if (policy === undefined) return undefined;
+  return policy === 'static' ? ok('static') : warn(`${policy}, so workers share their CPUs`, STATIC_CPU_MANAGER);
+}
+
+const CHECKS: Record<string, (host: Host) => Outcome | undefined> = {
+  DPDK: checkDpdk,
+  libpcap: checkLibpcap,
+  CPUs: checkCpus,
+  Hugepages: checkHugepages,
+  'CPU manager': checkCpuManager,
+  Capabilities: checkCapabilities,
+  Tap: checkTun,
+  IOMMU: checkIommu,
+};
+
+export function checkHost(host: Host): Finding[] {
+  if (host.platform !== 'linux x64') {
+    const mend = 'run dataplanes on x86-64 Linux; the other commands work here';
+    return [{ check: 'System', ...fail(`${host.platform} cannot run a dataplane`, mend) }];
+  }
+  const system = ok(`Linux ${read(host, '/proc/sys/kernel/osrelease')} on x86-64, Node ${process.versions.node}`);
+  const findings = Object.entries(CHECKS).flatMap(([check, look]) => {
+    try {
+      const outcome = look(host);
+      return outcome ? [{ check, ...outcome }] : [];
+    } catch (error) {
+      return [{ check, ...failure(error) }];
+    }
+  });
+  return [{ check: 'System', ...system }, ...findings];
+}

@@ -1,0 +1,67 @@
+import type { Dataplane } from '../../dataplane/agent/dataplane.ts';
+import { pause } from '../../service/timing.ts';
+import { percent, progressBar } from '../bars.ts';
+import { isStandardStream } from '../run/capture-files.ts';
+import { paintFor, printable, table } from '../terminal.ts';
+import { followReading } from './file-progress.ts';
+import { ratesBetween, type Reading } from './rates.ts';
+import type { Screen } from './screen.ts';
+import { LiveView } from './view.ts';
+
+interface Timing {
+  /** From when the run began. */
+  first: Reading;
+  everyMs: number;
+  durationMs?: number;
+}
+
+/** Something whose end ends the run. */
+interface Task {
+  label: string;
+  /** From 0 to 1. */
+  done: () => number;
+}
+
+function clock(ms: number): string {
+  const seconds = Math.round(ms / 1000);
+  return `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, '0')}`;
+}
+
+function tasksOf({ interfaces }: Dataplane, { first, durationMs }: Timing): Task[] {
+  const captures = [...interfaces.values()].flatMap(({ isFinite, spec: { name, pcap } }) => {
+    const path = isStandardStream(pcap?.read, 'read') ? '/dev/stdin' : pcap?.read;
+    const done = isFinite && path !== undefined ? followReading(path) : undefined;
+    return done ? [{ label: printable(`${name} reads ${path ?? ''}`), done }] : [];
+  });
+  if (durationMs === undefined) return captures;
+  return [...captures, { label: '--duration', done: () => Math.min(1, (performance.now() - first.at) / durationMs) }];
+}
+
+/** Draws what `evpipe top` would, and how far the run has come, until `signal` aborts. */
+export async function drawRun(
+  dataplane: Dataplane,
+  screen: Screen,
+  timing: Timing,
+  signal: AbortSignal,
+): Promise<void> {
+  const paint = paintFor(process.stderr);
+  const view = new LiveView(paint);
+  const tasks = tasksOf(dataplane, timing);
+  try {
+    for (let before = timing.first; !signal.aborted; await pause(timing.everyMs, signal)) {
+      const now = { report: dataplane.report(), at: performance.now() };
+      const { pipelines, interfaces, workers } = ratesBetween(before, now);
+      const elapsed = now.at - timing.first.at;
+      const progress = tasks.map(({ label, done }) => {
+        const share = done();
+        const left = share > 0 ? `${clock(elapsed / share - elapsed)} left` : '';
+        return [progressBar(share, paint), percent(share, 1).padStart(5), left, label];
+      });
+      const foot = [...table(progress), paint('dim', `${clock(elapsed)}  Ctrl-C drains and ends`)];
+      screen.draw([view.pipelines(pipelines), view.interfaces(interfaces), view.workers(workers), foot]);
+      before = now;
+    }
+  } finally {
+    screen.draw([]);
+  }
+}

@@ -1,0 +1,139 @@
+import type { Condition, PipelineStatus } from '../../crds/status.ts';
+import { readinessOf } from '../../operator/status/summary.ts';
+import { describeInterface } from '../plan/phrases.ts';
+import {
+  clip,
+  counted,
+  formatCount,
+  hanging,
+  indent,
+  joinBlocks,
+  printable,
+  table,
+  type Page,
+  type Paint,
+  type Style,
+} from '../terminal.ts';
+import { drawLanes } from './lanes.ts';
+import type { Shown, Survey } from './status.ts';
+import type { PipelineStep } from './steps.ts';
+
+type Device = Survey['devices'][number];
+type Pipeline = Survey['pipelines'][number];
+
+const STEPS_TO_READY = ['Accepted', 'Programmed', 'Ready'];
+
+/** Red needs a person, and yellow may pass. */
+function troubleStyle({ conditions }: PipelineStatus): Style {
+  return conditions?.some(({ type, status }) => type === 'Stalled' && status === 'True') ? 'red' : 'yellow';
+}
+
+function age({ lastTransitionTime }: Condition): string {
+  const seconds = Math.max(0, (Date.now() - Date.parse(lastTransitionTime)) / 1000);
+  const [unit, length] = Object.entries({ d: 86_400, h: 3600, m: 60 }).find(([, each]) => seconds >= 2 * each) ?? [
+    's',
+    1,
+  ];
+  return `${Math.floor(seconds / length)}${unit}`;
+}
+
+function headline(kind: string, { namespace, name, status }: Shown<PipelineStatus>, paint: Paint): string {
+  const title = paint('bold', `${kind} ${namespace}/${name}`);
+  const ready = readinessOf(status);
+  if (!status || !ready) return `${title}  ${paint('yellow', 'not seen')}`;
+  const state = paint(ready.status === 'True' ? 'green' : troubleStyle(status), printable(ready.reason));
+  return `${title}  ${state}  ${paint('dim', `${ready.status === 'True' ? '' : 'not ready '}for ${age(ready)}`)}`;
+}
+
+function conditionLines({ generation, status }: Shown<PipelineStatus>, { paint, columns }: Page): string[] {
+  const ready = readinessOf(status);
+  if (!status || !ready) return ['no operator has seen it: run evpipe doctor'];
+  const style = troubleStyle(status);
+  const marks = STEPS_TO_READY.map((type) => {
+    const holds = status.conditions?.some((condition) => condition.type === type && condition.status === 'True');
+    return holds ? `${paint('green', '✓')} ${type}` : paint(style, `✗ ${type}`);
+  });
+  const nodes = status.nodes ? [`${status.nodes.ready}/${status.nodes.desired} nodes ready`] : [];
+  const say = (text: string): string[] => hanging(paint(style, '!'), text, columns);
+  const otherNodes = (status.problems ?? []).filter(({ message }) => !ready.message.includes(message));
+  return [
+    [...marks, ...nodes].join('  '),
+    ...(status.observedGeneration < generation ? say(`the operator has yet to see generation ${generation}`) : []),
+    ...(ready.status === 'True' ? [] : say(ready.message)),
+    ...otherNodes.flatMap(({ node, reason, message }) => say(`node ${node}: ${reason}: ${message}`)),
+  ];
+}
+
+function packetLines({ packets }: PipelineStatus, paint: Paint): string[] {
+  if (!packets) return [];
+  const counts = (['received', 'transmitted', 'dropped'] as const).map(
+    (fate) => `${formatCount(packets[fate])} ${fate}`,
+  );
+  return [paint('dim', counts.join(', '))];
+}
+
+function deviceFacts({ spec, status }: Device): string {
+  const { scheduler, memory } = status ?? {};
+  const source = memory?.pageSize === undefined ? 'of ordinary memory' : `in ${memory.pageSize} hugepages`;
+  const facts = [
+    scheduler && `${scheduler.driver} on DPDK ${scheduler.dpdkVersion.replace(/^DPDK /, '')}`,
+    spec && counted(spec.workers, 'worker'),
+    memory && `${memory.size} ${source}`,
+  ];
+  return printable(facts.filter(Boolean).join(', '));
+}
+
+function deviceLines(device: Device, { paint, columns }: Page): string[] {
+  const { spec, status } = device;
+  const links = (spec?.interfaces ?? []).map((each) => {
+    const { up = 0, down = 0 } = status?.interfaces?.find(({ name }) => name === each.name) ?? {};
+    const state = down > 0 ? paint('red', `down on ${down} of ${up + down}`) : up > 0 ? paint('green', 'up') : '-';
+    return [`○ ${each.name}`, state, paint('dim', describeInterface(each))];
+  });
+  const whyDown = (status?.interfaces ?? []).flatMap(({ name, message }) => (message ? `${name}: ${message}` : []));
+  const warnings = [...whyDown, ...(status?.warnings ?? [])];
+  return [
+    deviceFacts(device),
+    ...table(links),
+    ...warnings.flatMap((text) => hanging(paint('yellow', '!'), text, columns)),
+  ];
+}
+
+function pictureLines({ steps, generation, status }: Pipeline, { paint, columns }: Page): string[] {
+  if (!steps) return ['this evpipe cannot read its spec: upgrade it'];
+  const markOf = ({ role }: PipelineStep): string => paint('cyan', role === 'stage' ? '●' : '○');
+  const rows = drawLanes(steps, markOf).map(({ lines, step }) =>
+    step ? [lines, step.name, step.detail && paint('dim', printable(step.detail))] : [lines, ''],
+  );
+  const running = status?.acceptedGeneration ?? generation;
+  return [
+    ...table(rows).map((line) => clip(line, columns)),
+    ...(running === generation
+      ? []
+      : [paint('dim', `this is generation ${generation}, and ${running} is the one that runs`)]),
+  ];
+}
+
+export function statusAsText({ devices, pipelines }: Survey, { paint, columns }: Page): string {
+  const page = { paint, columns: columns - 2 };
+  const block = (kind: string, resource: Shown<PipelineStatus>, lines: string[]): string[] => [
+    headline(kind, resource, paint),
+    ...indent([
+      ...conditionLines(resource, page),
+      ...lines,
+      ...(resource.status ? packetLines(resource.status, paint) : []),
+    ]),
+  ];
+  // Each EventDevice is followed by its Pipelines.
+  const blocks = [
+    ...devices.map((each) => ({
+      owner: `${each.namespace} ${each.name}`,
+      lines: block('EventDevice', each, deviceLines(each, page)),
+    })),
+    ...pipelines.map((each) => ({
+      owner: `${each.namespace} ${each.device}`,
+      lines: block('Pipeline', each, pictureLines(each, page)),
+    })),
+  ];
+  return joinBlocks(blocks.sort((one, other) => one.owner.localeCompare(other.owner)).map(({ lines }) => lines));
+}
