@@ -1,7 +1,7 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import type { RequestOptions } from 'node:https';
 import { homedir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { delimiter, dirname, join } from 'node:path';
 import type { KubeConfig } from '@kubernetes/client-node';
 import { messageOf } from '../service/errors.ts';
 import type { Connection } from './connection.ts';
@@ -20,7 +20,8 @@ async function merge(files: string[]): Promise<KubeConfig> {
   for (const file of files) {
     const config = new KubeConfig();
     try {
-      config.loadFromFile(file);
+      config.loadFromString(readFileSync(file, 'utf8').trimEnd() || '{}');
+      config.makePathsAbsolute(dirname(file));
     } catch (error) {
       // The lines after the first quote the file, which holds secrets.
       throw new Error(`cannot read the kubeconfig ${file}: ${messageOf(error).split('\n')[0] ?? ''}`, { cause: error });

@@ -16,6 +16,7 @@ test('ways fork, end and join', () => {
     '├─┬─╮',
     'd │ │',
     '│ e │',
+    '│ │ │',
     '│ y │',
     '│   f',
     '├───╯',
@@ -24,5 +25,5 @@ test('ways fork, end and join', () => {
 });
 
 test('a loop, which the operator refuses, is drawn once', () => {
-  expect(draw('ab bc cb')).toEqual(['a', 'b', 'c']);
+  expect(draw('ab bc cb')).toEqual(['a', '│', 'b', '│', 'c']);
 });

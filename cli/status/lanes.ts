@@ -6,7 +6,7 @@ export interface Step {
   next: string[];
 }
 
-/** A step's own row has `mark` where the step is, and other rows only carry lines. */
+/** A step's own row has its mark where the step is, and other rows only carry lines. */
 export interface Row<Drawn extends Step> {
   lines: string;
   step?: Drawn;
@@ -54,8 +54,10 @@ export function drawLanes<Drawn extends Step>(steps: Drawn[], markOf: (step: Dra
   const rows: Row<Drawn>[] = [];
   const lanes: Lanes = [];
   inOrder(steps).forEach((step, index, order) => {
+    const above = straight(lanes).join(' ').trimEnd();
     const [own = takeLane(lanes, 0, step.id), ...joining] = lanes.flatMap((id, lane) => (id === step.id ? lane : []));
     if (joining.length > 0) rows.push({ lines: connect(lanes, own, joining, ['┴', '╯']) });
+    else if (rows.at(-1)?.step?.next.includes(step.id)) rows.push({ lines: above });
     for (const lane of joining) lanes[lane] = undefined;
     rows.push({ lines: straight(lanes).with(own, markOf(step)).join(' ').trimEnd(), step });
 

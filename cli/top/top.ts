@@ -99,6 +99,7 @@ export async function top(name: string | undefined, options: TopOptions): Promis
     for (let taken = 0; taken < (options.count ?? 1) && stdout.writable; taken++) {
       await pause(options.interval, cluster.client.signal);
       const devices = await sample();
+      process.exitCode = devices.some(({ nodes }) => nodes.some(({ rates }) => rates)) ? 0 : 1;
       if (options.output === 'json') stdout.write(printableJson({ time: new Date().toISOString(), devices }));
       else stdout.write((taken > 0 ? '\n' : '') + joinBlocks(blocksOf(devices)));
     }
