@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from 'commander';
-import { localName } from '../crds/fields.ts';
+import type { ZodString } from 'zod';
 import { duration, toMicroseconds } from '../crds/units.ts';
 import { parseListen } from '../service/http.ts';
 
@@ -40,9 +40,13 @@ export function parseAddress(text: string): string {
   }
 }
 
-export function parseNamespace(text: string): string {
-  if (localName.safeParse(text).success) return text;
-  throw new InvalidArgumentError('Give up to 63 lower-case letters, digits and "-".');
+/** Takes what the API would take in such a field. */
+export function following(schema: ZodString): (text: string) => string {
+  return (text) => {
+    const [issue] = schema.safeParse(text).error?.issues ?? [];
+    if (issue) throw new InvalidArgumentError(`${issue.message.replace(/^./, (first) => first.toUpperCase())}.`);
+    return text;
+  };
 }
 
 export function wholeNumberUpTo(most: number): (text: string) => number {

@@ -8,6 +8,7 @@ import { LANGUAGES, newStage } from './new/stage.ts';
 import { addCapture, addPath, parseAddress, parseDuration } from './option-values.ts';
 import { plan, PLAN_FORMATS } from './plan/plan.ts';
 import type { RunOptions } from './run/run.ts';
+import { printable } from './terminal.ts';
 
 const { version, description } = createRequire(import.meta.url)('#package') as { version: string; description: string };
 
@@ -34,6 +35,8 @@ function findStreamConflict({ filename, read, write, watch }: RunOptions): strin
 
 export function createProgram(): Command {
   const program = new Command('evpipe').description(description).version(version).exitOverride();
+  // Commander's errors quote what the user typed.
+  program.configureOutput({ outputError: (text, write) => write(text.split('\n').map(printable).join('\n')) });
 
   manifestCommand(program, 'check').description('validate manifests as the operator would').action(check);
 

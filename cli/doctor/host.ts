@@ -1,13 +1,12 @@
 /** Whether this machine can run a dataplane, by `evpipe run` or as a node. */
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dataplaneSettings } from '../../crds/event-device.ts';
 import { formatBytes, toBytes } from '../../crds/units.ts';
 import { findNumaWarning, freeHugepageBytes } from '../../dataplane/agent/hugepages.ts';
 import { native } from '../../dataplane/agent/native.ts';
 import { loadLibpcap } from '../../dataplane/filter/libpcap.ts';
-import { planDevice } from '../../dataplane/plan/index.ts';
 import { messageOf } from '../../service/errors.ts';
 import { counted } from '../terminal.ts';
+import { usualDevice } from '../usual-device.ts';
 import { fail, isAtLeast, ok, STATIC_CPU_MANAGER, warn, type Finding, type Outcome } from './finding.ts';
 
 const LEAST_DPDK = '22.11.4';
@@ -77,16 +76,9 @@ function checkCpus(host: Host): Outcome {
   return warn(found, "raise the container's CPU limit, or keep workers within it");
 }
 
-/** What an EventDevice with default settings takes. */
-function usualBytes(): number {
-  const plan = planDevice('usual', dataplaneSettings.parse({ interfaces: [{ name: 'out', discard: {} }] }));
-  if (!plan.ok) throw new Error('the planner refused a device with default settings');
-  return plan.value.memory.bytes;
-}
-
 function checkHugepages(host: Host): Outcome {
   const sysfs = `${host.root}/sys`;
-  const needed = usualBytes();
+  const needed = usualDevice().memory.bytes;
   const pools = (['2Mi', '1Gi'] as const).map((size) => ({ size, free: Math.max(0, freeHugepageBytes(size, sysfs)) }));
   const pool = pools.find(({ free }) => free >= needed);
   if (!pool) {

@@ -48,7 +48,7 @@ export async function drawRun(
   const view = new LiveView(paint);
   const tasks = tasksOf(dataplane, timing);
   try {
-    for (let before = timing.first; !signal.aborted; await pause(timing.everyMs, signal)) {
+    for (let before = timing.first; !signal.aborted;) {
       const now = { report: dataplane.report(), at: performance.now() };
       const { pipelines, interfaces, workers } = ratesBetween(before, now);
       const elapsed = now.at - timing.first.at;
@@ -60,6 +60,7 @@ export async function drawRun(
       const foot = [...table(progress), paint('dim', `${clock(elapsed)}  Ctrl-C drains and ends`)];
       screen.draw([view.pipelines(pipelines), view.interfaces(interfaces), view.workers(workers), foot]);
       before = now;
+      await pause(timing.everyMs, signal);
     }
   } finally {
     screen.draw([]);

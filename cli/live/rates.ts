@@ -10,6 +10,7 @@ export interface Traffic {
 }
 
 export interface PipelineTraffic extends Traffic {
+  created: number;
   stages: Record<string, { packets: number; bytes?: number }>;
 }
 
@@ -44,6 +45,7 @@ function countersOf({ pipelines, interfaces, workers }: Rates): Rates {
   return {
     pipelines: mapValues(pipelines, (pipeline) => ({
       ...trafficOf(pipeline),
+      created: pipeline.created,
       stages: mapValues(pipeline.stages, ({ packets, bytes }) => ({ packets, bytes })),
     })),
     interfaces: mapValues(interfaces, trafficOf),

@@ -95,10 +95,10 @@ export class LiveView {
   }
 
   /** Each drop follows the stage that made it. */
-  #steps({ received, transmitted, transmittedBytes, dropped, stages }: PipelineTraffic): string[][] {
+  #steps({ received, created, transmitted, transmittedBytes, dropped, stages }: PipelineTraffic): string[][] {
     const row = (label: string, packets: number, bitRate: string, style: Style): string[] => [
       ...[`  ${label}`, number(packets), bitRate],
-      ...[share(packets, received), bar(packets, received, style, this.#paint)],
+      ...[share(packets, received + created), bar(packets, received + created, style, this.#paint)],
     ];
     const dropsAt = (isHere: (place: string) => boolean): string[][] =>
       Object.entries(dropped).flatMap(([key, packets]) => {
@@ -113,6 +113,7 @@ export class LiveView {
         ...dropsAt((place) => place === name),
       ]),
       ...dropsAt((place) => place !== 'ingress' && !Object.hasOwn(stages, place)),
+      ...(created > 0 ? [row('created', created, '', 'cyan')] : []),
       row('transmitted', transmitted, bits(transmittedBytes), 'green'),
     ];
   }

@@ -1,6 +1,7 @@
 import { eventDeviceSpec, type EventDeviceSpec } from '../../crds/event-device.ts';
 import { pipelineSpec } from '../../crds/pipeline.ts';
 import type { EventDeviceStatus, PipelineStatus } from '../../crds/status.ts';
+import { planDevice } from '../../dataplane/plan/index.ts';
 import { FORBIDDEN, hasStatus } from '../../kube/api-error.ts';
 import { EVENT_DEVICES, PIPELINES, type StoredDevice, type StoredPipeline } from '../../operator/kinds.ts';
 import { withCluster, type Cluster, type ClusterOptions } from '../cluster/cluster.ts';
@@ -49,8 +50,9 @@ async function survey(cluster: Cluster, name: string | undefined): Promise<Surve
       .map((pipeline) => {
         const { device } = pipeline.spec;
         const owner = parsed.find((each) => each.name === device && each.namespace === pipeline.metadata.namespace);
+        const plan = owner?.spec && planDevice(device, owner.spec);
         const spec = pipelineSpec.safeParse(pipeline.spec).data;
-        return { ...shown(pipeline), device, steps: spec && stepsOf(spec, owner?.spec?.interfaces ?? []) };
+        return { ...shown(pipeline), device, steps: spec && stepsOf(spec, plan?.ok ? plan.value : undefined) };
       }),
   };
 }

@@ -1,10 +1,9 @@
-import { chosen } from '../../crds/fields.ts';
-import type { InterfaceSpec } from '../../crds/interfaces.ts';
 import type { PipelineSpec } from '../../crds/pipeline.ts';
-import { stageKinds, type StageSpec } from '../../crds/stages.ts';
-import { kinds } from '../../dataplane/stages/index.ts';
-import type { StageKind } from '../../dataplane/stages/kind.ts';
+import type { StageSpec } from '../../crds/stages.ts';
+import type { DevicePlan } from '../../dataplane/plan/plan.ts';
+import { kindOf } from '../../dataplane/stages/index.ts';
 import { describeInterface } from '../plan/phrases.ts';
+import { usualDevice } from '../usual-device.ts';
 import type { Step } from './lanes.ts';
 
 /** A place that a Pipeline's packets pass. Its id is `ROLE/NAME`, since an interface may be at both ends. */
@@ -14,34 +13,47 @@ export interface PipelineStep extends Step {
   detail: string;
 }
 
-/** With only its kind where the settings are wrong, or this machine lacks what reads them. */
-function describeStage(stage: StageSpec): string {
-  const { kind, settings } = chosen(stageKinds, stage);
-  const implementation: StageKind<typeof settings> = kinds[kind];
-  const lowered = implementation.lower(settings);
-  return 'summary' in lowered ? `${kind}: ${lowered.summary}` : kind;
+function step(role: PipelineStep['role'], name: string, details: string[], next: (string | undefined)[]): PipelineStep {
+  const ids = new Set(next.filter((id) => id !== undefined));
+  return { id: `${role}/${name}`, role, name, detail: details.join(', '), next: [...ids] };
 }
 
-/** From the spec and not from a plan, so that a refused Pipeline is drawn too. */
-export function stepsOf({ ingress, stages, egress }: PipelineSpec, interfaces: InterfaceSpec[]): PipelineStep[] {
+/** Only its kind knows where a stage sends packets, and tells while it is lowered. Faults are the status's to tell. */
+function stageStep(
+  stage: StageSpec,
+  device: DevicePlan,
+  onward: string | undefined,
+  idOf: (name: string) => string,
+): PipelineStep {
+  const { name, kind, settings } = kindOf(stage);
+  const next = [kind.alwaysSteers ? undefined : onward];
+  const { summary, copiesTo } = kind.lower(settings, {
+    device,
+    stage,
+    refuse: () => undefined,
+    exitTo(_, target) {
+      if ('interface' in target) next.push(`egress/${target.interface}`);
+      else if (target.next !== undefined) next.push(idOf(target.next));
+      return 0;
+    },
+  });
+  return step('stage', stage.name, [`${name}: ${summary}`], [...next, copiesTo && `egress/${copiesTo.interface}`]);
+}
+
+/** From the spec and not from a plan, so that a Pipeline is drawn even if it is refused or its device is unknown. */
+export function stepsOf({ ingress, stages, egress }: PipelineSpec, device?: DevicePlan): PipelineStep[] {
   const idOf = (name: string): string => `${stages.some((stage) => stage.name === name) ? 'stage' : 'egress'}/${name}`;
-  const idAt = (index: number): string => (stages[index] ? idOf(stages[index].name) : `egress/${egress.interface}`);
-  const about = (name: string): string[] => interfaces.filter((spec) => spec.name === name).map(describeInterface);
-  const step = (role: PipelineStep['role'], name: string, details: string[], next: string[]): PipelineStep => {
-    return { id: `${role}/${name}`, role, name, detail: details.join(', '), next };
-  };
+  const idAt = (index: number): string | undefined =>
+    stages[index] ? idOf(stages[index].name) : egress && `egress/${egress.interface}`;
+  const about = (name: string): string[] =>
+    device?.interfaces.filter((spec) => spec.name === name).map(describeInterface) ?? [];
 
   const steps = [
     ...ingress.map(({ interface: name, match }) =>
       step('ingress', name, [...about(name), ...(match === undefined ? [] : [`match: ${match}`])], [idAt(0)]),
     ),
     ...stages.map((stage, index) =>
-      step(
-        'stage',
-        stage.name,
-        [describeStage(stage)],
-        [stage.next === undefined ? idAt(index + 1) : idOf(stage.next)],
-      ),
+      stageStep(stage, device ?? usualDevice(), stage.next === undefined ? idAt(index + 1) : idOf(stage.next), idOf),
     ),
   ];
   const exits = new Set(steps.flatMap(({ next }) => next).flatMap((id) => /^egress\/(.*)/.exec(id)?.[1] ?? []));

@@ -7,6 +7,8 @@ import { AGENT_PORT } from '../../crds/agent-status.ts';
 import { messageOf } from '../../service/errors.ts';
 import { json, serve } from '../../service/http.ts';
 import { createLogger, LOG_LEVELS, type Logger } from '../../service/logger.ts';
+import { CAPTURE_SOCKET } from './capture/protocol.ts';
+import { CaptureServer } from './capture/server.ts';
 import { Dataplane } from './dataplane.ts';
 import { waitForDevices } from './late-devices.ts';
 import { PodSpecs } from './pod-specs.ts';
@@ -65,7 +67,9 @@ async function run(options: Options, log: Logger): Promise<void> {
     await waitForDevices(first.device.spec.interfaces, { networks, listen, log, signal: stopping.signal });
     return Dataplane.start(first, { log, hugepages, pod: { networks } });
   });
+  const captures = new CaptureServer(dataplane, log);
   try {
+    if (runtimeFolder) await captures.listen(join(runtimeFolder, CAPTURE_SOCKET));
     const { address } = await serve(listen, {
       ...agentRoutes(dataplane),
       '/status': () => json(pod.status(dataplane)),
@@ -75,7 +79,7 @@ async function run(options: Options, log: Logger): Promise<void> {
     await dataplane.failed(stopping.signal);
   } finally {
     stopping.abort();
-    await dataplane.stop();
+    await dataplane.stop().finally(() => captures.close());
   }
   log.info({ report: dataplane.report() }, 'drained');
 }

@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { CAPTURE_SOCKET } from '../../dataplane/agent/capture/protocol.ts';
 import {
   collectionPath,
   DEPLOYMENTS,
@@ -14,7 +15,8 @@ import {
 } from '../../kube/resources.ts';
 import { json, parseListen, serve } from '../../service/http.ts';
 import { apiServerIsMissing, freePorts } from '../support/api-server.ts';
-import { evpipe, scratchFolder } from '../support/evpipe.ts';
+import { evpipe, scratchFolder, startEvpipe } from '../support/evpipe.ts';
+import { startPodAgent } from '../support/pod-agent.ts';
 import { startInTerminal } from '../support/terminal.ts';
 import { useControlPlane } from './support/control-plane.ts';
 import { filterStages } from './support/namespace.ts';
@@ -75,7 +77,7 @@ describe.skipIf(apiServerIsMissing())('the command line', () => {
     expect(text.stdout).toMatch(
       /Pipeline \S+\/web {2}InvalidFilter.*\n {2}✗ Accepted {2}✗ Programmed {2}✗ Ready {2}1\/1/,
     );
-    expect(text.stdout).toMatch(/○ +a +vdev args=net_null0.*\n +● +pick +filter.*\n +○ +b /);
+    expect(text.stdout).toMatch(/○ +a +vdev args=net_null0.*\n +│\n +● +pick +filter.*\n +│\n +○ +b /);
     expect(text.stdout).toContain('this is generation 3, and 2 is the one that runs');
     expect(text.stdout).toContain('4,321 received, 4,000 transmitted, 321 dropped');
     expect(text.stdout + asJson.stdout).not.toMatch(/(?!\n)\p{Cc}/u);
@@ -127,6 +129,44 @@ describe.skipIf(apiServerIsMissing())('the command line', () => {
     expect(terminal.withColours()).not.toContain('\u001b');
     terminal.press('q');
     await expect.poll(terminal.text).toBe('exit 0');
+  });
+
+  test('a capture outlasts an edit of settings and ends with one of the graph, and needs pods/exec', async () => {
+    const { namespace, pipeline } = await plane.running({
+      deviceSpec: {
+        hugepages: { enabled: false },
+        interfaces: [
+          { name: 'a', vdev: { args: 'net_null0,no-rx=1' } },
+          { name: 'b', discard: {} },
+        ],
+      },
+    });
+    await pipeline.edit({ stages: filterStages('udp') });
+    await pipeline.until('Ready');
+    const RUNTIME_DIRECTORY = scratchFolder();
+    const flags = ['--specs=/dev/null', `--config-map=${namespace.name}/edge-dataplane`];
+    const agent = startPodAgent(flags, { ...inClusterEnvironment(plane.api.kubeconfig), RUNTIME_DIRECTORY });
+    const onlyLooks = await accountWith(namespace, [mayList('', 'pods'), mayList('evpipe.dev', 'pipelines')]);
+    const refused = ask(['capture', 'web', '-w', '-', '-n', namespace.name], onlyLooks);
+    const generation = async () => (await agent.status()).pipelines.web?.generation;
+    await expect.poll(generation).toBe(2);
+
+    const capture = startEvpipe(['capture', 'web', '-w', '-', '--socket', join(RUNTIME_DIRECTORY, CAPTURE_SOCKET)]);
+    await expect.poll(capture.stderr).toContain('capturing');
+    await pipeline.edit({ stages: filterStages('tcp') });
+    await expect.poll(generation).toBe(3);
+    expect(agent.log.filter(({ ending }) => ending)).toEqual([]);
+    await pipeline.edit({ stages: [] });
+    expect(await capture.ended).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining('an edit rebuilt the dataplane'),
+    });
+    expect(await generation()).toBe(4);
+    expect(await refused).toMatchObject({
+      status: 1,
+      stdout: '',
+      stderr: expect.stringMatching(/^a capture is forbidden .*\n$/),
+    });
   });
 
   test('doctor names each fault of a cluster with its mend, and leaves out what the user may not see', async () => {

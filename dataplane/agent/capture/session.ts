@@ -1,0 +1,112 @@
+import type { Socket } from 'node:net';
+import { setTimeout } from 'node:timers/promises';
+import { compileFilter } from '../../filter/compile.ts';
+import type { Plan } from '../../plan/plan.ts';
+import type { Dataplane } from '../dataplane.ts';
+import { DataplaneError } from '../errors.ts';
+import { slotsOf } from '../graph-builder.ts';
+import type { Graph } from '../graph.ts';
+import { native, type SnifferPointer } from '../native.ts';
+import { encodeFrame, LONGEST_FRAME_BYTES, type CaptureRequest, type Ending } from './protocol.ts';
+
+/** A frame at most is sent each time, which bounds the CPU that the agent takes from the workers. */
+const POLL_MS = 10;
+/** It also keeps proxies from closing a stream with no packets. */
+const PROGRESS_MS = 1000;
+
+function findStage({ pipelines }: Plan, request: CaptureRequest): { name: string; slot: number } {
+  const all = pipelines.flatMap(({ name, hops }) =>
+    hops
+      .flatMap((_, at) => slotsOf(hops, at))
+      .map(({ stage, completes }) => ({ pipeline: name, name: stage.name, completes })),
+  );
+  const own = all.filter(({ pipeline, completes }) => pipeline === request.pipeline && !completes);
+  const stage = own.find(({ name }) => name === (request.stage ?? name));
+  if (stage) return { name: stage.name, slot: all.indexOf(stage) };
+
+  const pipeline = `Pipeline "${request.pipeline}"`;
+  if (!pipelines.some(({ name }) => name === request.pipeline))
+    throw new DataplaneError(`${pipeline} does not run here: see evpipe status`);
+  if (own.length === 0)
+    throw new DataplaneError(`${pipeline} has no stage to capture at: add one, such as rewrite: {}`);
+  throw new DataplaneError(
+    `${pipeline} has no stage "${request.stage ?? ''}": use one of ${own.map(({ name }) => name).join(', ')}`,
+  );
+}
+
+function compile(filter: string | undefined): Buffer {
+  if (filter === undefined) return Buffer.alloc(0);
+  const compiled = compileFilter(filter);
+  if (!compiled.ok) throw new DataplaneError(`--filter: ${compiled.message}`);
+  return compiled.program;
+}
+
+/** One capture, which lasts no longer than the graph that it began on. */
+export class CaptureSession {
+  readonly stage: { name: string; slot: number };
+  readonly #dataplane: Dataplane;
+  readonly #graph: Graph;
+  readonly #request: CaptureRequest;
+  readonly #client: Socket;
+  readonly #records = Buffer.alloc(LONGEST_FRAME_BYTES);
+
+  /** Throws why the request cannot be met. Call `run` at once. */
+  constructor(dataplane: Dataplane, request: CaptureRequest, client: Socket) {
+    if (!dataplane.isRunning || !dataplane.graph) throw new DataplaneError('the dataplane is stopping');
+    this.stage = findStage(dataplane.plan, request);
+    this.#dataplane = dataplane;
+    this.#graph = dataplane.graph;
+    this.#request = request;
+    this.#client = client;
+  }
+
+  sharesStageWith(other: CaptureSession): boolean {
+    return this.#graph === other.#graph && this.stage.slot === other.stage.slot;
+  }
+
+  async run(): Promise<Ending> {
+    const { filter, snapLength, count } = this.#request;
+    const program = compile(filter);
+    const sniffer = native().snifferCreate(program, program.length, snapLength, count);
+    await this.#graph.sniff(this.stage.slot, sniffer);
+    this.#client.write(encodeFrame({ event: 'started', stage: this.stage.name }));
+    const reason = await this.#stream(sniffer);
+
+    await this.#graph.sniff(this.stage.slot, null);
+    while (this.#sendRecords(sniffer));
+    const counts = countsOf(sniffer);
+    native().snifferDestroy(sniffer);
+    return { event: 'ended', reason, ...counts };
+  }
+
+  async #stream(sniffer: SnifferPointer): Promise<Ending['reason']> {
+    const [client, started] = [this.#client, performance.now()];
+    for (let toldAt = started; ;) {
+      await setTimeout(POLL_MS);
+      const now = performance.now();
+      // Behind a slow client the ring fills, and the workers count what they miss.
+      if (!client.writableNeedDrain) this.#sendRecords(sniffer);
+      const counts = countsOf(sniffer);
+      if (counts.captured >= this.#request.count) return 'count';
+      if (now - started >= this.#request.durationMs) return 'duration';
+      if (client.readableEnded || client.destroyed) return 'stopped';
+      if (this.#dataplane.graph !== this.#graph) return this.#dataplane.isRunning ? 'graphChanged' : 'agentStopped';
+      if (now - toldAt < PROGRESS_MS || client.writableNeedDrain) continue;
+      client.write(encodeFrame({ event: 'progress', ...counts }));
+      toldAt = now;
+    }
+  }
+
+  /** Whether there were any. */
+  #sendRecords(sniffer: SnifferPointer): boolean {
+    const bytes = native().snifferRead(sniffer, this.#records, this.#records.length);
+    if (bytes > 0) this.#client.write(encodeFrame(this.#records.subarray(0, bytes)));
+    return bytes > 0;
+  }
+}
+
+function countsOf(sniffer: SnifferPointer): { captured: number; missed: number } {
+  const counts = new BigUint64Array(2);
+  native().snifferCounts(sniffer, counts);
+  return { captured: Number(counts[0]), missed: Number(counts[1]) };
+}

@@ -1,0 +1,58 @@
+import type { EventEmitter } from 'node:events';
+import { PassThrough, type Readable, type Writable } from 'node:stream';
+import { text } from 'node:stream/consumers';
+import type { V1Status } from '@kubernetes/client-node';
+import { ApiError, NO_ANSWER } from './api-error.ts';
+import type { Connection } from './connection.ts';
+import { loadLibrary } from './library.ts';
+import type { Manifest } from './resources.ts';
+
+export interface RemoteProcess {
+  input: Writable;
+  output: Readable;
+  /** Once `output` has ended: what the process or Kubernetes said of a failure, if anything. */
+  complaint: () => Promise<string>;
+  close: () => void;
+}
+
+/** As much of the library's WebSocket as is used. */
+interface Socket extends EventEmitter {
+  pause: () => void;
+  resume: () => void;
+  terminate: () => void;
+}
+
+/** Runs a command in a container through pods/exec. A reader that is slow holds the process back. */
+export async function exec(
+  connection: Connection,
+  { namespace, name }: Manifest['metadata'],
+  container: string,
+  command: string[],
+): Promise<RemoteProcess> {
+  const { Exec, KubeConfig } = await loadLibrary();
+  // Exec asks no more of a KubeConfig, and a pod's connection has none.
+  const config = Object.assign(new KubeConfig(), {
+    getCurrentCluster: () => ({ server: connection.server }),
+    applyToHTTPSOptions: async (options: object) => void Object.assign(options, await connection.requestOptions()),
+  });
+  const [input, output, errors] = [new PassThrough(), new PassThrough(), new PassThrough()];
+  const said = text(errors);
+  let status: V1Status | undefined;
+
+  const socket = (await new Exec(config)
+    .exec(namespace, name, container, command, output, errors, input, false, (last) => (status = last))
+    .catch((event: unknown) => {
+      const { message } = event as Error;
+      const code = Number(/^Unexpected server response: (\d+)/.exec(message)?.[1] ?? NO_ANSWER);
+      throw new ApiError(code, `cannot run a command in pod ${name}: HTTP ${code}`, { cause: new Error(message) });
+    })) as Socket;
+  socket.on('message', () => output.writableNeedDrain && socket.pause());
+  socket.on('close', () => [output, errors].map((stream) => stream.end()));
+  output.on('drain', () => socket.resume());
+  return {
+    input,
+    output,
+    complaint: async () => (await said).trim() || (status?.message ?? ''),
+    close: () => socket.terminate(),
+  };
+}
