@@ -21,9 +21,9 @@ export interface CaptureOptions extends ClusterOptions {
 }
 
 const ENDINGS: Record<Ending['reason'], string> = {
-  count: 'that is --count',
+  count: '--count is reached',
   duration: '--duration has passed',
-  stopped: 'you stopped it',
+  stopped: 'it was stopped',
   graphChanged: 'an edit rebuilt the dataplane, so start again to see more',
   agentStopped: 'the dataplane stopped',
 };

@@ -10,7 +10,7 @@ import { API_VERSION } from '../../crds/fields.ts';
 import { CAPTURE_SOCKET, decodeFrames } from '../../dataplane/agent/capture/protocol.ts';
 import { scratchFolder, startEvpipe } from '../support/evpipe.ts';
 import { frame } from '../support/frames.ts';
-import { encodePcap } from '../support/pcap.ts';
+import { encodePcap, writePcap } from '../support/pcap.ts';
 import { startPodAgent } from '../support/pod-agent.ts';
 import { sampleFrames } from '../support/sample-capture.ts';
 import { tcpdumpSelects } from '../support/tcpdump.ts';
@@ -95,7 +95,9 @@ test('a capture holds what tcpdump selects of the packets that enter its stage, 
 });
 
 test('under a flood a capture keeps its bounds, and a client that is stuck or gone holds no packet up', async () => {
-  const { agent, folder, socket, counts, capture } = await startCapturable({ vdev: { args: 'net_null0,size=1001' } }, [
+  const frames = sampleFrames(100);
+  const read = writePcap(join(scratchFolder(), 'in.pcap'), frames);
+  const { agent, folder, socket, counts, capture } = await startCapturable({ pcap: { read, loop: true } }, [
     { name: 'pass', schedule: 'parallel', work: { cycles: 1000 } },
   ]);
   const endings = () => agent.log.flatMap(({ ending }) => ending ?? []);
@@ -106,9 +108,11 @@ test('under a flood a capture keeps its bounds, and a client that is stuck or go
   }
 
   // That is three times round the ring.
-  const counted = await capture('-c', '12000', '-w', '-', '-o', 'json').ended;
-  expect(JSON.parse(counted.stderr)).toMatchObject({ captured: 12_000, reason: 'count' });
-  expect(tcpdumpSelects(counted.bytes, 'len = 1001').filter(({ bytes }) => bytes.length === 1001)).toHaveLength(12_000);
+  const counted = await capture('-c', '20000', '-w', '-', '-o', 'json').ended;
+  expect(JSON.parse(counted.stderr)).toMatchObject({ captured: 20_000, reason: 'count' });
+  const captured = tcpdumpSelects(counted.bytes).map(({ bytes }) => bytes);
+  expect(captured).toHaveLength(20_000);
+  expect(captured.filter((bytes) => !frames.some((sent) => sent.equals(bytes)))).toEqual([]);
   expect(await ask({ durationMs: 50, filter: 'len = 1' })).toEqual({
     event: 'ended',
     reason: 'duration',
@@ -131,7 +135,7 @@ test('under a flood a capture keeps its bounds, and a client that is stuck or go
   await once(relay, 'exit');
   await expect.poll(endings).toHaveLength(3);
   expect(endings()[2].reason).toBe('stopped');
-  expect(endings()[2].captured).toBeLessThan(10_000);
+  expect(endings()[2].captured).toBeLessThan(20_000);
   expect(endings()[2].captured + endings()[2].missed).toBeGreaterThan(90_000);
   expect((await counts()).dropped).toEqual({});
 });
