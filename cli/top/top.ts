@@ -96,8 +96,11 @@ export async function top(name: string | undefined, options: TopOptions): Promis
   await withCluster(options, async (cluster) => {
     const sample = await startSampling(cluster, name, options.node);
     if (isLive) return watch(cluster, options.interval, async () => blocksOf(await sample()));
-    for (let taken = 0; taken < (options.count ?? 1) && stdout.writable; taken++) {
-      await pause(options.interval, cluster.client.signal);
+    // A reader such as `head` may leave early.
+    const unread = new AbortController();
+    stdout.once('error', () => unread.abort());
+    for (let taken = 0; taken < (options.count ?? 1) && !unread.signal.aborted; taken++) {
+      await pause(options.interval, unread.signal);
       const devices = await sample();
       process.exitCode = devices.some(({ nodes }) => nodes.some(({ rates }) => rates)) ? 0 : 1;
       if (options.output === 'json') stdout.write(printableJson({ time: new Date().toISOString(), devices }));
