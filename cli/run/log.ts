@@ -19,11 +19,11 @@ export function formatEntry(json: string, paint: Paint): string {
   return [head, ...causes.map((cause) => `  ${printable(cause)}`), ''].join('\n');
 }
 
-export function createRunLogger({ logFormat, logLevel }: LogOptions): Logger {
+export function createRunLogger({ logFormat, logLevel }: LogOptions, print: (text: string) => void): Logger {
   if (logFormat === 'json') return createLogger('evpipe', logLevel);
   const paint = paintFor(process.stderr);
   return pino(
     { level: logLevel, base: null, timestamp: false, formatters: { level: (level) => ({ level }) } },
-    { write: (json) => process.stderr.write(formatEntry(json, paint)) },
+    { write: (json) => print(formatEntry(json, paint)) },
   );
 }

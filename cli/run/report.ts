@@ -2,13 +2,11 @@ import type { Report } from '../../crds/agent-status.ts';
 import { drivers } from '../../dataplane/plan/drivers.ts';
 import type { DevicePlan, PipelinePlan, Plan } from '../../dataplane/plan/plan.ts';
 import { egressInterfaces } from '../../dataplane/plan/ways.ts';
+import { bar, percent, sum } from '../bars.ts';
 import { describeInterface, describeStage } from '../plan/phrases.ts';
-import { counted, formatCount, indent, joinBlocks, printable, table, type Paint, type Style } from '../terminal.ts';
+import { counted, formatCount, indent, joinBlocks, printable, table, type Paint } from '../terminal.ts';
 import { generatorBlocks } from './generator-report.ts';
 import { stageFindings } from './stage-findings.ts';
-
-const BAR_WIDTH = 20;
-const EIGHTHS = ['', '▏', '▎', '▍', '▌', '▋', '▊', '▉'];
 
 type PipelineReport = Report['pipelines'][string];
 
@@ -18,23 +16,6 @@ interface Step {
   packets: number;
   detail: string;
   isDrop?: true;
-}
-
-function sum(counts: number[]): number {
-  return counts.reduce((total, count) => total + count, 0);
-}
-
-/** Anything above nothing shows. */
-function bar(part: number, whole: number, style: Style, paint: Paint): string {
-  const eighths = part === 0 ? 0 : Math.max(1, Math.round((part / whole) * BAR_WIDTH * 8));
-  return paint(style, ('█'.repeat(Math.floor(eighths / 8)) + (EIGHTHS[eighths % 8] ?? '')).padEnd(BAR_WIDTH));
-}
-
-function percent(part: number, whole: number): string {
-  if (part === 0 || part === whole) return part === 0 ? '0%' : '100%';
-  // Rounding must not hide a few drops among many packets.
-  const share = (100 * part) / whole;
-  return share < 0.1 ? '<0.1%' : `${Math.min(share, 99.9).toFixed(1)}%`;
 }
 
 /** Each drop follows the step that made it. Those of a stage that an edit has since removed come last. */

@@ -6,14 +6,14 @@ const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 const ECHO_MS = 1000;
 
 /** The first signal aborts the controller, so that the run drains. A later one ends the process at once. */
-export function stopOnSignal(log: Logger): AbortController {
+export function stopOnSignal(log?: Logger): AbortController {
   const stopping = new AbortController();
   let firstAt: number | undefined;
 
   function onSignal(signal: NodeJS.Signals): void {
     if (firstAt === undefined) {
       firstAt = performance.now();
-      log.info({ signal }, 'draining');
+      log?.info({ signal }, 'draining');
       stopping.abort();
     } else if (performance.now() - firstAt > ECHO_MS) {
       process.off(signal, onSignal).kill(process.pid, signal);

@@ -107,6 +107,10 @@ export class Dataplane {
     return this.#engine.program.plan;
   }
 
+  get graph(): Engine['graph'] {
+    return this.#engine.graph;
+  }
+
   get isRunning(): boolean {
     return this.#state === 'running' && this.#engine.graph !== undefined;
   }

@@ -3,7 +3,7 @@ import type { Plan } from '../plan/plan.ts';
 import type { Struct } from './abi.ts';
 import { buildGraph, slotsOf, type Surroundings } from './graph-builder.ts';
 import { Tally, type Ledger } from './ledger.ts';
-import { native, type GraphPointer } from './native.ts';
+import { native, type GraphPointer, type SnifferPointer } from './native.ts';
 import type { StageSet } from './stage-set.ts';
 
 /** A drain blocks the agent for this long at a time. Most end sooner, with no trip through the event loop. */
@@ -17,6 +17,7 @@ export class Graph {
   readonly #counters: Tally;
   readonly #workers: Tally;
   readonly #ledger: Ledger;
+  #isDrained = false;
 
   constructor(plan: Plan, stages: StageSet, around: Surroundings) {
     const { pointer, counters } = buildGraph(plan, around);
@@ -47,7 +48,14 @@ export class Graph {
   async settled(): Promise<void> {
     const before = this.turns();
     const lags = (turns: number, worker: number): boolean => turns < (before[worker] ?? 0) + TURNS_TO_LET_GO;
-    while (this.turns().some(lags)) await setTimeout(1);
+    while (!this.#isDrained && this.turns().some(lags)) await setTimeout(1);
+  }
+
+  /** Resolves when no worker can still be in the sniffer that the slot had before. */
+  async sniff(slot: number, sniffer: SnifferPointer | null): Promise<void> {
+    if (this.#isDrained) return;
+    native().graphSetSniffer(this.#pointer, slot, sniffer);
+    await this.settled();
   }
 
   start(): void {
@@ -56,6 +64,7 @@ export class Graph {
 
   async drain(): Promise<void> {
     while (!native().graphDrain(this.#pointer, DRAIN_WAIT_MS)) await setImmediate();
+    this.#isDrained = true;
   }
 
   /** For a graph that is drained or never started. */

@@ -8,6 +8,7 @@ import { DataplaneError } from './errors.ts';
 type Pointer<To extends string> = bigint & { readonly to: To };
 export type InterfacePointer = Pointer<'interface'>;
 export type StagePointer = Pointer<'stage'>;
+export type SnifferPointer = Pointer<'sniffer'>;
 export type GraphPointer = Pointer<'graph'>;
 type Flows = [traffic: Struct<'evpipe_traffic'>, addresses: Buffer, shares: Uint32Array | null];
 type Bytes = [bytes: Buffer, count: number];
@@ -60,6 +61,11 @@ export interface Native {
   stageCounters(stage: StagePointer, counters: BigUint64Array): void;
   stageDestroy(stage: StagePointer, counters: BigUint64Array): void;
 
+  snifferCreate(filter: Buffer, bytes: number, snapLength: number, mostPackets: number): SnifferPointer;
+  snifferRead(sniffer: SnifferPointer, records: Buffer, room: number): number;
+  snifferCounts(sniffer: SnifferPointer, readAndMissed: BigUint64Array): void;
+  snifferDestroy(sniffer: SnifferPointer): void;
+
   deviceOpen(settings: Struct<'evpipe_device'>): void;
   deviceInfo(): string;
   deviceStatistics(): string;
@@ -77,6 +83,7 @@ export interface Native {
   graphSetPace(graph: GraphPointer, pipeline: number, pace: Struct<'evpipe_pace'>): void;
   graphSetBacklog(graph: GraphPointer, ingress: number, packets: number): void;
   graphSetStage(graph: GraphPointer, index: number, stage: StagePointer): void;
+  graphSetSniffer(graph: GraphPointer, slot: number, sniffer: SnifferPointer | null): void;
   graphStart(graph: GraphPointer): void;
   graphDrain(graph: GraphPointer, waitMs: number): boolean;
   graphDestroy(graph: GraphPointer): void;
@@ -125,6 +132,11 @@ const signatures: Record<keyof Native, [string, string]> = {
   stageCounters: ['void', 'void *, void *'],
   stageDestroy: ['void', 'void *, void *'],
 
+  snifferCreate: ['void *', 'const void *, size_t, uint32_t, uint64_t'],
+  snifferRead: ['uint32_t', 'void *, void *, uint32_t'],
+  snifferCounts: ['void', 'void *, void *'],
+  snifferDestroy: ['void', 'void *'],
+
   deviceOpen: ['int', 'const evpipe_device *'],
   deviceInfo: ['const char *', ''],
   deviceStatistics: ['const char *', ''],
@@ -142,6 +154,7 @@ const signatures: Record<keyof Native, [string, string]> = {
   graphSetPace: ['void', 'void *, uint32_t, const evpipe_pace *'],
   graphSetBacklog: ['void', 'void *, uint32_t, uint32_t'],
   graphSetStage: ['void', 'void *, uint32_t, void *'],
+  graphSetSniffer: ['void', 'void *, uint32_t, void *'],
   graphStart: ['int', 'void *'],
   graphDrain: ['bool', 'void *, uint32_t'],
   graphDestroy: ['void', 'void *'],

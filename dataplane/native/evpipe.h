@@ -88,6 +88,18 @@ void evpipe_stage_counters(struct evpipe_stage *, uint64_t *counters);
 /* Leaves the counters' last values in `counters`, unless that is NULL. */
 void evpipe_stage_destroy(struct evpipe_stage *, uint64_t *counters);
 
+/* Sniffers. Each copies the packets that enter a stage, for `evpipe capture`. */
+
+struct evpipe_sniffer;
+
+/* A filter of 0 bytes takes every packet. */
+struct evpipe_sniffer *evpipe_sniffer_create(const void *filter, size_t bytes, uint32_t snap_length,
+                                             uint64_t most_packets);
+/* Takes whole pcap records out, and returns their bytes. */
+uint32_t evpipe_sniffer_read(struct evpipe_sniffer *, void *records, uint32_t room);
+void evpipe_sniffer_counts(struct evpipe_sniffer *, uint64_t *read_and_missed);
+void evpipe_sniffer_destroy(struct evpipe_sniffer *);
+
 /* The scheduler. A process has one. */
 
 enum evpipe_driver {
@@ -245,6 +257,8 @@ int evpipe_graph_add_port(struct evpipe_graph *, uint32_t worker, const uint8_t 
 void evpipe_graph_set_pace(struct evpipe_graph *, uint32_t pipeline, const struct evpipe_pace *);
 void evpipe_graph_set_backlog(struct evpipe_graph *, uint32_t ingress, uint32_t packets);
 void evpipe_graph_set_stage(struct evpipe_graph *, uint32_t slot, struct evpipe_stage *);
+/* A slot starts with none, and NULL takes it away again. */
+void evpipe_graph_set_sniffer(struct evpipe_graph *, uint32_t slot, struct evpipe_sniffer *);
 
 int evpipe_graph_start(struct evpipe_graph *);
 /* Stops reading, and returns true once every packet has left and the threads have ended. Call it until it does. */

@@ -56,6 +56,7 @@ struct pipeline {
 
 struct stage_slot {
     _Atomic(struct evpipe_stage *) stage;
+    _Atomic(struct evpipe_sniffer *) sniffer;
     struct evpipe_slot settings;
     uint32_t exit_count;
     struct way *exits;

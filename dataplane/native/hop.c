@@ -1,6 +1,7 @@
 #include "hop.h"
 #include "prefetch.h"
 #include "schedulers/scheduler.h"
+#include "sniffer.h"
 
 _Static_assert(MAX_DEQUEUE_DEPTH <= STAGE_BURST && MAX_VECTOR_SIZE <= STAGE_BURST, "stages size their arrays by this");
 
@@ -105,6 +106,7 @@ static uint16_t run_stages(struct workbench *bench, const struct hop *hop, uint8
         counter *counters = thread->counters + slot->settings.counters;
         counter_add(&counters[EVPIPE_SLOT_PACKETS], burst.count);
         counter_add(&counters[EVPIPE_SLOT_BYTES], packets_bytes(packets, burst.count));
+        sniffer_offer(&slot->sniffer, packets, burst.count);
         burst.worker = stage->workers[thread->index];
         if ((slot->settings.completes ? stage->kind.complete : stage->kind.process)(stage->state, &burst)) {
             if (slot->exit_count)

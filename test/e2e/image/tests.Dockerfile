@@ -2,4 +2,4 @@
 FROM localhost/evpipe-stage:toolchain
 RUN apt-get update \
  && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
-      curl dpdk-dev ethtool iproute2 netbase tcpdump tshark
+      curl dpdk-dev ethtool iproute2 netbase tcpdump tmux tshark

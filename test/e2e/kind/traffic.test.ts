@@ -10,6 +10,7 @@ import {
   waitFor,
   WORKER,
 } from './cluster.ts';
+import { lookWithCommandLine } from './command-line.ts';
 import type { DataplanePod } from './dataplane-pod.ts';
 import { DNS, dnsExample, NTP } from './dns-example.ts';
 import { story } from './story.ts';
@@ -97,6 +98,11 @@ step('it filters frames from another network namespace, and counts them exactly 
 });
 
 step("the Pipeline's status shows the same counts", expectCountsInStatus);
+
+step('the command line shows it, and captures its packets for those who may enter its pod', async () => {
+  const sent = await lookWithCommandLine(NAMESPACE, () => wire.send(DNS, 20, 'seen'));
+  expected.arrivals.push(...sent);
+});
 
 step('a new filter takes effect without a restart', async () => {
   await example.editFilter(`udp port ${NTP}`);
