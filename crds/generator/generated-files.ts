@@ -1,7 +1,8 @@
-import { format } from 'prettier';
+import { format, resolveConfig } from 'prettier';
 import { Document } from 'yaml';
 import { apiReference } from './api-reference.ts';
 import { customResourceDefinition, resourceKinds, type ResourceKind } from './definitions.ts';
+import { editorSchemas } from './editor-schemas.ts';
 
 const NOTICE = 'Generated from the schemas in crds/ by `npm run generate`. Do not edit.';
 
@@ -14,6 +15,10 @@ export async function generatedFiles(): Promise<Map<string, string>> {
   }
   const reference = `<!-- ${NOTICE} -->\n\n${apiReference(resourceKinds)}`;
   files.set('docs/api.md', await format(reference, { parser: 'markdown' }));
+  const style = { ...(await resolveConfig(import.meta.filename)), parser: 'json' };
+  for (const [name, schema] of editorSchemas()) {
+    files.set(`schemas/${name}`, await format(JSON.stringify({ $comment: NOTICE, ...schema }), style));
+  }
   return files;
 }
 
