@@ -1,14 +1,15 @@
 # Builds libevpipe, the packet path. Every C file under dataplane/ is part of it.
 BUILD ?= build
 CFLAGS ?= -O3 -g
+WERROR ?= -Werror
 
-SOURCES := $(shell find dataplane -name '*.c')
+SOURCES := $(shell find dataplane/ -name '*.c')
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
 TEST_PLUGINS := $(patsubst test/native/%.c,$(BUILD)/test/%.so,$(wildcard test/native/*.c))
 
 # DPDK's headers are taken as system headers, so that warnings are about our code alone.
 DPDK_CFLAGS := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags libdpdk libpcap))
-FLAGS := -std=gnu11 -fPIC -MMD -D_GNU_SOURCE -DALLOW_EXPERIMENTAL_API -Wall -Wextra -Wshadow -Werror $(DPDK_CFLAGS)
+FLAGS := -std=gnu11 -fPIC -MMD -D_GNU_SOURCE -DALLOW_EXPERIMENTAL_API -Wall -Wextra -Wshadow $(WERROR) $(DPDK_CFLAGS)
 LIBS := -Wl,--as-needed $(shell pkg-config --libs libdpdk libpcap zlib libxdp libbpf) -lrte_bus_vdev -pthread
 
 $(BUILD)/libevpipe.so: $(OBJECTS)
