@@ -1,6 +1,7 @@
 import { Composer, Lexer, LineCounter, Parser, type CST, type ScalarTag, type YAMLError } from 'yaml';
 import { InputError } from '../input-error.ts';
 import type { ManifestFile } from './files.ts';
+import { isForeignDocument } from './foreign.ts';
 import { LIMITS } from './limits.ts';
 import { LocatedValues, type Located, type Position } from './located-values.ts';
 
@@ -30,8 +31,19 @@ function scalar(type: string, test: RegExp, resolve: (text: string) => unknown):
   return { tag: `tag:yaml.org,2002:${type}`, default: true, test, resolve };
 }
 
-/** The file's documents, without the empty ones. Throws on the first fault of syntax, since the rest follow from it. */
-export function parseDocuments({ name, text }: ManifestFile): Located[] {
+/** The file's documents, but for empty and foreign ones. Throws on the first fault of syntax, since the rest follow. */
+export function parseDocuments(file: ManifestFile): Located[] {
+  const { stackTraceLimit } = Error;
+  // The library makes an Error for each of a document's faults, and a million stack traces take many seconds.
+  Error.stackTraceLimit = 0;
+  try {
+    return parse(file);
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
+
+function parse({ name, text }: ManifestFile): Located[] {
   const lines = new LineCounter();
   const position: Position = (offset) => {
     const { line, col } = lines.linePos(offset);
@@ -45,8 +57,11 @@ export function parseDocuments({ name, text }: ManifestFile): Located[] {
   });
   const values = new LocatedValues(position);
 
+  const lexemes = lex(name, separateJsonObjects(text));
   const documents: Located[] = [];
-  for (const document of composer.compose(tokens(separateJsonObjects(text), lines, position))) {
+  // `true` makes a document even of nothing, to carry a fault that comes before the first.
+  for (const document of composer.compose(tokens(lexemes, lines, position), true)) {
+    if (document.errors.length === 0 && isForeignDocument(document)) continue;
     // An unknown tag is only a warning to the library, but `expression: ! tcp` would silently lose its "!".
     const fault = document.errors[0] ?? document.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
     if (fault) {
@@ -63,12 +78,26 @@ function separateJsonObjects(text: string): string {
   return text.startsWith('{') ? text.replaceAll('}\n{', '}\n--- {') : text;
 }
 
-/** Parses lexeme by lexeme, to stop at a limit before the work beyond it is done. */
-function* tokens(text: string, lines: LineCounter, position: Position): Generator<CST.Token> {
+/** Parsing costs ten times as much, so a file that would take long is refused here. */
+function lex(name: string, text: string): string[] {
+  const lexemes: string[] = [];
+  for (const lexeme of new Lexer().lex(text)) {
+    if (lexemes.push(lexeme) > LIMITS.tokens) {
+      throw new InputError(`${name}: more YAML tokens than the limit of ${LIMITS.tokens}: split the file`);
+    }
+  }
+  return lexemes;
+}
+
+/** Parses lexeme by lexeme, to stop at a limit or a fault before the work beyond it is done. */
+function* tokens(lexemes: string[], lines: LineCounter, position: Position): Generator<CST.Token> {
   const parser = new Parser(lines.addNewLine);
   lines.addNewLine(0);
-  for (const lexeme of new Lexer().lex(text)) {
-    yield* parser.next(lexeme);
+  for (const lexeme of lexemes) {
+    for (const token of parser.next(lexeme)) {
+      yield token;
+      if (token.type === 'error') return;
+    }
     if (parser.stack.length > LIMITS.nesting) {
       throw new InputError(`${position(parser.offset)}: nested deeper than the limit of ${LIMITS.nesting} levels`);
     }

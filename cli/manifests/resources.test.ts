@@ -30,6 +30,7 @@ describe('reads the same as from a clean file', () => {
   const otherKinds = [
     '# Source: chart/templates/map.yaml\napiVersion: v1\nkind: ConfigMap\ndata: {a: b}\n',
     'apiVersion: tekton.dev/v1\nkind: Pipeline\nspec: {tasks: []}\n',
+    'apiVersion: v1\nkind: Secret\nmetadata: {labels: {twice: a, twice: b}}\ndata: {key: !vault abc}\n',
   ];
 
   test.each(
@@ -65,11 +66,14 @@ describe('names the cause', () => {
     ['a Markdown fence', `\`\`\`yaml\n${clean}\`\`\`\n`, "remove Markdown's ``` lines"],
     ['no-break spaces', clean.replaceAll(': ', ':\u00a0'), 'replace the no-break spaces'],
     ['a missing ---', device + pipeline, ':7:1: "apiVersion" is given twice'],
+    ['a missing --- after another kind', `apiVersion: v1\nkind: Secret\n${device}`, '"apiVersion" is given twice'],
     ['a Helm template', deviceText({ workers: '{{ .Values.workers }}' }), 'render it first'],
     ['a bare "!"', deviceText({ image: '! tcp' }), 'YAML drops the "!"'],
     ['a tag', deviceText({ image: '!tcp' }), 'quote a value that starts with "!"'],
     ['an alias with no anchor', deviceText({ image: '*name' }), 'no anchor &name'],
     ['a large file', '#'.repeat(4 * 2 ** 20 + 1), 'larger than the limit of 4 MiB'],
+    ['a long list', `a: [${'1,'.repeat(2_000_000)}]`, 'more YAML tokens than the limit'],
+    ['stray brackets', ']'.repeat(900_000), ':1:1: not valid YAML'],
     ['deep nesting', '['.repeat(100_000), 'nested deeper than the limit of 64'],
     ['an alias inside its own anchor', 'a: &a [*a]\n', 'aliases nest deeper than the limit of 64'],
     ['aliases that multiply', `k0: &a0 x\n${aliases.join('')}`, 'more values than the limit'],

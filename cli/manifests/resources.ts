@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import { eventDevice } from '../../crds/event-device.ts';
-import { API_VERSION, GROUP } from '../../crds/fields.ts';
+import { API_VERSION } from '../../crds/fields.ts';
 import { pipeline } from '../../crds/pipeline.ts';
 import { InputError } from '../input-error.ts';
 import { nearest, suggest } from '../suggestions.ts';
 import { parseDocuments } from './documents.ts';
 import { displayName, listManifestFiles, readManifestFile } from './files.ts';
+import { isForeign } from './foreign.ts';
 import { isFields, type Located } from './located-values.ts';
 import { objectMetadata } from './object-metadata.ts';
 import { describeProblem, refuseIfAny, type Locate, type Problem } from './problems.ts';
@@ -65,14 +66,6 @@ function listItems(object: Located): Located[] {
   return value.items.flatMap((item: unknown, index) =>
     listItems({ value: item, locate: (path) => locate(['items', index, ...path]) }),
   );
-}
-
-/** Other projects have a Pipeline kind too, so the group decides. One that is nearly ours is a slip, not theirs. */
-function isForeign(value: unknown): boolean {
-  if (!isFields(value) || typeof value.apiVersion !== 'string' || typeof value.kind !== 'string') return false;
-  const [group = '', version] = value.apiVersion.split('/');
-  if (/^evpipe\b/i.test(group) || nearest(group, [GROUP])) return false;
-  return version !== undefined || !Object.hasOwn(SCHEMAS, value.kind);
 }
 
 function parseResource(value: unknown): z.output<(typeof SCHEMAS)[Kind]> | Problem[] {
