@@ -42,6 +42,12 @@ test('keeps what comes before a cut, and warns', async () => {
   }
 });
 
+test('reads zeros at the end of a file as tcpdump does, and warns', async () => {
+  const [result] = await replay([{ capture: Buffer.concat([whole, Buffer.alloc(64)]) }]);
+  expect(result.records.filter(({ bytes }) => bytes.length > 0)).toEqual(records);
+  expect(result.warning).toContain('a crash leaves zeros in a file: the first is packet 101');
+});
+
 test('writes an empty capture for an empty one, and warns', async () => {
   const emptyFiles = [Buffer.alloc(0), encodePcap([]), encodePcapng([]), gzipSync(encodePcap([]))];
   for (const { path, warning, dropped } of await replay(emptyFiles.map((capture) => ({ capture })))) {

@@ -49,6 +49,11 @@ static enum capture_result fetch_record(struct pcap_interface *pcap) {
     enum capture_result result = capture_reader_next(pcap->reader, &pcap->record);
     if (result != CAPTURE_OK)
         return result;
+    if (unlikely(pcap->record.frame.body_bytes == 0))
+        interface_warn(
+            &pcap->interface,
+            "%s has packets of no bytes, as when a crash leaves zeros in a file: the first is packet %" PRIu64,
+            pcap->read_name, pcap->reader->records);
     uint32_t link_type = pcap->record.link_type;
     pcap->holds_record = link_type == LINK_ETHERNET || capture_link_to_ethernet(link_type, &pcap->record.frame);
     if (!pcap->holds_record) {
