@@ -1,0 +1,66 @@
+/** Runs the targets in test/fuzz under ASan and UBSan. Each function throws, with their report, at the first fault. */
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { scratchFolder } from './evpipe.ts';
+
+const FUZZ = join(import.meta.dirname, '../fuzz');
+const FLAGS = '-O1 -g -D_GNU_SOURCE -Wall -Wextra -Werror -fsanitize=address,undefined -fno-sanitize-recover=all';
+/** EVPIPE_FUZZ_RUNS makes a longer search. */
+const FUZZ_RUNS = process.env.EVPIPE_FUZZ_RUNS ?? 10_000;
+
+const words = (text: string) => text.trim().split(/\s+/);
+const pkgConfig = (option: string) => String(execFileSync('pkg-config', [option, 'libdpdk', 'libpcap', 'zlib']));
+
+/** `sources` are paths from dataplane/. */
+export function buildTarget(name: string, sources: string[]) {
+  const cwd = scratchFolder();
+  const clang = (...args: string[]) => execFileSync('clang-19', [...words(FLAGS), ...args], { cwd });
+  const includes = words(pkgConfig('--cflags').replaceAll(/(^| )-I/g, ' -isystem '));
+  const compile = ['-c', '-fsanitize=fuzzer-no-link', `-fsanitize-ignorelist=${FUZZ}/ignored.txt`, ...includes];
+  clang(...compile, '-o', 'target.o', `${FUZZ}/${name}.c`);
+  clang(...compile, ...sources.map((path) => join(FUZZ, '../../dataplane', path)));
+  const linked = [...readdirSync(cwd), '-Wl,--as-needed', ...words(pkgConfig('--libs'))];
+  clang('-o', 'count', `${FUZZ}/main.c`, ...linked);
+  clang('-o', 'fuzz', '-fsanitize=fuzzer', ...linked);
+
+  // Older ASan runtimes crash at random under the address randomisation of newer kernels.
+  const run = (command: string, input?: Buffer) =>
+    execFileSync('setarch', ['--addr-no-randomize', ...words(command)], {
+      cwd,
+      input,
+      encoding: 'utf8',
+      stdio: 'pipe',
+    });
+
+  return {
+    /** How many frames each input gave. */
+    countFrames(inputs: Buffer[]) {
+      const sized = inputs.flatMap((bytes) => [Buffer.from(Uint32Array.of(bytes.length).buffer), bytes]);
+      return words(run('./count', Buffer.concat(sized))).map(Number);
+    },
+    /** Lets libFuzzer search from the seeds. Gives how many inputs it found that reach new code. */
+    fuzz(seeds: Buffer[]) {
+      mkdirSync(join(cwd, 'corpus'));
+      seeds.forEach((seed, index) => writeFileSync(join(cwd, 'corpus', `seed-${index}`), seed));
+      run(`./fuzz -seed=1 -runs=${Number(FUZZ_RUNS)} -timeout=60 -verbosity=0 corpus`);
+      return readdirSync(join(cwd, 'corpus')).length - seeds.length;
+    },
+  };
+}
+
+const telling = fc.oneof(fc.nat(40), fc.nat(255), fc.constantFrom(0x7f, 0x80, 0xff));
+
+/** Each seed cut at every length, and with a few bytes changed. */
+export function damage(seeds: Buffer[], mutants: number) {
+  const edited = fc
+    .tuple(fc.constantFrom(...seeds), fc.array(fc.tuple(fc.nat(), telling), { minLength: 1, maxLength: 4 }))
+    .map(([seed, edits]) => {
+      const bytes = Buffer.from(seed);
+      for (const [at, value] of edits) bytes[at % bytes.length] = value;
+      return bytes;
+    });
+  const cut = seeds.flatMap((seed) => Array.from(seed, (_, length) => seed.subarray(0, length)));
+  return [...cut, ...fc.sample(edited, { numRuns: mutants, seed: 1, unbiased: true })];
+}
