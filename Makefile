@@ -6,6 +6,8 @@ WERROR ?= -Werror
 SOURCES := $(shell find dataplane/ -name '*.c')
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
 TEST_PLUGINS := $(patsubst test/native/%.c,$(BUILD)/test/%.so,$(wildcard test/native/*.c))
+# DPDK's headers pull in the CPU's intrinsics. Parsing those once, not for each file, halves the time of a build.
+INTRINSICS := $(BUILD)/intrinsics.h
 
 # DPDK's headers are taken as system headers, so that warnings are about our code alone.
 DPDK_CFLAGS := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags libdpdk libpcap))
@@ -15,9 +17,18 @@ LIBS := -Wl,--as-needed $(shell pkg-config --libs libdpdk libpcap zlib libxdp li
 $(BUILD)/libevpipe.so: $(OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,--no-undefined -o $@ $^ $(LIBS)
 
-$(BUILD)/%.o: %.c Makefile
+$(BUILD)/%.o: %.c Makefile | $(INTRINSICS).gch
 	@mkdir -p $(@D)
-	$(CC) $(FLAGS) -fvisibility=hidden $(CFLAGS) -c -o $@ $<
+	$(CC) -include $(INTRINSICS) $(FLAGS) -fvisibility=hidden $(CFLAGS) -c -o $@ $<
+
+$(INTRINSICS):
+	@mkdir -p $(@D)
+	echo '#include <rte_vect.h>' >$@
+
+# It is large, and suits only this compiler and this DPDK, so make deletes it afterwards.
+.INTERMEDIATE: $(INTRINSICS).gch
+$(INTRINSICS).gch: $(INTRINSICS)
+	$(CC) $(FLAGS) -fvisibility=hidden $(CFLAGS) -x c-header -o $@ $<
 
 test-programs: $(TEST_PLUGINS)
 
