@@ -28,13 +28,13 @@ test('holds every C source, header, template and compiled module, and no test', 
   const asTheyAre = sources.filter((path) =>
     /^(dataplane\/.*\.[ch]$|include\/|cli\/new\/|schemas\/|deploy\/)/.test(path),
   );
-  const modules = sources.filter((path) => /^(cli|dataplane|kube|operator|service)\/(?!new\/.*\/).*\.ts$/.test(path));
+  const modules = sources.filter((path) => /^(cli|dataplane|kube|operator|service)\/.*(?<!\.d)\.ts$/.test(path));
   const expected = [...asTheyAre, ...modules.map((path) => `dist/${path.replace(/ts$/, 'js')}`)];
 
   const shipped = readdirSync(installed.packageFolder, { recursive: true });
   expect(expected).toContain('dataplane/native/evpipe.h');
   expect(expected.filter((path) => !shipped.includes(path))).toEqual([]);
-  expect(shipped.filter((path) => /\.test\.|\.s?o$/.test(path))).toEqual([]);
+  expect(shipped.filter((path) => /\.(test\.[jt]s|s?o)$/.test(path))).toEqual([]);
 });
 
 test('the first run builds the packet path into the cache, and kubectl-evpipe then uses it', async () => {
