@@ -70,7 +70,7 @@ test('so are checksums and segmentation, on offloaded frames that are cut or dam
 });
 
 test('so is the search for a flow, through tags, labels and extension headers', () => {
-  const { countFrames, fuzz } = buildTarget('flow_identify', ['native/flow.c']);
+  const { countFrames, fuzz } = buildTarget('flow_identify', ['native/flow.c', 'native/headers.c']);
   const frames = [
     frame({ protocol: 'tcp', ipv4Options: Buffer.alloc(8, 1) }),
     frame({ vlans: [7, 8] }),
