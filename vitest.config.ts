@@ -24,6 +24,7 @@ export default defineConfig({
       { test: { ...dataplane, exclude: SHARES, fileParallelism: true, maxWorkers: 2, sequence: { groupOrder: 1 } } },
       { test: { ...dataplane, name: 'shares', include: SHARES, sequence: { groupOrder: 2 } } },
       onRealParts('examples', 3),
+      onRealParts('package', 5),
       onRealParts('controller', 2),
       onRealParts('e2e', 6, 500),
     ],

@@ -2,7 +2,11 @@ import { z } from 'zod';
 import { exactlyOneOf, localName, withRule } from './fields.ts';
 import { trafficSpec } from './traffic.ts';
 
-const filePath = z.string().min(1).max(4096);
+const filePath = z
+  .string()
+  .min(1)
+  .max(4096)
+  .regex(/^[^\0]*$/, 'remove the NUL character');
 
 const pcapFiles = z.strictObject({
   read: filePath.optional().describe('The capture to receive from: pcap or pcapng.'),
@@ -96,7 +100,10 @@ export const interfaceKinds = {
       args: z
         .string()
         .max(4096)
-        .regex(/^(net|eth)_[A-Za-z0-9_]+(,.*)?$/, 'start with a DPDK network driver and a number, such as net_null0')
+        .regex(
+          /^(net|eth)_[A-Za-z0-9_]+(,[^\0\n]*)?$/,
+          'start with a DPDK network driver and a number, such as net_null0',
+        )
         .describe('What DPDK takes after --vdev, such as net_pcap0,rx_pcap=a.pcap,infinite_rx=1.'),
       receiveQueues: z.int().min(1).max(16).default(1).describe('How many receive queues to read.'),
     })

@@ -138,6 +138,12 @@ spec:
                       type: string
                       maxLength: 8
                       pattern: ^[1-9][0-9]*(Mi|Gi)$
+                tableMemory:
+                  description: Ordinary memory for the tables of all Pipelines' stages, such as rules, routes and flows.
+                  type: string
+                  default: 256Mi
+                  maxLength: 8
+                  pattern: ^[1-9][0-9]*(Mi|Gi)$
                 tuning:
                   description: The scheduler's knobs. The defaults suit most uses.
                   type: object
@@ -235,11 +241,13 @@ spec:
                             type: string
                             minLength: 1
                             maxLength: 4096
+                            pattern: ^[^\0]*$
                           write:
                             description: The pcap file to transmit into. An existing file is replaced.
                             type: string
                             minLength: 1
                             maxLength: 4096
+                            pattern: ^[^\0]*$
                           loop:
                             description: Starts `read` again each time that it ends.
                             type: boolean
@@ -330,7 +338,7 @@ spec:
                             description: What DPDK takes after --vdev, such as net_pcap0,rx_pcap=a.pcap,infinite_rx=1.
                             type: string
                             maxLength: 4096
-                            pattern: ^(net|eth)_[A-Za-z0-9_]+(,.*)?$
+                            pattern: ^(net|eth)_[A-Za-z0-9_]+(,[^\0\n]*)?$
                           receiveQueues:
                             description: How many receive queues to read.
                             type: integer
@@ -759,7 +767,9 @@ spec:
               required:
                 - device
                 - ingress
-                - egress
+              x-kubernetes-validations:
+                - rule: has(self.egress) || size(self.stages) > 0
+                  message: a Pipeline with no stages needs an egress
               properties:
                 device:
                   description: The EventDevice, in the same namespace, that runs this Pipeline.
@@ -827,8 +837,8 @@ spec:
                     required:
                       - name
                     x-kubernetes-validations:
-                      - rule: "[has(self.filter), has(self.rewrite), has(self.work)].exists_one(given, given)"
-                        message: give exactly one of filter, rewrite, work
+                      - rule: "[has(self.classify), has(self.filter), has(self.mirror), has(self.rewrite), has(self.work)].exists_one(given, given)"
+                        message: give exactly one of classify, filter, mirror, rewrite, work
                     properties:
                       name:
                         description: Names the stage in counters and drop reasons.
@@ -854,7 +864,7 @@ spec:
                           - destination
                           - fixed
                       priority:
-                        description: Of the stage's queue, from 0 (highest) to 255. That of the most urgent ingress if absent.
+                        description: Of the stage's queue, from 0 (highest) to 255. If absent, that of the most urgent ingress or classify rule that leads to it.
                         type: integer
                         minimum: 0
                         maximum: 255
@@ -879,6 +889,44 @@ spec:
                         type: string
                         maxLength: 63
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                      classify:
+                        description: Sends packets to a stage or an interface by tcpdump expression.
+                        type: object
+                        required:
+                          - rules
+                        properties:
+                          rules:
+                            description: The first that matches wins. The rest go on to the stage's next.
+                            type: array
+                            minItems: 1
+                            maxItems: 64
+                            items:
+                              description: Which packets, and where they go.
+                              type: object
+                              required:
+                                - match
+                              properties:
+                                name:
+                                  description: "Names the rule's counter. If absent: rule-N, counted from 0."
+                                  type: string
+                                  maxLength: 63
+                                  pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                                match:
+                                  description: A tcpdump expression.
+                                  type: string
+                                  minLength: 1
+                                  maxLength: 4096
+                                next:
+                                  description: The stage or interface that they go to. The stage's own next if absent.
+                                  type: string
+                                  maxLength: 63
+                                  pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                                priority:
+                                  description: "From 0 (highest) to 255: of these packets, and of the stages that they go on to. Needs driver sw."
+                                  type: integer
+                                  minimum: 0
+                                  maximum: 255
+                                  format: int64
                       filter:
                         description: Keeps the packets that match, and drops the rest as filtered.
                         type: object
@@ -890,6 +938,30 @@ spec:
                             type: string
                             minLength: 1
                             maxLength: 4096
+                      mirror:
+                        description: Sends copies to an interface. When that cannot keep up, copies are dropped and the packets go on.
+                        type: object
+                        required:
+                          - interface
+                        properties:
+                          interface:
+                            description: Where the copies go.
+                            type: string
+                            maxLength: 63
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                          oneIn:
+                            description: Copies one packet in this many.
+                            type: integer
+                            default: 1
+                            minimum: 1
+                            maximum: 1000000
+                            format: int64
+                          snapLength:
+                            description: Cuts copies to this many bytes. Whole if absent.
+                            type: integer
+                            minimum: 14
+                            maximum: 262144
+                            format: int64
                       rewrite:
                         description: Changes headers.
                         type: object
@@ -917,7 +989,7 @@ spec:
                             maximum: 100000000
                             format: int64
                 egress:
-                  description: Where they leave.
+                  description: Where they leave after the last stage. Not needed if the stages name every way out.
                   type: object
                   required:
                     - interface

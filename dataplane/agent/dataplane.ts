@@ -17,6 +17,7 @@ import { findNumaWarning } from './hugepages.ts';
 import { readSchedulerInfo } from './insight.ts';
 import { openInterfaces, type Interface } from './interfaces.ts';
 import { Ledger } from './ledger.ts';
+import { findLibrary } from './library.ts';
 import { LinkWatch } from './links.ts';
 import { native } from './native.ts';
 import { findPciAddresses, type Networks } from './pci.ts';
@@ -75,6 +76,7 @@ export class Dataplane {
   private constructor(program: Program, { log, hugepages: grant, pod }: StartOptions) {
     const { device } = program.plan;
     this.#log = log;
+    findLibrary(log);
     const pciAddresses = findPciAddresses(device.interfaces, pod?.networks);
     const { cpus, hugepages } = startDpdk(device, pciAddresses, grant);
     this.usesHugepages = hugepages;

@@ -1,9 +1,8 @@
-import { existsSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
 import koffi, { type LibraryHandle } from 'koffi';
 import { messageOf } from '../../service/errors.ts';
 import { structs, type Struct } from './abi.ts';
 import { DataplaneError } from './errors.ts';
+import { findLibrary } from './library.ts';
 
 type Pointer<To extends string> = bigint & { readonly to: To };
 export type InterfacePointer = Pointer<'interface'>;
@@ -164,13 +163,12 @@ const signatures: Record<keyof Native, [string, string]> = {
 };
 
 function load(): Native {
-  const path = fileURLToPath(import.meta.resolve('#libevpipe'));
-  if (!existsSync(path)) throw new DataplaneError(`${path} is not built: run hack/setup`);
+  const path = findLibrary();
   try {
     // Global, because DPDK's drivers and the stage kinds are found by name.
     return bind(koffi.load(path, { global: true }));
   } catch (error) {
-    throw new DataplaneError(`cannot load ${path}: ${messageOf(error)}; run hack/setup`);
+    throw new DataplaneError(`cannot load ${path}: ${messageOf(error)}; delete it, and it is built anew`);
   }
 }
 

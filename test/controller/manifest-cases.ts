@@ -80,6 +80,8 @@ export const refused: Record<string, [manifest: string, words: string]> = {
   'a vdev that is no network device': [oneInterface('name: a, vdev: {args: event_sw0}'), 'vdev.args'],
   'packets of conversations': [oneInterface('name: a, generator: {profile: http, packets: 1}'), 'give conversations'],
   'an empty TCP reply': [oneInterface('name: a, generator: {profile: tcp, replyBytes: 0}'), 'give 1 byte or more'],
+  'a NUL in a path': [oneInterface('name: a, pcap: {read: "a\\0b"}'), 'pcap.read'],
+  'a NUL in vdev arguments': [oneInterface('name: a, vdev: {args: "net_null0,a\\0b"}'), 'vdev.args'],
   'a name that YAML reads as false': [oneInterface('name: no, discard: {}'), 'spec.interfaces[0].name'],
   'a small MTU': [oneInterface('name: a, mtu: 67, discard: {}'), 'spec.interfaces[0].mtu'],
   'a misspelt field': [device({ worker: '2' }), 'spec.worker'],

@@ -23,7 +23,7 @@ const CRD_FOLDER = join(import.meta.dirname, '../../crds');
 const CRDS = '/apis/apiextensions.k8s.io/v1/customresourcedefinitions';
 const START_DEADLINE_MS = 110_000;
 
-function findProgram(name: string) {
+export function findProgram(name: string) {
   const cache = join(process.env.EVPIPE_CACHE || join(homedir(), '.cache/evpipe'), 'bin');
   const folders = [...(process.env.PATH ?? '').split(delimiter), cache];
   return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));

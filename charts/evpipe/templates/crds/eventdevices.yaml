@@ -237,11 +237,13 @@ spec:
                             type: string
                             minLength: 1
                             maxLength: 4096
+                            pattern: ^[^\0]*$
                           write:
                             description: The pcap file to transmit into. An existing file is replaced.
                             type: string
                             minLength: 1
                             maxLength: 4096
+                            pattern: ^[^\0]*$
                           loop:
                             description: Starts `read` again each time that it ends.
                             type: boolean
@@ -442,7 +444,7 @@ spec:
                             description: What DPDK takes after --vdev, such as net_pcap0,rx_pcap=a.pcap,infinite_rx=1.
                             type: string
                             maxLength: 4096
-                            pattern: ^(net|eth)_[A-Za-z0-9_]+(,.*)?$
+                            pattern: ^(net|eth)_[A-Za-z0-9_]+(,[^\0\n]*)?$
                           receiveQueues:
                             description: How many receive queues to read.
                             type: integer
