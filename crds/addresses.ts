@@ -46,7 +46,10 @@ export function hostBits(length: number, index: number): number {
 
 /** The one way to write it. A whole address has no length. */
 export function formatPrefix({ version, address, length }: Prefix): string {
-  const groups = (): string => Buffer.from(address).toString('hex').replace(/....(?!$)/g, '$&:');
+  const groups = (): string =>
+    Buffer.from(address)
+      .toString('hex')
+      .replace(/....(?!$)/g, '$&:');
   const text = version === 4 ? address.join('.') : new SocketAddress({ address: groups(), family: 'ipv6' }).address;
   return length === 8 * address.length ? text : `${text}/${length}`;
 }

@@ -138,8 +138,8 @@ spec:
                     required:
                       - name
                     x-kubernetes-validations:
-                      - rule: "[has(self.classify), has(self.filter), has(self.flows), has(self.mirror), has(self.rewrite), has(self.work)].exists_one(given, given)"
-                        message: give exactly one of classify, filter, flows, mirror, rewrite, work
+                      - rule: "[has(self.balance), has(self.acl), has(self.classify), has(self.decap), has(self.esp), has(self.filter), has(self.flows), has(self.meter), has(self.mirror), has(self.plugin), has(self.rewrite), has(self.route), has(self.work)].exists_one(given, given)"
+                        message: give exactly one of balance, acl, classify, decap, esp, filter, flows, meter, mirror, plugin, rewrite, route, work
                     properties:
                       name:
                         description: Names the stage in counters and drop reasons.
@@ -190,6 +190,113 @@ spec:
                         type: string
                         maxLength: 63
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                      balance:
+                        description: Spreads flows, by the stage's flowKey, over interfaces. When a target is removed or its link goes down, only its flows move.
+                        type: object
+                        required:
+                          - targets
+                        properties:
+                          targets:
+                            description: The interfaces, in any order.
+                            type: array
+                            minItems: 1
+                            maxItems: 16
+                            x-kubernetes-list-type: map
+                            x-kubernetes-list-map-keys:
+                              - interface
+                            items:
+                              description: An interface and its share.
+                              type: object
+                              required:
+                                - interface
+                              properties:
+                                interface:
+                                  description: Where its flows go. The name decides which flows those are.
+                                  type: string
+                                  maxLength: 63
+                                  pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                                weight:
+                                  description: Its share of the flows, among targets whose links are up.
+                                  type: integer
+                                  default: 1
+                                  minimum: 1
+                                  maximum: 1000
+                                  format: int64
+                      acl:
+                        description: Allows and denies packets by address, protocol and port. Drops IP packets whose headers cannot be read.
+                        type: object
+                        properties:
+                          default:
+                            description: For packets that match no rule, and frames that are not IP.
+                            type: string
+                            default: deny
+                            enum:
+                              - allow
+                              - deny
+                          rules:
+                            description: The first that matches wins.
+                            type: array
+                            default: []
+                            maxItems: 16384
+                            items:
+                              description: A missing field matches anything.
+                              type: object
+                              required:
+                                - action
+                              properties:
+                                name:
+                                  description: Names the rule's counter. If absent, what the rule says names it.
+                                  type: string
+                                  maxLength: 63
+                                  pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                                action:
+                                  description: allow passes the packet on, and deny drops it.
+                                  type: string
+                                  enum:
+                                    - allow
+                                    - deny
+                                source:
+                                  description: An IPv4 or IPv6 address or prefix.
+                                  type: string
+                                  maxLength: 49
+                                  pattern: ^[0-9a-fA-F:.]+(\/[0-9]{1,3})?$
+                                destination:
+                                  description: An IPv4 or IPv6 address or prefix.
+                                  type: string
+                                  maxLength: 49
+                                  pattern: ^[0-9a-fA-F:.]+(\/[0-9]{1,3})?$
+                                protocol:
+                                  description: A number, or one of tcp, udp, sctp, icmp, icmp6, igmp, gre, esp, ah, vrrp.
+                                  x-kubernetes-int-or-string: true
+                                  minimum: 0
+                                  maximum: 255
+                                  maxLength: 11
+                                  pattern: ^(tcp|udp|sctp|icmp|icmp6|igmp|gre|esp|ah|vrrp)$
+                                sourcePorts:
+                                  description: Ports, and ranges such as 8000-8999.
+                                  type: array
+                                  minItems: 1
+                                  maxItems: 64
+                                  items:
+                                    x-kubernetes-int-or-string: true
+                                    minimum: 0
+                                    maximum: 65535
+                                    maxLength: 11
+                                    pattern: ^[0-9]{1,5}(-[0-9]{1,5})?$
+                                destinationPorts:
+                                  description: Ports, and ranges such as 8000-8999.
+                                  type: array
+                                  minItems: 1
+                                  maxItems: 64
+                                  items:
+                                    x-kubernetes-int-or-string: true
+                                    minimum: 0
+                                    maximum: 65535
+                                    maxLength: 11
+                                    pattern: ^[0-9]{1,5}(-[0-9]{1,5})?$
+                                laterFragments:
+                                  description: true matches only the fragments after the first, which have no ports. false matches all but those.
+                                  type: boolean
                       classify:
                         description: Sends packets to a stage or an interface by tcpdump expression.
                         type: object
@@ -228,6 +335,136 @@ spec:
                                   minimum: 0
                                   maximum: 255
                                   format: int64
+                      decap:
+                        description: Strips the outermost VXLAN, Geneve, GRE or GTP-U tunnel. Other frames pass unchanged.
+                        type: object
+                        properties:
+                          tunnels:
+                            description: Which tunnels to strip. All if absent.
+                            type: array
+                            minItems: 1
+                            maxItems: 4
+                            items:
+                              type: string
+                              enum:
+                                - vxlan
+                                - geneve
+                                - gre
+                                - gtpu
+                          vxlanPorts:
+                            description: VXLAN's UDP ports. 4789 if absent; Linux, Flannel and Cilium use 8472 unless told otherwise.
+                            type: array
+                            minItems: 1
+                            maxItems: 4
+                            items:
+                              type: integer
+                              minimum: 1
+                              maximum: 65535
+                              format: int64
+                      esp:
+                        description: IPsec ESP in tunnel mode, with AES-GCM and keys from a Secret.
+                        type: object
+                        x-kubernetes-validations:
+                          - rule: "[has(self.encrypt), has(self.decrypt)].exists_one(given, given)"
+                            message: give exactly one of encrypt, decrypt
+                        properties:
+                          encrypt:
+                            description: Puts IP packets into the tunnel, and drops other frames.
+                            type: object
+                            required:
+                              - spi
+                              - secretKeyRef
+                              - source
+                              - destination
+                            properties:
+                              spi:
+                                description: The security parameter index, the same at both ends.
+                                type: integer
+                                minimum: 256
+                                maximum: 4294967295
+                                format: int64
+                              secretKeyRef:
+                                description: Holds an AES key and 4 bytes of salt, as 40, 56 or 72 hexadecimal digits.
+                                type: object
+                                required:
+                                  - name
+                                  - key
+                                properties:
+                                  name:
+                                    description: One of the EventDevice's secrets.
+                                    type: string
+                                    maxLength: 253
+                                    pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                                  key:
+                                    description: A key of the Secret's data.
+                                    type: string
+                                    maxLength: 253
+                                    pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
+                              source:
+                                description: "This end of the tunnel: an IPv4 or IPv6 address."
+                                type: string
+                                maxLength: 45
+                                pattern: ^[0-9a-fA-F:.]+$
+                              destination:
+                                description: The other end, of the same IP version.
+                                type: string
+                                maxLength: 45
+                                pattern: ^[0-9a-fA-F:.]+$
+                              firstSequenceNumber:
+                                description: Numbering starts here, or skips ahead to here. Raise it to pass the peer's window after a restart.
+                                type: integer
+                                default: 1
+                                minimum: 1
+                                maximum: 4294967295
+                                format: int64
+                          decrypt:
+                            description: Takes IP packets out of the tunnel, and drops other frames.
+                            type: object
+                            required:
+                              - associations
+                            properties:
+                              associations:
+                                description: What peers may encrypt with. List the old and the new to change keys without loss.
+                                type: array
+                                minItems: 1
+                                maxItems: 8
+                                items:
+                                  description: An SPI and its key.
+                                  type: object
+                                  required:
+                                    - spi
+                                    - secretKeyRef
+                                  properties:
+                                    spi:
+                                      description: The security parameter index, the same at both ends.
+                                      type: integer
+                                      minimum: 256
+                                      maximum: 4294967295
+                                      format: int64
+                                    secretKeyRef:
+                                      description: Holds an AES key and 4 bytes of salt, as 40, 56 or 72 hexadecimal digits.
+                                      type: object
+                                      required:
+                                        - name
+                                        - key
+                                      properties:
+                                        name:
+                                          description: One of the EventDevice's secrets.
+                                          type: string
+                                          maxLength: 253
+                                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                                        key:
+                                          description: A key of the Secret's data.
+                                          type: string
+                                          maxLength: 253
+                                          pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
+                              replayWindow:
+                                description: A packet this far behind the newest is dropped, as is one that was seen before. 0 lets both in.
+                                type: integer
+                                default: 1024
+                                minimum: 0
+                                maximum: 4096
+                                format: int64
                       filter:
                         description: Keeps the packets that match, and drops the rest as filtered.
                         type: object
@@ -274,6 +511,42 @@ spec:
                             type: string
                             maxLength: 63
                             pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                      meter:
+                        description: Holds traffic to a rate, by dropping or re-marking what exceeds it.
+                        type: object
+                        required:
+                          - rate
+                        properties:
+                          rate:
+                            description: Bits of Ethernet frame or packets a second, such as 100Mbps or 10kpps. k, M and G are powers of 1000.
+                            type: string
+                            maxLength: 20
+                            pattern: ^[0-9]+(\.[0-9]+)?[kMG]?(bps|pps)$
+                          burst:
+                            description: "How much may pass at once after a pause: bytes for a rate in bps, packets for one in pps. If absent: 50 ms of the rate, and at least 10 packets or 15000 bytes."
+                            type: integer
+                            minimum: 1
+                            maximum: 4000000000
+                            format: int64
+                          per:
+                            description: "all: the traffic shares the rate. flow: each flow, by the stage's flowKey, has the rate to itself."
+                            type: string
+                            default: all
+                            enum:
+                              - all
+                              - flow
+                          maxFlows:
+                            description: "With per: flow, how many are metered apart at once. Further flows share a rate. 65536 if absent."
+                            type: integer
+                            minimum: 1
+                            maximum: 16000000
+                            format: int64
+                          remarkDscp:
+                            description: Packets above the rate go on with this DSCP. They are dropped if absent.
+                            type: integer
+                            minimum: 0
+                            maximum: 63
+                            format: int64
                       mirror:
                         description: Sends copies to an interface. When that cannot keep up, copies are dropped and the packets go on.
                         type: object
@@ -298,6 +571,22 @@ spec:
                             minimum: 14
                             maximum: 262144
                             format: int64
+                      plugin:
+                        description: Runs your own code, in C or TypeScript.
+                        type: object
+                        required:
+                          - name
+                        properties:
+                          name:
+                            description: One of the EventDevice's plugins.
+                            type: string
+                            maxLength: 63
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                          config:
+                            description: The plug-in's own settings. It checks them on the node, and has a default for each.
+                            type: object
+                            default: {}
+                            x-kubernetes-preserve-unknown-fields: true
                       rewrite:
                         description: Changes headers.
                         type: object
@@ -306,6 +595,124 @@ spec:
                             description: Exchanges the source and destination MAC addresses.
                             type: boolean
                             default: false
+                          sourceMac:
+                            description: Sets the source MAC address, after any swap.
+                            type: string
+                            maxLength: 17
+                            pattern: ^[0-9a-fA-F]{2}(:[0-9a-fA-F]{2}){5}$
+                          destinationMac:
+                            description: Sets the destination MAC address, after any swap.
+                            type: string
+                            maxLength: 17
+                            pattern: ^[0-9a-fA-F]{2}(:[0-9a-fA-F]{2}){5}$
+                          popVlans:
+                            description: Removes up to this many VLAN tags, outermost first.
+                            type: integer
+                            minimum: 1
+                            maximum: 8
+                            format: int64
+                          pushVlans:
+                            description: Adds these tags, outermost first, outside any that popVlans leaves.
+                            type: array
+                            minItems: 1
+                            maxItems: 2
+                            items:
+                              description: A VLAN tag.
+                              type: object
+                              required:
+                                - id
+                              properties:
+                                id:
+                                  description: The VLAN. 0 makes a tag that carries only a priority.
+                                  type: integer
+                                  minimum: 0
+                                  maximum: 4094
+                                  format: int64
+                                priority:
+                                  description: The 802.1p priority.
+                                  type: integer
+                                  default: 0
+                                  minimum: 0
+                                  maximum: 7
+                                  format: int64
+                                type:
+                                  description: 802.1ad is for the outer tag of QinQ.
+                                  type: string
+                                  default: 802.1Q
+                                  enum:
+                                    - 802.1Q
+                                    - 802.1ad
+                          dscp:
+                            description: Sets the DSCP of IPv4 and IPv6 packets, and keeps their ECN bits.
+                            type: integer
+                            minimum: 0
+                            maximum: 63
+                            format: int64
+                      route:
+                        description: "Forwards IP packets by destination: sets their MAC addresses, and lowers their TTL or hop limit."
+                        type: object
+                        required:
+                          - nextHops
+                          - routes
+                        properties:
+                          nextHops:
+                            description: The neighbours.
+                            type: array
+                            minItems: 1
+                            maxItems: 1024
+                            x-kubernetes-list-type: map
+                            x-kubernetes-list-map-keys:
+                              - name
+                            items:
+                              description: A neighbour that packets are handed to.
+                              type: object
+                              required:
+                                - name
+                                - interface
+                                - mac
+                              properties:
+                                name:
+                                  description: What routes call it. Names its counter too.
+                                  type: string
+                                  maxLength: 63
+                                  pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                                interface:
+                                  description: Where its packets leave.
+                                  type: string
+                                  maxLength: 63
+                                  pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                                mac:
+                                  description: The neighbour's MAC address, which becomes the frame's destination.
+                                  type: string
+                                  maxLength: 17
+                                  pattern: ^[0-9a-fA-F]{2}(:[0-9a-fA-F]{2}){5}$
+                                sourceMac:
+                                  description: Becomes the frame's source. If absent, the address that the frame was sent to does.
+                                  type: string
+                                  maxLength: 17
+                                  pattern: ^[0-9a-fA-F]{2}(:[0-9a-fA-F]{2}){5}$
+                          routes:
+                            description: The longest prefix that holds the destination wins.
+                            type: array
+                            minItems: 1
+                            maxItems: 16384
+                            items:
+                              description: Where the packets for a prefix go.
+                              type: object
+                              required:
+                                - prefix
+                                - via
+                              properties:
+                                prefix:
+                                  description: An IPv4 or IPv6 prefix or address. 0.0.0.0/0 and ::/0 are the default routes.
+                                  type: string
+                                  maxLength: 49
+                                  pattern: ^[0-9a-fA-F:.]+(\/[0-9]{1,3})?$
+                                via:
+                                  description: One of nextHops, or blackhole to drop the packets.
+                                  type: string
+                                  maxLength: 63
+                                  pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                       work:
                         description: Spends CPU time on each packet, for benchmarks.
                         type: object

@@ -38,7 +38,11 @@ export function aclRate(shop: Workshop, seconds: number): Promise<Figures> {
 
 export function routeRate(shop: Workshop, seconds: number): Promise<Figures> {
   const { prefixes, flows } = internetRoutes(10_000);
-  const nextHops = [...'01234567'].map((digit) => ({ name: `hop${digit}`, interface: 'port', mac: `02:00:00:00:01:0${digit}` }));
+  const nextHops = [...'01234567'].map((digit) => ({
+    name: `hop${digit}`,
+    interface: 'port',
+    mac: `02:00:00:00:01:0${digit}`,
+  }));
   const routes = prefixes.map((prefix, index) => ({ prefix, via: `hop${index % nextHops.length}` }));
   return againstNoStage(shop, { name: 'forward', route: { nextHops, routes } }, flows, seconds);
 }

@@ -10,9 +10,6 @@ import type { Logger } from '../../service/logger.ts';
 import type { Dataplane } from './dataplane.ts';
 import { DataplaneError } from './errors.ts';
 import { fitPipelines } from './fit-pipelines.ts';
-import { MissingFiles } from './missing-files.ts';
-
-const LOOK_FOR_FILES_MS = 1000;
 
 interface Pod {
   /** The EventDevice that the pod was made for, in JSON. Without it, that of the first specs is taken. */
@@ -49,30 +46,25 @@ function startingPoint(firstText: string, { pinned, keptPath }: Pod): AcceptedSp
 }
 
 /** The device stays as it is in `running`, and takes the generation of any specs that have the same settings. */
-function choose(text: string, running: AcceptedSpecs, files: MissingFiles): Choice {
+function choose(text: string, running: AcceptedSpecs): Choice {
   const wanted = parse(acceptedSpecs, text);
   const isSame = isDeepStrictEqual({ ...wanted.device, generation: 0 }, { ...running.device, generation: 0 });
   const device = isSame ? wanted.device : running.device;
-  const readable = files.holdBack(device, wanted.pipelines, running.pipelines);
-  const { pipelines, shortfall } = fitPipelines(device, readable.pipelines, running.pipelines);
-  return { specs: { ...wanted, device, pipelines }, shortfall: shortfall ?? readable.shortfall };
+  const { pipelines, shortfall } = fitPipelines(device, wanted.pipelines, running.pipelines);
+  return { specs: { ...wanted, device, pipelines }, shortfall };
 }
 
 /** Keeps a pod's dataplane on the device that the pod was made for, with the newest Pipelines that fit it. */
 export class PodSpecs {
   readonly #pod: Pod;
-  readonly #files = new MissingFiles();
-  #text: string;
   #running: Choice;
   #work = Promise.resolve();
 
   constructor(firstText: string, pod: Pod) {
     this.#pod = pod;
-    this.#text = firstText;
     const specs = startingPoint(firstText, pod);
-    specs.pipelines = this.#files.holdBack(specs.device, specs.pipelines, []).pipelines;
     try {
-      this.#running = choose(firstText, specs, this.#files);
+      this.#running = choose(firstText, specs);
     } catch (error) {
       this.#running = { specs, shortfall: messageOf(error) };
     }
@@ -81,19 +73,15 @@ export class PodSpecs {
   async start(startDataplane: (specs: AcceptedSpecs) => Promise<Dataplane>): Promise<Dataplane> {
     const dataplane = await startDataplane(this.#running.specs);
     this.#record(this.#running);
-    setInterval(() => {
-      if (dataplane.isRunning && this.#files.haveChanged()) this.apply(dataplane, this.#text);
-    }, LOOK_FOR_FILES_MS).unref();
     return dataplane;
   }
 
   /** Changes take effect in the order of the calls. */
   apply(dataplane: Dataplane, text: string): void {
-    this.#text = text;
     this.#work = this.#work.then(async () => {
       let next = this.#running;
       try {
-        await dataplane.apply(() => (next = choose(text, this.#running.specs, this.#files)).specs);
+        await dataplane.apply(() => (next = choose(text, this.#running.specs)).specs);
         this.#record(next);
       } catch (error) {
         this.#pod.log.error({ error: messageOf(error) }, 'cannot apply the specs; the last good plan keeps running');

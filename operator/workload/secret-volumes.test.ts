@@ -12,7 +12,9 @@ function podWith(more: object) {
 
 test('each Secret is mounted where the agent looks, for the dataplane alone', () => {
   const names = ['tunnel', `${'long.'.repeat(50)}end`];
-  const { volumes, initContainers, containers, securityContext } = podWith({ secrets: names.map((name) => ({ name })) });
+  const { volumes, initContainers, containers, securityContext } = podWith({
+    secrets: names.map((name) => ({ name })),
+  });
   const [{ env, volumeMounts, securityContext: own }] = initContainers;
   const folder = env.find(({ name }) => name === SECRETS_VARIABLE).value;
 
@@ -20,7 +22,11 @@ test('each Secret is mounted where the agent looks, for the dataplane alone', ()
     const mount = volumeMounts.find(({ mountPath }) => mountPath === `${folder}/${secretName}`);
     // The kubelet would not update a subPath.
     expect(mount).toEqual({ name: expect.stringMatching(/^[-a-z0-9]{1,63}$/), mountPath: expect.any(String) });
-    expect(volumes.find(({ name }) => name === mount.name).secret).toEqual({ secretName, optional: true, defaultMode: 0o440 });
+    expect(volumes.find(({ name }) => name === mount.name).secret).toEqual({
+      secretName,
+      optional: true,
+      defaultMode: 0o440,
+    });
   }
   expect(securityContext.fsGroup).toBe(own.runAsGroup);
   expect(containers).toEqual([{ name: 'app' }]);

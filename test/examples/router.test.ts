@@ -29,7 +29,9 @@ test('router.yaml forwards both ways, and lets only the office reach SSH', async
 
   const hex = (frames: Buffer[]) => frames.map((each) => each.toString('hex')).sort();
   const sent = (specs: Frame[], net: string) =>
-    hex(specs.map((spec) => frame({ ...spec, ttl: 63, sourceMac: mac(`${net}:01`), destinationMac: mac(`${net}:fe`) })));
+    hex(
+      specs.map((spec) => frame({ ...spec, ttl: 63, sourceMac: mac(`${net}:01`), destinationMac: mac(`${net}:fe`) })),
+    );
   expect(hex(readFrames(join(folder, 'lan')))).toEqual(sent(inward, '01'));
   expect(hex(readFrames(join(folder, 'wan')))).toEqual(sent(outward, '00'));
   expect(pipelines.router.dropped).toEqual({ 'guard/denied': 2, 'forward/blackhole': 1 });

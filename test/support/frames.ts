@@ -92,7 +92,12 @@ function ipv4Packet(spec: Frame, protocol: number, addresses: Buffer, body: Buff
   return Buffer.concat([header, body]);
 }
 
-function ipv6Packet({ extensionHeaders = [], fragment, ttl = 64 }: Frame, protocol: number, addresses: Buffer, body: Buffer) {
+function ipv6Packet(
+  { extensionHeaders = [], fragment, ttl = 64 }: Frame,
+  protocol: number,
+  addresses: Buffer,
+  body: Buffer,
+) {
   const chain = [...extensionHeaders, ...(fragment ? [protocols.fragment] : []), protocol];
   const headers = chain.slice(1).map((next, index) => {
     if (chain[index] === protocols.ah) return words((next << 8) | 1, 0, 0, 1, 0, 1);

@@ -8,8 +8,8 @@ import { MOST_TRIES, planTries, type Trie } from './tries.ts';
 type Settings = StageSettings<'acl'>;
 
 interface Compiled {
- lowered: Lowered;
- refusals: Parameters<Refuse>[];
+  lowered: Lowered;
+  refusals: Parameters<Refuse>[];
 }
 
 const VERDICTS = { allow: 0, deny: 1 };
@@ -24,7 +24,9 @@ const counted = (count: number, noun: string): string => `${count} ${noun}${coun
 
 function counterName(rule: Rule): string {
   const text = describeRule(rule);
-  return text.length <= LONGEST_NAME ? text : `${text.slice(0, LONGEST_NAME - 12)}~${hash('sha256', text).slice(0, 11)}`;
+  return text.length <= LONGEST_NAME
+    ? text
+    : `${text.slice(0, LONGEST_NAME - 12)}~${hash('sha256', text).slice(0, 11)}`;
 }
 
 /** struct entry in trie.h. */
@@ -43,7 +45,10 @@ function findTries(rules: Rule[], kinds: Buffer, refuse: Refuse): Trie[] {
   const entries: Entry[] = [];
   for (const [index, rule] of rules.entries()) {
     if (entries.push(...entriesOf(rule, index + 1, kinds)) <= MOST_ENTRIES) continue;
-    refuse([index], `up to here the rules hold over ${MOST_ENTRIES} pairs of ports: list fewer, or join them into ranges`);
+    refuse(
+      [index],
+      `up to here the rules hold over ${MOST_ENTRIES} pairs of ports: list fewer, or join them into ranges`,
+    );
     return [];
   }
   const tries = planTries(entries);
@@ -89,7 +94,8 @@ function recall(settings: Settings): Compiled {
   remembered.delete(key);
   let room = REMEMBERED_BYTES;
   for (const [other, { lowered }] of [...remembered].reverse())
-    if ((room -= lowered.settings.length + LONGEST_NAME * (lowered.counters?.length ?? 0)) < 0) remembered.delete(other);
+    if ((room -= lowered.settings.length + LONGEST_NAME * (lowered.counters?.length ?? 0)) < 0)
+      remembered.delete(other);
   remembered.set(key, result);
   return result;
 }

@@ -50,7 +50,10 @@ function checkFieldsAgree(rule: Rule, refuse: Refuse): void {
   if (hasPorts(rule) && !WITH_PORTS.includes(protocol))
     refuse(['protocol'], 'this protocol has no ports: remove them, or use tcp, udp or sctp');
   if (IPV6_EXTENSIONS.includes(protocol) && versionOf(rule) !== 4)
-    refuse(['protocol'], 'in IPv6 this is an extension header, which rules look past: give an IPv4 source, such as 0.0.0.0/0');
+    refuse(
+      ['protocol'],
+      'in IPv6 this is an extension header, which rules look past: give an IPv4 source, such as 0.0.0.0/0',
+    );
 }
 
 export function parseRule(spec: AclRule, refuse: Refuse): Rule {
@@ -79,7 +82,9 @@ const protocolNames = new Map(Object.entries(PROTOCOLS).map(([name, number]) => 
 
 function describeEnd(word: string, prefix?: Prefix, ports?: Range[]): string {
   const listed = ports?.map(([low, high]) => (low === high ? low : `${low}-${high}`)).join();
-  return (prefix ?? ports) ? ` ${word}${prefix ? ` ${formatPrefix(prefix)}` : ''}${listed ? ` port ${listed}` : ''}` : '';
+  return (prefix ?? ports)
+    ? ` ${word}${prefix ? ` ${formatPrefix(prefix)}` : ''}${listed ? ` port ${listed}` : ''}`
+    : '';
 }
 
 /** Such as `allow tcp from 10.0.0.0/8 to port 80,443`. */

@@ -30,8 +30,8 @@ function compareEntries(one: Entry, other: Entry): number {
     one.kinds[0] - other.kinds[0] ||
     comparePrefixes(one.source, other.source) ||
     comparePrefixes(one.destination, other.destination) ||
- one.sourcePorts[0] - other.sourcePorts[0] ||
- one.destinationPorts[0] - other.destinationPorts[0]
+    one.sourcePorts[0] - other.sourcePorts[0] ||
+    one.destinationPorts[0] - other.destinationPorts[0]
   );
 }
 
@@ -47,7 +47,7 @@ export function planTries(all: Entry[]): Trie[] | undefined {
   }
 
   function place(entries: Entry[]): boolean {
- const version = entries[0]?.source.version ?? 4;
+    const version = entries[0]?.source.version ?? 4;
     const size = trieSize(entries, TRIE_LIMIT);
     const half = entries.length >> 1;
     if (!size) return place(entries.slice(0, half)) && place(entries.slice(half));

@@ -13,7 +13,8 @@ static bool encrypts(const struct esp *esp) {
 
 /* An edit drains the graph, so the two stages that share a history never run at once. */
 static struct history *find_history(const struct esp *previous, bool to_encrypt, uint32_t spi, const struct key *key) {
-    for (uint32_t i = 0; previous && encrypts(previous) == to_encrypt && i < previous->settings.association_count; i++) {
+    for (uint32_t i = 0; previous && encrypts(previous) == to_encrypt && i < previous->settings.association_count;
+         i++) {
         struct history *history = previous->associations[i].history;
         if (previous->settings.spis[i] == spi && memcmp(&history->key, key, sizeof *key) == 0)
             return history;
@@ -39,7 +40,8 @@ static bool write_outer_header(const struct esp_settings *settings, uint8_t head
         header[0] = RTE_IPV4_VHL_DEF;
         header[8] = OUTER_HOP_LIMIT;
         header[9] = IPPROTO_ESP;
-        return inet_pton(AF_INET, settings->source, header + 12) && inet_pton(AF_INET, settings->destination, header + 16);
+        return inet_pton(AF_INET, settings->source, header + 12) &&
+               inet_pton(AF_INET, settings->destination, header + 16);
     }
     header[0] = 6 << 4;
     header[6] = IPPROTO_ESP;
@@ -68,7 +70,8 @@ static int open_sessions(struct esp *esp, struct association *association, uint3
     struct rte_ipsec_sa_prm parameters = {
         .ipsec_xform = {.spi = spi,
                         .options = {.ecn = 1, .copy_dscp = 1},
-                        .direction = encrypts(esp) ? RTE_SECURITY_IPSEC_SA_DIR_EGRESS : RTE_SECURITY_IPSEC_SA_DIR_INGRESS,
+                        .direction =
+                            encrypts(esp) ? RTE_SECURITY_IPSEC_SA_DIR_EGRESS : RTE_SECURITY_IPSEC_SA_DIR_INGRESS,
                         .proto = RTE_SECURITY_IPSEC_SA_PROTO_ESP,
                         .mode = RTE_SECURITY_IPSEC_SA_MODE_TUNNEL},
         .crypto_xform = &transform,

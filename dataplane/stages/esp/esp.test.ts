@@ -15,7 +15,12 @@ function plan(stage: object, ...more: object[]) {
   const interfaces = [{ name: 'wan', afPacket: { device: 'eth0' } }];
   const device = planDevice('edge', dataplaneSettings.parse({ workers: 2, interfaces, secrets: [{ name: SECRET }] }));
   const stages = [{ name: 'tunnel', ...stage }, ...more];
-  const spec = pipelineSpec.parse({ device: 'edge', ingress: [{ interface: 'wan' }], stages, egress: { interface: 'wan' } });
+  const spec = pipelineSpec.parse({
+    device: 'edge',
+    ingress: [{ interface: 'wan' }],
+    stages,
+    egress: { interface: 'wan' },
+  });
   return planPipelines(device.value, [{ name: 'test', spec }]);
 }
 

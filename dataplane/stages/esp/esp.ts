@@ -85,7 +85,9 @@ export default {
     return {
       poll() {
         for (const spi of spis.filter((_, index) => highest(index) >= WARN_FROM_SEQUENCE_NUMBER))
-          stage.warn(`SPI ${spi} has used three quarters of its sequence numbers, and stops at the last: change its key`);
+          stage.warn(
+            `SPI ${spi} has used three quarters of its sequence numbers, and stops at the last: change its key`,
+          );
       },
       details: () => ({ sequenceNumbers: Object.fromEntries(spis.map((spi, index) => [spi, highest(index)])) }),
     };

@@ -1,4 +1,5 @@
-/* The OpenSSL driver cannot write to a chain, so a packet that is one, or has no room to grow, is worked on in a copy. */
+/* The OpenSSL driver cannot write to a chain, so a packet that is one, or has no room to grow, is worked on in a copy.
+ */
 #pragma once
 
 #include "../../native/packet.h"

@@ -64,7 +64,8 @@ export default {
   alwaysSteers: true,
   lower(settings, lowering) {
     const nextHops = settings.nextHops.flatMap(({ name, interface: target, mac, sourceMac }, index) => {
-      if (name === 'blackhole') lowering.refuse(['nextHops', index, 'name'], 'routes via this name drop: choose another');
+      if (name === 'blackhole')
+        lowering.refuse(['nextHops', index, 'name'], 'routes via this name drop: choose another');
       const verdict = lowering.exitTo(['nextHops', index], { interface: target });
       return [macBytes(mac), macBytes(sourceMac ?? mac), Buffer.of(verdict, Number(sourceMac !== undefined), 0, 0)];
     });

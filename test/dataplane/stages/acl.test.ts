@@ -33,7 +33,8 @@ const LATER_FRAGMENT = '((ip and ip[6:2] & 0x1fff != 0) or (ip6 and ip6[6] = 44 
 
 function expressionOf({ source, destination, protocol, sourcePorts, destinationPorts, laterFragments }) {
   const anyOf = (end: string, ports?: (string | number)[]) =>
-    ports && `(${ports.map((port) => `${end} ${typeof port === 'number' ? 'port' : 'portrange'} ${port}`).join(' or ')})`;
+    ports &&
+    `(${ports.map((port) => `${end} ${typeof port === 'number' ? 'port' : 'portrange'} ${port}`).join(' or ')})`;
   const terms = [
     '(ip or ip6)',
     source && `src net ${source}`,
@@ -94,8 +95,10 @@ test('the first rule that tcpdump says a frame matches decides, and counts it', 
 });
 
 test('no way of cutting or wrapping a packet takes it past a rule', async () => {
-  const [ipv4, ipv6] = ['198.51.100.1', '2001:db8::2'].map((destination) => (spec: Frame = {}) =>
-    frame({ destination, protocol: 'tcp', destinationPort: 22, ...spec }),
+  const [ipv4, ipv6] = ['198.51.100.1', '2001:db8::2'].map(
+    (destination) =>
+      (spec: Frame = {}) =>
+        frame({ destination, protocol: 'tcp', destinationPort: 22, ...spec }),
   );
   const fragment = { id: 1, offset: 0, more: true };
   const withLength = (bytes: Buffer, at: number, length: number) => (bytes.writeUInt16BE(length, at), bytes);

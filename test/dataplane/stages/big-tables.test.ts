@@ -10,7 +10,9 @@ import { writePcap } from '../../support/pcap.ts';
 import { throughStages } from '../../support/stage-run.ts';
 
 const { rules, flows } = firewall(10_000);
-const through = (...stages: object[]) => ({ p: { ingress: [{ interface: 'in' }], stages, egress: { interface: 'out' } } });
+const through = (...stages: object[]) => ({
+  p: { ingress: [{ interface: 'in' }], stages, egress: { interface: 'out' } },
+});
 const deviceReading = (pcap: object, tableMemory: string) => ({
   tableMemory,
   interfaces: [
@@ -21,7 +23,10 @@ const deviceReading = (pcap: object, tableMemory: string) => ({
 
 function routing(prefixes: string[]) {
   const nextHops = [{ name: 'gateway', interface: 'out', mac: '02:00:00:00:00:fe' }];
-  return { name: 'fwd', route: { nextHops, routes: ['0.0.0.0/0', ...prefixes].map((prefix) => ({ prefix, via: 'gateway' })) } };
+  return {
+    name: 'fwd',
+    route: { nextHops, routes: ['0.0.0.0/0', ...prefixes].map((prefix) => ({ prefix, via: 'gateway' })) },
+  };
 }
 
 const toNumber = (address: string) => address.split('.').reduce((sum, byte) => 256 * sum + Number(byte), 0);
@@ -51,7 +56,8 @@ test('evpipe run takes 10,000 rules and routes with the default tableMemory, and
       all.find(
         ({ protocol = flow.protocol, destinationPorts = [flow.destinationPort] }, index) =>
           protocol === flow.protocol &&
-          (destinationPorts.includes(flow.destinationPort) || (flow.destinationPort === 8080 && destinationPorts.includes('8000-8999'))) &&
+          (destinationPorts.includes(flow.destinationPort) ||
+            (flow.destinationPort === 8080 && destinationPorts.includes('8000-8999'))) &&
           spans[index][0](source) &&
           spans[index][1](destination),
       ) ?? {};
@@ -66,8 +72,12 @@ test('10,000 rules and routes are swapped with no pause, no loss and little memo
   const random = seededRandom(1);
   const range = () => [random(30_000), 30_000 + random(30_000)].join('-');
   const tangled = rules.slice(0, 300).map((rule) => ({ ...rule, source: undefined, sourcePorts: [range()] }));
-  const allowing = (some: object[]) => ({ default: 'allow', rules: some.map((rule) => ({ ...rule, action: 'allow' })) });
-  const version = (some: object[], prefixes: string[]) => through({ name: 'wall', acl: allowing(some) }, routing(prefixes));
+  const allowing = (some: object[]) => ({
+    default: 'allow',
+    rules: some.map((rule) => ({ ...rule, action: 'allow' })),
+  });
+  const version = (some: object[], prefixes: string[]) =>
+    through({ name: 'wall', acl: allowing(some) }, routing(prefixes));
   const dataplane = await startDataplane(deviceReading({ read, loop: true }, '128Mi'), version([], []));
   const megabytes = (field: string) =>
     (1024 * parseInt(readFileSync(`/proc/${dataplane.pid}/status`, 'utf8').split(`${field}:`)[1])) / MiB;
@@ -113,7 +123,11 @@ test('hits follow a rule across edits, and tables that do not fit leave the old 
       });
   }
   await expectRound(1);
-  const edited = [{ action: 'deny', protocol: 'gre' }, { ...dns, protocol: 'udp' }, { ...web, protocol: 6 }];
+  const edited = [
+    { action: 'deny', protocol: 'gre' },
+    { ...dns, protocol: 'udp' },
+    { ...web, protocol: 6 },
+  ];
   await dataplane.apply(version(edited));
   await expectRound(2);
 

@@ -89,7 +89,10 @@ test('a checksum that the kernel left undone is right inside the tunnel, and a f
   const offload = { checksumStart: 34, checksumOffset: 6 };
   left.inject(
     [
-      { frame: frame({ payload: Buffer.alloc(4000) }), offload: { ...offload, segments: { type: 'udp', bytes: 1000 } } },
+      {
+        frame: frame({ payload: Buffer.alloc(4000) }),
+        offload: { ...offload, segments: { type: 'udp', bytes: 1000 } },
+      },
       { frame: begun, offload },
     ],
     'eth0',

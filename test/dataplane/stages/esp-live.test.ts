@@ -1,7 +1,16 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { SECRETS_VARIABLE } from '../../../crds/secrets.ts';
-import { ipPacketOf, named, newAssociation, seal, SECRET, secretsFolder, unseal, withTrailer } from '../../support/esp.ts';
+import {
+  ipPacketOf,
+  named,
+  newAssociation,
+  seal,
+  SECRET,
+  secretsFolder,
+  unseal,
+  withTrailer,
+} from '../../support/esp.ts';
 import { scratchFolder } from '../../support/evpipe.ts';
 import { frame } from '../../support/frames.ts';
 import { framePipe, schedulers, startDataplane } from '../../support/live-dataplane.ts';
@@ -10,7 +19,11 @@ import { readFrames, writePcap } from '../../support/pcap.ts';
 const [old, fresh] = [newAssociation(0x100), newAssociation(0x200)];
 const secrets = [{ name: SECRET }];
 const ends = { source: '203.0.113.1', destination: '203.0.113.2' };
-const lane = (name: string, stages: object[]) => ({ ingress: [{ interface: name }], stages, egress: { interface: name } });
+const lane = (name: string, stages: object[]) => ({
+  ingress: [{ interface: name }],
+  stages,
+  egress: { interface: name },
+});
 
 const FLOWS = 50;
 const numbered = Array.from({ length: 4000 }, (_, index) =>
@@ -100,7 +113,9 @@ test('an edit keeps the numbers, IVs and window of an association that stays, an
   await send(from(old, 1), from(old, 2), from(old, 100), from(fresh, 1));
   await dataplane.apply(pipelines({ firstSequenceNumber: 4e9 }, { associations: [named(fresh)] }));
   await send(from(old, 101), from(fresh, 1), from(fresh, 2));
-  await expect.poll(async () => (await dataplane.status()).warnings.join()).toMatch(/0x00000100 has used .* change its key/);
+  await expect
+    .poll(async () => (await dataplane.status()).warnings.join())
+    .toMatch(/0x00000100 has used .* change its key/);
   await dataplane.apply(pipelines({}, {}));
   await send();
   await dataplane.apply(pipelines({ spi: 0x300 }, {}));

@@ -65,7 +65,9 @@ async function through<Name extends string>(lanes: Record<Name, Lane>) {
 const text = (frames: Buffer[]) => frames.map((bytes) => bytes.toString('base64'));
 const ofLength = (bytes: number) => frame({ payload: Buffer.alloc(bytes - 42, bytes) });
 /** Around the ends of the first buffer and the second, where a packet gains or loses one. */
-const nearBufferEnds = [1950, 4030].flatMap((start) => Array.from({ length: 110 }, (_, more) => ofLength(start + more)));
+const nearBufferEnds = [1950, 4030].flatMap((start) =>
+  Array.from({ length: 110 }, (_, more) => ofLength(start + more)),
+);
 
 /** With this DSCP and ECN byte. An IPv4 header's checksum is kept right. */
 function withClass(original: Buffer, trafficClass: number) {
@@ -139,7 +141,10 @@ test("decrypts what Node's AES-GCM encrypts, and tunnels within tunnels", async 
     const lengthHidden = Buffer.concat([ipPacketOf(frame(spec)), Buffer.alloc(index % 7 ? 0 : 33)]);
     const plaintext = withTrailer(lengthHidden, undefined, index % 5 ? 0 : 63);
     const outer = { ...outers[index % 4], vlans: spec.vlans };
-    return Buffer.concat([seal([small, medium, large][index % 3], index + 1, plaintext, outer), Buffer.alloc(index % 2)]);
+    return Buffer.concat([
+      seal([small, medium, large][index % 3], index + 1, plaintext, outer),
+      Buffer.alloc(index % 2),
+    ]);
   });
   const plain = specs.map(frame);
   const inners = [frame(), frame({ source: '::1' })];
@@ -170,7 +175,9 @@ test('drops replays, forgeries and damaged packets, each for its reason', async 
   const flipped = (at: number) => Buffer.from(good).fill(good[at] ^ 0x40, at, at + 1);
   const unfit = {
     notEsp: [arpFrame, frame(), frame({ protocol: ESP, mplsLabels: [1] })],
-    fragment: [overIpv4, overIpv6].map((ends) => seal(small, 2, packet, { ...ends, fragment: { id: 1, offset: 0, more: true } })),
+    fragment: [overIpv4, overIpv6].map((ends) =>
+      seal(small, 2, packet, { ...ends, fragment: { id: 1, offset: 0, more: true } }),
+    ),
     unknownSpi: [seal({ ...small, spi: 999 }, 3, withTrailer(packet))],
     notAuthentic: [
       seal(newAssociation(small.spi), 2 ** 31, withTrailer(ipPacketOf(ofLength(5000)))),
@@ -197,7 +204,10 @@ test('drops replays, forgeries and damaged packets, each for its reason', async 
     unfit: [[...Object.values(unfit).flat(), good], decrypt()],
     window: [edges, decrypt({ replayWindow: 128 })],
     open: [edges, decrypt({ replayWindow: 0 })],
-    plain: [[arpFrame, frame({ mplsLabels: [1] }), cut(frame()), good.subarray(0, 20), ofLength(65_400)], encrypt(small)],
+    plain: [
+      [arpFrame, frame({ mplsLabels: [1] }), cut(frame()), good.subarray(0, 20), ofLength(65_400)],
+      encrypt(small),
+    ],
     last: [Array(5).fill(frame()), encrypt(small, { ...overIpv4, firstSequenceNumber: 2 ** 32 - 2 })],
     inside: [damaged, encrypt(small), decrypt()],
     outside: [damagedFrames(tunnelled), decrypt({ replayWindow: 0 })],

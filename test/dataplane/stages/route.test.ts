@@ -41,11 +41,15 @@ function linuxChooses(routes: { prefix: string; via: string }[], addresses: stri
   const file = join(scratchFolder(), 'commands');
   const commands = [
     ...nextHops.flatMap(({ name }) => [`link add ${name} type veth peer name ${name}p`, `link set ${name} up`]),
-    ...routes.map(({ prefix, via }) => `route add ${via === 'blackhole' ? `${via} ${prefix}` : `${prefix} dev ${via}`}`),
+    ...routes.map(
+      ({ prefix, via }) => `route add ${via === 'blackhole' ? `${via} ${prefix}` : `${prefix} dev ${via}`}`,
+    ),
     ...addresses.map((address) => `route get ${address}`),
   ];
   writeFileSync(file, `${commands.join('\n')}\n`);
-  const answers = new Namespace({ ipv6: true }).shell(`ip -force -batch ${file} 2>/dev/null | grep -o '^[^ ]* .*dev hop.'`);
+  const answers = new Namespace({ ipv6: true }).shell(
+    `ip -force -batch ${file} 2>/dev/null | grep -o '^[^ ]* .*dev hop.'`,
+  );
   const chosen = new Map(answers.split('\n').map((line) => [line.split(' ')[0], line.slice(-4)]));
   return addresses.map((address) => chosen.get(address));
 }
@@ -125,7 +129,17 @@ test('only the MAC addresses, TTL and checksum change, and what no router may fo
     const macs = { destinationMac: nextHops[isIpv6 ? 1 : 0].mac, sourceMac: isIpv6 ? '02:00:00:00:00:02' : sourceMac };
     return frame({ ...spec, ...macs, ttl: ttl - 1 });
   });
-  const local = ['0.0.0.0', '127.0.0.1', '169.254.1.1', '224.0.0.5', '255.255.255.255', '::', '::1', 'fe80::1', 'ff02::1'];
+  const local = [
+    '0.0.0.0',
+    '127.0.0.1',
+    '169.254.1.1',
+    '224.0.0.5',
+    '255.255.255.255',
+    '::',
+    '::1',
+    'fe80::1',
+    'ff02::1',
+  ];
   const dropped = {
     noRoute: [frame({ destination: '4000::1' })],
     blackhole: [frame({ destination: '203.0.113.1' })],
@@ -145,7 +159,10 @@ test('only the MAC addresses, TTL and checksum change, and what no router may fo
   const snapped = { bytes: frame({ payload: 'cut off' }).subarray(0, 34), wireLength: 49, seconds: 1, nanoseconds: 0 };
   const stages = [{ name: 'fwd', route }];
   const surroundings = { outputs, device: { tableMemory: '16Mi' } };
-  const damaged = damagedFrames([frame({ vlans: [5], ipv4Options: Buffer.alloc(4, 1) }), frame({ source: '2001:db8::1' })]);
+  const damaged = damagedFrames([
+    frame({ vlans: [5], ipv4Options: Buffer.alloc(4, 1) }),
+    frame({ source: '2001:db8::1' }),
+  ]);
   const [exact, rough] = await Promise.all([
     throughStages([...specs.map(frame), ...Object.values(dropped).flat()], stages, surroundings),
     throughStages([snapped, ...damaged, ...realEthernetRecords()], stages, surroundings),

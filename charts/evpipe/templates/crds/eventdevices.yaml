@@ -483,6 +483,67 @@ spec:
                         minimum: 1
                         maximum: 65535
                         format: int64
+                secrets:
+                  description: The Secrets that stages may take keys from. Any Pipeline of the device can use any key in them.
+                  type: array
+                  maxItems: 16
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - name
+                  items:
+                    description: A Secret to mount into the dataplane container.
+                    type: object
+                    required:
+                      - name
+                    properties:
+                      name:
+                        description: A Secret in the EventDevice's namespace.
+                        type: string
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                plugins:
+                  description: "The code that Pipelines' plugin stages may run. It is trusted: it runs with all the dataplane's rights."
+                  type: array
+                  maxItems: 16
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - name
+                  items:
+                    description: A stage in C, if its file or key ends in .so, and otherwise in TypeScript or JavaScript.
+                    type: object
+                    required:
+                      - name
+                    x-kubernetes-validations:
+                      - rule: "[has(self.file), has(self.configMap)].exists_one(given, given)"
+                        message: give exactly one of file, configMap
+                    properties:
+                      name:
+                        description: What stages call the plug-in.
+                        type: string
+                        maxLength: 63
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                      file:
+                        description: A file in the dataplane's container. `evpipe run` takes a relative path from the manifest's folder.
+                        type: string
+                        maxLength: 4096
+                        pattern: \.(so|m?[jt]s)$
+                      configMap:
+                        description: Code that the operator mounts in the pod. An edit of it reaches the pod with no restart.
+                        type: object
+                        required:
+                          - name
+                          - key
+                        properties:
+                          name:
+                            description: A ConfigMap in the EventDevice's namespace.
+                            type: string
+                            maxLength: 253
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                          key:
+                            description: The key that holds the code. `evpipe run` reads the file of this name beside the manifest.
+                            type: string
+                            maxLength: 253
+                            pattern: ^[-_a-zA-Z0-9][-._a-zA-Z0-9]*\.(so|m?[jt]s)$
                 image:
                   description: The dataplane's image. The operator's default if absent.
                   type: string
