@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { dataplaneSettings } from '../../crds/event-device.ts';
 import { pipelineSpec } from '../../crds/pipeline.ts';
+import { stageKinds } from '../../crds/stages.ts';
 import { MiB } from '../../crds/units.ts';
 import { checkPipeline, describeRefusal, planDevice, planPipelines } from './index.ts';
 import type { Outcome } from './plan.ts';
@@ -24,7 +25,11 @@ function accepted<Value>(outcome: Outcome<Value>) {
 const complaints = (outcome: Outcome<unknown>) => (outcome.ok ? [] : outcome.refusals.map(describeRefusal));
 
 function named(name: string, { stages = [], ...spec }: { stages?: object[]; [field: string]: unknown }) {
-  const lettered = stages.map((stage, index) => ({ name: 'abcdefghijklmnopqrstuvwxyz'[index], work: {}, ...stage }));
+  const lettered = stages.map((stage, index) => ({
+    name: 'abcdefghijklmnopqrstuvwxyz'[index],
+    ...(Object.keys(stage).some((field) => field in stageKinds) ? {} : { work: {} }),
+    ...stage,
+  }));
   const route = { ingress: [{ interface: 'wan' }], egress: { interface: 'lan' } };
   return { name, spec: pipelineSpec.parse({ device: 'edge', ...route, stages: lettered, ...spec }) };
 }
@@ -38,6 +43,7 @@ const shapeOf = (stages: object[], device = {}) =>
     .join(' ');
 
 const [ordered, parallel] = [{ schedule: 'ordered' }, { schedule: 'parallel' }];
+const dnsTo = (next: string, more = {}) => ({ classify: { rules: [{ match: 'port 53', next, ...more }] } });
 
 describe('fusion', () => {
   test.each([
@@ -101,7 +107,49 @@ test('next sets the order of stages, and the egress', () => {
   expect(plan.hops[0].next).toEqual({ interface: 'sink' });
 });
 
+describe('branches', () => {
+  test('a stage that two ways lead to starts a hop, after both', () => {
+    const hops = hopsOf([dnsTo('c'), { next: 'd' }, {}, {}]);
+    expect(hops.map(({ stages }) => stages.map(({ name }) => name).join(''))).toEqual(['ab', 'c', 'd']);
+    expect(hops[0].stages[0].exits).toEqual([{ hop: 1 }]);
+    expect(hops.map(({ next }) => next)).toEqual([{ hop: 2 }, { hop: 2 }, { interface: 'lan' }]);
+  });
+
+  test('a stage that splits vectors is atomic', () => {
+    expect(shapeOf([{ ...dnsTo('sink'), ...ordered }])).toBe('atomic(a)');
+    expect(shapeOf([{ decap: {}, ...parallel }, {}])).toBe('atomic(a) atomic(b)');
+  });
+
+  test("a rule's priority goes to the stages behind it, the most urgent where ways join", () => {
+    const hops = hopsOf([dnsTo('c', { priority: 7 }), { next: 'd' }, {}, {}]);
+    expect(hops.map(({ priority }) => priority)).toEqual([128, 7, 7]);
+  });
+
+  test('egress is needed only where packets go on to it', () => {
+    const balance = { targets: [{ interface: 'lan' }, { interface: 'sink' }] };
+    expect(complaints(tryPlan({ stages: [{ balance }], egress: undefined }))).toEqual([]);
+    expect(complaints(tryPlan({ stages: [{}], egress: undefined }))).toEqual([expect.stringContaining('spec.egress')]);
+  });
+});
+
+test('state for a whole stage gets one flow, and state by flow a bounded number of shards', () => {
+  expect(hopsOf([{ meter: { rate: '1kpps' } }])).toMatchObject([{ flowKey: 'fixed', buckets: 1 }]);
+  expect(hopsOf([{ flows: {} }], { tuning: { vectors: false } })).toMatchObject([{ buckets: 64 }]);
+});
+
+test('tables fit with the tableMemory that their refusal names', () => {
+  const stages = [{ flows: { maxFlows: 1_000_000 } }, { flows: {} }];
+  const [complaint] = complaints(tryPlan({ stages }));
+  const tableMemory = /needs a tableMemory of (\w+)/.exec(complaint)[1];
+  expect(complaints(tryPlan({ stages }, { tableMemory }))).toEqual([]);
+});
+
 test.each([
+  [{ stages: [{}, dnsTo('a')] }, {}, 'spec.stages[1].classify.rules[0].next: packets would go round for ever'],
+  [{ stages: [dnsTo('sink', { priority: 0 })] }, {}, 'rules[0].priority: these packets leave at once'],
+  [{ stages: [{ flows: {}, ...ordered }] }, {}, 'spec.stages[0].schedule: flows keeps state'],
+  [{ stages: [{ flows: {}, flowKey: 'source' }] }, {}, 'spec.stages[0].flowKey: two workers could then hold'],
+  [{ stages: [{ flows: { collector: 'noc' } }] }, {}, 'EventDevice "edge" has no collector "noc"'],
   [{ stages: [{}, { next: 'a' }] }, {}, 'spec.stages[1].next: packets would go round for ever'],
   [{ stages: [{ next: 'lan' }, {}] }, {}, 'spec.stages[1]: no packet reaches stage "b"'],
   [{ stages: [{ next: 'nowhere' }] }, {}, 'spec.stages[0].next: EventDevice "edge" has no interface "nowhere"'],

@@ -38,7 +38,7 @@ export interface Lowered {
   completes?: boolean;
   /** With `completes`: between the halves, threads of the stage's own hold the packets. Its hop is always atomic. */
   handsOver?: boolean;
-  /** It sends copies there. Its counters are then: copies made, sent, and dropped as full, tooLong and failed. */
+  /** It sends copies there. Its counters are then: copied, sent, sentBytes, full, tooLong and failed. */
   copiesTo?: { field: Field; interface: string };
 }
 

@@ -45,6 +45,20 @@ describe('a million packets on three workers', () => {
   });
 });
 
+test.each([{}, { vectors: false }])('flows keep their order along ways that part and join: %j', async (tuning) => {
+  const input = writePcap(join(scratchFolder(), 'in.pcap'), numbered(flowFrames(100), 200_000));
+  const rules = [
+    { match: 'udp[0:2] % 3 = 0', next: 'io' },
+    { match: 'udp[0:2] % 3 = 1', next: 'join' },
+  ];
+  const stages = [{ name: 'part', classify: { rules } }, working('ordered'), { name: 'join', flows: {} }];
+  const { report, frames } = await run(input, { workers: 3, tuning }, stages);
+  const { part, s0, join: joined } = report.pipelines.p.stages;
+  expect(part.packets > joined.packets && joined.packets > s0.packets && s0.packets > 0).toBe(true);
+  expect(frames.length).toBe(200_000);
+  expect(countReordered(frames)).toBe(0);
+});
+
 test('one flow through an ordered stage is shared by two workers, and stays in order', async () => {
   const input = writePcap(join(scratchFolder(), 'in.pcap'), numbered([flowFrame(0)], 100_000));
   const stage = { name: 'heavy', schedule: 'ordered', work: { cycles: 10_000, jitter: 5000 } };

@@ -98,7 +98,7 @@ static void transmit(struct evpipe_interface *interface, struct rte_mbuf **packe
         if (pcap->write_failed)
             interface_fail(interface, "%s cannot be written: %m", pcap->write_name);
     }
-    dropped[EVPIPE_EGRESS_FAILED] += count - written;
+    count_drops(dropped, EVPIPE_EGRESS_FAILED, packets + written, count - written);
     rte_pktmbuf_free_bulk(packets, count);
 }
 

@@ -7,6 +7,9 @@ import type { FlowRecord } from './records.ts';
 /** UDP tells of no collector's restart or move, so this is how long one can go without templates, or unfound. */
 const REFRESH_MS = 10_000;
 
+/** Records sent so far, by collector and domain. An edit replaces the exporter, and must not look like a loss. */
+const sequences = new Map<string, number>();
+
 function codeOf(error: unknown): string {
   return (error as NodeJS.ErrnoException).code ?? String(error);
 }
@@ -19,7 +22,6 @@ export class Exporter {
   readonly #sockets = new Map<number, Socket>();
   #target: { address: string; family: number } | undefined;
   #refreshedAt = -Infinity;
-  #sequence = 0;
 
   constructor(collector: Collector, domain: number, warn: (warning: string) => void) {
     this.#collector = collector;
@@ -33,16 +35,22 @@ export class Exporter {
     let templates = performance.now() - this.#refreshedAt > REFRESH_MS ? await this.#refresh() : [];
     const outcome: [number, number] = [0, 0];
     for (const { bytes, records } of sets) {
-      const wasSent = await this.#transmit(message([...templates, bytes], this.#sequence, this.#domain));
+      const wasSent = await this.#transmit(message([...templates, bytes], this.#number(records), this.#domain));
       if (wasSent) templates = [];
       outcome[wasSent ? 0 : 1] += records;
-      this.#sequence += records;
     }
     return outcome;
   }
 
   close(): void {
     for (const socket of this.#sockets.values()) socket.close();
+  }
+
+  #number(records: number): number {
+    const key = `${this.#collector.name}/${this.#domain}`;
+    const first = sequences.get(key) ?? 0;
+    sequences.set(key, first + records);
+    return first;
   }
 
   /** A look-up that fails leaves the address as it was. */

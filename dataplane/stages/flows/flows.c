@@ -5,7 +5,7 @@
 
 #define TCP_FLAGS_OFFSET 13
 
-/* As flows.ts numbers them. */
+/* As attendant.ts numbers them. */
 enum request {
     COUNT_FLOWS,
     READ_TOP_TALKERS,

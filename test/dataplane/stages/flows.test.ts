@@ -114,7 +114,7 @@ test('a full table counts what it misses, and every packet passes, damaged ones 
     { name: 'large', flows: { idleTimeout: '1h' } },
   ];
   const { records, counts } = await throughStages(frames, stages, { device: { tuning: { vectors: false } } });
-  expect(records.out.map(({ bytes }) => bytes)).toEqual(frames);
+  expect(records.out.map(({ bytes }) => bytes.toString('hex'))).toEqual(frames.map((bytes) => bytes.toString('hex')));
   const { small, large } = counts.stages;
   expect(small.counters).toMatchObject({ started: 1000, untracked: frames.length - 2000 - large.counters.notIp });
   expect(large.counters).not.toHaveProperty('untracked');
