@@ -43,7 +43,9 @@ export class Engine {
   }
 
   async start(program: Program): Promise<void> {
-    await this.#take(program, (next) => Promise.resolve(this.#prepare(next)()));
+    await this.#take(program, (next) => {
+      this.#prepare(next)();
+    });
   }
 
   /** Gives the seconds for which no packet was read, unless there was no pause. A failure leaves the old running. */
@@ -75,7 +77,7 @@ export class Engine {
   }
 
   /** Makes the program's stages, lets `run` put them to work, and closes whichever are then out of work. */
-  async #take<Result>(program: Program, run: (next: Loaded) => Promise<Result>): Promise<Result> {
+  async #take<Result>(program: Program, run: (next: Loaded) => Result | Promise<Result>): Promise<Result> {
     const before = this.stages;
     const accounts = this.#host.ledger.accountsFor(program.specs.pipelines);
     const stages = await StageSet.open(program, accounts, this.#host, before);

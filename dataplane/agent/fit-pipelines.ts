@@ -1,7 +1,8 @@
 import type { AcceptedPipeline, PinnedDevice } from '../../crds/accepted-specs.ts';
 import { checkPipeline, describeRefusal, planDevice, planPipelines } from '../plan/index.ts';
+import { seatInTurns } from '../plan/seating.ts';
 
-export interface Fit {
+interface Fit {
   pipelines: AcceptedPipeline[];
   /** Why these are not the wanted ones. Absent if they are. */
   shortfall?: string;
@@ -16,19 +17,13 @@ export function fitPipelines(device: PinnedDevice, wanted: AcceptedPipeline[], r
   if (!plan.ok || planPipelines(plan.value, wanted).ok) return { pipelines: wanted };
 
   let seated = running.filter(({ name, uid }) => wanted.some((each) => each.name === name && each.uid === uid));
-  let refusals: string[] = [];
-  // An edit may free what another was refused for, so the refused try again until nothing moves.
-  for (let before = Infinity; refusals.length < before;) {
-    const waiting = wanted.filter((pipeline) => !seated.includes(pipeline));
-    before = waiting.length;
-    refusals = waiting.flatMap((pipeline) => {
-      const others = seated.filter(({ name }) => name !== pipeline.name);
-      const [refusal] = checkPipeline(plan.value, others, pipeline);
-      if (refusal) return [`Pipeline "${pipeline.name}" does not fit this pod: ${describeRefusal(refusal)}`];
-      seated = [...others, pipeline];
-      return [];
-    });
-  }
+  const waiting = wanted.filter((pipeline) => !seated.includes(pipeline));
+  const refused = seatInTurns(waiting, (pipeline) => {
+    const others = seated.filter(({ name }) => name !== pipeline.name);
+    const [refusal] = checkPipeline(plan.value, others, pipeline);
+    if (!refusal) seated = [...others, pipeline];
+    return refusal && `Pipeline "${pipeline.name}" does not fit this pod: ${describeRefusal(refusal)}`;
+  });
   const pipelines = wanted.flatMap(({ name }) => seated.find((each) => each.name === name) ?? []);
-  return { pipelines, shortfall: refusals.length > 0 ? refusals.join('; ') : undefined };
+  return { pipelines, shortfall: [...refused.values()].join('; ') || undefined };
 }

@@ -2,6 +2,7 @@ import type { AcceptedPipeline } from '../../crds/accepted-specs.ts';
 import { pipelineSpec } from '../../crds/pipeline.ts';
 import { checkPipeline, planPipelines } from '../../dataplane/plan/index.ts';
 import type { DevicePlan } from '../../dataplane/plan/plan.ts';
+import { seatInTurns } from '../../dataplane/plan/seating.ts';
 import { problemOf, type Problem } from '../problems.ts';
 import { parseSpec } from './parse-spec.ts';
 
@@ -81,16 +82,7 @@ export function admitPipelines(device: DevicePlan, applicants: Applicant[]): Pip
     for (const lastGood of incumbents) seating.seat(lastGood);
   }
 
-  // An edit may free what another was refused for, so the refused try again until nothing moves.
-  let waiting = [...sound.values()].filter((pipeline) => seating.seated.get(pipeline.name) !== pipeline);
-  for (let before = Infinity; waiting.length < before;) {
-    before = waiting.length;
-    waiting = waiting.filter((pipeline) => {
-      const problem = seating.seat(pipeline);
-      if (problem) refused.set(pipeline.name, problem);
-      else refused.delete(pipeline.name);
-      return problem !== undefined;
-    });
-  }
+  const waiting = [...sound.values()].filter((pipeline) => seating.seated.get(pipeline.name) !== pipeline);
+  for (const [{ name }, problem] of seatInTurns(waiting, (each) => seating.seat(each))) refused.set(name, problem);
   return { accepted: applicants.flatMap(({ name }) => seating.seated.get(name) ?? []), refused };
 }
