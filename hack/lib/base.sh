@@ -65,6 +65,15 @@ retry() {
   done
 }
 
+# locked NAME COMMAND...: waits until no other of these scripts holds that lock. What the command leaves running does not keep it.
+locked() {
+  mkdir -p "$EVPIPE_CACHE"
+  {
+    flock 9
+    "${@:2}" 9>&-
+  } 9>"$EVPIPE_CACHE/$1.lock"
+}
+
 # wait_for SECONDS COMMAND...: returns when the command succeeds. The last try shows why it does not.
 wait_for() {
   local limit=$((SECONDS + $1))

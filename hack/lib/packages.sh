@@ -15,8 +15,8 @@ need_packages() {
   say "Installing Debian packages: ${missing[*]}"
   local apt=(as_root env DEBIAN_FRONTEND=noninteractive apt-get -o Acquire::Retries=3 -o DPkg::Lock::Timeout=300)
   # One unreachable third-party source fails the update, yet need not stop the installation.
-  quietly "${apt[@]}" update || true
-  retry 2 quietly "${apt[@]}" install --yes --no-install-recommends "${missing[@]}"
+  locked apt quietly "${apt[@]}" update || true
+  locked apt retry 2 quietly "${apt[@]}" install --yes --no-install-recommends "${missing[@]}"
 }
 
 # need_command COMMAND PACKAGE...: for programs that people often have from elsewhere, in conflict with Debian's.
