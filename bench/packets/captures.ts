@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { dotted, ipv4Frame, type Flow } from './frames.ts';
 
-const RECORD_HEADER_BYTES = 16;
 const MILLION = 2 ** 20;
 const IMIX = [64, 594, 64, 64, 594, 64, 1518, 64, 594, 64, 594, 64];
 
@@ -16,27 +16,27 @@ export const captures = {
 
 export type CaptureName = keyof typeof captures;
 
-/** UDP over IPv4. Flows differ by address, which is all that DPDK's Rx adapter hashes. */
-function record(flow: number, size: number): Buffer {
-  const bytes = Buffer.alloc(RECORD_HEADER_BYTES + size);
-  bytes.writeUInt32LE(size, 8);
-  bytes.writeUInt32LE(size, 12);
-  const frame = bytes.subarray(RECORD_HEADER_BYTES);
-  frame.write(
-    '020000000002020000000001' + '0800' + '450000000000400040110000' + '0a000000c6336401' + '04000009',
-    'hex',
-  );
-  frame.writeUInt16BE(size - 14, 16);
-  frame.writeUIntBE(flow, 27, 3);
-  frame.writeUInt16BE(size - 34, 38);
-  return bytes;
+/** Flows differ by address, which is all that DPDK's Rx adapter hashes. */
+export function numberedFlow(number: number): Flow {
+  const source = dotted((10 << 24) + number);
+  return { source, destination: '198.51.100.1', protocol: 'udp', sourcePort: 1024, destinationPort: 9 };
+}
+
+export function writeFrames(folder: string, name: string, frames: Buffer[]): string {
+  const words = (...values: number[]): Buffer => {
+    const bytes = Buffer.allocUnsafe(4 * values.length);
+    values.forEach((value, index) => bytes.writeUInt32LE(value, 4 * index));
+    return bytes;
+  };
+  const records = frames.flatMap((frame) => [words(0, 0, frame.length, frame.length), frame]);
+  const path = join(folder, `${name}.pcap`);
+  writeFileSync(path, Buffer.concat([words(0xa1b2c3d4, 0x0004_0002, 0, 0, 65_535, 1), ...records]));
+  return path;
 }
 
 export function writeCapture(folder: string, name: CaptureName): string {
   const { frames, flows, sizes } = captures[name];
-  const header = Buffer.from(Uint32Array.of(0xa1b2c3d4, 0x0004_0002, 0, 0, 65_535, 1).buffer);
-  const records = Array.from({ length: frames }, (_, index) => record(index % flows, sizes[index % sizes.length] ?? 0));
-  const path = join(folder, `${name}.pcap`);
-  writeFileSync(path, Buffer.concat([header, ...records]));
-  return path;
+  const frame = (_: unknown, index: number): Buffer =>
+    ipv4Frame(numberedFlow(index % flows), sizes[index % sizes.length]);
+  return writeFrames(folder, name, Array.from({ length: frames }, frame));
 }

@@ -3,6 +3,7 @@ import { spawn } from 'node:child_process';
 import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { once } from 'node:events';
+import { createInterface } from 'node:readline';
 import { API_VERSION } from '../../crds/fields.ts';
 import type { CaptureName } from './captures.ts';
 import { ROOT, type Workshop } from './workshop.ts';
@@ -19,6 +20,8 @@ export interface Reading {
   /** Latency in microseconds, if packets were paced. */
   median: number;
   p99: number;
+  /** The longest time with nothing transmitted, in microseconds, if packets were paced. */
+  gap: number;
 }
 
 export interface Trial {
@@ -27,6 +30,7 @@ export interface Trial {
   cpus: number;
   firstCpu?: number;
   pace?: number;
+  onErrorLine?: (line: string) => void;
 }
 
 export interface EvpipeSetup {
@@ -40,7 +44,7 @@ export interface EvpipeSetup {
 
 export async function measure(
   shop: Workshop,
-  { command, cpus, firstCpu = 0, pace }: Trial,
+  { command, cpus, firstCpu = 0, pace, onErrorLine }: Trial,
   seconds: number,
 ): Promise<Reading> {
   const meter = [`LD_PRELOAD=${shop.meter}`, `METER_SECONDS=${seconds}`, ...(pace ? [`METER_PACE=${pace}`] : [])];
@@ -51,6 +55,7 @@ export async function measure(
   });
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += String(chunk)));
+  if (onErrorLine) createInterface(child.stderr).on('line', onErrorLine);
   await once(child, 'close');
   const found = /^METER (.*)$/m.exec(output)?.[1];
   if (found === undefined) throw new Error(`${command.join(' ')} moved no packets:\n${output}`);

@@ -2,7 +2,8 @@
  * Preloaded into any DPDK program, this reads port 0's transmit counter twice, prints what it found and ends the
  * process. So every contender is measured the same way, and none counts for itself.
  *
- * METER_SECONDS is for how long. With METER_PACE, packets arrive at that rate, and their latency is measured too.
+ * METER_SECONDS is for how long. With METER_PACE, packets arrive at that rate, and their latency is measured too,
+ * as is the longest time for which nothing was transmitted.
  */
 #include <pthread.h>
 #include <rte_cycles.h>
@@ -20,6 +21,7 @@ static eth_rx_burst_t real_receive;
 static eth_tx_burst_t real_transmit;
 static double cycles_per_packet, next_arrival;
 static uint64_t latencies[BINS];
+static volatile uint64_t last_transmit, longest_gap;
 static volatile bool recording;
 
 static double now(void) {
@@ -47,11 +49,14 @@ static uint16_t receive_paced(void *queue, struct rte_mbuf **packets, uint16_t m
 /* One packet stands for its burst, at a place that varies, since timing all would slow the program down. */
 static uint16_t transmit_timed(void *queue, struct rte_mbuf **packets, uint16_t count) {
     static uint16_t sample;
+    uint64_t time = rte_rdtsc();
     if (recording) {
+        longest_gap = RTE_MAX(longest_gap, time - last_transmit);
         sample += 37;
         uint64_t arrival = *rte_pktmbuf_mtod_offset(packets[sample % count], uint64_t *, STAMP_AT);
-        latencies[RTE_MIN((rte_rdtsc() - arrival) / CYCLES_PER_BIN, BINS - 1u)] += count;
+        latencies[RTE_MIN((time - arrival) / CYCLES_PER_BIN, BINS - 1u)] += count;
     }
+    last_transmit = time;
     return real_transmit(queue, packets, count);
 }
 
@@ -73,6 +78,12 @@ static double latency_us(double share) {
     while (bin < BINS && (double)below < share * (double)all)
         below += latencies[bin++];
     return (double)(bin * CYCLES_PER_BIN) * 1e6 / (double)rte_get_tsc_hz();
+}
+
+/* A gap that has yet to end counts too. */
+static double longest_gap_us(void) {
+    uint64_t last = last_transmit;
+    return last ? (double)RTE_MAX(longest_gap, rte_rdtsc() - last) * 1e6 / (double)rte_get_tsc_hz() : 0;
 }
 
 static double resident_bytes(void) {
@@ -98,9 +109,11 @@ static void *measure(void *argument __rte_unused) {
     recording = true;
     usleep((useconds_t)(atof(getenv("METER_SECONDS")) * 1e6));
     recording = false;
+    double gap = longest_gap_us();
     double rate = (double)(transmitted() - before) / (now() - start), resident = resident_bytes();
-    dprintf(STDOUT_FILENO, "\nMETER {\"rate\":%f,\"firstPacketAt\":%f,\"resident\":%f,\"median\":%f,\"p99\":%f}\n",
-            rate, first_packet, resident, latency_us(0.5), latency_us(0.99));
+    dprintf(STDOUT_FILENO,
+            "\nMETER {\"rate\":%f,\"firstPacketAt\":%f,\"resident\":%f,\"median\":%f,\"p99\":%f,\"gap\":%f}\n", rate,
+            first_packet, resident, latency_us(0.5), latency_us(0.99), gap);
     _exit(0);
 }
 

@@ -1,13 +1,6 @@
 /** Large rule sets and routing tables like real ones, with a packet for each entry. The same on every run. */
 import type { AclRule } from '../../crds/stages/acl.ts';
-
-export interface Flow {
-  source: string;
-  destination: string;
-  protocol: 'tcp' | 'udp';
-  sourcePort: number;
-  destinationPort: number;
-}
+import { dotted, type Flow } from './frames.ts';
 
 const SERVICES = [22, 25, 53, 80, 123, 389, 443, 443, 443, 3306, 5432, 8080];
 /** Roughly as in the Internet's table, with some host routes. */
@@ -22,7 +15,6 @@ export function seededRandom(seed: number): (bound: number) => number {
   };
 }
 
-const dotted = (address: number): string => [24, 16, 8, 0].map((shift) => (address >>> shift) & 0xff).join('.');
 const prefixOf = (address: number, length: number): string =>
   length === 32 ? dotted(address) : `${dotted(address & (-1 << (32 - length)))}/${length}`;
 

@@ -1,9 +1,8 @@
 /** What large rule sets and routing tables cost. */
-import { join } from 'node:path';
-import { frame } from '../../test/support/frames.ts';
-import { writePcap } from '../../test/support/pcap.ts';
+import { writeFrames } from './captures.ts';
 import { evpipe, measure, writeManifest, type Figures } from './contenders.ts';
-import { firewall, internetRoutes, type Flow } from './rule-sets.ts';
+import { ipv4Frame, type Flow } from './frames.ts';
+import { firewall, internetRoutes } from './rule-sets.ts';
 import type { Workshop } from './workshop.ts';
 
 /** Room for the port to keep a frame for each of 10,000 prefixes. */
@@ -12,8 +11,8 @@ const SWAP = { seconds: 8, packetsPerSecond: 1e6 };
 
 /** A port that receives one 64-byte frame of each flow, for ever. */
 function portOf(shop: Workshop, flows: Flow[]): string {
-  const frames = flows.map((flow) => frame({ ...flow, payload: Buffer.alloc(flow.protocol === 'tcp' ? 10 : 22) }));
-  return `net_pcap0,rx_pcap=${writePcap(join(shop.folder, 'tables.pcap'), frames)},infinite_rx=1`;
+  const frames = flows.map((flow) => ipv4Frame(flow));
+  return `net_pcap0,rx_pcap=${writeFrames(shop.folder, 'tables', frames)},infinite_rx=1`;
 }
 
 /** Only what is sent is measured, so every rule allows. A lookup costs the same either way. */
