@@ -80,13 +80,13 @@ describe('across resources', () => {
   });
 
   test("the Pipeline that takes an EventDevice's specs over the operator's size limit is refused", async () => {
-    const filter = `{expression: "tcp${' '.repeat(4000)}"}`;
+    const filter = `{expression: "tcp${' '.repeat(4060)}"}`;
     const stages = `[${Array.from({ length: 32 }, (_, index) => `{name: s${index}, filter: ${filter}}`).join()}]`;
-    const large = Array.from({ length: 8 }, (_, index) =>
+    const large = Array.from({ length: 16 }, (_, index) =>
       pipeline({ stages, ingress: `[{interface: wan, match: port ${index + 1}}]` }, `{name: p${index}}`),
     );
-    expect(await problems(device(), documents(...large.slice(0, 7)), large[7])).toEqual([
-      expect.stringMatching(/^c\.yaml:4:1: spec: .* over 900 KiB of JSON/),
+    expect(await problems(device(), documents(...large.slice(0, 15)), large[15])).toEqual([
+      expect.stringMatching(/^c\.yaml:4:1: spec: .* over 2 MiB of JSON/),
     ]);
   });
 

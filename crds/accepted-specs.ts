@@ -12,7 +12,10 @@ export const ACCEPTED_SPECS_KEY = 'specs.json';
 export const MAX_SPECS_BYTES = { stored: 900 * 1024, json: 2 * MiB };
 
 export function packSpecs(json: string): string {
-  return Buffer.byteLength(json) <= MAX_SPECS_BYTES.stored ? json : gzipSync(json).toString('base64');
+  const bytes = Buffer.byteLength(json);
+  if (bytes <= MAX_SPECS_BYTES.stored) return json;
+  const packed = gzipSync(json).toString('base64');
+  return packed.length < bytes ? packed : json;
 }
 
 export function unpackSpecs(text: string): string {

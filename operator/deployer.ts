@@ -5,7 +5,7 @@ import { judge, refuseDevice, type Verdict } from './admission/verdict.ts';
 import type { StoredDevice } from './kinds.ts';
 import type { Problem } from './problems.ts';
 import type { Applier } from './workload/applier.ts';
-import { agentAccess, daemonSet, specsConfigMap } from './workload/objects.ts';
+import { agentAccess, daemonSet, specsConfigMap, type Desired } from './workload/objects.ts';
 import type { ImageDefaults } from './workload/pod.ts';
 
 /** Decides what one EventDevice's nodes are to run, and hands it to them. */
@@ -19,6 +19,8 @@ export class Deployer {
   readonly #defaults: ImageDefaults;
   /** The generations that `verdict` is about. Most passes come from packet counts, and need no planning. */
   #judged = '';
+  /** Large specs take a while to pack, so that is done once for each verdict. */
+  readonly #configMaps = new WeakMap<Verdict, Desired>();
 
   constructor(device: StoredDevice, applier: Applier, defaults: ImageDefaults) {
     this.#applier = applier;
@@ -57,8 +59,10 @@ export class Deployer {
   async #apply(onNewSpecs: () => void): Promise<void> {
     const { device, pipelines } = this.verdict;
     if (!device) return;
+    const configMap = this.#configMaps.get(this.verdict) ?? specsConfigMap(device, pipelines.accepted);
+    this.#configMaps.set(this.verdict, configMap);
     for (const desired of agentAccess(device)) await this.#applier.ensure(desired);
-    if (await this.#applier.ensure(specsConfigMap(device, pipelines.accepted))) onNewSpecs();
+    if (await this.#applier.ensure(configMap)) onNewSpecs();
     const pods = daemonSet(device, this.#defaults);
     this.given = { device, pipelines: pipelines.accepted };
     this.revision = pods.revision;

@@ -1,4 +1,4 @@
-import { ACCEPTED_SPECS_KEY, type AcceptedSpecs } from '../../crds/accepted-specs.ts';
+import { ACCEPTED_SPECS_KEY, unpackSpecs, type AcceptedSpecs } from '../../crds/accepted-specs.ts';
 import { CONFIG_MAPS, DAEMON_SETS, keyOf, PODS, type ConfigMap } from '../../kube/resources.ts';
 import { json, parseListen, serve } from '../../service/http.ts';
 import { agentAnswer, podFor, RUNNING } from '../../test/controller/support/stand-ins.ts';
@@ -13,7 +13,7 @@ export function simulateNodes(cluster: Cluster, nodeCount: number, counts: Agent
     const server = await serve('127.0.0.1:0', {
       '/status': () => {
         const text = configMaps.get(keyOf(daemonSet.metadata))?.data?.[ACCEPTED_SPECS_KEY] ?? '';
-        return json(agentAnswer(JSON.parse(text) as AcceptedSpecs, { instance: node, counts }));
+        return json(agentAnswer(JSON.parse(unpackSpecs(text)) as AcceptedSpecs, { instance: node, counts }));
       },
     });
     cluster.atEnd(server.close);

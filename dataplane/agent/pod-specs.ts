@@ -2,7 +2,7 @@ import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { acceptedSpecs, PINNED_DEVICE_VARIABLE, pinnedDevice, UNKNOWN_GENERATION } from '../../crds/accepted-specs.ts';
-import type { AcceptedSpecs } from '../../crds/accepted-specs.ts';
+import { unpackSpecs, type AcceptedSpecs } from '../../crds/accepted-specs.ts';
 import type { AgentStatus } from '../../crds/agent-status.ts';
 import { API_VERSION } from '../../crds/fields.ts';
 import { messageOf } from '../../service/errors.ts';
@@ -27,7 +27,7 @@ interface Choice {
 
 function parse<Value>(schema: z.ZodType<Value>, text: string, what = 'the accepted specs'): Value {
   try {
-    return schema.parse(JSON.parse(text));
+    return schema.parse(JSON.parse(unpackSpecs(text)));
   } catch (error) {
     const why = error instanceof z.ZodError ? z.prettifyError(error).replaceAll(/\s*\n\s*/g, ' ') : messageOf(error);
     throw new DataplaneError(`${what} cannot be read: ${why}`);

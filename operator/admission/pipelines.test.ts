@@ -1,8 +1,12 @@
+import { randomBytes } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { dataplaneSettings } from '../../crds/event-device.ts';
 import { pipelineSpec } from '../../crds/pipeline.ts';
 import { planDevice, planPipelines } from '../../dataplane/plan/index.ts';
+import { specsConfigMap } from '../workload/objects.ts';
+import { checkDevice } from './device.ts';
+import { restoreLastGood } from './last-good.ts';
 import { admitPipelines } from './pipelines.ts';
 
 const INTERFACES = ['a', 'b', 'c', 'd'];
@@ -62,16 +66,24 @@ test('a spec that the schema refuses leaves the last good one', () => {
   expect(outcome(applicant('one', { runs: from('a'), wants }))).toEqual(['one@1', 'one: InvalidSpec']);
 });
 
-test('Pipelines that would overfill the ConfigMap are refused', () => {
-  const filter = { expression: `udp${' '.repeat(4000)}` };
-  const stages = Array.from({ length: 32 }, (_, index) => ({ name: `s${index}`, filter }));
-  const wants = { ...from('a', { match: 'udp' }), stages };
+test.each([
+  ['2 MiB of JSON', () => ' '.repeat(4000)],
+  ['900 KiB even when compressed', () => randomBytes(3000).toString('base64')],
+])('Pipelines that would be over %s are refused, and the rest fit the ConfigMap', (limit, padding) => {
+  const stage = (index: number) => ({ name: `s${index}`, plugin: { name: 'any', config: { text: padding() } } });
+  const wants = () => ({ ...from('a', { match: 'udp' }), stages: Array.from({ length: 32 }, (_, at) => stage(at)) });
+  const owner = checkDevice(
+    { namespace: 'net', name: 'edge', uid: 'edge', generation: 1 },
+    { interfaces, plugins: [{ name: 'any', configMap: { name: 'code', key: 'any.so' } }] },
+  ).value;
   const { accepted, refused } = admitPipelines(
-    device,
-    Array.from({ length: 8 }, (_, index) => applicant(`p${index}`, { wants })),
+    owner.plan,
+    Array.from({ length: 17 }, (_, index) => applicant(`p${index}`, { wants: wants() })),
   );
-  expect(JSON.stringify(accepted).length).toBeLessThan(2 ** 20);
-  expect(refused.get('p7').reason).toBe('SpecsTooLarge');
+  expect(refused.get('p16')).toEqual({ reason: 'SpecsTooLarge', message: expect.stringContaining(limit) });
+  const { manifest } = specsConfigMap(owner, accepted);
+  expect(JSON.stringify(manifest).length).toBeLessThan(2 ** 20);
+  expect(restoreLastGood(undefined, undefined, manifest).pipelines).toEqual(accepted);
 });
 
 test('no edits evict a Pipeline, and what is accepted always runs together', () => {

@@ -1,5 +1,6 @@
-import type { AcceptedPipeline } from '../../crds/accepted-specs.ts';
+import { MAX_SPECS_BYTES, packSpecs, type AcceptedPipeline } from '../../crds/accepted-specs.ts';
 import { pipelineSpec } from '../../crds/pipeline.ts';
+import { MiB } from '../../crds/units.ts';
 import { checkPipeline, planPipelines } from '../../dataplane/plan/index.ts';
 import type { DevicePlan } from '../../dataplane/plan/plan.ts';
 import { seatInTurns } from '../../dataplane/plan/seating.ts';
@@ -21,12 +22,16 @@ export interface PipelineVerdicts {
   refused: Map<string, Problem>;
 }
 
-/** A ConfigMap holds 1 MiB. The rest is kept for the EventDevice. */
-const MAX_SPECS_BYTES = 900 * 1024;
+function findExcess(json: string): string | undefined {
+  const { json: mostJson, stored } = MAX_SPECS_BYTES;
+  if (Buffer.byteLength(json) > mostJson) return `${mostJson / MiB} MiB of JSON`;
+  return Buffer.byteLength(packSpecs(json)) > stored ? `${stored / 1024} KiB even when compressed` : undefined;
+}
 
 export function checkSize(pipelines: AcceptedPipeline[]): Problem | undefined {
-  if (Buffer.byteLength(JSON.stringify(pipelines)) <= MAX_SPECS_BYTES) return undefined;
-  const message = `with this Pipeline, the EventDevice's Pipelines are over ${MAX_SPECS_BYTES / 1024} KiB of JSON`;
+  const limit = findExcess(JSON.stringify(pipelines));
+  if (limit === undefined) return undefined;
+  const message = `with this Pipeline, the EventDevice's Pipelines are over ${limit}`;
   return { reason: 'SpecsTooLarge', message: `${message}: shorten them, or use a second EventDevice` };
 }
 

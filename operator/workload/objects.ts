@@ -1,4 +1,4 @@
-import { ACCEPTED_SPECS_KEY, type AcceptedPipeline, type AcceptedSpecs } from '../../crds/accepted-specs.ts';
+import { ACCEPTED_SPECS_KEY, packSpecs, type AcceptedPipeline, type AcceptedSpecs } from '../../crds/accepted-specs.ts';
 import { dataplaneSettings } from '../../crds/event-device.ts';
 import { API_VERSION } from '../../crds/fields.ts';
 import {
@@ -67,7 +67,7 @@ export function specsConfigMap(device: DeployableDevice, pipelines: AcceptedPipe
     device: { name, uid, generation, spec: dataplaneSettings.parse(spec) },
     pipelines,
   };
-  return owned(CONFIG_MAPS, device, { data: { [ACCEPTED_SPECS_KEY]: JSON.stringify(specs) } });
+  return owned(CONFIG_MAPS, device, { data: { [ACCEPTED_SPECS_KEY]: packSpecs(JSON.stringify(specs)) } });
 }
 
 export function daemonSet(device: DeployableDevice, defaults: ImageDefaults): Desired & { revision: string } {

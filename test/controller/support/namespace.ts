@@ -1,4 +1,5 @@
 import { expect } from 'vitest';
+import { unpackSpecs } from '../../../crds/accepted-specs.ts';
 import { collectionPath, CONFIG_MAPS, DAEMON_SETS, EVENTS } from '../../../kube/resources.ts';
 import { EVENT_DEVICES, PIPELINES } from '../../../operator/kinds.ts';
 import { workloadName } from '../../../operator/workload/names.ts';
@@ -55,7 +56,8 @@ export async function createNamespace(api, name = `test-${++made}`) {
     return handle(type, metadata.name);
   }
 
-  const specs = async (device?: string) => JSON.parse((await owned(CONFIG_MAPS, device).get()).data['specs.json']);
+  const specs = async (device?: string) =>
+    JSON.parse(unpackSpecs((await owned(CONFIG_MAPS, device).get()).data['specs.json']));
 
   return {
     api,

@@ -2,18 +2,22 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { firewall, internetRoutes, seededRandom } from '../../../bench/packets/rule-sets.ts';
+import { ACCEPTED_SPECS_KEY } from '../../../crds/accepted-specs.ts';
 import { MiB } from '../../../crds/units.ts';
+import { checkDevice } from '../../../operator/admission/device.ts';
+import { admitPipelines } from '../../../operator/admission/pipelines.ts';
+import { specsConfigMap } from '../../../operator/workload/objects.ts';
 import { scratchFolder } from '../../support/evpipe.ts';
 import { frame } from '../../support/frames.ts';
-import { framePipe, startDataplane } from '../../support/live-dataplane.ts';
+import { framePipe, startDataplane, total } from '../../support/live-dataplane.ts';
 import { writePcap } from '../../support/pcap.ts';
-import { throughStages } from '../../support/stage-run.ts';
+import { startPodAgent } from '../../support/pod-agent.ts';
 
 const { rules, flows } = firewall(10_000);
 const through = (...stages: object[]) => ({
   p: { ingress: [{ interface: 'in' }], stages, egress: { interface: 'out' } },
 });
-const deviceReading = (pcap: object, tableMemory: string) => ({
+const deviceReading = (pcap: object, tableMemory?: string) => ({
   tableMemory,
   interfaces: [
     { name: 'in', pcap },
@@ -29,6 +33,27 @@ function routing(prefixes: string[]) {
   };
 }
 
+/** Admitted and stored as the operator does it, and run by a pod's agent with the default tableMemory. */
+async function throughPod(frames: Buffer[], stages: object[]) {
+  const folder = scratchFolder();
+  const { interfaces } = deviceReading({ read: writePcap(join(folder, 'in.pcap'), frames) });
+  const identity = { namespace: 'net', name: 'edge', uid: 'edge', generation: 1 };
+  const device = checkDevice(identity, { hugepages: { enabled: false }, interfaces }).value;
+  const wanted = { uid: 'p', generation: 1, spec: { device: 'edge', ...through(...stages).p } };
+  const { accepted } = admitPipelines(device.plan, [{ name: 'p', wanted }]);
+  const stored = specsConfigMap(device, accepted).manifest.data[ACCEPTED_SPECS_KEY];
+  expect(JSON.stringify(accepted).length).toBeGreaterThan(MiB);
+  expect(stored.length).toBeLessThan(MiB);
+  writeFileSync(join(folder, 'specs'), stored);
+
+  const agent = startPodAgent([`--specs=${join(folder, 'specs')}`], { RUNTIME_DIRECTORY: folder });
+  const counts = async () => (await agent.status()).report?.pipelines.p;
+  await expect
+    .poll(() => counts().then(({ transmitted, dropped }) => transmitted + total(dropped)))
+    .toBe(frames.length);
+  return counts();
+}
+
 const toNumber = (address: string) => address.split('.').reduce((sum, byte) => 256 * sum + Number(byte), 0);
 
 function spanOf(prefix = '0.0.0.0/0') {
@@ -37,7 +62,7 @@ function spanOf(prefix = '0.0.0.0/0') {
   return (number: number) => number >= start && number < start + size;
 }
 
-test('evpipe run takes 10,000 rules and routes with the default tableMemory, and the first match in any table wins', async () => {
+test('a pod takes 10,000 rules and routes from the operator, and the first match in any table wins', async () => {
   // Each of the last 100 rules gets a broader rival in another table, half of them ahead of it.
   const rivals = flows.slice(-100).map(({ source }) => ({ action: 'deny', source }));
   const all = [...rivals.slice(0, 50), ...rules.slice(100), ...rivals.slice(50)].map((rule, index) => ({
@@ -46,7 +71,7 @@ test('evpipe run takes 10,000 rules and routes with the default tableMemory, and
   })) as typeof rules;
   const sample = flows.filter((_, index) => index % 100 === 7 || index >= 9900);
   const stages = [{ name: 'wall', acl: { rules: all } }, routing(internetRoutes(10_000).prefixes)];
-  const { counts } = await throughStages(sample.map(frame), stages);
+  const counts = await throughPod(sample.map(frame), stages);
 
   const spans = all.map(({ source, destination }) => [spanOf(source), spanOf(destination)]);
   const hits = {};
