@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
@@ -35,6 +35,13 @@ test('holds every C source, header, template and compiled module, and no test', 
   expect(expected).toContain('dataplane/native/evpipe.h');
   expect(expected.filter((path) => !shipped.includes(path))).toEqual([]);
   expect(shipped.filter((path) => /\.(test\.[jt]s|s?o)$/.test(path))).toEqual([]);
+});
+
+test('no compiled module imports a TypeScript file', () => {
+  const dist = join(installed.packageFolder, 'dist');
+  const modules = readdirSync(dist, { recursive: true, encoding: 'utf8' }).filter((path) => path.endsWith('.js'));
+  const importsSource = (path: string) => /import\(['"][^'"]*\.ts['"]/.test(readFileSync(join(dist, path), 'utf8'));
+  expect(modules.filter(importsSource)).toEqual([]);
 });
 
 test('the first run builds the packet path into the cache, and kubectl-evpipe then uses it', async () => {

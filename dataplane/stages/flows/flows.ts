@@ -1,6 +1,6 @@
 import { flowKey, type StageSettings } from '../../../crds/stages.ts';
 import { MiB, toMicroseconds } from '../../../crds/units.ts';
-import { words, type Lowering, type StageKind } from '../kind.ts';
+import { words, type Attendant, type Lowering, type RunningStage, type StageKind } from '../kind.ts';
 
 /** A flow and its key with the shards' spare room, and rte_hash's buckets and free list at their roundest. */
 const BYTES_PER_FLOW = 1.25 * (128 + 64 + 2 * 12);
@@ -12,6 +12,11 @@ function timeout(settings: StageSettings<'flows'>, field: 'idleTimeout' | 'activ
   const ms = toMicroseconds(settings[field]) / 1000;
   if (ms < TIMEOUT_MS.least || ms > TIMEOUT_MS.most) lowering.refuse([field], 'give a time from 100ms to 24h');
   return ms;
+}
+
+/** Inside `export default`, tsc would leave the import's extension as it is. */
+async function attend(settings: StageSettings<'flows'>, stage: RunningStage): Promise<Attendant> {
+  return new (await import('./attendant.ts')).FlowsAttendant(settings, stage);
 }
 
 export default {
@@ -38,5 +43,5 @@ export default {
       state: { per: 'flow', flowKeys: ['fiveTuple', 'addresses', 'fixed'], expireEveryMs: 50 },
     };
   },
-  attend: async (settings, stage) => new (await import('./attendant.ts')).FlowsAttendant(settings, stage),
+  attend,
 } satisfies StageKind<StageSettings<'flows'>>;
