@@ -1,6 +1,7 @@
 #include "../../native/error.h"
 #include "../../native/headers.h"
 #include "../../native/stage.h"
+#include "sieve.h"
 #include "trie.h"
 #include <malloc.h>
 
@@ -32,13 +33,14 @@ struct acl {
     struct {
         struct rte_acl_ctx *context;
         uint32_t version;
+        struct sieve sieve;
     } tries[];
 };
 
 /* A burst's packets of one IP version. */
 struct lookups {
     uint32_t count;
-    const uint8_t *keys[STAGE_BURST];
+    const struct key *keys[STAGE_BURST];
 };
 
 static void destroy(void *state) {
@@ -60,6 +62,7 @@ static void *create(const struct stage_setup *setup) {
     for (uint32_t i = 0; i < settings->trie_count; i++) {
         const struct trie_settings *trie = next;
         acl->tries[i].version = trie->version;
+        sieve_fill(&acl->tries[i].sieve, trie->entries, trie->entry_count);
         acl->tries[i].context = acl_trie_build(trie->version, trie->entries, trie->entry_count);
         /* malloc would keep the tens of megabytes that the build has freed. */
         malloc_trim(0);
@@ -82,14 +85,21 @@ static inline bool is_within_length(const struct headers *found, const uint8_t *
     return end <= found->network + length + (found->version == 4 ? 0 : IPV6_HEADER_BYTES);
 }
 
+/* The sieve reads eight bytes, which is quick only if one store wrote them. */
+static inline void widen_ipv4(uint8_t *to, const uint8_t *address) {
+    uint64_t wide = 0;
+    memcpy(&wide, address, 4);
+    memcpy(to, &wide, sizeof wide);
+}
+
 /* Returns whether all that a rule could ask about is there. */
 static inline bool read_key(const struct acl *acl, const struct rte_mbuf *packet, const struct headers *found,
                             struct key *key) {
     const uint8_t *frame = rte_pktmbuf_mtod(packet, const uint8_t *), *header = frame + found->network;
     key->kind = acl->settings.kind_by_protocol[found->protocol] | (found->transport ? 0 : LATER_FRAGMENT);
     if (found->version == 4) {
-        memcpy(key->source, header + 12, 4);
-        memcpy(key->destination, header + 16, 4);
+        widen_ipv4(key->source, header + 12);
+        widen_ipv4(key->destination, header + 16);
     } else {
         memcpy(key->source, header + 8, 16);
         memcpy(key->destination, header + 24, 16);
@@ -114,21 +124,37 @@ static inline bool decide(const struct acl *acl, const struct stage_burst *burst
     return (burst->verdicts[packet] = acl->verdicts[rule]) != ALLOWED;
 }
 
-static bool look_up(const struct acl *acl, const struct stage_burst *burst, uint32_t version, struct lookups *lookups,
-                    const struct key *keys) {
-    /* Each is one less than its rule, so that no match, which is 0, loses to any other. */
-    uint32_t first[STAGE_BURST], found[STAGE_BURST], count = lookups->count;
-    memset(first, 0xff, count * sizeof *first);
-    for (uint32_t trie = 0; count && trie < acl->settings.trie_count; trie++) {
-        if (acl->tries[trie].version != version)
-            continue;
-        rte_acl_classify(acl->tries[trie].context, lookups->keys, found, count, 1);
-        for (uint32_t i = 0; i < count; i++)
-            first[i] = RTE_MIN(first[i], found[i] - 1);
+/* Each of `first` is one less than a packet's rule, so that no match, which is 0, loses to any other. */
+static void look_up(const struct acl *acl, uint32_t trie, const struct lookups *all, const struct key *keys,
+                    uint32_t *first) {
+    const uint8_t *passed[STAGE_BURST];
+    uint32_t found[STAGE_BURST], count = 0;
+    for (uint32_t i = 0; i < all->count; i++) {
+        passed[count] = (const uint8_t *)all->keys[i];
+        count += sieve_passes(&acl->tries[trie].sieve, all->keys[i]);
     }
+    if (count)
+        rte_acl_classify(acl->tries[trie].context, passed, found, count, 1);
+    for (uint32_t i = 0; i < count; i++) {
+        ptrdiff_t packet = (const struct key *)passed[i] - keys;
+        first[packet] = RTE_MIN(first[packet], found[i] - 1);
+    }
+}
+
+static bool decide_all(const struct acl *acl, const struct stage_burst *burst, uint32_t version,
+                       const struct lookups *lookups, const struct key *keys) {
+    if (!lookups->count)
+        return false;
+    uint32_t first[STAGE_BURST];
+    memset(first, 0xff, burst->count * sizeof *first);
+    for (uint32_t trie = 0; trie < acl->settings.trie_count; trie++)
+        if (acl->tries[trie].version == version)
+            look_up(acl, trie, lookups, keys, first);
     bool dropped = false;
-    for (uint32_t i = 0; i < count; i++)
-        dropped |= decide(acl, burst, (size_t)((const struct key *)lookups->keys[i] - keys), first[i] + 1);
+    for (uint32_t i = 0; i < lookups->count; i++) {
+        size_t packet = (size_t)(lookups->keys[i] - keys);
+        dropped |= decide(acl, burst, packet, first[packet] + 1);
+    }
     return dropped;
 }
 
@@ -143,7 +169,7 @@ static bool process(void *state, const struct stage_burst *burst) {
         struct headers found = headers_of(packet);
         if (likely(found.version && !found.is_malformed && read_key(acl, packet, &found, &keys[i]))) {
             struct lookups *lookups = found.version == 4 ? &ipv4 : &ipv6;
-            lookups->keys[lookups->count++] = (const uint8_t *)&keys[i];
+            lookups->keys[lookups->count++] = &keys[i];
         } else if (found.version || found.is_malformed || may_hide_ip(packet, &found)) {
             burst->verdicts[i] = MALFORMED;
             dropped = true;
@@ -151,8 +177,8 @@ static bool process(void *state, const struct stage_burst *burst) {
             dropped |= decide(acl, burst, i, 0);
         }
     }
-    dropped |= look_up(acl, burst, 4, &ipv4, keys);
-    return look_up(acl, burst, 6, &ipv6, keys) || dropped;
+    dropped |= decide_all(acl, burst, 4, &ipv4, keys);
+    return decide_all(acl, burst, 6, &ipv6, keys) || dropped;
 }
 
 STAGE_KIND(acl) = {.create = create, .destroy = destroy, .process = process};

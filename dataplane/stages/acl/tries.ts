@@ -5,7 +5,7 @@ import { trieSize, type TrieSize } from './trie-size.ts';
 
 /** While it builds, rte_acl takes about 1.5 kB of malloc's memory for a node. */
 const TRIE_LIMIT = { nodes: 40_000, steps: 1_000_000 };
-/** Each costs a build, and a lookup for every packet of its IP version. */
+/** Each costs a build, and a lookup for each packet that passes its sieve. */
 export const MOST_TRIES = 32;
 
 export interface Trie {

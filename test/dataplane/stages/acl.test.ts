@@ -64,18 +64,28 @@ function realFrames() {
   return placesOf(tcpdumpSelects(encodePcap(all.map(untagged)), judgeable)).map((place) => all[place]);
 }
 
-test('the first rule that tcpdump says a frame matches decides, and counts it', async () => {
-  const specs = randomFrameSpecs(4000);
-  const others = [arpFrame, ...realFrames()];
-  const twins = encodePcap([...specs.map(plainTwin), ...others.map(untagged)], { snapLength: 128 });
-  const rules = [
+const ruleSets = {
+  'rules of all shapes': [
     { action: 'deny', protocol: 'udp', laterFragments: true },
     ...randomRules(30),
     { action: 'deny', protocol: 253, laterFragments: false },
     { action: 'allow', protocol: 'icmp', source: '0.0.0.0/0' },
     { action: 'deny', destinationPorts: [53] },
     { action: 'deny', protocol: 'tcp' },
-  ].map((rule, index) => ({ ...rule, name: `r${index}` }));
+  ],
+  'long prefixes, for which most packets skip the lookup': [0, 1, 2, 3, 4, 5].flatMap((net) => [
+    { action: 'deny', source: `10.0.${net}.0/${24 + net}`, destination: '192.0.0.0/21' },
+    { action: 'allow', source: `10.1.${net}.4/30`, destination: '10.0.0.0/15' },
+    { action: 'deny', source: `fd00:1:${net}::/${62 + net}`, destination: '2001:db8:4::/46' },
+    { action: 'allow', source: `2001:db8:${net}::4/126`, destination: 'fd00:1::/45' },
+  ]),
+};
+
+test.each(Object.entries(ruleSets))('the first match by tcpdump decides, and counts the frame: %s', async (_, set) => {
+  const specs = randomFrameSpecs(4000);
+  const others = [arpFrame, ...realFrames()];
+  const twins = encodePcap([...specs.map(plainTwin), ...others.map(untagged)], { snapLength: 128 });
+  const rules = set.map((rule, index) => ({ ...rule, name: `r${index}` }));
   const { records, counts } = await throughStages(
     [...specs.map(frame), ...others],
     [{ name: 'wall', acl: { default: 'allow', rules } }],
