@@ -21,7 +21,7 @@ describe.skipIf(apiServerIsMissing())('large specs', () => {
     const router = await namespace.createPipeline('router', { ingress: [{ interface: 'b' }], stages: stages[1] });
     await Promise.all([pipeline.until('Ready'), router.until('Ready')]);
 
-    const more = await namespace.createPipeline('more', { ingress: [{ interface: 'c' }], stages: wall(6000) });
+    const more = await namespace.createPipeline('more', { ingress: [{ interface: 'c' }], stages: wall(7000) });
     expect((await more.until('SpecsTooLarge')).Accepted.message).toContain('over 2 MiB of JSON');
     const given = Object.fromEntries((await namespace.specs()).pipelines.map(({ name, spec }) => [name, spec.stages]));
     expect(Object.keys(given).sort()).toEqual(['router', 'web']);
