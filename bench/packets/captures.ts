@@ -10,6 +10,7 @@ export const captures = {
   oneFlow: { frames: 1024, flows: 1, sizes: [64] },
   imix: { frames: 1020, flows: 1024, sizes: IMIX },
   large: { frames: 1024, flows: 1024, sizes: [1500] },
+  manyFlows: { frames: 100_000, flows: 100_000, sizes: [64] },
   millionFlows: { frames: MILLION, flows: MILLION, sizes: [64] },
   millionFrames: { frames: MILLION, flows: 1024, sizes: [64] },
 };

@@ -13,6 +13,8 @@ const GIVE_UP_MS = 120_000;
 export type Figures = Record<string, number>;
 
 export interface Reading {
+  /** For how long it was measured. */
+  seconds: number;
   /** Packets a second. */
   rate: number;
   startSeconds: number;
@@ -30,7 +32,8 @@ export interface Trial {
   cpus: number;
   firstCpu?: number;
   pace?: number;
-  onErrorLine?: (line: string) => void;
+  /** `finish` ends the measurement before its time. */
+  onErrorLine?: (line: string, finish: () => void) => void;
 }
 
 export interface EvpipeSetup {
@@ -40,6 +43,8 @@ export interface EvpipeSetup {
   /** The settings of a generator, which then takes the capture's place. */
   generator?: object;
   memory?: string;
+  /** Interfaces beside the port. */
+  interfaces?: object[];
 }
 
 export async function measure(
@@ -55,7 +60,8 @@ export async function measure(
   });
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += String(chunk)));
-  if (onErrorLine) createInterface(child.stderr).on('line', onErrorLine);
+  const finish = (): void => void child.stdin.destroy();
+  createInterface(child.stderr).on('line', (line) => onErrorLine?.(line, finish));
   await once(child, 'close');
   const found = /^METER (.*)$/m.exec(output)?.[1];
   if (found === undefined) throw new Error(`${command.join(' ')} moved no packets:\n${output}`);
@@ -64,10 +70,14 @@ export async function measure(
 }
 
 export function writeManifest(shop: Workshop, setup: EvpipeSetup, port = shop.port(setup.capture ?? 'small')): string {
-  const { generator } = setup;
+  const { generator, interfaces = [] } = setup;
   const device = {
     hugepages: { enabled: shop.hugepages, size: setup.memory },
-    interfaces: [{ name: 'port', vdev: { args: port } }, ...(generator ? [{ name: 'load', generator }] : [])],
+    interfaces: [
+      { name: 'port', vdev: { args: port } },
+      ...(generator ? [{ name: 'load', generator }] : []),
+      ...interfaces,
+    ],
     ...setup.device,
   };
   const pipeline = {

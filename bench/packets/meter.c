@@ -1,10 +1,11 @@
 /*
- * Preloaded into any DPDK program, this reads port 0's transmit counter twice, prints what it found and ends the
+ * Preloaded into any DPDK program, this reads the ports' transmit counters twice, prints what it found and ends the
  * process. So every contender is measured the same way, and none counts for itself.
  *
- * METER_SECONDS is for how long. With METER_PACE, packets arrive at that rate, and their latency is measured too,
- * as is the longest time for which nothing was transmitted.
+ * METER_SECONDS is for how long, unless standard input is closed sooner. With METER_PACE, packets arrive at that rate,
+ * and their latency is measured too, as is the longest time for which nothing was transmitted.
  */
+#include <poll.h>
 #include <pthread.h>
 #include <rte_cycles.h>
 #include <rte_ethdev.h>
@@ -31,8 +32,11 @@ static double now(void) {
 }
 
 static uint64_t transmitted(void) {
+    uint64_t packets = 0;
     struct rte_eth_stats stats;
-    return rte_eth_dev_is_valid_port(0) && rte_eth_stats_get(0, &stats) == 0 ? stats.opackets : 0;
+    for (uint16_t port = 0; rte_eth_dev_is_valid_port(port) && rte_eth_stats_get(port, &stats) == 0; port++)
+        packets += stats.opackets;
+    return packets;
 }
 
 /* A packet's stamp is when it was due, so time spent unread counts as it would in a NIC. */
@@ -107,13 +111,14 @@ static void *measure(void *argument __rte_unused) {
     double start = now();
     uint64_t before = transmitted();
     recording = true;
-    usleep((useconds_t)(atof(getenv("METER_SECONDS")) * 1e6));
+    poll(&(struct pollfd){.fd = STDIN_FILENO}, 1, (int)(atof(getenv("METER_SECONDS")) * 1e3));
     recording = false;
     double gap = longest_gap_us();
-    double rate = (double)(transmitted() - before) / (now() - start), resident = resident_bytes();
+    double seconds = now() - start, rate = (double)(transmitted() - before) / seconds, resident = resident_bytes();
     dprintf(STDOUT_FILENO,
-            "\nMETER {\"rate\":%f,\"firstPacketAt\":%f,\"resident\":%f,\"median\":%f,\"p99\":%f,\"gap\":%f}\n", rate,
-            first_packet, resident, latency_us(0.5), latency_us(0.99), gap);
+            "\nMETER {\"seconds\":%f,\"rate\":%f,\"firstPacketAt\":%f,\"resident\":%f,"
+            "\"median\":%f,\"p99\":%f,\"gap\":%f}\n",
+            seconds, rate, first_packet, resident, latency_us(0.5), latency_us(0.99), gap);
     _exit(0);
 }
 

@@ -21,6 +21,10 @@ const ratio =
   (one: ScenarioName, ...others: ScenarioName[]): Figure =>
   (round) =>
     mpps(one)(round) / mpps(...others)(round);
+const share =
+  (name: ScenarioName, key: string = name): Figure =>
+  (round) =>
+    figure(name, key)(round) / figure(name, 'bare')(round);
 
 const EXAMPLE_ON_TWO: ScenarioName[] = ['exampleTwoApart', 'exampleTwoWorkers', 'exampleTwoShared'];
 
@@ -75,11 +79,31 @@ const goals: [string, Figure, number?][] = [
   ['Pause of a graph change, event_sw: longest of 20, ms', figure('changeSw', 'longestMs')],
   ['Pause of a graph change, event_dsw: median, ms', figure('changeDsw', 'medianMs'), -10],
   ['Pause of a graph change, event_dsw: longest of 20, ms', figure('changeDsw', 'longestMs')],
+  ['Longest gap between packets with 10,000 rules, ms', figure('ruleSwap', 'steadyMs')],
+  ['The same while the rules are swapped, ms', figure('ruleSwap', 'swappingMs')],
+  ['What the swaps add to that gap, ms', figure('ruleSwap', 'addedMs'), -1],
+  ['From an edit of 10,000 rules in a file until they run, s', figure('ruleSwap', 'secondsEach')],
   ['CPU of two idle workers and the agent, % of a core', figure('idle', 'cpuPercent'), -3],
   ['Latency at 10% load: median, µs', figure('latency', 'median10')],
   ['Latency at 10% load: 99th percentile, µs', figure('latency', 'tail10')],
   ['Latency at 70% load: median, µs', figure('latency', 'median70')],
   ['Latency at 70% load: 99th percentile, µs', figure('latency', 'tail70')],
+];
+
+const stageShares: typeof goals = [
+  ['`filter`', share('smallStages', 'filter')],
+  ['`classify`, the fourth rule matches', share('smallStages', 'classify')],
+  ['`acl`, 1000 rules', share('acl'), 0.4],
+  ['`meter`', share('smallStages', 'meter')],
+  ['`meter`, per flow', share('smallStages', 'meterPerFlow')],
+  ['`flows`, 100,000 flows', share('flows'), 0.4],
+  ['`route`, 10,000 prefixes', share('route'), 0.4],
+  ['`balance`, two targets', share('smallStages', 'balance')],
+  ['`mirror`, one in 100', share('smallStages', 'mirror')],
+  ['`rewrite` of a MAC address, a VLAN tag and DSCP', share('smallStages', 'rewrite')],
+  ['`decap` of VXLAN', share('decap')],
+  ['`esp`, encrypting', share('smallStages', 'encrypt')],
+  ['`esp`, decrypting', share('decrypt')],
 ];
 
 export function spreadOf(read: Figure, rounds: Round[]): Spread {
@@ -112,5 +136,6 @@ export function tables(rounds: Round[]): string {
   return [
     table(['Million packets a second', 'Median', 'Range'], Object.entries({ ...oneCore, ...otherRates }), rounds),
     table(['Ratios and costs', 'Median', 'Range', 'Goal'], goals, rounds),
+    table(['One stage, as a share of the rate with none', 'Median', 'Range', 'Goal'], stageShares, rounds),
   ].join('\n');
 }

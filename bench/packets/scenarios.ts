@@ -4,6 +4,8 @@ import type { Plan } from '../../dataplane/plan/plan.ts';
 import { eventdevPipeline, evpipe, measure, swaps, testpmd, writeManifest } from './contenders.ts';
 import type { EvpipeSetup, Figures, Reading, Trial } from './contenders.ts';
 import { pluginInC, pluginInTypeScript } from './plugins.ts';
+import { decap, decrypt, flows, smallStages } from './stage-kinds.ts';
+import { acl, route, ruleSwap } from './tables.ts';
 import { graphChanges, idle, scraping } from './upkeep.ts';
 import { LARGEST_MEMORY_MIB, type Workshop } from './workshop.ts';
 
@@ -92,6 +94,14 @@ export const scenarios = {
   workApart: twoApart,
   workAtomic: evpipeRate({ stages: work('atomic'), device: { workers: 2 } }, 2),
   workOrdered: evpipeRate({ stages: work('ordered'), device: { workers: 2 }, capture: 'oneFlow' }, 2),
+
+  smallStages,
+  acl,
+  route,
+  flows,
+  decap,
+  decrypt,
+  ruleSwap,
 
   txonly: rateOf((shop) => testpmd(shop, 'txonly', SINK)),
   generator,

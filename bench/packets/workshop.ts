@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { MiB } from '../../crds/units.ts';
 import { freeHugepageBytes } from '../../dataplane/agent/hugepages.ts';
-import { writeCapture, type CaptureName } from './captures.ts';
+import { writeCapture, writeFrames, type CaptureName } from './captures.ts';
 
 export const ROOT = join(import.meta.dirname, '../..');
 const EXAMPLE = '/usr/share/dpdk/examples/eventdev_pipeline';
@@ -15,6 +15,8 @@ export const LARGEST_MEMORY_MIB = 3072;
 function run(command: string, ...args: string[]): string {
   return execFileSync(command, args, { cwd: ROOT, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
 }
+
+const replaying = (path: string): string => `net_pcap0,rx_pcap=${path},infinite_rx=1`;
 
 export class Workshop {
   readonly folder = mkdtempSync(join(tmpdir(), 'evpipe-bench-'));
@@ -38,7 +40,12 @@ export class Workshop {
   port(name: CaptureName): string {
     const path = this.#captures.get(name) ?? writeCapture(this.folder, name);
     this.#captures.set(name, path);
-    return `net_pcap0,rx_pcap=${path},infinite_rx=1`;
+    return replaying(path);
+  }
+
+  /** The same for these frames, until the next call. */
+  portOf(frames: Buffer[]): string {
+    return replaying(writeFrames(this.folder, 'frames', frames));
   }
 
   remove(): void {

@@ -1,0 +1,83 @@
+/** What each stage kind keeps of the rate of a pipeline with no stage. */
+import { randomBytes } from 'node:crypto';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { captures, numberedFlow } from './captures.ts';
+import { evpipe, measure, writeManifest, type EvpipeSetup, type Figures } from './contenders.ts';
+import { espFrame, vxlanFrame, type Flow } from './frames.ts';
+import type { Workshop } from './workshop.ts';
+
+const SPI = 0x1001;
+const KEY = randomBytes(20);
+const association = { spi: SPI, secretKeyRef: { name: 'tunnel', key: 'key' } };
+const withSecret = { device: { secrets: [{ name: 'tunnel' }] } };
+
+/** A stage without its name, and what it needs of the EventDevice. */
+type Contender = { stage: object } & Pick<EvpipeSetup, 'device' | 'interfaces'>;
+
+function writeSecrets(shop: Workshop): string {
+  const folder = join(shop.folder, 'secrets');
+  mkdirSync(join(folder, 'tunnel'), { recursive: true });
+  writeFileSync(join(folder, 'tunnel/key'), KEY.toString('hex'));
+  return folder;
+}
+
+/** The rate with no stage, as `bare`, and with each contender. Only what is sent counts, so none may drop. */
+export async function ratesOn(
+  shop: Workshop,
+  { port, memory }: { port: string; memory?: string },
+  contenders: Record<string, Contender>,
+  seconds: number,
+): Promise<Figures> {
+  const secrets = writeSecrets(shop);
+  async function rateOf(setup: EvpipeSetup): Promise<number> {
+    const command = evpipe('run', '-f', writeManifest(shop, { ...setup, memory }, port), '--secrets', secrets);
+    return (await measure(shop, { cpus: 1, command }, seconds)).rate;
+  }
+  const rates: Figures = { bare: await rateOf({ stages: [] }) };
+  for (const [name, { stage, ...needs }] of Object.entries(contenders))
+    rates[name] = await rateOf({ ...needs, stages: [{ name: 'measured', ...stage }] });
+  return rates;
+}
+
+const rules = ['arp', 'tcp port 80', 'udp port 53', 'udp port 9'].map((match) => ({ match, next: 'port' }));
+const onSmallFrames: Record<string, Contender> = {
+  filter: { stage: { filter: { expression: 'udp port 9' } } },
+  classify: { stage: { classify: { rules } } },
+  meter: { stage: { meter: { rate: '1Gpps' } } },
+  meterPerFlow: { stage: { meter: { rate: '10Mpps', per: 'flow' } } },
+  balance: {
+    stage: { balance: { targets: [{ interface: 'port' }, { interface: 'other' }] } },
+    interfaces: [{ name: 'other', vdev: { args: 'net_null0,no-rx=1' } }],
+  },
+  // `discard` is no DPDK port, so the meter does not count the copies.
+  mirror: { stage: { mirror: { interface: 'copies', oneIn: 100 } }, interfaces: [{ name: 'copies', discard: {} }] },
+  rewrite: { stage: { rewrite: { destinationMac: '02:00:00:00:00:03', pushVlans: [{ id: 7 }], dscp: 46 } } },
+  encrypt: {
+    stage: { esp: { encrypt: { ...association, source: '203.0.113.1', destination: '203.0.113.2' } } },
+    ...withSecret,
+  },
+};
+
+const smallFlows = (): Flow[] => Array.from({ length: captures.small.flows }, (_, index) => numberedFlow(index));
+
+export function smallStages(shop: Workshop, seconds: number): Promise<Figures> {
+  return ratesOn(shop, { port: shop.port('small') }, onSmallFrames, seconds);
+}
+
+export function flows(shop: Workshop, seconds: number): Promise<Figures> {
+  const input = { port: shop.port('manyFlows'), memory: '512Mi' };
+  return ratesOn(shop, input, { flows: { stage: { flows: {} } } }, seconds);
+}
+
+export function decap(shop: Workshop, seconds: number): Promise<Figures> {
+  const port = shop.portOf(smallFlows().map(vxlanFrame));
+  return ratesOn(shop, { port }, { decap: { stage: { decap: {} } } }, seconds);
+}
+
+/** The capture repeats, so replays have to be let in. */
+export function decrypt(shop: Workshop, seconds: number): Promise<Figures> {
+  const port = shop.portOf(smallFlows().map((flow, index) => espFrame(flow, SPI, index + 1, KEY)));
+  const stage = { esp: { decrypt: { associations: [association], replayWindow: 0 } } };
+  return ratesOn(shop, { port }, { decrypt: { stage, ...withSecret } }, seconds);
+}
