@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { exactlyOneOf, localName, priority } from './fields.ts';
-import { balance } from './stages/balance.ts';
 import { acl } from './stages/acl.ts';
+import { balance } from './stages/balance.ts';
 import { classify } from './stages/classify.ts';
 import { decap } from './stages/decap.ts';
 import { esp } from './stages/esp.ts';
@@ -18,8 +18,8 @@ export const MAX_WORKERS = 32;
 
 /** Each has its two halves in the folder of its name under dataplane/stages. */
 export const stageKinds = {
-  balance,
   acl,
+  balance,
   classify,
   decap,
   esp,

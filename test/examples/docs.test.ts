@@ -55,7 +55,8 @@ function checkFilters(value: unknown) {
 function checkFragment(value: unknown) {
   const results = FRAGMENTS.map((schema) => schema.safeParse(value));
   if (results.some(({ success }) => success)) return checkFilters(value);
-  if (isChartValues(value)) return;
+  // The monitoring tests give Prometheus its configuration.
+  if (isChartValues(value) || Object.hasOwn(value as object, 'scrape_configs')) return;
   const faults = new Set(results.map(({ error }) => z.prettifyError(error)));
   throw new Error(`it is no part of a resource, nor the chart's values:\n${[...faults].join('\n')}`);
 }

@@ -141,8 +141,8 @@ spec:
                     required:
                       - name
                     x-kubernetes-validations:
-                      - rule: "[has(self.balance), has(self.acl), has(self.classify), has(self.decap), has(self.esp), has(self.filter), has(self.flows), has(self.meter), has(self.mirror), has(self.plugin), has(self.rewrite), has(self.route), has(self.work)].exists_one(given, given)"
-                        message: give exactly one of balance, acl, classify, decap, esp, filter, flows, meter, mirror, plugin, rewrite, route, work
+                      - rule: "[has(self.acl), has(self.balance), has(self.classify), has(self.decap), has(self.esp), has(self.filter), has(self.flows), has(self.meter), has(self.mirror), has(self.plugin), has(self.rewrite), has(self.route), has(self.work)].exists_one(given, given)"
+                        message: give exactly one of acl, balance, classify, decap, esp, filter, flows, meter, mirror, plugin, rewrite, route, work
                     properties:
                       name:
                         description: Names the stage in counters and drop reasons.
@@ -193,38 +193,6 @@ spec:
                         type: string
                         maxLength: 63
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
-                      balance:
-                        description: Spreads flows, by the stage's flowKey, over interfaces. When a target is removed or its link goes down, only its flows move.
-                        type: object
-                        required:
-                          - targets
-                        properties:
-                          targets:
-                            description: The interfaces, in any order.
-                            type: array
-                            minItems: 1
-                            maxItems: 16
-                            x-kubernetes-list-type: map
-                            x-kubernetes-list-map-keys:
-                              - interface
-                            items:
-                              description: An interface and its share.
-                              type: object
-                              required:
-                                - interface
-                              properties:
-                                interface:
-                                  description: Where its flows go. The name decides which flows those are.
-                                  type: string
-                                  maxLength: 63
-                                  pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
-                                weight:
-                                  description: Its share of the flows, among targets whose links are up.
-                                  type: integer
-                                  default: 1
-                                  minimum: 1
-                                  maximum: 1000
-                                  format: int64
                       acl:
                         description: Allows and denies packets by address, protocol and port. Drops IP packets whose headers cannot be read.
                         type: object
@@ -300,6 +268,38 @@ spec:
                                 laterFragments:
                                   description: true matches only the fragments after the first, which have no ports. false matches all but those.
                                   type: boolean
+                      balance:
+                        description: Spreads flows, by the stage's flowKey, over interfaces. When a target is removed or its link goes down, only its flows move.
+                        type: object
+                        required:
+                          - targets
+                        properties:
+                          targets:
+                            description: The interfaces, in any order.
+                            type: array
+                            minItems: 1
+                            maxItems: 16
+                            x-kubernetes-list-type: map
+                            x-kubernetes-list-map-keys:
+                              - interface
+                            items:
+                              description: An interface and its share.
+                              type: object
+                              required:
+                                - interface
+                              properties:
+                                interface:
+                                  description: Where its flows go. The name decides which flows those are.
+                                  type: string
+                                  maxLength: 63
+                                  pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                                weight:
+                                  description: Its share of the flows, among targets whose links are up.
+                                  type: integer
+                                  default: 1
+                                  minimum: 1
+                                  maximum: 1000
+                                  format: int64
                       classify:
                         description: Sends packets to a stage or an interface by tcpdump expression.
                         type: object
