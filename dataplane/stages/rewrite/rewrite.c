@@ -19,17 +19,29 @@ struct settings {
     uint8_t tags[2][RTE_VLAN_HLEN];
 };
 
-/* One shuffle where the CPU has it. A buffer always has room for 16 bytes, however short its frame. */
+/* One shuffle where the CPU has it. */
 typedef uint8_t header_bytes __attribute__((vector_size(16), aligned(1), may_alias));
 
 static void *create(const struct stage_setup *setup) {
     return stage_copy_settings(setup, sizeof(struct settings));
 }
 
+/* After decap, so short a frame may end where its buffer does. */
+static __rte_noinline void swap_in_runt(struct rte_mbuf *packet) {
+    uint8_t *frame = rte_pktmbuf_mtod(packet, uint8_t *), destination[RTE_ETHER_ADDR_LEN];
+    if (packet->data_len < ADDRESS_BYTES)
+        return;
+    memcpy(destination, frame, RTE_ETHER_ADDR_LEN);
+    memcpy(frame, frame + RTE_ETHER_ADDR_LEN, RTE_ETHER_ADDR_LEN);
+    memcpy(frame + RTE_ETHER_ADDR_LEN, destination, RTE_ETHER_ADDR_LEN);
+}
+
 static void swap_macs(struct rte_mbuf **packets, uint16_t count) {
     for (uint16_t i = 0; i < count; i++) {
-        if (unlikely(packets[i]->data_len < ADDRESS_BYTES))
+        if (unlikely(packets[i]->data_len < sizeof(header_bytes))) {
+            swap_in_runt(packets[i]);
             continue;
+        }
         header_bytes *header = rte_pktmbuf_mtod(packets[i], header_bytes *);
         *header = __builtin_shufflevector(*header, *header, 6, 7, 8, 9, 10, 11, 0, 1, 2, 3, 4, 5, 12, 13, 14, 15);
     }
