@@ -23,7 +23,11 @@ static inline struct packet_origin *packet_origin(const struct rte_mbuf *packet)
 
 /* The frame's length on the wire, which filters compare with and captures record. */
 static inline uint32_t packet_wire_length(const struct rte_mbuf *packet) {
-    return packet->pkt_len + (packet->ol_flags & PACKET_CAPTURED_BIT ? packet_origin(packet)->uncaptured_bytes : 0);
+    if (!(packet->ol_flags & PACKET_CAPTURED_BIT))
+        return packet->pkt_len;
+    /* A capture may claim any length, and added headers must not take that round to 0. */
+    uint32_t length = packet->pkt_len + packet_origin(packet)->uncaptured_bytes;
+    return length < packet->pkt_len ? UINT32_MAX : length;
 }
 
 static inline uint64_t packets_bytes(struct rte_mbuf *const *packets, uint16_t count) {
