@@ -121,7 +121,8 @@ static void stop_worker(void *state __rte_unused, void *to_skip) {
 }
 
 static struct rte_mbuf *copy_of(const struct rte_mbuf *packet, uint32_t bytes) {
-    struct rte_mbuf *copy = rte_pktmbuf_copy(packet, packet_pool, 0, bytes);
+    /* DPDK refuses to copy a frame of no bytes, which a capture may hold. */
+    struct rte_mbuf *copy = bytes ? rte_pktmbuf_copy(packet, packet_pool, 0, bytes) : rte_pktmbuf_alloc(packet_pool);
     if (!copy)
         return NULL;
     copy->ol_flags = packet->ol_flags & (PACKET_CAPTURED_BIT | PACKET_OFFLOADED_BIT);

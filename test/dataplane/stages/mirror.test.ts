@@ -10,7 +10,7 @@ import { damagedFrames, randomFrames, realEthernetRecords } from '../../support/
 import { tcpdumpSelects } from '../../support/tcpdump.ts';
 
 test('copies all, one in N or the start of each, as they were at that stage', async () => {
-  const frames = [...randomFrames(5000), ...damagedFrames(randomFrames(2)), ...realEthernetRecords()];
+  const frames = [Buffer.alloc(0), ...randomFrames(5000), ...damagedFrames(randomFrames(2)), ...realEthernetRecords()];
   const stages = [
     { name: 'all', mirror: { interface: 'all' } },
     { name: 'some', mirror: { interface: 'some', oneIn: 7 } },
