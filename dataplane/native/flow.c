@@ -11,7 +11,7 @@ struct endpoints {
     uint8_t protocol;
 };
 
-static inline uint32_t read32(const uint8_t *bytes) {
+static inline uint32_t load32(const uint8_t *bytes) {
     uint32_t value;
     memcpy(&value, bytes, sizeof value);
     return value;
@@ -23,8 +23,8 @@ static inline struct endpoints read_frame(const struct rte_mbuf *packet) {
     const uint8_t *ip = frame + headers.network;
     struct endpoints flow = {0};
     if (likely(headers.version == 4)) {
-        flow.source = read32(ip + 12);
-        flow.destination = read32(ip + 16);
+        flow.source = load32(ip + 12);
+        flow.destination = load32(ip + 16);
     } else if (headers.version == 6) {
         flow.source = rte_hash_crc(ip + 8, 16, 0);
         flow.destination = rte_hash_crc(ip + 24, 16, 0);

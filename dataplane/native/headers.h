@@ -30,6 +30,10 @@ static inline uint16_t read16(const uint8_t *bytes) {
     return (uint16_t)(bytes[0] << 8 | bytes[1]);
 }
 
+static inline uint32_t read32(const uint8_t *bytes) {
+    return (uint32_t)read16(bytes) << 16 | read16(bytes + 2);
+}
+
 static inline void write16(uint8_t *bytes, uint16_t value) {
     bytes[0] = (uint8_t)(value >> 8);
     bytes[1] = (uint8_t)value;
@@ -60,6 +64,12 @@ static inline struct headers headers_of(const struct rte_mbuf *packet) {
         .link_end = RTE_ETHER_HDR_LEN, .ether_type = RTE_ETHER_TYPE_IPV4, .network = RTE_ETHER_HDR_LEN};
     headers_read_ipv4(&found, frame, packet->data_len);
     return found;
+}
+
+/* Where the IP packet ends by its own header, which may claim anything. `version` must not be 0. */
+static inline uint32_t headers_ip_end(const struct headers *found, const struct rte_mbuf *packet) {
+    const uint8_t *ip = rte_pktmbuf_mtod_offset(packet, const uint8_t *, found->network);
+    return found->network + (found->version == 4 ? read16(ip + 2) : IPV6_HEADER_BYTES + read16(ip + 4));
 }
 
 /* Whether the source and destination ports lie at `transport`. */

@@ -22,6 +22,16 @@ static inline uint8_t *packet_prepend(struct rte_mbuf *packet, uint16_t bytes) {
     return frame;
 }
 
+/* After a change to the header's first 16 bits. By RFC 1624, so a checksum that was wrong stays wrong. */
+static inline void ipv4_mend_checksum(uint8_t *ip, uint16_t first_word_before) {
+    if (read16(ip) == first_word_before)
+        return;
+    uint8_t *checksum = ip + offsetof(struct rte_ipv4_hdr, hdr_checksum);
+    uint32_t sum = (uint16_t)~read16(checksum) + (uint16_t)~first_word_before + read16(ip);
+    sum = (sum & 0xffff) + (sum >> 16);
+    write16(checksum, (uint16_t)~(sum + (sum >> 16)));
+}
+
 /* Keeps the ECN bits. False if the frame is not IP. What lies under MPLS labels only looks like IP, so it is left. */
 static inline bool packet_set_dscp(struct rte_mbuf *packet, uint8_t dscp) {
     struct headers headers = headers_of(packet);
@@ -31,12 +41,7 @@ static inline bool packet_set_dscp(struct rte_mbuf *packet, uint8_t dscp) {
     uint16_t before = read16(ip),
              after = headers.version == 4 ? (before & 0xff03) | dscp << 2 : (before & 0xf03f) | dscp << 6;
     write16(ip, after);
-    if (headers.version == 4 && after != before) {
-        /* RFC 1624, so a checksum that was wrong stays wrong. */
-        uint8_t *checksum = ip + offsetof(struct rte_ipv4_hdr, hdr_checksum);
-        uint32_t sum = (uint16_t)~read16(checksum) + (uint16_t)~before + after;
-        sum = (sum & 0xffff) + (sum >> 16);
-        write16(checksum, (uint16_t)~(sum + (sum >> 16)));
-    }
+    if (headers.version == 4)
+        ipv4_mend_checksum(ip, before);
     return true;
 }

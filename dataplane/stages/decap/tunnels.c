@@ -150,9 +150,8 @@ enum finding tunnels_find_inner(const struct wanted_tunnels *wanted, const struc
         return found;
 
     struct reader reader = {.frame = rte_pktmbuf_mtod(packet, const uint8_t *), .readable = packet->data_len};
-    const uint8_t *ip = reader.frame + outer.network;
     reader.inner.start = outer.transport;
-    reader.inner.end = outer.network + (outer.version == 4 ? read16(ip + 2) : IPV6_HEADER_BYTES + read16(ip + 4));
+    reader.inner.end = headers_ip_end(&outer, packet);
     if (reader.inner.end > packet->pkt_len && reader.inner.end > packet_wire_length(packet))
         return FOUND_DAMAGED;
     found = found == FOUND_GRE ? read_gre(&reader) : read_udp_tunnel(&reader, found);

@@ -1,9 +1,6 @@
+#include "../../native/packet_edit.h"
 #include "esp.h"
 #include "flat_packet.h"
-
-static uint32_t read32(const uint8_t *bytes) {
-    return (uint32_t)read16(bytes) << 16 | read16(bytes + 2);
-}
 
 static struct association *find_association(struct esp *esp, const uint8_t *header) {
     for (uint32_t i = 0, spi = read32(header); i < esp->settings.association_count; i++)
@@ -41,15 +38,6 @@ enum esp_drop decrypt_prepare(struct esp *esp, struct rte_mbuf *packet, struct r
                                                                                                          : MALFORMED;
 }
 
-/* rte_ipsec hands a congestion mark on to the inner header, and leaves its checksum to us (RFC 1624). */
-static void mend_checksum(uint8_t *ip, uint16_t first_word_before) {
-    if (likely(read16(ip) == first_word_before))
-        return;
-    uint8_t *checksum = ip + offsetof(struct rte_ipv4_hdr, hdr_checksum);
-    uint16_t terms[] = {(uint16_t)~read16(checksum), (uint16_t)~first_word_before, read16(ip)};
-    write16(checksum, (uint16_t)~rte_raw_cksum(terms, sizeof terms));
-}
-
 /* Leaves the frame's Ethernet header and tags, and the inner packet. */
 static enum esp_drop unwrap(struct association *association, struct rte_mbuf *flat) {
     uint16_t link = flat->l2_len;
@@ -70,8 +58,9 @@ static enum esp_drop unwrap(struct association *association, struct rte_mbuf *fl
         return MALFORMED;
     /* A peer may add bytes to hide a packet's length. */
     flat->pkt_len = flat->data_len = (uint16_t)end;
+    /* rte_ipsec hands a congestion mark on to the inner header, and leaves its checksum to us. */
     if (!is_ipv6)
-        mend_checksum(inner, first_word);
+        ipv4_mend_checksum(inner, first_word);
     return PASSED;
 }
 

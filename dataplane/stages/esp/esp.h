@@ -85,8 +85,7 @@ static inline enum esp_drop find_ip_end(const struct rte_mbuf *packet, const str
     /* No real frame has so many tags that DPDK cannot hold their length. */
     if (found->network >> RTE_MBUF_L2_LEN_BITS)
         return MALFORMED;
-    const uint8_t *ip = rte_pktmbuf_mtod_offset(packet, const uint8_t *, found->network);
-    *end = found->network + (found->version == 4 ? read16(ip + 2) : IPV6_HEADER_BYTES + read16(ip + 4));
+    *end = headers_ip_end(found, packet);
     if (*end < found->transport || *end < found->network + (uint32_t)IPV4_HEADER_BYTES)
         return MALFORMED;
     return *end > packet->pkt_len ? TRUNCATED : PASSED;

@@ -73,10 +73,6 @@ static void *create(const struct stage_setup *setup) {
     return NULL;
 }
 
-static inline uint32_t read32(const uint8_t *bytes) {
-    return (uint32_t)read16(bytes) << 16 | read16(bytes + 2);
-}
-
 /* Not "this network", loopback, link-local, multicast or broadcast. */
 static inline bool is_routable_ipv4(uint32_t address) {
     return address >> 24 != 0 && address >> 24 != 127 && address >> 16 != 0xa9fe && !IN_MULTICAST(address) &&
