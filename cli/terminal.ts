@@ -1,4 +1,5 @@
 import { stripVTControlCharacters, styleText } from 'node:util';
+import { escapeControls } from '../service/control-characters.ts';
 
 export type Style = 'bold' | 'cyan' | 'dim' | 'green' | 'red' | 'yellow';
 export type Paint = (style: Style, text: string) => string;
@@ -21,19 +22,14 @@ export function paintFor(stream: NodeJS.WriteStream): Paint {
   return (style, text) => styleText(style, text, { validateStream: false });
 }
 
-function escapeControls(text: string): string {
-  const escape = (control: string): string => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return text.replace(/(?!\n)[\p{Cc}\p{Bidi_Control}]/gu, escape);
-}
-
 /** A user's text on one line, with nothing left in it that a terminal would act on. */
 export function printable(text: string): string {
   return escapeControls(text.replace(/[\t\n\r]+ */g, ' ').trimEnd());
 }
 
 /** JSON.stringify alone leaves some characters that a terminal acts on. */
-export function printableJson(value: unknown): string {
-  return `${escapeControls(JSON.stringify(value, null, 2))}\n`;
+export function printableJson(value: unknown, replacer?: (key: string, value: unknown) => unknown): string {
+  return `${escapeControls(JSON.stringify(value, replacer, 2))}\n`;
 }
 
 export function pageFor(stream: NodeJS.WriteStream): Page {

@@ -1,4 +1,5 @@
 import { destination, pino, stdTimeFunctions, type Logger } from 'pino';
+import { escapeControls } from './control-characters.ts';
 
 export type { Logger };
 
@@ -12,6 +13,8 @@ export function createLogger(name: string, level: string): Logger {
       level,
       base: {},
       timestamp: stdTimeFunctions.isoTime,
+      // `kubectl logs` hands the lines to a terminal as they are.
+      hooks: { streamWrite: escapeControls },
       formatters: { level: (label) => ({ level: label }) },
     },
     destination({ dest: 2, sync: true }),

@@ -3,7 +3,7 @@ import { admitAll } from '../manifests/admission.ts';
 import { chooseDevice, groupByDevice } from '../manifests/devices.ts';
 import { refuseIfAny } from '../manifests/problems.ts';
 import { readResources, type ManifestOptions } from '../manifests/resources.ts';
-import { paintFor } from '../terminal.ts';
+import { paintFor, printableJson } from '../terminal.ts';
 import { planAsDot } from './dot.ts';
 import { planAsMermaid } from './mermaid.ts';
 import { planAsText } from './text.ts';
@@ -12,7 +12,7 @@ import { planAsText } from './text.ts';
 const COMPILED_FIELDS = ['settings', 'program', 'counters'];
 
 function planAsJson(plans: Plan[]): string {
-  return `${JSON.stringify({ plans }, (key, value: unknown) => (COMPILED_FIELDS.includes(key) ? undefined : value), 2)}\n`;
+  return printableJson({ plans }, (key, value) => (COMPILED_FIELDS.includes(key) ? undefined : value));
 }
 
 export const PLAN_FORMATS = {

@@ -9,7 +9,7 @@ import type { Logger } from '../../service/logger.ts';
 import { pause } from '../../service/timing.ts';
 import { InputError } from '../input-error.ts';
 import { canRedraw, Screen } from '../live/screen.ts';
-import { paintFor } from '../terminal.ts';
+import { paintFor, printableJson } from '../terminal.ts';
 import { checkCaptureFiles, isStandardStream } from './capture-files.ts';
 import { createRunLogger, type LogOptions } from './log.ts';
 import { reportAsText } from './report.ts';
@@ -99,7 +99,7 @@ function printReport({ options, dataplane }: Run): void {
   const stdoutIsTaken = plan.device.interfaces.some(({ pcap }) => isStandardStream(pcap?.write, 'write'));
   const stream = stdoutIsTaken ? process.stderr : process.stdout;
   const report = dataplane.report();
-  if (options.output === 'json') stream.write(`${JSON.stringify(report, null, 2)}\n`);
+  if (options.output === 'json') stream.write(printableJson(report));
   else stream.write(reportAsText(report, plan, paintFor(stream)));
 }
 
