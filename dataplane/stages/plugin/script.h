@@ -33,3 +33,14 @@ struct script {
     uint32_t lane_count, next_lane;
     struct lane lanes[];
 };
+
+/* What a thread is told of a packet. burst.ts reads it as words. */
+struct descriptor {
+    uint32_t start, length, frame_length, ip_version, protocol, is_fragment, network, transport;
+};
+
+/* For lane.ts. script_thread.c describes them. */
+int evpipe_lane_take(struct lane *, struct descriptor *, uint32_t most);
+bool evpipe_lane_find_buffer(struct lane *, uint32_t index, uint32_t buffer, uint32_t *place);
+void evpipe_lane_finish(struct lane *, const uint8_t *verdicts, uint32_t count, const double *amounts,
+                        uint32_t first_counter, uint32_t counters);

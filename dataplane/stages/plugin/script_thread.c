@@ -6,11 +6,6 @@
 /* A thread with no packets still turns its event loop, and shows that it is alive. */
 #define LONGEST_WAIT_NS 50000000
 
-/* What a thread is told of a packet. burst.ts reads it as words. */
-struct descriptor {
-    uint32_t start, length, frame_length, ip_version, protocol, is_fragment, network, transport;
-};
-
 static void wait_for_packets(struct lane *lane) {
     uint64_t until = monotonic_ns() + LONGEST_WAIT_NS;
     /* The flag is set before the look, so whoever gives packets after the look sees the flag. */
