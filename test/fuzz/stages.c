@@ -1,0 +1,166 @@
+/*
+ * Takes arbitrary bytes as a recipe and a frame. A burst of such frames passes a sniffer, up to three stages and a
+ * generator's checker. Each counts if no stage dropped it.
+ */
+#include "../../dataplane/native/interfaces/interface.h"
+#include "../../dataplane/native/sniffer.h"
+#include "stages/buffers.h"
+#include "stages/script_lanes.h"
+#include "stages/subjects.h"
+#include "target.h"
+#include <rte_ether.h>
+#include <sched.h>
+
+#define MOST_FRAME_BYTES (1 << 17)
+#define SNAP_LENGTH 3000
+/* As in fuzzed-stages.ts. */
+#define GENERATOR_TAG 0x6d61726b
+#define MIRROR_COPIES_WAITING 0
+
+struct recipe {
+    /* Places among the subjects, counted from 1. Any other number is no stage. */
+    uint8_t stages[3];
+    uint8_t at_end : 1, captured : 1, offloaded : 1, full_burst : 1, forgeries_pass : 1, more_packets : 3;
+    /* Each packet of the burst differs from the others in this byte. */
+    uint8_t varied_at;
+    /* The frame is followed by 256 zeros for each, which makes long chains of short inputs. */
+    uint8_t padding;
+    /* A stage that strips headers leaves a first buffer that is not full. 0 fills it. */
+    uint16_t first_buffer_bytes;
+    uint32_t uncaptured_bytes;
+    uint64_t captured_at_ns;
+    struct virtio_net_hdr offload;
+} __attribute__((packed));
+
+static struct evpipe_interface *generator;
+static struct evpipe_sniffer *sniffer;
+
+static void check_and_free(struct evpipe_interface *interface __rte_unused, struct rte_mbuf **packets, uint16_t count,
+                           uint32_t *dropped __rte_unused) {
+    for (uint16_t i = 0; i < count; i++)
+        buffers_check(packets[i]);
+    rte_pktmbuf_free_bulk(packets, count);
+}
+
+static void set_up(void) {
+    static const struct interface_ops ops = {.transmit = check_and_free};
+    static struct evpipe_interface copies = {.ops = &ops, .concurrent = true};
+    subjects_create(&copies);
+    struct evpipe_traffic traffic = {.tag = GENERATOR_TAG, .flows = 3, .sources = 1, .destinations = 1};
+    REQUIRE((generator = evpipe_open_udp_generator(&traffic, (uint8_t[32]){0}, NULL, &(uint16_t){64}, 1)));
+    REQUIRE((sniffer = evpipe_sniffer_create(NULL, 0, SNAP_LENGTH, UINT64_MAX)));
+}
+
+static uint16_t make_burst(const struct recipe *recipe, const uint8_t *start, size_t given, struct rte_mbuf **packets) {
+    static uint8_t frame[MOST_FRAME_BYTES];
+    uint32_t bytes = given + 256 * recipe->padding, first = recipe->first_buffer_bytes % RTE_MBUF_DEFAULT_DATAROOM;
+    memset(mempcpy(frame, start, given), 0, bytes - given);
+    /* The rest of the pool is for what the stages allocate. */
+    uint32_t fitting = BUFFERS / 4 / (bytes / RTE_MBUF_DEFAULT_DATAROOM + 2);
+    uint16_t count = RTE_MIN(recipe->full_burst ? STAGE_BURST : 1u + recipe->more_packets, fitting);
+    for (uint16_t i = 0; i < count; i++, frame[recipe->varied_at]++) {
+        packets[i] = buffers_fill(frame, bytes, first ? first : RTE_MBUF_DEFAULT_DATAROOM, recipe->at_end);
+        packets[i]->ol_flags = recipe->captured * PACKET_CAPTURED_BIT | recipe->offloaded * PACKET_OFFLOADED_BIT;
+        *packet_origin(packets[i]) = (struct packet_origin){
+            .captured_at_ns = recipe->captured_at_ns,
+            .uncaptured_bytes = RTE_MIN(recipe->uncaptured_bytes, UINT32_MAX - bytes),
+            .offload = recipe->offload,
+        };
+    }
+    return count;
+}
+
+static void sniff(struct rte_mbuf **packets, uint16_t count) {
+    static uint8_t records[STAGE_BURST * (16 + SNAP_LENGTH)];
+    uint32_t bytes = 0;
+    for (uint16_t i = 0; i < count; i++)
+        bytes += 16 + RTE_MIN(packets[i]->pkt_len, (uint32_t)SNAP_LENGTH);
+    buffers_poison(packets, count, 0);
+    sniffer_copy(sniffer, packets, count);
+    buffers_unpoison();
+    REQUIRE(evpipe_sniffer_read(sniffer, records, sizeof records) == bytes);
+}
+
+static bool is_kind(const struct subject *subject, const char *kind) {
+    return strcmp(subject->plan.kind, kind) == 0;
+}
+
+/* Frees what was dropped. Packets that took an exit stay, as if it led to the next stage. */
+static void apply_verdicts(const struct subject *subject, struct stage_burst *burst, bool any_set, uint8_t forgiven) {
+    uint16_t kept = 0;
+    for (uint16_t i = 0; i < burst->count; i++) {
+        unsigned verdict = burst->verdicts[i];
+        bool exits = verdict >= VERDICT_FIRST_EXIT;
+        REQUIRE(any_set || !verdict);
+        REQUIRE(exits ? verdict - VERDICT_FIRST_EXIT < subject->plan.exits
+                      : verdict <= subject->plan.drop_reasons || verdict == VERDICT_COUNTED_DROP);
+        buffers_check(burst->packets[i]);
+        if (!verdict || exits || verdict == forgiven)
+            burst->packets[kept++] = burst->packets[i];
+        else
+            rte_pktmbuf_free(burst->packets[i]);
+    }
+    memset(burst->verdicts, 0, burst->count);
+    burst->count = kept;
+}
+
+static uint16_t run_stage(const struct subject *subject, const struct recipe *recipe, struct rte_mbuf **packets,
+                          uint16_t count) {
+    struct evpipe_stage *stage = subject->stage;
+    /* Exactly as long as the burst. */
+    uint8_t *verdicts = calloc(count, 1);
+    struct stage_burst burst = {
+        packets, verdicts, count, 0, stage->workers[count % 2], subject->plan.flow_key, subject->plan.shards};
+    /* esp grows packets at both ends and copies them anew, so only the page after each buffer bounds it. */
+    if (!is_kind(subject, "esp"))
+        buffers_poison(packets, count, is_kind(subject, "rewrite") ? 2 * RTE_VLAN_HLEN : 0);
+    flow_identify(packets, count, ~0u, false);
+    uint32_t shard = stage_shard(&burst, packets[0]);
+    bool any_set = stage->kind.process(stage->state, &burst);
+    if (stage->kind.take_back)
+        script_lanes_serve(stage, &burst);
+    buffers_unpoison();
+    /* No fuzzer finds a tag that fits, yet a peer with the key may send anything. GCM has decrypted it regardless. */
+    apply_verdicts(subject, &burst, any_set, recipe->forgeries_pass ? subject->plan.forged : 0);
+    if (stage->kind.complete && burst.count)
+        apply_verdicts(subject, &burst, stage->kind.complete(stage->state, &burst), 0);
+    if (stage->kind.expire)
+        stage->kind.expire(stage->state, &burst.worker, shard);
+    while (is_kind(subject, "mirror") && evpipe_stage_control(stage, MIRROR_COPIES_WAITING, NULL, 0) > 0)
+        sched_yield();
+    for (unsigned i = 0; i < SPARE_COUNTERS; i++)
+        REQUIRE(counter_read(&burst.worker.counters[subject->plan.counters + i]) == 0);
+    free(verdicts);
+    return burst.count;
+}
+
+static void return_to_generator(struct rte_mbuf **packets, uint16_t count) {
+    /* It has to send some, or no mark could be of a packet that is away. */
+    struct rte_mbuf *sent[2];
+    rte_pktmbuf_free_bulk(sent, generator->ops->receive(generator, 0, sent, RTE_DIM(sent)));
+    buffers_poison(packets, count, 0);
+    generator->ops->transmit(generator, packets, count, NULL);
+    buffers_unpoison();
+    uint64_t counts[EVPIPE_GENERATOR_COUNT_COUNT];
+    evpipe_generator_counts(generator, counts);
+    REQUIRE(counts[EVPIPE_GENERATOR_LOST] <= counts[EVPIPE_GENERATOR_SENT] - counts[EVPIPE_GENERATOR_RETURNED]);
+}
+
+uint64_t count_frames(const uint8_t *bytes, size_t count) {
+    struct recipe recipe;
+    if (!generator)
+        set_up();
+    if (count < sizeof recipe || count > UINT16_MAX)
+        return 0;
+    memcpy(&recipe, bytes, sizeof recipe);
+    struct rte_mbuf *packets[STAGE_BURST];
+    uint16_t left = make_burst(&recipe, bytes + sizeof recipe, count - sizeof recipe, packets);
+    sniff(packets, left);
+    for (unsigned i = 0; i < RTE_DIM(recipe.stages) && left; i++)
+        if (recipe.stages[i] - 1u < subject_count)
+            left = run_stage(&subjects[recipe.stages[i] - 1], &recipe, packets, left);
+    if (left)
+        return_to_generator(packets, left);
+    REQUIRE(rte_mempool_full(packet_pool));
+    return left;
+}

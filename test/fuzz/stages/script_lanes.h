@@ -1,0 +1,7 @@
+/* Plays the threads of a stage in TypeScript. */
+#pragma once
+
+#include "../../../dataplane/native/stage.h"
+
+/* Reads every byte that a thread is shown, drops fragments, and puts the packets that come back into the burst. */
+void script_lanes_serve(const struct evpipe_stage *, const struct stage_burst *);
