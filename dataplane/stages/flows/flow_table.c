@@ -2,18 +2,11 @@
 #include "../../native/error.h"
 #include "../../native/tables.h"
 #include <rte_malloc.h>
-#include <sys/random.h>
 
 #define WAITING_RECORDS 16384
 
 _Static_assert(sizeof(struct flow_key) == 48 && sizeof(struct flow) == 128 && sizeof(struct flow_record) == 104,
                "flows.ts and records.ts rely on these sizes");
-
-uint64_t flow_hash_secrets[4];
-
-static uint32_t hash_for_dpdk(const void *key, uint32_t bytes __rte_unused, uint32_t seed __rte_unused) {
-    return flow_key_hash(key);
-}
 
 static const char *unused_name(void) {
     static unsigned serial;
@@ -29,7 +22,7 @@ static bool make_shard(struct flow_shard *shard, uint32_t capacity, int socket) 
         .name = unused_name(),
         .entries = capacity,
         .key_len = sizeof(struct flow_key),
-        .hash_func = hash_for_dpdk,
+        .hash_func = keyed_hash_for_dpdk,
         .socket_id = socket,
     });
     return shard->flows && shard->positions;
@@ -61,10 +54,8 @@ struct flow_table *flow_table_acquire(struct flow_table_shape shape, struct flow
         previous->users++;
         return previous;
     }
-    if (!flow_hash_secrets[0] && getrandom(flow_hash_secrets, sizeof flow_hash_secrets, 0) < 0) {
-        fail("cannot get random bytes for a flow table: %m");
+    if (keyed_hash_prepare() < 0)
         return NULL;
-    }
     int socket = tables_socket();
     if (socket < 0)
         return NULL;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "../../native/counter.h"
+#include "../../native/keyed_hash.h"
 #include <pthread.h>
 #include <rte_hash.h>
 #include <rte_ring.h>
@@ -79,20 +80,3 @@ void flow_table_release(struct flow_table *);
 /* Finds or starts the flow. Returns NULL if there is no room. */
 struct flow *flow_table_add(struct flow_table *, struct flow_shard *, const struct flow_key *);
 void flow_table_remove(struct flow_table *, struct flow_shard *, struct flow *);
-
-extern uint64_t flow_hash_secrets[4];
-
-static inline uint64_t fold_product(uint64_t one, uint64_t other) {
-    __uint128_t product = (__uint128_t)one * other;
-    return (uint64_t)product ^ (uint64_t)(product >> 64);
-}
-
-/* Not a CRC, whose collisions a sender could work out without knowing any secret. */
-static inline hash_sig_t flow_key_hash(const struct flow_key *key) {
-    const uint64_t *secrets = flow_hash_secrets;
-    uint64_t rest;
-    memcpy(&rest, key->ports, sizeof rest);
-    return (hash_sig_t)fold_product(fold_product(key->addresses[0][0] ^ secrets[0], key->addresses[0][1] ^ secrets[1]) ^
-                                        rest,
-                                    fold_product(key->addresses[1][0] ^ secrets[2], key->addresses[1][1] ^ secrets[3]));
-}

@@ -133,7 +133,7 @@ static bool process(void *state, const struct stage_burst *burst) {
         batch.shard = shard;
         batch.sightings[batch.count] = read_packet(burst->packets[i], &headers, key);
         batch.key_pointers[batch.count] = key;
-        batch.hashes[batch.count++] = flow_key_hash(key);
+        batch.hashes[batch.count++] = keyed_hash(key);
     }
     if (batch.count)
         count_batch(table, &batch, now, burst->worker.counters);

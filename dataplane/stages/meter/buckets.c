@@ -1,12 +1,14 @@
 #include "buckets.h"
 #include "../../native/cache_lines.h"
 #include "../../native/error.h"
+#include "../../native/keyed_hash.h"
 #include "../../native/tables.h"
-#include <rte_hash_crc.h>
 #include <rte_malloc.h>
 
 /* How many flows a new one looks at for a place, when there is no room. */
 #define MOST_CHECKED 8
+
+_Static_assert(sizeof(struct flow_name) == KEYED_HASH_BYTES, "the whole name is hashed");
 
 static bool make_table(struct shard *shard, uint32_t flows, int socket) {
     static unsigned tables_made;
@@ -20,7 +22,7 @@ static bool make_table(struct shard *shard, uint32_t flows, int socket) {
         .name = name,
         .entries = entries,
         .key_len = sizeof(struct flow_name),
-        .hash_func = rte_hash_crc,
+        .hash_func = keyed_hash_for_dpdk,
         .socket_id = socket,
     });
     return shard->by_flow && shard->names;
@@ -28,7 +30,7 @@ static bool make_table(struct shard *shard, uint32_t flows, int socket) {
 
 static int make_tables(struct buckets *buckets, uint32_t max_flows) {
     int socket = tables_socket();
-    if (socket < 0)
+    if (socket < 0 || keyed_hash_prepare() < 0)
         return -1;
     /* Flows do not fall evenly on shards. */
     uint32_t share = max_flows / buckets->shard_count,
@@ -87,7 +89,7 @@ static bool forget_an_idle_flow(struct shard *shard, struct rte_meter_srtcm_prof
 
 struct rte_meter_srtcm *shard_find_or_add(struct shard *shard, const struct flow_name *name,
                                           struct rte_meter_srtcm_profile *profile, uint64_t now) {
-    hash_sig_t hash = rte_hash_hash(shard->names, name);
+    hash_sig_t hash = keyed_hash(name);
     int32_t position = rte_hash_lookup_with_hash(shard->names, name, hash);
     if (position >= 0)
         return &shard->by_flow[position];
