@@ -20,6 +20,10 @@ struct device {
     bool pinned;
     uint32_t cpus[MAX_THREADS + 1];
     /* With fewer CPUs than threads, a thread that waits must let the others run. */
+    /*
+     * Threads are then preempted inside DPDK's rings. In an ordinary ring the others claim places behind such a thread
+     * and spin, and the queue that this forms never clears. So shared rings must then let in one thread at a time.
+     */
     bool short_of_cpus;
 };
 

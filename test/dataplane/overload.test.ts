@@ -144,6 +144,7 @@ test.each(drivers)('a flood through many hops that split vectors never deadlocks
   }));
   const flood = { ingress: [{ interface: 'a', overflow: 'drop' }], stages, egress: { interface: 'sink' } };
   const device = { ...scheduler, workers: 8, interfaces: [...floods('a'), sink] };
-  const counts = await runUntil(device, { flood }, 'flood', 2000);
+  // Threads that queue up in a ring behind a preempted one do not get this far.
+  const counts = await runUntil(device, { flood }, 'flood', scheduler.driver === 'distributor' ? 5000 : 300_000);
   expect(counts.flood.stages.s11.packets).toBe(counts.flood.transmitted);
 });

@@ -49,8 +49,8 @@ static int open_distributor(void) {
     in_bursts = device.settings.driver == EVPIPE_DRIVER_DISTRIBUTOR_BURST;
     distributor = rte_distributor_create("evpipe", (unsigned)SOCKET_ID_ANY, device.settings.workers,
                                          in_bursts ? RTE_DIST_ALG_BURST : RTE_DIST_ALG_SINGLE);
-    arrivals =
-        rte_ring_create_elem("arrivals", sizeof(struct rte_event), 2 * EVENT_LIMIT, SOCKET_ID_ANY, RING_F_SC_DEQ);
+    arrivals = rte_ring_create_elem("arrivals", sizeof(struct rte_event), 2 * EVENT_LIMIT, SOCKET_ID_ANY,
+                                    RING_F_SC_DEQ | (device.short_of_cpus ? RING_F_MP_HTS_ENQ : 0));
     if (!distributor || !arrivals)
         return fail_in_dpdk(rte_errno, "cannot create the distributor");
     for (; desk.spare_count < TICKETS; desk.spare_count++)
