@@ -54,7 +54,7 @@ export function createProgram(): Command {
     .option('--secrets <folder>', "the EventDevice's Secrets, as files named SECRET/KEY")
     .option('--duration <time>', 'stop after this long, such as 500ms, 5s or 2m', parseDuration)
     .option('--watch', 'apply changes to the manifests while running')
-    .option('--listen <host:port>', 'serve /metrics, /status, /healthz and /readyz', parseAddress)
+    .option('--listen <host:port>', 'serve /metrics, /status, /plan, /dump, /healthz and /readyz', parseAddress)
     .option('--no-live', 'draw no rates and progress on a terminal')
     .addOption(choice('-o, --output <format>', 'how to show the report', ['text', 'json'], 'text'))
     .addOption(choice('--log-format <format>', 'how to write the log on standard error', ['text', 'json'], 'text'))

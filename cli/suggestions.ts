@@ -12,7 +12,7 @@ export function nearest(word: string, candidates: readonly string[]): string | u
   let best: string | undefined;
   let fewestEdits = Infinity;
   for (const candidate of candidates) {
-    const allowed = candidate.length < 4 ? 1 : Math.max(2, candidate.length / 4);
+    const allowed = Math.min(given.length, candidate.length) < 4 ? 1 : Math.max(2, candidate.length / 4);
     const edits = distance(given, simplify(candidate));
     if (edits <= allowed && edits < fewestEdits) [best, fewestEdits] = [candidate, edits];
   }

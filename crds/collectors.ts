@@ -7,7 +7,10 @@ const collector = z
     host: z
       .string()
       .max(253)
-      .regex(/^[-0-9A-Za-z.:]+$/, 'give a DNS name or an IP address, with no brackets')
+      .regex(
+        /^([-0-9A-Za-z.]+|[0-9A-Fa-f]*:[0-9A-Fa-f]*:[0-9A-Fa-f.:]*)$/,
+        'give a DNS name or an IP address, with no brackets, and put the port in port',
+      )
       .describe('A DNS name, such as that of a Service, or an IP address.'),
     port: z.int().min(1).max(65_535).default(4739).describe('Its UDP port.'),
   })

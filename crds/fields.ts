@@ -4,11 +4,17 @@ export const GROUP = 'evpipe.dev';
 export const VERSION = 'v1alpha1';
 export const API_VERSION = `${GROUP}/${VERSION}` as const;
 
+const plainName = (mend: string): z.ZodString =>
+  z
+    .string()
+    .max(63)
+    .regex(/^[a-z0-9]([-a-z0-9]*[a-z0-9])?$/, mend);
+
 /** Names of interfaces and stages. They become metric labels and report keys, so they are kept plain. */
-export const localName = z
-  .string()
-  .max(63)
-  .regex(/^[a-z0-9]([-a-z0-9]*[a-z0-9])?$/, 'use lower-case letters, digits and "-", starting and ending with no "-"');
+export const localName = plainName('use lower-case letters, digits and "-", starting and ending with no "-"');
+
+/** For a field in which people might write the thing itself, such as an address. */
+export const nameFrom = (list: string): z.ZodString => plainName(`give the name of one of ${list}`);
 
 export const resourceName = z
   .string()

@@ -479,7 +479,7 @@ spec:
                         description: A DNS name, such as that of a Service, or an IP address.
                         type: string
                         maxLength: 253
-                        pattern: ^[-0-9A-Za-z.:]+$
+                        pattern: ^([-0-9A-Za-z.]+|[0-9A-Fa-f]*:[0-9A-Fa-f]*:[0-9A-Fa-f.:]*)$
                       port:
                         description: Its UDP port.
                         type: integer

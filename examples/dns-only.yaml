@@ -1,4 +1,4 @@
-# Joins two of a node's interfaces, and lets nothing but DNS across. hack/demo runs this.
+# Passes DNS, and nothing else, one way from one of a node's interfaces to another. hack/demo runs this.
 apiVersion: evpipe.dev/v1alpha1
 kind: EventDevice
 metadata:

@@ -29,7 +29,7 @@ spec:
     - name: sort
       classify:
         rules:
-          - { name: arp, match: arp, next: each-client }
+          - { name: arp, match: arp or (vlan and arp), next: each-client }
     - name: guard
       acl:
         default: deny

@@ -3,10 +3,10 @@
 # opposite way. Nothing here answers ARP, so give the router a static entry for 203.0.113.1, with an unused MAC address.
 #
 # Make a key for each direction, and give the branch the same two:
-#   mkdir -p secrets/branch-tunnel
+#   umask 077; mkdir -p secrets/branch-tunnel
 #   for key in to-branch from-branch; do openssl rand -hex 36 >secrets/branch-tunnel/$key; done
 #   kubectl create secret generic branch-tunnel --from-file secrets/branch-tunnel
-# Or, with no cluster:
+# Or, with no cluster, on a capture of packets that the two Pipelines' `match` take:
 #   evpipe run -f examples/ipsec-gateway.yaml --secrets secrets --read arm=in.pcap --write arm=out.pcap
 apiVersion: evpipe.dev/v1alpha1
 kind: EventDevice

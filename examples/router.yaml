@@ -1,6 +1,7 @@
 # Routes between a LAN and an uplink, and lets only the office reach SSH in the LAN.
 # The node has addresses on both devices and does not forward. So its kernel answers ARP and neighbour discovery, and
 # evpipe does the forwarding. Each next hop's MAC address is given here, since evpipe asks for none.
+# It takes only frames that are sent to its own two MAC addresses, so change those to try it on a capture.
 apiVersion: evpipe.dev/v1alpha1
 kind: EventDevice
 metadata:

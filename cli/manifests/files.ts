@@ -9,6 +9,8 @@ export const STANDARD_STREAM = '-';
 
 /** Editors keep their lock and swap files under names that start with a dot. */
 const MANIFEST_NAME = /^[^.].*\.(ya?ml|json)$/i;
+/** These lie beside a TypeScript plug-in and its manifest. */
+const PROJECT_FILE = /^(package(-lock)?|[jt]sconfig(\..+)?)\.json$/;
 
 export interface ManifestFile {
   name: string;
@@ -25,7 +27,7 @@ function filesAt(path: string): string[] {
   try {
     if (!statSync(path).isDirectory()) return [path];
     return readdirSync(path, { withFileTypes: true })
-      .filter((entry) => !entry.isDirectory() && MANIFEST_NAME.test(entry.name))
+      .filter((entry) => !entry.isDirectory() && MANIFEST_NAME.test(entry.name) && !PROJECT_FILE.test(entry.name))
       .map((entry) => join(path, entry.name))
       .sort();
   } catch (error) {

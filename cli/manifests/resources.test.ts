@@ -81,6 +81,23 @@ describe('names the cause', () => {
     await expect(read(content)).rejects.toThrow(words);
   });
 
+  test.each([
+    ['nat: {}', 'unknown field: use one of'],
+    ['filter: tcp', 'write { expression: … }'],
+    ['meter: {rate: 1000}', 'such as 100Mbps or 10kpps'],
+    ['meter: {rate: 1kpps, burst: 64KB}', 'bytes for a rate in bps'],
+    ['filter: {expression: 80}', 'put it in quotes'],
+    ['flows: {collector: "192.0.2.1:4739"}', "give the name of one of the EventDevice's collectors"],
+  ])('a stage with %s', async (kind, words) => {
+    await expect(read(pipelineText({ stages: `[{name: a, ${kind}}]` }))).rejects.toThrow(words);
+  });
+
+  test("a port in a collector's host, though not an IPv6 address", async () => {
+    const exportingTo = (host: string) => read(deviceText({ collectors: `[{name: noc, host: "${host}"}]` }));
+    await expect(exportingTo('192.0.2.1:4739')).rejects.toThrow('put the port in port');
+    await expect(exportingTo('2001:db8::1')).resolves.toHaveLength(1);
+  });
+
   test('a missing file', async () => {
     await expect(readResources({ filename: ['absent.yaml'], namespace: 'default' })).rejects.toThrow(
       'absent.yaml: cannot read it: no such file or directory',

@@ -26,7 +26,9 @@ export function schemaProblems(schema: z.ZodType, allIssues: Issue[]): Problem[]
   for (const issue of issues) {
     if (issue.code !== 'unrecognized_keys') continue;
     const path = issue.path as FieldPath;
-    const known = fieldNames(schemaAt(schema, path));
+    const all = fieldNames(schemaAt(schema, path));
+    const absent = all.filter((field) => issue.input?.[field] === undefined);
+    const known = absent.length > 0 ? absent : all;
     for (const key of issue.keys.slice(0, LIMITS.problemsShown + 1)) {
       const mend = known.length > 0 ? suggest(key, known) : 'this takes none, so write {}';
       problems.push({ path: [...path, key], message: `unknown field: ${mend}` });
@@ -46,7 +48,9 @@ function explain(issue: Issue, schema: z.core.$ZodType | undefined): string {
   const { input } = issue;
   switch (issue.code) {
     case 'invalid_type':
-      return input === undefined ? missing(schema) : wrongType(issue.expected, input);
+      return input === undefined
+        ? withDescription('missing: add it', schema)
+        : wrongType(issue.expected, input, schema);
     case 'invalid_value':
       if (input === undefined) return `missing: ${suggest('', issue.values.map(String))}`;
       return `${show(input)} is not known: ${suggest(typeof input === 'string' ? input : '', issue.values.map(String))}`;
@@ -61,18 +65,26 @@ function explain(issue: Issue, schema: z.core.$ZodType | undefined): string {
   }
 }
 
-function missing(schema: z.core.$ZodType | undefined): string {
+function withDescription(message: string, schema: z.core.$ZodType | undefined): string {
   const description = schema && z.globalRegistry.get(schema)?.description;
-  return description ? `missing: add it. ${description}` : 'missing: add it';
+  return description ? `${message}. ${description}` : message;
 }
 
-function wrongType(expected: string, input: unknown): string {
+function mendForNumberAsText(input: number, schema: z.core.$ZodType | undefined): string {
+  const [fault] = (schema && z.safeParse(schema, String(input)).error?.issues) ?? [];
+  return fault?.code === 'invalid_format' ? fault.message : 'put it in quotes';
+}
+
+function wrongType(expected: string, input: unknown, schema: z.core.$ZodType | undefined): string {
   const fault = `must be ${TYPE_NAMES[expected] ?? expected}, not ${show(input)}`;
+  const [firstField] = fieldNames(schema);
   if (expected === 'string' && typeof input === 'boolean') return `${fault}, as YAML reads this word: put it in quotes`;
-  if (expected === 'string' && typeof input === 'number') return `${fault}: add its unit, or put it in quotes`;
+  if (expected === 'string' && typeof input === 'number') return `${fault}: ${mendForNumberAsText(input, schema)}`;
   if (expected === 'array') return `${fault}: start each entry with "- "`;
+  if (expected === 'object' && firstField) return `${fault}: write { ${firstField}: … }`;
   const quoted = typeof input === 'string' && /^(true|false|\d+)$/.test(input);
-  return quoted && ['number', 'boolean'].includes(expected) ? `${fault}: remove the quotes` : fault;
+  if (quoted && ['number', 'boolean'].includes(expected)) return `${fault}: remove the quotes`;
+  return expected === 'number' ? withDescription(fault, schema) : fault;
 }
 
 function outOfRange(input: unknown, bound: string): string {

@@ -78,6 +78,7 @@ function hopRows(hop: Hop, hops: Hop[], paint: Paint): Row[] {
   const stages = table(
     hop.stages.flatMap((stage) => [
       [paint('green', stage.name), describeStage(stage)],
+      ...(stage.tableBytes > 0 ? [['', `takes ${formatBytes(stage.tableBytes)} of tableMemory`]] : []),
       ...(stage.exits.length > 0
         ? [['', `sends to ${stage.exits.map((way) => describeWay(way, hops)).join(', ')}`]]
         : []),

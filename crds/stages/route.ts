@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { ipPrefix, macAddress } from '../addresses.ts';
-import { listMap, localName } from '../fields.ts';
+import { listMap, localName, nameFrom } from '../fields.ts';
 
 const nextHop = z
   .strictObject({
@@ -16,7 +16,7 @@ const nextHop = z
 const entry = z
   .strictObject({
     prefix: ipPrefix.describe('An IPv4 or IPv6 prefix or address. 0.0.0.0/0 and ::/0 are the default routes.'),
-    via: localName.describe('One of nextHops, or blackhole to drop the packets.'),
+    via: nameFrom('nextHops').describe('One of nextHops, or blackhole to drop the packets.'),
   })
   .describe('Where the packets for a prefix go.');
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { eventDevice, pipeline, scratchFolder, startRun, writeManifest } from '../support/evpipe.ts';
+import { anyBytes, eventDevice, pipeline, scratchFolder, startRun, writeManifest } from '../support/evpipe.ts';
 import { ethernetFrame, frame, type Frame } from '../support/frames.ts';
 import { Namespace, twoHostsAndMiddle } from '../support/netns.ts';
 import { tunnelled, unfinished } from '../support/offloaded-frames.ts';
@@ -76,8 +76,8 @@ test('passes tagged, jumbo and odd frames unchanged, finishes checksums, and rea
   await expect.poll(() => arrived().length).toBeGreaterThanOrEqual(expected.length);
   expect(hex(arrived())).toEqual(hex(expected));
   expect((await run.stop()).interfaces).toEqual({
-    wan: { received: expected.length, transmitted: 0, dropped: {} },
-    lan: { received: 0, transmitted: expected.length, dropped: {} },
+    wan: { received: expected.length, transmitted: 0, dropped: {}, ...anyBytes },
+    lan: { received: 0, transmitted: expected.length, dropped: {}, ...anyBytes },
   });
 });
 

@@ -57,16 +57,17 @@ function toStage({ kind, shortest, ...placement }: Case['stages'][number], index
 
 /** What the stages must do to the frames, worked out with no evpipe code. */
 function model(stages: Case['stages'], frames: Buffer[]) {
-  const counts = { received: frames.length, created: 0, dropped: {}, stages: {} };
+  const bytes = () => frames.reduce((sum, { length }) => sum + length, 0);
+  const counts = { received: frames.length, receivedBytes: bytes(), created: 0, dropped: {}, stages: {} };
   stages.forEach(({ kind, shortest }, index) => {
-    counts.stages[`s${index}`] = { packets: frames.length };
+    counts.stages[`s${index}`] = { packets: frames.length, bytes: bytes() };
     const kept = kind === 'filter' ? frames.filter(({ length }) => length >= shortest) : frames;
     if (kept.length < frames.length) counts.dropped[`s${index}/filtered`] = frames.length - kept.length;
     frames = kept.map((f) =>
       kind === 'rewrite' ? Buffer.concat([f.subarray(6, 12), f.subarray(0, 6), f.subarray(12)]) : f,
     );
   });
-  return { frames, counts: { ...counts, transmitted: frames.length } };
+  return { frames, counts: { ...counts, transmitted: frames.length, transmittedBytes: bytes() } };
 }
 
 async function checkPromises(device: object, cases: Case[]) {

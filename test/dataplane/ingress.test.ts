@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { eventDevice, pipeline, runResources, scratchFolder } from '../support/evpipe.ts';
+import { anyBytes, eventDevice, pipeline, runResources, scratchFolder } from '../support/evpipe.ts';
 import { framePipe, startDataplane } from '../support/live-dataplane.ts';
 import { readFrames, writePcap } from '../support/pcap.ts';
 import { flowFrame, flowFrames, numbered } from '../support/traffic.ts';
@@ -25,8 +25,8 @@ test('the oldest Pipeline picks first, and the one without match last, whatever 
   const report = await runResources([eventDevice({ workers: 2, interfaces: [mixedInput(), sink] }), ...pipelines]);
   expect(receivedBy(report)).toEqual({ dns: 2000, tcp: 2000, rest: 1000 });
   expect(report.interfaces).toEqual({
-    in: { received: 5000, transmitted: 0, dropped: {} },
-    sink: { received: 0, transmitted: 5000, dropped: {} },
+    in: { received: 5000, transmitted: 0, dropped: {}, ...anyBytes },
+    sink: { received: 0, transmitted: 5000, dropped: {}, ...anyBytes },
   });
 });
 

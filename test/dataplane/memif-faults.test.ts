@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { wire } from '../support/agent.ts';
-import { scratchFolder } from '../support/evpipe.ts';
+import { anyBytes, scratchFolder } from '../support/evpipe.ts';
 import { frame } from '../support/frames.ts';
 import { startDataplane } from '../support/live-dataplane.ts';
 import { connectMemif, REGION_BYTES, rings } from '../support/memif-client.ts';
@@ -37,7 +37,7 @@ test('a peer that points outside its memory is refused or counted, and what it l
     good,
     { ...good, continues: true },
   ]);
-  await expect.poll(counts).toEqual({ received: 8, transmitted: 1, dropped: { badFrame: 6 } });
+  await expect.poll(counts).toEqual({ received: 8, transmitted: 1, dropped: { badFrame: 6 }, ...anyBytes });
   await expect.poll(async () => (await dataplane.report()).pipelines.back.dropped).toEqual({ 'egress/failed': 1 });
   expect(peer.read(8192, sent.length)).toEqual(sent);
   await expect.poll(peer.takeInterrupts).toBe(1);
@@ -45,5 +45,5 @@ test('a peer that points outside its memory is refused or counted, and what it l
   await dataplane.apply({ back: { ...wire('peer', 'peer'), paused: true } });
   peer.offer(rings.toServer, [good, { ...good, continues: true }, good]);
   peer.close();
-  await expect.poll(counts).toEqual({ received: 10, transmitted: 1, dropped: { badFrame: 6, missed: 2 } });
+  await expect.poll(counts).toEqual({ received: 10, transmitted: 1, dropped: { badFrame: 6, missed: 2 }, ...anyBytes });
 });

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { constants, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { scratchFolder } from '../support/evpipe.ts';
+import { anyBytes, scratchFolder } from '../support/evpipe.ts';
 import { frame } from '../support/frames.ts';
 import { decodePcap, encodePcap, readRecords, writePcap } from '../support/pcap.ts';
 import { encodePcapng } from '../support/pcapng.ts';
@@ -29,7 +29,7 @@ test.each([
   writeSync(fifo, capture.subarray(firstBytes));
   await expect.poll(() => readRecords(files.write)).toEqual(two);
   closeSync(fifo);
-  expect((await run.report()).interfaces.files).toEqual({ received: 2, transmitted: 2, dropped: {} });
+  expect((await run.report()).interfaces.files).toEqual({ received: 2, transmitted: 2, dropped: {}, ...anyBytes });
 });
 
 function flushedAfterOne() {

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { scratchFolder, startRun } from '../support/evpipe.ts';
-import { frame, protocols, type Frame } from '../support/frames.ts';
+import { etherTypes, ethernetFrame, frame, protocols, type Frame } from '../support/frames.ts';
 import { readFrames, writePcap } from '../support/pcap.ts';
 import { arpFrame } from '../support/stage-traffic.ts';
 
@@ -10,6 +10,7 @@ const ipv6 = { source: '2001:db8:9::9', destination: '2001:db8:1::7' };
 const resolver = { source: '203.0.113.53', protocol: 'udp' } as const;
 const allowed = [
   arpFrame,
+  ethernetFrame(etherTypes.arp, arpFrame.subarray(14), { vlans: [7] }),
   toServer({ destinationPort: 443, vlans: [7] }),
   toServer({ ...ipv6, destinationPort: 80 }),
   toServer({ source: '198.51.100.9', destinationPort: 22 }),

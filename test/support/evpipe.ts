@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import type { Report } from '../../crds/agent-status.ts';
 import { API_VERSION } from '../../crds/fields.ts';
@@ -24,6 +24,9 @@ export interface Launch {
   /** Another of the project's programs, in place of the command line. */
   main?: string;
 }
+
+/** Completes an interface's counts, for a test that is about its packets. */
+export const anyBytes = { receivedBytes: expect.any(Number), transmittedBytes: expect.any(Number) };
 
 export const eventDevice = (spec: object, name = 'edge') => resource('EventDevice', name, spec);
 export const pipeline = (name: string, spec: object) => resource('Pipeline', name, { device: 'edge', ...spec });

@@ -123,13 +123,14 @@ function kindRanges(rule: Rule, kinds: Buffer): Range[] {
 /** One for each IP version, range of kinds and pair of port ranges. */
 export function entriesOf(rule: Rule, number: number, kindsByProtocol: Buffer): Entry[] {
   const version = versionOf(rule);
+  const portPairs = (rule.sourcePorts ?? [ALL_PORTS]).flatMap((sourcePorts) =>
+    (rule.destinationPorts ?? [ALL_PORTS]).map((destinationPorts) => ({ sourcePorts, destinationPorts })),
+  );
   const entries: Entry[] = [];
   for (const everywhere of version ? [EVERYWHERE[version]] : Object.values(EVERYWHERE)) {
     const { source = everywhere, destination = everywhere } = rule;
     for (const kinds of kindRanges(rule, kindsByProtocol))
-      for (const sourcePorts of rule.sourcePorts ?? [ALL_PORTS])
-        for (const destinationPorts of rule.destinationPorts ?? [ALL_PORTS])
-          entries.push({ rule: number, kinds, source, destination, sourcePorts, destinationPorts });
+      for (const ports of portPairs) entries.push({ rule: number, kinds, source, destination, ...ports });
   }
   return entries;
 }

@@ -54,6 +54,8 @@ export default {
     // Captures are read as fast as they can be, so only their timestamps tell their rate.
     const isReplay = lowering.device.interfaces.every(({ pcap, discard }) => (pcap ? !pcap.loop : discard));
     const excess = remarkDscp === undefined ? 'drop' : `set DSCP ${remarkDscp}`;
+    const burst =
+      settings.burst === undefined ? '' : ` and a burst of ${settings.burst} ${countsBytes ? 'bytes' : 'packets'}`;
     refuseIdleFields(settings, lowering);
     return {
       settings: Buffer.concat([
@@ -61,7 +63,7 @@ export default {
         words(maxFlows, flowKey.options.indexOf(maxFlows ? key : 'fixed'), Number(countsBytes), Number(isReplay)),
         words(Number(remarkDscp !== undefined), remarkDscp ?? 0),
       ]),
-      summary: `${excess} above ${rate}${maxFlows ? ` per ${key}` : ''}${isReplay ? ', by captured time' : ''}`,
+      summary: `${excess} above ${rate}${burst}${maxFlows ? ` per ${key}` : ''}${isReplay ? ', by captured time' : ''}`,
       cyclesPerPacket: maxFlows ? 120 : 20,
       dropReasons: ['exceeded'],
       counters: ['conformed', 'exceeded', 'notIp', 'tableFull'],
