@@ -1,6 +1,7 @@
 #include "../../native/error.h"
 #include "../../native/headers.h"
 #include "../../native/stage.h"
+#include "recent.h"
 #include "sieve.h"
 #include "trie.h"
 #include <malloc.h>
@@ -74,6 +75,17 @@ static void *create(const struct stage_setup *setup) {
     }
     acl->verdicts = memcpy(acl->tries + settings->trie_count, next, settings->rule_count + 1);
     return acl;
+}
+
+static void *start_worker(void *state __rte_unused, uint32_t worker __rte_unused) {
+    struct recent_flows *recent = calloc(1, sizeof *recent);
+    if (!recent)
+        fail("there is no memory for an acl");
+    return recent;
+}
+
+static void stop_worker(void *state __rte_unused, void *recent) {
+    free(recent);
 }
 
 /* A receiver ignores what lies past the IP length, so a tiny fragment must not pass for what its padding says. */
@@ -153,6 +165,8 @@ static bool decide_all(const struct acl *acl, const struct stage_burst *burst, u
     bool dropped = false;
     for (uint32_t i = 0; i < lookups->count; i++) {
         size_t packet = (size_t)(lookups->keys[i] - keys);
+        if (version == 4)
+            recent_keep(burst->worker.state, lookups->keys[i], first[packet] + 1);
         dropped |= decide(acl, burst, packet, first[packet] + 1);
     }
     return dropped;
@@ -169,7 +183,11 @@ static bool process(void *state, const struct stage_burst *burst) {
         struct headers found = headers_of(packet);
         if (likely(found.version && !found.is_malformed && read_key(acl, packet, &found, &keys[i]))) {
             struct lookups *lookups = found.version == 4 ? &ipv4 : &ipv6;
-            lookups->keys[lookups->count++] = &keys[i];
+            uint32_t rule;
+            if (found.version == 4 && recent_find(burst->worker.state, &keys[i], &rule))
+                dropped |= decide(acl, burst, i, rule);
+            else
+                lookups->keys[lookups->count++] = &keys[i];
         } else if (found.version || found.is_malformed || may_hide_ip(packet, &found)) {
             burst->verdicts[i] = MALFORMED;
             dropped = true;
@@ -181,4 +199,5 @@ static bool process(void *state, const struct stage_burst *burst) {
     return decide_all(acl, burst, 6, &ipv6, keys) || dropped;
 }
 
-STAGE_KIND(acl) = {.create = create, .destroy = destroy, .process = process};
+STAGE_KIND(acl) = {
+    .create = create, .destroy = destroy, .process = process, .start_worker = start_worker, .stop_worker = stop_worker};

@@ -16,8 +16,8 @@ const VERDICTS = { allow: 0, deny: 1 };
 const MOST_ENTRIES = 100_000;
 /** The operator reads every counter's name in each poll of each node. */
 const LONGEST_NAME = 96;
-/** What a context takes beside its trie. It keeps its entries. */
-const TABLE_BYTES = { perTrie: 16_384, perEntry: 200 };
+/** What a context takes beside its trie. It keeps its entries. A worker keeps its recent flows. */
+const TABLE_BYTES = { perTrie: 16_384, perEntry: 200, perWorker: 2 ** 17 };
 const REMEMBERED_BYTES = 8 * MiB;
 
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
@@ -104,6 +104,6 @@ export default {
   lower(settings, lowering) {
     const { lowered, refusals } = recall(settings);
     for (const [field, message] of refusals) lowering.refuse(field, message);
-    return lowered;
+    return { ...lowered, tableBytes: (lowered.tableBytes ?? 0) + lowering.device.workers * TABLE_BYTES.perWorker };
   },
 } satisfies StageKind<Settings>;

@@ -3,6 +3,7 @@
 #include "../../native/tables.h"
 #include <errno.h>
 #include <rte_byteorder.h>
+#include <rte_vect.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -62,6 +63,14 @@ static int add_entry(struct rte_acl_ctx *trie, int address_words, const struct e
     return rte_acl_add_rules(trie, (const struct rte_acl_rule *)&rule, 1);
 }
 
+/* EAL keeps libraries to 256 bits unless told. On a CPU with no AVX-512 this is refused, and the default stays. */
+static void use_widest_vectors(struct rte_acl_ctx *trie) {
+    uint16_t usual = rte_vect_get_max_simd_bitwidth();
+    rte_vect_set_max_simd_bitwidth(RTE_VECT_SIMD_512);
+    rte_acl_set_ctx_classify(trie, RTE_ACL_CLASSIFY_AVX512X32);
+    rte_vect_set_max_simd_bitwidth(usual);
+}
+
 struct rte_acl_ctx *acl_trie_build(uint32_t version, const struct entry *entries, uint32_t count) {
     /* A name that is in use would give the context that has it. */
     static unsigned serial;
@@ -76,8 +85,10 @@ struct rte_acl_ctx *acl_trie_build(uint32_t version, const struct entry *entries
     int error = trie ? 0 : -ENOMEM;
     for (uint32_t i = 0; i < count && !error; i++)
         error = add_entry(trie, address_words, &entries[i]);
-    if (!error && !(error = rte_acl_build(trie, &config)))
+    if (!error && !(error = rte_acl_build(trie, &config))) {
+        use_widest_vectors(trie);
         return trie;
+    }
     rte_acl_free(trie);
     if (error == -ENOMEM)
         tables_full("these rules");

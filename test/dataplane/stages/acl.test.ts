@@ -82,7 +82,9 @@ const ruleSets = {
 };
 
 test.each(Object.entries(ruleSets))('the first match by tcpdump decides, and counts the frame: %s', async (_, set) => {
-  const specs = randomFrameSpecs(4000);
+  // The second time, a worker remembers the flow.
+  const once = randomFrameSpecs(4000);
+  const specs = [...once, ...once];
   const others = [arpFrame, ...realFrames()];
   const twins = encodePcap([...specs.map(plainTwin), ...others.map(untagged)], { snapLength: 128 });
   const rules = set.map((rule, index) => ({ ...rule, name: `r${index}` }));
