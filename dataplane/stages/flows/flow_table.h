@@ -14,10 +14,12 @@
 struct flow_key {
     /* An IPv4 address takes the first four bytes. */
     uint64_t addresses[2][2];
-    uint16_t ports[2];
-    uint8_t version, protocol;
-    /* Fragments are sorted by addresses alone, so they may reach another shard than the rest of their conversation. */
-    uint16_t is_fragments;
+    /*
+     * From the lowest byte: both ports as they were sent, the IP version, the protocol, and whether these are
+     * fragments. Those are sorted by addresses alone, so they may reach another shard than the rest of their
+     * conversation.
+     */
+    uint64_t rest;
     uint64_t zero;
 };
 

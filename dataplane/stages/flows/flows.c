@@ -48,15 +48,22 @@ static void destroy(void *state) {
     free(state);
 }
 
+static inline uint32_t load32(const uint8_t *bytes) {
+    uint32_t value;
+    memcpy(&value, bytes, sizeof value);
+    return value;
+}
+
 static inline struct sighting read_packet(const struct rte_mbuf *packet, const struct headers *headers,
                                           struct flow_key *key) {
     const uint8_t *frame = rte_pktmbuf_mtod(packet, const uint8_t *), *ip = frame + headers->network;
+    /* Whole words in registers: a wide load of what narrow stores have just written would stall. */
     uint64_t source[2] = {0}, destination[2] = {0};
-    uint16_t ports[2] = {0};
+    uint32_t ports = 0;
     struct sighting sighting = {0};
     if (likely(headers->version == 4)) {
-        memcpy(source, ip + 12, 4);
-        memcpy(destination, ip + 16, 4);
+        source[0] = load32(ip + 12);
+        destination[0] = load32(ip + 16);
         sighting.bytes = read16(ip + 2);
     } else {
         memcpy(source, ip + 8, 16);
@@ -67,22 +74,23 @@ static inline struct sighting read_packet(const struct rte_mbuf *packet, const s
     if (unlikely(packet->ol_flags & PACKET_OFFLOADED_BIT || !sighting.bytes))
         sighting.bytes = packet_wire_length(packet) - headers->network;
     if (!headers->is_fragment && headers_have_ports(headers, packet)) {
-        memcpy(ports, frame + headers->transport, sizeof ports);
+        ports = load32(frame + headers->transport);
         if (headers->protocol == IPPROTO_TCP && headers->transport + TCP_FLAGS_OFFSET < packet->data_len)
             sighting.tcp_flags = frame[headers->transport + TCP_FLAGS_OFFSET];
     }
+    uint32_t turned_ports = ports << 16 | ports >> 16;
     bool turned = source[0] != destination[0]   ? source[0] > destination[0]
                   : source[1] != destination[1] ? source[1] > destination[1]
-                                                : ports[0] > ports[1];
+                                                : turned_ports > ports;
     sighting.sender = turned;
-    *key = (struct flow_key){
-        .addresses = {{turned ? destination[0] : source[0], turned ? destination[1] : source[1]},
-                      {turned ? source[0] : destination[0], turned ? source[1] : destination[1]}},
-        .ports = {turned ? ports[1] : ports[0], turned ? ports[0] : ports[1]},
-        .version = headers->version,
-        .protocol = headers->protocol,
-        .is_fragments = headers->is_fragment,
-    };
+    for (int half = 0; half < 2; half++) {
+        uint64_t exchange = (source[half] ^ destination[half]) & -(uint64_t)turned;
+        key->addresses[0][half] = source[half] ^ exchange;
+        key->addresses[1][half] = destination[half] ^ exchange;
+    }
+    key->rest = (turned ? turned_ports : ports) | (uint64_t)headers->version << 32 | (uint64_t)headers->protocol << 40 |
+                (uint64_t)headers->is_fragment << 48;
+    key->zero = 0;
     return sighting;
 }
 
