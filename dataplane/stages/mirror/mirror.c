@@ -8,10 +8,14 @@
 #include <rte_ring.h>
 #include <sched.h>
 #include <semaphore.h>
+#include <unistd.h>
 
 /* The buffers that the copies of all mirrors may hold, which dataplane/plan/memory.ts keeps for them. */
 #define COPY_BUFFERS 2048
 #define COURIER_BURST 128
+/* While copies keep coming the courier naps between looks, since waking it for each burst would cost the workers more.
+ */
+#define NAP_US 50
 
 enum request {
     COPIES_WAITING,
@@ -61,7 +65,7 @@ static unsigned buffers_for(uint32_t bytes) {
 static void *run_courier(void *argument) {
     struct mirror *mirror = argument;
     pthread_setname_np(pthread_self(), "mirror");
-    while (!mirror->ending) {
+    for (bool has_sent = false; !mirror->ending;) {
         struct rte_mbuf *copies[COURIER_BURST];
         unsigned count = rte_ring_dequeue_burst(mirror->copies, (void **)copies, COURIER_BURST, NULL), buffers = 0;
         for (unsigned i = 0; i < count; i++)
@@ -70,6 +74,10 @@ static void *run_courier(void *argument) {
             interface_transmit(mirror->interface, copies, (uint16_t)count, packets_bytes(copies, (uint16_t)count),
                                mirror->counters + FIRST_EGRESS_COUNTER);
             release_buffers(mirror, buffers);
+            has_sent = true;
+        } else if (has_sent) {
+            has_sent = false;
+            usleep(NAP_US);
         } else if (atomic_exchange(&mirror->asleep, true)) {
             /* The ring was empty after workers could see the flag, so whoever fills it will post. */
             sem_wait(&mirror->wake);
