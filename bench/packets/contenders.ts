@@ -33,7 +33,7 @@ export interface Trial {
   firstCpu?: number;
   pace?: number;
   /** `finish` ends the measurement before its time. */
-  onErrorLine?: (line: string, finish: () => void) => void;
+  onErrorLine?: (line: string, finish: () => void, pid: number) => void;
 }
 
 export interface EvpipeSetup {
@@ -61,7 +61,7 @@ export async function measure(
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += String(chunk)));
   const finish = (): void => void child.stdin.destroy();
-  createInterface(child.stderr).on('line', (line) => onErrorLine?.(line, finish));
+  createInterface(child.stderr).on('line', (line) => onErrorLine?.(line, finish, child.pid ?? NaN));
   await once(child, 'close');
   const found = /^METER (.*)$/m.exec(output)?.[1];
   if (found === undefined) throw new Error(`${command.join(' ')} moved no packets:\n${output}`);

@@ -87,7 +87,9 @@ static double latency_us(double share) {
 /* A gap that has yet to end counts too. */
 static double longest_gap_us(void) {
     uint64_t last = last_transmit;
-    return last ? (double)RTE_MAX(longest_gap, rte_rdtsc() - last) * 1e6 / (double)rte_get_tsc_hz() : 0;
+    /* Signed, since `last` may be the later of the two readings. */
+    int64_t open_gap = (int64_t)(rte_rdtsc() - last);
+    return last ? (double)RTE_MAX((int64_t)longest_gap, open_gap) * 1e6 / (double)rte_get_tsc_hz() : 0;
 }
 
 static double resident_bytes(void) {

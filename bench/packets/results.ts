@@ -82,6 +82,7 @@ const goals: [string, Figure, number?][] = [
   ['Longest gap between packets with 10,000 rules, ms', figure('ruleSwap', 'steadyMs')],
   ['The same while the rules are swapped, ms', figure('ruleSwap', 'swappingMs')],
   ['What the swaps add to that gap, ms', figure('ruleSwap', 'addedMs'), -1],
+  ["The longest gap in swaps if Node is kept off the worker's CPU, ms", figure('ruleSwap', 'apartMs')],
   ['From an edit of 10,000 rules in a file until they run, s', figure('ruleSwap', 'secondsEach')],
   ['CPU of two idle workers and the agent, % of a core', figure('idle', 'cpuPercent'), -3],
   ['Latency at 10% load: median, µs', figure('latency', 'median10')],
@@ -93,7 +94,8 @@ const goals: [string, Figure, number?][] = [
 const stageShares: typeof goals = [
   ['`filter`', share('smallStages', 'filter')],
   ['`classify`, the fourth rule matches', share('smallStages', 'classify')],
-  ['`acl`, 1000 rules', share('acl'), 0.4],
+  ['`acl`, 1000 rules and 1000 flows', share('acl'), 0.4],
+  ['`acl`, 1000 rules and 100,000 flows', share('aclManyFlows')],
   ['`meter`', share('smallStages', 'meter')],
   ['`meter`, per flow', share('smallStages', 'meterPerFlow')],
   ['`flows`, 100,000 flows', share('flows'), 0.4],

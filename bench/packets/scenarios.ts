@@ -5,7 +5,7 @@ import { eventdevPipeline, evpipe, measure, swaps, testpmd, writeManifest } from
 import type { EvpipeSetup, Figures, Reading, Trial } from './contenders.ts';
 import { pluginInC, pluginInTypeScript } from './plugins.ts';
 import { decap, decrypt, flows, smallStages } from './stage-kinds.ts';
-import { acl, route, ruleSwap } from './tables.ts';
+import { acl, aclManyFlows, route, ruleSwap } from './tables.ts';
 import { graphChanges, idle, scraping } from './upkeep.ts';
 import { LARGEST_MEMORY_MIB, type Workshop } from './workshop.ts';
 
@@ -97,6 +97,7 @@ export const scenarios = {
 
   smallStages,
   acl,
+  aclManyFlows,
   route,
   flows,
   decap,

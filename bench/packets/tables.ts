@@ -1,5 +1,7 @@
 /** What large rule sets and routing tables cost. */
-import { evpipe, measure, writeManifest, type Figures } from './contenders.ts';
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+import { evpipe, measure, writeManifest, type Figures, type Reading } from './contenders.ts';
 import { ipv4Frame, type Flow } from './frames.ts';
 import { firewall, internetRoutes } from './rule-sets.ts';
 import { ratesOn } from './stage-kinds.ts';
@@ -24,6 +26,14 @@ export function acl(shop: Workshop, seconds: number): Promise<Figures> {
   return ratesOn(shop, { port: portOf(shop, flows) }, { acl: { stage: allowing(rules) } }, seconds);
 }
 
+/** Too many flows for a worker to remember, so nearly every packet is looked up in the tables. */
+export function aclManyFlows(shop: Workshop, seconds: number): Promise<Figures> {
+  const { rules, flows } = firewall(1000);
+  const many = Array.from({ length: 100 }, (_, port) => flows.map((flow) => ({ ...flow, sourcePort: 1024 + port })));
+  const input = { port: portOf(shop, many.flat()), memory: '512Mi' };
+  return ratesOn(shop, input, { aclManyFlows: { stage: allowing(rules) } }, seconds);
+}
+
 export function route(shop: Workshop, seconds: number): Promise<Figures> {
   const { prefixes, flows } = internetRoutes(10_000);
   const nextHops = Array.from({ length: 8 }, (_, digit) => ({
@@ -34,6 +44,14 @@ export function route(shop: Workshop, seconds: number): Promise<Figures> {
   const routes = prefixes.map((prefix, index) => ({ prefix, via: `hop${index % nextHops.length}` }));
   const input = { port: portOf(shop, flows), memory: MEMORY };
   return ratesOn(shop, input, { route: { stage: { route: { nextHops, routes } } } }, seconds);
+}
+
+/** The worker gets CPU 1, and Node's threads CPU 0. */
+function keepApart(pid: number): void {
+  for (const thread of readdirSync(`/proc/${pid}/task`)) {
+    const isWorker = readFileSync(`/proc/${pid}/task/${thread}/comm`, 'utf8').startsWith('worker-');
+    execFileSync('taskset', ['--cpu-list', '--pid', isWorker ? '1' : '0', thread]);
+  }
 }
 
 /** One worker, with a second CPU for the agent. The run with no swap shows the gaps that the machine itself makes. */
@@ -47,16 +65,23 @@ export async function ruleSwap(shop: Workshop): Promise<Figures> {
   const command = evpipe('run', '-f', write(0), '--watch', '--log-level', 'debug');
   const trial = { cpus: 2, pace: SWAP.packetsPerSecond, command };
 
-  let swaps = 0;
-  function onErrorLine(line: string, finish: () => void): void {
-    if (line.includes('"msg":"swapped settings"')) swaps++;
-    else if (!line.includes('"msg":"running"')) return;
-    if (swaps < SWAP.count) write(swaps + 1);
-    else finish();
+  async function whileSwapping(beforehand?: (pid: number) => void): Promise<Reading> {
+    let swaps = 0;
+    function onErrorLine(line: string, finish: () => void, pid: number): void {
+      if (line.includes('"msg":"swapped settings"')) swaps++;
+      else if (line.includes('"msg":"running"')) beforehand?.(pid);
+      else return;
+      if (swaps < SWAP.count) write(swaps + 1);
+      else finish();
+    }
+    write(0);
+    const reading = await measure(shop, { ...trial, onErrorLine }, SWAP.mostSeconds);
+    if (swaps < SWAP.count) throw new Error(`${SWAP.count} swaps of 10,000 rules took over ${SWAP.mostSeconds} s`);
+    return reading;
   }
-  const swapping = await measure(shop, { ...trial, onErrorLine }, SWAP.mostSeconds);
-  if (swaps < SWAP.count) throw new Error(`${SWAP.count} swaps of 10,000 rules took over ${SWAP.mostSeconds} s`);
+  const swapping = await whileSwapping();
+  const apart = await whileSwapping(keepApart);
   const steady = await measure(shop, trial, swapping.seconds);
-  const [steadyMs, swappingMs] = [steady.gap / 1000, swapping.gap / 1000];
-  return { steadyMs, swappingMs, addedMs: swappingMs - steadyMs, secondsEach: swapping.seconds / swaps };
+  const [steadyMs, swappingMs, apartMs] = [steady.gap / 1000, swapping.gap / 1000, apart.gap / 1000];
+  return { steadyMs, swappingMs, apartMs, addedMs: swappingMs - steadyMs, secondsEach: swapping.seconds / SWAP.count };
 }
