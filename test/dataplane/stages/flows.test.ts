@@ -66,7 +66,9 @@ function packetsByTshark(capture: string) {
     const layer = /^eth:ethertype:(?:(?:vlan|ieee8021ad):ethertype:|mpls:)*(ipv6|ip)\b/.exec(row[0])?.[1];
     if (!layer) return [];
     const isFragment =
-      layer === 'ip' ? first('ip.flags.mf') === '1' || first('ip.frag_offset') !== '0' : first('ipv6.fraghdr.nxt');
+      layer === 'ip'
+        ? ['1', 'True'].includes(first('ip.flags.mf')) || first('ip.frag_offset') !== '0'
+        : first('ipv6.fraghdr.nxt');
     const chain = [first('ipv6.nxt'), ...extensions.split(' ').flatMap(all)];
     const protocol =
       layer === 'ip' ? first('ip.proto') : chain.find((next) => !['0', '43', '44', '51', '60'].includes(next));

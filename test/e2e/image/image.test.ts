@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { GenericContainer, type StartedTestContainer } from 'testcontainers';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { parseAllDocuments } from 'yaml';
+import { eventDevice, pipeline, toYaml } from '../../support/evpipe.ts';
 import { decodePcap, encodePcap } from '../../support/pcap.ts';
 import { sampleFrames } from '../../support/sample-capture.ts';
 
@@ -16,13 +17,13 @@ async function output(...command: string[]): Promise<string> {
 }
 
 /** `evpipe run` on an example whose EventDevice has these settings on top. */
-async function runExample(example: string, settings: object, ...args: string[]) {
-  const [device, pipeline] = parseAllDocuments(readFileSync(`examples/${example}`, 'utf8')).map((each) => each.toJS());
+async function runExample(file: string, settings: object, ...args: string[]) {
+  const [device, example] = parseAllDocuments(readFileSync(`examples/${file}`, 'utf8')).map((each) => each.toJS());
   Object.assign(device.spec, settings);
-  const content = [device, pipeline].map((each) => JSON.stringify(each)).join('\n---\n');
+  const content = [device, example].map((each) => JSON.stringify(each)).join('\n---\n');
   await container.copyContentToContainer([{ content, target: '/tmp/example.yaml', mode: 0o644 }]);
   const report = JSON.parse(await output('evpipe', 'run', '-f', '/tmp/example.yaml', '-o', 'json', ...args));
-  return report.pipelines[pipeline.metadata.name];
+  return report.pipelines[example.metadata.name];
 }
 
 /** The sample's web flows differ in their IP version, addresses or ports, all of which lie in these bytes. */
@@ -70,6 +71,37 @@ test('knows services and protocols by name in a filter', async () => {
   const captures = ['--read', 'wan=/tmp/sample.pcap', '--write', 'lan=/tmp/dns.pcap'];
   const report = JSON.parse(await output('evpipe', 'run', '-f', '/tmp/names.yaml', '-o', 'json', ...captures));
   expect(report.pipelines.dns.transmitted).toBe(400);
+});
+
+test("has what the stage kinds need, and DPDK's virtual devices", async () => {
+  const tunnel = { spi: 256, secretKeyRef: { name: 'tunnel', key: 'key' } };
+  const nextHops = [{ name: 'peer', interface: 'null', mac: '02:00:00:00:00:09' }];
+  const stages = [
+    { classify: { rules: [{ match: 'not (ip or ip6)', next: 'null' }] } },
+    { acl: { rules: [{ action: 'allow' }] } },
+    { meter: { rate: '1Gpps', per: 'flow' } },
+    { flows: {} },
+    { decap: {} },
+    { mirror: { interface: 'null', oneIn: 2 } },
+    { esp: { encrypt: { ...tunnel, source: '192.0.2.1', destination: '192.0.2.2' } } },
+    { esp: { decrypt: { associations: [tunnel] } } },
+    { route: { nextHops, routes: ['0.0.0.0/0', '::/0'].map((prefix) => ({ prefix, via: 'peer' })) } },
+  ].map((stage, index) => ({ name: `s${index}`, ...stage }));
+  const interfaces = [
+    { name: 'in', pcap: { read: '/tmp/sample.pcap' } },
+    { name: 'null', vdev: { args: 'net_null0,no-rx=1' } },
+  ];
+  const content = toYaml([
+    eventDevice({ interfaces, secrets: [{ name: 'tunnel' }] }),
+    pipeline('all', { ingress: [{ interface: 'in' }], stages }),
+  ]);
+  await container.copyContentToContainer([{ content, target: '/tmp/kinds.yaml', mode: 0o644 }]);
+  await output('sh', '-c', `mkdir /tmp/tunnel && echo ${'07'.repeat(20)} >/tmp/tunnel/key`);
+  const report = JSON.parse(await output('evpipe', 'run', '-f', '/tmp/kinds.yaml', '--secrets', '/tmp', '-o', 'json'));
+  const { received, created, transmitted, stages: counts } = report.pipelines.all;
+  expect(counts.s8.packets).toBe(counts.s1.packets);
+  expect(counts.s8.packets).toBeGreaterThan(1000);
+  expect(transmitted + (counts.s5.counters.full ?? 0)).toBe(received + created);
 });
 
 describe.each(['sw', 'dsw', 'distributor'])('driver: %s', (driver) => {
