@@ -1,4 +1,4 @@
-/** The tutorial of docs/plugins.md, with the stage in C beside it in the same pod. */
+/** The tutorial of docs/plugins.md, with the stage in C and an IPsec tunnel beside it in the same pod. */
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -9,6 +9,7 @@ import { DataplanePod } from './dataplane-pod.ts';
 import { story } from './story.ts';
 
 const NAMESPACE = 'plugins';
+const KEY = '5a'.repeat(20);
 const folder = mkdtempSync(join(tmpdir(), 'evpipe-test-'));
 const step = story();
 let pod: DataplanePod;
@@ -38,12 +39,35 @@ step('new stages in TypeScript and in C run from ConfigMaps', async () => {
   device.spec.nodeSelector = { 'kubernetes.io/hostname': WORKER };
   device.spec.plugins.push({ name: 'c', configMap: { name: 'c-code', key: 'stage.so' } });
   pipeline.spec.stages.push({ name: 'in-c', plugin: { name: 'c' } });
+  await kubectl('create', 'secret', 'generic', 'tunnel', '-n', NAMESPACE, `--from-literal=key=${KEY}`);
+  const tunnel = { spi: 256, secretKeyRef: { name: 'tunnel', key: 'key' } };
+  device.spec.secrets = [{ name: 'tunnel' }];
+  pipeline.spec.stages.push(
+    { name: 'encrypt', esp: { encrypt: { ...tunnel, source: '192.0.2.1', destination: '192.0.2.2' } } },
+    { name: 'decrypt', esp: { decrypt: { associations: [tunnel] } } },
+  );
   for (const each of [device, pipeline]) await apply({ ...each, metadata: { ...each.metadata, namespace: NAMESPACE } });
   await waitFor('condition=Ready', 'eventdevice/ts', 'pipeline/ts', '-n', NAMESPACE);
 
   [pod] = await DataplanePod.all(NAMESPACE, 'ts');
   await expect.poll(() => counted('mine', 'passedBytes')).toBeGreaterThan(0);
   await expect.poll(() => counted('in-c', 'passedBytes')).toBeGreaterThan(0);
+});
+
+step('esp takes its key from a Secret, and no other object or log shows it', async () => {
+  await expect.poll(() => counted('decrypt', 'spi-0x00000100')).toBeGreaterThan(0);
+  const objects = await kubectl(
+    'get',
+    'eventdevices,pipelines,configmaps,daemonsets,pods,events',
+    '-n',
+    NAMESPACE,
+    '-o',
+    'json',
+  );
+  const shown = objects + (await kubectl('logs', pod.manifest.metadata.name, '-n', NAMESPACE));
+  expect(shown).toContain('secretKeyRef');
+  for (const form of [KEY, btoa(KEY), Buffer.from(KEY, 'hex').toString('base64').slice(0, 20)])
+    expect(shown).not.toContain(form);
 });
 
 step('an edit of the ConfigMap reaches the pod with no restart', async () => {
