@@ -1,9 +1,8 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
+import { packagePath } from '../../service/package.ts';
 import { InputError, systemReason } from '../input-error.ts';
 
-/** The root of the package, wherever this file was compiled to. */
-const ROOT = import.meta.resolve('#package');
 /** Leaves room for what the manifest and the operator add to it. */
 const LONGEST_NAME = 40;
 
@@ -25,7 +24,7 @@ function nameFor(folder: string): string {
 
 function filesFor(language: Language, name: string): Map<string, string> {
   const { templates, contract, code } = SCAFFOLDS[language];
-  const read = (path: string): string => readFileSync(new URL(path, ROOT), 'utf8');
+  const read = (path: string): string => readFileSync(packagePath(path), 'utf8');
   const fill = (file: string): string =>
     read(`cli/new/templates/${file}.template`).replaceAll('{{name}}', name).replaceAll('{{code}}', code);
   const filled = [...templates, 'manifest.yaml', 'stage.test.mjs'].map((file) => [file, fill(file)] as const);
