@@ -88,10 +88,10 @@ static inline void evpipe_drop(const struct evpipe_burst *burst, uint32_t packet
     burst->verdicts[packet] = reason < UINT8_MAX ? (uint8_t)(reason + 1) : UINT8_MAX;
 }
 
-/* `counter` is a place in `counters`; any other counts nothing. */
-static inline void evpipe_count(const struct evpipe_burst *burst, uint32_t counter, uint64_t amount) {
-    if (counter < burst->counter_count)
-        __atomic_store_n(&burst->counters[counter], burst->counters[counter] + amount, __ATOMIC_RELAXED);
+/* `which` is a place in `counters`; any other counts nothing. */
+static inline void evpipe_count(const struct evpipe_burst *burst, uint32_t which, uint64_t amount) {
+    if (which < burst->counter_count)
+        __atomic_store_n(&burst->counters[which], burst->counters[which] + amount, __ATOMIC_RELAXED);
 }
 
 /*

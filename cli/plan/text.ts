@@ -71,7 +71,9 @@ function nextRows({ next }: Hop, index: number, hops: Hop[]): Row[] {
 function hopRows(hop: Hop, hops: Hop[], paint: Paint): Row[] {
   const facts = [
     paint('bold', hop.schedule),
-    describeNumbered('worker', hop.workers) + (hop.singleLink ? ' (single link)' : ''),
+    hop.threads
+      ? `${counted(hop.threads, 'thread')} of its own`
+      : describeNumbered('worker', hop.workers) + (hop.singleLink ? ' (single link)' : ''),
     `priority ${hop.priority}`,
     ...(hop.buckets > 1 ? [`${formatCount(hop.buckets)} flow buckets by ${hop.flowKey}`] : []),
   ];

@@ -156,9 +156,11 @@ export function buildGraph({ pipelines, ports }: Plan, around: Surroundings): Bu
   const pointer = native().graphCreate(builder.counters.length);
   try {
     for (const step of builder.steps) step(pointer);
-    for (const { worker, linkedQueues } of ports) {
+    for (const { worker, hopQueue, linkedQueues } of ports) {
       if (worker !== undefined)
         native().graphAddPort(pointer, worker, Uint8Array.from(linkedQueues), linkedQueues.length);
+      else if (hopQueue !== undefined)
+        for (const queue of linkedQueues) native().graphAddLane(pointer, hopQueue, queue);
     }
   } catch (error) {
     native().graphDestroy(pointer);

@@ -79,6 +79,7 @@ export interface Native {
   graphAddSlot(graph: GraphPointer, slot: Struct<'evpipe_slot'>): number;
   graphAddExit(graph: GraphPointer, way: Struct<'evpipe_way'>): number;
   graphAddPort(graph: GraphPointer, worker: number, queues: Uint8Array, count: number): number;
+  graphAddLane(graph: GraphPointer, hopQueue: number, queue: number): number;
   graphSetPace(graph: GraphPointer, pipeline: number, pace: Struct<'evpipe_pace'>): void;
   graphSetBacklog(graph: GraphPointer, ingress: number, packets: number): void;
   graphSetStage(graph: GraphPointer, index: number, stage: StagePointer): void;
@@ -150,6 +151,7 @@ const signatures: Record<keyof Native, [string, string]> = {
   graphAddSlot: ['int', 'void *, const evpipe_slot *'],
   graphAddExit: ['int', 'void *, const evpipe_way *'],
   graphAddPort: ['int', 'void *, uint32_t, const void *, uint32_t'],
+  graphAddLane: ['int', 'void *, uint32_t, uint32_t'],
   graphSetPace: ['void', 'void *, uint32_t, const evpipe_pace *'],
   graphSetBacklog: ['void', 'void *, uint32_t, uint32_t'],
   graphSetStage: ['void', 'void *, uint32_t, void *'],

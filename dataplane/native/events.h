@@ -36,6 +36,16 @@ static inline bool event_is_vector(const struct rte_event *event) {
     return event->event_type & RTE_EVENT_TYPE_VECTOR;
 }
 
+struct event_packets {
+    struct rte_mbuf *const *items;
+    uint16_t count;
+};
+
+static inline struct event_packets event_packets(const struct rte_event *event) {
+    return event_is_vector(event) ? (struct event_packets){event->vec->mbufs, event->vec->nb_elem}
+                                  : (struct event_packets){&event->mbuf, 1};
+}
+
 /* Makes new events for `hop`, at most one for each packet, and returns how many. No packet waits for company. */
 uint16_t events_pack(const struct hop *, uint8_t priority, struct rte_mbuf **packets, uint16_t count,
                      struct rte_event *events);

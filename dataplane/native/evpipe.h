@@ -252,6 +252,8 @@ int evpipe_graph_add_hop(struct evpipe_graph *, const struct evpipe_hop *, const
 int evpipe_graph_add_slot(struct evpipe_graph *, const struct evpipe_slot *);
 int evpipe_graph_add_exit(struct evpipe_graph *, const struct evpipe_way *);
 int evpipe_graph_add_port(struct evpipe_graph *, uint32_t worker, const uint8_t *queues, uint32_t count);
+/* A port and a queue for the next thread of the stage in that hop. These come last, and each hop's together. */
+int evpipe_graph_add_lane(struct evpipe_graph *, uint32_t hop_queue, uint32_t queue);
 
 /* Every part must have been set before the start, and may be set again while the graph runs. */
 void evpipe_graph_set_pace(struct evpipe_graph *, uint32_t pipeline, const struct evpipe_pace *);

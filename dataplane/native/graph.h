@@ -48,8 +48,8 @@ struct pipeline {
     bool trusts_nic_hash;
     /* Its flows could be spread better by letting go of them all. */
     bool can_rebalance;
-    /* One of its stages hands packets to threads of its own. */
-    bool hands_over;
+    /* One of its stages runs on threads of its own. */
+    bool has_lanes;
     uint32_t egress_count;
     struct egress egress[MAX_EGRESS];
 };
@@ -69,11 +69,25 @@ struct hop {
     struct way next;
     const struct stage_slot *slots;
     uint32_t slot_count;
+    /* With these, its one stage runs on threads of its own, and no worker takes its events. */
+    const struct lane_port *lanes;
+    uint32_t lane_count;
+};
+
+struct lane_port {
+    struct evpipe_graph *graph;
+    const struct hop *hop;
+    uint8_t id, queue;
+    /* While the graph runs. */
+    struct lane *lane;
+    counter *counters;
 };
 
 static inline void hop_count_enqueued(const struct hop *hop, counter *counters, uint16_t packets) {
     counter_add(&counters[hop->settings.counters + EVPIPE_HOP_ENQUEUED], packets);
 }
+
+#define NO_WORKER UINT32_MAX
 
 struct port {
     uint32_t worker, queue_count;
@@ -153,13 +167,16 @@ enum phase {
 
 struct evpipe_graph {
     _Atomic enum phase phase;
-    bool scheduler_started, hands_over;
+    bool scheduler_started;
     uint32_t counter_count, source_count, pipeline_count, ingress_count, hop_count, slot_count, port_count;
+    /* A hop's first lane has the hop's queue. Those of the others come after all hops'. */
+    uint32_t lane_count, queue_count;
     struct pipeline pipelines[MAX_PIPELINES];
     struct hop hops[MAX_HOPS];
     struct stage_slot slots[MAX_SLOTS];
     /* Intake's port is the one after these. */
     struct port ports[MAX_PORTS - 1];
+    struct lane_port lanes[MAX_PORTS - 1];
     /* A bit for each thread that has to be woken when packets come. */
     _Atomic uint64_t sleepers __rte_cache_aligned;
     struct intake intake;

@@ -4,6 +4,7 @@
 #include "error.h"
 #include "graph.h"
 #include "idle.h"
+#include "lane_port.h"
 #include <rte_eventdev.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
@@ -43,6 +44,8 @@ void evpipe_graph_destroy(struct evpipe_graph *graph) {
     }
     for (uint32_t i = 0; i < graph->slot_count; i++)
         free(graph->slots[i].exits);
+    for (uint32_t i = 0; i < graph->lane_count; i++)
+        free(graph->lanes[i].counters);
     free(graph->intake.counters);
     free(graph);
 }
@@ -144,6 +147,7 @@ int evpipe_graph_add_hop(struct evpipe_graph *graph, const struct evpipe_hop *se
         pipeline->first_hop = hop;
     if (next && find_way(graph, pipeline, next, &hop->next) < 0)
         return -1;
+    graph->queue_count++;
     return (int)graph->hop_count++;
 }
 
@@ -182,6 +186,24 @@ int evpipe_graph_add_port(struct evpipe_graph *graph, uint32_t worker, const uin
     return (int)graph->port_count++;
 }
 
+int evpipe_graph_add_lane(struct evpipe_graph *graph, uint32_t hop_queue, uint32_t queue) {
+    if (graph->port_count == RTE_DIM(graph->ports) || hop_queue >= graph->hop_count || queue >= MAX_HOPS ||
+        queue != (graph->hops[hop_queue].lane_count ? graph->queue_count : hop_queue))
+        return beyond_limits("thread");
+    struct hop *hop = &graph->hops[hop_queue];
+    struct lane_port *port = &graph->lanes[graph->lane_count];
+    *port = (struct lane_port){.graph = graph, .hop = hop, .id = (uint8_t)graph->port_count, .queue = (uint8_t)queue};
+    if (!(port->counters = allocate_lines(graph->counter_count * sizeof(counter))))
+        return fail("there is no memory for a thread's counters");
+    graph->ports[graph->port_count++] = (struct port){.worker = NO_WORKER, .queue_count = 1, .queues = {port->queue}};
+    if (hop->lane_count++)
+        graph->queue_count++;
+    else
+        hop->lanes = port;
+    graph->pipelines[hop->pipeline->index].has_lanes = true;
+    return (int)graph->lane_count++;
+}
+
 void evpipe_graph_set_pace(struct evpipe_graph *graph, uint32_t index, const struct evpipe_pace *pace) {
     struct pipeline *pipeline = &graph->pipelines[index];
     pipeline->cycles_per_packet = pace->cycles_per_packet;
@@ -197,4 +219,9 @@ void evpipe_graph_set_backlog(struct evpipe_graph *graph, uint32_t ingress, uint
 
 void evpipe_graph_set_stage(struct evpipe_graph *graph, uint32_t index, struct evpipe_stage *stage) {
     graph->slots[index].stage = stage;
+}
+
+void evpipe_graph_set_sniffer(struct evpipe_graph *graph, uint32_t slot, struct evpipe_sniffer *sniffer) {
+    graph->slots[slot].sniffer = sniffer;
+    lane_ports_let_go(graph);
 }

@@ -18,6 +18,9 @@ void evpipe_graph_counters(struct evpipe_graph *graph, uint64_t *counters) {
     for (uint32_t worker = 0; worker < device.settings.workers; worker++)
         for (uint32_t i = 0; i < graph->counter_count; i++)
             counters[i] += counter_read(&graph->threads[worker].counters[i]);
+    for (uint32_t lane = 0; lane < graph->lane_count; lane++)
+        for (uint32_t i = 0; i < graph->counter_count; i++)
+            counters[i] += counter_read(&graph->lanes[lane].counters[i]);
     /* Intake's last, so that no more seems to have left than has come. */
     atomic_thread_fence(memory_order_acquire);
     for (uint32_t i = 0; i < graph->counter_count; i++)

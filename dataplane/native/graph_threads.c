@@ -2,7 +2,7 @@
 #include "error.h"
 #include "graph.h"
 #include "idle.h"
-#include "intake/intake.h"
+#include "lane_port.h"
 #include "schedulers/scheduler.h"
 #include "thread_start.h"
 #include "worker.h"
@@ -61,8 +61,10 @@ static bool end_graph(struct evpipe_graph *graph, const struct timespec *deadlin
             return false;
         thread->joinable = false;
     }
-    if (graph->scheduler_started)
+    if (graph->scheduler_started) {
+        lane_ports_detach(graph);
         device.scheduler->stop();
+    }
     graph->scheduler_started = false;
     return true;
 }
@@ -73,7 +75,7 @@ int evpipe_graph_start(struct evpipe_graph *graph) {
         return -1;
     }
     graph->scheduler_started = true;
-    returns_prepare(graph);
+    lane_ports_attach(graph);
     sem_init(&arrived, 0, 0);
     sem_init(&released, 0, 0);
     all_registered = true;

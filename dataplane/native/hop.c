@@ -1,12 +1,14 @@
 #include "hop.h"
+#include "lane_port.h"
 #include "prefetch.h"
 #include "schedulers/scheduler.h"
-#include "sniffer.h"
+#include "slot.h"
 
 _Static_assert(MAX_DEQUEUE_DEPTH <= STAGE_BURST && MAX_VECTOR_SIZE <= STAGE_BURST, "stages size their arrays by this");
 
 static void send_answers(struct workbench *bench) {
     outbox_transmit(&bench->outbox);
+    lane_ports_address(bench->thread->graph, bench->answers, bench->answer_count);
     scheduler_enqueue_all(bench->thread->graph, bench->port, bench->answers, bench->answer_count);
     bench->answer_count = 0;
 }
@@ -97,16 +99,13 @@ static uint16_t run_stages(struct workbench *bench, const struct hop *hop, uint8
         .packets = packets,
         .verdicts = bench->verdicts,
         .count = count,
-        .priority = priority,
         .flow_key = hop->settings.flow_key,
         .shards = hop->settings.buckets,
     };
     for (const struct stage_slot *slot = hop->slots; burst.count && slot < hop->slots + hop->slot_count; slot++) {
         const struct evpipe_stage *stage = atomic_load_explicit(&slot->stage, memory_order_acquire);
         counter *counters = thread->counters + slot->settings.counters;
-        counter_add(&counters[EVPIPE_SLOT_PACKETS], burst.count);
-        counter_add(&counters[EVPIPE_SLOT_BYTES], packets_bytes(packets, burst.count));
-        sniffer_offer(&slot->sniffer, packets, burst.count);
+        slot_note_arrival(slot, thread->counters, packets, burst.count);
         burst.worker = stage->workers[thread->index];
         if ((slot->settings.completes ? stage->kind.complete : stage->kind.process)(stage->state, &burst)) {
             if (slot->exit_count)

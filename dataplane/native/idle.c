@@ -75,7 +75,7 @@ void idle_after_turn(struct idleness *idleness, bool had_work) {
         atomic_store_explicit(&thread->last_busy_ns, now, memory_order_relaxed);
     if (now - idleness->since_ns >= SPIN_NS && device.settings.longest_sleep_us)
         doze(idleness, now - idleness->since_ns);
-    else if (thread->graph->hands_over)
+    else if (thread->graph->lane_count)
         sched_yield(); /* A stage's own threads have no CPU set aside, and may be waiting for this one. */
     else
         idle_give_way();

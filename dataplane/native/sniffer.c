@@ -5,7 +5,6 @@
 #include "sniffer.h"
 #include "../filter/filter.h"
 #include "error.h"
-#include "graph.h"
 #include <sys/mman.h>
 #include <time.h>
 
@@ -129,8 +128,4 @@ uint32_t evpipe_sniffer_read(struct evpipe_sniffer *sniffer, void *records, uint
 void evpipe_sniffer_counts(struct evpipe_sniffer *sniffer, uint64_t *read_and_missed) {
     read_and_missed[0] = sniffer->given;
     read_and_missed[1] = atomic_load(&sniffer->missed);
-}
-
-void evpipe_graph_set_sniffer(struct evpipe_graph *graph, uint32_t slot, struct evpipe_sniffer *sniffer) {
-    graph->slots[slot].sniffer = sniffer;
 }

@@ -7,8 +7,6 @@
 /* A verdict of 0 passes a packet on, and n below these drops it for the stage's nth reason. */
 /* Drops it for a reason that the stage has counted among its own counters. */
 #define VERDICT_COUNTED_DROP 126
-/* The stage keeps it, until `take_back`. */
-#define VERDICT_HANDED_OVER 127
 #define VERDICT_FIRST_EXIT 128
 #define MAX_EXITS 128
 /* The most packets in a burst. */
@@ -43,8 +41,6 @@ struct stage_burst {
     /* All 0 at first. */
     uint8_t *verdicts;
     uint16_t count;
-    /* Of the events that they came in. */
-    uint8_t priority;
     struct stage_worker worker;
     uint32_t flow_key, shards;
 };
@@ -52,7 +48,7 @@ struct stage_burst {
 /* Returns whether it set any verdict. Many workers run it at once. */
 typedef bool stage_process(void *state, const struct stage_burst *);
 
-/* Only `process`, `complete`, `wake`, `take_back` and `expire` run on workers. The first three are needed. */
+/* Only `process`, `complete` and `expire` run on workers. The first three are needed. */
 struct stage_kind {
     /* Returns NULL after fail(). */
     void *(*create)(const struct stage_setup *);
@@ -64,10 +60,8 @@ struct stage_kind {
     void (*stop_worker)(void *state, void *worker_state);
     /* The second half, for packets that `process` passed and that have come back as crypto events. */
     stage_process *complete;
-    /* For a stage that hands packets to threads of its own: wakes those, once in a turn of intake. */
-    void (*wake)(void *state);
-    /* Gives packets of one priority that those threads are done with, for `complete`. One worker at a time runs it. */
-    uint16_t (*take_back)(void *state, struct rte_mbuf **packets, uint16_t most, uint8_t *priority);
+    /* For a stage that runs on threads of its own, in place of `process`. */
+    struct lane *(*lane)(void *state, uint32_t thread);
     /* A timer event. No other worker holds this shard meanwhile. */
     void (*expire)(void *state, const struct stage_worker *, uint32_t shard);
     /* A call from the kind's TypeScript half. Returns 0 or more, or -1 after fail(). */

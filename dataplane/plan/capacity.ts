@@ -1,6 +1,6 @@
 import { formatBytes } from '../../crds/units.ts';
 import { drivers } from './drivers.ts';
-import { MAX_SHARDS } from './hops.ts';
+import { MAX_SHARDS, type UnnumberedHop } from './hops.ts';
 import { BACKLOG_PACKETS, REORDER_SLOTS } from './memory.ts';
 import type { PipelineShape } from './pipeline.ts';
 import type { DevicePlan, PipelinePlan, Refusal, StagePlan } from './plan.ts';
@@ -26,9 +26,13 @@ function stagesOf(shapes: PipelineShape[]): StagePlan[] {
   return shapes.flatMap(({ hops }) => hops.flatMap(({ stages }) => stages));
 }
 
-/** One for intake, one for each worker, and one for each single-link queue. */
+function countHops(shapes: PipelineShape[], countOne: (hop: UnnumberedHop) => number): number {
+  return shapes.flatMap(({ hops }) => hops).reduce((sum, hop) => sum + countOne(hop), 0);
+}
+
+/** One for intake, and one for each worker, single-link queue and thread of a stage. */
 function portCount(device: DevicePlan, shapes: PipelineShape[]): number {
-  return 1 + device.workers + count(shapes, ({ hops }) => hops.filter((hop) => hop.singleLink).length);
+  return 1 + device.workers + countHops(shapes, ({ threads, singleLink }) => threads ?? Number(singleLink));
 }
 
 /**
@@ -56,6 +60,8 @@ function checkTables({ name, memory }: DevicePlan, shapes: PipelineShape[]): Ref
 export function checkCapacity(device: DevicePlan, shapes: PipelineShape[]): Refusal[] {
   const { title, limits } = drivers[device.driver];
   const mostEntries = BACKLOG_PACKETS / BACKLOG.least;
+  const hasThreads = shapes.some(({ hops }) => hops.some(({ threads = 1 }) => threads > 1));
+  const fewerThreads = hasThreads ? 'give TypeScript stages fewer workers, since each thread takes one, or ' : '';
   const demands = [
     { field: 'device', needs: shapes.length, limit: MAX_PIPELINES, of: 'Pipelines', mend: 'use a second EventDevice' },
     {
@@ -67,16 +73,14 @@ export function checkCapacity(device: DevicePlan, shapes: PipelineShape[]): Refu
     },
     {
       field: 'stages',
-      needs: count(shapes, ({ hops }) => hops.length),
+      needs: countHops(shapes, ({ threads = 1 }) => threads),
       limit: limits.queues,
       of: `${title} queues`,
-      mend: 'let more stages fuse, or use a second EventDevice',
+      mend: `${fewerThreads}let more stages fuse, or use a second EventDevice`,
     },
     {
       field: 'stages',
-      needs:
-        device.tuning.reorderWindow *
-        count(shapes, ({ hops }) => hops.filter((hop) => hop.schedule === 'ordered').length),
+      needs: device.tuning.reorderWindow * countHops(shapes, ({ schedule }) => Number(schedule === 'ordered')),
       limit: REORDER_SLOTS,
       of: 'reorder slots for its ordered queues',
       mend: 'let more ordered stages fuse, or lower tuning.reorderWindow',
@@ -86,7 +90,7 @@ export function checkCapacity(device: DevicePlan, shapes: PipelineShape[]): Refu
       needs: portCount(device, shapes),
       limit: limits.ports,
       of: `${title} ports`,
-      mend: 'tie fewer stages to a single worker',
+      mend: `${fewerThreads}tie fewer stages to a single worker`,
     },
     {
       field: 'device',

@@ -11,10 +11,11 @@ export interface Run {
 
 function whyApart(device: DevicePlan, before: PlacedStage, stage: PlacedStage): string | undefined {
   const isolated = [stage, before].find(({ spec }) => spec.isolate);
+  const threaded = [stage, before].find(({ lowered }) => lowered.threads);
   const [wasAtomic, isAtomic] = [before, stage].map(({ schedule }) => schedule === 'atomic');
   if (!device.tuning.fuse) return 'tuning.fuse is off';
   if (isolated) return `${isolated.spec.name} is isolated`;
-  if (before.lowered.handsOver) return `${before.spec.name}'s packets come back from its threads`;
+  if (threaded) return `${threaded.spec.name} runs on threads of its own`;
   if (before.lowered.completes) return `${before.spec.name}'s packets come back as crypto events`;
   if (stage.priority !== before.priority) return 'their priorities differ';
   if (stage.workers.join() !== before.workers.join()) return 'their workers differ';

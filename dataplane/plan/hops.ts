@@ -46,7 +46,7 @@ function scheduleOf({ stages, last }: Run): Hop['schedule'] {
 /** The hop with no stages that a run needs after its own, if any. */
 function sequelOf(run: Run): Pick<Hop, 'notes' | 'completes'> | undefined {
   const { spec, lowered, next } = run.last;
-  const how = lowered.handsOver ? 'with the verdicts of its threads' : 'on crypto events';
+  const how = lowered.threads ? 'with the verdicts of its threads' : 'on crypto events';
   if (lowered.completes) return { completes: spec.name, notes: [`${spec.name} finishes here, ${how}`] };
   if (scheduleOf(run) !== 'ordered' || !next || 'stage' in next) return undefined;
   return { notes: ['packets are back in order only here, so this hop transmits them'] };
@@ -58,7 +58,7 @@ function hopsOfRuns(device: DevicePlan, runs: Run[]): UnnumberedHop[] {
     'stage' in edge ? { hop: starts.indexOf(edge.stage), priority: edge.priority } : { interface: edge.interface };
 
   return runs.flatMap((run): UnnumberedHop[] => {
-    const { flowKey, priority, workers, next } = run.last;
+    const { flowKey, priority, workers, next, lowered } = run.last;
     const schedule = scheduleOf(run);
     const hop = {
       schedule,
@@ -73,8 +73,9 @@ function hopsOfRuns(device: DevicePlan, runs: Run[]): UnnumberedHop[] {
     };
     const sequel = sequelOf(run);
     if (!sequel) return [hop];
+    const ownThreads = lowered.threads ? { threads: lowered.threads, workers: [], singleLink: false } : {};
     return [
-      { ...hop, next: { hop: starts.indexOf(run.stages[0]?.index) + 1 } },
+      { ...hop, ...ownThreads, next: { hop: starts.indexOf(run.stages[0]?.index) + 1 } },
       { ...hop, schedule: 'atomic', stages: [], ...sequel },
     ];
   });
@@ -92,12 +93,12 @@ function bucketCount({ tuning }: DevicePlan, { flowKey, workers, stages }: Unnum
 
 /**
  * An ordered queue puts back in order only what is forwarded whole. So packets enter any hop that is not atomic
- * already sorted for the atomic hop that follows, and only atomic hops ever split a vector.
+ * already sorted for the atomic hop that follows, and only the workers' atomic hops ever split a vector.
  */
 function assignBuckets(device: DevicePlan, hops: UnnumberedHop[]): void {
   for (const hop of hops.toReversed()) {
     const following = hop.next && 'hop' in hop.next ? hops[hop.next.hop] : undefined;
-    if (hop.schedule === 'atomic') {
+    if (hop.schedule === 'atomic' && !hop.threads) {
       hop.buckets = bucketCount(device, hop);
     } else if (following) {
       hop.flowKey = following.flowKey;

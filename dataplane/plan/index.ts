@@ -1,7 +1,7 @@
 import { checkCapacity, shareDevice } from './capacity.ts';
 import { shapePipeline, type PipelineShape } from './pipeline.ts';
-import type { DevicePlan, Hop, NamedPipeline, Outcome, Plan, PortPlan, Refusal } from './plan.ts';
-import { allWorkers } from './placement.ts';
+import type { DevicePlan, NamedPipeline, Outcome, Plan, Refusal } from './plan.ts';
+import { planPorts } from './ports.ts';
 
 export { planDevice } from './device.ts';
 export { describeRefusal } from './refusal.ts';
@@ -12,19 +12,6 @@ function shapeAll(device: DevicePlan, pipelines: NamedPipeline[]): Outcome<Pipel
 
 function accepted(outcomes: Outcome<PipelineShape>[]): PipelineShape[] {
   return outcomes.flatMap((outcome) => (outcome.ok ? [outcome.value] : []));
-}
-
-/** A port of event_sw serves either one single-link queue or shared ones, so each single-link queue gets its own. */
-function planPorts(device: DevicePlan, hops: Hop[]): PortPlan[] {
-  const shared = allWorkers(device).map((worker) => ({
-    worker,
-    linkedQueues: hops.filter((hop) => !hop.singleLink && hop.workers.includes(worker)).map((hop) => hop.queue),
-  }));
-  const single = hops.flatMap(({ singleLink, workers, queue }) =>
-    singleLink ? workers.map((worker) => ({ worker, linkedQueues: [queue] })) : [],
-  );
-  const ports = [...shared, ...single].map((links, port) => ({ port, owner: `worker ${links.worker}`, ...links }));
-  return [...ports, { port: ports.length, owner: 'intake', linkedQueues: [] }];
 }
 
 /** Why `candidate` cannot join `others`, which are known to run together. Empty if it can. */
@@ -46,9 +33,5 @@ export function planPipelines(device: DevicePlan, pipelines: NamedPipeline[]): O
   if (refusals.length > 0) return { ok: false, refusals };
 
   const planned = shareDevice(device, shapes);
-  const ports = planPorts(
-    device,
-    planned.flatMap((pipeline) => pipeline.hops),
-  );
-  return { ok: true, value: { device, pipelines: planned, ports } };
+  return { ok: true, value: { device, pipelines: planned, ports: planPorts(device, planned) } };
 }

@@ -60,7 +60,7 @@ function whyAtomic(device: DevicePlan, { spec, exits, lowered }: LoweredStage, w
   if (spec.schedule === 'atomic') return undefined;
   if (!schedules.includes(spec.schedule)) return `${title} has no ${spec.schedule} queues`;
   if (workers.length === 1) return 'one worker runs it';
-  if (lowered.handsOver) return 'each of its threads keeps whole flows';
+  if (lowered.threads) return 'each of its threads keeps whole flows';
   // Both split vectors, which only an atomic hop can do and keep order.
   if (exits.length > 0) return 'it sends packets different ways';
   return lowered.changesFlow ? "it changes packets' flows" : undefined;

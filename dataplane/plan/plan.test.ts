@@ -101,6 +101,36 @@ test('a stage tied to one worker gets a single-link queue and a port of its own'
   ]);
 });
 
+describe('a stage in TypeScript', () => {
+  const plugins = [{ name: 'ts', file: 'stage.ts' }];
+  const script = { plugin: { name: 'ts' } };
+
+  test('has a hop alone, and a port and a queue for each thread', () => {
+    const { ports, pipelines } = accepted(tryPlan({ stages: [{}, script, {}] }, { workers: 2, plugins }));
+    expect(pipelines[0].hops.map(({ threads }) => threads)).toEqual([undefined, 2, undefined, undefined]);
+    expect(ports.map(({ owner, linkedQueues }) => `${owner}: ${linkedQueues}`)).toEqual([
+      'worker 0: 0,2,3',
+      'worker 1: 0,2,3',
+      'thread 0 of p/b: 1',
+      'thread 1 of p/b: 4',
+      'intake: ',
+    ]);
+  });
+
+  test('sorts packets as the hop after it does, since its threads split no vector', () => {
+    const [own, next] = hopsOf([{ ...script, flowKey: 'source' }], { workers: 16, plugins });
+    expect(own).toMatchObject({ flowKey: 'source', buckets: next.buckets });
+  });
+
+  test("is refused, with the mend, when its threads' queues do not fit", () => {
+    const device = { driver: 'dsw', workers: 8, tableMemory: '1Gi', plugins };
+    expect(complaints(tryPlan({ stages: [script, script] }, device)).join()).toMatch(
+      /needs 18 event_dsw queues, and the limit is 16: give TypeScript stages fewer workers/,
+    );
+    expect(complaints(tryPlan({ stages: [script, { ...script, workers: [0, 1] }] }, device))).toEqual([]);
+  });
+});
+
 test('next sets the order of stages, and the egress', () => {
   const [plan] = accepted(tryPlan({ stages: [{ next: 'c' }, { next: 'sink' }, { next: 'b' }] })).pipelines;
   expect(plan.hops[0].stages.map(({ name }) => name)).toEqual(['a', 'c', 'b']);

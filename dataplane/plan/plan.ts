@@ -104,6 +104,8 @@ export interface Hop {
   priority: number;
   /** The workers whose ports are linked to the queue. */
   workers: number[];
+  /** In place of workers: how many threads its one stage brings. Each has a port and a queue, the first this one. */
+  threads?: number;
   /** Tied to one of several workers, which reads it through a port of its own. */
   singleLink: boolean;
   /** Empty when the hop only puts packets back in order or completes a stage, or the Pipeline has no stages. */
@@ -144,10 +146,12 @@ export interface PipelinePlan {
 
 export interface PortPlan {
   port: number;
-  /** `worker 0`, `intake`. */
+  /** `worker 0`, `thread 1 of web/mine`, `intake`. */
   owner: string;
-  /** Absent for intake, which the workers take turns at. */
+  /** Absent for a stage's own thread, and for intake, which the workers take turns at. */
   worker?: number;
+  /** For a stage's own thread: the `queue` of its hop. */
+  hopQueue?: number;
   linkedQueues: number[];
 }
 

@@ -36,8 +36,8 @@ export interface Lowered {
   changesFlow?: boolean;
   /** The C half has `complete`, which runs in a hop of its own. An edit of such a stage drains the graph. */
   completes?: boolean;
-  /** With `completes`: between the halves, threads of the stage's own hold the packets. Its hop is always atomic. */
-  handsOver?: boolean;
+  /** With `completes`: the first half runs on so many threads of the stage's own, in an atomic hop that it has alone. */
+  threads?: number;
   /** It sends copies there. Its counters are then: copied, sent, sentBytes, full, tooLong and failed. */
   copiesTo?: { field: Field; interface: string };
 }

@@ -11,19 +11,24 @@ import { CAPTURE_SOCKET, decodeFrames } from '../../dataplane/agent/capture/prot
 import { scratchFolder, startEvpipe } from '../support/evpipe.ts';
 import { frame } from '../support/frames.ts';
 import { encodePcap, writePcap } from '../support/pcap.ts';
+import { pluginFile } from '../support/plugins.ts';
 import { startPodAgent } from '../support/pod-agent.ts';
 import { sampleFrames } from '../support/sample-capture.ts';
 import { tcpdumpSelects } from '../support/tcpdump.ts';
 
 /** An agent with two workers, whose Pipeline web takes packets from `source` through `stages`. */
-async function startCapturable(source: object, stages: object[]) {
+async function startCapturable(source: object, stages: object[], plugins?: object[]) {
   const folder = scratchFolder();
   const interfaces = [
     { name: 'in', ...source },
     { name: 'out', discard: {} },
   ];
   const spec = { device: 'edge', ingress: [{ interface: 'in' }], stages, egress: { interface: 'out' } };
-  const device = { name: 'edge', generation: 1, spec: { workers: 2, hugepages: { enabled: false }, interfaces } };
+  const device = {
+    name: 'edge',
+    generation: 1,
+    spec: { workers: 2, hugepages: { enabled: false }, interfaces, plugins },
+  };
   const specs = { apiVersion: API_VERSION, device, pipelines: [{ name: 'web', generation: 1, spec }] };
   writeFileSync(join(folder, 'specs.json'), JSON.stringify(specs));
   const agent = startPodAgent([`--specs=${join(folder, 'specs.json')}`], { RUNTIME_DIRECTORY: folder });
@@ -47,10 +52,14 @@ test('a capture holds what tcpdump selects of the packets that enter its stage, 
   execFileSync('mkfifo', [fifo]);
   const wire = await open(fifo, 'r+');
   onTestFinished(() => wire.close());
-  const { agent, folder, socket, counts, capture } = await startCapturable({ pcap: { read: fifo } }, [
-    { name: 'only-udp', schedule: 'parallel', filter: { expression: 'udp' } },
-    { name: 'turn', rewrite: { swapMacs: true } },
-  ]);
+  const { agent, folder, socket, counts, capture } = await startCapturable(
+    { pcap: { read: fifo } },
+    [
+      { name: 'only-udp', schedule: 'parallel', filter: { expression: 'udp' } },
+      { name: 'turn', plugin: { name: 'ts', config: { port: 1, swap: true } } },
+    ],
+    [{ name: 'ts', file: pluginFile('inspect.ts') }],
+  );
   expect(statSync(socket).mode & 0o777).toBe(0o600);
 
   const file = join(folder, 'out.pcap');

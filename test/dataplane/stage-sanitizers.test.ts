@@ -19,7 +19,7 @@ import { inTunnel, tunnels } from '../support/tunnel-frames.ts';
 
 const SOURCES = [
   '{stages,filter,native/interfaces/generator,../test/fuzz/stages}/**/*.c',
-  'native/{dpdk_log,eal,error,flow,headers,keyed_hash,sniffer,stage,tables,text,thread_start}.c',
+  'native/{dpdk_log,eal,error,flow,headers,keyed_hash,lane,sniffer,stage,tables,text,thread_start}.c',
   'native/interfaces/{interface,transmit}.c',
 ].flatMap((pattern) => globSync(pattern, { cwd: DATAPLANE }));
 

@@ -110,14 +110,14 @@ static uint16_t run_stage(const struct subject *subject, const struct recipe *re
     /* Exactly as long as the burst. */
     uint8_t *verdicts = calloc(count, 1);
     struct stage_burst burst = {
-        packets, verdicts, count, 0, stage->workers[count % 2], subject->plan.flow_key, subject->plan.shards};
+        packets, verdicts, count, stage->workers[count % 2], subject->plan.flow_key, subject->plan.shards};
     /* esp grows packets at both ends and copies them anew, so only the page after each buffer bounds it. */
     if (!is_kind(subject, "esp"))
         buffers_poison(packets, count, is_kind(subject, "rewrite") ? 2 * RTE_VLAN_HLEN : 0);
     flow_identify(packets, count, ~0u, false);
     uint32_t shard = stage_shard(&burst, packets[0]);
-    bool any_set = stage->kind.process(stage->state, &burst);
-    if (stage->kind.take_back)
+    bool any_set = stage->kind.process && stage->kind.process(stage->state, &burst);
+    if (stage->kind.lane)
         script_lanes_serve(stage, &burst);
     buffers_unpoison();
     /* No fuzzer finds a tag that fits, yet a peer with the key may send anything. GCM has decrypted it regardless. */

@@ -58,7 +58,7 @@ static struct ingress *first_in_line(struct evpipe_graph *graph, bool overtaking
     for (uint32_t i = 0; i < graph->ingress_count; i++) {
         struct ingress *ingress = &graph->intake.ingress[i];
         /* Its full window is no sign that the workers are busy, so the others need not wait behind it. */
-        if (ingress->pipeline->hands_over && !admissible(graph, ingress, MAX_BURST, 1))
+        if (ingress->pipeline->has_lanes && !admissible(graph, ingress, MAX_BURST, 1))
             continue;
         if (ingress->waiting && (!first || goes_before(ingress, first)) &&
             (!overtaking || admissible(graph, ingress, MAX_BURST, OVERTAKING_DIVISOR)))

@@ -1,10 +1,12 @@
 #include "intake.h"
 #include "../events.h"
 #include "../idle.h"
+#include "../lane_port.h"
 #include "../schedulers/scheduler.h"
 
 /* The windows keep room for all that is admitted, and the scheduler's rings empty whenever it runs. */
-static void enqueue(struct evpipe_graph *graph, const struct rte_event *events, uint16_t count) {
+static void enqueue(struct evpipe_graph *graph, struct rte_event *events, uint16_t count) {
+    lane_ports_address(graph, events, count);
     for (uint16_t sent = 0; sent < count;) {
         uint16_t taken = scheduler_enqueue_some((uint8_t)graph->port_count, events + sent, count - sent);
         sent += taken;
@@ -23,8 +25,8 @@ static bool send_timers(struct evpipe_graph *graph) {
 static bool send_returns(struct evpipe_graph *graph) {
     struct rte_event events[MAX_BURST];
     bool sent = false;
-    for (const struct hop *hop = graph->hops; hop < graph->hops + graph->hop_count; hop++)
-        for (uint16_t count; (count = returns_take(&graph->intake, hop, events)); sent = true)
+    for (const struct lane_port *port = graph->lanes; port < graph->lanes + graph->lane_count; port++)
+        for (uint16_t count; (count = returns_take(&graph->intake, port, events)); sent = true)
             enqueue(graph, events, count);
     return sent;
 }
@@ -51,7 +53,7 @@ bool intake_take_turn(struct evpipe_graph *graph, struct thread *hungry) {
         return false;
     bool adapted = device.settings.dpdk_rx_adapter && graph->hop_count;
     bool moved = adapted ? rx_adapter_run(hungry) : move_packets_in(graph, hungry);
-    moved |= graph->hands_over && send_returns(graph);
+    moved |= graph->lane_count && send_returns(graph);
     bool timed = intake->timers.soonest_due != NEVER_DUE && send_timers(graph);
     if (device.scheduler->tick)
         device.scheduler->tick();
@@ -65,7 +67,7 @@ bool intake_take_turn(struct evpipe_graph *graph, struct thread *hungry) {
 
     if (ended || ((moved || timed) && device.threads > 1))
         idle_wake_sleepers(graph);
-    if (graph->hands_over)
+    if (graph->lane_count)
         returns_wake(graph);
     return moved;
 }

@@ -43,10 +43,8 @@ struct admission admit_next(struct evpipe_graph *, uint16_t most, struct thread 
 /* Makes an event for each bucket of a hop whose time has come, if there is one, and returns how many. */
 uint16_t timers_take_due(struct evpipe_graph *, struct rte_event *);
 
-/* Notes which Pipelines have a stage that hands packets over. Every stage has been set. */
-void returns_prepare(struct evpipe_graph *);
-/* Makes at most MAX_BURST events of packets that have come back for this hop, and returns how many. */
-uint16_t returns_take(struct intake *, const struct hop *, struct rte_event *);
+/* Makes at most MAX_BURST events for the next hop, of those that the lane's thread is done with. Returns how many. */
+uint16_t returns_take(struct intake *, const struct lane_port *, struct rte_event *);
 /* Without the lock, since a thread that is woken may take this CPU at once. */
 void returns_wake(struct evpipe_graph *);
 

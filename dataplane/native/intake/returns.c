@@ -1,39 +1,54 @@
 /*
- * Brings back into the scheduler the packets that stages handed to threads of their own. They all enter through
- * intake's port, because events from different ports would not keep their order.
+ * Sends on the events that stages' own threads are done with. Those threads share the workers' CPUs, and one that was
+ * preempted while it wrote to a ring of event_dsw or the distributor would hold up every worker that writes there.
  */
 #include "../events.h"
+#include "../lane.h"
+#include "../schedulers/scheduler.h"
 #include "intake.h"
 
-/* The stage whose second half the hop runs, if it hands packets over. */
-static const struct evpipe_stage *handing_stage(const struct hop *hop) {
-    if (!hop->slot_count || !hop->slots->settings.completes)
-        return NULL;
-    const struct evpipe_stage *stage = atomic_load_explicit(&hop->slots->stage, memory_order_acquire);
-    return stage->kind.take_back ? stage : NULL;
+/* So many packets at once mean that more are close behind. */
+#define PACKETS_OF_A_FLOOD 128
+
+/* Its thread may be asleep, hung or gone, yet event_dsw moves no flow until every port has answered. */
+static void stand_in(const struct lane_port *port) {
+    struct lane *lane = port->lane;
+    if ((!lane->closed && !device.scheduler->flush) || pthread_mutex_trylock(&lane->lock))
+        return;
+    if (lane->closed)
+        lane_give_up(lane);
+    if (device.scheduler->flush)
+        device.scheduler->flush(port->id);
+    pthread_mutex_unlock(&lane->lock);
 }
 
-uint16_t returns_take(struct intake *intake, const struct hop *hop, struct rte_event *events) {
-    const struct evpipe_stage *stage = handing_stage(hop);
-    struct rte_mbuf *packets[MAX_BURST];
-    uint8_t priority;
-    uint16_t count = stage ? stage->kind.take_back(stage->state, packets, MAX_BURST, &priority) : 0;
-    if (!count)
-        return 0;
-    hop_count_enqueued(hop, intake->counters, count);
-    return events_pack(hop, priority, packets, count, events);
+uint16_t returns_take(struct intake *intake, const struct lane_port *port, struct rte_event *events) {
+    stand_in(port);
+    struct lane *lane = port->lane;
+    const struct hop *next = port->hop->next.hop;
+    uint32_t first = lane->returned, count = RTE_MIN(lane->done - first, (uint32_t)MAX_BURST);
+    for (uint32_t i = 0; i < count; i++) {
+        const struct rte_event *event = &lane->events[(first + i) % LANE_EVENTS];
+        struct event_packets packets = event_packets(event);
+        uint8_t type = next->event_type | (event->event_type & RTE_EVENT_TYPE_VECTOR);
+        uint64_t header = event_header(next, RTE_EVENT_OP_NEW, type, event->priority);
+        events[i] = event_make(header, event_bucket(next, packets.items[0]), event->event_ptr);
+        hop_count_enqueued(next, intake->counters, packets.count);
+    }
+    if (count)
+        lane->returned = first + count;
+    return (uint16_t)count;
 }
 
 void returns_wake(struct evpipe_graph *graph) {
-    for (const struct hop *hop = graph->hops; hop < graph->hops + graph->hop_count; hop++) {
-        const struct evpipe_stage *stage = handing_stage(hop);
-        if (stage)
-            stage->kind.wake(stage->state);
+    for (const struct lane_port *port = graph->lanes; port < graph->lanes + graph->lane_count; port++) {
+        struct lane *lane = port->lane;
+        uint32_t waiting = lane->packets_sent - lane->packets_done;
+        if (!waiting || !lane->asleep)
+            continue;
+        /* One more turn doubles the packets that share the cost of a switch of threads. */
+        lane->waking_put_off = waiting >= PACKETS_OF_A_FLOOD && !lane->waking_put_off;
+        if (!lane->waking_put_off && atomic_exchange(&lane->asleep, false))
+            sem_post(&lane->wake);
     }
-}
-
-void returns_prepare(struct evpipe_graph *graph) {
-    for (const struct hop *hop = graph->hops; hop < graph->hops + graph->hop_count; hop++)
-        if (handing_stage(hop))
-            graph->hands_over = graph->pipelines[hop->pipeline->index].hands_over = true;
 }

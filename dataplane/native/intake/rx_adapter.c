@@ -4,6 +4,7 @@
  */
 #include "../dpdk_log.h"
 #include "../events.h"
+#include "../lane_port.h"
 #include "intake.h"
 #include <inttypes.h>
 #include <rte_bus_vdev.h>
@@ -45,6 +46,7 @@ static uint16_t address_events(uint16_t port __rte_unused, uint16_t queue __rte_
             event_header(hop, RTE_EVENT_OP_NEW, RTE_EVENT_TYPE_ETH_RX_ADAPTER, RTE_EVENT_DEV_PRIORITY_NORMAL);
         events[i] = event_make(header, event_bucket(hop, packet), packet);
     }
+    lane_ports_address(adapter.graph, events, count);
     return count;
 }
 

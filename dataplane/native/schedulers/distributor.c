@@ -7,7 +7,7 @@
  */
 #include "../dpdk_log.h"
 #include "../idle.h"
-#include "scheduler.h"
+#include "lane_queues.h"
 #include <inttypes.h>
 #include <rte_distributor.h>
 #include <rte_errno.h>
@@ -58,13 +58,6 @@ static int open_distributor(void) {
     return 0;
 }
 
-static int start(struct evpipe_graph *graph __rte_unused) {
-    return 0;
-}
-
-static void stop(void) {
-}
-
 /* Hands back the tickets in hand, which frees their flows, and asks for more. */
 static void flush(uint8_t port) {
     if (port >= device.settings.workers)
@@ -74,7 +67,9 @@ static void flush(uint8_t port) {
     ports[port].has_asked = true;
 }
 
-static uint16_t dequeue(uint8_t port, struct rte_event *events, uint16_t most __rte_unused) {
+static uint16_t dequeue(uint8_t port, struct rte_event *events, uint16_t most) {
+    if (port >= device.settings.workers)
+        return lane_queues_dequeue(port, events, most);
     if (unlikely(!ports[port].has_asked))
         flush(port);
     int count = rte_distributor_poll_pkt(distributor, port, ports[port].held);
@@ -130,10 +125,18 @@ static unsigned issue_tickets(struct rte_mbuf **issued, unsigned most, bool guar
     return count;
 }
 
+static bool take_arrivals(void) {
+    if (desk.waiting_count > LOOK_AHEAD / 2)
+        return false;
+    struct rte_event *events = desk.waiting + desk.waiting_count;
+    unsigned count =
+        rte_ring_dequeue_burst_elem(arrivals, events, sizeof *events, LOOK_AHEAD - desk.waiting_count, NULL);
+    desk.waiting_count += lane_queues_divert(events, count);
+    return count;
+}
+
 static bool distribute(void) {
-    if (desk.waiting_count <= LOOK_AHEAD / 2)
-        desk.waiting_count += rte_ring_dequeue_burst_elem(arrivals, desk.waiting + desk.waiting_count,
-                                                          sizeof *desk.waiting, LOOK_AHEAD - desk.waiting_count, NULL);
+    bool arrived = take_arrivals();
     unsigned workers = device.settings.workers, most = desk.spare_count;
     bool guard_tags = workers > 1 && (in_bursts || device.short_of_cpus);
     unsigned per_worker = in_bursts ? BURST : 1;
@@ -152,7 +155,7 @@ static bool distribute(void) {
     /* A call with no packets flushes DPDK's backlogs. Its own flush would add 10 ms to every graph change. */
     if (!count && desk.spare_count < TICKETS)
         rte_distributor_process(distributor, NULL, 0);
-    return collect_returns() || count;
+    return collect_returns() || count || arrived;
 }
 
 static void run(struct thread *thread) {
@@ -174,8 +177,8 @@ static void write_statistics(FILE *out) {
 
 const struct scheduler distributor_scheduler = {
     .open = open_distributor,
-    .start = start,
-    .stop = stop,
+    .start = lane_queues_open,
+    .stop = lane_queues_close,
     .dequeue = dequeue,
     .enqueue = enqueue,
     .flush = flush,

@@ -15,16 +15,16 @@ int eventdev_create(const char *name, const char *arguments) {
     return 0;
 }
 
-static int set_up_queue(const struct hop *hop) {
+static int set_up_queue(uint8_t id, const struct hop *hop) {
     struct rte_event_queue_conf queue = {
         .nb_atomic_flows = device.settings.flows_per_queue,
         .nb_atomic_order_sequences = device.settings.reorder_window,
-        .event_queue_cfg = hop->settings.single_link ? RTE_EVENT_QUEUE_CFG_SINGLE_LINK : 0,
+        .event_queue_cfg = hop->settings.single_link || hop->lane_count ? RTE_EVENT_QUEUE_CFG_SINGLE_LINK : 0,
         .schedule_type = hop->sched_type,
         .priority = (uint8_t)hop->settings.priority,
     };
-    int result = rte_event_queue_setup(eventdev_id, hop->queue, &queue);
-    return result < 0 ? fail_in_dpdk(result, "cannot set up event queue %u", hop->queue) : 0;
+    int result = rte_event_queue_setup(eventdev_id, id, &queue);
+    return result < 0 ? fail_in_dpdk(result, "cannot set up event queue %u", id) : 0;
 }
 
 static int set_up_port(uint8_t id, const struct port *links, int32_t event_limit) {
@@ -51,7 +51,7 @@ int eventdev_start(struct evpipe_graph *graph) {
     /* Admission keeps to tuning.eventLimit. The device gets all the room that it can have, so that nothing waits. */
     struct rte_event_dev_config settings = {
         .nb_events_limit = info.max_num_events,
-        .nb_event_queues = (uint8_t)graph->hop_count,
+        .nb_event_queues = (uint8_t)graph->queue_count,
         .nb_event_ports = (uint8_t)(graph->port_count + 1),
         .nb_event_queue_flows = info.max_event_queue_flows,
         .nb_event_port_dequeue_depth = device.settings.dequeue_depth,
@@ -60,8 +60,11 @@ int eventdev_start(struct evpipe_graph *graph) {
     int result = rte_event_dev_configure(eventdev_id, &settings);
     if (result < 0)
         return fail_in_dpdk(result, "cannot configure %s", info.driver_name);
-    for (uint32_t i = 0; i < graph->hop_count; i++)
-        if (set_up_queue(&graph->hops[i]) < 0)
+    for (uint8_t i = 0; i < graph->hop_count; i++)
+        if (set_up_queue(i, &graph->hops[i]) < 0)
+            return -1;
+    for (const struct lane_port *port = graph->lanes; port < graph->lanes + graph->lane_count; port++)
+        if (port->queue >= graph->hop_count && set_up_queue(port->queue, port->hop) < 0)
             return -1;
     for (uint8_t i = 0; i <= graph->port_count; i++)
         if (set_up_port(i, i < graph->port_count ? &graph->ports[i] : NULL, info.max_num_events) < 0)

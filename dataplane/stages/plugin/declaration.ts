@@ -10,7 +10,7 @@ export interface Declaration {
 }
 
 /** enum plugin_drop in plugin.h. */
-export const OWN_DROPS = ['badVerdict', 'exception', 'hung'];
+export const OWN_DROPS = ['hung', 'exception', 'badVerdict'];
 const MOST_NAMES = 32;
 export const COUNTER_ROOM = OWN_DROPS.length + 2 * MOST_NAMES;
 

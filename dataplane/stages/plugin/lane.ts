@@ -3,6 +3,7 @@ import koffi from 'koffi';
 import { OWN_DROPS, type Declaration } from './declaration.ts';
 
 export const DESCRIPTOR_WORDS = 8;
+/** LANE_BURST in lane.h. */
 const BURST_PACKETS = 512;
 
 export interface LanePlace {
@@ -13,9 +14,9 @@ export interface LanePlace {
 
 /** The process's own symbols, among which the agent has put libevpipe's. */
 const library = koffi.load(null);
-const take = library.func('int evpipe_lane_take(void *, void *, uint32_t)');
+const take = library.func('int evpipe_lane_take(void *, void *)');
 const findBuffer = library.func('bool evpipe_lane_find_buffer(void *, uint32_t, uint32_t, void *)');
-const finish = library.func('void evpipe_lane_finish(void *, void *, uint32_t, void *, uint32_t, uint32_t)');
+const finish = library.func('void evpipe_lane_finish(void *, void *, void *, uint32_t, uint32_t)');
 
 export class Lane {
   /** Every packet buffer's own memory. */
@@ -35,7 +36,7 @@ export class Lane {
   }
 
   take(): number {
-    return take(this.#pointer, this.descriptors, BURST_PACKETS) as number;
+    return take(this.#pointer, this.descriptors) as number;
   }
 
   laterBuffers(packet: number): Uint8Array[] {
@@ -46,8 +47,8 @@ export class Lane {
     return buffers;
   }
 
-  finish(count: number): void {
-    finish(this.#pointer, this.verdicts, count, this.amounts, this.#firstCounter, this.amounts.length);
+  finish(): void {
+    finish(this.#pointer, this.verdicts, this.amounts, this.#firstCounter, this.amounts.length);
     this.verdicts.fill(0);
     this.amounts.fill(0);
   }

@@ -7,9 +7,9 @@
 
 /* The first of a plug-in's counters, as OWN_DROPS in declaration.ts. Its drop reasons follow, and then its counters. */
 enum plugin_drop {
-    DROP_BAD_VERDICT,
-    DROP_EXCEPTION,
     DROP_HUNG,
+    DROP_EXCEPTION,
+    DROP_BAD_VERDICT,
     DROP_FIRST_DECLARED
 };
 

@@ -47,7 +47,7 @@ function lower(settings: Settings, lowering: Lowering): Lowered {
     tableBytes: threads * BYTES_PER_THREAD,
     state,
     completes: true,
-    handsOver: true,
+    threads,
   };
 }
 

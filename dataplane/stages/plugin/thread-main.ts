@@ -60,7 +60,7 @@ async function serve(): Promise<void> {
   for (let due = 0, count = 0; count >= 0; count = lane.take()) {
     if (count > 0) {
       burst.run(count, process, noteException);
-      lane.finish(count);
+      lane.finish();
     }
     if (performance.now() < due) continue;
     Atomics.add(pulse, 0, 1);

@@ -3,5 +3,5 @@
 
 #include "../../../dataplane/native/stage.h"
 
-/* Reads every byte that a thread is shown, drops fragments, and puts the packets that come back into the burst. */
+/* Reads every byte that a thread is shown, and drops fragments. */
 void script_lanes_serve(const struct evpipe_stage *, const struct stage_burst *);
