@@ -30,6 +30,9 @@ $(INTRINSICS):
 $(INTRINSICS).gch: $(INTRINSICS)
 	$(CC) $(FLAGS) -fvisibility=hidden $(CFLAGS) -x c-header -o $@ $<
 
+# An earlier build may have noted a header that is gone.
+%.h: ;
+
 test-programs: $(TEST_PLUGINS)
 
 $(BUILD)/test/%.so: test/native/%.c Makefile

@@ -26,6 +26,14 @@ export const resourceName = z
 
 export const priority = z.int().min(0).max(255);
 
+/** The fields that say where some of a stage's packets go. */
+export const exit = {
+  next: localName.optional().describe("The stage or interface that they go to. The stage's own next if absent."),
+  priority: priority
+    .optional()
+    .describe('From 0 (highest) to 255: of these packets, and of the stages that they go on to. Needs driver sw.'),
+};
+
 export const filterExpression = z.string().min(1).max(4096);
 
 export const metadata = z.looseObject({

@@ -29,8 +29,18 @@ export interface Packet {
   /** Views of the frame's own bytes, one for each buffer. They copy nothing, and may be written to. */
   buffers(): [Uint8Array, ...Uint8Array[]];
 
-  /** `reason` is one of `dropReasons`; any other counts as badVerdict. A packet that is not dropped passes on. */
+  /**
+   * Takes bytes off the frame's front. It does nothing, and gives false, unless `length` is more than that.
+   * `network` and `transport` follow their headers, and a frame that has lost its IP header counts as not IP.
+   */
+  strip(bytes: number): boolean;
+  /** Adds bytes at the front, all of which you must write. It does nothing, and gives false, if there is no room. */
+  prepend(bytes: number): boolean;
+
+  /** `reason` is one of `dropReasons`; any other counts as badVerdict. A packet with no verdict passes on. */
   drop(reason: string): void;
+  /** `way` is one of `ways`, likewise. The Pipeline says where each leads. Where it does not, the packet passes on. */
+  send(way: string): void;
 }
 
 /** Go through it once, with `for (const packet of burst)`. */
@@ -45,6 +55,7 @@ export interface Stage<Settings = object, Shared = Settings, State = Shared> {
   settings?: Settings;
   counters?: string[];
   dropReasons?: string[];
+  ways?: string[];
 
   /**
    * Runs once, and throws to refuse the settings. Each worker gets a structured clone of the result, or of the

@@ -1,6 +1,6 @@
 /*
  * All that a stage in C is built against. It needs no DPDK header and no library, so one build runs on every DPDK
- * that evpipe supports. docs/plugins.md explains it.
+ * that evpipe supports. evpipe's built-in stages keep the same contract. docs/plugins.md explains it.
  */
 #ifndef EVPIPE_STAGE_H
 #define EVPIPE_STAGE_H
@@ -10,7 +10,7 @@
 #include <stdint.h>
 
 /* Rises with any change that an earlier build could notice. evpipe refuses a version that it does not know. */
-#define EVPIPE_STAGE_VERSION 1
+#define EVPIPE_STAGE_VERSION 2
 
 /* Packets */
 
@@ -71,21 +71,47 @@ struct evpipe_burst {
     /* Counted from 0, and what `start_worker` gave for it. */
     uint32_t worker;
     void *worker_state;
+    /* One for each packet. All are 0 at first, which passes it on. 1 drops it for the first reason, and so on. */
+    uint8_t *verdicts;
 
     /* The rest is for the functions below. */
-    uint8_t *verdicts;
     uint64_t *counters;
-    uint32_t counter_count, flow_key, shard_mask;
-    struct evpipe_headers (*find_headers)(const struct evpipe_packet *);
+    const uint8_t *ways;
+    uint32_t counter_count, way_count, flow_key, shard_mask;
+    const struct evpipe_calls *calls;
+};
+
+/* Like any verdict that stands for no declared reason or way, it drops the packet as badVerdict. */
+#define EVPIPE_BAD_VERDICT 127
+
+struct evpipe_calls {
+    struct evpipe_headers (*find_headers)(const struct evpipe_burst *, uint32_t packet);
+    bool (*strip)(const struct evpipe_burst *, uint32_t packet, uint32_t bytes);
+    bool (*prepend)(const struct evpipe_burst *, uint32_t packet, uint32_t bytes);
 };
 
 static inline struct evpipe_headers evpipe_find_headers(const struct evpipe_burst *burst, uint32_t packet) {
-    return burst->find_headers(burst->packets[packet]);
+    return burst->calls->find_headers(burst, packet);
 }
 
-/* `reason` is a place in `drop_reasons`; any other counts as badVerdict. A packet that is not dropped passes on. */
+/* Takes bytes off the frame's front. It does nothing, and gives false, unless its first buffer has more than that. */
+static inline bool evpipe_strip(const struct evpipe_burst *burst, uint32_t packet, uint32_t bytes) {
+    return burst->calls->strip(burst, packet, bytes);
+}
+
+/* Adds bytes at the front, all of which you must write. It does nothing, and gives false, if there is no room. */
+static inline bool evpipe_prepend(const struct evpipe_burst *burst, uint32_t packet, uint32_t bytes) {
+    return burst->calls->prepend(burst, packet, bytes);
+}
+
+/* `reason` is a place in `drop_reasons`. */
 static inline void evpipe_drop(const struct evpipe_burst *burst, uint32_t packet, uint32_t reason) {
-    burst->verdicts[packet] = reason < UINT8_MAX ? (uint8_t)(reason + 1) : UINT8_MAX;
+    burst->verdicts[packet] = reason < EVPIPE_BAD_VERDICT ? (uint8_t)(reason + 1) : EVPIPE_BAD_VERDICT;
+}
+
+/* `way` is a place in `ways`. The Pipeline says where each leads. Where it does not, the packet passes on. */
+static inline void evpipe_send(const struct evpipe_burst *burst, uint32_t packet, uint32_t way) {
+    burst->verdicts[packet] = way < burst->way_count ? burst->ways[way] : EVPIPE_BAD_VERDICT;
 }
 
 /* `which` is a place in `counters`; any other counts nothing. */
@@ -150,12 +176,12 @@ struct evpipe_names {
 /* Only `process` is needed, and only it runs on the workers. The other hooks run one at a time, on another thread. */
 struct evpipe_plugin {
     uint32_t version;
-    /* Give each of these three as EVPIPE_LIST(array). */
+    /* Give each of these four as EVPIPE_LIST(array). */
     struct {
         const struct evpipe_setting *items;
         size_t count;
     } settings;
-    struct evpipe_names counters, drop_reasons;
+    struct evpipe_names counters, drop_reasons, ways;
 
     /* Gives the state that all workers share, or NULL to refuse the settings. */
     void *(*start)(const struct evpipe_setup *);

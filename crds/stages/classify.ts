@@ -1,14 +1,11 @@
 import { z } from 'zod';
-import { filterExpression, localName, priority } from '../fields.ts';
+import { exit, filterExpression, localName } from '../fields.ts';
 
 const rule = z
   .strictObject({
     name: localName.optional().describe("Names the rule's counter. If absent: rule-N, counted from 0."),
     match: filterExpression.describe('A tcpdump expression.'),
-    next: localName.optional().describe("The stage or interface that they go to. The stage's own next if absent."),
-    priority: priority
-      .optional()
-      .describe('From 0 (highest) to 255: of these packets, and of the stages that they go on to. Needs driver sw.'),
+    ...exit,
   })
   .describe('Which packets, and where they go.');
 

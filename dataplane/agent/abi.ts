@@ -13,6 +13,7 @@ export const structs = {
     table_mebibytes: 'uint32_t',
     dpdk_rx_adapter: 'bool',
   },
+  evpipe_stage_shape: { drop_reasons: 'uint32_t', counters: 'uint32_t', shards: 'uint32_t' },
   evpipe_pace: { cycles_per_packet: 'uint64_t', window: 'uint32_t', vector_size: 'uint32_t', paused: 'bool' },
   evpipe_hop: {
     counters: 'uint32_t',

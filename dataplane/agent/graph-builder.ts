@@ -1,4 +1,4 @@
-import type { Hop, PipelinePlan, Plan, StagePlan, Way } from '../plan/plan.ts';
+import type { Hop, PipelinePlan, Plan, PortPlan, StagePlan, Way } from '../plan/plan.ts';
 import { egressInterfaces } from '../plan/ways.ts';
 import { enums, type Struct } from './abi.ts';
 import { DataplaneError } from './errors.ts';
@@ -132,10 +132,8 @@ class GraphBuilder {
   }
 
   #addSlot({ stage, completes, changesFlow }: Slot, account: PipelineAccount, egress: string[]): void {
-    const drops = stage.dropReasons.map((reason) => [account.dropped.of(`${stage.name}/${reason}`)]);
     const counters = this.#count(
       ...[account.stageBytes, account.stages].map((totals) => (completes ? [] : [totals.of(stage.name)])),
-      ...drops,
     );
     this.steps.push((graph) => native().graphAddSlot(graph, { counters, completes, changes_flow: changesFlow }));
     for (const way of stage.exits) this.steps.push((graph) => native().graphAddExit(graph, nativeWay(way, egress)));
@@ -147,6 +145,11 @@ class GraphBuilder {
   }
 }
 
+function addPort(graph: GraphPointer, { worker, hopQueue, linkedQueues }: PortPlan): void {
+  if (worker !== undefined) native().graphAddPort(graph, worker, Uint8Array.from(linkedQueues), linkedQueues.length);
+  else if (hopQueue !== undefined) for (const queue of linkedQueues) native().graphAddLane(graph, hopQueue, queue);
+}
+
 export function buildGraph({ pipelines, ports }: Plan, around: Surroundings): BuiltGraph {
   const builder = new GraphBuilder(around);
   const named = new Set(pipelines.flatMap(({ ingress }) => ingress.map((entry) => entry.interface)));
@@ -156,12 +159,7 @@ export function buildGraph({ pipelines, ports }: Plan, around: Surroundings): Bu
   const pointer = native().graphCreate(builder.counters.length);
   try {
     for (const step of builder.steps) step(pointer);
-    for (const { worker, hopQueue, linkedQueues } of ports) {
-      if (worker !== undefined)
-        native().graphAddPort(pointer, worker, Uint8Array.from(linkedQueues), linkedQueues.length);
-      else if (hopQueue !== undefined)
-        for (const queue of linkedQueues) native().graphAddLane(pointer, hopQueue, queue);
-    }
+    for (const port of ports) addPort(pointer, port);
   } catch (error) {
     native().graphDestroy(pointer);
     throw error;

@@ -1,5 +1,6 @@
 import type { AcceptedPipeline } from '../../crds/accepted-specs.ts';
 import { compile, type Program } from './program.ts';
+import { StageFiles } from './stage-files.ts';
 import { StageError } from './stage-set.ts';
 
 /**
@@ -23,7 +24,7 @@ export class HeldBack {
 
   /** Whether a refused stage is worth another try. */
   haveFilesChanged(): boolean {
-    return this.#refusals.filter((refusal) => refusal.haveFilesChanged()).length > 0;
+    return StageFiles.haveChanged(this.#refusals.map(({ files }) => files));
   }
 
   /** Has `attempt` run `wanted`, or else as much of it as the node takes. */

@@ -14,10 +14,11 @@ test('koffi lays out every struct as the compiler did', () => {
 });
 
 test("a failure in the library is thrown with the library's words", () => {
-  const create = () => native().stageCreate('unheard', Buffer.alloc(0), 0, 0, 1, null, null);
-  expect(create).toThrow(DataplaneError);
-  expect(create).toThrow('no stage kind unheard');
-  expect(() => native().stageCreate('work', Buffer.alloc(3), 3, 0, 1, null, null)).toThrow(
-    "cannot keep 3 bytes as a stage's 8 bytes",
+  const find = () => native().kindFind('unheard');
+  expect(find).toThrow(DataplaneError);
+  expect(find).toThrow('no stage kind unheard');
+  const shape = { drop_reasons: 0, counters: 0, shards: 1 };
+  expect(() => native().stageCreate(native().kindFind('work'), shape, Buffer.alloc(3), 3, null, null)).toThrow(
+    'a stage needs 8 bytes of settings, and got 3',
   );
 });

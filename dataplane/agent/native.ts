@@ -6,6 +6,7 @@ import { findLibrary } from './library.ts';
 
 type Pointer<To extends string> = bigint & { readonly to: To };
 export type InterfacePointer = Pointer<'interface'>;
+export type KindPointer = Pointer<'kind'>;
 export type StagePointer = Pointer<'stage'>;
 export type SnifferPointer = Pointer<'sniffer'>;
 export type GraphPointer = Pointer<'graph'>;
@@ -47,12 +48,15 @@ export interface Native {
   interfaceStatistics(it: InterfacePointer): string;
   interfaceClose(it: InterfacePointer): void;
 
+  kindFind(name: string): KindPointer;
+  kindLoad(...sharedObject: Bytes): KindPointer;
+  kindDescribe(kind: KindPointer, text: Buffer, room: number): number;
+  kindUnload(kind: KindPointer): void;
   stageCreate(
-    kind: string,
+    kind: KindPointer,
+    shape: Struct<'evpipe_stage_shape'>,
     settings: Buffer,
     bytes: number,
-    counters: number,
-    shards: number,
     previous: StagePointer | null,
     copiesTo: InterfacePointer | null,
   ): StagePointer;
@@ -127,7 +131,11 @@ const signatures: Record<keyof Native, [string, string]> = {
   interfaceStatistics: ['const char *', 'void *'],
   interfaceClose: ['void', 'void *'],
 
-  stageCreate: ['void *', 'const char *, const void *, size_t, uint32_t, uint32_t, void *, void *'],
+  kindFind: ['void *', 'const char *'],
+  kindLoad: ['void *', 'const void *, size_t'],
+  kindDescribe: ['int', 'void *, void *, size_t'],
+  kindUnload: ['void', 'void *'],
+  stageCreate: ['void *', 'void *, const evpipe_stage_shape *, const void *, size_t, void *, void *'],
   stageControl: ['int', 'void *, uint32_t, void *, size_t'],
   stageCounters: ['void', 'void *, void *'],
   stageDestroy: ['void', 'void *, void *'],

@@ -31,10 +31,9 @@ function graphOf({ specs, plan }: Program): unknown {
     hops: hops.map((hop) => ({
       ...hop,
       notes: undefined,
-      stages: hop.stages.map(({ name, kind, dropReasons, exits, state, changesFlow }) => ({
+      stages: hop.stages.map(({ name, kind, exits, state, changesFlow }) => ({
         name,
         kind,
-        dropReasons,
         exits,
         state,
         changesFlow,

@@ -3,7 +3,8 @@ import { DataplaneError } from './errors.ts';
 import { lookUp } from './graph-builder.ts';
 import type { PipelineAccount } from './ledger.ts';
 import type { Program } from './program.ts';
-import { aboutStage, fingerprint, gather, Stage, type Recipe, type StageHost } from './stage.ts';
+import { StageFiles } from './stage-files.ts';
+import { aboutStage, fingerprint, Stage, type Recipe, type StageHost } from './stage.ts';
 
 function recipesOf({ plan: { device, pipelines }, specs }: Program, accounts: Map<string, PipelineAccount>): Recipe[] {
   return pipelines.flatMap(({ name: pipeline, hops }, index) => {
@@ -15,39 +16,22 @@ function recipesOf({ plan: { device, pipelines }, specs }: Program, accounts: Ma
   });
 }
 
-/** What the stage's files hold now, or why they cannot be read. */
-function readFiles(recipe: Recipe): Buffer {
-  try {
-    return gather(recipe);
-  } catch (error) {
-    return Buffer.from(messageOf(error));
-  }
-}
-
 /** A stage could not be made. */
 export class StageError extends DataplaneError {
   readonly pipeline: string;
-  readonly #recipe: Recipe;
-  #files: Buffer;
+  readonly files: StageFiles;
 
-  constructor(recipe: Recipe, files: Buffer, cause: unknown) {
+  constructor(recipe: Recipe, files: StageFiles, cause: unknown) {
     super(aboutStage(recipe, messageOf(cause)));
     this.pipeline = recipe.pipeline;
-    this.#recipe = recipe;
-    this.#files = files;
-  }
-
-  /** Each change is told once. */
-  haveFilesChanged(): boolean {
-    const before = this.#files;
-    return !(this.#files = readFiles(this.#recipe)).equals(before);
+    this.files = files;
   }
 }
 
 /** The stages of one program. Those that it shares with another keep their state. */
 export class StageSet {
   readonly #byName = new Map<string, Stage>();
-  readonly #filesLastSeen = new Map<Stage, Buffer>();
+  readonly #files: StageFiles[] = [];
 
   static async open(
     program: Program,
@@ -57,10 +41,13 @@ export class StageSet {
   ): Promise<StageSet> {
     const set = new StageSet();
     for (const recipe of recipesOf(program, accounts)) {
-      const files = readFiles(recipe);
+      const files = new StageFiles(recipe);
       try {
-        if (program.unchanged?.includes(recipe.pipeline)) set.#keep(recipe, files, before);
-        else await set.#add(recipe, host, before);
+        const stage = program.unchanged?.includes(recipe.pipeline)
+          ? before.get(recipe.pipeline, recipe.plan.name)
+          : await before.#keepOrReplace(recipe, files.bytes(), host);
+        set.#byName.set(`${recipe.pipeline}/${recipe.plan.name}`, stage);
+        set.#files.push(files);
       } catch (error) {
         await set.closeAllBut(before);
         throw new StageError(recipe, files, error);
@@ -77,14 +64,8 @@ export class StageSet {
     return lookUp(this.#byName, `${pipeline}/${stage}`);
   }
 
-  /** Each change is told once, so that one which was refused is not tried again and again. */
   haveFilesChanged(): boolean {
-    const changed = [...this.#filesLastSeen].filter(([stage, before]) => {
-      const now = readFiles(stage.recipe);
-      this.#filesLastSeen.set(stage, now);
-      return !now.equals(before);
-    });
-    return changed.length > 0;
+    return StageFiles.haveChanged(this.#files);
   }
 
   /** No worker may still be running them. */
@@ -93,20 +74,10 @@ export class StageSet {
     await Promise.all(this.all.filter((stage) => !shared.has(stage)).map((stage) => stage.close()));
   }
 
-  #keep({ pipeline, plan }: Recipe, files: Buffer, before: StageSet): void {
-    const stage = before.get(pipeline, plan.name);
-    this.#byName.set(`${pipeline}/${plan.name}`, stage);
-    this.#filesLastSeen.set(stage, files);
-  }
-
-  async #add(recipe: Recipe, host: StageHost, before: StageSet): Promise<void> {
-    const name = `${recipe.pipeline}/${recipe.plan.name}`;
-    const namesake = before.#byName.get(name);
+  async #keepOrReplace(recipe: Recipe, gathered: Buffer, host: StageHost): Promise<Stage> {
+    const namesake = this.#byName.get(`${recipe.pipeline}/${recipe.plan.name}`);
     const previous = namesake?.recipe.account === recipe.account ? namesake : undefined;
-    const gathered = gather(recipe);
     const isUnchanged = previous?.fingerprint === fingerprint(recipe, gathered);
-    const stage = isUnchanged ? previous : await Stage.open(recipe, gathered, host, previous);
-    this.#byName.set(name, stage);
-    this.#filesLastSeen.set(stage, gathered);
+    return isUnchanged ? previous : Stage.open(recipe, gathered, host, previous);
   }
 }

@@ -13,6 +13,14 @@ int fail(const char *format, ...) {
     return -1;
 }
 
+void *refuse(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    return NULL;
+}
+
 const char *evpipe_error(void) {
     return message;
 }

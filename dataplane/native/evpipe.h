@@ -77,11 +77,27 @@ void evpipe_interface_close(struct evpipe_interface *);
 
 /* Stages. They outlive graphs too, and keep their state. */
 
+struct evpipe_kind;
 struct evpipe_stage;
 
-/* stage.h describes the arguments. The last two may be NULL. */
-struct evpipe_stage *evpipe_stage_create(const char *kind, const void *settings, size_t bytes, uint32_t counters,
-                                         uint32_t shards, struct evpipe_stage *previous,
+const struct evpipe_kind *evpipe_kind_find(const char *name);
+/* A kind of a plug-in's bytes. Unload it after its stage has been destroyed. */
+struct evpipe_kind *evpipe_kind_load(const void *shared_object, size_t bytes);
+/* Writes three texts for each thing that it declares: what it is, its name and its default. Each ends with a zero. */
+int evpipe_kind_describe(const struct evpipe_kind *, char *text, size_t room);
+void evpipe_kind_unload(struct evpipe_kind *);
+
+/* Its counters are one for bad verdicts, one for each drop reason, and then the named ones. */
+struct evpipe_stage_shape {
+    uint32_t drop_reasons;
+    uint32_t counters;
+    /* For state by flow: how many parts to keep it in. A power of two. */
+    uint32_t shards;
+};
+
+/* struct lowered in stage.h describes the other arguments. The last two may be NULL. */
+struct evpipe_stage *evpipe_stage_create(const struct evpipe_kind *, const struct evpipe_stage_shape *,
+                                         const void *settings, size_t bytes, struct evpipe_stage *previous,
                                          struct evpipe_interface *copies_to);
 int evpipe_stage_control(struct evpipe_stage *, uint32_t request, void *data, size_t bytes);
 void evpipe_stage_counters(struct evpipe_stage *, uint64_t *counters);
@@ -160,7 +176,7 @@ enum evpipe_hop_counter {
 
 enum evpipe_slot_counter {
     EVPIPE_SLOT_BYTES,
-    EVPIPE_SLOT_PACKETS /* each verdict that drops has the next */
+    EVPIPE_SLOT_PACKETS
 };
 
 enum evpipe_egress_counter {

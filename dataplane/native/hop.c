@@ -44,44 +44,60 @@ static void send_along(struct workbench *bench, const struct way *way, uint8_t p
         events_pack(way->hop, way->priority < 0 ? priority : (uint8_t)way->priority, packets, count, events);
 }
 
+static bool is_exit(const struct stage_slot *slot, uint8_t verdict) {
+    return (uint32_t)verdict - VERDICT_FIRST_EXIT < slot->exit_count;
+}
+
 /* A counting sort, which keeps each exit's packets in their order. */
 static void take_exits(struct workbench *bench, const struct stage_slot *slot, uint8_t priority,
-                       const struct stage_burst *burst) {
+                       const struct evpipe_burst *burst) {
     uint8_t ends[MAX_EXITS + 1];
     struct rte_mbuf *sorted[STAGE_BURST];
     memset(ends, 0, slot->exit_count + 1);
     for (uint16_t i = 0; i < burst->count; i++)
-        if (burst->verdicts[i] >= VERDICT_FIRST_EXIT)
+        if (is_exit(slot, burst->verdicts[i]))
             ends[burst->verdicts[i] - VERDICT_FIRST_EXIT + 1]++;
     for (uint32_t exit = 1; exit < slot->exit_count; exit++)
         ends[exit] += ends[exit - 1];
     for (uint16_t i = 0; i < burst->count; i++)
-        if (burst->verdicts[i] >= VERDICT_FIRST_EXIT)
+        if (is_exit(slot, burst->verdicts[i]))
             sorted[ends[burst->verdicts[i] - VERDICT_FIRST_EXIT]++] = burst->packets[i];
     for (uint32_t exit = 0, start = 0; exit < slot->exit_count; start = ends[exit++])
         send_along(bench, &slot->exits[exit], priority, sorted + start, (uint16_t)(ends[exit] - start));
 }
 
-/* Frees what was dropped, and leaves in the burst only what passed. */
-static void keep_passed(struct thread *thread, const struct hop *hop, counter *by_verdict, struct stage_burst *burst) {
-    struct rte_mbuf *dropped[STAGE_BURST], **packets = burst->packets;
+/* Frees what was dropped, leaves what passed at the front, and returns how many those are. */
+static uint16_t keep_passed(struct workbench *bench, const struct hop *hop, const struct stage_slot *slot,
+                            const struct evpipe_stage *stage, struct rte_mbuf **packets, uint16_t count) {
+    struct rte_mbuf *dropped[STAGE_BURST];
+    counter *drops = stage->workers[bench->thread->index].drops;
     uint16_t kept = 0, dropped_count = 0;
-    for (uint16_t i = 0, count = burst->count; i < count; i++) {
-        uint8_t verdict = burst->verdicts[i];
+    for (uint16_t i = 0; i < count; i++) {
+        uint8_t verdict = bench->verdicts[i];
         if (!verdict) {
             packets[kept++] = packets[i];
-        } else if (verdict <= VERDICT_COUNTED_DROP) {
-            if (verdict < VERDICT_COUNTED_DROP)
-                counter_add(&by_verdict[verdict], 1);
+        } else if (!is_exit(slot, verdict)) {
+            counter_add(&drops[verdict <= stage->drop_reasons ? verdict : 0], 1);
             dropped[dropped_count++] = packets[i];
         }
     }
-    memset(burst->verdicts, 0, burst->count);
-    burst->count = kept;
-    if (!dropped_count)
-        return;
-    rte_pktmbuf_free_bulk(dropped, dropped_count);
-    counter_add(&thread->finished[hop->pipeline->index], dropped_count);
+    memset(bench->verdicts, 0, count);
+    if (dropped_count) {
+        rte_pktmbuf_free_bulk(dropped, dropped_count);
+        counter_add(&bench->thread->finished[hop->pipeline->index], dropped_count);
+    }
+    return kept;
+}
+
+/* Eight at a time. Those past the burst's end are always 0. */
+static bool has_verdicts(const struct workbench *bench, uint16_t count) {
+    uint64_t any = 0;
+    for (size_t at = 0; at < count; at += sizeof any) {
+        uint64_t some;
+        memcpy(&some, bench->verdicts + at, sizeof some);
+        any |= some;
+    }
+    return any;
 }
 
 /* Leaves the packets that passed at the front, in their order, and returns how many. */
@@ -95,29 +111,28 @@ static uint16_t run_stages(struct workbench *bench, const struct hop *hop, uint8
         return count;
     for (uint16_t i = 0; device.settings.workers > 1 && i < count; i++)
         prefetch_to_write(rte_pktmbuf_mtod(packets[i], void *));
-    struct stage_burst burst = {
-        .packets = packets,
-        .verdicts = bench->verdicts,
-        .count = count,
-        .flow_key = hop->settings.flow_key,
-        .shards = hop->settings.buckets,
-    };
-    for (const struct stage_slot *slot = hop->slots; burst.count && slot < hop->slots + hop->slot_count; slot++) {
-        const struct evpipe_stage *stage = atomic_load_explicit(&slot->stage, memory_order_acquire);
-        counter *counters = thread->counters + slot->settings.counters;
-        slot_note_arrival(slot, thread->counters, packets, burst.count);
-        burst.worker = stage->workers[thread->index];
-        if ((slot->settings.completes ? stage->kind.complete : stage->kind.process)(stage->state, &burst)) {
-            if (slot->exit_count)
-                take_exits(bench, slot, priority, &burst);
-            keep_passed(thread, hop, counters + EVPIPE_SLOT_PACKETS, &burst);
-        }
+    uint16_t left = count;
+    for (const struct stage_slot *slot = hop->slots; left && slot < hop->slots + hop->slot_count; slot++) {
+        struct evpipe_stage *stage = atomic_load_explicit(&slot->stage, memory_order_acquire);
+        struct evpipe_burst *burst = &stage->workers[thread->index].burst;
+        burst->packets = packets;
+        burst->count = left;
+        burst->verdicts = bench->verdicts;
+        burst->flow_key = hop->settings.flow_key;
+        slot_note_arrival(slot, thread->counters, packets, left);
+        (slot->settings.completes ? stage->kind.complete : stage->kind.contract.process)(stage->state, burst);
+        /* Before the exits, since the hops that they lead to sort packets by flow too. */
         if (slot->settings.changes_flow && hop->pipeline->flow_keys)
-            flow_identify(packets, burst.count, hop->pipeline->flow_keys, false);
+            flow_identify(packets, left, hop->pipeline->flow_keys, false);
+        if (has_verdicts(bench, left)) {
+            if (slot->exit_count)
+                take_exits(bench, slot, priority, burst);
+            left = keep_passed(bench, hop, slot, stage, packets, left);
+        }
     }
     counter_add(&thread->packets, count);
     bench->cycles += count * LIVE(hop->pipeline->cycles_per_packet);
-    return burst.count;
+    return left;
 }
 
 static void run_vector(struct workbench *bench, const struct hop *hop, const struct rte_event *event) {
@@ -176,7 +191,7 @@ static void run_timer(struct workbench *bench, const struct hop *hop, const stru
     for (const struct stage_slot *slot = hop->slots; slot < hop->slots + hop->slot_count; slot++) {
         const struct evpipe_stage *stage = atomic_load_explicit(&slot->stage, memory_order_acquire);
         if (stage->kind.expire)
-            stage->kind.expire(stage->state, &stage->workers[bench->thread->index], event->flow_id);
+            stage->kind.expire(stage->state, &stage->workers[bench->thread->index].burst, event->flow_id);
     }
     answer(bench, released(*event));
     counter_add(&bench->thread->timers_finished, 1);

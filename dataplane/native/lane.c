@@ -93,16 +93,11 @@ void lane_give_up(struct lane *lane) {
         lane_finish(lane, memset(verdicts, LANE_CLOSED_VERDICT, lane->held_count));
 }
 
-bool lanes_complete(void *state __rte_unused, const struct stage_burst *burst) {
-    bool dropped = false;
+void lanes_complete(void *state __rte_unused, const struct evpipe_burst *burst) {
     for (uint32_t i = 0; i < burst->count; i++) {
         if (burst->packets[i]->ol_flags & verdict_flag) {
             burst->packets[i]->ol_flags &= ~verdict_flag;
-            counter_add(&burst->worker.counters[*RTE_MBUF_DYNFIELD(burst->packets[i], verdict_field, uint8_t *) - 1],
-                        1);
-            burst->verdicts[i] = VERDICT_COUNTED_DROP;
-            dropped = true;
+            burst->verdicts[i] = *RTE_MBUF_DYNFIELD(burst->packets[i], verdict_field, uint8_t *);
         }
     }
-    return dropped;
 }

@@ -49,4 +49,4 @@ void lane_finish(struct lane *, const uint8_t *verdicts);
 void lane_give_up(struct lane *);
 
 /* The second half of the stage, on a worker: gives each packet the verdict that it got in its lane. */
-bool lanes_complete(void *state, const struct stage_burst *);
+void lanes_complete(void *state, const struct evpipe_burst *);

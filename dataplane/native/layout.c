@@ -19,6 +19,10 @@ const char *evpipe_layout(void) {
     OFFSET(evpipe_device, vectors);
     OFFSET(evpipe_device, table_mebibytes);
     OFFSET(evpipe_device, dpdk_rx_adapter);
+    SIZE(evpipe_stage_shape);
+    OFFSET(evpipe_stage_shape, drop_reasons);
+    OFFSET(evpipe_stage_shape, counters);
+    OFFSET(evpipe_stage_shape, shards);
     SIZE(evpipe_pace);
     OFFSET(evpipe_pace, cycles_per_packet);
     OFFSET(evpipe_pace, window);

@@ -1,88 +1,70 @@
-/* What a stage kind's C half provides. */
+/* A stage, built in or loaded. Both keep the contract of evpipe_stage.h, and this is what only a built-in kind gets. */
 #pragma once
 
+/* Here a packet need not be opaque. It may be changed in place, but neither freed nor exchanged for another. */
+#define evpipe_packet rte_mbuf
+#include "../../include/evpipe_stage.h"
 #include "counter.h"
 #include "flow.h"
 
-/* A verdict of 0 passes a packet on, and n below these drops it for the stage's nth reason. */
-/* Drops it for a reason that the stage has counted among its own counters. */
-#define VERDICT_COUNTED_DROP 126
 #define VERDICT_FIRST_EXIT 128
 #define MAX_EXITS 128
 /* The most packets in a burst. */
 #define STAGE_BURST 128
+/* As MOST_NAMES in declaration.ts. */
+#define MAX_WAYS 32
 
-struct stage_setup {
-    /* What the kind's TypeScript half lowered, and then what it gathered. Gone when `create` returns. */
+/* A built-in kind declares its settings, counters, drop reasons and ways in TypeScript, which lowers them to this. */
+struct lowered {
+    struct evpipe_setup setup;
+    /* What the kind's TypeScript half lowered, and then what it gathered. Gone when `start` returns. */
     const void *settings;
     size_t bytes;
-    uint32_t workers;
-    /* For state by flow: how many parts to keep it in. A power of two. */
-    uint32_t shards;
     /* The state of the stage of this name and kind that is being replaced, or NULL. Workers are still running it. */
     void *previous;
     /* Where a stage that makes copies sends them. */
     struct evpipe_interface *copies_to;
-    /* The stage's named counters, for one thread that is no worker. */
+    /* The stage's named counters, for a thread that is no worker. */
     counter *counters;
 };
 
-struct stage_worker {
-    uint32_t index;
-    /* What `start_worker` gave. */
-    void *state;
-    /* This worker's share of the stage's named counters. */
-    counter *counters;
-};
+static inline const struct lowered *lowered_of(const struct evpipe_setup *setup) {
+    return (const struct lowered *)setup;
+}
 
-struct stage_burst {
-    /* They may be changed in place, but neither freed nor exchanged for others. */
-    struct rte_mbuf **packets;
-    /* All 0 at first. */
-    uint8_t *verdicts;
-    uint16_t count;
-    struct stage_worker worker;
-    uint32_t flow_key, shards;
-};
+/* Cleared state of `bytes` that begins with a copy of the settings, or NULL after fail(). free() gives it back. */
+void *stage_make_state(const struct evpipe_setup *, size_t bytes, size_t settings_bytes);
 
-/* Returns whether it set any verdict. Many workers run it at once. */
-typedef bool stage_process(void *state, const struct stage_burst *);
+struct evpipe_kind {
+    /* A built-in `start` may also refuse by giving NULL after fail(). The counters are read once more after `stop`. */
+    struct evpipe_plugin contract;
 
-/* Only `process`, `complete` and `expire` run on workers. The first three are needed. */
-struct stage_kind {
-    /* Returns NULL after fail(). */
-    void *(*create)(const struct stage_setup *);
-    /* No worker runs the stage any more. Its counters are read once more afterwards. */
-    void (*destroy)(void *state);
-    stage_process *process;
-    /* Makes a worker's own state, or returns NULL after fail(). */
-    void *(*start_worker)(void *state, uint32_t worker);
-    void (*stop_worker)(void *state, void *worker_state);
-    /* The second half, for packets that `process` passed and that have come back as crypto events. */
-    stage_process *complete;
+    /* On workers: the second half, for packets that have come back from the crypto device or from a lane. */
+    void (*complete)(void *state, const struct evpipe_burst *);
+    /* On workers: a timer event. The burst is only to count with. No other worker holds this shard meanwhile. */
+    void (*expire)(void *state, const struct evpipe_burst *, uint32_t shard);
     /* For a stage that runs on threads of its own, in place of `process`. */
     struct lane *(*lane)(void *state, uint32_t thread);
-    /* A timer event. No other worker holds this shard meanwhile. */
-    void (*expire)(void *state, const struct stage_worker *, uint32_t shard);
     /* A call from the kind's TypeScript half. Returns 0 or more, or -1 after fail(). */
     int (*control)(void *state, uint32_t request, void *data, size_t bytes);
 };
 
 /* Kinds are found by this symbol, so no list in C names them. */
-#define STAGE_KIND(name) __attribute__((visibility("default"))) const struct stage_kind evpipe_stage_kind_##name
+#define STAGE_KIND(name) __attribute__((visibility("default"))) const struct evpipe_kind evpipe_kind_##name
+
+struct stage_worker {
+    /* Whoever runs the stage fills in the packets, their count, the verdicts and the flow key. */
+    struct evpipe_burst burst;
+    /* By verdict. The first counts those that the stage has no reason or way for. */
+    counter *drops;
+} __rte_cache_aligned;
 
 struct evpipe_stage {
-    struct stage_kind kind;
+    struct evpipe_kind kind;
     void *state;
-    uint32_t counter_count, worker_count;
+    uint32_t drop_reasons, counter_count, worker_count, started_workers;
+    bool started;
+    uint8_t ways[MAX_WAYS];
     /* One more than there are workers: the last holds the set-up's counters. */
     struct stage_worker workers[];
 };
-
-/* The part of the stage's state that this packet's flow belongs to. No other worker holds it during the burst. */
-static inline uint32_t stage_shard(const struct stage_burst *burst, struct rte_mbuf *packet) {
-    return burst->shards == 1 ? 0 : flow_ids(packet)[burst->flow_key] & (burst->shards - 1);
-}
-
-/* A `create` for kinds whose state is their settings, `expected` bytes long. free() destroys it. */
-void *stage_copy_settings(const struct stage_setup *, size_t expected);

@@ -16,7 +16,7 @@ export interface Lowering {
 
 /** A stage's settings as the packet path takes them. */
 export interface Lowered {
-  /** The bytes that the kind's C `create` function is given. They are shown to users, so they hold no secret. */
+  /** The bytes that the kind's C `start` function is given. They are shown to users, so they hold no secret. */
   settings: Buffer;
   summary: string;
   /** A rough cost, from which the planner sizes vectors and shares the workers' time. */
@@ -42,13 +42,16 @@ export interface Lowered {
   copiesTo?: { field: Field; interface: string };
 }
 
-/** A stage that exists in the packet path, as its attendant sees it. */
+/** A stage on the node, as its kind sees it. */
 export interface RunningStage {
   device: DevicePlan;
   pipeline: string;
   spec: StageSpec;
-  /** What `gather` read for this stage. */
+  /** The settings that `lower` gave, and what `gather` read. */
+  lowered: Buffer;
   gathered: Buffer;
+  /** For `load`: makes what was gathered the stage's C half. It gives the text of evpipe_kind_describe. */
+  loadSharedObject(): string;
   /** Calls the C half's `control`, which may write to `data`. Throws what that fails with. */
   control(request: number, data?: Buffer): number;
   isUp(interfaceName: string): boolean;
@@ -58,9 +61,8 @@ export interface RunningStage {
 
 /** Does a stage's work that is not for the packet path, on the agent's thread. */
 export interface Attendant {
-  /** With `halfFor`: the names of the C half's counters, of which the first count drops (VERDICT_COUNTED_DROP). */
-  dropReasons?: string[];
-  counters?: string[];
+  /** Called once, as soon as the C half exists. */
+  begin?(): Promise<void>;
   /** Called before the first packet, and then a few times a second. */
   poll?(): void;
   /** JSON that stands beside the stage's counts in the report. The last, after `stop`, is kept. */
@@ -69,17 +71,25 @@ export interface Attendant {
   stop?(): void | Promise<void>;
 }
 
+/** What a stage's C half is made from. `Lowered` describes the last three. */
+export interface Half {
+  /** The name of its STAGE_KIND. Absent if it is a shared object. */
+  builtIn?: string;
+  settings: Buffer;
+  dropReasons: string[];
+  counters: string[];
+}
+
 /** The TypeScript half of a stage kind: the default export of `<kind>/<kind>.ts`. The C half lies beside it. */
 export interface StageKind<Settings> {
   /** Every packet takes an exit or is dropped, so the stage has no next. */
   alwaysSteers?: true;
   /** Pure: the operator runs it too. */
   lower(settings: Settings, lowering: Lowering): Lowered;
-  /**
-   * For a kind that runs code which only the node has: the C half to use, how many counters its attendant may name,
-   * and the file that the stage's errors and warnings are about.
-   */
-  halfFor?(settings: Settings, device: DevicePlan): { name: string; counters: number; file: string };
+  /** For a kind that runs code which only the node has: the file that the stage's errors and warnings are about. */
+  fileOf?(settings: Settings, device: DevicePlan): string;
+  /** And what that code turns out to need. Its attendant is stopped even if the C half then cannot be made. */
+  load?(settings: Settings, stage: RunningStage): Promise<Half & { attendant?: Attendant }>;
   /**
    * Reads what only the node has, such as keys, for the C half to find after the settings. In a pod, and under
    * `run --watch`, it is asked every second, and other bytes replace the stage. An error leaves the old one running.

@@ -19,7 +19,7 @@ import { inTunnel, tunnels } from '../support/tunnel-frames.ts';
 
 const SOURCES = [
   '{stages,filter,native/interfaces/generator,../test/fuzz/stages}/**/*.c',
-  'native/{dpdk_log,eal,error,flow,headers,keyed_hash,lane,sniffer,stage,tables,text,thread_start}.c',
+  'native/{dpdk_log,eal,error,flow,headers,keyed_hash,lane,sniffer,stage,stage_calls,tables,text,thread_start}.c',
   'native/interfaces/{interface,transmit}.c',
 ].flatMap((pattern) => globSync(pattern, { cwd: DATAPLANE }));
 
@@ -72,7 +72,8 @@ test('every kind of stage is fuzzed', () => {
 
 test('stages, sniffer and checker are clean under ASan and UBSan, on frames cut, split or damaged anywhere', () => {
   const { folder, compilePlugin, countFrames, fuzz } = buildTarget('stages', SOURCES);
-  writeFileSync(join(folder, 'stages'), encodeStages(compilePlugin(pluginSource('inspect.c'))));
+  writeFileSync(join(folder, 'stages'), encodeStages());
+  compilePlugin(pluginSource('inspect.c'));
   const passing = [...short, ...chained, ...faults, ...sealed.map((bytes) => stageInput(['decryptOnce'], bytes))];
 
   const counts = countFrames([...passing, ...fullBursts, ...short.flatMap(splitEverywhere), ...damage(short, 3000)]);

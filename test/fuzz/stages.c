@@ -86,19 +86,18 @@ static bool is_kind(const struct subject *subject, const char *kind) {
 }
 
 /* Frees what was dropped. Packets that took an exit stay, as if it led to the next stage. */
-static void apply_verdicts(const struct subject *subject, struct stage_burst *burst, bool any_set, uint8_t forgiven) {
-    uint16_t kept = 0;
-    for (uint16_t i = 0; i < burst->count; i++) {
+static void apply_verdicts(const struct subject *subject, struct evpipe_burst *burst, struct rte_mbuf **packets,
+                           uint8_t forgiven) {
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < burst->count; i++) {
         unsigned verdict = burst->verdicts[i];
-        bool exits = verdict >= VERDICT_FIRST_EXIT;
-        REQUIRE(any_set || !verdict);
-        REQUIRE(exits ? verdict - VERDICT_FIRST_EXIT < subject->plan.exits
-                      : verdict <= subject->plan.drop_reasons || verdict == VERDICT_COUNTED_DROP);
-        buffers_check(burst->packets[i]);
+        bool exits = verdict - VERDICT_FIRST_EXIT < subject->plan.exits;
+        REQUIRE(exits || verdict <= subject->plan.drop_reasons || is_kind(subject, SHARED_OBJECT));
+        buffers_check(packets[i]);
         if (!verdict || exits || verdict == forgiven)
-            burst->packets[kept++] = burst->packets[i];
+            packets[kept++] = packets[i];
         else
-            rte_pktmbuf_free(burst->packets[i]);
+            rte_pktmbuf_free(packets[i]);
     }
     memset(burst->verdicts, 0, burst->count);
     burst->count = kept;
@@ -107,31 +106,36 @@ static void apply_verdicts(const struct subject *subject, struct stage_burst *bu
 static uint16_t run_stage(const struct subject *subject, const struct recipe *recipe, struct rte_mbuf **packets,
                           uint16_t count) {
     struct evpipe_stage *stage = subject->stage;
+    struct evpipe_burst burst = stage->workers[count % 2].burst;
+    burst.packets = packets;
+    burst.count = count;
     /* Exactly as long as the burst. */
-    uint8_t *verdicts = calloc(count, 1);
-    struct stage_burst burst = {
-        packets, verdicts, count, stage->workers[count % 2], subject->plan.flow_key, subject->plan.shards};
+    burst.verdicts = calloc(count, 1);
+    burst.flow_key = subject->plan.flow_key;
     /* esp grows packets at both ends and copies them anew, so only the page after each buffer bounds it. */
     if (!is_kind(subject, "esp"))
         buffers_poison(packets, count, is_kind(subject, "rewrite") ? 2 * RTE_VLAN_HLEN : 0);
     flow_identify(packets, count, ~0u, false);
-    uint32_t shard = stage_shard(&burst, packets[0]);
-    bool any_set = stage->kind.process && stage->kind.process(stage->state, &burst);
+    uint32_t shard = evpipe_shard(&burst, 0);
     if (stage->kind.lane)
         script_lanes_serve(stage, &burst);
+    else
+        stage->kind.contract.process(stage->state, &burst);
     buffers_unpoison();
     /* No fuzzer finds a tag that fits, yet a peer with the key may send anything. GCM has decrypted it regardless. */
-    apply_verdicts(subject, &burst, any_set, recipe->forgeries_pass ? subject->plan.forged : 0);
-    if (stage->kind.complete && burst.count)
-        apply_verdicts(subject, &burst, stage->kind.complete(stage->state, &burst), 0);
+    apply_verdicts(subject, &burst, packets, recipe->forgeries_pass ? subject->plan.forged : 0);
+    if (stage->kind.complete && burst.count) {
+        stage->kind.complete(stage->state, &burst);
+        apply_verdicts(subject, &burst, packets, 0);
+    }
     if (stage->kind.expire)
-        stage->kind.expire(stage->state, &burst.worker, shard);
+        stage->kind.expire(stage->state, &burst, shard);
     while (is_kind(subject, "mirror") && evpipe_stage_control(stage, MIRROR_COPIES_WAITING, NULL, 0) > 0)
         sched_yield();
-    for (unsigned i = 0; i < SPARE_COUNTERS; i++)
-        REQUIRE(counter_read(&burst.worker.counters[subject->plan.counters + i]) == 0);
-    free(verdicts);
-    return burst.count;
+    for (unsigned i = 0; !is_kind(subject, SHARED_OBJECT) && i < SPARE_COUNTERS; i++)
+        REQUIRE(burst.counters[subject->plan.counters + i] == 0);
+    free(burst.verdicts);
+    return (uint16_t)burst.count;
 }
 
 static void return_to_generator(struct rte_mbuf **packets, uint16_t count) {

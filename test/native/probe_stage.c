@@ -27,9 +27,9 @@ struct probe {
     _Atomic pid_t holders[UINT16_MAX + 1];
 };
 
-static void *create(const struct stage_setup *setup) {
+static void *start(const struct evpipe_setup *setup) {
     struct probe *probe = calloc(1, sizeof *probe);
-    return probe ? memcpy(probe, setup->settings, setup->bytes) : NULL;
+    return probe ? memcpy(probe, lowered_of(setup)->settings, lowered_of(setup)->bytes) : NULL;
 }
 
 /* Test frames are sized so that the trailer lies within the last buffer. */
@@ -44,7 +44,7 @@ static void dawdle(const struct probe *probe) {
         usleep(20);
 }
 
-static void check_exclusion(struct probe *probe, struct rte_mbuf **packets, uint16_t count) {
+static void check_exclusion(struct probe *probe, struct rte_mbuf *const *packets, uint16_t count) {
     pid_t self = gettid();
     for (uint16_t i = 0; i < count; i++) {
         struct trailer *trailer = trailer_of(packets[i]);
@@ -58,8 +58,8 @@ static void check_exclusion(struct probe *probe, struct rte_mbuf **packets, uint
         atomic_compare_exchange_strong(&probe->holders[trailer_of(packets[i])->flows[probe->job]], &(pid_t){self}, 0);
 }
 
-static bool process(void *state, const struct stage_burst *burst) {
-    struct rte_mbuf **packets = burst->packets;
+static void process(void *state, const struct evpipe_burst *burst) {
+    struct rte_mbuf *const *packets = burst->packets;
     uint16_t count = burst->count;
     struct probe *probe = state;
     if (probe->job < JOB_NUMBER)
@@ -71,7 +71,6 @@ static bool process(void *state, const struct stage_burst *burst) {
             trailer_of(packets[i])->stamp = probe->job == JOB_NUMBER
                                                 ? ++probe->numbered
                                                 : flow_ids(packets[i])[probe->job - JOB_SHOW_FIVE_TUPLE_ID];
-    return false;
 }
 
-STAGE_KIND(work) = {.create = create, .destroy = free, .process = process};
+STAGE_KIND(work) = {.contract = {.start = start, .process = process, .stop = free}};

@@ -68,9 +68,10 @@ static void process(void *shared, const struct evpipe_burst *burst) {
         if (headers.protocol == 17 && headers.transport && headers.transport + 4 <= length &&
             (ports[2] << 8 | ports[3]) == state->port)
             evpipe_drop(burst, i, 0);
-        /* To the hop, 128 would be an exit. */
-        if (headers.protocol == 253)
-            evpipe_drop(burst, i, (uint32_t[]){1, 126, 127, 255}[i % 4]);
+        if (headers.protocol == 253 && i % 5 < 4)
+            evpipe_drop(burst, i, (uint32_t[]){1, 126, 127, 255}[i % 5]);
+        else if (headers.protocol == 253)
+            burst->verdicts[i] = 128; /* An exit, in a stage that has one. */
         if (state->swap && length >= 12) {
             memcpy(mac, bytes, 6);
             memcpy(bytes, bytes + 6, 6);

@@ -8,7 +8,7 @@ import { describeRefusal, planDevice, planPipelines } from '../../dataplane/plan
 import type { Outcome } from '../../dataplane/plan/plan.ts';
 import { assignFlows } from '../../dataplane/stages/balance/rendezvous.ts';
 import { kindOf } from '../../dataplane/stages/index.ts';
-import { words } from '../../dataplane/stages/kind.ts';
+import { words, type Half } from '../../dataplane/stages/kind.ts';
 import { named, SECRET, secretsFolder, type Association } from './esp.ts';
 import { pluginSource } from './plugins.ts';
 
@@ -72,7 +72,12 @@ export const stageNames = Object.keys(fuzzedStages) as StageName[];
 /** What their attendants ask of these before the first packet. */
 const firstRequests: Partial<Record<StageName, [number, Buffer]>> = {
   balance: [0, assignFlows(targets, () => true)],
-  pluginInC: [1, Buffer.from(['53', 'true', '/dev/null', ''].join('\0'))],
+};
+
+/** What loading these would find. */
+const loadedHalves: Partial<Record<StageName, Half>> = {
+  pluginInC: { settings: Buffer.from('53\0true\0/dev/null\0'), dropReasons: ['port'], counters: [] },
+  script: { builtIn: 'script', settings: words(2), dropReasons: ['hung'], counters: [] },
 };
 
 function planned<Value>(outcome: Outcome<Value>) {
@@ -80,15 +85,15 @@ function planned<Value>(outcome: Outcome<Value>) {
   return outcome.value;
 }
 
-/** As struct subject in subjects.h. `sharedObject` is a build of inspect.c. */
-export function encodeStages(sharedObject: string) {
+/** As struct subject in subjects.h. `pluginInC` needs a build of inspect.c. */
+export function encodeStages() {
   vi.stubEnv(SECRETS_VARIABLE, secretsFolder(association).path);
   const settings = dataplaneSettings.parse({
     workers: 2,
     tableMemory: '128Mi',
     secrets: [{ name: SECRET }],
     plugins: [
-      { name: 'in-c', file: sharedObject },
+      { name: 'in-c', file: 'plugin.so' },
       { name: 'script', file: pluginSource('inspect.ts') },
     ],
     interfaces: [
@@ -102,14 +107,22 @@ export function encodeStages(sharedObject: string) {
     const ends = { ingress: [{ interface: 'in' }], egress: { interface: 'out' } };
     const spec = pipelineSpec.parse({ device: 'edge', ...ends, stages });
     const [hop] = planned(planPipelines(device, [{ name: 'test', spec }])).pipelines[0].hops;
-    const [{ counters, dropReasons, exits, state, ...plan }] = hop.stages;
+    const [{ exits, state, ...plan }] = hop.stages;
     const { kind, settings: own } = kindOf(spec.stages[0]);
-    const half = kind.halfFor?.(own, device) ?? { name: plan.kind, counters: counters.length };
-    const bytes = Buffer.concat([Buffer.from(plan.settings, 'base64'), kind.gather?.(own, device) ?? words()]);
+    const {
+      builtIn = '',
+      settings: bytes,
+      dropReasons,
+      counters,
+    } = loadedHalves[name] ?? {
+      ...plan,
+      builtIn: plan.kind,
+      settings: Buffer.concat([Buffer.from(plan.settings, 'base64'), kind.gather?.(own, device) ?? words()]),
+    };
     const [request, data] = firstRequests[name] ?? [0, words()];
     return [
-      Buffer.from(half.name.padEnd(16, '\0')),
-      words(half.counters, state ? hop.buckets : 1, flowKey.options.indexOf(hop.flowKey)),
+      Buffer.from(builtIn.padEnd(16, '\0')),
+      words(counters.length, state ? hop.buckets : 1, flowKey.options.indexOf(hop.flowKey)),
       words(dropReasons.length, exits.length, dropReasons.indexOf('notAuthentic') + 1),
       words(bytes.length, request, data.length),
       bytes,

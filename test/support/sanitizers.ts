@@ -49,7 +49,6 @@ export function buildTarget(name: string, sources: string[]) {
     compilePlugin(path: string) {
       // ASan crashes in the middle of a report once an object with globals has been unloaded.
       clang('-shared', '-fPIC', '-Wl,-z,nodelete', '-I', join(DATAPLANE, '../include'), '-o', 'plugin.so', path);
-      return join(cwd, 'plugin.so');
     },
     /** How many frames each input gave. */
     countFrames(inputs: Buffer[]) {

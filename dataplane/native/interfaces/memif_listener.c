@@ -115,7 +115,7 @@ static const char *hand_over(struct memif_listener *listener, int fd, const stru
     return NULL;
 }
 
-static void refuse(struct memif_listener *listener, int fd, const char *reason) {
+static void turn_away(struct memif_listener *listener, int fd, const char *reason) {
     memif_send_refusal(fd, reason);
     close(fd);
     for (struct memif *member = listener->members; member; member = member->next_on_listener)
@@ -137,7 +137,7 @@ static bool hear_stranger(struct memif_listener *listener, int fd, bool expects_
         close(shared_fd);
     const char *refusal = hand_over(listener, fd, &message);
     if (refusal)
-        refuse(listener, fd, refusal);
+        turn_away(listener, fd, refusal);
     return true;
 }
 

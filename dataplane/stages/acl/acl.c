@@ -1,4 +1,3 @@
-#include "../../native/error.h"
 #include "../../native/headers.h"
 #include "../../native/stage.h"
 #include "recent.h"
@@ -44,20 +43,18 @@ struct lookups {
     const struct key *keys[STAGE_BURST];
 };
 
-static void destroy(void *state) {
+static void stop(void *state) {
     struct acl *acl = state;
     for (uint32_t i = 0; i < acl->settings.trie_count; i++)
         rte_acl_free(acl->tries[i].context);
     free(acl);
 }
 
-static void *create(const struct stage_setup *setup) {
-    const struct settings *settings = setup->settings;
+static void *start(const struct evpipe_setup *setup) {
+    const struct settings *settings = lowered_of(setup)->settings;
     struct acl *acl = calloc(1, sizeof *acl + settings->trie_count * sizeof *acl->tries + settings->rule_count + 1);
-    if (!acl) {
-        fail("there is no memory for an acl");
-        return NULL;
-    }
+    if (!acl)
+        return setup->refuse("there is no memory for an acl");
     acl->settings = *settings;
     const void *next = settings + 1;
     for (uint32_t i = 0; i < settings->trie_count; i++) {
@@ -68,7 +65,7 @@ static void *create(const struct stage_setup *setup) {
         /* malloc would keep the tens of megabytes that the build has freed. */
         malloc_trim(0);
         if (!acl->tries[i].context) {
-            destroy(acl);
+            stop(acl);
             return NULL;
         }
         next = trie->entries + trie->entry_count;
@@ -78,10 +75,7 @@ static void *create(const struct stage_setup *setup) {
 }
 
 static void *start_worker(void *state __rte_unused, uint32_t worker __rte_unused) {
-    struct recent_flows *recent = calloc(1, sizeof *recent);
-    if (!recent)
-        fail("there is no memory for an acl");
-    return recent;
+    return calloc(1, sizeof(struct recent_flows));
 }
 
 static void stop_worker(void *state __rte_unused, void *recent) {
@@ -131,9 +125,9 @@ static inline bool may_hide_ip(const struct rte_mbuf *packet, const struct heade
     return packet->nb_segs > 1 && found->network + IPV6_HEADER_BYTES > packet->data_len;
 }
 
-static inline bool decide(const struct acl *acl, const struct stage_burst *burst, size_t packet, uint32_t rule) {
-    counter_add(&burst->worker.counters[rule], 1);
-    return (burst->verdicts[packet] = acl->verdicts[rule]) != ALLOWED;
+static inline void decide(const struct acl *acl, const struct evpipe_burst *burst, size_t packet, uint32_t rule) {
+    evpipe_count(burst, rule, 1);
+    burst->verdicts[packet] = acl->verdicts[rule];
 }
 
 /* Each of `first` is one less than a packet's rule, so that no match, which is 0, loses to any other. */
@@ -153,51 +147,48 @@ static void look_up(const struct acl *acl, uint32_t trie, const struct lookups *
     }
 }
 
-static bool decide_all(const struct acl *acl, const struct stage_burst *burst, uint32_t version,
+static void decide_all(const struct acl *acl, const struct evpipe_burst *burst, uint32_t version,
                        const struct lookups *lookups, const struct key *keys) {
     if (!lookups->count)
-        return false;
+        return;
     uint32_t first[STAGE_BURST];
     memset(first, 0xff, burst->count * sizeof *first);
     for (uint32_t trie = 0; trie < acl->settings.trie_count; trie++)
         if (acl->tries[trie].version == version)
             look_up(acl, trie, lookups, keys, first);
-    bool dropped = false;
     for (uint32_t i = 0; i < lookups->count; i++) {
         size_t packet = (size_t)(lookups->keys[i] - keys);
         if (version == 4)
-            recent_keep(burst->worker.state, lookups->keys[i], first[packet] + 1);
-        dropped |= decide(acl, burst, packet, first[packet] + 1);
+            recent_keep(burst->worker_state, lookups->keys[i], first[packet] + 1);
+        decide(acl, burst, packet, first[packet] + 1);
     }
-    return dropped;
 }
 
-static bool process(void *state, const struct stage_burst *burst) {
+static void process(void *state, const struct evpipe_burst *burst) {
     const struct acl *acl = state;
     struct key keys[STAGE_BURST];
     struct lookups ipv4, ipv6;
     ipv4.count = ipv6.count = 0;
-    bool dropped = false;
-    for (uint16_t i = 0; i < burst->count; i++) {
+    for (uint32_t i = 0; i < burst->count; i++) {
         const struct rte_mbuf *packet = burst->packets[i];
         struct headers found = headers_of(packet);
         if (likely(found.version && !found.is_malformed && read_key(acl, packet, &found, &keys[i]))) {
             struct lookups *lookups = found.version == 4 ? &ipv4 : &ipv6;
             uint32_t rule;
-            if (found.version == 4 && recent_find(burst->worker.state, &keys[i], &rule))
-                dropped |= decide(acl, burst, i, rule);
+            if (found.version == 4 && recent_find(burst->worker_state, &keys[i], &rule))
+                decide(acl, burst, i, rule);
             else
                 lookups->keys[lookups->count++] = &keys[i];
         } else if (found.version || found.is_malformed || may_hide_ip(packet, &found)) {
             burst->verdicts[i] = MALFORMED;
-            dropped = true;
         } else {
-            dropped |= decide(acl, burst, i, 0);
+            decide(acl, burst, i, 0);
         }
     }
-    dropped |= decide_all(acl, burst, 4, &ipv4, keys);
-    return decide_all(acl, burst, 6, &ipv6, keys) || dropped;
+    decide_all(acl, burst, 4, &ipv4, keys);
+    decide_all(acl, burst, 6, &ipv6, keys);
 }
 
 STAGE_KIND(acl) = {
-    .create = create, .destroy = destroy, .process = process, .start_worker = start_worker, .stop_worker = stop_worker};
+    .contract = {
+        .start = start, .start_worker = start_worker, .process = process, .stop_worker = stop_worker, .stop = stop}};

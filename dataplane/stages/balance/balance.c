@@ -1,7 +1,7 @@
 /* Looks each packet's flow up in a table that the TypeScript half fills. */
-#include "../../native/cache_lines.h"
 #include "../../native/error.h"
 #include "../../native/stage.h"
+#include <stdlib.h>
 
 #define FLOW_IDS (UINT16_MAX + 1)
 #define MOST_TARGETS 16
@@ -17,29 +17,22 @@ struct balancer {
     _Atomic uint8_t targets[FLOW_IDS];
 };
 
-static void *create(const struct stage_setup *setup) {
-    struct balancer *balancer = allocate_lines(sizeof *balancer);
-    if (!balancer) {
-        fail("there is no memory for a balancer");
-        return NULL;
-    }
-    memcpy(&balancer->settings, setup->settings, sizeof balancer->settings);
-    return balancer;
+static void *start(const struct evpipe_setup *setup) {
+    return stage_make_state(setup, sizeof(struct balancer), RTE_SIZEOF_FIELD(struct balancer, settings));
 }
 
-static bool process(void *state, const struct stage_burst *burst) {
+static void process(void *state, const struct evpipe_burst *burst) {
     const struct balancer *balancer = state;
     uint16_t ids[STAGE_BURST];
     /* Not the ids that packets carry, which may come from a NIC, or be left out where one worker runs all. */
-    for (uint16_t i = 0; i < burst->count; i++)
+    for (uint32_t i = 0; i < burst->count; i++)
         ids[i] = flow_id_of(burst->packets[i], balancer->settings.flow_key);
-    for (uint16_t i = 0; i < burst->count; i++) {
+    for (uint32_t i = 0; i < burst->count; i++) {
         uint8_t target = atomic_load_explicit(&balancer->targets[ids[i]], memory_order_relaxed);
         burst->verdicts[i] = target == NO_TARGET ? ALL_DOWN : balancer->settings.exits[target];
         if (target != NO_TARGET)
-            counter_add(&burst->worker.counters[target], 1);
+            evpipe_count(burst, target, 1);
     }
-    return true;
 }
 
 static int assign_flows(void *state, uint32_t request __rte_unused, void *data, size_t bytes) {
@@ -52,4 +45,7 @@ static int assign_flows(void *state, uint32_t request __rte_unused, void *data, 
     return 0;
 }
 
-STAGE_KIND(balance) = {.create = create, .destroy = free, .process = process, .control = assign_flows};
+STAGE_KIND(balance) = {
+    .contract = {.start = start, .process = process, .stop = free},
+    .control = assign_flows,
+};

@@ -1,5 +1,4 @@
 #include "../../filter/filter.h"
-#include "../../native/error.h"
 #include "../../native/stage.h"
 #include <stdlib.h>
 
@@ -16,27 +15,25 @@ struct classifier {
     } rules[];
 };
 
-static void destroy(void *state) {
+static void stop(void *state) {
     struct classifier *classifier = state;
     for (uint32_t i = 0; i < classifier->rule_count; i++)
         filter_destroy(classifier->rules[i].filter);
     free(classifier);
 }
 
-static void *create(const struct stage_setup *setup) {
+static void *start(const struct evpipe_setup *setup) {
     uint32_t count;
-    memcpy(&count, setup->settings, sizeof count);
+    memcpy(&count, lowered_of(setup)->settings, sizeof count);
     struct classifier *classifier = calloc(1, sizeof *classifier + count * sizeof *classifier->rules);
-    if (!classifier) {
-        fail("there is no memory for a classifier");
-        return NULL;
-    }
-    for (const uint8_t *at = RTE_PTR_ADD(setup->settings, sizeof count); classifier->rule_count < count;) {
+    if (!classifier)
+        return setup->refuse("there is no memory for a classifier");
+    for (const uint8_t *at = RTE_PTR_ADD(lowered_of(setup)->settings, sizeof count); classifier->rule_count < count;) {
         struct rule_header header;
         memcpy(&header, at, sizeof header);
         struct filter *filter = filter_create(at + sizeof header, header.program_bytes);
         if (!filter) {
-            destroy(classifier);
+            stop(classifier);
             return NULL;
         }
         classifier->rules[classifier->rule_count].filter = filter;
@@ -47,18 +44,16 @@ static void *create(const struct stage_setup *setup) {
 }
 
 /* Each rule has a counter, and what matches none has the one after those. */
-static bool process(void *state, const struct stage_burst *burst) {
+static void process(void *state, const struct evpipe_burst *burst) {
     const struct classifier *classifier = state;
-    bool steered = false;
-    for (uint16_t i = 0; i < burst->count; i++) {
+    for (uint32_t i = 0; i < burst->count; i++) {
         uint32_t rule = 0;
         while (rule < classifier->rule_count && !filter_matches(classifier->rules[rule].filter, burst->packets[i]))
             rule++;
-        counter_add(&burst->worker.counters[rule], 1);
+        evpipe_count(burst, rule, 1);
         if (rule < classifier->rule_count)
-            steered |= (burst->verdicts[i] = classifier->rules[rule].verdict) != 0;
+            burst->verdicts[i] = classifier->rules[rule].verdict;
     }
-    return steered;
 }
 
-STAGE_KIND(classify) = {.create = create, .destroy = destroy, .process = process};
+STAGE_KIND(classify) = {.contract = {.start = start, .process = process, .stop = stop}};

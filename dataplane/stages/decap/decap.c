@@ -3,8 +3,8 @@
 #include "tunnels.h"
 #include <stdlib.h>
 
-static void *create(const struct stage_setup *setup) {
-    return stage_copy_settings(setup, sizeof(struct wanted_tunnels));
+static void *start(const struct evpipe_setup *setup) {
+    return stage_make_state(setup, sizeof(struct wanted_tunnels), sizeof(struct wanted_tunnels));
 }
 
 /* The kernel may also join the tunnel's own datagrams. Each then has its headers, so there is no one inner packet. */
@@ -39,8 +39,8 @@ static void keep_only(struct rte_mbuf *packet, const struct inner_packet *inner)
     packet_strip(packet, (uint16_t)start);
 }
 
-static bool process(void *state, const struct stage_burst *burst) {
-    for (uint16_t i = 0; i < burst->count; i++) {
+static void process(void *state, const struct evpipe_burst *burst) {
+    for (uint32_t i = 0; i < burst->count; i++) {
         struct rte_mbuf *packet = burst->packets[i];
         struct inner_packet inner;
         enum finding found = tunnels_find_inner(state, packet, &inner);
@@ -48,9 +48,8 @@ static bool process(void *state, const struct stage_burst *burst) {
             found = FOUND_UNSUPPORTED;
         if (found < FOUND_NO_TUNNEL)
             keep_only(packet, &inner);
-        counter_add(&burst->worker.counters[found], 1);
+        evpipe_count(burst, found, 1);
     }
-    return false;
 }
 
-STAGE_KIND(decap) = {.create = create, .destroy = free, .process = process};
+STAGE_KIND(decap) = {.contract = {.start = start, .process = process, .stop = free}};

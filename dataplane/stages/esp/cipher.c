@@ -111,12 +111,12 @@ static enum esp_drop run_on_copy(uint16_t queue, struct rte_crypto_op *operation
     return packet_unflatten(packet, operation->sym->m_src) ? outcome_of(operation) : NO_BUFFERS;
 }
 
-bool cipher_run(struct esp *esp, const struct stage_burst *burst, esp_prepare *prepare) {
-    uint16_t queue = (uint16_t)burst->worker.index, count = 0;
+void cipher_run(struct esp *esp, const struct evpipe_burst *burst, esp_prepare *prepare) {
+    uint16_t queue = (uint16_t)burst->worker, count = 0;
     struct bench *bench = &benches[queue];
     struct rte_crypto_op *operations[STAGE_BURST];
-    uint8_t *verdicts[STAGE_BURST], any = 0;
-    for (uint16_t i = 0; i < burst->count; i++) {
+    uint8_t *verdicts[STAGE_BURST];
+    for (uint32_t i = 0; i < burst->count; i++) {
         struct rte_crypto_op *operation = (struct rte_crypto_op *)bench->operations[count];
         enum esp_drop verdict = prepare(esp, burst->packets[i], &bench->spare.mbuf, operation);
         if (verdict == PASSED && operation->sym->m_src != burst->packets[i]) {
@@ -125,10 +125,9 @@ bool cipher_run(struct esp *esp, const struct stage_burst *burst, esp_prepare *p
             operations[count] = operation;
             verdicts[count++] = &burst->verdicts[i];
         }
-        any |= burst->verdicts[i] = verdict;
+        burst->verdicts[i] = verdict;
     }
     run_operations(queue, operations, count);
     for (uint16_t i = 0; i < count; i++)
-        any |= *verdicts[i] = outcome_of(operations[i]);
-    return any;
+        *verdicts[i] = outcome_of(operations[i]);
 }

@@ -14,7 +14,7 @@ struct rte_crypto_sym_xform cipher_transform(const struct key *, bool encrypts);
 void *cipher_create(struct rte_mempool *, struct rte_crypto_sym_xform *);
 void cipher_destroy(void *cipher);
 
-/* Prepares each packet, and runs the cipher on those that pass. Returns whether it set any verdict. */
-bool cipher_run(struct esp *, const struct stage_burst *, esp_prepare *);
+/* Prepares each packet, and runs the cipher on those that pass. */
+void cipher_run(struct esp *, const struct evpipe_burst *, esp_prepare *);
 /* For the packet that the worker has in hand. */
 struct rte_mbuf *cipher_spare_buffer(uint32_t worker);

@@ -65,7 +65,7 @@ static enum esp_drop unwrap(struct association *association, struct rte_mbuf *fl
 }
 
 enum esp_drop decrypt_finish(struct esp *esp, struct rte_mbuf *packet, struct rte_mbuf *spare,
-                             counter *by_association) {
+                             const struct evpipe_burst *burst) {
     struct rte_mbuf *flat = packet_flatten(packet, packet->pkt_len, spare);
     const uint8_t *header = rte_pktmbuf_mtod_offset(flat, const uint8_t *, flat->l2_len + flat->l3_len);
     struct association *association = find_association(esp, header);
@@ -79,6 +79,6 @@ enum esp_drop decrypt_finish(struct esp *esp, struct rte_mbuf *packet, struct rt
         return verdict;
     if (!packet_unflatten(packet, flat))
         return NO_BUFFERS;
-    counter_add(&by_association[association - esp->associations], 1);
+    evpipe_count(burst, (uint32_t)(association - esp->associations), 1);
     return PASSED;
 }

@@ -52,7 +52,7 @@ enum esp_drop encrypt_prepare(struct esp *esp, struct rte_mbuf *packet, struct r
 }
 
 enum esp_drop encrypt_finish(struct esp *esp, struct rte_mbuf *packet, struct rte_mbuf *spare __rte_unused,
-                             counter *by_association) {
+                             const struct evpipe_burst *burst) {
     if (esp->settings.outer_version == 4) {
         uint8_t *ip = rte_pktmbuf_mtod_offset(packet, uint8_t *, packet->l2_len);
         /* The low half of the sequence number tells fragments apart, should a router make any. */
@@ -60,6 +60,6 @@ enum esp_drop encrypt_finish(struct esp *esp, struct rte_mbuf *packet, struct rt
         uint16_t checksum = ~rte_raw_cksum(ip, IPV4_HEADER_BYTES);
         memcpy(ip + offsetof(struct rte_ipv4_hdr, hdr_checksum), &checksum, sizeof checksum);
     }
-    counter_add(by_association, 1);
+    evpipe_count(burst, 0, 1);
     return PASSED;
 }

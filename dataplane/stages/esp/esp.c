@@ -92,13 +92,13 @@ static int open_sessions(struct esp *esp, struct association *association, uint3
     return 0;
 }
 
-static int open_associations(struct esp *esp, const struct stage_setup *setup) {
-    const struct key *keys = RTE_PTR_ADD(setup->settings, sizeof esp->settings);
+static int open_associations(struct esp *esp, const struct evpipe_setup *setup) {
+    const struct key *keys = RTE_PTR_ADD(lowered_of(setup)->settings, sizeof esp->settings);
     if (!(esp->ciphers = cipher_pool_create(setup->workers, esp->settings.association_count)))
         return -1;
     for (uint32_t i = 0; i < esp->settings.association_count; i++) {
         uint32_t spi = esp->settings.spis[i];
-        struct history *history = find_history(setup->previous, encrypts(esp), spi, &keys[i]);
+        struct history *history = find_history(lowered_of(setup)->previous, encrypts(esp), spi, &keys[i]);
         if (!history && !(history = start_history(&keys[i])))
             return -1;
         history->owners++;
@@ -119,7 +119,7 @@ static void close_association(struct association *association) {
     }
 }
 
-static void destroy(void *state) {
+static void stop(void *state) {
     struct esp *esp = state;
     for (uint32_t i = 0; i < esp->settings.association_count; i++)
         close_association(&esp->associations[i]);
@@ -127,30 +127,25 @@ static void destroy(void *state) {
     free(esp);
 }
 
-static void *create(const struct stage_setup *setup) {
-    struct esp *esp = allocate_lines(sizeof *esp);
-    if (!esp) {
-        fail("there is no memory for an esp stage");
+static void *start(const struct evpipe_setup *setup) {
+    struct esp *esp = stage_make_state(setup, sizeof *esp, sizeof esp->settings);
+    if (!esp)
         return NULL;
-    }
-    memcpy(&esp->settings, setup->settings, sizeof esp->settings);
     if (open_associations(esp, setup) == 0)
         return esp;
-    destroy(esp);
+    stop(esp);
     return NULL;
 }
 
-static bool process(void *state, const struct stage_burst *burst) {
-    return cipher_run(state, burst, encrypts(state) ? encrypt_prepare : decrypt_prepare);
+static void process(void *state, const struct evpipe_burst *burst) {
+    cipher_run(state, burst, encrypts(state) ? encrypt_prepare : decrypt_prepare);
 }
 
-static bool complete(void *state, const struct stage_burst *burst) {
+static void complete(void *state, const struct evpipe_burst *burst) {
     esp_finish *finish = encrypts(state) ? encrypt_finish : decrypt_finish;
-    struct rte_mbuf *spare = cipher_spare_buffer(burst->worker.index);
-    uint8_t any = 0;
-    for (uint16_t i = 0; i < burst->count; i++)
-        any |= burst->verdicts[i] = finish(state, burst->packets[i], spare, burst->worker.counters);
-    return any;
+    struct rte_mbuf *spare = cipher_spare_buffer(burst->worker);
+    for (uint32_t i = 0; i < burst->count; i++)
+        burst->verdicts[i] = finish(state, burst->packets[i], spare, burst);
 }
 
 /* Writes the highest sequence number that an association has sent or received. */
@@ -166,9 +161,7 @@ static int control(void *state, uint32_t association, void *data, size_t bytes) 
 }
 
 STAGE_KIND(esp) = {
-    .create = create,
-    .destroy = destroy,
-    .process = process,
+    .contract = {.start = start, .process = process, .stop = stop},
     .complete = complete,
     .control = control,
 };

@@ -98,9 +98,9 @@ static inline uint16_t ether_type_of(bool is_ipv6) {
 /* Fills in the operation, whose source is the packet or else `spare` with a copy of it. */
 typedef enum esp_drop esp_prepare(struct esp *, struct rte_mbuf *packet, struct rte_mbuf *spare,
                                   struct rte_crypto_op *);
-/* Takes a packet that has been through the cipher. */
+/* Takes a packet that has been through the cipher, and counts it for its association. */
 typedef enum esp_drop esp_finish(struct esp *, struct rte_mbuf *packet, struct rte_mbuf *spare,
-                                 counter *by_association);
+                                 const struct evpipe_burst *);
 
 esp_prepare encrypt_prepare, decrypt_prepare;
 esp_finish encrypt_finish, decrypt_finish;

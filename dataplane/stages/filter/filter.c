@@ -1,19 +1,17 @@
 #include "../../filter/filter.h"
 #include "../../native/stage.h"
 
-static void *create(const struct stage_setup *setup) {
-    return filter_create(setup->settings, setup->bytes);
+static void *start(const struct evpipe_setup *setup) {
+    return filter_create(lowered_of(setup)->settings, lowered_of(setup)->bytes);
 }
 
-static void destroy(void *filter) {
+static void stop(void *filter) {
     filter_destroy(filter);
 }
 
-static bool process(void *filter, const struct stage_burst *burst) {
-    bool dropped = false;
-    for (uint16_t i = 0; i < burst->count; i++)
-        dropped |= burst->verdicts[i] = !filter_matches(filter, burst->packets[i]);
-    return dropped;
+static void process(void *filter, const struct evpipe_burst *burst) {
+    for (uint32_t i = 0; i < burst->count; i++)
+        burst->verdicts[i] = !filter_matches(filter, burst->packets[i]);
 }
 
-STAGE_KIND(filter) = {.create = create, .destroy = destroy, .process = process};
+STAGE_KIND(filter) = {.contract = {.start = start, .process = process, .stop = stop}};

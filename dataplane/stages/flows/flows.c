@@ -1,6 +1,5 @@
 #include "flows.h"
 #include "../../native/headers.h"
-#include "../../native/stage.h"
 #include <stdlib.h>
 
 #define TCP_FLAGS_OFFSET 13
@@ -30,20 +29,20 @@ struct batch {
     hash_sig_t hashes[RTE_HASH_LOOKUP_BULK_MAX];
 };
 
-static void *create(const struct stage_setup *setup) {
-    struct flows made = {.agent_counters = setup->counters};
-    memcpy(&made.settings, setup->settings, sizeof made.settings);
-    struct flow_table_shape shape = {made.settings.max_flows, setup->shards, made.settings.flow_key};
-    if (!(made.table = flow_table_acquire(shape, setup->previous ? ((struct flows *)setup->previous)->table : NULL)))
-        return NULL;
-    struct flows *flows =
-        stage_copy_settings(&(struct stage_setup){.settings = &made, .bytes = sizeof made}, sizeof made);
+static void *start(const struct evpipe_setup *setup) {
+    const struct flows *previous = lowered_of(setup)->previous;
+    struct flows *flows = stage_make_state(setup, sizeof *flows, sizeof flows->settings);
     if (!flows)
-        flow_table_release(made.table);
-    return flows;
+        return NULL;
+    flows->agent_counters = lowered_of(setup)->counters;
+    struct flow_table_shape shape = {flows->settings.max_flows, setup->shards, flows->settings.flow_key};
+    if ((flows->table = flow_table_acquire(shape, previous ? previous->table : NULL)))
+        return flows;
+    free(flows);
+    return NULL;
 }
 
-static void destroy(void *state) {
+static void stop(void *state) {
     flow_table_release(((struct flows *)state)->table);
     free(state);
 }
@@ -94,7 +93,7 @@ static inline struct sighting read_packet(const struct rte_mbuf *packet, const s
     return sighting;
 }
 
-static void count_batch(struct flow_table *table, struct batch *batch, uint32_t now, counter *counters) {
+static void count_batch(struct flow_table *table, struct batch *batch, uint32_t now, const struct evpipe_burst *burst) {
     struct flow_shard *shard = &table->shards[batch->shard];
     int32_t positions[RTE_HASH_LOOKUP_BULK_MAX];
     rte_hash_lookup_with_hash_bulk(shard->positions, batch->key_pointers, batch->hashes, batch->count, positions);
@@ -106,14 +105,14 @@ static void count_batch(struct flow_table *table, struct batch *batch, uint32_t 
             positions[i] >= 0 ? &shard->flows[positions[i]] : flow_table_add(table, shard, &batch->keys[i]);
         struct sighting seen = batch->sightings[i];
         if (unlikely(!flow)) {
-            counter_add(&counters[FLOWS_UNTRACKED], 1);
+            evpipe_count(burst, FLOWS_UNTRACKED, 1);
             continue;
         }
         if (unlikely(!flow->in_use)) {
             flow->in_use = true;
             flow->opener = seen.sender;
             flow->unexported_since = now;
-            counter_add(&counters[FLOWS_STARTED], 1);
+            evpipe_count(burst, FLOWS_STARTED, 1);
         }
         flow->counts.packets[seen.sender]++;
         flow->counts.bytes[seen.sender] += seen.bytes;
@@ -123,20 +122,20 @@ static void count_batch(struct flow_table *table, struct batch *batch, uint32_t 
     batch->count = 0;
 }
 
-static bool process(void *state, const struct stage_burst *burst) {
+static void process(void *state, const struct evpipe_burst *burst) {
     struct flow_table *table = ((struct flows *)state)->table;
     uint32_t now = flows_now();
     struct batch batch;
     batch.count = 0;
-    for (uint16_t i = 0; i < burst->count; i++) {
+    for (uint32_t i = 0; i < burst->count; i++) {
         struct headers headers = headers_of(burst->packets[i]);
         if (unlikely(!headers.version || headers.is_malformed)) {
-            counter_add(&burst->worker.counters[FLOWS_NOT_IP], 1);
+            evpipe_count(burst, FLOWS_NOT_IP, 1);
             continue;
         }
-        uint32_t shard = stage_shard(burst, burst->packets[i]);
+        uint32_t shard = evpipe_shard(burst, i);
         if (batch.count && (shard != batch.shard || batch.count == RTE_HASH_LOOKUP_BULK_MAX))
-            count_batch(table, &batch, now, burst->worker.counters);
+            count_batch(table, &batch, now, burst);
         struct flow_key *key = &batch.keys[batch.count];
         batch.shard = shard;
         batch.sightings[batch.count] = read_packet(burst->packets[i], &headers, key);
@@ -144,13 +143,12 @@ static bool process(void *state, const struct stage_burst *burst) {
         batch.hashes[batch.count++] = keyed_hash(key);
     }
     if (batch.count)
-        count_batch(table, &batch, now, burst->worker.counters);
-    return false;
+        count_batch(table, &batch, now, burst);
 }
 
-static void expire(void *state, const struct stage_worker *worker, uint32_t shard) {
+static void expire(void *state, const struct evpipe_burst *burst, uint32_t shard) {
     const struct flows *flows = state;
-    flows_sweep(flows, &flows->table->shards[shard], worker->counters);
+    flows_sweep(flows, &flows->table->shards[shard], burst);
 }
 
 static int read_top_talkers(struct flow_table *table, struct flow_record *records, size_t room) {
@@ -189,4 +187,8 @@ static int control(void *state, uint32_t request, void *data, size_t bytes) {
     }
 }
 
-STAGE_KIND(flows) = {.create = create, .destroy = destroy, .process = process, .expire = expire, .control = control};
+STAGE_KIND(flows) = {
+    .contract = {.start = start, .process = process, .stop = stop},
+    .expire = expire,
+    .control = control,
+};

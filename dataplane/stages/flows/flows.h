@@ -1,6 +1,7 @@
 #pragma once
 
 #include "../../native/clock.h"
+#include "../../native/stage.h"
 #include "flow_table.h"
 
 enum flows_counter {
@@ -25,7 +26,7 @@ static inline uint32_t flows_now(void) {
 }
 
 /* Goes on through part of a shard: ends idle flows, exports old ones, and notes the largest. */
-void flows_sweep(const struct flows *, struct flow_shard *, counter *counters);
+void flows_sweep(const struct flows *, struct flow_shard *, const struct evpipe_burst *);
 
 /* These are for a table that no worker uses any more. */
 void flows_rank_all(const struct flows *);

@@ -75,7 +75,7 @@ static void finish_sweep(struct flow_shard *shard) {
     shard->found.count = shard->next_to_sweep = 0;
 }
 
-void flows_sweep(const struct flows *flows, struct flow_shard *shard, counter *counters) {
+void flows_sweep(const struct flows *flows, struct flow_shard *shard, const struct evpipe_burst *burst) {
     uint32_t capacity = flows->table->shard_capacity;
     uint32_t slice = RTE_MAX(capacity / EVENTS_PER_SWEEP, LEAST_FLOWS_PER_EVENT);
     uint32_t end = shard->next_to_sweep + RTE_MIN(slice, MOST_FLOWS_PER_EVENT);
@@ -86,7 +86,7 @@ void flows_sweep(const struct flows *flows, struct flow_shard *shard, counter *c
             continue;
         if (moment.now - flow->last_seen >= flows->settings.idle_ms && export_flow(flows, flow, moment, IDLE_TIMEOUT)) {
             flow_table_remove(flows->table, shard, flow);
-            counter_add(&counters[FLOWS_ENDED], 1);
+            evpipe_count(burst, FLOWS_ENDED, 1);
             continue;
         }
         if (flows->settings.exports && moment.now - flow->unexported_since >= flows->settings.active_ms)

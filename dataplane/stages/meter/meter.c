@@ -1,11 +1,10 @@
-#include "../../native/cache_lines.h"
 #include "../../native/clock.h"
-#include "../../native/error.h"
 #include "../../native/packet_edit.h"
 #include "../../native/stage.h"
 #include "buckets.h"
 #include <rte_tcp.h>
 #include <rte_udp.h>
+#include <stdlib.h>
 
 #define DROP_EXCEEDED 1
 /* Captured time that goes back by more than this has started anew, as where captures were joined. */
@@ -31,20 +30,17 @@ struct meter {
     struct buckets *buckets;
 };
 
-static void *create(const struct stage_setup *setup) {
-    struct meter *meter = allocate_lines(sizeof *meter);
-    if (!meter) {
-        fail("there is no memory for a meter");
+static void *start(const struct evpipe_setup *setup) {
+    struct meter *meter = stage_make_state(setup, sizeof *meter, sizeof meter->settings);
+    if (!meter)
         return NULL;
-    }
-    memcpy(&meter->settings, setup->settings, sizeof meter->settings);
     /* rte_meter_srtcm_profile_config() counts in CPU cycles, takes only whole rates, and may be 1% off. */
     meter->profile = (struct rte_meter_srtcm_profile){
         .cbs = meter->settings.burst + MOST_DEBT,
         .cir_period = meter->settings.period_ns,
         .cir_bytes_per_period = meter->settings.tokens_per_period,
     };
-    const struct meter *previous = setup->previous;
+    const struct meter *previous = lowered_of(setup)->previous;
     if (previous && previous->buckets->shard_count == setup->shards &&
         memcmp(&previous->settings.shape, &meter->settings.shape, sizeof meter->settings.shape) == 0) {
         meter->buckets = previous->buckets;
@@ -56,7 +52,7 @@ static void *create(const struct stage_setup *setup) {
     return meter;
 }
 
-static void destroy(void *state) {
+static void stop(void *state) {
     struct meter *meter = state;
     buckets_release(meter->buckets);
     free(meter);
@@ -95,7 +91,7 @@ static inline uint64_t captured_time(struct shard *shard, const struct rte_mbuf 
 /* Packets of one shard, no more than can be looked up at once. */
 struct run {
     struct shard *shard;
-    struct rte_mbuf **packets;
+    struct rte_mbuf *const *packets;
     /* Set to DROP_EXCEEDED for each that is above the rate. */
     uint8_t *verdicts;
     uint32_t count;
@@ -117,7 +113,7 @@ static void judge_together(struct meter *meter, const struct run *run) {
         judge(meter, run, i, &run->shard->shared, time_of(meter, run, i));
 }
 
-static void judge_by_flow(struct meter *meter, const struct run *run, counter *counters) {
+static void judge_by_flow(struct meter *meter, const struct run *run, const struct evpipe_burst *burst) {
     struct shard *shard = run->shard;
     struct flow_name names[RTE_HASH_LOOKUP_BULK_MAX];
     const void *keys[RTE_HASH_LOOKUP_BULK_MAX];
@@ -140,43 +136,42 @@ static void judge_by_flow(struct meter *meter, const struct run *run, counter *c
                                              ? &shard->by_flow[positions[i]]
                                              : shard_find_or_add(shard, &names[i], &meter->profile, now);
         if (!bucket)
-            counter_add(&counters[TABLE_FULL], 1);
+            evpipe_count(burst, TABLE_FULL, 1);
         judge(meter, run, i, bucket ? bucket : &shard->shared, now);
     }
 }
 
-static void remark(const struct meter *meter, const struct stage_burst *burst) {
-    for (uint16_t i = 0; i < burst->count; i++)
+static void remark(const struct meter *meter, const struct evpipe_burst *burst) {
+    for (uint32_t i = 0; i < burst->count; i++)
         if (burst->verdicts[i] && !packet_set_dscp(burst->packets[i], meter->settings.dscp))
-            counter_add(&burst->worker.counters[NOT_IP], 1);
+            evpipe_count(burst, NOT_IP, 1);
     memset(burst->verdicts, 0, burst->count);
 }
 
-static bool process(void *state, const struct stage_burst *burst) {
+static void process(void *state, const struct evpipe_burst *burst) {
     struct meter *meter = state;
     struct run run = {.clock_ns = meter->settings.shape.is_replay ? 0 : monotonic_ns()};
     for (uint32_t done = 0; done < burst->count; done += run.count) {
-        uint32_t shard = stage_shard(burst, burst->packets[done]);
+        uint32_t shard = evpipe_shard(burst, done);
         uint32_t most = RTE_MIN(burst->count - done, (uint32_t)RTE_HASH_LOOKUP_BULK_MAX);
         run.shard = &meter->buckets->shards[shard];
         run.packets = burst->packets + done;
         run.verdicts = burst->verdicts + done;
-        for (run.count = 1; run.count < most && stage_shard(burst, run.packets[run.count]) == shard;)
+        for (run.count = 1; run.count < most && evpipe_shard(burst, done + run.count) == shard;)
             run.count++;
         if (run.shard->names)
-            judge_by_flow(meter, &run, burst->worker.counters);
+            judge_by_flow(meter, &run, burst);
         else
             judge_together(meter, &run);
     }
 
     uint32_t exceeded = 0;
-    for (uint16_t i = 0; i < burst->count; i++)
+    for (uint32_t i = 0; i < burst->count; i++)
         exceeded += burst->verdicts[i] == DROP_EXCEEDED;
-    counter_add(&burst->worker.counters[CONFORMED], burst->count - exceeded);
-    counter_add(&burst->worker.counters[EXCEEDED], exceeded);
+    evpipe_count(burst, CONFORMED, burst->count - exceeded);
+    evpipe_count(burst, EXCEEDED, exceeded);
     if (exceeded && meter->settings.remarks)
         remark(meter, burst);
-    return exceeded && !meter->settings.remarks;
 }
 
-STAGE_KIND(meter) = {.create = create, .destroy = destroy, .process = process};
+STAGE_KIND(meter) = {.contract = {.start = start, .process = process, .stop = stop}};

@@ -1,7 +1,6 @@
 /* Workers only make the copies. A courier thread sends them, so an interface that blocks holds up nothing else. */
 #include "../../native/cache_lines.h"
 #include "../../native/clock.h"
-#include "../../native/error.h"
 #include "../../native/interfaces/transmit.h"
 #include "../../native/stage.h"
 #include "../../native/thread_start.h"
@@ -86,16 +85,14 @@ static void *run_courier(void *argument) {
     return NULL;
 }
 
-static void *create(const struct stage_setup *setup) {
-    struct mirror *mirror = allocate_lines(sizeof *mirror + (size_t)rte_ring_get_memsize(2 * COPY_BUFFERS));
-    if (!mirror) {
-        fail("there is no memory for a mirror");
+static void *start(const struct evpipe_setup *setup) {
+    size_t ring_bytes = (size_t)rte_ring_get_memsize(2 * COPY_BUFFERS);
+    struct mirror *mirror = stage_make_state(setup, sizeof *mirror + ring_bytes, sizeof mirror->settings);
+    if (!mirror)
         return NULL;
-    }
-    memcpy(&mirror->settings, setup->settings, sizeof mirror->settings);
-    mirror->interface = setup->copies_to;
+    mirror->interface = lowered_of(setup)->copies_to;
     mirror->interface->has_couriers = true;
-    mirror->counters = setup->counters;
+    mirror->counters = lowered_of(setup)->counters;
     mirror->copies = (struct rte_ring *)(mirror + 1);
     rte_ring_init(mirror->copies, "copies", 2 * COPY_BUFFERS, RING_F_MP_RTS_ENQ | RING_F_SC_DEQ);
     sem_init(&mirror->wake, 0, 0);
@@ -107,7 +104,7 @@ static void *create(const struct stage_setup *setup) {
     return mirror;
 }
 
-static void destroy(void *state) {
+static void stop(void *state) {
     struct mirror *mirror = state;
     mirror->ending = true;
     sem_post(&mirror->wake);
@@ -118,10 +115,7 @@ static void destroy(void *state) {
 
 /* A worker's state is how many packets it lets go by before its next copy. */
 static void *start_worker(void *state __rte_unused, uint32_t worker __rte_unused) {
-    void *to_skip = allocate_lines(sizeof(uint32_t));
-    if (!to_skip)
-        fail("there is no memory for a mirror");
-    return to_skip;
+    return allocate_lines(sizeof(uint32_t));
 }
 
 static void stop_worker(void *state __rte_unused, void *to_skip) {
@@ -153,12 +147,13 @@ static void hand_over(struct mirror *mirror, struct rte_mbuf **copies, unsigned 
 }
 
 /* Copies as many of the packets as there is room for, and returns how many it has dealt with. */
-static unsigned copy_some(struct mirror *mirror, struct rte_mbuf **packets, unsigned count, counter *counters) {
+static unsigned copy_some(struct mirror *mirror, struct rte_mbuf **packets, unsigned count,
+                          const struct evpipe_burst *burst) {
     unsigned buffers = 0, made = 0;
     for (unsigned i = 0; i < count; i++)
         buffers += buffers_for(RTE_MIN(packets[i]->pkt_len, mirror->settings.snap_length));
     if (!reserve_buffers(mirror, buffers))
-        return count > 1 && !mirror->buffers_held ? copy_some(mirror, packets, 1, counters) : 0;
+        return count > 1 && !mirror->buffers_held ? copy_some(mirror, packets, 1, burst) : 0;
 
     struct rte_mbuf *copies[STAGE_BURST];
     for (unsigned i = 0; i < count; i++) {
@@ -168,30 +163,29 @@ static unsigned copy_some(struct mirror *mirror, struct rte_mbuf **packets, unsi
         else
             release_buffers(mirror, buffers_for(bytes));
     }
-    counter_add(&counters[FULL], count - made);
+    evpipe_count(burst, FULL, count - made);
     hand_over(mirror, copies, made);
     return count;
 }
 
-static bool process(void *state, const struct stage_burst *burst) {
+static void process(void *state, const struct evpipe_burst *burst) {
     struct mirror *mirror = state;
     struct rte_mbuf *chosen[STAGE_BURST];
-    uint32_t *to_skip = burst->worker.state, count = 0, at = *to_skip;
+    uint32_t *to_skip = burst->worker_state, count = 0, at = *to_skip;
     for (; at < burst->count; at += mirror->settings.one_in)
         chosen[count++] = burst->packets[at];
     *to_skip = at - burst->count;
-    counter_add(&burst->worker.counters[COPIED], count);
+    evpipe_count(burst, COPIED, count);
 
     for (unsigned done = 0, more; done < count; done += more) {
-        if ((more = copy_some(mirror, chosen + done, count - done, burst->worker.counters)))
+        if ((more = copy_some(mirror, chosen + done, count - done, burst)))
             continue;
         if (!mirror->waits_for_room) {
-            counter_add(&burst->worker.counters[FULL], count - done);
+            evpipe_count(burst, FULL, count - done);
             break;
         }
         sched_yield();
     }
-    return false;
 }
 
 static int control(void *state, uint32_t request, void *data __rte_unused, size_t bytes __rte_unused) {
@@ -202,10 +196,7 @@ static int control(void *state, uint32_t request, void *data __rte_unused, size_
 }
 
 STAGE_KIND(mirror) = {
-    .create = create,
-    .destroy = destroy,
-    .process = process,
-    .start_worker = start_worker,
-    .stop_worker = stop_worker,
+    .contract =
+        {.start = start, .start_worker = start_worker, .process = process, .stop_worker = stop_worker, .stop = stop},
     .control = control,
 };

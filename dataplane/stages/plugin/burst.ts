@@ -3,10 +3,10 @@
  * into a module's loop, and #private members would take much of that.
  */
 import type { Burst, Packet } from '../../../include/evpipe_stage.d.ts';
-import { OWN_DROPS } from './declaration.ts';
+import { SCRIPT_DROPS, type Declaration } from './declaration.ts';
 import { DESCRIPTOR_WORDS, type Lane } from './lane.ts';
 
-/** struct descriptor in script_thread.c. */
+/** struct descriptor in script.h. */
 const START = 0;
 const LENGTH = 1;
 const FRAME_LENGTH = 2;
@@ -15,24 +15,28 @@ const PROTOCOL = 4;
 const IS_FRAGMENT = 5;
 const NETWORK = 6;
 const TRANSPORT = 7;
+const HEADROOM = 8;
 
-const BAD_VERDICT = OWN_DROPS.indexOf('badVerdict') + 1;
-const EXCEPTION = OWN_DROPS.indexOf('exception') + 1;
+/** EVPIPE_BAD_VERDICT in evpipe_stage.h. */
+const BAD_VERDICT = 127;
+const EXCEPTION = SCRIPT_DROPS.indexOf('exception') + 1;
 
 class PacketInTurn implements Packet {
   private readonly lane: Lane;
   private readonly pool: DataView;
   private readonly descriptors: Uint32Array;
-  private readonly verdicts: Map<string, number>;
+  private readonly byReason: Map<string, number>;
+  private readonly byWay: Map<string, number | undefined>;
   private index = 0;
   private start = 0;
   length = 0;
 
-  constructor(lane: Lane, dropReasons: string[]) {
+  constructor(lane: Lane, { dropReasons, ways }: Declaration, wayVerdicts: number[]) {
     this.lane = lane;
     this.pool = new DataView(lane.pool);
     this.descriptors = lane.descriptors;
-    this.verdicts = new Map(dropReasons.map((reason, index) => [reason, OWN_DROPS.length + index + 1]));
+    this.byWay = new Map(ways.map((way, index) => [way, wayVerdicts[index]]));
+    this.byReason = new Map(dropReasons.map((reason, index) => [reason, SCRIPT_DROPS.length + index + 1]));
   }
 
   moveTo(index: number): void {
@@ -102,7 +106,36 @@ class PacketInTurn implements Packet {
   }
 
   drop(reason: string): void {
-    this.lane.verdicts[this.index] = this.verdicts.get(reason) ?? BAD_VERDICT;
+    this.lane.verdicts[this.index] = this.byReason.get(reason) ?? BAD_VERDICT;
+  }
+
+  send(way: string): void {
+    this.lane.verdicts[this.index] = this.byWay.get(way) ?? BAD_VERDICT;
+  }
+
+  strip(bytes: number): boolean {
+    return (bytes & 0xffff) === bytes && bytes < this.length && this.grow(-bytes);
+  }
+
+  prepend(bytes: number): boolean {
+    return (bytes & 0xffff) === bytes && this.length > 0 && bytes <= this.word(HEADROOM) && this.grow(bytes);
+  }
+
+  private grow(bytes: number): true {
+    const { descriptors } = this;
+    const first = this.index * DESCRIPTOR_WORDS;
+    this.start -= bytes;
+    this.length += bytes;
+    descriptors[first + HEADROOM] = this.word(HEADROOM) - bytes;
+    descriptors[first + FRAME_LENGTH] = this.frameLength + bytes;
+    if (this.ipVersion === 0 || this.network + bytes < 0) {
+      descriptors.fill(0, first + IP_VERSION, first + TRANSPORT + 1);
+    } else {
+      descriptors[first + NETWORK] = this.network + bytes;
+      if (this.transport > 0) descriptors[first + TRANSPORT] = this.transport + bytes;
+    }
+    this.lane.grow(this.index, bytes);
+    return true;
   }
 
   private word(field: number): number {
@@ -129,11 +162,11 @@ export class PacketBurst implements Burst, Iterator<Packet> {
   private taken = 0;
 
   /** `pulse` rises with each packet, which tells a slow module from one that hangs. */
-  constructor(lane: Lane, names: { counters: string[]; dropReasons: string[] }, pulse: Int32Array) {
+  constructor(lane: Lane, declared: Declaration, wayVerdicts: number[], pulse: Int32Array) {
     this.lane = lane;
-    this.counters = new Map(names.counters.map((name, index) => [name, index]));
+    this.counters = new Map(declared.counters.map((name, index) => [name, index]));
     this.pulse = pulse;
-    this.turn = { done: false, value: new PacketInTurn(lane, names.dropReasons) };
+    this.turn = { done: false, value: new PacketInTurn(lane, declared, wayVerdicts) };
   }
 
   /** Has `process` give a verdict to each packet that the lane has described. */

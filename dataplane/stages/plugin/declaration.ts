@@ -1,4 +1,5 @@
 /** What a plug-in says of itself, in either language, and the checks on it and on its config. */
+import { DECLARED_NAME, DECLARED_NAME_RULE } from '../../../crds/stages/plugin.ts';
 
 export type Config = Record<string, unknown>;
 
@@ -7,30 +8,36 @@ export interface Declaration {
   settings: Config;
   counters: string[];
   dropReasons: string[];
+  ways: string[];
 }
 
-/** enum plugin_drop in plugin.h. */
-export const OWN_DROPS = ['hung', 'exception', 'badVerdict'];
+/** What a Pipeline gives a plug-in. */
+export interface Given {
+  config: Config;
+  /** The verdict for each way that it leads somewhere. */
+  ways: Map<string, number>;
+}
+
+/** A module's first drop reasons. LANE_CLOSED_VERDICT in lane.h stands for the first. */
+export const SCRIPT_DROPS = ['hung', 'exception'];
 const MOST_NAMES = 32;
-export const COUNTER_ROOM = OWN_DROPS.length + 2 * MOST_NAMES;
 
 /** They become metric labels and report keys. */
 function checkNames(list: string, names: unknown, taken: string[] = []): void {
   if (!Array.isArray(names) || names.length > MOST_NAMES)
     throw new Error(`its ${list} must be a list of at most ${MOST_NAMES} names`);
   names.forEach((name: unknown, index) => {
-    if (typeof name !== 'string' || !/^[A-Za-z][-\w]{0,62}$/.test(name))
-      throw new Error(`its ${list} include "${String(name)}": use a letter, then up to 62 letters, digits, "-" or "_"`);
+    if (typeof name !== 'string' || !DECLARED_NAME.test(name))
+      throw new Error(`its ${list} include "${String(name)}": ${DECLARED_NAME_RULE}`);
     if (taken.includes(name) || names.indexOf(name) < index)
       throw new Error(`its ${list} include "${name}", which is taken already: rename it`);
   });
 }
 
-/** The names of all that the stage counts, in the order of its C half. */
-export function countedNames({ counters, dropReasons }: Declaration): Omit<Declaration, 'settings'> {
-  checkNames('counters', counters);
-  checkNames('drop reasons', dropReasons, OWN_DROPS);
-  return { counters, dropReasons: [...OWN_DROPS, ...dropReasons] };
+function refuseUnknown(what: string, name: string, known: string[], field: string): void {
+  if (known.includes(name)) return;
+  const mend = known.length > 0 ? `use one of ${known.join(', ')}` : `remove it from ${field}`;
+  throw new Error(`it has no ${what} "${name}": ${mend}`);
 }
 
 function typeOf(value: unknown): string {
@@ -41,14 +48,23 @@ function typeOf(value: unknown): string {
 }
 
 /** A default of null or undefined takes any value. */
-export function withDefaults(config: Config, defaults: Config): Config {
+function withDefaults(config: Config, defaults: Config): Config {
   for (const [key, value] of Object.entries(config)) {
-    if (!Object.hasOwn(defaults, key)) {
-      const known = Object.keys(defaults).join(', ');
-      throw new Error(`it has no setting "${key}": ${known ? `use one of ${known}` : 'remove it from config'}`);
-    }
+    refuseUnknown('setting', key, Object.keys(defaults), 'config');
     const expected = typeOf(defaults[key] ?? value);
     if (typeOf(value) !== expected) throw new Error(`config.${key} is ${typeOf(value)}: give ${expected}`);
   }
   return { ...defaults, ...config };
+}
+
+/** Checks both sides. It gives all the settings, and a verdict for each declared way. */
+export function agree(declared: Declaration, given: Given): { settings: Config; wayVerdicts: number[] } {
+  checkNames('counters', declared.counters);
+  checkNames('drop reasons', declared.dropReasons, [...SCRIPT_DROPS, 'badVerdict']);
+  checkNames('ways', declared.ways);
+  for (const way of given.ways.keys()) refuseUnknown('way', way, declared.ways, 'ways');
+  return {
+    settings: withDefaults(given.config, declared.settings),
+    wayVerdicts: declared.ways.map((way) => given.ways.get(way) ?? 0),
+  };
 }

@@ -1,8 +1,7 @@
 /** A thread's side of its lane. script_thread.c describes the calls. */
 import koffi from 'koffi';
-import { OWN_DROPS, type Declaration } from './declaration.ts';
 
-export const DESCRIPTOR_WORDS = 8;
+export const DESCRIPTOR_WORDS = 9;
 /** LANE_BURST in lane.h. */
 const BURST_PACKETS = 512;
 
@@ -16,7 +15,7 @@ export interface LanePlace {
 const library = koffi.load(null);
 const take = library.func('int evpipe_lane_take(void *, void *)');
 const findBuffer = library.func('bool evpipe_lane_find_buffer(void *, uint32_t, uint32_t, void *)');
-const finish = library.func('void evpipe_lane_finish(void *, void *, void *, uint32_t, uint32_t)');
+const finish = library.func('void evpipe_lane_finish(void *, void *, void *, void *, uint32_t)');
 
 export class Lane {
   /** Every packet buffer's own memory. */
@@ -26,13 +25,13 @@ export class Lane {
   /** What the module has counted during this burst. */
   readonly amounts: Float64Array;
   readonly #pointer: bigint;
-  readonly #firstCounter: number;
+  readonly #growths = new Int16Array(BURST_PACKETS);
+  #hasGrowths = false;
 
-  constructor({ lane, pool, poolBytes }: LanePlace, { counters, dropReasons }: Declaration) {
+  constructor({ lane, pool, poolBytes }: LanePlace, counters: number) {
     this.pool = koffi.view(pool, poolBytes);
-    this.amounts = new Float64Array(counters.length);
+    this.amounts = new Float64Array(counters);
     this.#pointer = lane;
-    this.#firstCounter = OWN_DROPS.length + dropReasons.length;
   }
 
   take(): number {
@@ -47,9 +46,17 @@ export class Lane {
     return buffers;
   }
 
+  /** Moves a packet's start when it is given back. Below 0, it has shrunk. */
+  grow(packet: number, bytes: number): void {
+    this.#growths[packet] = (this.#growths[packet] ?? 0) + bytes;
+    this.#hasGrowths = true;
+  }
+
   finish(): void {
-    finish(this.#pointer, this.verdicts, this.amounts, this.#firstCounter, this.amounts.length);
+    finish(this.#pointer, this.verdicts, this.#hasGrowths ? this.#growths : null, this.amounts, this.amounts.length);
     this.verdicts.fill(0);
     this.amounts.fill(0);
+    if (this.#hasGrowths) this.#growths.fill(0);
+    this.#hasGrowths = false;
   }
 }

@@ -3,9 +3,8 @@ import { pluginPath } from '../../../crds/plugins.ts';
 import type { StageSettings } from '../../../crds/stages.ts';
 import { MiB } from '../../../crds/units.ts';
 import type { DevicePlan } from '../../plan/plan.ts';
-import { words, type Attendant, type Lowered, type Lowering, type RunningStage, type StageKind } from '../kind.ts';
-import { COUNTER_ROOM } from './declaration.ts';
-import { startSharedObject } from './shared-object.ts';
+import type { Lowered, Lowering, StageKind } from '../kind.ts';
+import { sharedObjectHalf } from './shared-object.ts';
 
 type Settings = StageSettings<'plugin'>;
 
@@ -37,34 +36,27 @@ function lower(settings: Settings, lowering: Lowering): Lowered {
       'UnknownReference',
     );
   }
-  const state = stage.schedule === 'atomic' ? ({ per: 'flow' } as const) : undefined;
-  if (isInC(path)) return { settings: words(), summary: `${settings.name}, in C`, cyclesPerPacket: 20, state };
+  const { name, ways = [], changesFlow } = settings;
+  const inBoth = {
+    settings: Buffer.from(ways.map((way, index) => lowering.exitTo(['ways', index], way))),
+    state: stage.schedule === 'atomic' ? ({ per: 'flow' } as const) : undefined,
+    changesFlow,
+  };
+  if (isInC(path)) return { ...inBoth, summary: `${name}, in C`, cyclesPerPacket: 20 };
   const threads = threadCount(lowering);
   return {
-    settings: words(threads),
-    summary: `${settings.name}, in TypeScript on ${threads === 1 ? 'one thread' : `${threads} threads`}`,
+    ...inBoth,
+    summary: `${name}, in TypeScript`,
     cyclesPerPacket: 150,
     tableBytes: threads * BYTES_PER_THREAD,
-    state,
     completes: true,
     threads,
   };
 }
 
-async function attend(settings: Settings, stage: RunningStage): Promise<Attendant> {
-  const path = pathOf(settings, stage.device);
-  if (isInC(path)) return startSharedObject(settings.config, stage);
-  // The operator plans with this file, and has no use for what runs modules.
-  const { Script } = await import('./script.ts');
-  return Script.start(path, settings.config, threadCount({ device: stage.device, stage: stage.spec }), stage);
-}
-
 export default {
   lower,
-  halfFor(settings, device) {
-    const file = pathOf(settings, device);
-    return { name: isInC(file) ? 'shared_object' : 'script', counters: COUNTER_ROOM, file };
-  },
+  fileOf: pathOf,
   gather(settings, device) {
     const path = pathOf(settings, device);
     // Reading a pipe or a device might never end.
@@ -72,5 +64,13 @@ export default {
     const mend = isInC(path) ? 'build it, or mend' : 'mend';
     throw new Error(`there is no such file: ${mend} plug-in "${settings.name}" in the EventDevice`);
   },
-  attend,
+  async load(settings, stage) {
+    const path = pathOf(settings, stage.device);
+    const ways = new Map(settings.ways?.map(({ name }, index) => [name, stage.lowered.readUInt8(index)]));
+    const given = { config: settings.config, ways };
+    if (isInC(path)) return sharedObjectHalf(stage.loadSharedObject(), given);
+    // The operator plans with this file, and has no use for what runs modules.
+    const { Script } = await import('./script.ts');
+    return Script.load(path, given, threadCount({ device: stage.device, stage: stage.spec }), stage);
+  },
 } satisfies StageKind<Settings>;

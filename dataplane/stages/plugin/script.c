@@ -19,21 +19,19 @@ static void cover_chunk(struct rte_mempool *pool __rte_unused, void *state, stru
     script->pool_end = RTE_MAX(script->pool_end, start + chunk->len);
 }
 
-static void destroy(void *state) {
+static void stop(void *state) {
     struct script *script = state;
     for (uint32_t i = 0; i < script->lane_count; i++)
         lane_destroy(&script->lanes[i].lane);
     free(script);
 }
 
-static void *create(const struct stage_setup *setup) {
-    uint32_t lanes = *(const uint32_t *)setup->settings;
+static void *start(const struct evpipe_setup *setup) {
+    uint32_t lanes = *(const uint32_t *)lowered_of(setup)->settings;
     struct script *script = allocate_lines(sizeof *script + lanes * sizeof *script->lanes);
-    if (!script) {
-        fail("there is no memory for a plug-in");
-        return NULL;
-    }
-    script->counters = setup->counters;
+    if (!script)
+        return setup->refuse("there is no memory for a plug-in");
+    script->counters = lowered_of(setup)->counters;
     for (; script->lane_count < lanes; script->lane_count++) {
         script->lanes[script->lane_count].script = script;
         lane_init(&script->lanes[script->lane_count].lane);
@@ -43,7 +41,7 @@ static void *create(const struct stage_setup *setup) {
         fail("TypeScript can see only packet buffers that lie within 4Gi: lower hugepages.size");
     else if (lanes_reserve_verdicts() == 0)
         return script;
-    destroy(script);
+    stop(script);
     return NULL;
 }
 
@@ -66,4 +64,8 @@ static int control(void *state, uint32_t request, void *data, size_t bytes __rte
 }
 
 STAGE_KIND(script) = {
-    .create = create, .destroy = destroy, .lane = lane_of, .complete = lanes_complete, .control = control};
+    .contract = {.start = start, .stop = stop},
+    .lane = lane_of,
+    .complete = lanes_complete,
+    .control = control,
+};

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "../../native/lane.h"
-#include "plugin.h"
 
 struct script_lane {
     const struct script *script;
@@ -19,11 +18,11 @@ struct script {
 
 /* What a thread is told of a packet. burst.ts reads it as words. */
 struct descriptor {
-    uint32_t start, length, frame_length, ip_version, protocol, is_fragment, network, transport;
+    uint32_t start, length, frame_length, ip_version, protocol, is_fragment, network, transport, headroom;
 };
 
 /* For lane.ts. script_thread.c describes them. */
 int evpipe_lane_take(struct script_lane *, struct descriptor *);
 bool evpipe_lane_find_buffer(struct script_lane *, uint32_t index, uint32_t buffer, uint32_t *place);
-void evpipe_lane_finish(struct script_lane *, const uint8_t *verdicts, const double *amounts, uint32_t first_counter,
+void evpipe_lane_finish(struct script_lane *, const uint8_t *verdicts, const int16_t *growths, const double *amounts,
                         uint32_t counters);

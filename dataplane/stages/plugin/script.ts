@@ -1,14 +1,7 @@
 import { transform } from 'sucrase';
-import { words, type Attendant, type RunningStage } from '../kind.ts';
-import { countedNames, withDefaults, type Config } from './declaration.ts';
-import { ScriptThread, STOPPED } from './script-thread.ts';
-import type { ThreadData } from './thread-main.ts';
-
-/** enum request in script.c. */
-const [LOCATE, CLOSE_LANE, OPEN_LANE] = [0, 1, 2];
-/** Looks are counted as well as time, because a process that was frozen whole has not hung. */
-const HUNG_AFTER = { ms: 1000, looks: 5 };
-const RESTART_MS = { first: 1000, longest: 60_000 };
+import { words, type Attendant, type Half, type RunningStage } from '../kind.ts';
+import { agree, SCRIPT_DROPS, type Given } from './declaration.ts';
+import { LaneKeeper, LOCATE, type Duty } from './lane-keeper.ts';
 
 /** Every line keeps its number. */
 function withoutTypes(path: string, source: string): string {
@@ -17,111 +10,42 @@ function withoutTypes(path: string, source: string): string {
     : source;
 }
 
-/** Keeps a thread serving one lane. While it has none, the lane is closed and drops its packets. */
-class LaneKeeper {
-  thread: ScriptThread;
-  readonly #data: Omit<ThreadData, 'pulse'>;
-  readonly #stage: RunningStage;
-  #phase: 'starting' | 'serving' | 'down' = 'starting';
-  #shared: unknown;
-  #seen = { pulse: 0, at: 0, looks: 0 };
-  #restart = { at: 0, afterMs: RESTART_MS.first };
-  #work = Promise.resolve();
-
-  constructor(data: Omit<ThreadData, 'pulse'>, stage: RunningStage) {
-    this.#data = data;
-    this.#stage = stage;
-    this.thread = this.#spawn();
-  }
-
-  /** The thread has loaded the module. */
-  async serve(shared: unknown): Promise<void> {
-    this.#shared = shared;
-    await this.thread.ask('startWorker', shared);
-    this.#stage.control(OPEN_LANE, words(this.#data.index));
-    await this.thread.ask('serve');
-    this.#seen = { pulse: this.thread.pulse, at: performance.now(), looks: 0 };
-    this.#phase = 'serving';
-  }
-
-  poll(): void {
-    if (this.#phase === 'serving') {
-      const why = this.thread.ended ?? (this.#hangs() ? 'it hangs: it has not moved on for a second' : undefined);
-      if (why !== undefined) this.#work = this.#giveUp(why);
-    } else if (this.#phase === 'down' && this.thread.hasExited && performance.now() >= this.#restart.at) {
-      this.#work = this.#startAgain();
-    }
-  }
-
-  async stopWorker(): Promise<void> {
-    // A thread that is starting again may be about to hang again, and has nothing to save.
-    if (this.#phase === 'starting' && this.#restart.at > 0) await this.thread.end();
-    await this.#work;
-    this.#stage.control(CLOSE_LANE, words(this.#data.index));
-    if (this.#phase === 'serving') await this.thread.ask('stopWorker');
-  }
-
-  #spawn(): ScriptThread {
-    return new ScriptThread(this.#data, (message) =>
-      this.#stage.warn(`it threw, and each packet for which it does is dropped as exception: ${message}`),
-    );
-  }
-
-  #hangs(): boolean {
-    const { pulse } = this.thread;
-    if (pulse !== this.#seen.pulse) this.#seen = { pulse, at: performance.now(), looks: 0 };
-    return this.#seen.looks++ >= HUNG_AFTER.looks && performance.now() - this.#seen.at >= HUNG_AFTER.ms;
-  }
-
-  async #giveUp(why: string): Promise<void> {
-    this.#phase = 'down';
-    const { afterMs } = this.#restart;
-    this.#restart = { at: performance.now() + afterMs, afterMs: Math.min(2 * afterMs, RESTART_MS.longest) };
-    if (why !== STOPPED) this.#stage.warn(`${why}; its packets are dropped as hung until a new thread has started`);
-    await this.thread.end(why);
-    this.#stage.control(CLOSE_LANE, words(this.#data.index));
-  }
-
-  async #startAgain(): Promise<void> {
-    this.#phase = 'starting';
-    try {
-      this.thread = this.#spawn();
-      await this.thread.ask('load');
-      await this.serve(this.#shared);
-    } catch (error) {
-      await this.#giveUp((error as Error).message);
-    }
-  }
-}
-
 /** A module on its threads. */
 export class Script implements Attendant {
-  counters: string[] = [];
-  dropReasons: string[] = [];
   readonly #keepers: LaneKeeper[];
-  #started: { shared: unknown } | undefined;
+  readonly #stage: RunningStage;
+  #started: Omit<Duty, 'place'> | undefined;
   #isStopping = false;
 
-  static async start(path: string, config: Config, threads: number, stage: RunningStage): Promise<Script> {
+  static async load(
+    path: string,
+    given: Given,
+    threads: number,
+    stage: RunningStage,
+  ): Promise<Half & { attendant: Script }> {
     const script = new Script(path, threads, stage);
     try {
-      await script.#start(config);
+      return { ...(await script.#start(given)), attendant: script };
     } catch (error) {
       // The first fault is the one to tell.
       await script.stop().catch(() => undefined);
       throw error;
     }
-    return script;
   }
 
   private constructor(path: string, threads: number, stage: RunningStage) {
     const code = withoutTypes(path, stage.gathered.toString());
-    const located = new BigUint64Array(2 + threads);
-    stage.control(LOCATE, Buffer.from(located.buffer));
+    this.#keepers = Array.from({ length: threads }, (_, index) => new LaneKeeper({ path, code, index }, stage));
+    this.#stage = stage;
+  }
+
+  async begin(): Promise<void> {
+    const located = new BigUint64Array(2 + this.#keepers.length);
+    this.#stage.control(LOCATE, Buffer.from(located.buffer));
     const [pool = 0n, poolBytes, ...lanes] = located;
-    this.#keepers = lanes.map(
-      (lane, index) =>
-        new LaneKeeper({ path, code, index, place: { lane, pool, poolBytes: Number(poolBytes) } }, stage),
+    const { shared, wayVerdicts = [] } = this.#started ?? {};
+    await this.#onEach((keeper, index) =>
+      keeper.serve({ shared, wayVerdicts, place: { lane: lanes[index] ?? 0n, pool, poolBytes: Number(poolBytes) } }),
     );
   }
 
@@ -140,20 +64,25 @@ export class Script implements Attendant {
     }
   }
 
-  async #start(config: Config): Promise<void> {
+  async #start(given: Given): Promise<Half> {
     const [first] = await this.#onEach(async ({ thread }) => ({ thread, declared: await thread.ask('load') }));
-    if (!first) return;
-    Object.assign(this, countedNames(first.declared));
-    const settings = withDefaults(config, first.declared.settings);
-    const shared = await first.thread.ask('start', settings, this.#keepers.length).catch((error: unknown) => {
+    if (!first) throw new Error('it has no thread');
+    const { thread, declared } = first;
+    const { settings, wayVerdicts } = agree(declared, given);
+    const shared = await thread.ask('start', settings, this.#keepers.length).catch((error: unknown) => {
       throw new Error(`it refused to start: ${(error as Error).message}`);
     });
-    this.#started = { shared };
-    await this.#onEach((keeper) => keeper.serve(shared));
+    this.#started = { shared, wayVerdicts };
+    return {
+      builtIn: 'script',
+      settings: words(this.#keepers.length),
+      dropReasons: [...SCRIPT_DROPS, ...declared.dropReasons],
+      counters: declared.counters,
+    };
   }
 
   /** Waits for all of them, even when one fails. */
-  async #onEach<Result>(task: (keeper: LaneKeeper) => Promise<Result>): Promise<Result[]> {
+  async #onEach<Result>(task: (keeper: LaneKeeper, index: number) => Promise<Result>): Promise<Result[]> {
     const tasks = this.#keepers.map(task);
     await Promise.allSettled(tasks);
     return Promise.all(tasks);

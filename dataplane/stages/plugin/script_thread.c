@@ -1,26 +1,29 @@
 /* What a script's thread calls, from lane.ts. Packets are touched under the lock, since a closed lane's are freed. */
+#include "../../native/packet_edit.h"
+#include "../../native/stage_calls.h"
 #include "script.h"
 
 #define EXPORTED __attribute__((visibility("default")))
 
 static struct descriptor describe(const struct script *script, const struct rte_mbuf *packet) {
-    struct evpipe_headers found = plugin_headers(packet);
+    struct evpipe_headers found = stage_headers(packet);
     uintptr_t start = rte_pktmbuf_mtod(packet, uintptr_t) - script->pool_start;
+    /* A driver may lend a buffer of its own, which the thread cannot see. */
+    bool is_seen = start < script->pool_end - script->pool_start;
     return (struct descriptor){
         .start = (uint32_t)start,
-        /* A driver may lend a buffer of its own, which the thread cannot see. */
-        .length = start < script->pool_end - script->pool_start ? packet->data_len : 0,
+        .length = is_seen ? packet->data_len : 0,
         .frame_length = packet->pkt_len,
         .ip_version = found.ip_version,
         .protocol = found.protocol,
         .is_fragment = found.is_fragment,
         .network = found.network,
         .transport = found.transport,
+        .headroom = is_seen ? packet->data_off : 0,
     };
 }
 
-/* Takes events from the scheduler, describes up to LANE_BURST packets, and returns how many, or -1 once it is closed.
- */
+/* Takes events from the scheduler, and describes up to LANE_BURST packets. Returns how many, or -1 once closed. */
 EXPORTED int evpipe_lane_take(struct script_lane *own, struct descriptor *descriptors) {
     struct lane *lane = &own->lane;
     pthread_mutex_lock(&lane->lock);
@@ -48,14 +51,29 @@ EXPORTED bool evpipe_lane_find_buffer(struct script_lane *own, uint32_t index, u
     return found;
 }
 
-/* Gives back the packets that were taken. `amounts` are added to the counters from `first_counter` on. */
-EXPORTED void evpipe_lane_finish(struct script_lane *own, const uint8_t *verdicts, const double *amounts,
-                                 uint32_t first_counter, uint32_t counters) {
+static void move_starts(const struct lane *lane, const int16_t *growths) {
+    for (uint32_t i = 0; i < lane->held_count; i++) {
+        if (growths[i] < 0)
+            packet_strip(lane->held[i], (uint16_t)-growths[i]);
+        else if (growths[i] > 0)
+            packet_prepend(lane->held[i], (uint16_t)growths[i]);
+    }
+}
+
+/*
+ * Gives back the packets that were taken, and adds `amounts` to the counters. Unless it is NULL, `growths` says by how
+ * many bytes each has grown at its front.
+ */
+EXPORTED void evpipe_lane_finish(struct script_lane *own, const uint8_t *verdicts, const int16_t *growths,
+                                 const double *amounts, uint32_t counters) {
     for (uint32_t i = 0; i < counters; i++)
         if (amounts[i] > 0)
-            own->script->counters[first_counter + i] += (uint64_t)RTE_MIN(amounts[i], 0x1p53);
+            own->script->counters[i] += (uint64_t)RTE_MIN(amounts[i], 0x1p53);
     pthread_mutex_lock(&own->lane.lock);
-    if (!own->lane.closed)
+    if (!own->lane.closed) {
+        if (growths)
+            move_starts(&own->lane, growths);
         lane_finish(&own->lane, verdicts);
+    }
     pthread_mutex_unlock(&own->lane.lock);
 }

@@ -1,9 +1,5 @@
-import type { Attendant, RunningStage } from '../kind.ts';
-import { countedNames, withDefaults, type Config } from './declaration.ts';
-
-/** enum request in shared_object.c. */
-const [DESCRIBE, START] = [0, 1];
-const DESCRIPTION_BYTES = 65_536;
+import type { Half } from '../kind.ts';
+import { agree, type Config, type Given } from './declaration.ts';
 
 interface Declared {
   what: string;
@@ -11,9 +7,7 @@ interface Declared {
   value: string;
 }
 
-function describe(stage: RunningStage): Declared[] {
-  const description = Buffer.alloc(DESCRIPTION_BYTES);
-  const text = description.toString('utf8', 0, stage.control(DESCRIBE, description));
+function parse(text: string): Declared[] {
   return [...text.matchAll(/(.*?)\0(.*?)\0(.*?)\0/gs)].map(([, what = '', name = '', value = '']) => ({
     what,
     name,
@@ -30,19 +24,17 @@ function valueText({ what, name, value }: Declared, config: Config): string {
   return String(given);
 }
 
-export function startSharedObject(config: Config, stage: RunningStage): Attendant {
-  const declared = describe(stage);
+/** The settings are laid out as start_globally in stage.c reads them. */
+export function sharedObjectHalf(description: string, given: Given): Half {
+  const declared = parse(description);
   const ofType = (...types: string[]): Declared[] => declared.filter(({ what }) => types.includes(what));
+  const namesOf = (type: string): string[] => ofType(type).map(({ name }) => name);
   const settings = ofType('integer', 'boolean', 'text');
   const defaults = Object.fromEntries(
     settings.map(({ what, name, value }): [string, unknown] => [name, what === 'text' ? value : JSON.parse(value)]),
   );
-  const names = countedNames({
-    settings: defaults,
-    counters: ofType('counter').map(({ name }) => name),
-    dropReasons: ofType('dropReason').map(({ name }) => name),
-  });
-  withDefaults(config, defaults);
-  stage.control(START, Buffer.from(settings.map((setting) => `${valueText(setting, config)}\0`).join('')));
-  return names;
+  const names = { counters: namesOf('counter'), dropReasons: namesOf('dropReason') };
+  const { wayVerdicts } = agree({ ...names, settings: defaults, ways: namesOf('way') }, given);
+  const texts = settings.map((setting) => Buffer.from(`${valueText(setting, given.config)}\0`));
+  return { ...names, settings: Buffer.concat([Buffer.from(wayVerdicts), ...texts]) };
 }

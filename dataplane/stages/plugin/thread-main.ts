@@ -13,7 +13,6 @@ export interface ThreadData {
   /** The module, without its types. */
   code: string;
   index: number;
-  place: LanePlace;
   pulse: Int32Array;
 }
 
@@ -23,7 +22,7 @@ export type Message = { answer: unknown } | { failure: string } | { exception: s
 /** Under load, the module's timers and its output get their turn this often. */
 const EVENT_LOOP_MS = 20;
 
-const { path, code, index, place, pulse } = workerData as ThreadData;
+const { path, code, index, pulse } = workerData as ThreadData;
 const url = pathToFileURL(path).href;
 let stage: Stage<Config, unknown, unknown>;
 let state: unknown;
@@ -49,13 +48,13 @@ function noteException(error: unknown): void {
 }
 
 function declaration(): Declaration {
-  const { settings = {}, counters = [], dropReasons = [] } = stage;
-  return { settings, counters, dropReasons };
+  const { settings = {}, counters = [], dropReasons = [], ways = [] } = stage;
+  return { settings, counters, dropReasons, ways };
 }
 
-async function serve(): Promise<void> {
-  const lane = new Lane(place, declaration());
-  const burst = new PacketBurst(lane, declaration(), pulse);
+async function serve(place: LanePlace, wayVerdicts: number[]): Promise<void> {
+  const lane = new Lane(place, declaration().counters.length);
+  const burst = new PacketBurst(lane, declaration(), wayVerdicts, pulse);
   const process = (): void => stage.process(state, burst);
   for (let due = 0, count = 0; count >= 0; count = lane.take()) {
     if (count > 0) {
@@ -98,8 +97,8 @@ const commands = {
   async startWorker(shared: unknown): Promise<void> {
     state = stage.startWorker ? await stage.startWorker(shared, index) : shared;
   },
-  serve(): void {
-    serving = serve();
+  serve(place: LanePlace, wayVerdicts: number[]): void {
+    serving = serve(place, wayVerdicts);
   },
   /** Its lane has been closed. */
   async stopWorker(): Promise<void> {

@@ -22,8 +22,8 @@ struct settings {
 /* One shuffle where the CPU has it. */
 typedef uint8_t header_bytes __attribute__((vector_size(16), aligned(1), may_alias));
 
-static void *create(const struct stage_setup *setup) {
-    return stage_copy_settings(setup, sizeof(struct settings));
+static void *start(const struct evpipe_setup *setup) {
+    return stage_make_state(setup, sizeof(struct settings), sizeof(struct settings));
 }
 
 /* After decap, so short a frame may end where its buffer does. */
@@ -36,8 +36,8 @@ static __rte_noinline void swap_in_runt(struct rte_mbuf *packet) {
     memcpy(frame + RTE_ETHER_ADDR_LEN, destination, RTE_ETHER_ADDR_LEN);
 }
 
-static void swap_macs(struct rte_mbuf **packets, uint16_t count) {
-    for (uint16_t i = 0; i < count; i++) {
+static void swap_macs(struct rte_mbuf *const *packets, uint32_t count) {
+    for (uint32_t i = 0; i < count; i++) {
         if (unlikely(packets[i]->data_len < sizeof(header_bytes))) {
             swap_in_runt(packets[i]);
             continue;
@@ -48,12 +48,12 @@ static void swap_macs(struct rte_mbuf **packets, uint16_t count) {
 }
 
 /* Returns false if there is no room for the new tags. */
-static bool change_tags(const struct settings *settings, struct rte_mbuf *packet, counter *counters) {
+static bool change_tags(const struct settings *settings, struct rte_mbuf *packet, const struct evpipe_burst *burst) {
     uint8_t addresses[ADDRESS_BYTES];
     memcpy(addresses, rte_pktmbuf_mtod(packet, void *), sizeof addresses);
     if (settings->tags_to_pop) {
         uint32_t tags = (headers_of(packet).link_end - RTE_ETHER_HDR_LEN) / RTE_VLAN_HLEN;
-        counter_add(&counters[UNTAGGED], !tags);
+        evpipe_count(burst, UNTAGGED, !tags);
         packet_strip(packet, RTE_MIN(tags, settings->tags_to_pop) * RTE_VLAN_HLEN);
     }
     uint8_t *frame = packet_prepend(packet, settings->tags_to_push * RTE_VLAN_HLEN);
@@ -65,9 +65,9 @@ static bool change_tags(const struct settings *settings, struct rte_mbuf *packet
     return true;
 }
 
-static uint8_t edit(const struct settings *settings, struct rte_mbuf *packet, counter *counters) {
+static uint8_t edit(const struct settings *settings, struct rte_mbuf *packet, const struct evpipe_burst *burst) {
     if (unlikely(packet->data_len < RTE_ETHER_HDR_LEN)) {
-        counter_add(&counters[TOO_SHORT], 1);
+        evpipe_count(burst, TOO_SHORT, 1);
         return 0;
     }
     uint8_t *frame = rte_pktmbuf_mtod(packet, uint8_t *);
@@ -76,23 +76,22 @@ static uint8_t edit(const struct settings *settings, struct rte_mbuf *packet, co
     if (settings->sets_source)
         memcpy(frame + RTE_ETHER_ADDR_LEN, settings->source, RTE_ETHER_ADDR_LEN);
     if (settings->sets_dscp && !packet_set_dscp(packet, settings->dscp))
-        counter_add(&counters[NOT_IP], 1);
-    return (settings->tags_to_pop || settings->tags_to_push) && !change_tags(settings, packet, counters) ? NO_ROOM : 0;
+        evpipe_count(burst, NOT_IP, 1);
+    return (settings->tags_to_pop || settings->tags_to_push) && !change_tags(settings, packet, burst) ? NO_ROOM : 0;
 }
 
 /* Not inlined, so that a stage which only swaps does not pay for its registers. */
-static __rte_noinline bool edit_all(const struct settings *settings, const struct stage_burst *burst) {
-    bool dropped = false;
-    for (uint16_t i = 0; i < burst->count; i++)
-        dropped |= burst->verdicts[i] = edit(settings, burst->packets[i], burst->worker.counters);
-    return dropped;
+static __rte_noinline void edit_all(const struct settings *settings, const struct evpipe_burst *burst) {
+    for (uint32_t i = 0; i < burst->count; i++)
+        burst->verdicts[i] = edit(settings, burst->packets[i], burst);
 }
 
-static bool process(void *state, const struct stage_burst *burst) {
+static void process(void *state, const struct evpipe_burst *burst) {
     const struct settings *settings = state;
     if (settings->swap_macs)
         swap_macs(burst->packets, burst->count);
-    return settings->other_edits && edit_all(settings, burst);
+    if (settings->other_edits)
+        edit_all(settings, burst);
 }
 
-STAGE_KIND(rewrite) = {.create = create, .destroy = free, .process = process};
+STAGE_KIND(rewrite) = {.contract = {.start = start, .process = process, .stop = free}};

@@ -1,4 +1,3 @@
-#include "../../native/error.h"
 #include "../../native/headers.h"
 #include "../../native/stage.h"
 #include "fib.h"
@@ -49,27 +48,25 @@ struct traveller {
     uint16_t network, index;
 };
 
-static void destroy(void *state) {
+static void stop(void *state) {
     struct router *router = state;
     rte_fib_free(router->ipv4);
     rte_fib6_free(router->ipv6);
     free(router);
 }
 
-static void *create(const struct stage_setup *setup) {
-    const struct settings *settings = setup->settings;
+static void *start(const struct evpipe_setup *setup) {
+    const struct settings *settings = lowered_of(setup)->settings;
     size_t next_hop_bytes = settings->next_hop_count * sizeof(struct next_hop);
     struct router *router = calloc(1, sizeof *router + next_hop_bytes);
-    if (!router) {
-        fail("there is no memory for a router");
-        return NULL;
-    }
+    if (!router)
+        return setup->refuse("there is no memory for a router");
     memcpy(router->next_hops, settings->next_hops, next_hop_bytes);
     const struct fib_settings *ipv4 = (const void *)(settings->next_hops + settings->next_hop_count);
     const struct fib_settings *ipv6 = (const void *)(ipv4->routes + ipv4->route_count);
     if ((router->ipv4 = fib_build_ipv4(ipv4)) && (router->ipv6 = fib_build_ipv6(ipv6)))
         return router;
-    destroy(router);
+    stop(router);
     return NULL;
 }
 
@@ -128,7 +125,7 @@ static inline void lower_ttl(uint8_t *header) {
     write16(header + IPV4_CHECKSUM, (uint16_t)(checksum + (checksum >= 0xffff)));
 }
 
-static inline void forward(const struct router *router, const struct stage_burst *burst, unsigned version,
+static inline void forward(const struct router *router, const struct evpipe_burst *burst, unsigned version,
                            const struct traveller *travellers, const uint64_t *ways, int count) {
     for (int i = 0; i < count; i++) {
         struct traveller packet = travellers[i];
@@ -145,17 +142,17 @@ static inline void forward(const struct router *router, const struct stage_burst
         else
             packet.frame[packet.network + IPV6_HOP_LIMIT]--;
         burst->verdicts[packet.index] = hop->verdict;
-        counter_add(&burst->worker.counters[ways[i] - FIRST_NEXT_HOP], 1);
+        evpipe_count(burst, ways[i] - FIRST_NEXT_HOP, 1);
     }
 }
 
-static bool process(void *state, const struct stage_burst *burst) {
+static void process(void *state, const struct evpipe_burst *burst) {
     const struct router *router = state;
     struct traveller ipv4[STAGE_BURST], ipv6[STAGE_BURST];
     uint32_t ipv4_addresses[STAGE_BURST];
     struct in6_addr ipv6_addresses[STAGE_BURST];
     int ipv4_count = 0, ipv6_count = 0;
-    for (uint16_t i = 0; i < burst->count; i++) {
+    for (uint32_t i = 0; i < burst->count; i++) {
         const struct rte_mbuf *packet = burst->packets[i];
         struct headers found = headers_of(packet);
         uint8_t *frame = rte_pktmbuf_mtod(packet, uint8_t *);
@@ -164,10 +161,10 @@ static bool process(void *state, const struct stage_burst *burst) {
             burst->verdicts[i] = verdict;
         } else if (found.version == 4) {
             ipv4_addresses[ipv4_count] = read32(frame + found.network + 16);
-            ipv4[ipv4_count++] = (struct traveller){frame, found.network, i};
+            ipv4[ipv4_count++] = (struct traveller){frame, found.network, (uint16_t)i};
         } else {
             memcpy(&ipv6_addresses[ipv6_count], frame + found.network + 24, sizeof *ipv6_addresses);
-            ipv6[ipv6_count++] = (struct traveller){frame, found.network, i};
+            ipv6[ipv6_count++] = (struct traveller){frame, found.network, (uint16_t)i};
         }
     }
     uint64_t ways[STAGE_BURST];
@@ -179,7 +176,6 @@ static bool process(void *state, const struct stage_burst *burst) {
         rte_fib6_lookup_bulk(router->ipv6, (void *)ipv6_addresses, ways, ipv6_count);
         forward(router, burst, 6, ipv6, ways, ipv6_count);
     }
-    return true;
 }
 
-STAGE_KIND(route) = {.create = create, .destroy = destroy, .process = process};
+STAGE_KIND(route) = {.contract = {.start = start, .process = process, .stop = stop}};

@@ -7,19 +7,18 @@ struct settings {
     uint32_t cycles, jitter;
 };
 
-static void *create(const struct stage_setup *setup) {
-    return stage_copy_settings(setup, sizeof(struct settings));
+static void *start(const struct evpipe_setup *setup) {
+    return stage_make_state(setup, sizeof(struct settings), sizeof(struct settings));
 }
 
-static bool process(void *state, const struct stage_burst *burst) {
-    uint16_t count = burst->count;
+static void process(void *state, const struct evpipe_burst *burst) {
+    uint32_t count = burst->count;
     const struct settings *settings = state;
     uint64_t cycles = (uint64_t)settings->cycles * count;
-    for (uint16_t i = 0; settings->jitter && i < count; i++)
+    for (uint32_t i = 0; settings->jitter && i < count; i++)
         cycles += rte_rand_max(settings->jitter + 1);
-    for (uint64_t start = rte_rdtsc(); rte_rdtsc() - start < cycles;)
+    for (uint64_t began = rte_rdtsc(); rte_rdtsc() - began < cycles;)
         ;
-    return false;
 }
 
-STAGE_KIND(work) = {.create = create, .destroy = free, .process = process};
+STAGE_KIND(work) = {.contract = {.start = start, .process = process, .stop = free}};

@@ -2,22 +2,23 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { eventDevice, pipeline, runResources, scratchFolder } from '../../support/evpipe.ts';
+import { frame } from '../../support/frames.ts';
 import { total } from '../../support/live-dataplane.ts';
-import { readRecords, writePcap } from '../../support/pcap.ts';
+import { encodePcap, readRecords, writePcap } from '../../support/pcap.ts';
 import { pluginFile, throughPlugin } from '../../support/plugins.ts';
 import { inAnyOrder } from '../../support/replay.ts';
 import { damagedFrames, randomFrames, realEthernetRecords } from '../../support/stage-traffic.ts';
 import { tcpdumpSelects } from '../../support/tcpdump.ts';
 import { countReordered, flowFrames, flowOf, numbered, stampOf } from '../../support/traffic.ts';
 
-/** Runs Pipelines side by side, each from a capture of its own to another. */
-async function runLanes(device: object, lanes: Record<string, { read: string; spec: object }>) {
+/** Runs Pipelines side by side, each from a capture of its own to another. A lane with no spec is only written to. */
+async function runLanes(device: object, lanes: Record<string, { read?: string; spec?: object }>) {
   const folder = scratchFolder();
   const entries = Object.entries(lanes);
   const interfaces = entries.map(([name, { read }]) => ({ name, pcap: { read, write: join(folder, name) } }));
   const { pipelines } = await runResources([
     eventDevice({ interfaces, ...device }),
-    ...entries.map(([name, { spec }]) => pipeline(name, spec)),
+    ...entries.flatMap(([name, { spec }]) => (spec ? [pipeline(name, spec)] : [])),
   ]);
   for (const { received, transmitted, dropped } of Object.values(pipelines))
     expect(transmitted + total(dropped)).toBe(received);
@@ -70,6 +71,67 @@ test('C and TypeScript see, count, rewrite and drop alike, and as tcpdump says',
   }
   expect(pipelines.ts).toEqual(pipelines.c);
   expect(inAnyOrder(output('ts'))).toEqual(inAnyOrder(output('c')));
+});
+
+test('both languages steer and change lengths as the built-in classify and rewrite do, and as tcpdump says', async () => {
+  const folder = scratchFolder();
+  const frames = [{}, { protocol: 'tcp' }, { source: '2001:db8::1' }, { payload: Buffer.alloc(5000, 1) }].flatMap(
+    (shape) => [[], [5], [5, 6]].map((vlans) => frame({ ...shape, vlans })),
+  );
+  const read = writePcap(join(folder, 'in'), frames);
+  const stagesOf = (lang: string) =>
+    lang === 'builtin'
+      ? [
+          { name: 'tag', rewrite: { popVlans: 1, pushVlans: [{ id: 7 }, { id: 8 }] } },
+          {
+            name: 'sort',
+            classify: { rules: [{ match: 'vlan and vlan and (udp or (vlan and udp))', next: 'builtin-udp' }] },
+          },
+        ]
+      : [{ name: 'mine', plugin: { name: lang, ways: [{ name: 'udp', next: `${lang}-udp` }] } }];
+  const langs = ['builtin', 'c', 'ts'];
+  const { output } = await runLanes(
+    { workers: 2, plugins: inBothLanguages('steer') },
+    Object.fromEntries(
+      langs.flatMap((lang) => [
+        [lang, { read, spec: { ...throughPlugin(lang, lang), stages: stagesOf(lang) } }],
+        [`${lang}-udp`, {}],
+      ]),
+    ),
+  );
+  expect(output('builtin')).toHaveLength(3);
+  expect(
+    tcpdumpSelects(encodePcap(output('builtin-udp')), 'vlan 7 and vlan 8 and (udp or (vlan 6 and udp))'),
+  ).toHaveLength(9);
+  for (const lang of ['c', 'ts'])
+    for (const way of ['', '-udp']) expect(inAnyOrder(output(lang + way))).toEqual(inAnyOrder(output(`builtin${way}`)));
+});
+
+test('with changesFlow, the stages after a plug-in sort packets by the flows that it gave them', async () => {
+  const read = writePcap(join(scratchFolder(), 'flows'), numbered(flowFrames(64), 640));
+  const merging = (through: string, name: string, changesFlow: boolean) => ({
+    ...throughPlugin(through, name),
+    stages: [
+      {
+        name: 'mine',
+        plugin: { name, config: { merge: true }, changesFlow, ways: [{ name: 'udp', next: 'count' }] },
+        next: through,
+      },
+      { name: 'count', plugin: { name: 'number' }, flowKey: 'source' },
+    ],
+  });
+  const plugins = [...inBothLanguages('steer'), { name: 'number', file: pluginFile('number.ts') }];
+  const { pipelines } = await runLanes(
+    { workers: 2, plugins },
+    {
+      c: { read, spec: merging('c', 'c', true) },
+      ts: { read, spec: merging('ts', 'ts', true) },
+      untold: { read, spec: merging('untold', 'c', false) },
+    },
+  );
+  const byThread = (name: string) => Object.values(pipelines[name].stages.count.counters!);
+  expect([byThread('c'), byThread('ts')]).toEqual([[640], [640]]);
+  expect(byThread('untold')).toHaveLength(2);
 });
 
 test.for([

@@ -32,6 +32,10 @@ test('a bad plug-in or config is refused with its mend, and the last good one ru
   for (const lang of ['c', 'ts']) {
     await refusal(lang, { prot: 1 }).toThrow('it has no setting "prot": use one of port, swap, diary');
     await refusal(lang, { port: 70_000 }).toThrow('it refused to start: port is above 65535');
+    const astray = { name: 'mine', plugin: { name: lang, ways: [{ name: 'aside', next: 'sink' }] } };
+    await expect(dataplane.apply({ test: { ...running(lang).test, stages: [astray] } })).rejects.toThrow(
+      'it has no way "aside": remove it from ways',
+    );
   }
   await refusal('c', { swap: 'yes' }).toThrow('config.swap is text: give true or false');
   await refusal('c', { port: 1.5 }).toThrow('config.port must be a whole number');
@@ -43,7 +47,7 @@ test('a bad plug-in or config is refused with its mend, and the last good one ru
     ['c', 'int main;', 'it is not a 64-bit shared object'],
     ['c', good.c.subarray(0, 5000), 'it is cut short'],
     ['c', built(''), 'it has no symbol evpipe_plugin'],
-    ['c', built('const struct evpipe_plugin evpipe_plugin = {.version = 2};'), 'built against version 2 of'],
+    ['c', built('const struct evpipe_plugin evpipe_plugin = {.version = 1};'), 'built against version 1 of'],
     ['c', built('EVPIPE_STAGE();'), 'it has no process function'],
     [
       'c',

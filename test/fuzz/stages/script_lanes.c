@@ -15,7 +15,7 @@ static void read_bytes(const struct script *script, uint32_t start, uint32_t len
     REQUIRE(length == 0 || copy[0] == *(const uint8_t *)(script->pool_start + start));
 }
 
-void script_lanes_serve(const struct evpipe_stage *stage, const struct stage_burst *burst) {
+void script_lanes_serve(const struct evpipe_stage *stage, const struct evpipe_burst *burst) {
     struct script *script = stage->state;
     struct script_lane *own = &script->lanes[burst->count % script->lane_count];
     for (uint32_t i = 0; i < burst->count; i++)
@@ -34,6 +34,6 @@ void script_lanes_serve(const struct evpipe_stage *stage, const struct stage_bur
         REQUIRE(packets[i].network <= packets[i].length && packets[i].transport <= packets[i].length);
         verdicts[i] = packets[i].is_fragment;
     }
-    evpipe_lane_finish(own, verdicts, NULL, 0, 0);
+    evpipe_lane_finish(own, verdicts, NULL, NULL, 0);
     REQUIRE(own->lane.done == own->lane.taken);
 }

@@ -4,4 +4,4 @@
 #include "../../../dataplane/native/stage.h"
 
 /* Reads every byte that a thread is shown, and drops fragments. */
-void script_lanes_serve(const struct evpipe_stage *, const struct stage_burst *);
+void script_lanes_serve(const struct evpipe_stage *, const struct evpipe_burst *);

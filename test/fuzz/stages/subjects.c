@@ -12,6 +12,7 @@
 struct device device = {.settings = {.workers = 2, .table_mebibytes = TABLE_MEBIBYTES}};
 struct subject subjects[MOST_SUBJECTS];
 unsigned subject_count;
+static struct evpipe_kind *loaded;
 
 static void start_dpdk(void) {
     uint32_t cpus[64];
@@ -37,9 +38,22 @@ static void *read_exactly(FILE *file, size_t bytes) {
 
 static struct evpipe_stage *create(const struct subject *subject, const void *settings,
                                    struct evpipe_interface *copies_to) {
-    return evpipe_stage_create(subject->plan.kind, settings, subject->plan.settings_bytes,
-                               subject->plan.counters + SPARE_COUNTERS, subject->plan.shards, subject->stage,
+    struct evpipe_stage_shape shape = {subject->plan.drop_reasons, subject->plan.counters + SPARE_COUNTERS,
+                                       subject->plan.shards};
+    return evpipe_stage_create(subject->kind, &shape, settings, subject->plan.settings_bytes, subject->stage,
                                copies_to);
+}
+
+static struct evpipe_kind *load_shared_object(void) {
+    FILE *file = fopen("plugin.so", "r");
+    REQUIRE(file && fseek(file, 0, SEEK_END) == 0);
+    size_t bytes = (size_t)ftell(file);
+    rewind(file);
+    void *code = read_exactly(file, bytes);
+    loaded = evpipe_kind_load(code, bytes);
+    free(code);
+    fclose(file);
+    return loaded;
 }
 
 /* Tries with no table memory, and then with more and more. No failure may keep any. */
@@ -66,6 +80,7 @@ static void create_in_want(struct subject subject, const void *settings, struct 
 static void create_next(struct subject *subject, FILE *file, struct evpipe_interface *copies_to) {
     void *settings = read_exactly(file, subject->plan.settings_bytes);
     void *request = read_exactly(file, subject->plan.request_bytes);
+    REQUIRE((subject->kind = *subject->plan.kind ? evpipe_kind_find(subject->plan.kind) : load_shared_object()));
     uint64_t tables = evpipe_tables_in_use();
     /* The stage that runs has replaced another, as after an edit. */
     struct evpipe_stage *replaced = subject->stage = create(subject, settings, copies_to);
@@ -83,6 +98,7 @@ static void create_next(struct subject *subject, FILE *file, struct evpipe_inter
 static void destroy_all(void) {
     for (; subject_count > 0; subjects[subject_count].stage = NULL)
         evpipe_stage_destroy(subjects[--subject_count].stage, NULL);
+    evpipe_kind_unload(loaded);
 }
 
 void subjects_create(struct evpipe_interface *copies_to) {

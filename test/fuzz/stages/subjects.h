@@ -6,6 +6,8 @@
 #define MOST_SUBJECTS 32
 /* Counters past those that the TypeScript half names. They must stay at 0. */
 #define SPARE_COUNTERS 8
+/* In place of a kind: the file `plugin.so`. */
+#define SHARED_OBJECT ""
 
 struct subject {
     /* As in the file, where the settings follow, and then the data of a request to make before the first packet. */
@@ -16,6 +18,7 @@ struct subject {
         uint32_t forged;
         uint32_t settings_bytes, request, request_bytes;
     } plan;
+    const struct evpipe_kind *kind;
     struct evpipe_stage *stage;
 };
 

@@ -590,6 +590,38 @@ spec:
                             type: object
                             default: {}
                             x-kubernetes-preserve-unknown-fields: true
+                          ways:
+                            description: Where the plug-in's ways lead. Any that is left out leads to the stage's next.
+                            type: array
+                            maxItems: 32
+                            x-kubernetes-list-type: map
+                            x-kubernetes-list-map-keys:
+                              - name
+                            items:
+                              description: Where the packets go that the plug-in sends this way.
+                              type: object
+                              required:
+                                - name
+                              properties:
+                                name:
+                                  description: One of the ways that the plug-in declares.
+                                  type: string
+                                  maxLength: 63
+                                  pattern: ^[A-Za-z][-A-Za-z0-9_]{0,62}$
+                                next:
+                                  description: The stage or interface that they go to. The stage's own next if absent.
+                                  type: string
+                                  maxLength: 63
+                                  pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                                priority:
+                                  description: "From 0 (highest) to 255: of these packets, and of the stages that they go on to. Needs driver sw."
+                                  type: integer
+                                  minimum: 0
+                                  maximum: 255
+                                  format: int64
+                          changesFlow:
+                            description: Set it if the plug-in changes addresses or ports, so that later stages sort packets by the new ones.
+                            type: boolean
                       rewrite:
                         description: Changes headers.
                         type: object

@@ -1,0 +1,23 @@
+/** Puts the tags 7 and 8 in place of any outer one, and sends UDP and TCP their own ways. `merge` gives all one source. */
+import type { Stage } from '../../include/evpipe_stage.d.ts';
+
+export default {
+  settings: { merge: false },
+  ways: ['tcp', 'udp'],
+  process({ merge }, burst) {
+    for (const packet of burst) {
+      const addresses = packet.buffers()[0].slice(0, 12);
+      if ([packet.length, -1, 0.5].some((bytes) => packet.strip(bytes))) throw new Error('it stripped');
+      if ([1000, -1, 0.5].some((bytes) => packet.prepend(bytes))) throw new Error('it prepended');
+      packet.strip([0x8100, 0x88a8].includes(packet.getUint16(12)) ? 4 : 0);
+      packet.prepend(8);
+      packet.buffers()[0].set([...addresses, 0x81, 0, 0, 7, 0x81, 0, 0, 8]);
+
+      const bytes = packet.buffers().reduce((sum, { length }) => sum + length, 0);
+      if (bytes !== packet.frameLength || packet.getUint8(packet.network) >> 4 !== packet.ipVersion)
+        throw new Error('its lengths or offsets are stale');
+      if (merge) packet.setUint32(packet.network + 12, 0x01010101);
+      packet.send(packet.protocol === 17 ? 'udp' : 'tcp');
+    }
+  },
+} satisfies Stage<{ merge: boolean }>;
