@@ -3,6 +3,8 @@ import type { AcceptedSpecs } from '../../crds/accepted-specs.ts';
 import { SECRETS_VARIABLE } from '../../crds/secrets.ts';
 import { Dataplane } from '../../dataplane/agent/dataplane.ts';
 import { DataplaneError } from '../../dataplane/agent/errors.ts';
+import { StageFiles } from '../../dataplane/agent/stage-files.ts';
+import { StageError } from '../../dataplane/agent/stage-set.ts';
 import { messageOf } from '../../service/errors.ts';
 import { serve, type HttpServer, type Routes } from '../../service/http.ts';
 import type { Logger } from '../../service/logger.ts';
@@ -55,7 +57,10 @@ async function serveAgent({ dataplane, log }: Run, address: string): Promise<Htt
 
 async function applyChanges(run: Run, watch: ManifestWatch): Promise<void> {
   const { options, log, dataplane, stopping } = run;
-  while (await watch.changed(stopping.signal)) {
+  // A manifest may be ahead of its plug-in's code, or of a key.
+  let awaited: StageFiles[] = [];
+  while (await watch.changed(stopping.signal, () => StageFiles.haveChanged(awaited))) {
+    awaited = [];
     try {
       const changed = await loadSpecs(options, run.specs);
       await dataplane.apply(changed);
@@ -63,6 +68,7 @@ async function applyChanges(run: Run, watch: ManifestWatch): Promise<void> {
       log.info('applied the manifests');
     } catch (error) {
       if (!(error instanceof InputError || error instanceof DataplaneError)) throw error;
+      if (error instanceof StageError) awaited = [error.files];
       log.error({ error: error.message }, 'refused the change; the last good manifests keep running');
     }
   }

@@ -18,13 +18,16 @@ export class ManifestWatch {
     this.#reported = this.#fingerprint();
   }
 
-  /** Waits until the files have changed and then held still, so that none is read half-written. False if aborted. */
-  async changed(signal: AbortSignal): Promise<boolean> {
+  /**
+   * Waits until the files have changed and then held still, so that none is read half-written, or until the same
+   * ones are worth another try. False if aborted.
+   */
+  async changed(signal: AbortSignal, isWorthRetry?: () => boolean): Promise<boolean> {
     for (let before = this.#reported; ;) {
       await pause(POLL_MS, signal);
       if (signal.aborted) return false;
       const now = this.#fingerprint();
-      if (now === before && now !== this.#reported) {
+      if (now === before && (now !== this.#reported || isWorthRetry?.())) {
         this.#reported = now;
         return true;
       }

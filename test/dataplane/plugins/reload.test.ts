@@ -33,7 +33,7 @@ test('--watch reloads both languages under traffic, and loses no packet', async 
   copyFileSync(pluginFile('inspect.c', '-DREASON="first"'), join(folder, 'stage.so'));
   const rebuilt = pluginFile('inspect.c', '-DREASON="second"');
   const read = writePcap(join(folder, 'in.pcap'), [frame({ destinationPort: 53 })]);
-  const manifest = writeManifest(join(folder, 'manifest.yaml'), [
+  const resources = (config: object) => [
     eventDevice({
       plugins: [
         { name: 'c', file: 'stage.so' },
@@ -41,8 +41,10 @@ test('--watch reloads both languages under traffic, and loses no packet', async 
       ],
       interfaces: [...['c', 'ts'].map((name) => ({ name, pcap: { read, loop: true } })), { name: 'sink', discard: {} }],
     }),
-    ...['c', 'ts'].map((name) => pipeline(name, { ...throughPlugin(name, name), egress: { interface: 'sink' } })),
-  ]);
+    pipeline('c', { ...throughPlugin('c', 'c'), egress: { interface: 'sink' } }),
+    pipeline('ts', { ...throughPlugin('ts', 'ts', config), egress: { interface: 'sink' } }),
+  ];
+  const manifest = writeManifest(join(folder, 'manifest.yaml'), resources({}));
   const run = startRun(['-f', manifest, '--watch', '--listen', '127.0.0.1:0']);
   async function names() {
     const { c, ts } = (await (await run.get('/status')).json()).report.pipelines;
@@ -61,6 +63,14 @@ test('--watch reloads both languages under traffic, and loses no packet', async 
   const metrics = await (await run.get('/metrics')).text();
   expect(metrics).toMatch(/^evpipe_stage_events_total\{pipeline="ts",stage="mine",name="second"\} [1-9]/m);
   expect(metrics).toMatch(/^evpipe_pipeline_dropped_packets_total\{pipeline="c",stage="mine",reason="second"\} [1-9]/m);
+
+  // A manifest that is ahead of its code is applied when the code catches up.
+  writeManifest(manifest, resources({ level: 1 }));
+  const { error } = await run.logged('refused the change; the last good manifests keep running');
+  expect(error).toContain('it has no setting "level"');
+  publish(folder, '..4', counting('third').replace('counters', 'settings: { level: 0 }, counters'));
+  await run.logged('applied the manifests');
+  expect((await (await run.get('/status')).json()).pipelines.ts.generation).toBe(2);
 
   const { c, ts } = (await run.stop()).pipelines;
   expect(total(c.dropped)).toBe(c.received);
