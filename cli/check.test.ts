@@ -41,6 +41,8 @@ describe('a fault gives one line, with file, line, field and mend', () => {
     [pipeline({ egress: undefined }), '4:1: spec: a Pipeline with no stages needs an egress'],
     [pipeline({ ingress: '{interface: wan}' }), /spec.ingress: must be a list, not a map: start each entry with "- "/],
     [stage('filtr: {expression: tcp}'), '5:26: spec.stages[0].filtr: unknown field: did you mean "filter"?'],
+    [stage('plugin: {name: a}, ways: []'), 'spec.stages[0].ways: unknown field: move it under "plugin"'],
+    [stage('filter: {}, expression: tcp'), 'spec.stages[0].expression: unknown field: move it under "filter"'],
     [stage('filter: {expression: tcp port}'), /5:35: spec.stages\[0\].filter.expression: .*syntax/],
     [stage('next: first, work: {}'), /spec.stages\[0\].next: packets would go round for ever/],
     ['- one\n- two\n', '1:1: not a Kubernetes resource: start with apiVersion and kind'],

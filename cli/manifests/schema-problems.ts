@@ -30,9 +30,13 @@ export function schemaProblems(schema: z.ZodType, allIssues: Issue[]): Problem[]
     const absent = all.filter((field) => issue.input?.[field] === undefined);
     const known = absent.length > 0 ? absent : all;
     for (const key of issue.keys.slice(0, LIMITS.problemsShown + 1)) {
-      const mend = known.length > 0 ? suggest(key, known) : 'this takes none, so write {}';
+      const owner = all.find(
+        (field) => issue.input?.[field] !== undefined && fieldNames(schemaAt(schema, [...path, field])).includes(key),
+      );
+      const rename = known.length > 0 ? suggest(key, known) : 'this takes none, so write {}';
+      const mend = owner === undefined ? rename : `move it under "${owner}"`;
       problems.push({ path: [...path, key], message: `unknown field: ${mend}` });
-      explained.add(path.join()).add([...path, nearest(key, known)].join());
+      explained.add(path.join()).add([...path, ...(owner === undefined ? [nearest(key, known)] : [owner, key])].join());
     }
   }
   for (const issue of issues) {

@@ -33,7 +33,7 @@ export function fuse(device: DevicePlan, stages: PlacedStage[]): Run[] {
   for (const stage of stages) {
     const ways = edges.filter((edge) => 'stage' in edge && edge.stage === stage.index);
     const open = runs.find(({ last }) => last.next && ways.includes(last.next));
-    const why = open && (ways.length > 1 ? 'other ways lead to it too' : whyApart(device, open.last, stage));
+    const why = open && (ways.length > 1 ? 'more than one way leads to it' : whyApart(device, open.last, stage));
     if (open && why === undefined) {
       open.stages.push(stage);
       open.last = stage;

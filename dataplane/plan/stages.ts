@@ -96,7 +96,9 @@ class StageLowering implements Lowering {
 
   #toStageOrInterface(name: string, path: Field): Edge {
     const stage = this.#pipeline.stages.findIndex((each) => each.name === name);
-    return stage < 0 ? this.#toInterface(name, path, ", or a stage's name") : { path, stage };
+    if (stage >= 0) return { path, stage };
+    const others = this.#pipeline.stages.filter((each) => each !== this.stage).map((each) => each.name);
+    return this.#toInterface(name, path, others.length > 0 ? `, or of the stages ${others.join(', ')}` : '');
   }
 
   #toInterface(name: string, path: Field, otherwise = ''): Edge {
