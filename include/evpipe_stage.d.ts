@@ -36,6 +36,8 @@ export interface Packet {
   strip(bytes: number): boolean;
   /** Adds bytes at the front, all of which you must write. It does nothing, and gives false, if there is no room. */
   prepend(bytes: number): boolean;
+  /** Reads the headers anew from the frame's start. Call it after you have changed which headers the frame has. */
+  findHeaders(): void;
 
   /** `reason` is one of `dropReasons`; any other counts as badVerdict. A packet with no verdict passes on. */
   drop(reason: string): void;
@@ -43,13 +45,13 @@ export interface Packet {
   send(way: string): void;
 }
 
-/** Go through it once, with `for (const packet of burst)`. */
+/** Go through it once, with `for (const packet of burst)`. A second loop throws, as does a packet after its turn. */
 export interface Burst extends Iterable<Packet> {
   /** `counter` is one of `counters`, and `amount` a whole number from 0 up: 1 if absent. */
   count(counter: string, amount?: number): void;
 }
 
-/** The module's default export. Only `process` is needed. All but `process` may be async. */
+/** The module's default export. It has no other keys, and needs only `process`. All but `process` may be async. */
 export interface Stage<Settings = object, Shared = Settings, State = Shared> {
   /** The keys of the stage's `config`, with their defaults. evpipe refuses other keys, and values of another type. */
   settings?: Settings;
@@ -64,7 +66,10 @@ export interface Stage<Settings = object, Shared = Settings, State = Shared> {
   start?(settings: Settings, setup: { workers: number }): Shared | Promise<Shared>;
   /** Gives one worker's own state. In an atomic stage, all packets of a flow come to the same worker. */
   startWorker?(shared: Shared, worker: number): State | Promise<State>;
-  /** An exception drops the packet whose turn it is, and `process` is called again with the rest. */
+  /**
+   * An exception drops the packet whose turn it is. If that, `return` or `break` ends the loop early, `process` is
+   * called again with the rest. If it never starts the loop, all packets pass.
+   */
   process(state: State, burst: Burst): void;
   stopWorker?(state: State): void | Promise<void>;
   stop?(shared: Shared): void | Promise<void>;

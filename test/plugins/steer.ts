@@ -9,6 +9,15 @@ export default {
       const addresses = packet.buffers()[0].slice(0, 12);
       if ([packet.length, -1, 0.5].some((bytes) => packet.strip(bytes))) throw new Error('it stripped');
       if ([1000, -1, 0.5].some((bytes) => packet.prepend(bytes))) throw new Error('it prepended');
+      const { ipVersion } = packet;
+      packet.prepend(14);
+      packet.setUint16(12, 0x0806);
+      packet.findHeaders();
+      const asArp = packet.ipVersion;
+      packet.strip(14);
+      packet.findHeaders();
+      if (asArp !== 0 || packet.ipVersion !== ipVersion) throw new Error('its headers are stale');
+
       packet.strip([0x8100, 0x88a8].includes(packet.getUint16(12)) ? 4 : 0);
       packet.prepend(8);
       packet.buffers()[0].set([...addresses, 0x81, 0, 0, 7, 0x81, 0, 0, 8]);

@@ -1,5 +1,6 @@
 /** What a plug-in says of itself, in either language, and the checks on it and on its config. */
 import { DECLARED_NAME, DECLARED_NAME_RULE } from '../../../crds/stages/plugin.ts';
+import type { Stage } from '../../../include/evpipe_stage.d.ts';
 
 export type Config = Record<string, unknown>;
 
@@ -21,6 +22,24 @@ export interface Given {
 /** A module's first drop reasons. LANE_CLOSED_VERDICT in lane.h stands for the first. */
 export const SCRIPT_DROPS = ['hung', 'exception'];
 const MOST_NAMES = 32;
+const EXPORT_KEYS: string[] = [
+  'settings',
+  'counters',
+  'dropReasons',
+  'ways',
+  'start',
+  'startWorker',
+  'process',
+  'stopWorker',
+  'stop',
+] satisfies (keyof Stage)[];
+
+/** A module's types are not checked, and a misspelt hook would never run. */
+export function checkExportKeys(keys: string[]): void {
+  const stray = keys.find((key) => !EXPORT_KEYS.includes(key));
+  if (stray !== undefined)
+    throw new Error(`its default export has "${stray}": move it out, or use one of ${EXPORT_KEYS.join(', ')}`);
+}
 
 /** They become metric labels and report keys. */
 function checkNames(list: string, names: unknown, taken: string[] = []): void {

@@ -62,9 +62,7 @@ export class LaneKeeper {
   }
 
   #spawn(): ScriptThread {
-    return new ScriptThread(this.#data, (message) =>
-      this.#stage.warn(`it threw, and each packet for which it does is dropped as exception: ${message}`),
-    );
+    return new ScriptThread(this.#data, (warning) => this.#stage.warn(warning));
   }
 
   #hangs(): boolean {

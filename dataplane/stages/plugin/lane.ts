@@ -15,6 +15,7 @@ export interface LanePlace {
 const library = koffi.load(null);
 const take = library.func('int evpipe_lane_take(void *, void *)');
 const findBuffer = library.func('bool evpipe_lane_find_buffer(void *, uint32_t, uint32_t, void *)');
+const describeAgain = library.func('void evpipe_lane_describe_again(void *, uint32_t, int16_t, void *)');
 const finish = library.func('void evpipe_lane_finish(void *, void *, void *, void *, uint32_t)');
 
 export class Lane {
@@ -50,6 +51,12 @@ export class Lane {
   grow(packet: number, bytes: number): void {
     this.#growths[packet] = (this.#growths[packet] ?? 0) + bytes;
     this.#hasGrowths = true;
+  }
+
+  /** Has the packet's start moved now, and its descriptor made anew from the bytes that lie there. */
+  describeAgain(packet: number): void {
+    describeAgain(this.#pointer, packet, this.#growths[packet], this.descriptors);
+    this.#growths[packet] = 0;
   }
 
   finish(): void {

@@ -20,12 +20,12 @@ export class ScriptThread {
   readonly #pulse = new Int32Array(new SharedArrayBuffer(4));
   #asked: { resolve(answer: unknown): void; reject(error: Error): void } | undefined;
 
-  constructor(data: Omit<ThreadData, 'pulse'>, onException: (message: string) => void) {
+  constructor(data: Omit<ThreadData, 'pulse'>, warn: (warning: string) => void) {
     // Standard output may be carrying the report, or packets.
     this.#worker = new Worker(MAIN, { workerData: { ...data, pulse: this.#pulse }, stdout: true });
     this.#worker.stdout.on('data', (chunk: Buffer) => process.stderr.write(chunk));
     this.#worker.on('message', (message: Message) => {
-      if ('exception' in message) onException(message.exception);
+      if ('warning' in message) warn(message.warning);
       else if ('failure' in message) this.#asked?.reject(new Error(message.failure));
       else this.#asked?.resolve(message.answer);
     });

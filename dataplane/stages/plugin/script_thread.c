@@ -51,13 +51,22 @@ EXPORTED bool evpipe_lane_find_buffer(struct script_lane *own, uint32_t index, u
     return found;
 }
 
-static void move_starts(const struct lane *lane, const int16_t *growths) {
-    for (uint32_t i = 0; i < lane->held_count; i++) {
-        if (growths[i] < 0)
-            packet_strip(lane->held[i], (uint16_t)-growths[i]);
-        else if (growths[i] > 0)
-            packet_prepend(lane->held[i], (uint16_t)growths[i]);
+static void move_start(struct rte_mbuf *packet, int16_t growth) {
+    if (growth < 0)
+        packet_strip(packet, (uint16_t)-growth);
+    else if (growth > 0)
+        packet_prepend(packet, (uint16_t)growth);
+}
+
+/* For one packet that was taken, and that has since grown by so many bytes at its front. */
+EXPORTED void evpipe_lane_describe_again(struct script_lane *own, uint32_t index, int16_t growth,
+                                         struct descriptor *descriptors) {
+    pthread_mutex_lock(&own->lane.lock);
+    if (!own->lane.closed) {
+        move_start(own->lane.held[index], growth);
+        descriptors[index] = describe(own->script, own->lane.held[index]);
     }
+    pthread_mutex_unlock(&own->lane.lock);
 }
 
 /*
@@ -71,8 +80,8 @@ EXPORTED void evpipe_lane_finish(struct script_lane *own, const uint8_t *verdict
             own->script->counters[i] += (uint64_t)RTE_MIN(amounts[i], 0x1p53);
     pthread_mutex_lock(&own->lane.lock);
     if (!own->lane.closed) {
-        if (growths)
-            move_starts(&own->lane, growths);
+        for (uint32_t i = 0; growths && i < own->lane.held_count; i++)
+            move_start(own->lane.held[i], growths[i]);
         lane_finish(&own->lane, verdicts);
     }
     pthread_mutex_unlock(&own->lane.lock);

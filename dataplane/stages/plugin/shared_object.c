@@ -16,7 +16,8 @@ static int find_contract(struct shared_object *object) {
     if (!plugin)
         return fail("it has no symbol evpipe_plugin: define the stage with EVPIPE_STAGE(...) from evpipe_stage.h");
     if (plugin->version != EVPIPE_STAGE_VERSION)
-        return fail("it was built against version %u of evpipe_stage.h: build it again with this evpipe's, version %d",
+        return fail("it was built against version %u of evpipe_stage.h: build it again with version %d, which "
+                    "`evpipe new stage NAME --lang c` writes",
                     plugin->version, EVPIPE_STAGE_VERSION);
     object->kind.contract = *plugin;
     return plugin->process ? 0 : fail("it has no process function: give one to EVPIPE_STAGE(...)");

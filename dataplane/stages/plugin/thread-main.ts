@@ -4,8 +4,8 @@ import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
 import { parentPort, workerData } from 'node:worker_threads';
 import type { Stage } from '../../../include/evpipe_stage.d.ts';
-import { PacketBurst } from './burst.ts';
-import type { Config, Declaration } from './declaration.ts';
+import { NOT_ASYNC, PacketBurst } from './burst.ts';
+import { checkExportKeys, type Config, type Declaration } from './declaration.ts';
 import { Lane, type LanePlace } from './lane.ts';
 
 export interface ThreadData {
@@ -17,7 +17,7 @@ export interface ThreadData {
 }
 
 export type Commands = typeof commands;
-export type Message = { answer: unknown } | { failure: string } | { exception: string };
+export type Message = { answer: unknown } | { failure: string } | { warning: string };
 
 /** Under load, the module's timers and its output get their turn this often. */
 const EVENT_LOOP_MS = 20;
@@ -27,7 +27,7 @@ const url = pathToFileURL(path).href;
 let stage: Stage<Config, unknown, unknown>;
 let state: unknown;
 let serving: Promise<void> | undefined;
-let hasThrown = false;
+const warnedOf = new Set<string>();
 
 function tell(message: Message): void {
   parentPort?.postMessage(message);
@@ -42,9 +42,9 @@ function describe(error: unknown): string {
   return line ? `${message} (line ${line})` : message;
 }
 
-function noteException(error: unknown): void {
-  if (!hasThrown) tell({ exception: describe(error) });
-  hasThrown = true;
+function warnOnce(reason: string, error: unknown): void {
+  if (!warnedOf.has(reason)) tell({ warning: `packets are dropped as ${reason}: ${describe(error)}` });
+  warnedOf.add(reason);
 }
 
 function declaration(): Declaration {
@@ -54,11 +54,11 @@ function declaration(): Declaration {
 
 async function serve(place: LanePlace, wayVerdicts: number[]): Promise<void> {
   const lane = new Lane(place, declaration().counters.length);
-  const burst = new PacketBurst(lane, declaration(), wayVerdicts, pulse);
-  const process = (): void => stage.process(state, burst);
+  const burst = new PacketBurst(lane, declaration(), wayVerdicts, pulse, warnOnce);
+  const process = (): unknown => stage.process(state, burst);
   for (let due = 0, count = 0; count >= 0; count = lane.take()) {
     if (count > 0) {
-      burst.run(count, process, noteException);
+      burst.run(count, process);
       lane.finish();
     }
     if (performance.now() < due) continue;
@@ -87,7 +87,8 @@ const commands = {
     if (typeof exported?.process !== 'function')
       throw new Error('it has no process function: write `export default { process(state, burst) { ... } }`');
     if (types.isAsyncFunction(exported.process) || types.isGeneratorFunction(exported.process))
-      throw new Error('its process function must give its verdicts before it returns: make it a plain function');
+      throw new Error(NOT_ASYNC);
+    checkExportKeys(Object.keys(exported));
     stage = exported as typeof stage;
     return declaration();
   },

@@ -58,6 +58,7 @@ test('a bad plug-in or config is refused with its mend, and the last good one ru
     ['ts', 'export default {\n  process(: {} }', 'Unexpected token (2:'],
     ['ts', 'export const process = () => {};', 'it has no process function'],
     ['ts', 'export default { async process() {} };', 'make it a plain function'],
+    ['ts', 'export default { startworker() {}, process() {} };', 'has "startworker": move it out, or use one of'],
     ['ts', 'import { a } from "./other.ts"; export default a;', 'can import only node: modules'],
     ['ts', 'interface A {}\nthrow new Error("at once");', 'at once (line 2)'],
     ['ts', 'export default { dropReasons: ["hung"], process() {} };', '"hung", which is taken already'],
