@@ -3,7 +3,7 @@ import { pluginPath } from '../../../crds/plugins.ts';
 import type { StageSettings } from '../../../crds/stages.ts';
 import { MiB } from '../../../crds/units.ts';
 import type { DevicePlan } from '../../plan/plan.ts';
-import type { Lowered, Lowering, StageKind } from '../kind.ts';
+import type { Attendant, Half, Lowered, Lowering, RunningStage, StageKind } from '../kind.ts';
 import { sharedObjectHalf } from './shared-object.ts';
 
 type Settings = StageSettings<'plugin'>;
@@ -54,6 +54,17 @@ function lower(settings: Settings, lowering: Lowering): Lowered {
   };
 }
 
+/** Not a method of the export below, where tsc would leave the import's `.ts` as it is. */
+async function load(settings: Settings, stage: RunningStage): Promise<Half & { attendant?: Attendant }> {
+  const path = pathOf(settings, stage.device);
+  const ways = new Map(settings.ways?.map(({ name }, index) => [name, stage.lowered.readUInt8(index)]));
+  const given = { config: settings.config, ways };
+  if (isInC(path)) return sharedObjectHalf(stage.loadSharedObject(), given);
+  // The operator plans with this file, and has no use for what runs modules.
+  const { Script } = await import('./script.ts');
+  return Script.load(path, given, threadCount({ device: stage.device, stage: stage.spec }), stage);
+}
+
 export default {
   lower,
   fileOf: pathOf,
@@ -64,13 +75,5 @@ export default {
     const mend = isInC(path) ? 'build it, or mend' : 'mend';
     throw new Error(`there is no such file: ${mend} plug-in "${settings.name}" in the EventDevice`);
   },
-  async load(settings, stage) {
-    const path = pathOf(settings, stage.device);
-    const ways = new Map(settings.ways?.map(({ name }, index) => [name, stage.lowered.readUInt8(index)]));
-    const given = { config: settings.config, ways };
-    if (isInC(path)) return sharedObjectHalf(stage.loadSharedObject(), given);
-    // The operator plans with this file, and has no use for what runs modules.
-    const { Script } = await import('./script.ts');
-    return Script.load(path, given, threadCount({ device: stage.device, stage: stage.spec }), stage);
-  },
+  load,
 } satisfies StageKind<Settings>;
