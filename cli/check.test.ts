@@ -61,6 +61,13 @@ describe('across resources', () => {
     ]);
   });
 
+  test('an unknown next lists the interfaces and the other stages', async () => {
+    const stages = '[{name: first, next: secnd, work: {}}, {name: second, work: {}}]';
+    expect(await problems(device(), pipeline({ stages }))).toEqual([
+      expect.stringMatching(/no interface "secnd": use one of wan, lan, or of the stages second$/),
+    ]);
+  });
+
   test('of two Pipelines that take all of one interface, the one read later is refused', async () => {
     const found = await problems(device(), pipeline({}, '{name: z}'), pipeline({}, '{name: a}'));
     expect(found).toEqual([expect.stringMatching(/^c\.yaml:.*Pipeline "z" already takes/)]);

@@ -39,6 +39,8 @@ class StageLowering implements Lowering {
   readonly result: LoweredStage;
   readonly #pipeline: PipelineSpec;
   readonly #root: Field;
+  /** Ends the mend for an unknown `next`. */
+  readonly #orOtherStages: string;
   readonly #exits: Edge[] = [];
   readonly #next: Edge | undefined;
 
@@ -48,6 +50,8 @@ class StageLowering implements Lowering {
     this.stage = stage;
     this.#pipeline = pipeline;
     this.#root = ['stages', index, name];
+    const others = pipeline.stages.filter((each) => each !== stage).map((each) => each.name);
+    this.#orOtherStages = others.length > 0 ? `, or of the stages ${others.join(', ')}` : '';
     if (!kind.alwaysSteers) this.#next = this.#findNext(index);
     else if (stage.next !== undefined)
       this.#refuseAt(
@@ -96,9 +100,7 @@ class StageLowering implements Lowering {
 
   #toStageOrInterface(name: string, path: Field): Edge {
     const stage = this.#pipeline.stages.findIndex((each) => each.name === name);
-    if (stage >= 0) return { path, stage };
-    const others = this.#pipeline.stages.filter((each) => each !== this.stage).map((each) => each.name);
-    return this.#toInterface(name, path, others.length > 0 ? `, or of the stages ${others.join(', ')}` : '');
+    return stage < 0 ? this.#toInterface(name, path, this.#orOtherStages) : { path, stage };
   }
 
   #toInterface(name: string, path: Field, otherwise = ''): Edge {
