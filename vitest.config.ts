@@ -13,7 +13,7 @@ const onRealParts = (name, minutes, pollMs = 25) => ({
 });
 
 /** These compare how work is shared, so they get both CPUs. Other dataplane tests spend half their time waiting. */
-const SHARES = ['test/dataplane/{order,overload}.test.ts'];
+const SHARES = ['test/dataplane/scheduling/{order,overload}.test.ts'];
 const { test: dataplane } = onRealParts('dataplane', 3);
 
 export default defineConfig({

@@ -3,7 +3,7 @@ import type { z } from 'zod';
 import type { eventDevice } from './event-device.ts';
 import type { pipeline } from './pipeline.ts';
 
-export { report, type Report } from './agent-status.ts';
+export { report, type Report } from './report.ts';
 export { eventDevice, eventDeviceSpec, type EventDevice, type EventDeviceSpec } from './event-device.ts';
 export { API_VERSION, GROUP, VERSION } from './fields.ts';
 export { interfaceSpec, type InterfaceSpec } from './interfaces.ts';

@@ -32,12 +32,3 @@ export const plugins = listMap(z.array(pluginSpec).max(16), 'name')
   .describe("The code that Pipelines' plugin stages may run. It is trusted: it runs with all the dataplane's rights.");
 
 export type PluginSpec = z.output<typeof pluginSpec>;
-
-/** Where a pod has the plug-in's ConfigMap mounted. */
-export function pluginFolder({ name }: PluginSpec): string {
-  return `/etc/evpipe-plugins/${name}`;
-}
-
-export function pluginPath(plugin: PluginSpec): string {
-  return plugin.file ?? `${pluginFolder(plugin)}/${plugin.configMap?.key ?? ''}`;
-}

@@ -1,9 +1,6 @@
 import { z } from 'zod';
 import { listMap, resourceName } from './fields.ts';
 
-/** Names the folder that holds the dataplane's Secrets, as SECRET/KEY. */
-export const SECRETS_VARIABLE = 'EVPIPE_SECRETS';
-
 const secret = z
   .strictObject({ name: resourceName.describe("A Secret in the EventDevice's namespace.") })
   .describe('A Secret to mount into the dataplane container.');

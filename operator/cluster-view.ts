@@ -3,11 +3,11 @@ import type { KubeClient } from '../kube/client.ts';
 import { listAndWatch, type Observer, type Selection } from '../kube/list-watch.ts';
 import { DAEMON_SETS, EVENTS, keyOf, PODS, type ResourceType, type Stored } from '../kube/resources.ts';
 import type { Logger } from '../service/logger.ts';
-import { EVENT_DEVICES, PIPELINES } from './kinds.ts';
-import type { KubeEvent, Pod, StoredDevice, StoredPipeline } from './kinds.ts';
+import { EVENT_DEVICES, PIPELINES } from '../model/resources.ts';
+import type { KubeEvent, Pod, StoredDevice, StoredPipeline } from '../model/resources.ts';
 import type { OperatorMetrics } from './metrics.ts';
-import { trimPod } from './status/pod-facts.ts';
-import { DEVICE_ANNOTATION, DEVICE_LABEL } from './workload/names.ts';
+import { trimPod } from '../model/pod-facts.ts';
+import { DEVICE_ANNOTATION, DEVICE_LABEL } from '../model/names.ts';
 import { OWNED_TYPES } from './workload/objects.ts';
 
 function deviceKeyOf({ metadata }: Stored): string {

@@ -1,9 +1,9 @@
 import { CONFIG_MAPS, DAEMON_SETS } from '../kube/resources.ts';
 import { restoreLastGood, type LastGood } from './admission/last-good.ts';
-import type { Applicant } from './admission/pipelines.ts';
+import type { Candidate } from '../model/admission/pipelines.ts';
 import { judge, refuseDevice, type Verdict } from './admission/verdict.ts';
-import type { StoredDevice } from './kinds.ts';
-import type { Problem } from './problems.ts';
+import type { StoredDevice } from '../model/resources.ts';
+import type { Problem } from '../model/problems.ts';
 import type { Applier } from './workload/applier.ts';
 import { agentAccess, daemonSet, specsConfigMap, type Desired } from './workload/objects.ts';
 import type { ImageDefaults } from './workload/pod.ts';
@@ -30,16 +30,16 @@ export class Deployer {
   }
 
   /** Resolves to what stands in the way, if anything does. `onNewSpecs` is called once agents can read them. */
-  async deploy(stored: StoredDevice, applicants: Applicant[], onNewSpecs: () => void): Promise<Problem | undefined> {
-    const generations = applicants.map(({ name, wanted }) => [name, wanted?.uid, wanted?.generation]);
+  async deploy(stored: StoredDevice, candidates: Candidate[], onNewSpecs: () => void): Promise<Problem | undefined> {
+    const generations = candidates.map(({ name, wanted }) => [name, wanted?.uid, wanted?.generation]);
     const subject = JSON.stringify([stored.metadata.generation, generations]);
-    if (subject !== this.#judged) this.verdict = judge(stored, this.given.device, applicants);
+    if (subject !== this.#judged) this.verdict = judge(stored, this.given.device, candidates);
     this.#judged = '';
 
     const obstacle = await this.#applier.findObstacle();
     if (obstacle) return obstacle;
     const objection = await this.#tryNewPods();
-    if (objection) this.verdict = refuseDevice(objection, this.given.device, applicants);
+    if (objection) this.verdict = refuseDevice(objection, this.given.device, candidates);
     await this.#apply(onNewSpecs);
     // An objection may come from a policy that is lifted later, so it is never final.
     if (!objection) this.#judged = subject;

@@ -1,16 +1,16 @@
-import type { AgentStatus } from '../crds/agent-status.ts';
+import type { AgentStatus } from '../model/agent-status.ts';
 import type { EventDeviceStatus, PipelineStatus } from '../crds/status.ts';
 import type { KubeClient } from '../kube/client.ts';
 import { controllerOf, DAEMON_SETS, keyOf } from '../kube/resources.ts';
 import { messageOf } from '../service/errors.ts';
-import { listApplicants } from './admission/applicants.ts';
+import { listCandidates } from './admission/candidates.ts';
 import { Fleet } from './agents/fleet.ts';
 import type { PollSettings } from './agents/poller.ts';
 import type { ClusterView } from './cluster-view.ts';
 import { Deployer } from './deployer.ts';
-import type { DaemonSet, Pod, StoredDevice, StoredPipeline } from './kinds.ts';
+import type { DaemonSet, Pod, StoredDevice, StoredPipeline } from '../model/resources.ts';
 import type { OperatorMetrics } from './metrics.ts';
-import type { Problem } from './problems.ts';
+import type { Problem } from '../model/problems.ts';
 import { CreationFailures } from './status/creation-failures.ts';
 import { deviceStatus } from './status/device-status.ts';
 import { daemonSetProblem, observeNodes, type Rollout } from './status/nodes.ts';
@@ -102,9 +102,9 @@ export class DeviceReconciler {
     const { namespace, name } = device.metadata;
     const findPipeline = (pipelineName: string): StoredPipeline | undefined =>
       this.#view.pipelines.get(keyOf({ namespace, name: pipelineName }));
-    const applicants = listApplicants(name, attached, this.#deployer.given.pipelines, findPipeline);
+    const candidates = listCandidates(name, attached, this.#deployer.given.pipelines, findPipeline);
     try {
-      const obstacle = await this.#deployer.deploy(device, applicants, () => this.#fleet.hurry());
+      const obstacle = await this.#deployer.deploy(device, candidates, () => this.#fleet.hurry());
       const isBlocked = obstacle !== undefined || this.#deployer.verdict.refusal?.reason === 'InvalidPod';
       return { obstacle, next: { step: isBlocked ? 'revisit' : 'rest' } };
     } catch (error) {

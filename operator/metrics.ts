@@ -1,7 +1,7 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
-import type { StoredDevice, StoredPipeline } from './kinds.ts';
-import { SEVERITIES, type Reason } from './problems.ts';
-import { readinessOf } from './status/summary.ts';
+import type { StoredDevice, StoredPipeline } from '../model/resources.ts';
+import { SEVERITIES, type Reason } from '../model/problems.ts';
+import { readinessOf } from '../model/resources.ts';
 import type { WorkQueue } from './work-queue.ts';
 
 /** What only the leader has. */

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { compileFilter } from '../../dataplane/filter/compile.ts';
 
 const ROOT = join(import.meta.dirname, '../..');
-const SOURCES = ['bench/filter/measure.c', 'dataplane/filter/filter.c', 'dataplane/native/error.c'];
+const SOURCES = ['bench/filter/measure.c', 'dataplane/core/filter/filter.c', 'dataplane/core/base/error.c'];
 
 const EXPRESSIONS = [
   'ip6',
@@ -29,7 +29,7 @@ function build(folder: string): string {
 
 function sampleCapture(folder: string): string {
   const path = join(folder, 'sample.pcap');
-  execFileSync(process.execPath, [join(ROOT, 'test/support/sample-capture.ts'), path]);
+  execFileSync(process.execPath, [join(ROOT, 'test/support/packets/sample-capture.ts'), path]);
   return path;
 }
 

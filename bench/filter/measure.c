@@ -4,20 +4,20 @@
  * Times one compiled filter over a capture's frames, as a stage runs it and through libpcap's interpreter. For each
  * round it prints the nanoseconds a frame of both. It fails if they disagree on any frame.
  */
-#include "../../dataplane/filter/filter.h"
-#include "../../dataplane/native/evpipe.h"
+#include "../../dataplane/core/api/evpipe.h"
+#include "../../dataplane/core/filter/filter.h"
 #include <pcap/pcap.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
-#define MOST_FRAMES 1024
-#define MOST_PROGRAM_BYTES (1 << 20)
+#define MAX_FRAMES 1024
+#define MAX_PROGRAM_BYTES (1 << 20)
 #define ROUNDS 21
 #define FRAMES_PER_ROUND 500000
 
-static struct rte_mbuf packets[MOST_FRAMES];
+static struct rte_mbuf packets[MAX_FRAMES];
 static unsigned packet_count;
 
 static void keep_frame(u_char *unused, const struct pcap_pkthdr *header, const u_char *bytes) {
@@ -53,12 +53,12 @@ static int refuse(const char *message) {
 }
 
 int main(int argc, char **argv) {
-    static uint8_t program[MOST_PROGRAM_BYTES];
+    static uint8_t program[MAX_PROGRAM_BYTES];
     char error[PCAP_ERRBUF_SIZE] = "usage: measure CAPTURE < PROGRAM";
     pcap_t *capture = argc == 2 ? pcap_open_offline(argv[1], error) : NULL;
     if (!capture)
         return refuse(error);
-    if (pcap_datalink(capture) != DLT_EN10MB || pcap_loop(capture, MOST_FRAMES, keep_frame, NULL) < 0 ||
+    if (pcap_datalink(capture) != DLT_EN10MB || pcap_loop(capture, MAX_FRAMES, keep_frame, NULL) < 0 ||
         packet_count == 0)
         return refuse("the capture must hold Ethernet frames");
     struct filter *filter = filter_create(program, fread(program, 1, sizeof program, stdin));

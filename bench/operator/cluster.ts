@@ -5,14 +5,14 @@ import { KubeClient } from '../../kube/client.ts';
 import { connect } from '../../kube/connection.ts';
 import { listAndWatch } from '../../kube/list-watch.ts';
 import { collectionPath, objectPath, type Manifest, type ResourceType, type Stored } from '../../kube/resources.ts';
-import { EVENT_DEVICES, PIPELINES } from '../../operator/kinds.ts';
+import { EVENT_DEVICES, PIPELINES } from '../../model/resources.ts';
 import { createLogger } from '../../service/logger.ts';
 import {
   inClusterEnvironment,
   operatorKubeconfig,
   spawnOperator,
 } from '../../test/controller/support/operator-process.ts';
-import { startApiServer, type ApiServer } from '../../test/support/api-server.ts';
+import { startApiServer, type ApiServer } from '../../test/support/tools/api-server.ts';
 
 export const NAMESPACE = 'default';
 

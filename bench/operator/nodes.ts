@@ -1,4 +1,4 @@
-import { ACCEPTED_SPECS_KEY, unpackSpecs, type AcceptedSpecs } from '../../crds/accepted-specs.ts';
+import { ACCEPTED_SPECS_KEY, unpackSpecs, type AcceptedSpecs } from '../../model/accepted-specs.ts';
 import { CONFIG_MAPS, DAEMON_SETS, keyOf, PODS, type ConfigMap } from '../../kube/resources.ts';
 import { json, parseListen, serve } from '../../service/http.ts';
 import { agentAnswer, podFor, RUNNING } from '../../test/controller/support/stand-ins.ts';

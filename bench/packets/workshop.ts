@@ -4,7 +4,7 @@ import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } 
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { MiB } from '../../crds/units.ts';
-import { freeHugepageBytes } from '../../dataplane/agent/hugepages.ts';
+import { freeHugepageBytes } from '../../dataplane/agent/host/hugepages.ts';
 import { writeCapture, writeFrames, type CaptureName } from './captures.ts';
 
 export const ROOT = join(import.meta.dirname, '../..');

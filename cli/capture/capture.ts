@@ -1,4 +1,4 @@
-import { decodeFrames, type Ending, type Notice } from '../../dataplane/agent/capture/protocol.ts';
+import { decodeFrames, type Ending, type Notice } from '../../model/capture-protocol.ts';
 import { messageOf } from '../../service/errors.ts';
 import { withCluster, type ClusterOptions } from '../cluster/cluster.ts';
 import { InputError } from '../input-error.ts';

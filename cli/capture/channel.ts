@@ -1,12 +1,12 @@
 /** The ways to an agent's capture socket. */
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { CAPTURE_SOCKET } from '../../dataplane/agent/capture/protocol.ts';
+import { CAPTURE_SOCKET } from '../../model/capture-protocol.ts';
 import { ApiError, FORBIDDEN, hasStatus } from '../../kube/api-error.ts';
 import { exec, type RemoteProcess } from '../../kube/exec.ts';
-import { PIPELINES, type Pod, type StoredPipeline } from '../../operator/kinds.ts';
-import { nodeOf } from '../../operator/status/pod-facts.ts';
-import { DATAPLANE_CONTAINER } from '../../operator/workload/names.ts';
+import { PIPELINES, type Pod, type StoredPipeline } from '../../model/resources.ts';
+import { nodeOf } from '../../model/pod-facts.ts';
+import { DATAPLANE_CONTAINER } from '../../model/names.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { listDataplanePods, listNames, namesOf, notFound } from '../cluster/lookups.ts';
 import { InputError, systemReason } from '../input-error.ts';

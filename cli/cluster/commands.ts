@@ -1,7 +1,7 @@
 /** The commands that look at a cluster. Each loads its code only when it is run, so that the others start sooner. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { filterExpression, localName, resourceName } from '../../crds/fields.ts';
-import { CAPTURE_LIMITS } from '../../dataplane/agent/capture/protocol.ts';
+import { CAPTURE_LIMITS } from '../../model/capture-protocol.ts';
 import type { CaptureOptions } from '../capture/capture.ts';
 import type { DoctorOptions } from '../doctor/doctor.ts';
 import { following, parseDuration, wholeNumberUpTo } from '../option-values.ts';

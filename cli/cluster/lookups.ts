@@ -1,17 +1,17 @@
 import { PODS, type Stored } from '../../kube/resources.ts';
-import type { Pod } from '../../operator/kinds.ts';
-import { agentAddress, nodeOf } from '../../operator/status/pod-facts.ts';
-import { DEVICE_ANNOTATION, DEVICE_LABEL, shortName } from '../../operator/workload/names.ts';
+import type { Pod } from '../../model/resources.ts';
+import { agentAddress, nodeOf } from '../../model/pod-facts.ts';
+import { DEVICE_ANNOTATION, DEVICE_LABEL, shortName } from '../../model/names.ts';
 import { InputError } from '../input-error.ts';
 import { nearest } from '../suggestions.ts';
 import type { Cluster } from './cluster.ts';
 
-const MOST_NAMES_SHOWN = 8;
+const MAX_NAMES_SHOWN = 8;
 const CALLS_AT_ONCE = 16;
 
 export function listNames(names: string[]): string {
-  const more = names.length > MOST_NAMES_SHOWN ? ` and ${names.length - MOST_NAMES_SHOWN} more` : '';
-  return names.slice(0, MOST_NAMES_SHOWN).join(', ') + more;
+  const more = names.length > MAX_NAMES_SHOWN ? ` and ${names.length - MAX_NAMES_SHOWN} more` : '';
+  return names.slice(0, MAX_NAMES_SHOWN).join(', ') + more;
 }
 
 /** `missing` says what was not found, and `known` are the names that the user may have meant. */

@@ -3,10 +3,10 @@ import { createRequire } from 'node:module';
 import { FORBIDDEN, hasStatus, NOT_FOUND, type ApiError } from '../../kube/api-error.ts';
 import type { Container } from '../../kube/models.ts';
 import { collectionPath, DEPLOYMENTS, keyOf, NAMESPACES, NODES, type Stored } from '../../kube/resources.ts';
-import { checkDevice, type DeployableDevice } from '../../operator/admission/device.ts';
-import { EVENT_DEVICES, PIPELINES, type StoredDevice, type StoredPipeline } from '../../operator/kinds.ts';
-import { readinessOf } from '../../operator/status/summary.ts';
-import { capabilitiesFor } from '../../operator/workload/interface-needs.ts';
+import { checkDevice, type DeployableDevice } from '../../model/admission/device.ts';
+import { EVENT_DEVICES, PIPELINES, type StoredDevice, type StoredPipeline } from '../../model/resources.ts';
+import { readinessOf } from '../../model/resources.ts';
+import { capabilitiesFor } from '../../model/interface-needs.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { listNames } from '../cluster/lookups.ts';
 import { counted } from '../terminal.ts';
@@ -14,7 +14,7 @@ import { fail, isAtLeast, ok, unknown, warn, type Finding, type Outcome } from '
 import { checkCpuManagers, checkFit, checkHugepages, checkSystems, type Node } from './nodes.ts';
 
 const { version: OWN_VERSION } = createRequire(import.meta.url)('#package') as { version: string };
-const LEAST_KUBERNETES = '1.31';
+const MIN_KUBERNETES = '1.31';
 const OPERATOR_LABELS = 'app.kubernetes.io/name=evpipe,app.kubernetes.io/component=operator';
 const ENFORCE_LABEL = 'pod-security.kubernetes.io/enforce';
 const INSTALL = 'run helm install evpipe charts/evpipe --namespace evpipe-system --create-namespace';
@@ -28,8 +28,8 @@ interface Deployment extends Stored {
 
 async function checkVersion({ client }: Cluster): Promise<Outcome> {
   const { gitVersion } = await client.call<{ gitVersion: string }>({ method: 'GET', path: '/version' });
-  if (isAtLeast(gitVersion, LEAST_KUBERNETES)) return ok(gitVersion);
-  return fail(`${gitVersion} is too old`, `upgrade to ${LEAST_KUBERNETES} or later`);
+  if (isAtLeast(gitVersion, MIN_KUBERNETES)) return ok(gitVersion);
+  return fail(`${gitVersion} is too old`, `upgrade to ${MIN_KUBERNETES} or later`);
 }
 
 function watchedBy({ spec }: Deployment): string | undefined {

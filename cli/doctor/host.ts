@@ -1,15 +1,15 @@
 /** Whether this machine can run a dataplane, by `evpipe run` or as a node. */
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { formatBytes, toBytes } from '../../crds/units.ts';
-import { findNumaWarning, freeHugepageBytes } from '../../dataplane/agent/hugepages.ts';
-import { native } from '../../dataplane/agent/native.ts';
+import { findNumaWarning, freeHugepageBytes } from '../../dataplane/agent/host/hugepages.ts';
+import { native } from '../../dataplane/agent/ffi/native.ts';
 import { loadLibpcap } from '../../dataplane/filter/libpcap.ts';
 import { messageOf } from '../../service/errors.ts';
 import { counted } from '../terminal.ts';
 import { usualDevice } from '../usual-device.ts';
 import { fail, isAtLeast, ok, STATIC_CPU_MANAGER, warn, type Finding, type Outcome } from './finding.ts';
 
-const LEAST_DPDK = '22.11.4';
+const MIN_DPDK = '22.11.4';
 const CAPABILITIES = { NET_ADMIN: 12n, NET_RAW: 13n, IPC_LOCK: 14n, BPF: 39n };
 
 export interface Host {
@@ -56,7 +56,7 @@ function failure(error: unknown): Outcome {
 
 function checkDpdk(host: Host): Outcome {
   const version = host.dpdkVersion().replace(/^DPDK /, '');
-  return isAtLeast(version, LEAST_DPDK) ? ok(version) : fail(`${version} is too old`, `install ${LEAST_DPDK} or later`);
+  return isAtLeast(version, MIN_DPDK) ? ok(version) : fail(`${version} is too old`, `install ${MIN_DPDK} or later`);
 }
 
 function checkLibpcap(host: Host): Outcome {

@@ -2,15 +2,15 @@
 import { formatBytes } from '../../crds/units.ts';
 import { FORBIDDEN, hasStatus } from '../../kube/api-error.ts';
 import { collectionPath, keyOf, NODES, type Stored } from '../../kube/resources.ts';
-import type { DeployableDevice } from '../../operator/admission/device.ts';
-import { containerResources, parseQuantity } from '../../operator/workload/resources.ts';
+import type { DeployableDevice } from '../../model/admission/device.ts';
+import { containerResources, parseQuantity } from '../../model/admission/pod-resources.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { listNames, mapFewAtATime, namesOf } from '../cluster/lookups.ts';
 import { counted } from '../terminal.ts';
 import { fail, ok, STATIC_CPU_MANAGER, unknown, warn, type Outcome } from './finding.ts';
 import { isChosen } from './placement.ts';
 
-const MOST_KUBELETS_ASKED = 64;
+const MAX_KUBELETS_ASKED = 64;
 const KUBELET_SILENCE_MS = 5000;
 const RESERVE_PAGES = 'and restart the kubelet, which counts them only as it starts';
 
@@ -103,7 +103,7 @@ export async function checkCpuManagers(
   devices: DeployableDevice[],
 ): Promise<Outcome[]> {
   const chosen = nodes.filter((node) => devices.length === 0 || devices.some(({ spec }) => isChosen(spec, node)));
-  const asked = chosen.slice(0, MOST_KUBELETS_ASKED);
+  const asked = chosen.slice(0, MAX_KUBELETS_ASKED);
   const policies = await mapFewAtATime(asked, (node) => cpuPolicyOf(cluster, node));
   const about = (policy: string | undefined, say: (names: string) => Outcome): Outcome[] => {
     const names = namesOf(asked.filter((_, index) => policies[index] === policy));

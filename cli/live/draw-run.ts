@@ -1,4 +1,4 @@
-import type { Dataplane } from '../../dataplane/agent/dataplane.ts';
+import type { Dataplane } from '../../dataplane/agent/runtime/dataplane.ts';
 import { pause } from '../../service/timing.ts';
 import { percent, progressBar } from '../bars.ts';
 import { isStandardStream } from '../run/capture-files.ts';

@@ -1,4 +1,4 @@
-import type { Report } from '../../crds/agent-status.ts';
+import type { Report } from '../../crds/report.ts';
 
 /** An agent of an earlier release counts no bytes, and no busy time. */
 export interface Traffic {

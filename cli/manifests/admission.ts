@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import type { AcceptedPipeline } from '../../crds/accepted-specs.ts';
+import type { AcceptedPipeline } from '../../model/accepted-specs.ts';
 import { checkPipeline, planDevice, planPipelines } from '../../dataplane/plan/index.ts';
 import type { DevicePlan, NamedPipeline, Plan, Refusal } from '../../dataplane/plan/plan.ts';
-import { checkPodSettings } from '../../operator/admission/device.ts';
-import { checkSize } from '../../operator/admission/pipelines.ts';
+import { checkPodSettings } from '../../model/admission/device.ts';
+import { checkSize } from '../../model/admission/pipelines.ts';
 import { InputError } from '../input-error.ts';
 import type { DeviceGroup } from './devices.ts';
 import { describeProblem, refusalOf, refuseIfAny } from './problems.ts';

@@ -4,8 +4,8 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { scratchFolder } from '../../test/support/evpipe.ts';
-import { deviceText, documents, pipelineText } from '../../test/support/manifest-text.ts';
+import { scratchFolder } from '../../test/support/run/evpipe.ts';
+import { deviceText, documents, pipelineText } from '../../test/support/run/manifest-text.ts';
 import { InputError } from '../input-error.ts';
 import { readResources } from './resources.ts';
 

@@ -1,7 +1,7 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { scratchFolder } from '../../test/support/evpipe.ts';
+import { scratchFolder } from '../../test/support/run/evpipe.ts';
 import { newStage } from './stage.ts';
 
 test('writes nothing where it would replace a file, or cannot write', () => {

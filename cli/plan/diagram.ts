@@ -1,4 +1,4 @@
-import type { Hop, Plan, Way } from '../../dataplane/plan/plan.ts';
+import type { Hop, Plan, Edge } from '../../dataplane/plan/plan.ts';
 import { printable } from '../terminal.ts';
 import { describeInterface, describeNumbered, describeStage } from './phrases.ts';
 
@@ -40,7 +40,7 @@ function hopLines({ queue, schedule, workers, stages }: Hop): string[] {
   ];
 }
 
-function waysOf({ stages, next }: Hop): { way: Way; label?: string }[] {
+function waysOf({ stages, next }: Hop): { way: Edge; label?: string }[] {
   return [
     ...stages.flatMap(({ name, exits, copiesTo }) => [
       ...exits.map((way) => ({ way, label: name })),
@@ -66,7 +66,7 @@ function drawDevice({ device, pipelines }: Plan, id: string): Diagram {
     frames: [],
   }));
   const arrows = pipelines.flatMap(({ ingress, hops }): Arrow[] => {
-    const stop = (way: Way): string =>
+    const stop = (way: Edge): string =>
       'hop' in way
         ? hops
             .slice(way.hop, way.hop + 1)

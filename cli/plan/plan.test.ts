@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { deviceText, documents, pipelineText, planOf } from '../../test/support/manifest-text.ts';
+import { deviceText, documents, pipelineText, planOf } from '../../test/support/run/manifest-text.ts';
 import { plain } from '../terminal.ts';
 import { describeNumbered } from './phrases.ts';
 import { PLAN_FORMATS } from './plan.ts';

@@ -1,6 +1,6 @@
 import { formatBytes, toBytes } from '../../crds/units.ts';
 import { drivers } from '../../dataplane/plan/drivers.ts';
-import type { DevicePlan, Hop, IngressPlan, MemoryPlan, PipelinePlan, Plan, Way } from '../../dataplane/plan/plan.ts';
+import type { DevicePlan, Hop, IngressPlan, MemoryPlan, PipelinePlan, Plan, Edge } from '../../dataplane/plan/plan.ts';
 import { counted, formatCount, indent, joinBlocks, printable, table, type Paint } from '../terminal.ts';
 import { describeInterface, describeNumbered, describeStage } from './phrases.ts';
 
@@ -58,14 +58,14 @@ function ingressRows({ interface: name, match, priority, weight, overflow, backl
   ]);
 }
 
-function describeWay(way: Way, hops: Hop[]): string {
+function describeEdge(way: Edge, hops: Hop[]): string {
   if ('interface' in way) return way.interface;
   return `queue ${hops[way.hop]?.queue ?? ''}${way.priority === undefined ? '' : ` at priority ${way.priority}`}`;
 }
 
 /** Packets go on to the hop below, unless a row says otherwise. */
 function nextRows({ next }: Hop, index: number, hops: Hop[]): Row[] {
-  return !next || ('hop' in next && next.hop === index + 1) ? [] : [[`to ${describeWay(next, hops)}`, '']];
+  return !next || ('hop' in next && next.hop === index + 1) ? [] : [[`to ${describeEdge(next, hops)}`, '']];
 }
 
 function hopRows(hop: Hop, hops: Hop[], paint: Paint): Row[] {
@@ -82,7 +82,7 @@ function hopRows(hop: Hop, hops: Hop[], paint: Paint): Row[] {
       [paint('green', stage.name), describeStage(stage)],
       ...(stage.tableBytes > 0 ? [['', `takes ${formatBytes(stage.tableBytes)} of tableMemory`]] : []),
       ...(stage.exits.length > 0
-        ? [['', `sends to ${stage.exits.map((way) => describeWay(way, hops)).join(', ')}`]]
+        ? [['', `sends to ${stage.exits.map((way) => describeEdge(way, hops)).join(', ')}`]]
         : []),
     ]),
   );

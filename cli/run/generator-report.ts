@@ -1,4 +1,4 @@
-import type { Report } from '../../crds/agent-status.ts';
+import type { Report } from '../../crds/report.ts';
 import type { TrafficCheck } from '../../crds/traffic.ts';
 import { formatCount, indent, table, type Paint } from '../terminal.ts';
 

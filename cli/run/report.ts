@@ -1,7 +1,7 @@
-import type { Report } from '../../crds/agent-status.ts';
+import type { Report } from '../../crds/report.ts';
 import { drivers } from '../../dataplane/plan/drivers.ts';
 import type { DevicePlan, PipelinePlan, Plan } from '../../dataplane/plan/plan.ts';
-import { egressInterfaces } from '../../dataplane/plan/ways.ts';
+import { egressInterfaces } from '../../dataplane/plan/edges.ts';
 import { bar, percent, sum } from '../bars.ts';
 import { describeInterface, describeStage } from '../plan/phrases.ts';
 import { counted, formatCount, indent, joinBlocks, printable, table, type Paint } from '../terminal.ts';

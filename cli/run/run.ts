@@ -1,10 +1,10 @@
 import { fstatSync } from 'node:fs';
-import type { AcceptedSpecs } from '../../crds/accepted-specs.ts';
-import { SECRETS_VARIABLE } from '../../crds/secrets.ts';
-import { Dataplane } from '../../dataplane/agent/dataplane.ts';
+import type { AcceptedSpecs } from '../../model/accepted-specs.ts';
+import { SECRETS_VARIABLE } from '../../model/pod-files.ts';
+import { Dataplane } from '../../dataplane/agent/runtime/dataplane.ts';
 import { DataplaneError } from '../../dataplane/agent/errors.ts';
-import { StageFiles } from '../../dataplane/agent/stage-files.ts';
-import { StageError } from '../../dataplane/agent/stage-set.ts';
+import { StageFiles } from '../../dataplane/agent/runtime/stage-files.ts';
+import { StageError } from '../../dataplane/agent/runtime/stage-set.ts';
 import { messageOf } from '../../service/errors.ts';
 import { serve, type HttpServer, type Routes } from '../../service/http.ts';
 import type { Logger } from '../../service/logger.ts';

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { AcceptedSpecs } from '../../crds/accepted-specs.ts';
+import type { AcceptedSpecs } from '../../model/accepted-specs.ts';
 import { dataplaneSettings, type DataplaneSettings } from '../../crds/event-device.ts';
 import { API_VERSION } from '../../crds/fields.ts';
 import { InputError } from '../input-error.ts';

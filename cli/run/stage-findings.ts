@@ -1,14 +1,14 @@
-import type { Report } from '../../crds/agent-status.ts';
+import type { Report } from '../../crds/report.ts';
 import { formatCount, indent, printable, table, type Paint } from '../terminal.ts';
 
-const MOST_COUNTERS = 12;
+const MAX_COUNTERS = 12;
 
 type StageReports = Report['pipelines'][string]['stages'];
 
 function counterRows(counters: Record<string, number>): string[] {
   const largest = Object.entries(counters).sort(([, one], [, other]) => other - one);
-  const more = largest.length - MOST_COUNTERS;
-  const rows = largest.slice(0, MOST_COUNTERS).map(([name, count]) => [formatCount(count), printable(name)]);
+  const more = largest.length - MAX_COUNTERS;
+  const rows = largest.slice(0, MAX_COUNTERS).map(([name, count]) => [formatCount(count), printable(name)]);
   return [...table(rows, [0]), ...(more > 0 ? [`and ${formatCount(more)} more, which -o json gives`] : [])];
 }
 

@@ -3,7 +3,7 @@ import { pipelineSpec } from '../../crds/pipeline.ts';
 import type { EventDeviceStatus, PipelineStatus } from '../../crds/status.ts';
 import { planDevice } from '../../dataplane/plan/index.ts';
 import { FORBIDDEN, hasStatus } from '../../kube/api-error.ts';
-import { EVENT_DEVICES, PIPELINES, type StoredDevice, type StoredPipeline } from '../../operator/kinds.ts';
+import { EVENT_DEVICES, PIPELINES, type StoredDevice, type StoredPipeline } from '../../model/resources.ts';
 import { withCluster, type Cluster, type ClusterOptions } from '../cluster/cluster.ts';
 import { namesOf, notFound } from '../cluster/lookups.ts';
 import { pageFor, printableJson } from '../terminal.ts';

@@ -27,7 +27,7 @@ function stageStep(
 ): PipelineStep {
   const { name, kind, settings } = kindOf(stage);
   const next = [kind.alwaysSteers ? undefined : onward];
-  const { summary, copiesTo } = kind.lower(settings, {
+  const { summary, copiesTo } = kind.compile(settings, {
     device,
     stage,
     refuse: () => undefined,

@@ -1,5 +1,5 @@
 import type { Condition, PipelineStatus } from '../../crds/status.ts';
-import { readinessOf } from '../../operator/status/summary.ts';
+import { readinessOf } from '../../model/resources.ts';
 import { describeInterface } from '../plan/phrases.ts';
 import {
   clip,

@@ -1,8 +1,8 @@
-import { agentStatus, agentWaiting } from '../../crds/agent-status.ts';
+import { agentStatus, agentWaiting } from '../../model/agent-status.ts';
 import { FORBIDDEN, hasStatus, UNAUTHORIZED, type ApiError } from '../../kube/api-error.ts';
 import { objectPath, PODS } from '../../kube/resources.ts';
-import type { Pod } from '../../operator/kinds.ts';
-import { agentAddress, nodeOf } from '../../operator/status/pod-facts.ts';
+import type { Pod } from '../../model/resources.ts';
+import { agentAddress, nodeOf } from '../../model/pod-facts.ts';
 import { messageOf } from '../../service/errors.ts';
 import { parseListen } from '../../service/http.ts';
 import type { Cluster } from '../cluster/cluster.ts';

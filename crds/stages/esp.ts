@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { exactlyOneOf } from '../fields.ts';
 import { secretKeyRef } from '../secrets.ts';
 
-/** MOST_ASSOCIATIONS in esp.h. */
+/** MAX_ASSOCIATIONS in esp.h. */
 export const MAX_ASSOCIATIONS = 8;
 export const LAST_SEQUENCE_NUMBER = 2 ** 32 - 1;
 

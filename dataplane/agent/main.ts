@@ -2,18 +2,18 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { PINNED_DEVICE_VARIABLE } from '../../crds/accepted-specs.ts';
-import { AGENT_PORT } from '../../crds/agent-status.ts';
+import { PINNED_DEVICE_VARIABLE } from '../../model/accepted-specs.ts';
+import { AGENT_PORT } from '../../model/agent-status.ts';
 import { messageOf } from '../../service/errors.ts';
 import { json, serve } from '../../service/http.ts';
 import { createLogger, LOG_LEVELS, type Logger } from '../../service/logger.ts';
-import { CAPTURE_SOCKET } from './capture/protocol.ts';
+import { CAPTURE_SOCKET } from '../../model/capture-protocol.ts';
 import { CaptureServer } from './capture/server.ts';
-import { Dataplane } from './dataplane.ts';
-import { waitForDevices } from './late-devices.ts';
-import { PodSpecs } from './pod-specs.ts';
+import { Dataplane } from './runtime/dataplane.ts';
+import { waitForDevices } from './pod/late-devices.ts';
+import { PodSpecs } from './pod/pod-specs.ts';
 import { agentRoutes } from './routes.ts';
-import { SpecsSource } from './specs-source.ts';
+import { SpecsSource } from './pod/specs-source.ts';
 
 /** Kubernetes shows this file in the pod's status, from where the operator takes it to the EventDevice's. */
 const TERMINATION_LOG = '/dev/termination-log';

@@ -1,15 +1,15 @@
 import { stripVTControlCharacters } from 'node:util';
 import { healthRoute, json, metricsRoute, text, type Routes } from '../../service/http.ts';
-import type { Dataplane } from './dataplane.ts';
-import { createRegistry } from './metrics.ts';
-import { native } from './native.ts';
+import type { Dataplane } from './runtime/dataplane.ts';
+import { createRegistry } from './metrics/metrics.ts';
+import { native } from './ffi/native.ts';
 
 export function agentRoutes(dataplane: Dataplane): Routes {
   const metrics = metricsRoute(createRegistry(dataplane));
   return {
     '/status': () => json(dataplane.status()),
     '/metrics': () => {
-      // Brings the ledger up to date once, so that the families agree with each other.
+      // Brings the stats up to date once, so that the families agree with each other.
       dataplane.report();
       return metrics();
     },

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { expressions } from '../../test/support/filter-cases.ts';
-import { outsideFilters } from '../../test/support/tcpdump.ts';
+import { expressions } from '../../test/support/packets/filter-cases.ts';
+import { outsideFilters } from '../../test/support/tools/tcpdump.ts';
 import { compileFilter } from './compile.ts';
 import { pcapCompile } from './libpcap.ts';
 import { screen } from './screen.ts';

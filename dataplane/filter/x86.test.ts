@@ -2,8 +2,8 @@
 import fc from 'fast-check';
 import koffi from 'koffi';
 import { expect, test } from 'vitest';
-import { expressions, variedFrames } from '../../test/support/filter-cases.ts';
-import { frame, protocols } from '../../test/support/frames.ts';
+import { expressions, variedFrames } from '../../test/support/packets/filter-cases.ts';
+import { frame, protocols } from '../../test/support/packets/frames.ts';
 import { binaryOp, encodeInstructions, fromX, op, scratchWords, type Instruction } from './bpf.ts';
 import { loadLibpcap, pcapCompile } from './libpcap.ts';
 import { boundLoops } from './loops.ts';

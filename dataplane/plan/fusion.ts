@@ -11,17 +11,17 @@ export interface Run {
 
 function whyApart(device: DevicePlan, before: PlacedStage, stage: PlacedStage): string | undefined {
   const isolated = [stage, before].find(({ spec }) => spec.isolate);
-  const threaded = [stage, before].find(({ lowered }) => lowered.threads);
+  const threaded = [stage, before].find(({ compiled }) => compiled.threads);
   const [wasAtomic, isAtomic] = [before, stage].map(({ schedule }) => schedule === 'atomic');
   if (!device.tuning.fuse) return 'tuning.fuse is off';
   if (isolated) return `${isolated.spec.name} is isolated`;
   if (threaded) return `${threaded.spec.name} runs on threads of its own`;
-  if (before.lowered.completes) return `${before.spec.name}'s packets come back as crypto events`;
+  if (before.compiled.completes) return `${before.spec.name}'s packets come back as crypto events`;
   if (stage.priority !== before.priority) return 'their priorities differ';
   if (stage.workers.join() !== before.workers.join()) return 'their workers differ';
   if (wasAtomic !== isAtomic)
     return `${(isAtomic ? before : stage).spec.name} could no longer spread a flow over workers`;
-  if (before.lowered.changesFlow && stage.workers.length > 1) return `${before.spec.name} changes packets' flows`;
+  if (before.compiled.changesFlow && stage.workers.length > 1) return `${before.spec.name} changes packets' flows`;
   if (isAtomic && stage.flowKey !== before.flowKey) return 'their flow keys differ';
   return undefined;
 }

@@ -1,7 +1,7 @@
 import { fuse, type Run } from './fusion.ts';
 import { allWorkers, type PlacedStage } from './placement.ts';
-import type { DevicePlan, Hop, StagePlan, Way } from './plan.ts';
-import type { Edge } from './stages.ts';
+import type { DevicePlan, Hop, StagePlan, Edge } from './plan.ts';
+import type { SpecEdge } from './stages.ts';
 
 export type UnnumberedHop = Omit<Hop, 'queue'>;
 
@@ -11,8 +11,8 @@ const MAX_VECTOR_BUCKETS = 256;
 /** Each bucket of a stage with state is a part of its table, and gets timer events of its own. */
 export const MAX_SHARDS = 64;
 
-function stagePlan({ spec, kind, lowered, exits }: PlacedStage, wayOf: (edge: Edge) => Way): StagePlan {
-  const { summary, settings, dropReasons = [], counters = [], tableBytes = 0, state, changesFlow, copiesTo } = lowered;
+function stagePlan({ spec, kind, compiled, exits }: PlacedStage, edgeOf: (edge: SpecEdge) => Edge): StagePlan {
+  const { summary, settings, dropReasons = [], counters = [], tableBytes = 0, state, changesFlow, copiesTo } = compiled;
   return {
     name: spec.name,
     kind,
@@ -21,7 +21,7 @@ function stagePlan({ spec, kind, lowered, exits }: PlacedStage, wayOf: (edge: Ed
     settings: settings.toString('base64'),
     dropReasons,
     counters,
-    exits: exits.map(wayOf),
+    exits: exits.map(edgeOf),
     tableBytes,
     state,
     changesFlow,
@@ -45,20 +45,20 @@ function scheduleOf({ stages, last }: Run): Hop['schedule'] {
 
 /** The hop with no stages that a run needs after its own, if any. */
 function sequelOf(run: Run): Pick<Hop, 'notes' | 'completes'> | undefined {
-  const { spec, lowered, next } = run.last;
-  const how = lowered.threads ? 'with the verdicts of its threads' : 'on crypto events';
-  if (lowered.completes) return { completes: spec.name, notes: [`${spec.name} finishes here, ${how}`] };
+  const { spec, compiled, next } = run.last;
+  const how = compiled.threads ? 'with the verdicts of its threads' : 'on crypto events';
+  if (compiled.completes) return { completes: spec.name, notes: [`${spec.name} finishes here, ${how}`] };
   if (scheduleOf(run) !== 'ordered' || !next || 'stage' in next) return undefined;
   return { notes: ['packets are back in order only here, so this hop transmits them'] };
 }
 
 function hopsOfRuns(device: DevicePlan, runs: Run[]): UnnumberedHop[] {
   const starts = runs.flatMap((run) => [run.stages[0]?.index, ...(sequelOf(run) ? [undefined] : [])]);
-  const wayOf = (edge: Edge): Way =>
+  const edgeOf = (edge: SpecEdge): Edge =>
     'stage' in edge ? { hop: starts.indexOf(edge.stage), priority: edge.priority } : { interface: edge.interface };
 
   return runs.flatMap((run): UnnumberedHop[] => {
-    const { flowKey, priority, workers, next, lowered } = run.last;
+    const { flowKey, priority, workers, next, compiled } = run.last;
     const schedule = scheduleOf(run);
     const hop = {
       schedule,
@@ -67,13 +67,13 @@ function hopsOfRuns(device: DevicePlan, runs: Run[]): UnnumberedHop[] {
       priority,
       workers,
       singleLink: workers.length === 1 && device.workers > 1,
-      stages: run.stages.map((stage) => stagePlan(stage, wayOf)),
-      next: next && wayOf(next),
+      stages: run.stages.map((stage) => stagePlan(stage, edgeOf)),
+      next: next && edgeOf(next),
       notes: [...run.notes, ...run.stages.flatMap((stage) => strongerPromises(stage, schedule))],
     };
     const sequel = sequelOf(run);
     if (!sequel) return [hop];
-    const ownThreads = lowered.threads ? { threads: lowered.threads, workers: [], singleLink: false } : {};
+    const ownThreads = compiled.threads ? { threads: compiled.threads, workers: [], singleLink: false } : {};
     return [
       { ...hop, ...ownThreads, next: { hop: starts.indexOf(run.stages[0]?.index) + 1 } },
       { ...hop, schedule: 'atomic', stages: [], ...sequel },

@@ -3,7 +3,7 @@ import { planIngress, type UnsizedIngress } from './ingress.ts';
 import type { DevicePlan, NamedPipeline, Outcome, PipelinePlan } from './plan.ts';
 import { placeStages } from './placement.ts';
 import { orderStages } from './route.ts';
-import { lowerStages } from './stages.ts';
+import { compileStages } from './stages.ts';
 
 /** Rough costs in cycles: receiving and transmitting a packet, and one trip through the scheduler. */
 const IO_CYCLES = 40;
@@ -21,8 +21,8 @@ export function shapePipeline(
   others: NamedPipeline[],
 ): Outcome<PipelineShape> {
   const intake = planIngress(device, spec, others);
-  const lowered = lowerStages(device, spec);
-  const route = lowered.ok ? orderStages(lowered.value) : lowered;
+  const compiled = compileStages(device, spec);
+  const route = compiled.ok ? orderStages(compiled.value) : compiled;
   if (!intake.ok || !route.ok) {
     return { ok: false, refusals: [intake, route].flatMap((outcome) => (outcome.ok ? [] : outcome.refusals)) };
   }
@@ -33,6 +33,6 @@ export function shapePipeline(
 
   const hops = planHops(device, stages.value, { priority, egress: spec.egress?.interface });
   const overhead = IO_CYCLES + hops.length * HOP_CYCLES[device.tuning.vectors ? 'vector' : 'packet'];
-  const cyclesPerPacket = stages.value.reduce((sum, stage) => sum + stage.lowered.cyclesPerPacket, overhead);
+  const cyclesPerPacket = stages.value.reduce((sum, stage) => sum + stage.compiled.cyclesPerPacket, overhead);
   return { ok: true, value: { name, paused: spec.paused, ingress, hops, cyclesPerPacket, notes } };
 }

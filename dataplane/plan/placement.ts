@@ -3,10 +3,10 @@ import { drivers } from './drivers.ts';
 import type { DevicePlan, Outcome, Refusal } from './plan.ts';
 import { refusal, unless } from './refusal.ts';
 import { edgesOf } from './route.ts';
-import type { LoweredStage } from './stages.ts';
+import type { CompiledStage } from './stages.ts';
 
 /** A stage with all that decides which hop it runs in. */
-export interface PlacedStage extends LoweredStage {
+export interface PlacedStage extends CompiledStage {
   /** The one that keeps its promise here, and why, if that is a stronger one. */
   schedule: Schedule;
   whyStronger?: string;
@@ -19,7 +19,7 @@ export function allWorkers(device: DevicePlan): number[] {
   return Array.from({ length: device.workers }, (_, worker) => worker);
 }
 
-function checkWorkers(device: DevicePlan, { spec: { workers = [] }, index }: LoweredStage): Refusal[] {
+function checkWorkers(device: DevicePlan, { spec: { workers = [] }, index }: CompiledStage): Refusal[] {
   const path = ['stages', index, 'workers'];
   const { title, hasPorts } = drivers[device.driver];
   const missing = workers.find((worker) => worker >= device.workers);
@@ -34,7 +34,7 @@ function checkWorkers(device: DevicePlan, { spec: { workers = [] }, index }: Low
   return [];
 }
 
-function checkState({ spec, index, kind, lowered: { state } }: LoweredStage): Refusal[] {
+function checkState({ spec, index, kind, compiled: { state } }: CompiledStage): Refusal[] {
   if (state && spec.schedule !== 'atomic') {
     const message = `${kind} keeps state that only one worker at a time may touch: use atomic, or remove it`;
     return [refusal('InvalidSpec', ['stages', index, 'schedule'], message)];
@@ -47,7 +47,7 @@ function checkState({ spec, index, kind, lowered: { state } }: LoweredStage): Re
 }
 
 /** Without queue priorities a Pipeline has one priority, which its intake keeps. */
-function checkPriorities(device: DevicePlan, stages: LoweredStage[], priority: number): Refusal[] {
+function checkPriorities(device: DevicePlan, stages: CompiledStage[], priority: number): Refusal[] {
   const { title, hasQueuePriorities } = drivers[device.driver];
   const odd = stages.find(({ spec }) => (spec.priority ?? priority) !== priority);
   if (hasQueuePriorities || !odd) return [];
@@ -55,23 +55,27 @@ function checkPriorities(device: DevicePlan, stages: LoweredStage[], priority: n
   return [refusal('DriverLimit', ['stages', odd.index, 'priority'], message)];
 }
 
-function whyAtomic(device: DevicePlan, { spec, exits, lowered }: LoweredStage, workers: number[]): string | undefined {
+function whyAtomic(
+  device: DevicePlan,
+  { spec, exits, compiled }: CompiledStage,
+  workers: number[],
+): string | undefined {
   const { title, schedules } = drivers[device.driver];
   if (spec.schedule === 'atomic') return undefined;
   if (!schedules.includes(spec.schedule)) return `${title} has no ${spec.schedule} queues`;
   if (workers.length === 1) return 'one worker runs it';
-  if (lowered.threads) return 'each of its threads keeps whole flows';
+  if (compiled.threads) return 'each of its threads keeps whole flows';
   // Both split vectors, which only an atomic hop can do and keep order.
   if (exits.length > 0) return 'it sends packets different ways';
-  return lowered.changesFlow ? "it changes packets' flows" : undefined;
+  return compiled.changesFlow ? "it changes packets' flows" : undefined;
 }
 
 /** `stages` are in the order of `orderStages`. `priority` is that of the packets that enter. */
-export function placeStages(device: DevicePlan, stages: LoweredStage[], priority: number): Outcome<PlacedStage[]> {
+export function placeStages(device: DevicePlan, stages: CompiledStage[], priority: number): Outcome<PlacedStage[]> {
   /** By stage: that of the most urgent packets that reach it. */
   const reaching = new Map<number, number>();
   const placed = stages.map((stage): PlacedStage => {
-    const { spec, index, lowered } = stage;
+    const { spec, index, compiled } = stage;
     const inherited = reaching.get(index) ?? priority;
     for (const edge of edgesOf(stage)) {
       if ('stage' in edge)
@@ -83,7 +87,7 @@ export function placeStages(device: DevicePlan, stages: LoweredStage[], priority
       ...stage,
       schedule: whyStronger === undefined ? spec.schedule : 'atomic',
       whyStronger,
-      flowKey: lowered.state?.per === 'stage' ? 'fixed' : spec.flowKey,
+      flowKey: compiled.state?.per === 'stage' ? 'fixed' : spec.flowKey,
       priority: spec.priority ?? inherited,
       workers,
     };

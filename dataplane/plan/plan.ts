@@ -4,7 +4,7 @@ import type { InterfaceSpec } from '../../crds/interfaces.ts';
 import type { PipelineSpec } from '../../crds/pipeline.ts';
 import type { PluginSpec } from '../../crds/plugins.ts';
 import type { FlowKey, Schedule } from '../../crds/stages.ts';
-import type { Lowered } from '../stages/kind.ts';
+import type { CompiledSettings } from '../stages/kind.ts';
 
 export interface NamedPipeline {
   name: string;
@@ -72,9 +72,9 @@ export interface DevicePlan {
 }
 
 /** Where packets go. `hop` is a place among the Pipeline's hops, and always a later one. */
-export type Way = { hop: number; priority?: number } | { interface: string };
+export type Edge = { hop: number; priority?: number } | { interface: string };
 
-/** `Lowered` describes the fields that come from there. */
+/** `CompiledSettings` describes the fields that come from there. */
 export interface StagePlan {
   name: string;
   kind: string;
@@ -87,9 +87,9 @@ export interface StagePlan {
   dropReasons: string[];
   counters: string[];
   /** Where it sends the packets that it neither passes on nor drops. */
-  exits: Way[];
+  exits: Edge[];
   tableBytes: number;
-  state?: Lowered['state'];
+  state?: CompiledSettings['state'];
   changesFlow?: boolean;
   copiesTo?: string;
 }
@@ -113,7 +113,7 @@ export interface Hop {
   /** The last stage of the hop before, if this one runs its second half. */
   completes?: string;
   /** For the packets that pass every stage. Absent if the last lets none pass. */
-  next?: Way;
+  next?: Edge;
   /** Why the hop is not fused with the one before, and which promises it keeps with stronger ones. */
   notes: string[];
 }

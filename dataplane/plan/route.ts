@@ -1,18 +1,18 @@
 import type { Outcome, Refusal } from './plan.ts';
 import { refusal, unless } from './refusal.ts';
-import type { Edge, LoweredStage } from './stages.ts';
+import type { SpecEdge, CompiledStage } from './stages.ts';
 
-export function edgesOf({ next, exits }: Pick<LoweredStage, 'next' | 'exits'>): Edge[] {
+export function edgesOf({ next, exits }: Pick<CompiledStage, 'next' | 'exits'>): SpecEdge[] {
   return next ? [next, ...exits] : exits;
 }
 
 /** Each stage after all that lead to it, and otherwise straight after the one whose next it is. */
-export function orderStages(stages: LoweredStage[]): Outcome<LoweredStage[]> {
+export function orderStages(stages: CompiledStage[]): Outcome<CompiledStage[]> {
   const refusals: Refusal[] = [];
-  const entered = new Set<LoweredStage>();
-  const ordered: LoweredStage[] = [];
+  const entered = new Set<CompiledStage>();
+  const ordered: CompiledStage[] = [];
 
-  function visit(stage: LoweredStage): void {
+  function visit(stage: CompiledStage): void {
     entered.add(stage);
     for (const edge of edgesOf(stage).toReversed()) {
       const target = 'stage' in edge ? stages[edge.stage] : undefined;

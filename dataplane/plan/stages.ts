@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { PipelineSpec } from '../../crds/pipeline.ts';
 import type { StageSpec } from '../../crds/stages.ts';
 import { kindOf } from '../stages/index.ts';
-import type { Field, Lowered, Lowering } from '../stages/kind.ts';
+import type { Field, CompiledSettings, StagePlanner } from '../stages/kind.ts';
 import { drivers } from './drivers.ts';
 import { checkInterface } from './interface-use.ts';
 import type { DevicePlan, Outcome, Refusal } from './plan.ts';
@@ -12,19 +12,19 @@ import { refusal, unless } from './refusal.ts';
 const FIRST_EXIT = 128;
 
 /** Where packets go, and the field of the spec that says so. `stage` is an index in the spec. */
-export type Edge = { path: Field; priority?: number } & ({ stage: number } | { interface: string });
+export type SpecEdge = { path: Field; priority?: number } & ({ stage: number } | { interface: string });
 
-export interface LoweredStage {
+export interface CompiledStage {
   spec: StageSpec;
   index: number;
   kind: string;
-  lowered: Lowered;
+  compiled: CompiledSettings;
   /** Absent if no packet passes on. */
-  next?: Edge;
-  exits: Edge[];
+  next?: SpecEdge;
+  exits: SpecEdge[];
 }
 
-function sameWay(one: Edge, other?: Edge): boolean {
+function sameEdge(one: SpecEdge, other?: SpecEdge): boolean {
   return isDeepStrictEqual(
     { ...one, path: [], priority: one.priority },
     { ...other, path: [], priority: other?.priority },
@@ -32,17 +32,17 @@ function sameWay(one: Edge, other?: Edge): boolean {
 }
 
 /** Lowers one stage, and gathers where it sends packets and what is wrong with it. */
-class StageLowering implements Lowering {
+class StageCompiler implements StagePlanner {
   readonly device: DevicePlan;
   readonly stage: StageSpec;
   readonly refusals: Refusal[] = [];
-  readonly result: LoweredStage;
+  readonly result: CompiledStage;
   readonly #pipeline: PipelineSpec;
   readonly #root: Field;
   /** Ends the mend for an unknown `next`. */
   readonly #orOtherStages: string;
-  readonly #exits: Edge[] = [];
-  readonly #next: Edge | undefined;
+  readonly #exits: SpecEdge[] = [];
+  readonly #next: SpecEdge | undefined;
 
   constructor(device: DevicePlan, pipeline: PipelineSpec, stage: StageSpec, index: number) {
     const { name, kind, settings } = kindOf(stage);
@@ -59,23 +59,23 @@ class StageLowering implements Lowering {
         `${name} gives every packet its own way, so none goes there: remove it`,
       );
 
-    const lowered = kind.lower(settings, this);
-    if (lowered.copiesTo) this.#toInterface(lowered.copiesTo.interface, [...this.#root, ...lowered.copiesTo.field]);
-    this.result = { spec: stage, index, kind: name, lowered, next: this.#next, exits: this.#exits };
+    const compiled = kind.compile(settings, this);
+    if (compiled.copiesTo) this.#toInterface(compiled.copiesTo.interface, [...this.#root, ...compiled.copiesTo.field]);
+    this.result = { spec: stage, index, kind: name, compiled, next: this.#next, exits: this.#exits };
   }
 
   refuse(field: Field, message: string, reason?: Refusal['reason']): void {
     this.#refuseAt([...this.#root, ...field], message, reason);
   }
 
-  exitTo(field: Field, target: Parameters<Lowering['exitTo']>[1]): number {
+  exitTo(field: Field, target: Parameters<StagePlanner['exitTo']>[1]): number {
     const edge = this.#findExit([...this.#root, ...field], target);
-    if (!edge || sameWay(edge, this.#next)) return 0;
-    const known = this.#exits.findIndex((other) => sameWay(edge, other));
+    if (!edge || sameEdge(edge, this.#next)) return 0;
+    const known = this.#exits.findIndex((other) => sameEdge(edge, other));
     return FIRST_EXIT + (known < 0 ? this.#exits.push(edge) - 1 : known);
   }
 
-  #findExit(path: Field, target: Parameters<Lowering['exitTo']>[1]): Edge | undefined {
+  #findExit(path: Field, target: Parameters<StagePlanner['exitTo']>[1]): SpecEdge | undefined {
     if ('interface' in target) return this.#toInterface(target.interface, [...path, 'interface']);
     const { next, priority } = target;
     const edge = next === undefined ? this.#next : this.#toStageOrInterface(next, [...path, 'next']);
@@ -88,7 +88,7 @@ class StageLowering implements Lowering {
     return { ...edge, priority };
   }
 
-  #findNext(index: number): Edge | undefined {
+  #findNext(index: number): SpecEdge | undefined {
     const { stages, egress } = this.#pipeline;
     const path = ['stages', index, 'next'];
     if (this.stage.next !== undefined) return this.#toStageOrInterface(this.stage.next, path);
@@ -98,12 +98,12 @@ class StageLowering implements Lowering {
     return undefined;
   }
 
-  #toStageOrInterface(name: string, path: Field): Edge {
+  #toStageOrInterface(name: string, path: Field): SpecEdge {
     const stage = this.#pipeline.stages.findIndex((each) => each.name === name);
     return stage < 0 ? this.#toInterface(name, path, this.#orOtherStages) : { path, stage };
   }
 
-  #toInterface(name: string, path: Field, otherwise = ''): Edge {
+  #toInterface(name: string, path: Field, otherwise = ''): SpecEdge {
     for (const refused of checkInterface(this.device, name, 'write', path)) {
       const message = refused.message + (refused.reason === 'UnknownInterface' ? otherwise : '');
       // Thousands of routes may name the same interface.
@@ -118,14 +118,14 @@ class StageLowering implements Lowering {
 }
 
 /** In the order of the spec. */
-export function lowerStages(device: DevicePlan, pipeline: PipelineSpec): Outcome<LoweredStage[]> {
-  const lowerings = pipeline.stages.map((stage, index) => new StageLowering(device, pipeline, stage, index));
+export function compileStages(device: DevicePlan, pipeline: PipelineSpec): Outcome<CompiledStage[]> {
+  const compilers = pipeline.stages.map((stage, index) => new StageCompiler(device, pipeline, stage, index));
   const { egress } = pipeline;
   return unless(
     [
-      ...lowerings.flatMap(({ refusals }) => refusals),
+      ...compilers.flatMap(({ refusals }) => refusals),
       ...(egress ? checkInterface(device, egress.interface, 'write', ['egress', 'interface']) : []),
     ],
-    lowerings.map(({ result }) => result),
+    compilers.map(({ result }) => result),
   );
 }

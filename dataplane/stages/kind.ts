@@ -5,7 +5,7 @@ import type { DevicePlan, Refusal } from '../plan/plan.ts';
 export type Field = Refusal['path'];
 
 /** What a kind may ask of the planner. A stage for which anything was refused never runs. */
-export interface Lowering {
+export interface StagePlanner {
   device: DevicePlan;
   stage: StageSpec;
   /** `UnknownReference` is the reason where the EventDevice lacks something that the settings name. */
@@ -15,7 +15,7 @@ export interface Lowering {
 }
 
 /** A stage's settings as the packet path takes them. */
-export interface Lowered {
+export interface CompiledSettings {
   /** The bytes that the kind's C `start` function is given. They are shown to users, so they hold no secret. */
   settings: Buffer;
   summary: string;
@@ -47,10 +47,10 @@ export interface RunningStage {
   device: DevicePlan;
   pipeline: string;
   spec: StageSpec;
-  /** The settings that `lower` gave, and what `gather` read. */
-  lowered: Buffer;
-  gathered: Buffer;
-  /** For `load`: makes what was gathered the stage's C half. It gives the text of evpipe_kind_describe. */
+  /** The settings that `compile` gave, and what `readFiles` read. */
+  compiled: Buffer;
+  fileBytes: Buffer;
+  /** For `load`: makes what was fileBytes the stage's C half. It gives the text of evpipe_kind_describe. */
   loadSharedObject(): string;
   /** Calls the C half's `control`, which may write to `data`. Throws what that fails with. */
   control(request: number, data?: Buffer): number;
@@ -60,7 +60,7 @@ export interface RunningStage {
 }
 
 /** Does a stage's work that is not for the packet path, on the agent's thread. */
-export interface Attendant {
+export interface ControlTask {
   /** Called once, as soon as the C half exists. */
   begin?(): Promise<void>;
   /** Called before the first packet, and then a few times a second. */
@@ -71,8 +71,8 @@ export interface Attendant {
   stop?(): void | Promise<void>;
 }
 
-/** What a stage's C half is made from. `Lowered` describes the last three. */
-export interface Half {
+/** What a stage's C half is made from. `CompiledSettings` describes the last three. */
+export interface NativeConfig {
   /** The name of its STAGE_KIND. Absent if it is a shared object. */
   builtIn?: string;
   settings: Buffer;
@@ -85,18 +85,18 @@ export interface StageKind<Settings> {
   /** Every packet takes an exit or is dropped, so the stage has no next. */
   alwaysSteers?: true;
   /** Pure: the operator runs it too. */
-  lower(settings: Settings, lowering: Lowering): Lowered;
+  compile(settings: Settings, planner: StagePlanner): CompiledSettings;
   /** For a kind that runs code which only the node has: the file that the stage's errors and warnings are about. */
   fileOf?(settings: Settings, device: DevicePlan): string;
-  /** And what that code turns out to need. Its attendant is stopped even if the C half then cannot be made. */
-  load?(settings: Settings, stage: RunningStage): Promise<Half & { attendant?: Attendant }>;
+  /** And what that code turns out to need. Its task is stopped even if the C half then cannot be made. */
+  load?(settings: Settings, stage: RunningStage): Promise<NativeConfig & { task?: ControlTask }>;
   /**
    * Reads what only the node has, such as keys, for the C half to find after the settings. In a pod, and under
    * `run --watch`, it is asked every second, and other bytes replace the stage. An error leaves the old one running.
    */
-  gather?(settings: Settings, device: DevicePlan): Buffer;
+  readFiles?(settings: Settings, device: DevicePlan): Buffer;
   /** Runs in the agent alone, once the C half exists. An error fails the start or the edit. */
-  attend?(settings: Settings, stage: RunningStage): Attendant | Promise<Attendant>;
+  startTask?(settings: Settings, stage: RunningStage): ControlTask | Promise<ControlTask>;
 }
 
 /** Settings that are 32-bit words in the machine's byte order. */

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { ACCEPTED_SPECS_KEY, acceptedSpecs, unpackSpecs, type AcceptedPipeline } from '../../crds/accepted-specs.ts';
+import { ACCEPTED_SPECS_KEY, acceptedSpecs, unpackSpecs, type AcceptedPipeline } from '../../model/accepted-specs.ts';
 import type { ConfigMap, Stored } from '../../kube/resources.ts';
-import type { StoredDevice } from '../kinds.ts';
-import { ACCEPTED_ANNOTATION } from '../workload/names.ts';
-import { checkDevice, type DeployableDevice } from './device.ts';
+import type { StoredDevice } from '../../model/resources.ts';
+import { ACCEPTED_ANNOTATION } from '../../model/names.ts';
+import { checkDevice, type DeployableDevice } from '../../model/admission/device.ts';
 
 /** What the nodes have been given. */
 export interface LastGood {

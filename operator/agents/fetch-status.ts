@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { get, type Agent, type IncomingMessage } from 'node:http';
-import { agentStatus, agentWaiting, type AgentStatus, type AgentWaiting } from '../../crds/agent-status.ts';
+import { agentStatus, agentWaiting, type AgentStatus, type AgentWaiting } from '../../model/agent-status.ts';
 import { MiB } from '../../crds/units.ts';
 
 const DEADLINE_MS = 5000;

@@ -1,5 +1,5 @@
-import type { Pod } from '../kinds.ts';
-import { agentAddress, isReady } from '../status/pod-facts.ts';
+import type { Pod } from '../../model/resources.ts';
+import { agentAddress, isReady } from '../../model/pod-facts.ts';
 import { AgentPoller, type PollSettings, type Reading } from './poller.ts';
 
 const FIRST_ANSWERS_MS = 10_000;

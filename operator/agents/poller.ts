@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { AgentStatus, AgentWaiting } from '../../crds/agent-status.ts';
+import type { AgentStatus, AgentWaiting } from '../../model/agent-status.ts';
 import { messageOf } from '../../service/errors.ts';
 
 export interface Reading {

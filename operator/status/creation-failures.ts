@@ -1,5 +1,5 @@
-import type { DaemonSet, KubeEvent } from '../kinds.ts';
-import type { Problem } from '../problems.ts';
+import type { DaemonSet, KubeEvent } from '../../model/resources.ts';
+import type { Problem } from '../../model/problems.ts';
 
 const versionOf = ({ metadata }: KubeEvent): bigint => BigInt(metadata.resourceVersion);
 

@@ -1,12 +1,12 @@
-import { UNKNOWN_GENERATION } from '../../crds/accepted-specs.ts';
-import type { AgentStatus, SchedulerInfo } from '../../crds/agent-status.ts';
+import { UNKNOWN_GENERATION } from '../../model/accepted-specs.ts';
+import type { AgentStatus, SchedulerInfo } from '../../model/agent-status.ts';
 import { MAX_LISTED_NODES, MAX_NAME_LENGTH, MAX_SCHEDULER_FACTS, type EventDeviceStatus } from '../../crds/status.ts';
 import { formatBytes, toBytes } from '../../crds/units.ts';
 import type { MemoryPlan } from '../../dataplane/plan/plan.ts';
-import type { DeployableDevice } from '../admission/device.ts';
+import type { DeployableDevice } from '../../model/admission/device.ts';
 import type { LastGood } from '../admission/last-good.ts';
-import type { Pod, StoredDevice } from '../kinds.ts';
-import type { Problem } from '../problems.ts';
+import type { Pod, StoredDevice } from '../../model/resources.ts';
+import type { Problem } from '../../model/problems.ts';
 import { describeGenerators } from './generators.ts';
 import { describeLinks } from './links.ts';
 import { measureProgress, type Rollout } from './nodes.ts';

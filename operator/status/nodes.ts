@@ -1,9 +1,9 @@
-import type { AgentStatus } from '../../crds/agent-status.ts';
+import type { AgentStatus } from '../../model/agent-status.ts';
 import type { Reading } from '../agents/poller.ts';
-import type { DaemonSet, Pod } from '../kinds.ts';
-import { SEVERITIES, worstFirst, type Problem } from '../problems.ts';
-import { REVISION_ANNOTATION } from '../workload/names.ts';
-import { agentAddress, isReady, nodeOf } from './pod-facts.ts';
+import type { DaemonSet, Pod } from '../../model/resources.ts';
+import { SEVERITIES, worstFirst, type Problem } from '../../model/problems.ts';
+import { REVISION_ANNOTATION } from '../../model/names.ts';
+import { agentAddress, isReady, nodeOf } from '../../model/pod-facts.ts';
 import { podProblem } from './pod-problems.ts';
 
 export interface NodeState {

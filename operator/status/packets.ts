@@ -1,4 +1,4 @@
-import type { AgentStatus } from '../../crds/agent-status.ts';
+import type { AgentStatus } from '../../model/agent-status.ts';
 import type { Packets } from '../../crds/status.ts';
 
 export interface PacketTotals {

@@ -1,8 +1,8 @@
-import { UNKNOWN_GENERATION, type AcceptedPipeline } from '../../crds/accepted-specs.ts';
-import type { AgentStatus } from '../../crds/agent-status.ts';
+import { UNKNOWN_GENERATION, type AcceptedPipeline } from '../../model/accepted-specs.ts';
+import type { AgentStatus } from '../../model/agent-status.ts';
 import type { PipelineStatus } from '../../crds/status.ts';
-import type { StoredPipeline } from '../kinds.ts';
-import type { Problem } from '../problems.ts';
+import type { StoredPipeline } from '../../model/resources.ts';
+import type { Problem } from '../../model/problems.ts';
 import { measureProgress, type NodeState, type Rollout, type Standing } from './nodes.ts';
 import { summarise } from './summary.ts';
 

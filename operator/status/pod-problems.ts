@@ -1,8 +1,8 @@
 import type { ContainerStatus } from '../../kube/models.ts';
-import type { Pod } from '../kinds.ts';
-import { worstFirst, type Problem } from '../problems.ts';
-import { AGENT_PORT_NAME } from '../workload/names.ts';
-import { isReady } from './pod-facts.ts';
+import type { Pod } from '../../model/resources.ts';
+import { worstFirst, type Problem } from '../../model/problems.ts';
+import { AGENT_PORT_NAME } from '../../model/names.ts';
+import { isReady } from '../../model/pod-facts.ts';
 
 /** Fewer failures may be a passing fault, which should not end a `helm --wait`. */
 const RESTARTS_IN_A_LOOP = 3;

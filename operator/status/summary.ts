@@ -1,5 +1,5 @@
 import { MAX_LISTED_NODES, MAX_MESSAGE_LENGTH, type Condition, type PipelineStatus } from '../../crds/status.ts';
-import { SEVERITIES, type Problem } from '../problems.ts';
+import { SEVERITIES, type Problem } from '../../model/problems.ts';
 import type { Progress } from './nodes.ts';
 
 export interface Findings {
@@ -21,10 +21,6 @@ interface Cause {
 export function clip(text: string, length = MAX_MESSAGE_LENGTH): string {
   // The API server would replace half a surrogate pair, and the status would never equal what was written.
   return Buffer.from(text.length <= length ? text : `${text.slice(0, length - 1)}…`).toString();
-}
-
-export function readinessOf(status?: { conditions?: Condition[] }): Condition | undefined {
-  return status?.conditions?.find(({ type }) => type === 'Ready');
 }
 
 function withLastGood({ refusal, acceptedGeneration }: Findings): Problem | undefined {

@@ -7,9 +7,9 @@ import { collectionPath, EVENTS, keyOf, objectPath, type ResourceType, type Stor
 import { messageOf } from '../../service/errors.ts';
 import type { Logger } from '../../service/logger.ts';
 import type { OperatorMetrics } from '../metrics.ts';
-import { isProgress } from '../problems.ts';
-import { shortName } from '../workload/names.ts';
-import { readinessOf } from './summary.ts';
+import { isProgress } from '../../model/problems.ts';
+import { shortName } from '../../model/names.ts';
+import { readinessOf } from '../../model/resources.ts';
 
 type Status = EventDeviceStatus | PipelineStatus;
 

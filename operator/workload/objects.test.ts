@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { describeRefusal } from '../../dataplane/plan/index.ts';
-import { checkDevice } from '../admission/device.ts';
+import { checkDevice } from '../../model/admission/device.ts';
 import { daemonSet } from './objects.ts';
 
 const identity = { namespace: 'net', name: 'edge', uid: 'uid', generation: 1 };

@@ -1,4 +1,9 @@
-import { ACCEPTED_SPECS_KEY, packSpecs, type AcceptedPipeline, type AcceptedSpecs } from '../../crds/accepted-specs.ts';
+import {
+  ACCEPTED_SPECS_KEY,
+  packSpecs,
+  type AcceptedPipeline,
+  type AcceptedSpecs,
+} from '../../model/accepted-specs.ts';
 import { dataplaneSettings } from '../../crds/event-device.ts';
 import { API_VERSION } from '../../crds/fields.ts';
 import {
@@ -10,9 +15,9 @@ import {
   type Manifest,
   type ResourceType,
 } from '../../kube/resources.ts';
-import type { DeployableDevice } from '../admission/device.ts';
-import { digest } from '../digest.ts';
-import { EVENT_DEVICES } from '../kinds.ts';
+import type { DeployableDevice } from '../../model/admission/device.ts';
+import { digest } from '../../model/digest.ts';
+import { EVENT_DEVICES } from '../../model/resources.ts';
 import {
   ACCEPTED_ANNOTATION,
   DEVICE_ANNOTATION,
@@ -21,7 +26,7 @@ import {
   REVISION_ANNOTATION,
   shortName,
   workloadName,
-} from './names.ts';
+} from '../../model/names.ts';
 import { podTemplate, type ImageDefaults } from './pod.ts';
 
 /** The kinds that are made for an EventDevice. */

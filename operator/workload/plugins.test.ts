@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { PINNED_DEVICE_VARIABLE } from '../../crds/accepted-specs.ts';
-import { pluginPath } from '../../crds/plugins.ts';
-import { checkDevice } from '../admission/device.ts';
+import { PINNED_DEVICE_VARIABLE } from '../../model/accepted-specs.ts';
+import { pluginPath } from '../../model/pod-files.ts';
+import { checkDevice } from '../../model/admission/device.ts';
 import { podTemplate } from './pod.ts';
 
 const check = (plugins: object[]) =>

@@ -1,5 +1,6 @@
-import { pluginFolder, type PluginSpec } from '../../crds/plugins.ts';
-import type { MountedVolume } from './interface-needs.ts';
+import type { PluginSpec } from '../../crds/plugins.ts';
+import { pluginFolder } from '../../model/pod-files.ts';
+import type { MountedVolume } from '../../model/interface-needs.ts';
 
 /**
  * The kubelet fetches these, so neither the operator nor the pod needs a right to read them. Each is mounted whole,

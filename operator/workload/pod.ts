@@ -1,7 +1,7 @@
 import type { Container, PodTemplateSpec, Probe, SecurityContext } from '../../kube/models.ts';
-import { ACCEPTED_SPECS_KEY, PINNED_DEVICE_VARIABLE, pinnedDevice } from '../../crds/accepted-specs.ts';
-import { AGENT_PORT } from '../../crds/agent-status.ts';
-import type { DeployableDevice } from '../admission/device.ts';
+import { ACCEPTED_SPECS_KEY, PINNED_DEVICE_VARIABLE, pinnedDevice } from '../../model/accepted-specs.ts';
+import { AGENT_PORT } from '../../model/agent-status.ts';
+import type { DeployableDevice } from '../../model/admission/device.ts';
 import {
   capabilitiesFor,
   deviceVolumes,
@@ -11,13 +11,13 @@ import {
   networksOf,
   socketFolders,
   type MountedVolume,
-} from './interface-needs.ts';
+} from '../../model/interface-needs.ts';
 import { merge } from './merge.ts';
-import { AGENT_PORT_NAME, DATAPLANE_CONTAINER, DEVICE_ANNOTATION, labelsFor, workloadName } from './names.ts';
-import { addNetworks } from './networks.ts';
+import { AGENT_PORT_NAME, DATAPLANE_CONTAINER, DEVICE_ANNOTATION, labelsFor, workloadName } from '../../model/names.ts';
+import { addNetworks } from '../../model/admission/networks.ts';
 import { pluginVolumes } from './plugins.ts';
-import type { PodOverlay } from './pod-overlay.ts';
-import { containerResources, hugepageResource, parseQuantity } from './resources.ts';
+import type { PodOverlay } from '../../model/admission/pod-overlay.ts';
+import { containerResources, hugepageResource, parseQuantity } from '../../model/admission/pod-resources.ts';
 import { secretVariables, secretVolumes } from './secret-volumes.ts';
 
 export interface ImageDefaults {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { SECRETS_VARIABLE } from '../../crds/secrets.ts';
-import { checkDevice } from '../admission/device.ts';
+import { SECRETS_VARIABLE } from '../../model/pod-files.ts';
+import { checkDevice } from '../../model/admission/device.ts';
 import { OPERATOR_RULES } from '../permissions.ts';
 import { podTemplate } from './pod.ts';
 

@@ -1,6 +1,6 @@
 /** The kubelet mounts an EventDevice's Secrets, so neither the operator nor the agent needs a right to read them. */
-import { SECRETS_VARIABLE } from '../../crds/secrets.ts';
-import type { MountedVolume } from './interface-needs.ts';
+import { SECRETS_VARIABLE } from '../../model/pod-files.ts';
+import type { MountedVolume } from '../../model/interface-needs.ts';
 
 const SECRETS_FOLDER = '/etc/evpipe-secrets';
 const OWNER_AND_GROUP_READ = 0o440;

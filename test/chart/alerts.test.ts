@@ -2,8 +2,8 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
-import { scratchFolder } from '../support/evpipe.ts';
-import { promtool } from '../support/prometheus.ts';
+import { scratchFolder } from '../support/run/evpipe.ts';
+import { promtool } from '../support/tools/prometheus.ts';
 import { CASES, HEALTHY } from './alert-cases.ts';
 import { CHART } from './helm.ts';
 

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { CAPTURE_SOCKET } from '../../dataplane/agent/capture/protocol.ts';
+import { CAPTURE_SOCKET } from '../../model/capture-protocol.ts';
 import {
   collectionPath,
   DEPLOYMENTS,
@@ -14,10 +14,10 @@ import {
   SERVICE_ACCOUNTS,
 } from '../../kube/resources.ts';
 import { json, parseListen, serve } from '../../service/http.ts';
-import { apiServerIsMissing, freePorts } from '../support/api-server.ts';
-import { evpipe, scratchFolder, startEvpipe } from '../support/evpipe.ts';
-import { startPodAgent } from '../support/pod-agent.ts';
-import { startInTerminal } from '../support/terminal.ts';
+import { apiServerIsMissing, freePorts } from '../support/tools/api-server.ts';
+import { evpipe, scratchFolder, startEvpipe } from '../support/run/evpipe.ts';
+import { startPodAgent } from '../support/run/pod-agent.ts';
+import { startInTerminal } from '../support/run/terminal.ts';
 import { useControlPlane } from './support/control-plane.ts';
 import { filterStages } from './support/namespace.ts';
 import { simulateNodes } from './support/nodes.ts';

@@ -4,8 +4,8 @@ import { delimiter, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { validate } from '../../cli/check.ts';
-import { apiServerIsMissing, startApiServer } from '../support/api-server.ts';
-import { deviceText, documents, pipelineText, saved } from '../support/manifest-text.ts';
+import { apiServerIsMissing, startApiServer } from '../support/tools/api-server.ts';
+import { deviceText, documents, pipelineText, saved } from '../support/run/manifest-text.ts';
 import { accepted, refused } from './manifest-cases.ts';
 
 const GROUP_PATH = '/apis/evpipe.dev/v1alpha1';

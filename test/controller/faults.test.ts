@@ -8,7 +8,7 @@ import { KubeClient } from '../../kube/client.ts';
 import { connectInCluster } from '../../kube/connection.ts';
 import { CONFIG_MAPS, LEASES } from '../../kube/resources.ts';
 import { OWNED_TYPES } from '../../operator/workload/objects.ts';
-import { apiServerIsMissing } from '../support/api-server.ts';
+import { apiServerIsMissing } from '../support/tools/api-server.ts';
 import { QUICK_POLLS, useControlPlane } from './support/control-plane.ts';
 import { filterStages, Handle } from './support/namespace.ts';
 import { OPERATOR_NAMESPACE, operatorKubeconfig, startOperator } from './support/operator-process.ts';

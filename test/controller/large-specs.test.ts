@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { firewall, internetRoutes } from '../../bench/packets/rule-sets.ts';
-import { apiServerIsMissing } from '../support/api-server.ts';
+import { apiServerIsMissing } from '../support/tools/api-server.ts';
 import { useControlPlane } from './support/control-plane.ts';
 
 const wall = (count: number) => [{ name: 'wall', acl: { rules: firewall(count).rules } }];

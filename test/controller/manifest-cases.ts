@@ -1,6 +1,6 @@
 /** The one set of manifests on which the API server and `evpipe check` must agree. */
 import { parse } from 'yaml';
-import { deviceText as device, documents, pipelineText as pipeline } from '../support/manifest-text.ts';
+import { deviceText as device, documents, pipelineText as pipeline } from '../support/run/manifest-text.ts';
 
 const oneInterface = (fields: string) => device({ interfaces: `[{${fields}}]` });
 const oneStage = (fields: string) => pipeline({ stages: `[{name: first, ${fields}}]` });

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { dirname, join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { apiServerIsMissing, findProgram, startApiServer } from '../support/api-server.ts';
+import { apiServerIsMissing, findProgram, startApiServer } from '../support/tools/api-server.ts';
 import { createNamespace } from './support/namespace.ts';
 import { OPERATOR_NAMESPACE, startOperator } from './support/operator-process.ts';
 

@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { PINNED_DEVICE_VARIABLE } from '../../crds/accepted-specs.ts';
+import { PINNED_DEVICE_VARIABLE } from '../../model/accepted-specs.ts';
 import { EVENTS, PODS } from '../../kube/resources.ts';
 import { parseListen } from '../../service/http.ts';
-import { startPodAgent } from '../support/pod-agent.ts';
-import { apiServerIsMissing } from '../support/api-server.ts';
-import { scratchFolder } from '../support/evpipe.ts';
+import { startPodAgent } from '../support/run/pod-agent.ts';
+import { apiServerIsMissing } from '../support/tools/api-server.ts';
+import { scratchFolder } from '../support/run/evpipe.ts';
 import { useControlPlane } from './support/control-plane.ts';
 import { filterStages } from './support/namespace.ts';
 import { simulateNodes } from './support/nodes.ts';

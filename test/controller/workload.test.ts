@@ -1,10 +1,10 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { acceptedSpecs } from '../../crds/accepted-specs.ts';
-import { watchConfigMap } from '../../dataplane/agent/specs-watch.ts';
+import { acceptedSpecs } from '../../model/accepted-specs.ts';
+import { watchConfigMap } from '../../dataplane/agent/pod/specs-watch.ts';
 import { collectionPath, CONFIG_MAPS, PODS, ROLES, SERVICE_ACCOUNTS } from '../../kube/resources.ts';
 import { OWNED_TYPES } from '../../operator/workload/objects.ts';
 import { createLogger } from '../../service/logger.ts';
-import { apiServerIsMissing } from '../support/api-server.ts';
+import { apiServerIsMissing } from '../support/tools/api-server.ts';
 import { useControlPlane } from './support/control-plane.ts';
 import { filterStages, INTERFACES } from './support/namespace.ts';
 import { simulateNodes } from './support/nodes.ts';

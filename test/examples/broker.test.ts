@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { scratchFolder, startRun } from '../support/evpipe.ts';
-import { frame } from '../support/frames.ts';
-import { readFrames, writePcap } from '../support/pcap.ts';
-import { inTunnel, tunnels } from '../support/tunnel-frames.ts';
+import { scratchFolder, startRun } from '../support/run/evpipe.ts';
+import { frame } from '../support/packets/frames.ts';
+import { readFrames, writePcap } from '../support/packets/pcap.ts';
+import { inTunnel, tunnels } from '../support/packets/tunnel-frames.ts';
 
 test('broker.yaml gives each conversation, bare and in order, to one detector, and two in three to the first', async () => {
   const conversations = Array.from({ length: 1000 }, (_, index) => {

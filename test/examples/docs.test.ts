@@ -14,7 +14,7 @@ import {
   stageSpec,
 } from '../../crds/index.ts';
 import { compileFilter } from '../../dataplane/filter/compile.ts';
-import { deviceText, saved } from '../support/manifest-text.ts';
+import { deviceText, saved } from '../support/run/manifest-text.ts';
 
 /** A fenced block of YAML, or a here-document that is a resource. */
 const MANIFEST = /^( *)```ya?ml\b.*\n(?<fenced>[^]*?)^\1```|<<-? ?'?(\w+)'?.*\n(?<here> *apiVersion:[^]*?)^ *\3$/gm;

@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { readFrames } from '../support/pcap.ts';
-import { tcpdumpSelects } from '../support/tcpdump.ts';
+import { readFrames } from '../support/packets/pcap.ts';
+import { tcpdumpSelects } from '../support/tools/tcpdump.ts';
 
 const run = (command: string, ...args: string[]) => execFileSync(command, args, { stdio: 'pipe' });
 

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { scratchFolder, startRun } from '../support/evpipe.ts';
-import { etherTypes, ethernetFrame, frame, protocols, type Frame } from '../support/frames.ts';
-import { readFrames, writePcap } from '../support/pcap.ts';
-import { arpFrame } from '../support/stage-traffic.ts';
+import { scratchFolder, startRun } from '../support/run/evpipe.ts';
+import { etherTypes, ethernetFrame, frame, protocols, type Frame } from '../support/packets/frames.ts';
+import { readFrames, writePcap } from '../support/packets/pcap.ts';
+import { arpFrame } from '../support/packets/stage-traffic.ts';
 
 const toServer = (spec: Frame) => frame({ source: '203.0.113.9', destination: '192.0.2.7', protocol: 'tcp', ...spec });
 const ipv6 = { source: '2001:db8:9::9', destination: '2001:db8:1::7' };

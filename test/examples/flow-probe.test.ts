@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { scratchFolder, startRun } from '../support/evpipe.ts';
-import { frame } from '../support/frames.ts';
-import { readFrames, writePcap } from '../support/pcap.ts';
+import { scratchFolder, startRun } from '../support/run/evpipe.ts';
+import { frame } from '../support/packets/frames.ts';
+import { readFrames, writePcap } from '../support/packets/pcap.ts';
 
 test('flow-probe.yaml finds the top talker, and samples headers', async () => {
   const folder = scratchFolder();

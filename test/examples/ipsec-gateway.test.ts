@@ -1,11 +1,11 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { ipPacketOf, newAssociation, seal, unseal, withTrailer } from '../support/esp.ts';
-import { scratchFolder, startRun } from '../support/evpipe.ts';
-import { frame } from '../support/frames.ts';
-import { writePcap } from '../support/pcap.ts';
-import { tcpdumpSelects } from '../support/tcpdump.ts';
+import { ipPacketOf, newAssociation, seal, unseal, withTrailer } from '../support/packets/esp.ts';
+import { scratchFolder, startRun } from '../support/run/evpipe.ts';
+import { frame } from '../support/packets/frames.ts';
+import { writePcap } from '../support/packets/pcap.ts';
+import { tcpdumpSelects } from '../support/tools/tcpdump.ts';
 
 test("ipsec-gateway.yaml tunnels the two sites' packets, and no others", async () => {
   const folder = scratchFolder();

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { scratchFolder, startRun } from '../support/evpipe.ts';
-import { frame, type Frame } from '../support/frames.ts';
-import { readFrames, writePcap } from '../support/pcap.ts';
+import { scratchFolder, startRun } from '../support/run/evpipe.ts';
+import { frame, type Frame } from '../support/packets/frames.ts';
+import { readFrames, writePcap } from '../support/packets/pcap.ts';
 
 const mac = (end: string) => `02:00:00:00:${end}`;
 const ssh = { protocol: 'tcp', destinationPort: 22 } as const;

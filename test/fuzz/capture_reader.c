@@ -1,6 +1,6 @@
 /* Reads arbitrary bytes as a capture, twice as a loop does, and touches every byte of every frame. */
-#include "../../dataplane/native/interfaces/capture_reader.h"
-#include "../../dataplane/native/interfaces/capture_link.h"
+#include "../../dataplane/interfaces/pcap/link_types.h"
+#include "../../dataplane/interfaces/pcap/reader.h"
 #include "target.h"
 #include <sys/mman.h>
 #include <unistd.h>

@@ -1,5 +1,5 @@
 /* Takes arbitrary bytes as a frame, and works out its flow ids. It counts if it is IP with ports or a protocol. */
-#include "../../dataplane/native/flow.h"
+#include "../../dataplane/core/packet/flow.h"
 #include "target.h"
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* Takes arbitrary bytes as an offload header and a frame, cuts it into segments, and finishes its checksum. */
-#include "../../dataplane/native/interfaces/af_packet_tunnel.h"
-#include "../../dataplane/native/interfaces/checksum.h"
+#include "../../dataplane/core/interface/checksum.h"
+#include "../../dataplane/core/interface/tunnel_segments.h"
 #include "target.h"
 #include <string.h>
 

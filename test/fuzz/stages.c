@@ -2,8 +2,8 @@
  * Takes arbitrary bytes as a recipe and a frame. A burst of such frames passes a sniffer, up to three stages and a
  * generator's checker. Each counts if no stage dropped it.
  */
-#include "../../dataplane/native/interfaces/interface.h"
-#include "../../dataplane/native/sniffer.h"
+#include "../../dataplane/core/graph/sniffer.h"
+#include "../../dataplane/core/interface/interface.h"
 #include "stages/buffers.h"
 #include "stages/script_lanes.h"
 #include "stages/subjects.h"
@@ -11,7 +11,7 @@
 #include <rte_ether.h>
 #include <sched.h>
 
-#define MOST_FRAME_BYTES (1 << 17)
+#define MAX_FRAME_BYTES (1 << 17)
 #define SNAP_LENGTH 3000
 /* As in fuzzed-stages.ts. */
 #define GENERATOR_TAG 0x6d61726b
@@ -52,7 +52,7 @@ static void set_up(void) {
 }
 
 static uint16_t make_burst(const struct recipe *recipe, const uint8_t *start, size_t given, struct rte_mbuf **packets) {
-    static uint8_t frame[MOST_FRAME_BYTES];
+    static uint8_t frame[MAX_FRAME_BYTES];
     uint32_t bytes = given + 256 * recipe->padding, first = recipe->first_buffer_bytes % RTE_MBUF_DEFAULT_DATAROOM;
     memset(mempcpy(frame, start, given), 0, bytes - given);
     /* The rest of the pool is for what the stages allocate. */

@@ -1,6 +1,6 @@
 /* The flow hash on its own, with the CPU's CRC instruction or with the table that stands in for it. */
-#include "../../dataplane/native/flow.c"
-#include "../../dataplane/native/headers.c"
+#include "../../dataplane/core/packet/flow.c"
+#include "../../dataplane/core/packet/headers.c"
 
 uint64_t hash_frame(uint8_t *frame, uint16_t length, bool by_table) {
     struct rte_mbuf packet = {.buf_addr = frame, .data_len = length};

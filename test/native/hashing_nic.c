@@ -28,7 +28,7 @@ int rte_eth_dev_configure(uint16_t port, uint16_t receive, uint16_t transmit, co
 
 /* For IPv4 frames with no tags and no options, whose addresses and ports lie side by side. */
 static uint16_t hash(uint16_t port __rte_unused, uint16_t queue __rte_unused, struct rte_mbuf **packets, uint16_t count,
-                     uint16_t most __rte_unused, void *argument __rte_unused) {
+                     uint16_t max __rte_unused, void *argument __rte_unused) {
     for (uint16_t i = 0; i < count; i++) {
         uint32_t tuple[3];
         memcpy(tuple, rte_pktmbuf_mtod_offset(packets[i], void *, IPV4_ADDRESSES_AT), sizeof tuple);

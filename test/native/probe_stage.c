@@ -1,9 +1,9 @@
 /*
  * Preloaded, this takes the place of the `work` stage, and writes what it sees into each frame's trailer.
- * test/support/traffic.ts lays the trailer out, and gives the meanings of `cycles`.
+ * test/support/packets/traffic.ts lays the trailer out, and gives the meanings of `cycles`.
  */
-#include "../../dataplane/native/flow.h"
-#include "../../dataplane/native/stage.h"
+#include "../../dataplane/core/packet/flow.h"
+#include "../../dataplane/core/stage/stage.h"
 #include <sched.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -29,7 +29,7 @@ struct probe {
 
 static void *start(const struct evpipe_setup *setup) {
     struct probe *probe = calloc(1, sizeof *probe);
-    return probe ? memcpy(probe, lowered_of(setup)->settings, lowered_of(setup)->bytes) : NULL;
+    return probe ? memcpy(probe, stage_config_of(setup)->settings, stage_config_of(setup)->bytes) : NULL;
 }
 
 /* Test frames are sized so that the trailer lies within the last buffer. */

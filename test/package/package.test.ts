@@ -3,10 +3,10 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, 
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { scratchFolder } from '../support/evpipe.ts';
-import { readFrames, writePcap } from '../support/pcap.ts';
-import { sampleFrames } from '../support/sample-capture.ts';
-import { tcpdumpSelects } from '../support/tcpdump.ts';
+import { scratchFolder } from '../support/run/evpipe.ts';
+import { readFrames, writePcap } from '../support/packets/pcap.ts';
+import { sampleFrames } from '../support/packets/sample-capture.ts';
+import { tcpdumpSelects } from '../support/tools/tcpdump.ts';
 import { install, sourceFiles, writeQuickCompiler } from './installation.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'evpipe-package-'));
@@ -32,7 +32,7 @@ test('holds every C source, header, template and compiled module, and no test', 
   const expected = [...asTheyAre, ...modules.map((path) => `dist/${path.replace(/ts$/, 'js')}`)];
 
   const shipped = readdirSync(installed.packageFolder, { recursive: true });
-  expect(expected).toContain('dataplane/native/evpipe.h');
+  expect(expected).toContain('dataplane/core/api/evpipe.h');
   expect(expected.filter((path) => !shipped.includes(path))).toEqual([]);
   expect(shipped.filter((path) => /\.(test\.[jt]s|s?o)$/.test(path))).toEqual([]);
 });

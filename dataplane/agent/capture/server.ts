@@ -6,13 +6,13 @@ import { setTimeout } from 'node:timers/promises';
 import { z } from 'zod';
 import { messageOf } from '../../../service/errors.ts';
 import type { Logger } from '../../../service/logger.ts';
-import type { Dataplane } from '../dataplane.ts';
+import type { Dataplane } from '../runtime/dataplane.ts';
 import { DataplaneError } from '../errors.ts';
-import { captureRequest, encodeFrame, type CaptureRequest, type Notice } from './protocol.ts';
+import { captureRequest, encodeFrame, type CaptureRequest, type Notice } from '../../../model/capture-protocol.ts';
 import { CaptureSession } from './session.ts';
 
 /** Each has a ring, and a relay process that counts against the pod's memory. */
-const MOST_CAPTURES = 2;
+const MAX_CAPTURES = 2;
 const LONGEST_REQUEST = 32_768;
 /** How long a client may take to ask, or to read on once its capture has ended. */
 const PATIENCE_MS = 60_000;
@@ -89,8 +89,8 @@ export class CaptureServer {
     if ([...this.#sessions].some((other) => other.sharesStageWith(session))) {
       throw new DataplaneError(`stage "${session.stage.name}" is being captured: wait for that to end`);
     }
-    if (this.#sessions.size >= MOST_CAPTURES) {
-      throw new DataplaneError(`this dataplane runs ${MOST_CAPTURES} captures, which is the most: wait for one to end`);
+    if (this.#sessions.size >= MAX_CAPTURES) {
+      throw new DataplaneError(`this dataplane runs ${MAX_CAPTURES} captures, which is the most: wait for one to end`);
     }
     this.#sessions.add(session);
     this.#log.info({ request }, 'a capture was asked for');

@@ -2,12 +2,12 @@ import type { Socket } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import { compileFilter } from '../../filter/compile.ts';
 import type { Plan } from '../../plan/plan.ts';
-import type { Dataplane } from '../dataplane.ts';
+import type { Dataplane } from '../runtime/dataplane.ts';
 import { DataplaneError } from '../errors.ts';
-import { slotsOf } from '../graph-builder.ts';
-import type { Graph } from '../graph.ts';
-import { native, type SnifferPointer } from '../native.ts';
-import { encodeFrame, LONGEST_FRAME_BYTES, type CaptureRequest, type Ending } from './protocol.ts';
+import { slotsOf } from '../runtime/graph-builder.ts';
+import type { Graph } from '../runtime/graph.ts';
+import { native, type SnifferPointer } from '../ffi/native.ts';
+import { encodeFrame, LONGEST_FRAME_BYTES, type CaptureRequest, type Ending } from '../../../model/capture-protocol.ts';
 
 /** A frame at most is sent each time, which bounds the CPU that the agent takes from the workers. */
 const POLL_MS = 10;

@@ -1,7 +1,7 @@
 import { isIPv4, isIPv6 } from 'node:net';
 
 /** libevpipe counts through an address's last 32 bits. */
-const MOST_HOST_BITS = 32;
+const MAX_HOST_BITS = 32;
 
 export interface AddressRange {
   /** 4 or 16 bytes. */
@@ -31,7 +31,7 @@ export function parseRange(text: string): AddressRange | string {
   if (BigInt.asUintN(hostBits, BigInt(`0x${first.toString('hex')}`)) !== 0n) {
     return `${text} has bits set after its prefix: clear them, or give the address alone`;
   }
-  const count = 2 ** Math.min(hostBits, MOST_HOST_BITS);
+  const count = 2 ** Math.min(hostBits, MAX_HOST_BITS);
   if (count <= 2) return { first, count };
   first.writeUInt8(first.readUInt8(first.length - 1) + 1, first.length - 1);
   return { first, count: count - 2 };

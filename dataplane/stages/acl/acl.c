@@ -1,5 +1,5 @@
-#include "../../native/headers.h"
-#include "../../native/stage.h"
+#include "../../core/packet/headers.h"
+#include "../../core/stage/stage.h"
 #include "recent.h"
 #include "sieve.h"
 #include "trie.h"
@@ -51,7 +51,7 @@ static void stop(void *state) {
 }
 
 static void *start(const struct evpipe_setup *setup) {
-    const struct settings *settings = lowered_of(setup)->settings;
+    const struct settings *settings = stage_config_of(setup)->settings;
     struct acl *acl = calloc(1, sizeof *acl + settings->trie_count * sizeof *acl->tries + settings->rule_count + 1);
     if (!acl)
         return setup->refuse("there is no memory for an acl");

@@ -1,19 +1,19 @@
 import { hash } from 'node:crypto';
 import type { StageSettings } from '../../../crds/stages.ts';
 import { MiB } from '../../../crds/units.ts';
-import { words, type Lowered, type StageKind } from '../kind.ts';
+import { words, type CompiledSettings, type StageKind } from '../kind.ts';
 import { describeRule, entriesOf, numberKinds, parseRule, type Entry, type Refuse, type Rule } from './entries.ts';
-import { MOST_TRIES, planTries, type Trie } from './tries.ts';
+import { MAX_TRIES, planTries, type Trie } from './tries.ts';
 
 type Settings = StageSettings<'acl'>;
 
 interface Compiled {
-  lowered: Lowered;
+  compiled: CompiledSettings;
   refusals: Parameters<Refuse>[];
 }
 
 const VERDICTS = { allow: 0, deny: 1 };
-const MOST_ENTRIES = 100_000;
+const MAX_ENTRIES = 100_000;
 /** The operator reads every counter's name in each poll of each node. */
 const LONGEST_NAME = 96;
 /** What a context takes beside its trie. It keeps its entries. A worker keeps its recent flows. */
@@ -44,16 +44,16 @@ function encodeEntries(entries: Entry[]): Buffer {
 function findTries(rules: Rule[], kinds: Buffer, refuse: Refuse): Trie[] {
   const entries: Entry[] = [];
   for (const [index, rule] of rules.entries()) {
-    if (entries.push(...entriesOf(rule, index + 1, kinds)) <= MOST_ENTRIES) continue;
+    if (entries.push(...entriesOf(rule, index + 1, kinds)) <= MAX_ENTRIES) continue;
     refuse(
       [index],
-      `up to here the rules hold over ${MOST_ENTRIES} pairs of ports: list fewer, or join them into ranges`,
+      `up to here the rules hold over ${MAX_ENTRIES} pairs of ports: list fewer, or join them into ranges`,
     );
     return [];
   }
   const tries = planTries(entries);
   const mend = 'narrow their prefixes and port ranges, or share them out among acl stages behind a classify';
-  if (!tries) refuse([], `these overlap in too many ways to fit in ${MOST_TRIES} lookup tables: ${mend}`);
+  if (!tries) refuse([], `these overlap in too many ways to fit in ${MAX_TRIES} lookup tables: ${mend}`);
   return tries ?? [];
 }
 
@@ -66,7 +66,7 @@ function compile(settings: Settings): Compiled {
   });
   const kinds = numberKinds(rules, refuse);
   const tries = refusals.length > 0 ? [] : findTries(rules, kinds, refuse);
-  const lowered = {
+  const compiled = {
     settings: Buffer.concat([
       words(tries.length, rules.length),
       kinds,
@@ -82,10 +82,10 @@ function compile(settings: Settings): Compiled {
       0,
     ),
   };
-  return { lowered, refusals };
+  return { compiled, refusals };
 }
 
-/** The newest results, by the hash of their settings. Thousands of rules take a while, and are lowered again and again. */
+/** The newest results, by the hash of their settings. Thousands of rules take a while, and are compiled again and again. */
 const remembered = new Map<string, Compiled>();
 
 function recall(settings: Settings): Compiled {
@@ -93,17 +93,17 @@ function recall(settings: Settings): Compiled {
   const result = remembered.get(key) ?? compile(settings);
   remembered.delete(key);
   let room = REMEMBERED_BYTES;
-  for (const [other, { lowered }] of [...remembered].reverse())
-    if ((room -= lowered.settings.length + LONGEST_NAME * (lowered.counters?.length ?? 0)) < 0)
+  for (const [other, { compiled }] of [...remembered].reverse())
+    if ((room -= compiled.settings.length + LONGEST_NAME * (compiled.counters?.length ?? 0)) < 0)
       remembered.delete(other);
   remembered.set(key, result);
   return result;
 }
 
 export default {
-  lower(settings, lowering) {
-    const { lowered, refusals } = recall(settings);
-    for (const [field, message] of refusals) lowering.refuse(field, message);
-    return { ...lowered, tableBytes: (lowered.tableBytes ?? 0) + lowering.device.workers * TABLE_BYTES.perWorker };
+  compile(settings, planner) {
+    const { compiled, refusals } = recall(settings);
+    for (const [field, message] of refusals) planner.refuse(field, message);
+    return { ...compiled, tableBytes: (compiled.tableBytes ?? 0) + planner.device.workers * TABLE_BYTES.perWorker };
   },
 } satisfies StageKind<Settings>;

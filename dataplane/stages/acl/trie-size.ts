@@ -18,7 +18,7 @@ export interface TrieSize {
 const MATCH_BYTES = 128;
 const POINTER_BYTES = 8;
 /** A node with more ranges than this has a pointer for each value of its byte. */
-const MOST_RANGES = 5;
+const MAX_RANGES = 5;
 
 /** An entry, or a part of one, that is one range in each byte: the lowest and the highest value, in turn. */
 interface Box {
@@ -106,7 +106,7 @@ export function trieSize(entries: Entry[], limit: Pick<TrieSize, 'nodes' | 'step
     const levels = ((boxes[0]?.bounds.length ?? 0) - at) / 2;
     if (boxes.length === 1) return grow(levels + 1, levels, levels * 3 * POINTER_BYTES + MATCH_BYTES);
     const rangeCount = cutAt(boxes, at);
-    if (!grow(1, boxes.length, POINTER_BYTES * (rangeCount > MOST_RANGES ? 256 : rangeCount))) return false;
+    if (!grow(1, boxes.length, POINTER_BYTES * (rangeCount > MAX_RANGES ? 256 : rangeCount))) return false;
     if (levels > 1) return shareOut(boxes, at, rangeCount).every((range) => fits(range, at + 2));
     return grow(rangeCount, 0, rangeCount * MATCH_BYTES);
   }

@@ -1,6 +1,6 @@
 #include "trie.h"
-#include "../../native/dpdk_log.h"
-#include "../../native/tables.h"
+#include "../../core/eal/dpdk_log.h"
+#include "../../core/eal/tables.h"
 #include <errno.h>
 #include <rte_byteorder.h>
 #include <rte_vect.h>

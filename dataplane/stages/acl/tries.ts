@@ -6,7 +6,7 @@ import { trieSize, type TrieSize } from './trie-size.ts';
 /** While it builds, rte_acl takes about 1.5 kB of malloc's memory for a node. */
 const TRIE_LIMIT = { nodes: 40_000, steps: 1_000_000 };
 /** Each costs a build, and a lookup for each packet that passes its sieve. */
-export const MOST_TRIES = 32;
+export const MAX_TRIES = 32;
 
 export interface Trie {
   version: IpVersion;
@@ -35,7 +35,7 @@ function compareEntries(one: Entry, other: Entry): number {
   );
 }
 
-/** Gives nothing if they need over MOST_TRIES. */
+/** Gives nothing if they need over MAX_TRIES. */
 export function planTries(all: Entry[]): Trie[] | undefined {
   const tries: Trie[] = [];
 
@@ -53,7 +53,7 @@ export function planTries(all: Entry[]): Trie[] | undefined {
     if (!size) return place(entries.slice(0, half)) && place(entries.slice(half));
     const last = tries.at(-1);
     const mayJoin = last?.version === version && last.size.nodes + size.nodes <= TRIE_LIMIT.nodes;
-    return (mayJoin && join(last, entries)) || tries.push({ version, entries, size }) <= MOST_TRIES;
+    return (mayJoin && join(last, entries)) || tries.push({ version, entries, size }) <= MAX_TRIES;
   }
 
   for (const shape of [...new Set(all.map(shapeOf))].sort((one, other) => one - other))

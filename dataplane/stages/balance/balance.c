@@ -1,17 +1,17 @@
 /* Looks each packet's flow up in a table that the TypeScript half fills. */
-#include "../../native/error.h"
-#include "../../native/stage.h"
+#include "../../core/base/error.h"
+#include "../../core/stage/stage.h"
 #include <stdlib.h>
 
 #define FLOW_IDS (UINT16_MAX + 1)
-#define MOST_TARGETS 16
+#define MAX_TARGETS 16
 #define NO_TARGET 0xff
 #define ALL_DOWN 1
 
 struct balancer {
     struct {
         uint32_t flow_key;
-        uint8_t exits[MOST_TARGETS];
+        uint8_t exits[MAX_TARGETS];
     } settings;
     /* Changed while workers read it. Each flow sees its old target or its new one. */
     _Atomic uint8_t targets[FLOW_IDS];

@@ -3,19 +3,19 @@ import { flowKey, type StageSettings } from '../../../crds/stages.ts';
 import { words, type StageKind } from '../kind.ts';
 import { assignFlows } from './rendezvous.ts';
 
-/** MOST_TARGETS in balance.c, and its one request. */
-const MOST_TARGETS = 16;
+/** MAX_TARGETS in balance.c, and its one request. */
+const MAX_TARGETS = 16;
 const ASSIGN_FLOWS = 0;
 
 export default {
   alwaysSteers: true,
-  lower({ targets }, lowering) {
-    const exits = targets.map((target, index) => lowering.exitTo(['targets', index], { interface: target.interface }));
+  compile({ targets }, planner) {
+    const exits = targets.map((target, index) => planner.exitTo(['targets', index], { interface: target.interface }));
     const shares = targets.map(({ interface: name, weight }) => (weight === 1 ? name : `${name} ×${weight}`));
     return {
       settings: Buffer.concat(
-        [words(flowKey.options.indexOf(lowering.stage.flowKey)), Buffer.from(exits)],
-        4 + MOST_TARGETS,
+        [words(flowKey.options.indexOf(planner.stage.flowKey)), Buffer.from(exits)],
+        4 + MAX_TARGETS,
       ),
       summary: `over ${shares.join(', ')}`,
       cyclesPerPacket: 35,
@@ -23,7 +23,7 @@ export default {
       counters: targets.map((target) => target.interface),
     };
   },
-  attend({ targets }, stage) {
+  startTask({ targets }, stage) {
     let down: string[] | undefined;
     return {
       poll() {

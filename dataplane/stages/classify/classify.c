@@ -1,5 +1,5 @@
-#include "../../filter/filter.h"
-#include "../../native/stage.h"
+#include "../../core/filter/filter.h"
+#include "../../core/stage/stage.h"
 #include <stdlib.h>
 
 /* In the settings, after the number of rules. Each is followed by its program. */
@@ -24,11 +24,12 @@ static void stop(void *state) {
 
 static void *start(const struct evpipe_setup *setup) {
     uint32_t count;
-    memcpy(&count, lowered_of(setup)->settings, sizeof count);
+    memcpy(&count, stage_config_of(setup)->settings, sizeof count);
     struct classifier *classifier = calloc(1, sizeof *classifier + count * sizeof *classifier->rules);
     if (!classifier)
         return setup->refuse("there is no memory for a classifier");
-    for (const uint8_t *at = RTE_PTR_ADD(lowered_of(setup)->settings, sizeof count); classifier->rule_count < count;) {
+    for (const uint8_t *at = RTE_PTR_ADD(stage_config_of(setup)->settings, sizeof count);
+         classifier->rule_count < count;) {
         struct rule_header header;
         memcpy(&header, at, sizeof header);
         struct filter *filter = filter_create(at + sizeof header, header.program_bytes);

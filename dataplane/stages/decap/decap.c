@@ -1,5 +1,5 @@
-#include "../../native/packet_edit.h"
-#include "../../native/stage.h"
+#include "../../core/packet/packet_edit.h"
+#include "../../core/stage/stage.h"
 #include "tunnels.h"
 #include <stdlib.h>
 

@@ -3,23 +3,23 @@ import type { StageSettings } from '../../../crds/stages.ts';
 import { words, type StageKind } from '../kind.ts';
 
 const TITLES = { vxlan: 'VXLAN', geneve: 'Geneve', gre: 'GRE', gtpu: 'GTP-U' };
-/** MOST_PORTS in tunnels.h. */
-const MOST_PORTS = 6;
+/** MAX_PORTS in tunnels.h. */
+const MAX_PORTS = 6;
 
 export default {
-  lower({ tunnels = tunnel.options, vxlanPorts }, lowering) {
+  compile({ tunnels = tunnel.options, vxlanPorts }, planner) {
     if (vxlanPorts && !tunnels.includes('vxlan'))
-      lowering.refuse(['vxlanPorts'], 'tunnels leaves out vxlan: add it there, or remove vxlanPorts');
+      planner.refuse(['vxlanPorts'], 'tunnels leaves out vxlan: add it there, or remove vxlanPorts');
     const portsOf = { vxlan: vxlanPorts ?? [4789], geneve: [6081], gre: [], gtpu: [2152] };
     const stripped = tunnel.options.filter((name) => tunnels.includes(name));
     for (const name of stripped.filter((each) => each !== 'vxlan')) {
       const index = portsOf.vxlan.findIndex((port) => portsOf[name].some((own) => own === port));
       if (index >= 0)
-        lowering.refuse(['vxlanPorts', index], `this is ${TITLES[name]}'s port: leave ${name} out of tunnels`);
+        planner.refuse(['vxlanPorts', index], `this is ${TITLES[name]}'s port: leave ${name} out of tunnels`);
     }
     const ports = stripped.flatMap((name) => portsOf[name].map((port) => words(port, tunnel.options.indexOf(name))));
     return {
-      settings: Buffer.concat([words(Number(tunnels.includes('gre')), ports.length), ...ports], 8 + 8 * MOST_PORTS),
+      settings: Buffer.concat([words(Number(tunnels.includes('gre')), ports.length), ...ports], 8 + 8 * MAX_PORTS),
       summary: `strip ${stripped.map((name) => TITLES[name]).join(', ')}`,
       cyclesPerPacket: 40,
       counters: [...tunnel.options, 'other', 'fragment', 'unsupported', 'damaged'],

@@ -1,9 +1,9 @@
 /* Finds what a tunnel carries. */
 #pragma once
 
-#include "../../native/headers.h"
+#include "../../core/packet/headers.h"
 
-#define MOST_PORTS 6
+#define MAX_PORTS 6
 
 /* Also the stage's counters. */
 enum finding {
@@ -21,7 +21,7 @@ struct wanted_tunnels {
     uint32_t gre, port_count;
     struct {
         uint32_t number, tunnel;
-    } ports[MOST_PORTS];
+    } ports[MAX_PORTS];
 };
 
 struct inner_packet {

@@ -1,8 +1,8 @@
 #include "cipher.h"
-#include "../../native/cache_lines.h"
-#include "../../native/dpdk_log.h"
-#include "../../native/error.h"
-#include "../../native/tables.h"
+#include "../../core/base/cache_lines.h"
+#include "../../core/base/error.h"
+#include "../../core/eal/dpdk_log.h"
+#include "../../core/eal/tables.h"
 #include "flat_packet.h"
 #include <rte_bus_vdev.h>
 #include <rte_cryptodev.h>

@@ -1,4 +1,4 @@
-#include "../../native/packet_edit.h"
+#include "../../core/packet/packet_edit.h"
 #include "esp.h"
 #include "flat_packet.h"
 
@@ -20,7 +20,7 @@ enum esp_drop decrypt_prepare(struct esp *esp, struct rte_mbuf *packet, struct r
         return verdict;
     if (found.is_fragment)
         return FRAGMENT;
-    if (end > FLAT_MOST_BYTES)
+    if (end > FLAT_MAX_BYTES)
         return TOO_LONG;
     /* rte_ipsec takes the IP headers' length in a narrow field, and does not see to it that there is a trailer. */
     if ((found.transport - found.network) >> RTE_MBUF_L3_LEN_BITS ||
@@ -60,7 +60,7 @@ static enum esp_drop unwrap(struct association *association, struct rte_mbuf *fl
     flat->pkt_len = flat->data_len = (uint16_t)end;
     /* rte_ipsec hands a congestion mark on to the inner header, and leaves its checksum to us. */
     if (!is_ipv6)
-        ipv4_mend_checksum(inner, first_word);
+        ipv4_update_checksum(inner, first_word);
     return PASSED;
 }
 

@@ -1,7 +1,7 @@
 #include "cipher.h"
 #include "flat_packet.h"
 
-#define MOST_PADDING 3
+#define MAX_PADDING 3
 
 /* Puts our sequence number and IV in place of rte_ipsec's: in the packet, and in what the cipher is given. */
 static void stamp(struct history *history, uint32_t number, uint8_t *header, struct rte_crypto_op *operation) {
@@ -28,7 +28,7 @@ enum esp_drop encrypt_prepare(struct esp *esp, struct rte_mbuf *packet, struct r
         return verdict;
     bool is_ipv6 = esp->settings.outer_version == 6;
     uint16_t link = found.link_end, outer = is_ipv6 ? IPV6_HEADER_BYTES : IPV4_HEADER_BYTES;
-    if (end + outer + ESP_HEADER_BYTES + MOST_PADDING + ESP_TRAILER_BYTES > FLAT_MOST_BYTES)
+    if (end + outer + ESP_HEADER_BYTES + MAX_PADDING + ESP_TRAILER_BYTES > FLAT_MAX_BYTES)
         return TOO_LONG;
     uint64_t number = counter_read(&association->history->last_sent) + 1;
     if (number > UINT32_MAX)

@@ -1,6 +1,6 @@
 /* Sets up the stage's associations, and hands its bursts to encrypt.c or decrypt.c. */
-#include "../../native/cache_lines.h"
-#include "../../native/error.h"
+#include "../../core/base/cache_lines.h"
+#include "../../core/base/error.h"
 #include "cipher.h"
 #include <arpa/inet.h>
 #include <sys/random.h>
@@ -93,12 +93,12 @@ static int open_sessions(struct esp *esp, struct association *association, uint3
 }
 
 static int open_associations(struct esp *esp, const struct evpipe_setup *setup) {
-    const struct key *keys = RTE_PTR_ADD(lowered_of(setup)->settings, sizeof esp->settings);
+    const struct key *keys = RTE_PTR_ADD(stage_config_of(setup)->settings, sizeof esp->settings);
     if (!(esp->ciphers = cipher_pool_create(setup->workers, esp->settings.association_count)))
         return -1;
     for (uint32_t i = 0; i < esp->settings.association_count; i++) {
         uint32_t spi = esp->settings.spis[i];
-        struct history *history = find_history(lowered_of(setup)->previous, encrypts(esp), spi, &keys[i]);
+        struct history *history = find_history(stage_config_of(setup)->previous, encrypts(esp), spi, &keys[i]);
         if (!history && !(history = start_history(&keys[i])))
             return -1;
         history->owners++;

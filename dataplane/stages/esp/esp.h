@@ -4,13 +4,13 @@
  */
 #pragma once
 
-#include "../../native/headers.h"
-#include "../../native/stage.h"
+#include "../../core/packet/headers.h"
+#include "../../core/stage/stage.h"
 #include "replay_window.h"
 #include <rte_esp.h>
 #include <rte_ipsec.h>
 
-#define MOST_ASSOCIATIONS 8
+#define MAX_ASSOCIATIONS 8
 #define SALT_BYTES 4
 #define IV_BYTES 8
 #define ICV_BYTES 16
@@ -43,7 +43,7 @@ enum esp_drop {
 struct esp_settings {
     /* 4 or 6 to encrypt, and 0 to decrypt. */
     uint32_t outer_version;
-    uint32_t first_sequence_number, replay_window, association_count, spis[MOST_ASSOCIATIONS];
+    uint32_t first_sequence_number, replay_window, association_count, spis[MAX_ASSOCIATIONS];
     char source[48], destination[48];
 };
 
@@ -75,7 +75,7 @@ struct association {
 struct esp {
     struct esp_settings settings;
     struct rte_mempool *ciphers;
-    struct association associations[MOST_ASSOCIATIONS];
+    struct association associations[MAX_ASSOCIATIONS];
 };
 
 /* Where the IP packet in a frame ends, by its own header. */

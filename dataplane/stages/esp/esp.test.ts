@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { dataplaneSettings } from '../../../crds/event-device.ts';
 import { pipelineSpec } from '../../../crds/pipeline.ts';
-import { secretKeyRef, SECRETS_VARIABLE } from '../../../crds/secrets.ts';
-import { named, newAssociation, SECRET, secretsFolder } from '../../../test/support/esp.ts';
+import { secretKeyRef } from '../../../crds/secrets.ts';
+import { SECRETS_VARIABLE } from '../../../model/pod-files.ts';
+import { named, newAssociation, SECRET, secretsFolder } from '../../../test/support/packets/esp.ts';
 import { describeRefusal, planDevice, planPipelines } from '../../plan/index.ts';
 import { readKey } from './keys.ts';
 

@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import type { StageSettings } from '../../../crds/stages.ts';
 import { LAST_SEQUENCE_NUMBER, MAX_ASSOCIATIONS } from '../../../crds/stages/esp.ts';
-import { words, type Lowering, type StageKind } from '../kind.ts';
+import { words, type StagePlanner, type StageKind } from '../kind.ts';
 import { readKey } from './keys.ts';
 
 type Settings = StageSettings<'esp'>;
@@ -25,25 +25,25 @@ function spiText(spi: number): string {
   return `0x${spi.toString(16).padStart(8, '0')}`;
 }
 
-function checkAssociations(settings: Settings, lowering: Lowering): void {
-  const { name: device, secrets } = lowering.device;
+function checkAssociations(settings: Settings, planner: StagePlanner): void {
+  const { name: device, secrets } = planner.device;
   associationsOf(settings).forEach(({ spi, secretKeyRef: { name } }, index, all) => {
     const field = settings.encrypt ? ['encrypt'] : ['decrypt', 'associations', index];
     if (all.findIndex((other) => other.spi === spi) < index)
-      lowering.refuse([...field, 'spi'], `${spiText(spi)} is in this list twice: give each entry its own spi`);
+      planner.refuse([...field, 'spi'], `${spiText(spi)} is in this list twice: give each entry its own spi`);
     if (secrets.includes(name)) return;
     const others = secrets.length > 0 ? `, or use ${secrets.join(' or ')}` : '';
     const message = `EventDevice "${device}" does not declare Secret "${name}": add it to its spec.secrets${others}`;
-    lowering.refuse([...field, 'secretKeyRef', 'name'], message, 'UnknownReference');
+    planner.refuse([...field, 'secretKeyRef', 'name'], message, 'UnknownReference');
   });
 }
 
-function checkEnds(ends: Record<'source' | 'destination', string>, lowering: Lowering): void {
+function checkEnds(ends: Record<'source' | 'destination', string>, planner: StagePlanner): void {
   const invalid = (['source', 'destination'] as const).filter((end) => !isIP(ends[end]));
   for (const end of invalid)
-    lowering.refuse(['encrypt', end], `"${ends[end]}" is no address: give one such as 192.0.2.1 or 2001:db8::1`);
+    planner.refuse(['encrypt', end], `"${ends[end]}" is no address: give one such as 192.0.2.1 or 2001:db8::1`);
   if (invalid.length === 0 && isIP(ends.source) !== isIP(ends.destination))
-    lowering.refuse(['encrypt', 'destination'], `the source is IPv${isIP(ends.source)}: give both ends in one version`);
+    planner.refuse(['encrypt', 'destination'], `the source is IPv${isIP(ends.source)}: give both ends in one version`);
 }
 
 /** As struct esp_settings in esp.h. */
@@ -57,25 +57,25 @@ function encode({ encrypt, decrypt }: Settings, spis: number[]): Buffer {
 }
 
 export default {
-  lower(settings, lowering) {
+  compile(settings, planner) {
     const { encrypt } = settings;
     const spis = associationsOf(settings).map(({ spi }) => spi);
-    checkAssociations(settings, lowering);
-    if (encrypt) checkEnds(encrypt, lowering);
+    checkAssociations(settings, planner);
+    if (encrypt) checkEnds(encrypt, planner);
     return {
       settings: encode(settings, spis),
       summary: `${encrypt ? `encrypt to ${encrypt.destination}` : 'decrypt'}, SPI ${spis.map(spiText).join(', ')}`,
       cyclesPerPacket: 1500,
       dropReasons: [...DROPS.both, ...(encrypt ? DROPS.encrypt : DROPS.decrypt)],
       counters: spis.map((spi) => `spi-${spiText(spi)}`),
-      tableBytes: (64 + 8 * lowering.device.workers) * 1024,
+      tableBytes: (64 + 8 * planner.device.workers) * 1024,
       state: { per: 'stage' },
       changesFlow: true,
       completes: true,
     };
   },
-  gather: (settings) => Buffer.concat(associationsOf(settings).map(({ secretKeyRef }) => readKey(secretKeyRef))),
-  attend(settings, stage) {
+  readFiles: (settings) => Buffer.concat(associationsOf(settings).map(({ secretKeyRef }) => readKey(secretKeyRef))),
+  startTask(settings, stage) {
     const spis = associationsOf(settings).map(({ spi }) => spiText(spi));
     const highest = (index: number): number => {
       const answer = new Uint32Array(1);

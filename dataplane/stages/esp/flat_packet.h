@@ -2,19 +2,19 @@
  */
 #pragma once
 
-#include "../../native/packet.h"
+#include "../../core/packet/packet.h"
 
 /* An IPv6 header, and ESP's. */
 #define FLAT_HEADROOM 56
 /* Padding, ESP's trailer, and the authenticated data that rte_ipsec keeps behind that. */
 #define FLAT_TAILROOM 40
 /* A buffer's size has 16 bits. */
-#define FLAT_MOST_BYTES 65280
+#define FLAT_MAX_BYTES 65280
 
 struct spare_buffer {
     struct rte_mbuf mbuf;
     struct packet_origin origin;
-    uint8_t bytes[FLAT_HEADROOM + FLAT_MOST_BYTES + FLAT_TAILROOM];
+    uint8_t bytes[FLAT_HEADROOM + FLAT_MAX_BYTES + FLAT_TAILROOM];
 };
 
 void spare_buffer_init(struct spare_buffer *);

@@ -1,12 +1,13 @@
 /** Reads keys from the mounted Secrets. No message quotes what a file holds. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { SECRETS_VARIABLE, type SecretKeyRef } from '../../../crds/secrets.ts';
+import type { SecretKeyRef } from '../../../crds/secrets.ts';
+import { SECRETS_VARIABLE } from '../../../model/pod-files.ts';
 import { words } from '../kind.ts';
 
 /** An AES key of 16, 24 or 32 bytes and a salt of 4, as `ip xfrm` takes them. */
 const KEY_TEXT = /^(?:0x)?([0-9a-f]{40}|[0-9a-f]{56}|[0-9a-f]{72})$/i;
-const MOST_KEY_BYTES = 36;
+const MAX_KEY_BYTES = 36;
 
 function readText({ name, key }: SecretKeyRef): string {
   const folder = process.env[SECRETS_VARIABLE];
@@ -34,5 +35,5 @@ export function readKey(reference: SecretKeyRef): Buffer {
         'make one with `openssl rand -hex 36`',
     );
   }
-  return Buffer.concat([words(digits.length / 2), Buffer.from(digits.padEnd(2 * MOST_KEY_BYTES, '0'), 'hex')]);
+  return Buffer.concat([words(digits.length / 2), Buffer.from(digits.padEnd(2 * MAX_KEY_BYTES, '0'), 'hex')]);
 }

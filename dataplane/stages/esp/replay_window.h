@@ -1,7 +1,7 @@
 /* Which sequence numbers have come: a ring of bits, as in RFC 6479. */
 #pragma once
 
-#include "../../native/counter.h"
+#include "../../core/base/counter.h"
 #include <rte_common.h>
 
 /* The widest window is always kept, so that an edit may widen the one in use. */

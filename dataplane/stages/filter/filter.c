@@ -1,8 +1,8 @@
-#include "../../filter/filter.h"
-#include "../../native/stage.h"
+#include "../../core/filter/filter.h"
+#include "../../core/stage/stage.h"
 
 static void *start(const struct evpipe_setup *setup) {
-    return filter_create(lowered_of(setup)->settings, lowered_of(setup)->bytes);
+    return filter_create(stage_config_of(setup)->settings, stage_config_of(setup)->bytes);
 }
 
 static void stop(void *filter) {

@@ -1,19 +1,19 @@
 import type { StageSettings } from '../../../crds/stages.ts';
 import { compileFilter } from '../../filter/compile.ts';
-import type { Field, Lowering, StageKind } from '../kind.ts';
+import type { Field, StagePlanner, StageKind } from '../kind.ts';
 
 export const CYCLES_PER_FILTER = 20;
 
-export function lowerFilter(expression: string, field: Field, lowering: Lowering): Buffer {
+export function compileStageFilter(expression: string, field: Field, planner: StagePlanner): Buffer {
   const compiled = compileFilter(expression);
   if (compiled.ok) return compiled.program;
-  lowering.refuse(field, compiled.message, 'InvalidFilter');
+  planner.refuse(field, compiled.message, 'InvalidFilter');
   return Buffer.alloc(0);
 }
 
 export default {
-  lower: ({ expression }, lowering) => ({
-    settings: lowerFilter(expression, ['expression'], lowering),
+  compile: ({ expression }, planner) => ({
+    settings: compileStageFilter(expression, ['expression'], planner),
     summary: expression,
     cyclesPerPacket: CYCLES_PER_FILTER,
     dropReasons: ['filtered'],

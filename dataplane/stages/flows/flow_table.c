@@ -1,6 +1,6 @@
 #include "flow_table.h"
-#include "../../native/error.h"
-#include "../../native/tables.h"
+#include "../../core/base/error.h"
+#include "../../core/eal/tables.h"
 #include <rte_malloc.h>
 
 #define WAITING_RECORDS 16384

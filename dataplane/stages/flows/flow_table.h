@@ -1,14 +1,14 @@
 /* Conversations and their counts, in shards that need no lock. Edits of the stage hand the table on. */
 #pragma once
 
-#include "../../native/counter.h"
-#include "../../native/keyed_hash.h"
+#include "../../core/base/counter.h"
+#include "../../core/base/keyed_hash.h"
 #include <pthread.h>
 #include <rte_hash.h>
 #include <rte_ring.h>
 #include <stdbool.h>
 
-#define MOST_TOP_TALKERS 100
+#define MAX_TOP_TALKERS 100
 
 /* The lower end comes first, so both directions have one key. rte_hash compares 48 bytes fastest. */
 struct flow_key {
@@ -49,7 +49,7 @@ struct flow_record {
 struct top_talkers {
     uint32_t count;
     /* Largest first. */
-    struct flow_record flows[MOST_TOP_TALKERS];
+    struct flow_record flows[MAX_TOP_TALKERS];
 };
 
 struct flow_shard {

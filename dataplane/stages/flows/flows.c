@@ -1,5 +1,5 @@
 #include "flows.h"
-#include "../../native/headers.h"
+#include "../../core/packet/headers.h"
 #include <stdlib.h>
 
 #define TCP_FLAGS_OFFSET 13
@@ -30,11 +30,11 @@ struct batch {
 };
 
 static void *start(const struct evpipe_setup *setup) {
-    const struct flows *previous = lowered_of(setup)->previous;
+    const struct flows *previous = stage_config_of(setup)->previous;
     struct flows *flows = stage_make_state(setup, sizeof *flows, sizeof flows->settings);
     if (!flows)
         return NULL;
-    flows->agent_counters = lowered_of(setup)->counters;
+    flows->agent_counters = stage_config_of(setup)->counters;
     struct flow_table_shape shape = {flows->settings.max_flows, setup->shards, flows->settings.flow_key};
     if ((flows->table = flow_table_acquire(shape, previous ? previous->table : NULL)))
         return flows;

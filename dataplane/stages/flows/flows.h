@@ -1,7 +1,7 @@
 #pragma once
 
-#include "../../native/clock.h"
-#include "../../native/stage.h"
+#include "../../core/base/clock.h"
+#include "../../core/stage/stage.h"
 #include "flow_table.h"
 
 enum flows_counter {

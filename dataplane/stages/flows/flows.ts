@@ -1,6 +1,6 @@
 import { flowKey, type StageSettings } from '../../../crds/stages.ts';
 import { MiB, toMicroseconds } from '../../../crds/units.ts';
-import { words, type Attendant, type Lowering, type RunningStage, type StageKind } from '../kind.ts';
+import { words, type ControlTask, type StagePlanner, type RunningStage, type StageKind } from '../kind.ts';
 
 /** A flow and its key with the shards' spare room, and rte_hash's buckets and free list at their roundest. */
 const BYTES_PER_FLOW = 1.25 * (128 + 64 + 2 * 12);
@@ -8,31 +8,35 @@ const BYTES_PER_FLOW = 1.25 * (128 + 64 + 2 * 12);
 const FIXED_BYTES = 8 * MiB;
 const TIMEOUT_MS = { least: 100, most: 24 * 3600e3 };
 
-function timeout(settings: StageSettings<'flows'>, field: 'idleTimeout' | 'activeTimeout', lowering: Lowering): number {
+function timeout(
+  settings: StageSettings<'flows'>,
+  field: 'idleTimeout' | 'activeTimeout',
+  planner: StagePlanner,
+): number {
   const ms = toMicroseconds(settings[field]) / 1000;
-  if (ms < TIMEOUT_MS.least || ms > TIMEOUT_MS.most) lowering.refuse([field], 'give a time from 100ms to 24h');
+  if (ms < TIMEOUT_MS.least || ms > TIMEOUT_MS.most) planner.refuse([field], 'give a time from 100ms to 24h');
   return ms;
 }
 
 /** Inside `export default`, tsc would leave the import's extension as it is. */
-async function attend(settings: StageSettings<'flows'>, stage: RunningStage): Promise<Attendant> {
-  return new (await import('./attendant.ts')).FlowsAttendant(settings, stage);
+async function startTask(settings: StageSettings<'flows'>, stage: RunningStage): Promise<ControlTask> {
+  return new (await import('./task.ts')).FlowsTask(settings, stage);
 }
 
 export default {
-  lower(settings, lowering) {
+  compile(settings, planner) {
     const { maxFlows, idleTimeout, topTalkers, collector } = settings;
-    const { device, stage } = lowering;
+    const { device, stage } = planner;
     if (collector !== undefined && !device.collectors.some(({ name }) => name === collector)) {
       const message = `EventDevice "${device.name}" has no collector "${collector}": add it to its collectors`;
-      lowering.refuse(['collector'], message, 'UnknownReference');
+      planner.refuse(['collector'], message, 'UnknownReference');
     }
     return {
       settings: words(
         maxFlows,
         flowKey.options.indexOf(stage.flowKey),
-        timeout(settings, 'idleTimeout', lowering),
-        timeout(settings, 'activeTimeout', lowering),
+        timeout(settings, 'idleTimeout', planner),
+        timeout(settings, 'activeTimeout', planner),
         topTalkers,
         Number(collector !== undefined),
       ),
@@ -43,5 +47,5 @@ export default {
       state: { per: 'flow', flowKeys: ['fiveTuple', 'addresses', 'fixed'], expireEveryMs: 50 },
     };
   },
-  attend,
+  startTask,
 } satisfies StageKind<StageSettings<'flows'>>;

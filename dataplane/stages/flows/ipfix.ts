@@ -6,7 +6,7 @@ const TEMPLATE_SET = 2;
 const HEADER_BYTES = 16;
 const SET_HEADER_BYTES = 4;
 /** With the templates and IPv6's headers, a message still fits the least MTU that tunnels leave. */
-const MOST_RECORD_BYTES = 1080;
+const MAX_RECORD_BYTES = 1080;
 
 export interface Direction {
   flow: FlowRecord;
@@ -93,7 +93,7 @@ export function dataSets(flows: FlowRecord[]): { bytes: Buffer; records: number 
     .filter(({ from }) => from.packets > 0n);
   return TEMPLATES.flatMap((each) => {
     const fitting = directions.filter(({ from }) => from.address.length === each.addressBytes);
-    const most = Math.floor(MOST_RECORD_BYTES / each.recordBytes);
+    const most = Math.floor(MAX_RECORD_BYTES / each.recordBytes);
     return Array.from({ length: Math.ceil(fitting.length / most) }, (_, index) => {
       const some = fitting.slice(index * most, (index + 1) * most);
       return { bytes: dataSet(each, some), records: some.length };

@@ -3,8 +3,8 @@
 
 /* With an event every 50 ms a sweep takes a second, unless that would make each hold packets up for long. */
 #define EVENTS_PER_SWEEP 20
-#define LEAST_FLOWS_PER_EVENT 1024u
-#define MOST_FLOWS_PER_EVENT 16384u
+#define MIN_FLOWS_PER_EVENT 1024u
+#define MAX_FLOWS_PER_EVENT 16384u
 
 /* IPFIX's flowEndReason. */
 enum end_reason {
@@ -77,8 +77,8 @@ static void finish_sweep(struct flow_shard *shard) {
 
 void flows_sweep(const struct flows *flows, struct flow_shard *shard, const struct evpipe_burst *burst) {
     uint32_t capacity = flows->table->shard_capacity;
-    uint32_t slice = RTE_MAX(capacity / EVENTS_PER_SWEEP, LEAST_FLOWS_PER_EVENT);
-    uint32_t end = shard->next_to_sweep + RTE_MIN(slice, MOST_FLOWS_PER_EVENT);
+    uint32_t slice = RTE_MAX(capacity / EVENTS_PER_SWEEP, MIN_FLOWS_PER_EVENT);
+    uint32_t end = shard->next_to_sweep + RTE_MIN(slice, MAX_FLOWS_PER_EVENT);
     struct moment moment = this_moment();
     for (; shard->flow_count && shard->next_to_sweep < end && shard->next_to_sweep < capacity; shard->next_to_sweep++) {
         struct flow *flow = &shard->flows[shard->next_to_sweep];

@@ -1,12 +1,12 @@
 #include "buckets.h"
-#include "../../native/cache_lines.h"
-#include "../../native/error.h"
-#include "../../native/keyed_hash.h"
-#include "../../native/tables.h"
+#include "../../core/base/cache_lines.h"
+#include "../../core/base/error.h"
+#include "../../core/base/keyed_hash.h"
+#include "../../core/eal/tables.h"
 #include <rte_malloc.h>
 
 /* How many flows a new one looks at for a place, when there is no room. */
-#define MOST_CHECKED 8
+#define MAX_CHECKED 8
 
 _Static_assert(sizeof(struct flow_name) == KEYED_HASH_BYTES, "the whole name is hashed");
 
@@ -69,7 +69,7 @@ void buckets_release(struct buckets *buckets) {
 
 /* A bucket that has filled again is as good as new, so forgetting it changes no verdict and needs no timer. */
 static bool forget_an_idle_flow(struct shard *shard, struct rte_meter_srtcm_profile *profile, uint64_t now) {
-    for (int checked = 0; checked < MOST_CHECKED; checked++) {
+    for (int checked = 0; checked < MAX_CHECKED; checked++) {
         const void *name;
         void *unused;
         int32_t position = rte_hash_iterate(shard->names, &name, &unused, &shard->next_to_check);

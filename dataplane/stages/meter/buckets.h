@@ -6,7 +6,7 @@
 #include <rte_meter.h>
 
 /* rte_meter's counts cannot fall below zero, so each bucket, and the profile's cbs, holds this much more. */
-#define MOST_DEBT (1u << 24)
+#define MAX_DEBT (1u << 24)
 
 /* One worker at a time holds a shard. */
 struct shard {
@@ -37,10 +37,10 @@ struct rte_meter_srtcm *shard_find_or_add(struct shard *, const struct flow_name
 /* What costs more than the burst passes when the bucket is full, and leaves it in debt. */
 static inline bool bucket_take(struct rte_meter_srtcm *bucket, struct rte_meter_srtcm_profile *profile, uint64_t now,
                                uint32_t cost) {
-    uint32_t at_once = (uint32_t)RTE_MIN((uint64_t)cost, profile->cbs - MOST_DEBT);
+    uint32_t at_once = (uint32_t)RTE_MIN((uint64_t)cost, profile->cbs - MAX_DEBT);
     now = RTE_MAX(now, bucket->time);
-    if (rte_meter_srtcm_color_blind_check(bucket, profile, now, MOST_DEBT + at_once) != RTE_COLOR_GREEN)
+    if (rte_meter_srtcm_color_blind_check(bucket, profile, now, MAX_DEBT + at_once) != RTE_COLOR_GREEN)
         return false;
-    bucket->tc += MOST_DEBT - RTE_MIN(cost - at_once, MOST_DEBT);
+    bucket->tc += MAX_DEBT - RTE_MIN(cost - at_once, MAX_DEBT);
     return true;
 }

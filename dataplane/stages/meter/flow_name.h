@@ -1,8 +1,8 @@
 /* Names a flow exactly. Flows part as in flow.c, so that all of a name's packets come to one shard. */
 #pragma once
 
-#include "../../native/evpipe.h"
-#include "../../native/headers.h"
+#include "../../core/api/evpipe.h"
+#include "../../core/packet/headers.h"
 
 struct endpoint {
     uint8_t address[16];

@@ -1,6 +1,6 @@
-#include "../../native/clock.h"
-#include "../../native/packet_edit.h"
-#include "../../native/stage.h"
+#include "../../core/base/clock.h"
+#include "../../core/packet/packet_edit.h"
+#include "../../core/stage/stage.h"
 #include "buckets.h"
 #include <rte_tcp.h>
 #include <rte_udp.h>
@@ -8,7 +8,7 @@
 
 #define DROP_EXCEEDED 1
 /* Captured time that goes back by more than this has started anew, as where captures were joined. */
-#define MOST_DISORDER_NS 1000000000
+#define MAX_DISORDER_NS 1000000000
 
 enum meter_counter {
     CONFORMED,
@@ -36,11 +36,11 @@ static void *start(const struct evpipe_setup *setup) {
         return NULL;
     /* rte_meter_srtcm_profile_config() counts in CPU cycles, takes only whole rates, and may be 1% off. */
     meter->profile = (struct rte_meter_srtcm_profile){
-        .cbs = meter->settings.burst + MOST_DEBT,
+        .cbs = meter->settings.burst + MAX_DEBT,
         .cir_period = meter->settings.period_ns,
         .cir_bytes_per_period = meter->settings.tokens_per_period,
     };
-    const struct meter *previous = lowered_of(setup)->previous;
+    const struct meter *previous = stage_config_of(setup)->previous;
     if (previous && previous->buckets->shard_count == setup->shards &&
         memcmp(&previous->settings.shape, &meter->settings.shape, sizeof meter->settings.shape) == 0) {
         meter->buckets = previous->buckets;
@@ -80,7 +80,7 @@ static inline uint64_t captured_time(struct shard *shard, const struct rte_mbuf 
     if (!(packet->ol_flags & PACKET_CAPTURED_BIT))
         return shard->latest_ns;
     uint64_t time = packet_origin(packet)->captured_at_ns + shard->offset_ns;
-    if (unlikely(time + MOST_DISORDER_NS < shard->latest_ns)) {
+    if (unlikely(time + MAX_DISORDER_NS < shard->latest_ns)) {
         shard->offset_ns += shard->latest_ns - time;
         return shard->latest_ns;
     }
@@ -153,11 +153,11 @@ static void process(void *state, const struct evpipe_burst *burst) {
     struct run run = {.clock_ns = meter->settings.shape.is_replay ? 0 : monotonic_ns()};
     for (uint32_t done = 0; done < burst->count; done += run.count) {
         uint32_t shard = evpipe_shard(burst, done);
-        uint32_t most = RTE_MIN(burst->count - done, (uint32_t)RTE_HASH_LOOKUP_BULK_MAX);
+        uint32_t max = RTE_MIN(burst->count - done, (uint32_t)RTE_HASH_LOOKUP_BULK_MAX);
         run.shard = &meter->buckets->shards[shard];
         run.packets = burst->packets + done;
         run.verdicts = burst->verdicts + done;
-        for (run.count = 1; run.count < most && evpipe_shard(burst, done + run.count) == shard;)
+        for (run.count = 1; run.count < max && evpipe_shard(burst, done + run.count) == shard;)
             run.count++;
         if (run.shard->names)
             judge_by_flow(meter, &run, burst);

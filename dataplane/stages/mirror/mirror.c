@@ -1,9 +1,9 @@
 /* Workers only make the copies. A courier thread sends them, so an interface that blocks holds up nothing else. */
-#include "../../native/cache_lines.h"
-#include "../../native/clock.h"
-#include "../../native/interfaces/transmit.h"
-#include "../../native/stage.h"
-#include "../../native/thread_start.h"
+#include "../../core/base/cache_lines.h"
+#include "../../core/base/clock.h"
+#include "../../core/base/thread_start.h"
+#include "../../core/interface/transmit.h"
+#include "../../core/stage/stage.h"
 #include <rte_ring.h>
 #include <sched.h>
 #include <semaphore.h>
@@ -90,9 +90,9 @@ static void *start(const struct evpipe_setup *setup) {
     struct mirror *mirror = stage_make_state(setup, sizeof *mirror + ring_bytes, sizeof mirror->settings);
     if (!mirror)
         return NULL;
-    mirror->interface = lowered_of(setup)->copies_to;
-    mirror->interface->has_couriers = true;
-    mirror->counters = lowered_of(setup)->counters;
+    mirror->interface = stage_config_of(setup)->copies_to;
+    mirror->interface->has_mirror_threads = true;
+    mirror->counters = stage_config_of(setup)->counters;
     mirror->copies = (struct rte_ring *)(mirror + 1);
     rte_ring_init(mirror->copies, "copies", 2 * COPY_BUFFERS, RING_F_MP_RTS_ENQ | RING_F_SC_DEQ);
     sem_init(&mirror->wake, 0, 0);

@@ -13,14 +13,14 @@ function alwaysTakes({ discard, pcap }: InterfaceSpec): boolean {
 }
 
 export default {
-  lower: ({ interface: target, oneIn, snapLength }) => ({
+  compile: ({ interface: target, oneIn, snapLength }) => ({
     settings: words(oneIn, snapLength ?? 2 ** 32 - 1),
     summary: `${oneIn === 1 ? 'all' : `1 in ${oneIn}`} to ${target}${snapLength ? `, cut to ${snapLength} bytes` : ''}`,
     cyclesPerPacket: Math.ceil(100 / oneIn),
     counters: ['copied', 'sent', 'sentBytes', 'full', 'tooLong', 'failed'],
     copiesTo: { field: ['interface'], interface: target },
   }),
-  attend({ interface: target }, stage) {
+  startTask({ interface: target }, stage) {
     const { interfaces } = stage.device;
     // Where no live traffic could be held up, a replay gives the same copies every time.
     const isReplay = interfaces.every((each) => each.pcap ?? each.discard);

@@ -21,7 +21,7 @@ export interface Given {
 
 /** A module's first drop reasons. LANE_CLOSED_VERDICT in lane.h stands for the first. */
 export const SCRIPT_DROPS = ['hung', 'exception'];
-const MOST_NAMES = 32;
+const MAX_NAMES = 32;
 const EXPORT_KEYS: string[] = [
   'settings',
   'counters',
@@ -43,8 +43,8 @@ export function checkExportKeys(keys: string[]): void {
 
 /** They become metric labels and report keys. */
 function checkNames(list: string, names: unknown, taken: string[] = []): void {
-  if (!Array.isArray(names) || names.length > MOST_NAMES)
-    throw new Error(`its ${list} must be a list of at most ${MOST_NAMES} names`);
+  if (!Array.isArray(names) || names.length > MAX_NAMES)
+    throw new Error(`its ${list} must be a list of at most ${MAX_NAMES} names`);
   names.forEach((name: unknown, index) => {
     if (typeof name !== 'string' || !DECLARED_NAME.test(name))
       throw new Error(`its ${list} include "${String(name)}": ${DECLARED_NAME_RULE}`);

@@ -1,5 +1,5 @@
 #include "library.h"
-#include "../../native/error.h"
+#include "../../core/base/error.h"
 #include <dlfcn.h>
 #include <elf.h>
 #include <stdbool.h>

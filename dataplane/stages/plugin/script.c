@@ -1,7 +1,7 @@
 /* The agent's side of a script. */
 #include "script.h"
-#include "../../native/cache_lines.h"
-#include "../../native/error.h"
+#include "../../core/base/cache_lines.h"
+#include "../../core/base/error.h"
 
 enum request {
     /* Writes 64-bit words: the first byte of the pool, its length, and each lane's address. */
@@ -27,11 +27,11 @@ static void stop(void *state) {
 }
 
 static void *start(const struct evpipe_setup *setup) {
-    uint32_t lanes = *(const uint32_t *)lowered_of(setup)->settings;
+    uint32_t lanes = *(const uint32_t *)stage_config_of(setup)->settings;
     struct script *script = allocate_lines(sizeof *script + lanes * sizeof *script->lanes);
     if (!script)
         return setup->refuse("there is no memory for a plug-in");
-    script->counters = lowered_of(setup)->counters;
+    script->counters = stage_config_of(setup)->counters;
     for (; script->lane_count < lanes; script->lane_count++) {
         script->lanes[script->lane_count].script = script;
         lane_init(&script->lanes[script->lane_count].lane);

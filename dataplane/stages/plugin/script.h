@@ -1,7 +1,7 @@
 /* Runs a stage in TypeScript, with a lane for each of its threads. */
 #pragma once
 
-#include "../../native/lane.h"
+#include "../../core/script/script_thread.h"
 
 struct script_lane {
     const struct script *script;

@@ -1,5 +1,5 @@
 import { transform } from 'sucrase';
-import { words, type Attendant, type Half, type RunningStage } from '../kind.ts';
+import { words, type ControlTask, type NativeConfig, type RunningStage } from '../kind.ts';
 import { agree, SCRIPT_DROPS, type Given } from './declaration.ts';
 import { LaneKeeper, LOCATE, type Duty } from './lane-keeper.ts';
 
@@ -11,7 +11,7 @@ function withoutTypes(path: string, source: string): string {
 }
 
 /** A module on its threads. */
-export class Script implements Attendant {
+export class Script implements ControlTask {
   readonly #keepers: LaneKeeper[];
   readonly #stage: RunningStage;
   #started: Omit<Duty, 'place'> | undefined;
@@ -22,10 +22,10 @@ export class Script implements Attendant {
     given: Given,
     threads: number,
     stage: RunningStage,
-  ): Promise<Half & { attendant: Script }> {
+  ): Promise<NativeConfig & { task: Script }> {
     const script = new Script(path, threads, stage);
     try {
-      return { ...(await script.#start(given)), attendant: script };
+      return { ...(await script.#start(given)), task: script };
     } catch (error) {
       // The first fault is the one to tell.
       await script.stop().catch(() => undefined);
@@ -34,7 +34,7 @@ export class Script implements Attendant {
   }
 
   private constructor(path: string, threads: number, stage: RunningStage) {
-    const code = withoutTypes(path, stage.gathered.toString());
+    const code = withoutTypes(path, stage.fileBytes.toString());
     this.#keepers = Array.from({ length: threads }, (_, index) => new LaneKeeper({ path, code, index }, stage));
     this.#stage = stage;
   }
@@ -64,7 +64,7 @@ export class Script implements Attendant {
     }
   }
 
-  async #start(given: Given): Promise<Half> {
+  async #start(given: Given): Promise<NativeConfig> {
     const [first] = await this.#onEach(async ({ thread }) => ({ thread, declared: await thread.ask('load') }));
     if (!first) throw new Error('it has no thread');
     const { thread, declared } = first;

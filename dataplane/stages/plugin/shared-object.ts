@@ -1,4 +1,4 @@
-import type { Half } from '../kind.ts';
+import type { NativeConfig } from '../kind.ts';
 import { agree, type Config, type Given } from './declaration.ts';
 
 interface Declared {
@@ -25,7 +25,7 @@ function valueText({ what, name, value }: Declared, config: Config): string {
 }
 
 /** The settings are laid out as start_globally in stage.c reads them. */
-export function sharedObjectHalf(description: string, given: Given): Half {
+export function sharedObjectConfig(description: string, given: Given): NativeConfig {
   const declared = parse(description);
   const ofType = (...types: string[]): Declared[] => declared.filter(({ what }) => types.includes(what));
   const namesOf = (type: string): string[] => ofType(type).map(({ name }) => name);

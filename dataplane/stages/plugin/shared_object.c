@@ -1,6 +1,6 @@
 /* Makes a stage kind of a shared object that was built against evpipe_stage.h. */
-#include "../../native/error.h"
-#include "../../native/stage.h"
+#include "../../core/base/error.h"
+#include "../../core/stage/stage.h"
 #include "library.h"
 #include <dlfcn.h>
 #include <inttypes.h>
@@ -26,7 +26,7 @@ static int find_contract(struct shared_object *object) {
 struct evpipe_kind *evpipe_kind_load(const void *shared_object, size_t bytes) {
     struct shared_object *object = calloc(1, sizeof *object);
     if (!object)
-        return refuse("there is no memory for a plug-in");
+        return fail_null("there is no memory for a plug-in");
     if (library_open(&object->library, shared_object, bytes) < 0)
         free(object);
     else if (find_contract(object) < 0)

@@ -68,7 +68,7 @@ async function serve(place: LanePlace, wayVerdicts: number[]): Promise<void> {
   }
 }
 
-/** From the bytes that were gathered, since the file may have changed again. */
+/** From the bytes that were fileBytes, since the file may have changed again. */
 async function importModule(): Promise<{ default?: Partial<typeof stage> }> {
   const source = Buffer.from(`${code}\n//# sourceURL=${url}`).toString('base64');
   try {

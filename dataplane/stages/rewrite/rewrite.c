@@ -1,5 +1,5 @@
-#include "../../native/packet_edit.h"
-#include "../../native/stage.h"
+#include "../../core/packet/packet_edit.h"
+#include "../../core/stage/stage.h"
 #include <stdlib.h>
 
 #define ADDRESS_BYTES (2 * RTE_ETHER_ADDR_LEN)

@@ -30,7 +30,7 @@ function describeEdits({ sourceMac, destinationMac, popVlans, pushVlans, dscp }:
 }
 
 export default {
-  lower(settings) {
+  compile(settings) {
     const { swapMacs, sourceMac, destinationMac, popVlans = 0, pushVlans = [], dscp } = settings;
     const edits = describeEdits(settings);
     const given = [destinationMac, sourceMac, dscp].map((value) => Number(value !== undefined));

@@ -1,5 +1,5 @@
-#include "../../native/headers.h"
-#include "../../native/stage.h"
+#include "../../core/packet/headers.h"
+#include "../../core/stage/stage.h"
 #include "fib.h"
 #include <stdlib.h>
 
@@ -56,7 +56,7 @@ static void stop(void *state) {
 }
 
 static void *start(const struct evpipe_setup *setup) {
-    const struct settings *settings = lowered_of(setup)->settings;
+    const struct settings *settings = stage_config_of(setup)->settings;
     size_t next_hop_bytes = settings->next_hop_count * sizeof(struct next_hop);
     struct router *router = calloc(1, sizeof *router + next_hop_bytes);
     if (!router)

@@ -1,4 +1,4 @@
-#include "../../native/stage.h"
+#include "../../core/stage/stage.h"
 #include <rte_cycles.h>
 #include <rte_random.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@ import type { StageSettings } from '../../../crds/stages.ts';
 import { words, type StageKind } from '../kind.ts';
 
 export default {
-  lower: ({ cycles, jitter }) => ({
+  compile: ({ cycles, jitter }) => ({
     settings: words(cycles, jitter),
     summary: jitter === 0 ? `${cycles} cycles` : `${cycles} to ${cycles + jitter} cycles`,
     cyclesPerPacket: cycles + Math.ceil(jitter / 2),

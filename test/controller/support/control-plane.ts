@@ -1,5 +1,5 @@
 import { afterAll, afterEach, beforeAll } from 'vitest';
-import { startApiServer } from '../../support/api-server.ts';
+import { startApiServer } from '../../support/tools/api-server.ts';
 import { createNamespace } from './namespace.ts';
 import { simulateNodes } from './nodes.ts';
 import { operatorKubeconfig, startOperator } from './operator-process.ts';

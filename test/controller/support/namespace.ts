@@ -1,8 +1,8 @@
 import { expect } from 'vitest';
-import { unpackSpecs } from '../../../crds/accepted-specs.ts';
+import { unpackSpecs } from '../../../model/accepted-specs.ts';
 import { collectionPath, CONFIG_MAPS, DAEMON_SETS, EVENTS } from '../../../kube/resources.ts';
-import { EVENT_DEVICES, PIPELINES } from '../../../operator/kinds.ts';
-import { workloadName } from '../../../operator/workload/names.ts';
+import { EVENT_DEVICES, PIPELINES } from '../../../model/resources.ts';
+import { workloadName } from '../../../model/names.ts';
 
 export const INTERFACES = ['a', 'b', 'c'].map((name, index) => ({ name, vdev: { args: `net_null${index}` } }));
 

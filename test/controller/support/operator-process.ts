@@ -4,7 +4,7 @@ import { copyFileSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { LEADER_ELECTION_RULES, OPERATOR_RULES, type PolicyRule } from '../../../operator/permissions.ts';
-import type { ApiServer } from '../../support/api-server.ts';
+import type { ApiServer } from '../../support/tools/api-server.ts';
 
 export const IMAGE = 'evpipe:test';
 export const OPERATOR_NAMESPACE = 'evpipe-system';

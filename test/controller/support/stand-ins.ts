@@ -1,5 +1,5 @@
-import type { AcceptedSpecs } from '../../../crds/accepted-specs.ts';
-import type { AgentStatus } from '../../../crds/agent-status.ts';
+import type { AcceptedSpecs } from '../../../model/accepted-specs.ts';
+import type { AgentStatus } from '../../../model/agent-status.ts';
 import type { PodSpec } from '../../../kube/models.ts';
 import type { Stored } from '../../../kube/resources.ts';
 

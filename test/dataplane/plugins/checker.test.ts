@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { eventDevice, pipeline, runResources } from '../../support/evpipe.ts';
-import { pluginFile, throughPlugin } from '../../support/plugins.ts';
+import { eventDevice, pipeline, runResources } from '../../support/run/evpipe.ts';
+import { pluginFile, throughPlugin } from '../../support/run/plugins.ts';
 
 test("the generator's checker reports exactly the loss, duplicates and reordering that a plug-in causes", async () => {
   const { generators } = await runResources([

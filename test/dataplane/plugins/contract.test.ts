@@ -1,15 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { eventDevice, pipeline, runResources, scratchFolder } from '../../support/evpipe.ts';
-import { frame } from '../../support/frames.ts';
-import { total } from '../../support/live-dataplane.ts';
-import { encodePcap, readRecords, writePcap } from '../../support/pcap.ts';
-import { pluginFile, throughPlugin } from '../../support/plugins.ts';
-import { inAnyOrder } from '../../support/replay.ts';
-import { damagedFrames, randomFrames, realEthernetRecords } from '../../support/stage-traffic.ts';
-import { tcpdumpSelects } from '../../support/tcpdump.ts';
-import { countReordered, flowFrames, flowOf, numbered, stampOf } from '../../support/traffic.ts';
+import { eventDevice, pipeline, runResources, scratchFolder } from '../../support/run/evpipe.ts';
+import { frame } from '../../support/packets/frames.ts';
+import { total } from '../../support/run/live-dataplane.ts';
+import { encodePcap, readRecords, writePcap } from '../../support/packets/pcap.ts';
+import { pluginFile, throughPlugin } from '../../support/run/plugins.ts';
+import { inAnyOrder } from '../../support/run/replay.ts';
+import { damagedFrames, randomFrames, realEthernetRecords } from '../../support/packets/stage-traffic.ts';
+import { tcpdumpSelects } from '../../support/tools/tcpdump.ts';
+import { countReordered, flowFrames, flowOf, numbered, stampOf } from '../../support/packets/traffic.ts';
 
 /** Runs Pipelines side by side, each from a capture of its own to another. A lane with no spec is only written to. */
 async function runLanes(device: object, lanes: Record<string, { read?: string; spec?: object }>) {

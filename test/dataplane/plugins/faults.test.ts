@@ -1,10 +1,10 @@
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { scratchFolder } from '../../support/evpipe.ts';
-import { frame } from '../../support/frames.ts';
-import { framePipe, startDataplane, total } from '../../support/live-dataplane.ts';
-import { compilePlugin, pluginFile, throughPlugin } from '../../support/plugins.ts';
+import { scratchFolder } from '../../support/run/evpipe.ts';
+import { frame } from '../../support/packets/frames.ts';
+import { framePipe, startDataplane, total } from '../../support/run/live-dataplane.ts';
+import { compilePlugin, pluginFile, throughPlugin } from '../../support/run/plugins.ts';
 
 const toPorts = (...ports: number[]) => ports.map((destinationPort) => frame({ destinationPort }));
 const toSink = (pipeline: object) => ({ ...pipeline, egress: { interface: 'sink' } });

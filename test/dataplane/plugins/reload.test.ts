@@ -2,12 +2,12 @@ import { copyFileSync, mkdirSync, renameSync, symlinkSync, writeFileSync } from 
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { API_VERSION } from '../../../crds/fields.ts';
-import { eventDevice, pipeline, scratchFolder, startRun, writeManifest } from '../../support/evpipe.ts';
-import { frame } from '../../support/frames.ts';
-import { total } from '../../support/live-dataplane.ts';
-import { writePcap } from '../../support/pcap.ts';
-import { pluginFile, throughPlugin } from '../../support/plugins.ts';
-import { startPodAgent } from '../../support/pod-agent.ts';
+import { eventDevice, pipeline, scratchFolder, startRun, writeManifest } from '../../support/run/evpipe.ts';
+import { frame } from '../../support/packets/frames.ts';
+import { total } from '../../support/run/live-dataplane.ts';
+import { writePcap } from '../../support/packets/pcap.ts';
+import { pluginFile, throughPlugin } from '../../support/run/plugins.ts';
+import { startPodAgent } from '../../support/run/pod-agent.ts';
 
 const counting = (name: string) => `
   enum Step { One = 1 }

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { evpipe, scratchFolder, startRun } from '../../support/evpipe.ts';
+import { evpipe, scratchFolder, startRun } from '../../support/run/evpipe.ts';
 
 const run = promisify(execFile);
 const PATH = `${join(import.meta.dirname, '../../../hack/bin')}:${process.env.PATH}`;

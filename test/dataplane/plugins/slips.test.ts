@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { scratchFolder } from '../../support/evpipe.ts';
-import { framePipe, startDataplane } from '../../support/live-dataplane.ts';
-import { throughPlugin } from '../../support/plugins.ts';
-import { flowFrames } from '../../support/traffic.ts';
+import { scratchFolder } from '../../support/run/evpipe.ts';
+import { framePipe, startDataplane } from '../../support/run/live-dataplane.ts';
+import { throughPlugin } from '../../support/run/plugins.ts';
+import { flowFrames } from '../../support/packets/traffic.ts';
 
 const dropAll = "for (const packet of burst) packet.drop('no');";
 const some = expect.any(Number);

@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { eventDevice, pipeline, scratchFolder, startRun, toYaml } from '../../support/evpipe.ts';
-import { framePipe } from '../../support/live-dataplane.ts';
-import { pluginFile, throughPlugin } from '../../support/plugins.ts';
-import { flowFrames, numbered } from '../../support/traffic.ts';
+import { eventDevice, pipeline, scratchFolder, startRun, toYaml } from '../../support/run/evpipe.ts';
+import { framePipe } from '../../support/run/live-dataplane.ts';
+import { pluginFile, throughPlugin } from '../../support/run/plugins.ts';
+import { flowFrames, numbered } from '../../support/packets/traffic.ts';
 
 /** The Pipeline `script` runs the module on what the test sends. */
 function startScript(file: string, device: object, others: Record<string, object> = {}, interfaces: object[] = []) {

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { etherTypes, ethernetFrame, frame, protocols, type Frame } from '../../support/frames.ts';
-import { encodePcap, type PcapRecord } from '../../support/pcap.ts';
-import { throughStages } from '../../support/stage-run.ts';
-import { arpFrame, damagedFrames, randomFrameSpecs, realEthernetRecords } from '../../support/stage-traffic.ts';
-import { tcpdumpSelects } from '../../support/tcpdump.ts';
+import { etherTypes, ethernetFrame, frame, protocols, type Frame } from '../../support/packets/frames.ts';
+import { encodePcap, type PcapRecord } from '../../support/packets/pcap.ts';
+import { throughStages } from '../../support/run/stage-run.ts';
+import { arpFrame, damagedFrames, randomFrameSpecs, realEthernetRecords } from '../../support/packets/stage-traffic.ts';
+import { tcpdumpSelects } from '../../support/tools/tcpdump.ts';
 
 const device = { tableMemory: '16Mi' };
 /** Bare frames are stamped with their places. */

@@ -1,21 +1,21 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { statusIn } from '../../support/bridge.ts';
-import { eventDevice, pipeline, scratchFolder, startRun, writeManifest } from '../../support/evpipe.ts';
-import { frame, type Frame } from '../../support/frames.ts';
-import { framePipe } from '../../support/live-dataplane.ts';
-import { twoHostsAndMiddle } from '../../support/netns.ts';
-import { encodePcap, readFrames } from '../../support/pcap.ts';
-import { inAnyOrder } from '../../support/replay.ts';
-import { throughStages } from '../../support/stage-run.ts';
+import { statusIn } from '../../support/run/bridge.ts';
+import { eventDevice, pipeline, scratchFolder, startRun, writeManifest } from '../../support/run/evpipe.ts';
+import { frame, type Frame } from '../../support/packets/frames.ts';
+import { framePipe } from '../../support/run/live-dataplane.ts';
+import { twoHostsAndMiddle } from '../../support/network/netns.ts';
+import { encodePcap, readFrames } from '../../support/packets/pcap.ts';
+import { inAnyOrder } from '../../support/run/replay.ts';
+import { throughStages } from '../../support/run/stage-run.ts';
 import {
   arpFrame,
   damagedFrames,
   randomFrames,
   randomFrameSpecs,
   realEthernetRecords,
-} from '../../support/stage-traffic.ts';
-import { tsharkFields } from '../../support/tcpdump.ts';
+} from '../../support/packets/stage-traffic.ts';
+import { tsharkFields } from '../../support/tools/tcpdump.ts';
 
 const answerTo = (spec: Frame): Frame => ({
   ...spec,

@@ -2,16 +2,16 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { firewall, internetRoutes, seededRandom } from '../../../bench/packets/rule-sets.ts';
-import { ACCEPTED_SPECS_KEY } from '../../../crds/accepted-specs.ts';
+import { ACCEPTED_SPECS_KEY } from '../../../model/accepted-specs.ts';
 import { MiB } from '../../../crds/units.ts';
-import { checkDevice } from '../../../operator/admission/device.ts';
-import { admitPipelines } from '../../../operator/admission/pipelines.ts';
+import { checkDevice } from '../../../model/admission/device.ts';
+import { admitPipelines } from '../../../model/admission/pipelines.ts';
 import { specsConfigMap } from '../../../operator/workload/objects.ts';
-import { scratchFolder } from '../../support/evpipe.ts';
-import { frame } from '../../support/frames.ts';
-import { framePipe, startDataplane, total } from '../../support/live-dataplane.ts';
-import { writePcap } from '../../support/pcap.ts';
-import { startPodAgent } from '../../support/pod-agent.ts';
+import { scratchFolder } from '../../support/run/evpipe.ts';
+import { frame } from '../../support/packets/frames.ts';
+import { framePipe, startDataplane, total } from '../../support/run/live-dataplane.ts';
+import { writePcap } from '../../support/packets/pcap.ts';
+import { startPodAgent } from '../../support/run/pod-agent.ts';
 
 const { rules, flows } = firewall(10_000);
 const through = (...stages: object[]) => ({

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { inAnyOrder } from '../../support/replay.ts';
-import { throughStages } from '../../support/stage-run.ts';
-import { arpFrame, damagedFrames, randomFrames, realEthernetRecords } from '../../support/stage-traffic.ts';
-import { tcpdumpSelects } from '../../support/tcpdump.ts';
+import { inAnyOrder } from '../../support/run/replay.ts';
+import { throughStages } from '../../support/run/stage-run.ts';
+import { arpFrame, damagedFrames, randomFrames, realEthernetRecords } from '../../support/packets/stage-traffic.ts';
+import { tcpdumpSelects } from '../../support/tools/tcpdump.ts';
 
 test('the first rule that tcpdump says a frame matches decides its way', async () => {
   const frames = [...randomFrames(3000), arpFrame, ...realEthernetRecords()];

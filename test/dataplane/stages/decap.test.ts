@@ -1,17 +1,17 @@
 import { expect, test } from 'vitest';
-import { frame, protocols, type Frame } from '../../support/frames.ts';
-import { decodePcap, encodePcap } from '../../support/pcap.ts';
-import { inAnyOrder, replay } from '../../support/replay.ts';
-import { throughStages } from '../../support/stage-run.ts';
+import { frame, protocols, type Frame } from '../../support/packets/frames.ts';
+import { decodePcap, encodePcap } from '../../support/packets/pcap.ts';
+import { inAnyOrder, replay } from '../../support/run/replay.ts';
+import { throughStages } from '../../support/run/stage-run.ts';
 import {
   arpFrame,
   damagedFrames,
   randomFrames,
   randomFrameSpecs,
   realEthernetRecords,
-} from '../../support/stage-traffic.ts';
-import { tsharkFields } from '../../support/tcpdump.ts';
-import { inTunnel, tunnels, type Tunnel } from '../../support/tunnel-frames.ts';
+} from '../../support/packets/stage-traffic.ts';
+import { tsharkFields } from '../../support/tools/tcpdump.ts';
+import { inTunnel, tunnels, type Tunnel } from '../../support/packets/tunnel-frames.ts';
 
 const outers: Frame[] = [
   {},

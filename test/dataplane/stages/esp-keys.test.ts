@@ -1,16 +1,16 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { PINNED_DEVICE_VARIABLE } from '../../../crds/accepted-specs.ts';
+import { PINNED_DEVICE_VARIABLE } from '../../../model/accepted-specs.ts';
 import { API_VERSION } from '../../../crds/fields.ts';
-import { SECRETS_VARIABLE } from '../../../crds/secrets.ts';
-import { named, newAssociation, SECRET, secretsFolder, unseal, type Association } from '../../support/esp.ts';
-import { eventDevice, pipeline, scratchFolder, startRun, toYaml } from '../../support/evpipe.ts';
-import { frame } from '../../support/frames.ts';
-import { framePipe } from '../../support/live-dataplane.ts';
-import { twoHostsAndMiddle } from '../../support/netns.ts';
-import { readFrames } from '../../support/pcap.ts';
-import { startPodAgent } from '../../support/pod-agent.ts';
+import { SECRETS_VARIABLE } from '../../../model/pod-files.ts';
+import { named, newAssociation, SECRET, secretsFolder, unseal, type Association } from '../../support/packets/esp.ts';
+import { eventDevice, pipeline, scratchFolder, startRun, toYaml } from '../../support/run/evpipe.ts';
+import { frame } from '../../support/packets/frames.ts';
+import { framePipe } from '../../support/run/live-dataplane.ts';
+import { twoHostsAndMiddle } from '../../support/network/netns.ts';
+import { readFrames } from '../../support/packets/pcap.ts';
+import { startPodAgent } from '../../support/run/pod-agent.ts';
 
 const secrets = [{ name: SECRET }];
 const sealing = (association: Association, from: string, to: string) => ({

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { SECRETS_VARIABLE } from '../../../crds/secrets.ts';
+import { SECRETS_VARIABLE } from '../../../model/pod-files.ts';
 import {
   ipPacketOf,
   named,
@@ -10,11 +10,11 @@ import {
   secretsFolder,
   unseal,
   withTrailer,
-} from '../../support/esp.ts';
-import { scratchFolder } from '../../support/evpipe.ts';
-import { frame } from '../../support/frames.ts';
-import { framePipe, schedulers, startDataplane } from '../../support/live-dataplane.ts';
-import { readFrames, writePcap } from '../../support/pcap.ts';
+} from '../../support/packets/esp.ts';
+import { scratchFolder } from '../../support/run/evpipe.ts';
+import { frame } from '../../support/packets/frames.ts';
+import { framePipe, schedulers, startDataplane } from '../../support/run/live-dataplane.ts';
+import { readFrames, writePcap } from '../../support/packets/pcap.ts';
 
 const [old, fresh] = [newAssociation(0x100), newAssociation(0x200)];
 const secrets = [{ name: SECRET }];

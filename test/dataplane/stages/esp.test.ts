@@ -13,19 +13,19 @@ import {
   unseal,
   withTrailer,
   type Association,
-} from '../../support/esp.ts';
-import { eventDevice, pipeline, runResources, scratchFolder } from '../../support/evpipe.ts';
-import { frame, protocols, type Frame } from '../../support/frames.ts';
-import { total } from '../../support/live-dataplane.ts';
-import { encodePcap, readRecords, writePcap, type PcapRecord } from '../../support/pcap.ts';
+} from '../../support/packets/esp.ts';
+import { eventDevice, pipeline, runResources, scratchFolder } from '../../support/run/evpipe.ts';
+import { frame, protocols, type Frame } from '../../support/packets/frames.ts';
+import { total } from '../../support/run/live-dataplane.ts';
+import { encodePcap, readRecords, writePcap, type PcapRecord } from '../../support/packets/pcap.ts';
 import {
   arpFrame,
   damagedFrames,
   randomFrames,
   randomFrameSpecs,
   realEthernetRecords,
-} from '../../support/stage-traffic.ts';
-import { tsharkFields } from '../../support/tcpdump.ts';
+} from '../../support/packets/stage-traffic.ts';
+import { tsharkFields } from '../../support/tools/tcpdump.ts';
 
 const [small, medium, large] = [newAssociation(0x100, 16), newAssociation(0x2000, 24), newAssociation(0xfedcba98)];
 const overIpv4 = { source: '203.0.113.1', destination: '203.0.113.2' };

@@ -1,12 +1,12 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { frame } from '../../support/frames.ts';
-import { framePipe, schedulers, startDataplane } from '../../support/live-dataplane.ts';
-import { encodePcap } from '../../support/pcap.ts';
-import { throughStages } from '../../support/stage-run.ts';
-import { arpFrame, damagedFrames, randomFrames, realEthernetRecords } from '../../support/stage-traffic.ts';
-import { tsharkFields } from '../../support/tcpdump.ts';
+import { frame } from '../../support/packets/frames.ts';
+import { framePipe, schedulers, startDataplane } from '../../support/run/live-dataplane.ts';
+import { encodePcap } from '../../support/packets/pcap.ts';
+import { throughStages } from '../../support/run/stage-run.ts';
+import { arpFrame, damagedFrames, randomFrames, realEthernetRecords } from '../../support/packets/stage-traffic.ts';
+import { tsharkFields } from '../../support/tools/tcpdump.ts';
 
 const IPFIX_PORT = 4739;
 

@@ -1,13 +1,13 @@
 import { constants, createReadStream, openSync, closeSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { scratchFolder } from '../../support/evpipe.ts';
-import { startDataplane } from '../../support/live-dataplane.ts';
-import { decodePcap, encodePcap, writePcap } from '../../support/pcap.ts';
-import { inAnyOrder, makeFifo } from '../../support/replay.ts';
-import { throughStages } from '../../support/stage-run.ts';
-import { damagedFrames, randomFrames, realEthernetRecords } from '../../support/stage-traffic.ts';
-import { tcpdumpSelects } from '../../support/tcpdump.ts';
+import { scratchFolder } from '../../support/run/evpipe.ts';
+import { startDataplane } from '../../support/run/live-dataplane.ts';
+import { decodePcap, encodePcap, writePcap } from '../../support/packets/pcap.ts';
+import { inAnyOrder, makeFifo } from '../../support/run/replay.ts';
+import { throughStages } from '../../support/run/stage-run.ts';
+import { damagedFrames, randomFrames, realEthernetRecords } from '../../support/packets/stage-traffic.ts';
+import { tcpdumpSelects } from '../../support/tools/tcpdump.ts';
 
 test('copies all, one in N or the start of each, as they were at that stage', async () => {
   const frames = [Buffer.alloc(0), ...randomFrames(5000), ...damagedFrames(randomFrames(2)), ...realEthernetRecords()];

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { eventDevice, pipeline, startRun, toYaml } from '../../support/evpipe.ts';
-import { twoHostsAndMiddle } from '../../support/netns.ts';
-import { tunnelled, unfinished } from '../../support/offloaded-frames.ts';
-import { encodePcap } from '../../support/pcap.ts';
-import { tsharkFields } from '../../support/tcpdump.ts';
-import { GRE, inTunnel, tunnels } from '../../support/tunnel-frames.ts';
+import { eventDevice, pipeline, startRun, toYaml } from '../../support/run/evpipe.ts';
+import { twoHostsAndMiddle } from '../../support/network/netns.ts';
+import { tunnelled, unfinished } from '../../support/packets/offloaded-frames.ts';
+import { encodePcap } from '../../support/packets/pcap.ts';
+import { tsharkFields } from '../../support/tools/tcpdump.ts';
+import { GRE, inTunnel, tunnels } from '../../support/packets/tunnel-frames.ts';
 
 test('after decap and rewrite the kernel cuts offloaded frames rightly, and meters charge for the segments', async () => {
   const { middle, right } = twoHostsAndMiddle();

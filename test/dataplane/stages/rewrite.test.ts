@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { frame } from '../../support/frames.ts';
-import { decodePcap, encodePcap, type PcapRecord } from '../../support/pcap.ts';
-import { replay } from '../../support/replay.ts';
-import { arpFrame, damagedFrames, randomFrames, realEthernetRecords } from '../../support/stage-traffic.ts';
-import { tsharkFields } from '../../support/tcpdump.ts';
+import { frame } from '../../support/packets/frames.ts';
+import { decodePcap, encodePcap, type PcapRecord } from '../../support/packets/pcap.ts';
+import { replay } from '../../support/run/replay.ts';
+import { arpFrame, damagedFrames, randomFrames, realEthernetRecords } from '../../support/packets/stage-traffic.ts';
+import { tsharkFields } from '../../support/tools/tcpdump.ts';
 
 const lane = (frames: (Buffer | PcapRecord)[], ...rewrites: object[]) => ({
   capture: encodePcap(frames, { nanoseconds: true }),

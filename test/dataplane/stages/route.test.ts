@@ -3,14 +3,14 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { internetRoutes, seededRandom } from '../../../bench/packets/rule-sets.ts';
 import { formatPrefix, hostBits } from '../../../crds/addresses.ts';
-import { scratchFolder } from '../../support/evpipe.ts';
-import { frame, type Frame } from '../../support/frames.ts';
-import { startDataplane } from '../../support/live-dataplane.ts';
-import { Namespace } from '../../support/netns.ts';
-import { encodePcap, readRecords, writePcap, type PcapRecord } from '../../support/pcap.ts';
-import { throughStages } from '../../support/stage-run.ts';
-import { arpFrame, damagedFrames, randomFrameSpecs, realEthernetRecords } from '../../support/stage-traffic.ts';
-import { tsharkFields } from '../../support/tcpdump.ts';
+import { scratchFolder } from '../../support/run/evpipe.ts';
+import { frame, type Frame } from '../../support/packets/frames.ts';
+import { startDataplane } from '../../support/run/live-dataplane.ts';
+import { Namespace } from '../../support/network/netns.ts';
+import { encodePcap, readRecords, writePcap, type PcapRecord } from '../../support/packets/pcap.ts';
+import { throughStages } from '../../support/run/stage-run.ts';
+import { arpFrame, damagedFrames, randomFrameSpecs, realEthernetRecords } from '../../support/packets/stage-traffic.ts';
+import { tsharkFields } from '../../support/tools/tcpdump.ts';
 
 const nextHops = Array.from({ length: 6 }, (_, index) => ({
   name: `hop${index}`,

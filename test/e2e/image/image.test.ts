@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { GenericContainer, type StartedTestContainer } from 'testcontainers';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { parseAllDocuments } from 'yaml';
-import { eventDevice, pipeline, toYaml } from '../../support/evpipe.ts';
-import { decodePcap, encodePcap } from '../../support/pcap.ts';
-import { sampleFrames } from '../../support/sample-capture.ts';
+import { eventDevice, pipeline, toYaml } from '../../support/run/evpipe.ts';
+import { decodePcap, encodePcap } from '../../support/packets/pcap.ts';
+import { sampleFrames } from '../../support/packets/sample-capture.ts';
 
 const IMAGE = 'localhost/evpipe:dev';
 const frames = sampleFrames(2000);

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { scratchFolder, startEvpipe } from '../../support/evpipe.ts';
-import { tcpdumpSelects } from '../../support/tcpdump.ts';
+import { scratchFolder, startEvpipe } from '../../support/run/evpipe.ts';
+import { tcpdumpSelects } from '../../support/tools/tcpdump.ts';
 import { CLUSTER, kubectl, WORKER } from './cluster.ts';
 
 /** A kubeconfig with which the namespace's own ServiceAccount may look, and not enter pods. */

@@ -2,8 +2,8 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { startRun } from '../../support/evpipe.ts';
-import { preloading } from '../../support/traffic.ts';
+import { startRun } from '../../support/run/evpipe.ts';
+import { preloading } from '../../support/packets/traffic.ts';
 
 async function hugepageKibibytes(env?: Record<string, string>) {
   const run = startRun(['-f', 'examples/self-test.yaml'], { env });

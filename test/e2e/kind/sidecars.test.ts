@@ -1,7 +1,7 @@
 /** One pod: tcpdump's container sends through a tap, testpmd returns the frames by memif, and tcpdump sees them. */
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect } from 'vitest';
-import { eventDevice, pipeline } from '../../support/evpipe.ts';
+import { eventDevice, pipeline } from '../../support/run/evpipe.ts';
 import { apply, createNamespace, get, installOperator, kubectl, run, waitFor, WORKER } from './cluster.ts';
 import { killContainer } from './nodes.ts';
 import { story } from './story.ts';

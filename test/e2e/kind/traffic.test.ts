@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect } from 'vitest';
-import { pipeline } from '../../support/evpipe.ts';
+import { pipeline } from '../../support/run/evpipe.ts';
 import {
   apply,
   createNamespace,

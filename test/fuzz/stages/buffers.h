@@ -1,7 +1,7 @@
 /* Packet buffers in which a stray access shows. ASan alone takes a whole mempool for one valid block. */
 #pragma once
 
-#include "../../../dataplane/native/packet.h"
+#include "../../../dataplane/core/packet/packet.h"
 #include <stdbool.h>
 
 #define BUFFERS 1024

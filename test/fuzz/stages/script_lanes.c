@@ -1,5 +1,5 @@
 #include "script_lanes.h"
-#include "../../../dataplane/native/lane_port.h"
+#include "../../../dataplane/core/script/script_port.h"
 #include "../../../dataplane/stages/plugin/script.h"
 #include "../target.h"
 

@@ -1,6 +1,6 @@
 #include "subjects.h"
-#include "../../../dataplane/native/device.h"
-#include "../../../dataplane/native/tables.h"
+#include "../../../dataplane/core/eal/device.h"
+#include "../../../dataplane/core/eal/tables.h"
 #include "../target.h"
 #include "buffers.h"
 #include <rte_malloc.h>
@@ -10,7 +10,7 @@
 #define BALLAST_BYTES 4096
 
 struct device device = {.settings = {.workers = 2, .table_mebibytes = TABLE_MEBIBYTES}};
-struct subject subjects[MOST_SUBJECTS];
+struct subject subjects[MAX_SUBJECTS];
 unsigned subject_count;
 static struct evpipe_kind *loaded;
 
@@ -105,7 +105,7 @@ void subjects_create(struct evpipe_interface *copies_to) {
     start_dpdk();
     FILE *file = fopen("stages", "r");
     REQUIRE(file);
-    while (subject_count < MOST_SUBJECTS && fread(&subjects[subject_count].plan, sizeof subjects->plan, 1, file) == 1)
+    while (subject_count < MAX_SUBJECTS && fread(&subjects[subject_count].plan, sizeof subjects->plan, 1, file) == 1)
         create_next(&subjects[subject_count++], file, copies_to);
     REQUIRE(feof(file));
     fclose(file);

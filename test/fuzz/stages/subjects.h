@@ -1,9 +1,9 @@
-/* The stages under test, made from the file `stages` that test/support/fuzzed-stages.ts writes. */
+/* The stages under test, made from the file `stages` that test/support/fuzz/fuzzed-stages.ts writes. */
 #pragma once
 
-#include "../../../dataplane/native/stage.h"
+#include "../../../dataplane/core/stage/stage.h"
 
-#define MOST_SUBJECTS 32
+#define MAX_SUBJECTS 32
 /* Counters past those that the TypeScript half names. They must stay at 0. */
 #define SPARE_COUNTERS 8
 /* In place of a kind: the file `plugin.so`. */
@@ -22,7 +22,7 @@ struct subject {
     struct evpipe_stage *stage;
 };
 
-extern struct subject subjects[MOST_SUBJECTS];
+extern struct subject subjects[MAX_SUBJECTS];
 extern unsigned subject_count;
 
 /* Starts DPDK too. The stages are destroyed at exit, so that ASan reports what they leak. */

@@ -1,0 +1,68 @@
+import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, symlinkSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { dirname, join } from 'node:path';
+import type { Logger } from '../../../service/logger.ts';
+import { packagePath } from '../../../service/package.ts';
+import { cacheFolder } from './cache-folder.ts';
+import { DataplaneError } from '../errors.ts';
+import { installedDpdkVersion, requireToolchain } from './toolchain.ts';
+
+const TARGET = 'build/libevpipe.so';
+const SOURCE_FOLDERS = ['dataplane', 'include'];
+const LINES_OF_FAILURE = 20;
+
+/** Changes with whatever would change the library. */
+function fingerprint(): string {
+  const { CC, CFLAGS, LDFLAGS } = process.env;
+  const hash = createHash('sha256').update(JSON.stringify([installedDpdkVersion(), CC, CFLAGS, LDFLAGS]));
+  const sources = SOURCE_FOLDERS.filter((folder) => existsSync(packagePath(folder)))
+    .flatMap((folder) =>
+      readdirSync(packagePath(folder), { recursive: true }).map((path) => join(folder, String(path))),
+    )
+    .filter((path) => /\.[ch]$/.test(path));
+  for (const path of ['Makefile', ...sources.sort()]) hash.update(path).update(readFileSync(packagePath(path)));
+  return hash.digest('hex').slice(0, 16);
+}
+
+/** Builds in a folder of its own and then renames, so that no other run can load half a library. */
+function build(library: string): void {
+  const cwd = mkdtempSync(join(dirname(library), 'building-'));
+  try {
+    // Links keep every path that make sees relative, since it cannot take one with a space.
+    for (const name of ['Makefile', ...SOURCE_FOLDERS]) symlinkSync(packagePath(name), join(cwd, name));
+    // A newer compiler's warnings are no reason to refuse a user.
+    const args = ['--silent', `--jobs=${availableParallelism()}`, 'WERROR=', TARGET];
+    const { status, signal, stderr } = spawnSync('make', args, { cwd, encoding: 'utf8', maxBuffer: Infinity });
+    if (signal) throw new DataplaneError(`${signal} ended the build of the packet path`);
+    if (status !== 0) {
+      const lastLines = stderr.trimEnd().split('\n').slice(-LINES_OF_FAILURE);
+      throw new DataplaneError(['cannot build the packet path:', ...lastLines].join('\n'));
+    }
+    renameSync(join(cwd, TARGET), library);
+  } finally {
+    rmSync(cwd, { recursive: true, force: true });
+  }
+}
+
+function findOrBuild(log: Logger | undefined): string {
+  if (existsSync(packagePath(TARGET))) return packagePath(TARGET);
+  const library = join(cacheFolder(), `libevpipe-${fingerprint()}.so`);
+  if (!existsSync(library)) {
+    requireToolchain();
+    log?.info({ library }, 'building the packet path, once; it can take a minute');
+    build(library);
+  }
+  return library;
+}
+
+let found: string | undefined;
+
+/**
+ * The path of libevpipe. A checkout and the image have their own. An npm package builds one on first use, into a
+ * cache: it must suit this machine's DPDK, npm may run no install scripts, and the package's folder may be read-only.
+ */
+export function findLibrary(log?: Logger): string {
+  return (found ??= findOrBuild(log));
+}

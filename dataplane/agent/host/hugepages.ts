@@ -1,0 +1,54 @@
+import { existsSync, readdirSync, readFileSync, statfsSync } from 'node:fs';
+import { formatBytes, MiB, toBytes } from '../../../crds/units.ts';
+import type { MemoryPlan } from '../../plan/plan.ts';
+
+const HUGETLBFS_MAGIC = 0x958458f6;
+
+/** Undefined where the file is missing or holds no number, as a limit of `max` does not. */
+function readNumber(path: string): number | undefined {
+  try {
+    const number = Number.parseInt(readFileSync(path, 'utf8'));
+    return Number.isNaN(number) ? undefined : number;
+  } catch {
+    return undefined;
+  }
+}
+
+/** What the kernel has to spare, or less in a container whose cgroup allows less. */
+export function freeHugepageBytes(pageSize: MemoryPlan['pageSize'], sysfs = '/sys'): number {
+  const pageBytes = toBytes(pageSize);
+  const pages = (file: string): number =>
+    readNumber(`${sysfs}/kernel/mm/hugepages/hugepages-${pageBytes / 1024}kB/${file}`) ?? 0;
+  const label = pageSize === '1Gi' ? '1GB' : `${pageBytes / MiB}MB`;
+  const cgroup = (file: string): number | undefined => readNumber(`${sysfs}/fs/cgroup/hugetlb.${label}.${file}`);
+  const allowed = (cgroup('max') ?? Infinity) - (cgroup('current') ?? 0);
+  return Math.min((pages('free_hugepages') - pages('resv_hugepages')) * pageBytes, allowed);
+}
+
+/** DPDK would find no pages there and not say why, or take pages of another size. */
+export function findMountProblem(directory: string, pageSize: MemoryPlan['pageSize']): string | undefined {
+  const mount = existsSync(directory) ? statfsSync(directory) : undefined;
+  if (mount?.type === HUGETLBFS_MAGIC && mount.bsize === toBytes(pageSize)) return undefined;
+  return `${directory} is not a hugetlbfs of ${pageSize} pages: leave the operator's volume there as it is in spec.podTemplate`;
+}
+
+/** What may keep a pod from pages that Kubernetes has granted it. */
+export function explainMissingPages({ pageSize, bytes }: MemoryPlan, sysfs = '/sys'): string {
+  const free = Math.max(0, freeHugepageBytes(pageSize, sysfs));
+  if (free < bytes) {
+    const mend = 'reserve more and restart its kubelet, or stop what holds them outside Kubernetes';
+    return `the node has ${formatBytes(free)} of ${pageSize} pages to give, and the dataplane needs ${formatBytes(bytes)}: ${mend}`;
+  }
+  return "if pages were reserved after the node's kubelet started, restart that; and keep the pod's fsGroup";
+}
+
+/** Says so if none of `cpus` is on a NUMA node that has pages, since every packet then crosses between sockets. */
+export function findNumaWarning(cpus: number[], pageSize: MemoryPlan['pageSize'], sysfs = '/sys'): string | undefined {
+  const root = `${sysfs}/devices/system/node`;
+  const pool = `hugepages/hugepages-${toBytes(pageSize) / 1024}kB/nr_hugepages`;
+  const withPages = (existsSync(root) ? readdirSync(root) : []).filter((node) => readNumber(`${root}/${node}/${pool}`));
+  const isNear = withPages.some((node) => cpus.some((cpu) => existsSync(`${root}/${node}/cpu${cpu}`)));
+  if (isNear || withPages.length === 0) return undefined;
+  const mend = "reserve pages on every NUMA node, or turn on the kubelet's memory manager";
+  return `the hugepages are on NUMA ${withPages.join(' and ')}, and the workers' CPUs are not, so speed falls: ${mend}`;
+}

@@ -1,0 +1,62 @@
+/** A pod's devices can come after its containers start, so the agent waits for them, and says what it waits for. */
+import type { AgentWaiting } from '../../../model/agent-status.ts';
+import type { InterfaceSpec } from '../../../crds/interfaces.ts';
+import { messageOf } from '../../../service/errors.ts';
+import { healthRoute, json, serve } from '../../../service/http.ts';
+import type { Logger } from '../../../service/logger.ts';
+import { pause } from '../../../service/timing.ts';
+import { DataplaneError } from '../errors.ts';
+import { native } from '../ffi/native.ts';
+import { findPciAddresses, type Networks } from '../runtime/pci.ts';
+
+const LOOK_EVERY_MS = 250;
+
+interface Wait {
+  networks?: Networks;
+  listen: string;
+  log: Logger;
+  signal: AbortSignal;
+}
+
+function findMissing(interfaces: InterfaceSpec[], networks?: Networks): string | undefined {
+  // Outside the `try`: no wait mends a library that does not load.
+  const library = native();
+  for (const { name, afPacket, afXdp } of interfaces) {
+    const device = (afPacket ?? afXdp)?.device;
+    try {
+      if (device !== undefined) library.requireKernelDevice(device);
+    } catch (error) {
+      return `interface "${name}": ${messageOf(error)}`;
+    }
+  }
+  try {
+    findPciAddresses(interfaces, networks);
+    return undefined;
+  } catch (error) {
+    return messageOf(error);
+  }
+}
+
+/** Resolves once every device is there, with `listen` free again. Rejects if `signal` aborts first. */
+export async function waitForDevices(interfaces: InterfaceSpec[], wait: Wait): Promise<void> {
+  const { networks, listen, log, signal } = wait;
+  let missing = findMissing(interfaces, networks);
+  if (missing === undefined) return;
+
+  const answer: AgentWaiting = { waitingFor: missing };
+  const server = await serve(listen, {
+    '/status': () => json(answer),
+    '/healthz': healthRoute(() => undefined),
+    '/readyz': healthRoute(() => answer.waitingFor),
+  });
+  try {
+    for (let logged: string | undefined; missing !== undefined; missing = findMissing(interfaces, networks)) {
+      if (signal.aborted) throw new DataplaneError(`stopped while waiting for ${missing}`);
+      if (missing !== logged) log.warn({ address: server.address, missing }, 'waiting for a device');
+      logged = answer.waitingFor = missing;
+      await pause(LOOK_EVERY_MS, signal);
+    }
+  } finally {
+    await server.close();
+  }
+}

@@ -1,0 +1,115 @@
+import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
+import { z } from 'zod';
+import {
+  acceptedSpecs,
+  PINNED_DEVICE_VARIABLE,
+  pinnedDevice,
+  UNKNOWN_GENERATION,
+} from '../../../model/accepted-specs.ts';
+import { unpackSpecs, type AcceptedSpecs } from '../../../model/accepted-specs.ts';
+import type { AgentStatus } from '../../../model/agent-status.ts';
+import { API_VERSION } from '../../../crds/fields.ts';
+import { messageOf } from '../../../service/errors.ts';
+import type { Logger } from '../../../service/logger.ts';
+import type { Dataplane } from '../runtime/dataplane.ts';
+import { DataplaneError } from '../errors.ts';
+import { fitPipelines } from './fit-pipelines.ts';
+
+interface Pod {
+  /** The EventDevice that the pod was made for, in JSON. Without it, that of the first specs is taken. */
+  pinned?: string;
+  /** Where what runs is kept for the pod's next container. */
+  keptPath?: string;
+  log: Logger;
+}
+
+interface Choice {
+  specs: AcceptedSpecs;
+  /** Why these are not all that was asked for. */
+  shortfall?: string;
+}
+
+function parse<Value>(schema: z.ZodType<Value>, text: string, what = 'the accepted specs'): Value {
+  try {
+    return schema.parse(JSON.parse(unpackSpecs(text)));
+  } catch (error) {
+    const why = error instanceof z.ZodError ? z.prettifyError(error).replaceAll(/\s*\n\s*/g, ' ') : messageOf(error);
+    throw new DataplaneError(`${what} cannot be read: ${why}`);
+  }
+}
+
+/** What to fall back on at the start: what the pod's last container ran, or else its device with no Pipelines. */
+function startingPoint(firstText: string, { pinned, keptPath }: Pod): AcceptedSpecs {
+  if (pinned === undefined) return { ...parse(acceptedSpecs, firstText), pipelines: [] };
+  const device = { ...parse(pinnedDevice, pinned, `$${PINNED_DEVICE_VARIABLE}`), generation: UNKNOWN_GENERATION };
+  try {
+    return parse(acceptedSpecs, readFileSync(keptPath ?? '', 'utf8'));
+  } catch {
+    return { apiVersion: API_VERSION, device, pipelines: [] };
+  }
+}
+
+/** The device stays as it is in `running`, and takes the generation of any specs that have the same settings. */
+function choose(text: string, running: AcceptedSpecs): Choice {
+  const wanted = parse(acceptedSpecs, text);
+  const isSame = isDeepStrictEqual({ ...wanted.device, generation: 0 }, { ...running.device, generation: 0 });
+  const device = isSame ? wanted.device : running.device;
+  const { pipelines, shortfall } = fitPipelines(device, wanted.pipelines, running.pipelines);
+  return { specs: { ...wanted, device, pipelines }, shortfall };
+}
+
+/** Keeps a pod's dataplane on the device that the pod was made for, with the newest Pipelines that fit it. */
+export class PodSpecs {
+  readonly #pod: Pod;
+  #running: Choice;
+  #work = Promise.resolve();
+
+  constructor(firstText: string, pod: Pod) {
+    this.#pod = pod;
+    const specs = startingPoint(firstText, pod);
+    try {
+      this.#running = choose(firstText, specs);
+    } catch (error) {
+      this.#running = { specs, shortfall: messageOf(error) };
+    }
+  }
+
+  async start(startDataplane: (specs: AcceptedSpecs) => Promise<Dataplane>): Promise<Dataplane> {
+    const dataplane = await startDataplane(this.#running.specs);
+    this.#record(this.#running);
+    return dataplane;
+  }
+
+  /** Changes take effect in the order of the calls. */
+  apply(dataplane: Dataplane, text: string): void {
+    this.#work = this.#work.then(async () => {
+      let next = this.#running;
+      try {
+        await dataplane.apply(() => (next = choose(text, this.#running.specs)).specs);
+        this.#record(next);
+      } catch (error) {
+        this.#pod.log.error({ error: messageOf(error) }, 'cannot apply the specs; the last good plan keeps running');
+      }
+    });
+  }
+
+  status(dataplane: Dataplane): AgentStatus {
+    const status = dataplane.status();
+    return { ...status, applyError: status.applyError ?? this.#running.shortfall };
+  }
+
+  #record(running: Choice): void {
+    const { keptPath, log } = this.#pod;
+    this.#running = running;
+    if (running.shortfall === undefined) log.info('applied the specs');
+    else log.warn({ error: running.shortfall }, 'applied what fits of the specs');
+    if (keptPath === undefined) return;
+    try {
+      writeFileSync(`${keptPath}.new`, JSON.stringify(running.specs));
+      renameSync(`${keptPath}.new`, keptPath);
+    } catch (error) {
+      log.warn({ error: messageOf(error) }, 'cannot keep the specs for a restart');
+    }
+  }
+}

@@ -1,0 +1,97 @@
+import { formatBytes, MiB } from '../../../crds/units.ts';
+import { messageOf } from '../../../service/errors.ts';
+import { vectorCount } from '../../plan/memory.ts';
+import type { DevicePlan, MemoryPlan } from '../../plan/plan.ts';
+import { enums } from '../ffi/abi.ts';
+import { DataplaneError } from '../errors.ts';
+import { explainMissingPages, findMountProblem, freeHugepageBytes } from '../host/hugepages.ts';
+import { native } from '../ffi/native.ts';
+import { pciArguments } from './pci.ts';
+import { findVfioProblem } from './vfio.ts';
+
+const MAX_CPUS = 1024;
+
+/** What Kubernetes gave the pod. Without it, the dataplane uses hugepages only if enough are free. */
+export interface HugepageGrant {
+  directory: string;
+  limitBytes: number;
+}
+
+function allowedCpus(): number[] {
+  const cpus = new Uint32Array(MAX_CPUS);
+  return [...cpus.subarray(0, native().allowedCpus(cpus, cpus.length))];
+}
+
+/** Checked here because DPDK would get the memory on credit, and be killed when it touched it. */
+function memoryArguments({ hugepages, pageSize, bytes }: MemoryPlan, grant?: HugepageGrant): string[] {
+  const needs = `the dataplane needs ${formatBytes(bytes)}`;
+  if (hugepages && grant) {
+    const problem =
+      grant.limitBytes < bytes
+        ? `${needs} of hugepages, and the pod's limit is ${formatBytes(grant.limitBytes)}: raise hugepages-${pageSize}`
+        : findMountProblem(grant.directory, pageSize);
+    if (problem !== undefined) throw new DataplaneError(problem);
+    return ['--huge-dir', grant.directory, '--huge-unlink', '--no-shconf'];
+  }
+  if (hugepages && freeHugepageBytes(pageSize) >= bytes && native().mayUseHugepages()) {
+    return ['--in-memory', '--single-file-segments'];
+  }
+  const available = process.availableMemory();
+  if (available >= bytes) return ['--no-huge', '--no-shconf'];
+  throw new DataplaneError(
+    `too little memory: ${needs}, and ${formatBytes(available)} is available; free some, or lower hugepages.size`,
+  );
+}
+
+function openScheduler(plan: DevicePlan): void {
+  const { driver, distributorMode = 'burst', workers, idle, tuning } = plan;
+  native().deviceOpen({
+    driver: enums.driver.indexOf(driver === 'distributor' ? distributorMode : driver),
+    workers,
+    dequeue_depth: tuning.dequeueDepth,
+    enqueue_depth: tuning.enqueueDepth,
+    flows_per_queue: tuning.flowsPerQueue,
+    reorder_window: tuning.reorderWindow,
+    longest_sleep_us: idle === 'spin' ? 0 : tuning.dequeueTimeoutMicroseconds,
+    vectors: vectorCount(plan),
+    table_mebibytes: plan.memory.tableBytes / MiB,
+    dpdk_rx_adapter: tuning.rxAdapter === 'dpdk',
+  });
+}
+
+/** Starts DPDK and the scheduler, which a process can do once. */
+export function startDpdk(
+  plan: DevicePlan,
+  pciAddresses: Map<string, string>,
+  grant?: HugepageGrant,
+): { cpus: number[]; hugepages: boolean } {
+  for (const [name, address] of pciAddresses) {
+    const problem = findVfioProblem(address, plan.memory.bytes);
+    if (problem !== undefined) throw new DataplaneError(`interface "${name}": PCI device ${address} ${problem}`);
+  }
+  const cpus = allowedCpus();
+  const memory = memoryArguments(plan.memory, grant);
+  const args = [
+    'evpipe',
+    // EAL pins the thread that starts it, which is Node's. This lets it keep every CPU.
+    `--lcores=0@(${cpus.join()})`,
+    ...pciArguments(pciAddresses),
+    // See short_of_cpus in device.h.
+    ...(cpus.length < plan.threads ? ['--mbuf-pool-ops-name=ring_mt_hts'] : []),
+    '--no-telemetry',
+    '--iova-mode=va',
+    '--log-level=error',
+    ...['-m', String(Math.ceil(plan.memory.bytes / MiB))],
+    ...memory,
+  ];
+  try {
+    native().start(args.length, args, plan.memory.packetBuffers);
+  } catch (error) {
+    if (!grant || !/memory|hugepage/i.test(messageOf(error))) throw error;
+    throw new DataplaneError(`${explainMissingPages(plan.memory)}. ${messageOf(error)}`);
+  }
+  openScheduler(plan);
+  // What DPDK said while it succeeded would be taken for the cause of the next failure.
+  native().takeLog();
+  return { cpus, hugepages: !memory.includes('--no-huge') };
+}

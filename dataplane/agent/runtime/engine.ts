@@ -1,0 +1,146 @@
+import { messageOf } from '../../../service/errors.ts';
+import { DataplaneError } from '../errors.ts';
+import { Graph } from './graph.ts';
+import type { PipelineStats } from './stats.ts';
+import { haveSameGraph, type Program } from './program.ts';
+import { StageSet } from './stage-set.ts';
+import type { StageHost } from './stage.ts';
+
+/** A program with its stages made. */
+interface Loaded {
+  program: Program;
+  accounts: Map<string, PipelineStats>;
+  stages: StageSet;
+}
+
+/** Packets between a stage's two halves must meet the same stage in both. */
+function replacesHalves(before: Loaded, next: Loaded): boolean {
+  return next.program.plan.pipelines.some(({ name, hops }) =>
+    hops.some(({ completes }) => completes && before.stages.get(name, completes) !== next.stages.get(name, completes)),
+  );
+}
+
+/** Keeps one program running on the workers, and changes it for another without losing a packet. */
+export class Engine {
+  /** Absent before the start, after a stop, and if neither a new program nor the old one would start. */
+  graph: Graph | undefined;
+  #loaded: Loaded;
+  /** Those of the program before, until they have closed. */
+  #leaving = new StageSet();
+  readonly #host: StageHost;
+
+  constructor(program: Program, host: StageHost) {
+    this.#loaded = { program, accounts: new Map(), stages: new StageSet() };
+    this.#host = host;
+  }
+
+  get program(): Program {
+    return this.#loaded.program;
+  }
+
+  get stages(): StageSet {
+    return this.#loaded.stages;
+  }
+
+  async start(program: Program): Promise<void> {
+    await this.#take(program, (next) => {
+      this.#prepare(next)();
+    });
+  }
+
+  /** Gives the seconds for which no packet was read, unless there was no pause. A failure leaves the old running. */
+  async change(program: Program): Promise<number | undefined> {
+    const { graph } = this;
+    if (!graph) throw new DataplaneError('the dataplane has stopped');
+    return this.#take(program, async (next) => {
+      if (!haveSameGraph(this.program, program) || replacesHalves(this.#loaded, next)) return this.#rebuild(next);
+      graph.tune(program.plan, next.stages);
+      this.#adopt(next);
+      await graph.settled();
+      return undefined;
+    });
+  }
+
+  async stop(): Promise<void> {
+    (await this.#drain())?.destroy();
+    await this.stages.closeAllBut();
+  }
+
+  poll(): void {
+    for (const stage of this.stages.all) stage.poll();
+  }
+
+  /** Brings the stats up to date. */
+  collect(): void {
+    for (const stage of new Set([...this.#leaving.all, ...this.stages.all])) stage.collect();
+    this.graph?.collect();
+  }
+
+  /** Makes the program's stages, lets `run` put them to work, and closes whichever are then out of work. */
+  async #take<Result>(program: Program, run: (next: Loaded) => Result | Promise<Result>): Promise<Result> {
+    const before = this.stages;
+    const accounts = this.#host.stats.accountsFor(program.specs.pipelines);
+    const stages = await StageSet.open(program, accounts, this.#host, before);
+    try {
+      this.#leaving = before;
+      return await run({ program, accounts, stages });
+    } finally {
+      await (this.stages === stages ? before : stages).closeAllBut(this.stages);
+      this.#leaving = new StageSet();
+      for (const account of this.#loaded.accounts.values()) {
+        const own = this.stages.all.filter(({ config }) => config.account === account);
+        account.forgetAllBut(own.map(({ config, counters }) => ({ ...config.plan, counters })));
+      }
+    }
+  }
+
+  async #rebuild(next: Loaded): Promise<number> {
+    const start = this.#prepare(next);
+    const pausedAt = performance.now();
+    const drained = await this.#drain();
+    try {
+      start();
+      return (performance.now() - pausedAt) / 1000;
+    } catch (error) {
+      this.#resume(error);
+      throw error;
+    } finally {
+      drained?.destroy();
+    }
+  }
+
+  #resume(cause: unknown): void {
+    try {
+      this.#prepare(this.#loaded)();
+    } catch (error) {
+      throw new DataplaneError(`${messageOf(cause)}; the plan before it did not start again: ${messageOf(error)}`);
+    }
+  }
+
+  async #drain(): Promise<Graph | undefined> {
+    const { graph } = this;
+    await graph?.drain();
+    this.graph = undefined;
+    return graph;
+  }
+
+  /** Does all that can be done while another graph runs, and returns the rest. */
+  #prepare(next: Loaded): () => void {
+    const graph = new Graph(next.program.plan, next.stages, { ...this.#host, accounts: next.accounts });
+    return () => {
+      try {
+        graph.start();
+      } catch (error) {
+        graph.destroy();
+        throw error;
+      }
+      this.graph = graph;
+      this.#adopt(next);
+    };
+  }
+
+  #adopt(next: Loaded): void {
+    this.#loaded = next;
+    this.#host.stats.pipelines = next.accounts;
+  }
+}

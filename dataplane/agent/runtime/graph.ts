@@ -1,0 +1,97 @@
+import { setImmediate, setTimeout } from 'node:timers/promises';
+import type { Plan } from '../../plan/plan.ts';
+import type { Struct } from '../ffi/abi.ts';
+import { buildGraph, slotsOf, type GraphContext } from './graph-builder.ts';
+import { CounterReader, type DataplaneStats } from './stats.ts';
+import { native, type GraphPointer, type SnifferPointer } from '../ffi/native.ts';
+import type { StageSet } from './stage-set.ts';
+
+/** A drain blocks the agent for this long at a time. Most end sooner, with no trip through the event loop. */
+const DRAIN_WAIT_MS = 20;
+/** A worker that was in a stage when it was replaced is out of it after this many turns. */
+const TURNS_TO_LET_GO = 2;
+
+/** One native graph, from its making to its end. */
+export class Graph {
+  readonly #pointer: GraphPointer;
+  readonly #counters: CounterReader;
+  readonly #workers: CounterReader;
+  readonly #stats: DataplaneStats;
+  #isDrained = false;
+
+  constructor(plan: Plan, stages: StageSet, around: GraphContext) {
+    const { pointer, counters } = buildGraph(plan, around);
+    this.#pointer = pointer;
+    this.#counters = new CounterReader(counters);
+    this.#workers = new CounterReader(around.stats.workers.flatMap(({ packets, busyNs }) => [[packets], [busyNs]]));
+    this.#stats = around.stats;
+    this.tune(plan, stages);
+  }
+
+  /** Sets all that may change while the graph runs. */
+  tune({ pipelines }: Plan, stages: StageSet): void {
+    pipelines
+      .flatMap(({ name, hops }) =>
+        hops.flatMap((_, at) => slotsOf(hops, at)).map(({ stage }) => stages.get(name, stage.name)),
+      )
+      .forEach(({ pointer }, index) => native().graphSetStage(this.#pointer, index, pointer));
+    pipelines
+      .flatMap(({ ingress }) => ingress)
+      .forEach(({ backlog }, index) => native().graphSetBacklog(this.#pointer, index, backlog));
+    pipelines.forEach(({ cyclesPerPacket, window, vectorSize, paused }, index) => {
+      const pace = { cycles_per_packet: cyclesPerPacket, window, vector_size: vectorSize, paused };
+      native().graphSetPipeline(this.#pointer, index, pace);
+    });
+  }
+
+  /** Resolves when no worker can still be in a stage that `tune` replaced. */
+  async settled(): Promise<void> {
+    const before = this.turns();
+    const lags = (turns: number, worker: number): boolean => turns < (before[worker] ?? 0) + TURNS_TO_LET_GO;
+    while (!this.#isDrained && this.turns().some(lags)) await setTimeout(1);
+  }
+
+  /** Resolves when no worker can still be in the sniffer that the slot had before. */
+  async sniff(slot: number, sniffer: SnifferPointer | null): Promise<void> {
+    if (this.#isDrained) return;
+    native().graphSetSniffer(this.#pointer, slot, sniffer);
+    await this.settled();
+  }
+
+  start(): void {
+    native().graphStart(this.#pointer);
+  }
+
+  async drain(): Promise<void> {
+    while (!native().graphDrain(this.#pointer, DRAIN_WAIT_MS)) await setImmediate();
+    this.#isDrained = true;
+  }
+
+  /** For a graph that is drained or never started. */
+  destroy(): void {
+    this.collect();
+    native().graphDestroy(this.#pointer);
+  }
+
+  turns(): number[] {
+    return this.#stats.workers.map((_, worker) => this.#progress(worker).turns);
+  }
+
+  /** Adds to the stats what has happened since the last time. */
+  collect(): void {
+    this.#counters.collect((values) => native().graphCounters(this.#pointer, values));
+    const progress = this.#stats.workers.map((_, worker) => this.#progress(worker));
+    this.#workers.collect((values) =>
+      values.set(progress.flatMap(({ packets, busy_ns }) => [packets, busy_ns].map(BigInt))),
+    );
+    const span = new BigUint64Array(2);
+    native().graphSpan(this.#pointer, span);
+    this.#stats.recordSpan(span[0] ?? 0n, span[1] ?? 0n);
+  }
+
+  #progress(worker: number): Struct<'evpipe_worker_progress'> {
+    const progress = { packets: 0, turns: 0, busy_ns: 0 };
+    native().graphProgress(this.#pointer, worker, progress);
+    return progress;
+  }
+}

@@ -1,0 +1,86 @@
+import { messageOf } from '../../../service/errors.ts';
+import { DataplaneError } from '../errors.ts';
+import { lookUp } from './graph-builder.ts';
+import type { PipelineStats } from './stats.ts';
+import type { Program } from './program.ts';
+import { StageFiles } from './stage-files.ts';
+import { aboutStage, fingerprint, Stage, type StageConfig, type StageHost } from './stage.ts';
+
+function configsOf(
+  { plan: { device, pipelines }, specs }: Program,
+  accounts: Map<string, PipelineStats>,
+): StageConfig[] {
+  return pipelines.flatMap(({ name: pipeline, hops }, index) => {
+    const account = lookUp(accounts, pipeline);
+    const stages = new Map(specs.pipelines[index]?.spec.stages.map((spec) => [spec.name, spec]));
+    return hops.flatMap((hop) =>
+      hop.stages.map((plan) => ({ device, pipeline, account, spec: lookUp(stages, plan.name), plan, hop })),
+    );
+  });
+}
+
+/** A stage could not be made. */
+export class StageError extends DataplaneError {
+  readonly pipeline: string;
+  readonly files: StageFiles;
+
+  constructor(config: StageConfig, files: StageFiles, cause: unknown) {
+    super(aboutStage(config, messageOf(cause)));
+    this.pipeline = config.pipeline;
+    this.files = files;
+  }
+}
+
+/** The stages of one program. Those that it shares with another keep their state. */
+export class StageSet {
+  readonly #byName = new Map<string, Stage>();
+  readonly #files: StageFiles[] = [];
+
+  static async open(
+    program: Program,
+    accounts: Map<string, PipelineStats>,
+    host: StageHost,
+    before: StageSet,
+  ): Promise<StageSet> {
+    const set = new StageSet();
+    for (const config of configsOf(program, accounts)) {
+      const files = new StageFiles(config);
+      try {
+        const stage = program.unchanged?.includes(config.pipeline)
+          ? before.get(config.pipeline, config.plan.name)
+          : await before.#keepOrReplace(config, files.bytes(), host);
+        set.#byName.set(`${config.pipeline}/${config.plan.name}`, stage);
+        set.#files.push(files);
+      } catch (error) {
+        await set.closeAllBut(before);
+        throw new StageError(config, files, error);
+      }
+    }
+    return set;
+  }
+
+  get all(): Stage[] {
+    return [...this.#byName.values()];
+  }
+
+  get(pipeline: string, stage: string): Stage {
+    return lookUp(this.#byName, `${pipeline}/${stage}`);
+  }
+
+  haveFilesChanged(): boolean {
+    return StageFiles.haveChanged(this.#files);
+  }
+
+  /** No worker may still be running them. */
+  async closeAllBut(kept?: StageSet): Promise<void> {
+    const shared = new Set(kept?.all);
+    await Promise.all(this.all.filter((stage) => !shared.has(stage)).map((stage) => stage.close()));
+  }
+
+  async #keepOrReplace(config: StageConfig, fileBytes: Buffer, host: StageHost): Promise<Stage> {
+    const namesake = this.#byName.get(`${config.pipeline}/${config.plan.name}`);
+    const previous = namesake?.config.account === config.account ? namesake : undefined;
+    const isUnchanged = previous?.fingerprint === fingerprint(config, fileBytes);
+    return isUnchanged ? previous : Stage.open(config, fileBytes, host, previous);
+  }
+}

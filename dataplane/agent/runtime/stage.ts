@@ -1,0 +1,198 @@
+import { createHash } from 'node:crypto';
+import type { StageSpec } from '../../../crds/stages.ts';
+import { messageOf } from '../../../service/errors.ts';
+import type { DevicePlan, Hop, StagePlan } from '../../plan/plan.ts';
+import { kindOf } from '../../stages/index.ts';
+import type { ControlTask, NativeConfig, RunningStage } from '../../stages/kind.ts';
+import { DataplaneError } from '../errors.ts';
+import { egressTotals, lookUp } from './graph-builder.ts';
+import type { Interface } from './interfaces.ts';
+import { CounterReader, type DataplaneStats, type PipelineStats, type Total } from './stats.ts';
+import { native, type KindPointer, type StagePointer } from '../ffi/native.ts';
+
+const DESCRIPTION_BYTES = 65_536;
+
+/** What stages are joined to, for the life of the process. */
+export interface StageHost extends Pick<RunningStage, 'isUp' | 'warn'> {
+  interfaces: Map<string, Interface>;
+  stats: DataplaneStats;
+}
+
+/** All that a stage is made from. */
+export interface StageConfig {
+  device: DevicePlan;
+  pipeline: string;
+  account: PipelineStats;
+  spec: StageSpec;
+  plan: StagePlan;
+  hop: Hop;
+}
+
+/** Stages with the same fingerprint are interchangeable. */
+export function fingerprint({ spec, plan, hop }: StageConfig, fileBytes: Buffer): string {
+  const sharding = plan.state && [hop.flowKey, hop.buckets];
+  return createHash('sha256')
+    .update(JSON.stringify([kindOf(spec).settings, plan.kind, plan.settings, plan.counters, sharding]))
+    .update(fileBytes)
+    .digest('hex');
+}
+
+/** Where the counters of a stage that makes copies count, beside under their own names. */
+function copyTotals({ plan, account }: StageConfig, stats: DataplaneStats): Total[][] {
+  if (plan.copiesTo === undefined) return [];
+  return [[account.created], ...egressTotals(account, lookUp(stats.interfaces, plan.copiesTo), plan.name)];
+}
+
+function plannedConfig(
+  { plan: { kind, settings, dropReasons, counters } }: StageConfig,
+  fileBytes: Buffer,
+): NativeConfig {
+  return {
+    builtIn: kind,
+    settings: Buffer.concat([Buffer.from(settings, 'base64'), fileBytes]),
+    dropReasons,
+    counters,
+  };
+}
+
+/** For each of the C half's counters, as evpipe_stage_shape orders them, the totals that it adds to. */
+function totalsOf(config: StageConfig, { dropReasons, counters }: NativeConfig, stats: DataplaneStats): Total[][] {
+  const { plan, account, spec } = config;
+  const dropped = (reason: string): Total[] => [account.dropped.of(`${plan.name}/${reason}`)];
+  const [own, copies] = [account.countersOf(plan.name), copyTotals(config, stats)];
+  return [
+    // No built-in kind gives one, as the fuzzer checks, so none shows that metric.
+    kindOf(spec).kind.load ? dropped('badVerdict') : [],
+    ...dropReasons.map(dropped),
+    ...counters.map((name, index) => [own.of(name), ...(copies[index] ?? [])]),
+  ];
+}
+
+/** One native stage and its task. It outlives graphs, and every edit that leaves it as it is. */
+export class Stage {
+  readonly fingerprint: string;
+  readonly config: StageConfig;
+  /** The names of its own counters, which the planner may not have known. */
+  counters: string[] = [];
+  readonly #host: StageHost;
+  #sharedObject: KindPointer | undefined;
+  #native: { pointer: StagePointer; builtIn?: string; counters: CounterReader } | undefined;
+  #task: ControlTask = {};
+  #lastDetails: Record<string, unknown> | undefined;
+
+  static async open(config: StageConfig, fileBytes: Buffer, host: StageHost, previous?: Stage): Promise<Stage> {
+    const stage = new Stage(config, fileBytes, host);
+    try {
+      await stage.#start(fileBytes, previous);
+    } catch (error) {
+      await stage.close();
+      throw error;
+    }
+    return stage;
+  }
+
+  private constructor(config: StageConfig, fileBytes: Buffer, host: StageHost) {
+    this.config = config;
+    this.fingerprint = fingerprint(config, fileBytes);
+    this.#host = host;
+  }
+
+  get pointer(): StagePointer {
+    if (!this.#native) throw new DataplaneError('the stage does not run');
+    return this.#native.pointer;
+  }
+
+  /** An task's fault must not end the process, which all Pipelines share. */
+  poll(): void {
+    try {
+      this.#task.poll?.();
+    } catch (error) {
+      this.#warn(messageOf(error));
+    }
+  }
+
+  collect(): void {
+    this.#native?.counters.collect((values) => native().stageCounters(this.pointer, values));
+  }
+
+  details(): Record<string, unknown> | undefined {
+    return this.#task.details?.() ?? this.#lastDetails;
+  }
+
+  /** No worker may still be running it. */
+  async close(): Promise<void> {
+    try {
+      await this.#task.stop?.();
+    } catch (error) {
+      this.#warn(messageOf(error));
+    }
+    this.#lastDetails = this.details();
+    this.#task = {};
+    this.#native?.counters.collect((values) => native().stageDestroy(this.pointer, values));
+    if (this.#sharedObject) native().kindUnload(this.#sharedObject);
+    this.#native = this.#sharedObject = undefined;
+  }
+
+  async #start(fileBytes: Buffer, previous?: Stage): Promise<void> {
+    const { kind, settings } = kindOf(this.config.spec);
+    const running = this.#asAttended(fileBytes);
+    const loaded = await kind.load?.(settings, running);
+    this.#task = loaded?.task ?? {};
+    this.#create(loaded ?? plannedConfig(this.config, fileBytes), previous);
+    this.#task = (await kind.startTask?.(settings, running)) ?? this.#task;
+    await this.#task.begin?.();
+    this.#task.poll?.();
+  }
+
+  #create(half: NativeConfig, previous?: Stage): void {
+    const { plan, hop } = this.config;
+    const { builtIn, settings, dropReasons, counters } = half;
+    const replaced = previous && builtIn && previous.#native?.builtIn === builtIn ? previous.pointer : null;
+    const tally = new CounterReader(totalsOf(this.config, half, this.#host.stats));
+    try {
+      const pointer = native().stageCreate(
+        this.#sharedObject ?? native().kindFind(builtIn ?? ''),
+        { drop_reasons: dropReasons.length, counters: counters.length, shards: plan.state ? hop.buckets : 1 },
+        settings,
+        settings.length,
+        replaced,
+        plan.copiesTo === undefined ? null : lookUp(this.#host.interfaces, plan.copiesTo).pointer,
+      );
+      this.#native = { pointer, builtIn, counters: tally };
+      this.counters = counters;
+    } catch (error) {
+      throw builtIn ? error : new DataplaneError(`it refused to start: ${messageOf(error)}`);
+    }
+  }
+
+  #loadSharedObject(bytes: Buffer): string {
+    this.#sharedObject = native().kindLoad(bytes, bytes.length);
+    const description = Buffer.alloc(DESCRIPTION_BYTES);
+    return description.toString('utf8', 0, native().kindDescribe(this.#sharedObject, description, description.length));
+  }
+
+  #asAttended(fileBytes: Buffer): RunningStage {
+    const { device, pipeline, spec, plan } = this.config;
+    return {
+      device,
+      pipeline,
+      spec,
+      compiled: Buffer.from(plan.settings, 'base64'),
+      fileBytes,
+      loadSharedObject: () => this.#loadSharedObject(fileBytes),
+      control: (request, data) => native().stageControl(this.pointer, request, data ?? null, data?.length ?? 0),
+      isUp: (name) => this.#host.isUp(name),
+      warn: (warning) => this.#warn(warning),
+    };
+  }
+
+  #warn(warning: string): void {
+    this.#host.warn(aboutStage(this.config, warning));
+  }
+}
+
+export function aboutStage(config: StageConfig, message: string): string {
+  const { kind, settings } = kindOf(config.spec);
+  const file = kind.fileOf?.(settings, config.device);
+  return `Pipeline "${config.pipeline}", stage "${config.plan.name}": ${file ? `${file}: ` : ''}${message}`;
+}

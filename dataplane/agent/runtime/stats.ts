@@ -1,0 +1,182 @@
+import type { Report } from '../../../crds/report.ts';
+import type { PipelinePlan, StagePlan } from '../../plan/plan.ts';
+import { LATENCY_BOUNDS_SECONDS } from '../ffi/abi.ts';
+
+export interface Total {
+  value: number;
+}
+
+/** Totals by name. Each begins at zero when it is first asked for. */
+export class Totals {
+  readonly #byName = new Map<string, Total>();
+
+  of(name: string): Total {
+    const total = this.#byName.get(name) ?? { value: 0 };
+    this.#byName.set(name, total);
+    return total;
+  }
+
+  /** Forgets the others. */
+  keepOnly(names: string[]): void {
+    const kept = new Set(names);
+    for (const name of this.#byName.keys()) if (!kept.has(name)) this.#byName.delete(name);
+  }
+
+  all(): [string, number][] {
+    return [...this.#byName].map(([name, { value }]) => [name, value]);
+  }
+}
+
+/** Native counters, which count from zero, and the totals that each adds to. */
+export class CounterReader {
+  readonly #totals: Total[][];
+  readonly #collected: BigUint64Array;
+
+  constructor(totals: Total[][]) {
+    this.#totals = totals;
+    this.#collected = new BigUint64Array(totals.length);
+  }
+
+  /** Adds what has happened since the last time. `read` fills in the counters. */
+  collect(read: (values: BigUint64Array) => void): void {
+    const values = new BigUint64Array(this.#totals.length);
+    read(values);
+    values.forEach((value, index) => {
+      const added = Number(value - (this.#collected[index] ?? 0n));
+      for (const total of this.#totals[index] ?? []) total.value += added;
+    });
+    this.#collected.set(values);
+  }
+}
+
+export class TrafficStats {
+  readonly received: Total = { value: 0 };
+  readonly transmitted: Total = { value: 0 };
+  readonly receivedBytes: Total = { value: 0 };
+  readonly transmittedBytes: Total = { value: 0 };
+  readonly dropped = new Totals();
+}
+
+export class InterfaceStats extends TrafficStats {
+  /** Packets that Pipelines gave it and that it could not send, by reason. */
+  readonly unsent = new Totals();
+}
+
+export class PipelineStats extends TrafficStats {
+  readonly created: Total = { value: 0 };
+  readonly stages = new Totals();
+  readonly stageBytes = new Totals();
+  /** Packets, by queue. */
+  readonly enqueued = new Totals();
+  readonly dequeued = new Totals();
+  readonly latency = {
+    sumNs: { value: 0 },
+    buckets: [...LATENCY_BOUNDS_SECONDS, Infinity].map((): Total => ({ value: 0 })),
+  };
+  /** Each stage's own counters. */
+  readonly stageCounters = new Map<string, Totals>();
+  readonly uid: string | undefined;
+
+  constructor(uid: string | undefined) {
+    super();
+    this.uid = uid;
+  }
+
+  countersOf(stage: string): Totals {
+    const counters = this.stageCounters.get(stage) ?? new Totals();
+    this.stageCounters.set(stage, counters);
+    return counters;
+  }
+
+  /** Edits would otherwise pile up names without end. */
+  forgetAllBut(stages: StagePlan[]): void {
+    for (const totals of [this.stages, this.stageBytes]) totals.keepOnly(stages.map(({ name }) => name));
+    for (const [name, totals] of this.stageCounters) {
+      const stage = stages.find((each) => each.name === name);
+      if (stage) totals.keepOnly(stage.counters);
+      else this.stageCounters.delete(name);
+    }
+  }
+}
+
+function aboveZero(totals: Totals): Record<string, number> {
+  return Object.fromEntries(totals.all().filter(([, count]) => count > 0));
+}
+
+function summarise(account: TrafficStats): Report['interfaces'][string] {
+  return {
+    received: account.received.value,
+    transmitted: account.transmitted.value,
+    dropped: aboveZero(account.dropped),
+    receivedBytes: account.receivedBytes.value,
+    transmittedBytes: account.transmittedBytes.value,
+  };
+}
+
+type Details = (pipeline: string, stage: string) => Record<string, unknown> | undefined;
+
+/** What has happened to packets since the process began. Each graph counts from zero, and adds to this. */
+export class DataplaneStats {
+  readonly interfaces = new Map<string, InterfaceStats>();
+  readonly workers: { packets: Total; busyNs: Total }[];
+  pipelines = new Map<string, PipelineStats>();
+  #firstPacketNs = 0n;
+  #lastPacketNs = 0n;
+
+  constructor(interfaces: string[], workers: number) {
+    for (const name of interfaces) this.interfaces.set(name, new InterfaceStats());
+    this.workers = Array.from({ length: workers }, () => ({ packets: { value: 0 }, busyNs: { value: 0 } }));
+  }
+
+  /** The accounts that these Pipelines would have. Another uid under a known name starts afresh. */
+  accountsFor(pipelines: { name: string; uid?: string }[]): Map<string, PipelineStats> {
+    return new Map(
+      pipelines.map(({ name, uid }) => {
+        const known = this.pipelines.get(name);
+        return [name, known && known.uid === uid ? known : new PipelineStats(uid)];
+      }),
+    );
+  }
+
+  /** A frame that an interface lost did arrive there, so it counts as received. */
+  recordLosses(name: string, losses: [string, number][]): void {
+    const account = this.interfaces.get(name);
+    if (!account) return;
+    for (const [reason, count] of losses) {
+      const total = account.dropped.of(reason);
+      const added = Math.max(0, count - total.value);
+      account.received.value += added;
+      total.value += added;
+    }
+  }
+
+  recordSpan(firstNs: bigint, lastNs: bigint): void {
+    this.#firstPacketNs ||= firstNs;
+    if (lastNs > this.#lastPacketNs) this.#lastPacketNs = lastNs;
+  }
+
+  report(running: PipelinePlan[], detailsOf: Details): Report {
+    const pipelines = running.flatMap(({ name, hops }): [string, Report['pipelines'][string]][] => {
+      const account = this.pipelines.get(name);
+      if (!account) return [];
+      const { received, ...fates } = summarise(account);
+      const stages = hops
+        .flatMap((hop) => hop.stages)
+        .map((stage) => {
+          const { value: packets } = account.stages.of(stage.name);
+          const { value: bytes } = account.stageBytes.of(stage.name);
+          const own = account.countersOf(stage.name);
+          const counters = own.all().length > 0 ? aboveZero(own) : undefined;
+          return [stage.name, { packets, bytes, counters, details: detailsOf(name, stage.name) }] as const;
+        });
+      const created = account.created.value;
+      return [[name, { received, created, ...fates, stages: Object.fromEntries(stages) }]];
+    });
+    return {
+      seconds: Number(this.#lastPacketNs - this.#firstPacketNs) / 1e9,
+      pipelines: Object.fromEntries(pipelines),
+      interfaces: Object.fromEntries([...this.interfaces].map(([name, account]) => [name, summarise(account)])),
+      workers: this.workers.map(({ packets, busyNs }) => ({ packets: packets.value, busySeconds: busyNs.value / 1e9 })),
+    };
+  }
+}

@@ -1,0 +1,229 @@
+/* Puts a graph together, and takes it apart. */
+#include "../base/cache_lines.h"
+#include "../base/error.h"
+#include "../filter/filter.h"
+#include "../graph/graph.h"
+#include "../script/script_port.h"
+#include "../worker/idle.h"
+#include <rte_eventdev.h>
+#include <stdlib.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+struct evpipe_graph *evpipe_graph_create(uint32_t counters) {
+    struct evpipe_graph *graph = allocate_lines(sizeof *graph);
+    if (!graph) {
+        fail("there is no memory for a graph");
+        return NULL;
+    }
+    graph->counter_count = counters;
+    bool whole = (graph->intake.counters = allocate_lines(counters * sizeof(counter)));
+    for (unsigned i = 0; i < device.threads; i++) {
+        struct thread *thread = &graph->threads[i];
+        thread->graph = graph;
+        thread->index = i;
+        thread->counters = allocate_lines(counters * sizeof(counter));
+        thread->wake_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
+        whole &= thread->counters && thread->wake_fd >= 0;
+    }
+    if (whole)
+        return graph;
+    fail("cannot make a graph: %m");
+    evpipe_graph_destroy(graph);
+    return NULL;
+}
+
+void evpipe_graph_destroy(struct evpipe_graph *graph) {
+    for (unsigned i = 0; i < device.threads; i++) {
+        free(graph->threads[i].counters);
+        close(graph->threads[i].wake_fd);
+    }
+    for (uint32_t i = 0; i < graph->ingress_count; i++) {
+        filter_destroy(graph->intake.ingress[i].match);
+        free(graph->intake.ingress[i].backlog);
+    }
+    for (uint32_t i = 0; i < graph->slot_count; i++)
+        free(graph->slots[i].exits);
+    for (uint32_t i = 0; i < graph->lane_count; i++)
+        free(graph->lanes[i].counters);
+    free(graph->intake.counters);
+    free(graph);
+}
+
+static int beyond_limits(const char *part) {
+    return fail("this %s does not fit in the graph", part);
+}
+
+int evpipe_graph_add_source(struct evpipe_graph *graph, struct evpipe_interface *interface, uint32_t counters) {
+    if (graph->source_count == MAX_SOURCES)
+        return beyond_limits("interface");
+    graph->intake.sources[graph->source_count] = (struct source){.interface = interface, .counters = counters};
+    return (int)graph->source_count++;
+}
+
+int evpipe_graph_add_pipeline(struct evpipe_graph *graph, uint32_t counters) {
+    if (graph->pipeline_count == MAX_PIPELINES)
+        return beyond_limits("Pipeline");
+    graph->pipelines[graph->pipeline_count] =
+        (struct pipeline){.index = graph->pipeline_count, .counters = counters, .trusts_nic_hash = true};
+    return (int)graph->pipeline_count++;
+}
+
+static void join_source(struct source *source, struct ingress *ingress) {
+    struct ingress **place = &source->ingress[source->ingress_count++];
+    if (place > source->ingress && !place[-1]->match) {
+        *place = place[-1];
+        place--;
+    }
+    *place = ingress;
+}
+
+int evpipe_graph_add_ingress(struct evpipe_graph *graph, const struct evpipe_ingress *settings, const void *match,
+                             size_t bytes) {
+    if (graph->ingress_count == MAX_INGRESS || !graph->pipeline_count || settings->source >= graph->source_count ||
+        graph->intake.sources[settings->source].ingress_count == MAX_PIPELINES)
+        return beyond_limits("ingress entry");
+    struct source *source = &graph->intake.sources[settings->source];
+    struct pipeline *pipeline = &graph->pipelines[graph->pipeline_count - 1];
+    struct ingress *ingress = &graph->intake.ingress[graph->ingress_count++];
+    ingress->settings = *settings;
+    ingress->pipeline = pipeline;
+    /* Twice the limit, so that the packets are seldom moved back to the start. */
+    if (!(ingress->backlog = malloc(2 * MAX_BACKLOG * sizeof *ingress->backlog)))
+        return fail("there is no memory for a backlog");
+    if (bytes && !(ingress->match = filter_create(match, bytes)))
+        return -1;
+    /* The two directions of a flow may come from two interfaces, which must then agree on its hash. */
+    pipeline->trusts_nic_hash &= source->interface->hashes_flows;
+    join_source(source, ingress);
+    return (int)graph->ingress_count - 1;
+}
+
+int evpipe_graph_add_egress(struct evpipe_graph *graph, struct evpipe_interface *interface, uint32_t counters) {
+    if (!graph->pipeline_count || graph->pipelines[graph->pipeline_count - 1].egress_count == MAX_EGRESS)
+        return beyond_limits("egress");
+    struct pipeline *pipeline = &graph->pipelines[graph->pipeline_count - 1];
+    pipeline->egress[pipeline->egress_count] = (struct egress){interface, pipeline, counters};
+    return (int)pipeline->egress_count++;
+}
+
+static int find_edge(struct evpipe_graph *graph, const struct pipeline *pipeline, const struct evpipe_edge *wanted,
+                     struct edge *edge) {
+    if (wanted->to >=
+        (wanted->leaves ? pipeline->egress_count : (uint32_t)(graph->hops + MAX_HOPS - pipeline->first_hop)))
+        return beyond_limits("edge");
+    *edge = (struct edge){
+        .hop = wanted->leaves ? NULL : pipeline->first_hop + wanted->to,
+        .egress = wanted->leaves ? pipeline->egress + wanted->to : NULL,
+        .priority = wanted->priority,
+    };
+    return 0;
+}
+
+int evpipe_graph_add_hop(struct evpipe_graph *graph, const struct evpipe_hop *settings,
+                         const struct evpipe_edge *next) {
+    static const uint8_t sched_types[] = {
+        [EVPIPE_SCHEDULE_ATOMIC] = RTE_SCHED_TYPE_ATOMIC,
+        [EVPIPE_SCHEDULE_ORDERED] = RTE_SCHED_TYPE_ORDERED,
+        [EVPIPE_SCHEDULE_PARALLEL] = RTE_SCHED_TYPE_PARALLEL,
+    };
+    if (graph->hop_count == MAX_HOPS || !graph->pipeline_count || settings->schedule >= RTE_DIM(sched_types) ||
+        !rte_is_power_of_2(settings->buckets) || (settings->buckets > 1 && settings->flow_key >= EVPIPE_FLOW_FIXED))
+        return beyond_limits("hop");
+    struct pipeline *pipeline = &graph->pipelines[graph->pipeline_count - 1];
+    struct hop *hop = &graph->hops[graph->hop_count];
+    *hop = (struct hop){
+        .settings = *settings,
+        .queue = (uint8_t)graph->hop_count,
+        .sched_type = sched_types[settings->schedule],
+        .event_type = RTE_EVENT_TYPE_CPU,
+        .pipeline = pipeline,
+        .slots = &graph->slots[graph->slot_count],
+    };
+    if (settings->buckets > 1) {
+        pipeline->flow_keys |= 1u << settings->flow_key;
+        pipeline->trusts_nic_hash &= settings->flow_key == EVPIPE_FLOW_FIVE_TUPLE;
+    }
+    if (!pipeline->first_hop)
+        pipeline->first_hop = hop;
+    if (next && find_edge(graph, pipeline, next, &hop->next) < 0)
+        return -1;
+    graph->queue_count++;
+    return (int)graph->hop_count++;
+}
+
+int evpipe_graph_add_slot(struct evpipe_graph *graph, const struct evpipe_slot *settings) {
+    if (graph->slot_count == MAX_SLOTS || !graph->hop_count)
+        return beyond_limits("stage");
+    struct hop *hop = &graph->hops[graph->hop_count - 1];
+    hop->slot_count++;
+    if (settings->completes)
+        hop->event_type = RTE_EVENT_TYPE_CRYPTODEV;
+    graph->pipelines[hop->pipeline->index].can_rebalance |= hop->settings.schedule == EVPIPE_SCHEDULE_ATOMIC &&
+                                                            hop->settings.buckets > 1 &&
+                                                            device.settings.driver != EVPIPE_DRIVER_DSW;
+    graph->slots[graph->slot_count].settings = *settings;
+    return (int)graph->slot_count++;
+}
+
+int evpipe_graph_add_exit(struct evpipe_graph *graph, const struct evpipe_edge *edge) {
+    if (!graph->slot_count || graph->slots[graph->slot_count - 1].exit_count == MAX_EXITS)
+        return beyond_limits("exit");
+    struct stage_slot *slot = &graph->slots[graph->slot_count - 1];
+    if (!slot->exits && !(slot->exits = calloc(MAX_EXITS, sizeof *slot->exits)))
+        return fail("there is no memory for a stage's exits");
+    if (find_edge(graph, &graph->pipelines[graph->pipeline_count - 1], edge, &slot->exits[slot->exit_count]) < 0)
+        return -1;
+    return (int)slot->exit_count++;
+}
+
+int evpipe_graph_add_port(struct evpipe_graph *graph, uint32_t worker, const uint8_t *queues, uint32_t count) {
+    if (graph->port_count == RTE_DIM(graph->ports) || worker >= device.settings.workers || count > MAX_HOPS)
+        return beyond_limits("port");
+    struct port *port = &graph->ports[graph->port_count];
+    port->worker = worker;
+    for (; port->queue_count < count; port->queue_count++)
+        port->queues[port->queue_count] = queues[port->queue_count];
+    return (int)graph->port_count++;
+}
+
+int evpipe_graph_add_script_port(struct evpipe_graph *graph, uint32_t hop_queue, uint32_t queue) {
+    if (graph->port_count == RTE_DIM(graph->ports) || hop_queue >= graph->hop_count || queue >= MAX_HOPS ||
+        queue != (graph->hops[hop_queue].lane_count ? graph->queue_count : hop_queue))
+        return beyond_limits("thread");
+    struct hop *hop = &graph->hops[hop_queue];
+    struct lane_port *port = &graph->lanes[graph->lane_count];
+    *port = (struct lane_port){.graph = graph, .hop = hop, .id = (uint8_t)graph->port_count, .queue = (uint8_t)queue};
+    if (!(port->counters = allocate_lines(graph->counter_count * sizeof(counter))))
+        return fail("there is no memory for a thread's counters");
+    graph->ports[graph->port_count++] = (struct port){.worker = NO_WORKER, .queue_count = 1, .queues = {port->queue}};
+    if (hop->lane_count++)
+        graph->queue_count++;
+    else
+        hop->lanes = port;
+    graph->pipelines[hop->pipeline->index].has_lanes = true;
+    return (int)graph->lane_count++;
+}
+
+void evpipe_graph_set_pipeline(struct evpipe_graph *graph, uint32_t index,
+                               const struct evpipe_pipeline_settings *pace) {
+    struct pipeline *pipeline = &graph->pipelines[index];
+    pipeline->cycles_per_packet = pace->cycles_per_packet;
+    pipeline->window = pace->window;
+    pipeline->vector_size = device.vector_pool ? RTE_MIN(pace->vector_size, (uint32_t)MAX_VECTOR_SIZE) : 1;
+    pipeline->paused = pace->paused;
+    idle_wake_sleepers(graph);
+}
+
+void evpipe_graph_set_backlog(struct evpipe_graph *graph, uint32_t ingress, uint32_t packets) {
+    graph->intake.ingress[ingress].backlog_limit = RTE_MIN(packets, (uint32_t)MAX_BACKLOG);
+}
+
+void evpipe_graph_set_stage(struct evpipe_graph *graph, uint32_t index, struct evpipe_stage *stage) {
+    graph->slots[index].stage = stage;
+}
+
+void evpipe_graph_set_sniffer(struct evpipe_graph *graph, uint32_t slot, struct evpipe_sniffer *sniffer) {
+    graph->slots[slot].sniffer = sniffer;
+    lane_ports_let_go(graph);
+}

@@ -1,0 +1,95 @@
+#include "eventdev.h"
+#include "../eal/dpdk_log.h"
+#include "../receive/intake.h"
+#include <rte_bus_vdev.h>
+#include <rte_errno.h>
+
+uint8_t eventdev_id;
+static bool started;
+
+int eventdev_create(const char *name, const char *arguments) {
+    int result = rte_vdev_init(name, arguments);
+    if (result < 0 || (result = rte_event_dev_get_dev_id(name)) < 0)
+        return fail_in_dpdk(result, "cannot create the event device %s", name);
+    eventdev_id = (uint8_t)result;
+    return 0;
+}
+
+static int set_up_queue(uint8_t id, const struct hop *hop) {
+    struct rte_event_queue_conf queue = {
+        .nb_atomic_flows = device.settings.flows_per_queue,
+        .nb_atomic_order_sequences = device.settings.reorder_window,
+        .event_queue_cfg = hop->settings.single_link || hop->lane_count ? RTE_EVENT_QUEUE_CFG_SINGLE_LINK : 0,
+        .schedule_type = hop->sched_type,
+        .priority = (uint8_t)hop->settings.priority,
+    };
+    int result = rte_event_queue_setup(eventdev_id, id, &queue);
+    return result < 0 ? fail_in_dpdk(result, "cannot set up event queue %u", id) : 0;
+}
+
+static int set_up_port(uint8_t id, const struct port *links, int32_t event_limit) {
+    struct rte_event_port_conf port = {
+        .new_event_threshold = event_limit,
+        .dequeue_depth = (uint16_t)device.settings.dequeue_depth,
+        .enqueue_depth = (uint16_t)device.settings.enqueue_depth,
+    };
+    int result = rte_event_port_setup(eventdev_id, id, &port);
+    if (result < 0)
+        return fail_in_dpdk(result, "cannot set up event port %u", id);
+    int count = links ? (int)links->queue_count : 0;
+    if (count && rte_event_port_link(eventdev_id, id, links->queues, NULL, (uint16_t)count) != count)
+        return fail_in_dpdk(rte_errno, "cannot link event port %u", id);
+    return 0;
+}
+
+int eventdev_start(struct evpipe_graph *graph) {
+    /* A device cannot have no queues. With no Pipelines, intake only counts what comes. */
+    if (!graph->hop_count)
+        return 0;
+    struct rte_event_dev_info info;
+    rte_event_dev_info_get(eventdev_id, &info);
+    /* Admission keeps to tuning.eventLimit. The device gets all the room that it can have, so that nothing waits. */
+    struct rte_event_dev_config settings = {
+        .nb_events_limit = info.max_num_events,
+        .nb_event_queues = (uint8_t)graph->queue_count,
+        .nb_event_ports = (uint8_t)(graph->port_count + 1),
+        .nb_event_queue_flows = info.max_event_queue_flows,
+        .nb_event_port_dequeue_depth = device.settings.dequeue_depth,
+        .nb_event_port_enqueue_depth = device.settings.enqueue_depth,
+    };
+    int result = rte_event_dev_configure(eventdev_id, &settings);
+    if (result < 0)
+        return fail_in_dpdk(result, "cannot configure %s", info.driver_name);
+    for (uint8_t i = 0; i < graph->hop_count; i++)
+        if (set_up_queue(i, &graph->hops[i]) < 0)
+            return -1;
+    for (const struct lane_port *port = graph->lanes; port < graph->lanes + graph->lane_count; port++)
+        if (port->queue >= graph->hop_count && set_up_queue(port->queue, port->hop) < 0)
+            return -1;
+    for (uint8_t i = 0; i <= graph->port_count; i++)
+        if (set_up_port(i, i < graph->port_count ? &graph->ports[i] : NULL, info.max_num_events) < 0)
+            return -1;
+    if ((result = rte_event_dev_start(eventdev_id)) < 0)
+        return fail_in_dpdk(result, "cannot start %s", info.driver_name);
+    started = true;
+    return device.settings.dpdk_rx_adapter ? rx_adapter_start(graph, eventdev_id) : 0;
+}
+
+void eventdev_stop(void) {
+    rx_adapter_stop();
+    if (started)
+        rte_event_dev_stop(eventdev_id);
+    started = false;
+}
+
+bool eventdev_is_started(void) {
+    return started;
+}
+
+uint16_t eventdev_dequeue(uint8_t port, struct rte_event *events, uint16_t max) {
+    return likely(started) ? rte_event_dequeue_burst(eventdev_id, port, events, max, 0) : 0;
+}
+
+uint16_t eventdev_enqueue(uint8_t port, const struct rte_event *events, uint16_t count) {
+    return rte_event_enqueue_burst(eventdev_id, port, events, count);
+}

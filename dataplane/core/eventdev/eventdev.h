@@ -1,0 +1,19 @@
+/* What event_sw and event_dsw have in common. */
+#pragma once
+
+#include "../scheduler/scheduler.h"
+
+extern uint8_t eventdev_id;
+
+int eventdev_create(const char *name, const char *arguments);
+/* Sets up the graph's queues, ports and links. */
+int eventdev_start(struct evpipe_graph *);
+void eventdev_stop(void);
+uint16_t eventdev_dequeue(uint8_t port, struct rte_event *, uint16_t max);
+uint16_t eventdev_enqueue(uint8_t port, const struct rte_event *, uint16_t count);
+
+/* Whether a graph has queues on it. */
+bool eventdev_is_started(void);
+void eventdev_write_info(FILE *);
+void eventdev_write_statistics(FILE *);
+void eventdev_write_dump(FILE *);

@@ -1,0 +1,51 @@
+/* Packets as the scheduler carries them: one to an event, or many in a vector. */
+#pragma once
+
+#include "../packet/flow.h"
+#include "graph.h"
+#include <rte_eventdev.h>
+
+#define MAX_VECTOR_BUCKETS 256
+
+static inline uint32_t event_bucket(const struct hop *hop, struct rte_mbuf *packet) {
+    uint32_t buckets = hop->settings.buckets;
+    return buckets == 1 ? 0 : flow_ids(packet)[hop->settings.flow_key] & (buckets - 1);
+}
+
+/*
+ * An event's first word, to which its bucket is added as the flow id. It is made anew at each hop, because event_dsw
+ * overwrites flow ids. Events keep one priority until an exit sets another, since mixing them would reorder a flow.
+ */
+static inline uint64_t event_header(const struct hop *hop, uint8_t op, uint8_t type, uint8_t priority) {
+    struct rte_event event = {.event = 0};
+    event.event_type = type;
+    event.op = op;
+    event.sched_type = hop->sched_type;
+    event.queue_id = hop->queue;
+    event.priority = priority;
+    return event.event;
+}
+
+static inline struct rte_event event_make(uint64_t header, uint32_t bucket, void *payload) {
+    struct rte_event event = {.event = header, .event_ptr = payload};
+    event.flow_id = bucket;
+    return event;
+}
+
+static inline bool event_is_vector(const struct rte_event *event) {
+    return event->event_type & RTE_EVENT_TYPE_VECTOR;
+}
+
+struct event_packets {
+    struct rte_mbuf *const *items;
+    uint16_t count;
+};
+
+static inline struct event_packets event_packets(const struct rte_event *event) {
+    return event_is_vector(event) ? (struct event_packets){event->vec->mbufs, event->vec->nb_elem}
+                                  : (struct event_packets){&event->mbuf, 1};
+}
+
+/* Makes new events for `hop`, at most one for each packet, and returns how many. No packet waits for company. */
+uint16_t events_pack(const struct hop *, uint8_t priority, struct rte_mbuf **packets, uint16_t count,
+                     struct rte_event *events);

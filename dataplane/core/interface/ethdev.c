@@ -1,0 +1,189 @@
+/* A DPDK Ethernet port: any virtual device, or a NIC on the PCI bus. */
+#include "../base/error.h"
+#include "../eal/dpdk_log.h"
+#include "interface.h"
+#include <inttypes.h>
+#include <rte_bus_vdev.h>
+#include <rte_ethdev.h>
+#include <stdlib.h>
+
+#define DESCRIPTORS 512
+/* How often a full transmit queue is offered the rest before that is dropped. */
+#define TRANSMIT_TRIES 64
+#define FLOW_HASH_FIELDS                                                                                               \
+    (RTE_ETH_RSS_IPV4 | RTE_ETH_RSS_NONFRAG_IPV4_TCP | RTE_ETH_RSS_NONFRAG_IPV4_UDP | RTE_ETH_RSS_IPV6 |               \
+     RTE_ETH_RSS_NONFRAG_IPV6_TCP | RTE_ETH_RSS_NONFRAG_IPV6_UDP)
+
+struct port {
+    struct evpipe_interface interface;
+    uint16_t id;
+    bool takes_chains, is_virtual;
+    char name[RTE_ETH_NAME_MAX_LEN];
+};
+
+static uint16_t receive(struct evpipe_interface *interface, uint16_t queue, struct rte_mbuf **packets, uint16_t max) {
+    return rte_eth_rx_burst(((struct port *)interface)->id, queue, packets, max);
+}
+
+/* A frame that the kernel had yet to cut into segments would leave too long, and with no checksum. */
+static uint16_t keep_sendable(const struct port *self, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped) {
+    uint16_t kept = 0;
+    for (uint16_t i = 0; i < count; i++) {
+        if (likely((packets[i]->nb_segs == 1 || self->takes_chains) &&
+                   !(packets[i]->ol_flags & PACKET_OFFLOADED_BIT))) {
+            packets[kept++] = packets[i];
+        } else {
+            count_drops(dropped, EVPIPE_EGRESS_TOO_LONG, &packets[i], 1);
+            rte_pktmbuf_free(packets[i]);
+        }
+    }
+    return kept;
+}
+
+/* All workers share one transmit queue: a flow that moved between queues could overtake itself. */
+static void transmit(struct evpipe_interface *interface, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped) {
+    struct port *self = (struct port *)interface;
+    uint16_t sendable = keep_sendable(self, packets, count, dropped), sent = 0;
+    for (int tries = TRANSMIT_TRIES; sent < sendable && tries > 0;) {
+        uint16_t taken = rte_eth_tx_burst(self->id, 0, packets + sent, sendable - sent);
+        sent += taken;
+        tries -= !taken;
+    }
+    count_drops(dropped, EVPIPE_EGRESS_FULL, packets + sent, sendable - sent);
+    rte_pktmbuf_free_bulk(packets + sent, sendable - sent);
+}
+
+/* rx_nombuf is left out: it counts tries, not frames, and the frames that it costs show as missed. */
+static void collect_losses(struct evpipe_interface *interface) {
+    struct rte_eth_stats stats;
+    if (rte_eth_stats_get(((struct port *)interface)->id, &stats) < 0)
+        return;
+    interface->lost[EVPIPE_LOSS_MISSED] = stats.imissed;
+    interface->lost[EVPIPE_LOSS_BAD_FRAME] = stats.ierrors;
+}
+
+static void write_statistics(struct evpipe_interface *interface, FILE *out) {
+    uint16_t port = ((struct port *)interface)->id;
+    int count = rte_eth_xstats_get_names(port, NULL, 0);
+    if (count <= 0)
+        return;
+    struct rte_eth_xstat_name *names = calloc((size_t)count, sizeof *names);
+    struct rte_eth_xstat *values = calloc((size_t)count, sizeof *values);
+    if (names && values && rte_eth_xstats_get_names(port, names, (unsigned)count) == count &&
+        rte_eth_xstats_get(port, values, (unsigned)count) == count)
+        for (int i = 0; i < count; i++)
+            fprintf(out, "%s %" PRIu64 "\n", names[values[i].id].name, values[i].value);
+    free(names);
+    free(values);
+}
+
+static const char *check_link(struct evpipe_interface *interface) {
+    struct rte_eth_link link;
+    bool is_known = rte_eth_link_get_nowait(((struct port *)interface)->id, &link) == 0;
+    return is_known && link.link_status == RTE_ETH_LINK_DOWN ? "the driver says that the link is down" : NULL;
+}
+
+static void close_port(struct evpipe_interface *interface) {
+    struct port *self = (struct port *)interface;
+    if (rte_eth_dev_is_valid_port(self->id)) {
+        rte_eth_dev_stop(self->id);
+        rte_eth_dev_close(self->id);
+    }
+    if (self->is_virtual)
+        rte_vdev_uninit(self->name);
+    free(self);
+}
+
+/* Toeplitz with a key that repeats every 16 bits gives both directions of a flow the same hash. */
+static bool ask_for_flow_hash(const struct rte_eth_dev_info *info, struct rte_eth_conf *settings) {
+    static uint8_t key[UINT8_MAX];
+    if (!(info->rx_offload_capa & RTE_ETH_RX_OFFLOAD_RSS_HASH) || !info->hash_key_size ||
+        (info->flow_type_rss_offloads & FLOW_HASH_FIELDS) != FLOW_HASH_FIELDS)
+        return false;
+    for (size_t i = 0; i < sizeof key; i++)
+        key[i] = i % 2 ? 0x5a : 0x6d;
+    settings->rxmode.mq_mode = RTE_ETH_MQ_RX_RSS;
+    settings->rxmode.offloads |= RTE_ETH_RX_OFFLOAD_RSS_HASH;
+    settings->rx_adv_conf.rss_conf =
+        (struct rte_eth_rss_conf){.rss_key = key, .rss_key_len = info->hash_key_size, .rss_hf = FLOW_HASH_FIELDS};
+    return true;
+}
+
+static int start_port(struct port *self, uint16_t receive_queues, uint16_t mtu) {
+    struct rte_eth_dev_info info;
+    int result = rte_eth_dev_info_get(self->id, &info);
+    if (result < 0)
+        return fail_in_dpdk(result, "cannot query %s", self->name);
+    if (receive_queues > info.max_rx_queues)
+        return fail("receiveQueues is %u, and %s has %u", receive_queues, self->name, info.max_rx_queues);
+    struct rte_eth_conf settings = {
+        .rxmode = {.mtu = mtu, .offloads = mtu > RTE_ETHER_MTU ? info.rx_offload_capa & RTE_ETH_RX_OFFLOAD_SCATTER : 0},
+        .txmode.offloads = info.tx_offload_capa & RTE_ETH_TX_OFFLOAD_MULTI_SEGS,
+    };
+    self->interface.receive_queues = receive_queues;
+    self->interface.hashes_flows = ask_for_flow_hash(&info, &settings);
+    /* These two handle chains without saying so. */
+    self->takes_chains =
+        settings.txmode.offloads || !strcmp(info.driver_name, "net_pcap") || !strcmp(info.driver_name, "net_null");
+
+    /* Some drivers pair their queues, and want as many for each direction. */
+    uint16_t transmit_queues = RTE_MIN(receive_queues, info.max_tx_queues);
+    uint16_t receive_descriptors = DESCRIPTORS, transmit_descriptors = DESCRIPTORS;
+    result = rte_eth_dev_configure(self->id, receive_queues, transmit_queues, &settings);
+    if (result == 0)
+        result = rte_eth_dev_adjust_nb_rx_tx_desc(self->id, &receive_descriptors, &transmit_descriptors);
+    for (uint16_t queue = 0; result == 0 && queue < receive_queues; queue++)
+        result = rte_eth_rx_queue_setup(self->id, queue, receive_descriptors, SOCKET_ID_ANY, NULL, packet_pool);
+    for (uint16_t queue = 0; result == 0 && queue < transmit_queues; queue++)
+        result = rte_eth_tx_queue_setup(self->id, queue, transmit_descriptors, SOCKET_ID_ANY, NULL);
+    if (result == 0)
+        result = rte_eth_dev_start(self->id);
+    if (result != 0)
+        return fail_in_dpdk(result, "cannot start %s", self->name);
+    /* A device that cannot be made promiscuous has no filter to turn off. */
+    rte_eth_promiscuous_enable(self->id);
+    return 0;
+}
+
+static struct port *create_port(const char *name) {
+    static const struct interface_ops ops = {
+        .receive = receive,
+        .transmit = transmit,
+        .collect_losses = collect_losses,
+        .write_statistics = write_statistics,
+        .check_link = check_link,
+        .close = close_port,
+    };
+    struct port *self = interface_create(sizeof *self, &ops);
+    if (!self)
+        return NULL;
+    self->id = RTE_MAX_ETHPORTS;
+    snprintf(self->name, sizeof self->name, "%s", name);
+    return self;
+}
+
+struct evpipe_interface *evpipe_open_vdev(const char *name, const char *args, uint16_t receive_queues, uint16_t mtu) {
+    struct port *self = create_port(name);
+    if (!self)
+        return NULL;
+    self->is_virtual = true;
+    int result = rte_vdev_init(name, args);
+    if (result != 0 || (result = rte_eth_dev_get_port_by_name(name, &self->id)) != 0)
+        fail_in_dpdk(result, "DPDK cannot create %s; check the driver's name and arguments", name);
+    else if (start_port(self, receive_queues, mtu) == 0)
+        return &self->interface;
+    close_port(&self->interface);
+    return NULL;
+}
+
+struct evpipe_interface *evpipe_open_pci(const char *address, uint16_t mtu) {
+    struct port *self = create_port(address);
+    if (!self)
+        return NULL;
+    if (rte_eth_dev_get_port_by_name(address, &self->id) != 0)
+        fail_in_dpdk(0, "DPDK cannot use PCI device %s; it needs vfio-pci, an IOMMU and its driver installed", address);
+    else if (start_port(self, 1, mtu) == 0)
+        return &self->interface;
+    close_port(&self->interface);
+    return NULL;
+}

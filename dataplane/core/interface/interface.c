@@ -1,0 +1,75 @@
+#include "interface.h"
+#include "../base/error.h"
+#include "../base/text.h"
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+void *interface_create(size_t bytes, const struct interface_ops *ops) {
+    struct evpipe_interface *interface = calloc(1, bytes);
+    if (interface)
+        *interface = (struct evpipe_interface){.ops = ops, .wake_fd = -1, .transmit_lock = PTHREAD_MUTEX_INITIALIZER};
+    else
+        fail("there is no memory for an interface");
+    return interface;
+}
+
+static void __attribute__((format(printf, 2, 0))) keep_first(_Atomic(char *) *slot, const char *format,
+                                                             va_list arguments) {
+    char *message, *none = NULL;
+    if (atomic_load(slot) || vasprintf(&message, format, arguments) < 0)
+        return;
+    if (!atomic_compare_exchange_strong(slot, &none, message))
+        free(message);
+}
+
+void interface_fail(struct evpipe_interface *interface, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    keep_first(&interface->failure, format, arguments);
+    va_end(arguments);
+}
+
+void interface_warn(struct evpipe_interface *interface, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    keep_first(&interface->warning, format, arguments);
+    va_end(arguments);
+}
+
+bool evpipe_interface_ended(struct evpipe_interface *interface) {
+    return atomic_load(&interface->ended);
+}
+
+const char *evpipe_interface_failure(struct evpipe_interface *interface) {
+    return atomic_load(&interface->failure);
+}
+
+const char *evpipe_interface_warning(struct evpipe_interface *interface) {
+    return atomic_load(&interface->warning);
+}
+
+const char *evpipe_interface_check_link(struct evpipe_interface *interface) {
+    return interface->ops->check_link ? interface->ops->check_link(interface) : NULL;
+}
+
+void evpipe_interface_losses(struct evpipe_interface *interface, uint64_t *by_reason) {
+    if (interface->ops->collect_losses)
+        interface->ops->collect_losses(interface);
+    for (int reason = 0; reason < EVPIPE_LOSS_COUNT; reason++)
+        by_reason[reason] = counter_read(&interface->lost[reason]);
+}
+
+const char *evpipe_interface_statistics(struct evpipe_interface *interface) {
+    FILE *out = text_begin();
+    if (out && interface->ops->write_statistics)
+        interface->ops->write_statistics(interface, out);
+    return text_end(out);
+}
+
+void evpipe_interface_close(struct evpipe_interface *interface) {
+    char *failure = interface->failure, *warning = interface->warning;
+    interface->ops->close(interface);
+    free(failure);
+    free(warning);
+}

@@ -1,0 +1,69 @@
+#include "transmit.h"
+#include "../eal/device.h"
+#include <rte_ether.h>
+#include <rte_pause.h>
+
+/* The holder is usually done sooner than a thread can sleep and wake. */
+#define LOCK_TRIES 200
+
+static uint32_t payload_bytes(const struct rte_mbuf *packet) {
+    const uint8_t *frame = rte_pktmbuf_mtod(packet, const uint8_t *);
+    uint32_t header = RTE_ETHER_HDR_LEN;
+    for (; header + RTE_VLAN_HLEN <= packet->data_len; header += RTE_VLAN_HLEN) {
+        unsigned type = frame[header - 2] << 8 | frame[header - 1];
+        if (type != RTE_ETHER_TYPE_VLAN && type != RTE_ETHER_TYPE_QINQ)
+            break;
+    }
+    return packet->pkt_len - header;
+}
+
+/* A frame that the kernel has yet to cut into segments may be any length. */
+static uint16_t keep_fitting(struct rte_mbuf **packets, uint16_t count, uint32_t mtu, uint32_t *dropped) {
+    uint16_t kept = 0;
+    for (uint16_t i = 0; i < count; i++) {
+        struct rte_mbuf *packet = packets[i];
+        if (packet->pkt_len <= mtu + RTE_ETHER_HDR_LEN || packet->ol_flags & PACKET_OFFLOADED_BIT ||
+            payload_bytes(packet) <= mtu) {
+            packets[kept++] = packet;
+        } else {
+            count_drops(dropped, EVPIPE_EGRESS_TOO_LONG, &packet, 1);
+            rte_pktmbuf_free(packet);
+        }
+    }
+    return kept;
+}
+
+static void take_lock(pthread_mutex_t *lock) {
+    for (int tries = device.short_of_cpus ? 0 : LOCK_TRIES; tries > 0; tries--) {
+        if (pthread_mutex_trylock(lock) == 0)
+            return;
+        rte_pause();
+    }
+    pthread_mutex_lock(lock);
+}
+
+void evpipe_interface_set_mtu(struct evpipe_interface *interface, uint32_t mtu) {
+    interface->mtu = mtu;
+}
+
+void interface_transmit(struct evpipe_interface *interface, struct rte_mbuf **packets, uint16_t count, uint64_t bytes,
+                        counter *counters) {
+    uint32_t dropped[DROPPED_BYTES + 1] = {0};
+    uint16_t fitting = interface->mtu ? keep_fitting(packets, count, interface->mtu, dropped) : count;
+
+    bool shared = !interface->concurrent && (device.settings.workers > 1 || interface->has_mirror_threads);
+    if (shared)
+        take_lock(&interface->transmit_lock);
+    if (fitting)
+        interface->ops->transmit(interface, packets, fitting, dropped);
+    if (shared)
+        pthread_mutex_unlock(&interface->transmit_lock);
+
+    uint32_t transmitted = count;
+    for (int reason = 0; reason < EVPIPE_EGRESS_DROP_COUNT; reason++) {
+        counter_add(&counters[EVPIPE_EGRESS_DROPS + reason], dropped[reason]);
+        transmitted -= dropped[reason];
+    }
+    counter_add(&counters[EVPIPE_EGRESS_TRANSMITTED], transmitted);
+    counter_add(&counters[EVPIPE_EGRESS_BYTES], bytes - dropped[DROPPED_BYTES]);
+}

@@ -1,0 +1,73 @@
+#include "intake.h"
+#include "../graph/events.h"
+#include "../scheduler/scheduler.h"
+#include "../script/script_port.h"
+#include "../worker/idle.h"
+
+/* The windows keep room for all that is admitted, and the scheduler's rings empty whenever it runs. */
+static void enqueue(struct evpipe_graph *graph, struct rte_event *events, uint16_t count) {
+    lane_ports_address(graph, events, count);
+    for (uint16_t sent = 0; sent < count;) {
+        uint16_t taken = scheduler_enqueue_some((uint8_t)graph->port_count, events + sent, count - sent);
+        sent += taken;
+        if (!taken && device.scheduler->tick)
+            device.scheduler->tick();
+    }
+}
+
+static bool send_timers(struct evpipe_graph *graph) {
+    struct rte_event events[MAX_TIMER_EVENTS];
+    uint16_t count = timers_take_due(graph, events);
+    enqueue(graph, events, count);
+    return count;
+}
+
+static bool send_returns(struct evpipe_graph *graph) {
+    struct rte_event events[MAX_BURST];
+    bool sent = false;
+    for (const struct lane_port *port = graph->lanes; port < graph->lanes + graph->lane_count; port++)
+        for (uint16_t count; (count = returns_take(&graph->intake, port, events)); sent = true)
+            enqueue(graph, events, count);
+    return sent;
+}
+
+static bool move_packets_in(struct evpipe_graph *graph, struct thread *hungry) {
+    bool moved = sources_read(graph);
+    struct rte_event events[MAX_BURST];
+    uint16_t event_count = 0;
+    for (uint16_t room = MAX_BURST; room > 0;) {
+        struct admission next = admit_next(graph, room, hungry);
+        if (!next.count)
+            break;
+        event_count +=
+            events_pack(next.hop, RTE_EVENT_DEV_PRIORITY_NORMAL, next.packets, next.count, events + event_count);
+        room = next.backed_up ? 0 : room - next.count;
+    }
+    enqueue(graph, events, event_count);
+    return moved || event_count;
+}
+
+bool intake_take_turn(struct evpipe_graph *graph, struct thread *hungry) {
+    struct intake *intake = &graph->intake;
+    if (!intake_try_lock(intake))
+        return false;
+    bool adapted = device.settings.dpdk_rx_adapter && graph->hop_count;
+    bool moved = adapted ? rx_adapter_run(hungry) : move_packets_in(graph, hungry);
+    moved |= graph->lane_count && send_returns(graph);
+    bool timed = intake->timers.soonest_due != NEVER_DUE && send_timers(graph);
+    if (device.scheduler->tick)
+        device.scheduler->tick();
+    if (device.scheduler->flush)
+        device.scheduler->flush((uint8_t)graph->port_count);
+    /* Under the lock, so that no read that began before the drain can still bring packets. */
+    bool ended = graph->phase == PHASE_DRAINING && graph_is_empty(graph);
+    if (ended)
+        graph->phase = PHASE_ENDED;
+    intake_unlock(intake);
+
+    if (ended || ((moved || timed) && device.threads > 1))
+        idle_wake_sleepers(graph);
+    if (graph->lane_count)
+        returns_wake(graph);
+    return moved;
+}

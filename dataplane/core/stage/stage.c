@@ -1,0 +1,125 @@
+#include "stage.h"
+#include "../base/cache_lines.h"
+#include "../base/error.h"
+#include "../eal/device.h"
+#include "stage_calls.h"
+#include <dlfcn.h>
+
+void *stage_make_state(const struct evpipe_setup *setup, size_t bytes, size_t settings_bytes) {
+    const struct stage_config *config = stage_config_of(setup);
+    if (config->bytes < settings_bytes)
+        return fail_null("a stage needs %zu bytes of settings, and got %zu", settings_bytes, config->bytes);
+    void *state = allocate_lines(bytes);
+    return state ? memcpy(state, config->settings, settings_bytes) : fail_null("there is no memory for a stage");
+}
+
+const struct evpipe_kind *evpipe_kind_find(const char *name) {
+    char symbol[128];
+    snprintf(symbol, sizeof symbol, "evpipe_kind_%s", name);
+    return dlsym(RTLD_DEFAULT, symbol) ?: fail_null("this libevpipe has no stage kind %s: build it again", name);
+}
+
+static struct evpipe_stage *allocate_stage(const struct evpipe_kind *kind, const struct evpipe_stage_shape *shape) {
+    uint32_t workers = device.settings.workers, first_named = 1 + shape->drop_reasons;
+    size_t head = sizeof(struct evpipe_stage) + (workers + 1) * sizeof(struct stage_worker);
+    size_t row = RTE_CACHE_LINE_ROUNDUP((first_named + shape->counters) * sizeof(counter));
+    struct evpipe_stage *stage = allocate_lines(head + (workers + 1) * row);
+    if (!stage)
+        return fail_null("there is no memory for a stage");
+    *stage = (struct evpipe_stage){.kind = *kind,
+                                   .drop_reasons = shape->drop_reasons,
+                                   .counter_count = first_named + shape->counters,
+                                   .worker_count = workers};
+    for (uint32_t i = 0; i <= workers; i++) {
+        counter *drops = RTE_PTR_ADD(stage, head + i * row);
+        stage->workers[i].drops = drops;
+        stage->workers[i].burst = (struct evpipe_burst){
+            .worker = i,
+            .counters = (uint64_t *)(drops + first_named),
+            .ways = stage->ways,
+            .counter_count = shape->counters,
+            .way_count = (uint32_t)kind->contract.ways.count,
+            .shard_mask = shape->shards - 1,
+            .calls = &stage_calls,
+        };
+    }
+    return stage;
+}
+
+static struct evpipe_setting with_value(struct evpipe_setting setting, const char *value) {
+    if (setting.type == EVPIPE_TYPE_TEXT)
+        setting.text = value;
+    else if (setting.type == EVPIPE_TYPE_BOOLEAN)
+        setting.boolean = !strcmp(value, "true");
+    else
+        setting.integer = strtoll(value, NULL, 10);
+    return setting;
+}
+
+/* For what a kind declares in C, its settings begin with a verdict for each way, and then a text for each setting. */
+static bool start_globally(struct evpipe_stage *stage, struct stage_config config) {
+    const struct evpipe_plugin *contract = &stage->kind.contract;
+    struct evpipe_setting settings[contract->settings.count + 1];
+    const char *value = config.settings;
+    for (size_t i = 0; i < contract->ways.count; i++)
+        stage->ways[i] = (uint8_t)*value++;
+    for (size_t i = 0; i < contract->settings.count; i++, value += strlen(value) + 1)
+        settings[i] = with_value(contract->settings.items[i], value);
+    config.setup.settings = settings;
+    fail_null("start gave NULL, and no reason");
+    return stage->started = !contract->start || (stage->state = contract->start(&config.setup));
+}
+
+static bool start_workers(struct evpipe_stage *stage) {
+    const struct evpipe_plugin *contract = &stage->kind.contract;
+    for (uint32_t i = 0; i < stage->worker_count; stage->started_workers = ++i)
+        if (contract->start_worker && !(stage->workers[i].burst.worker_state = contract->start_worker(stage->state, i)))
+            return fail_null("start_worker gave NULL for worker %u", i);
+    return true;
+}
+
+struct evpipe_stage *evpipe_stage_create(const struct evpipe_kind *kind, const struct evpipe_stage_shape *shape,
+                                         const void *settings, size_t bytes, struct evpipe_stage *previous,
+                                         struct evpipe_interface *copies_to) {
+    if (shape->drop_reasons >= EVPIPE_BAD_VERDICT || kind->contract.ways.count > MAX_WAYS)
+        return fail_null("it has too many drop reasons or ways");
+    struct evpipe_stage *stage = allocate_stage(kind, shape);
+    if (!stage)
+        return NULL;
+    struct stage_config config = {
+        .setup = {.workers = stage->worker_count, .shards = shape->shards, .refuse = fail_null},
+        .settings = settings,
+        .bytes = bytes,
+        .previous = previous ? previous->state : NULL,
+        .copies_to = copies_to,
+        .counters = (counter *)stage->workers[stage->worker_count].burst.counters,
+    };
+    if (start_globally(stage, config) && start_workers(stage))
+        return stage;
+    evpipe_stage_destroy(stage, NULL);
+    return NULL;
+}
+
+int evpipe_stage_control(struct evpipe_stage *stage, uint32_t request, void *data, size_t bytes) {
+    return stage->kind.control ? stage->kind.control(stage->state, request, data, bytes)
+                               : fail("this stage takes no requests");
+}
+
+void evpipe_stage_counters(struct evpipe_stage *stage, uint64_t *counters) {
+    memset(counters, 0, stage->counter_count * sizeof *counters);
+    /* The workers' last, so that no more copies seem to have left than were made. */
+    for (uint32_t row = stage->worker_count + 1; row-- > 0; atomic_thread_fence(memory_order_acquire))
+        for (uint32_t i = 0; i < stage->counter_count; i++)
+            counters[i] += counter_read(&stage->workers[row].drops[i]);
+}
+
+void evpipe_stage_destroy(struct evpipe_stage *stage, uint64_t *counters) {
+    const struct evpipe_plugin *contract = &stage->kind.contract;
+    for (uint32_t i = 0; contract->stop_worker && i < stage->started_workers; i++)
+        contract->stop_worker(stage->state, stage->workers[i].burst.worker_state);
+    if (stage->started && contract->stop)
+        contract->stop(stage->state);
+    if (counters)
+        evpipe_stage_counters(stage, counters);
+    free(stage);
+}

@@ -1,0 +1,30 @@
+#include "stage_calls.h"
+#include "../packet/packet_edit.h"
+
+#define LIES_AT(field, at, type)                                                                                       \
+    _Static_assert(offsetof(struct rte_mbuf, field) == (at) &&                                                         \
+                       RTE_SIZEOF_FIELD(struct rte_mbuf, field) == sizeof(type),                                       \
+                   "evpipe_stage.h reads " #field " elsewhere, so this DPDK needs a new EVPIPE_STAGE_VERSION")
+LIES_AT(buf_addr, EVPIPE_AT_BUFFER, void *);
+LIES_AT(data_off, EVPIPE_AT_DATA_OFFSET, uint16_t);
+LIES_AT(pkt_len, EVPIPE_AT_FRAME_LENGTH, uint32_t);
+LIES_AT(data_len, EVPIPE_AT_LENGTH, uint16_t);
+LIES_AT(hash, EVPIPE_AT_FLOW_IDS, flow_id[EVPIPE_FLOW_FIXED]);
+LIES_AT(next, EVPIPE_AT_NEXT, void *);
+
+static struct evpipe_headers find_headers(const struct evpipe_burst *burst, uint32_t packet) {
+    return stage_headers(burst->packets[packet]);
+}
+
+static bool strip(const struct evpipe_burst *burst, uint32_t packet, uint32_t bytes) {
+    if (bytes >= burst->packets[packet]->data_len)
+        return false;
+    packet_strip(burst->packets[packet], (uint16_t)bytes);
+    return true;
+}
+
+static bool prepend(const struct evpipe_burst *burst, uint32_t packet, uint32_t bytes) {
+    return bytes <= UINT16_MAX && packet_prepend(burst->packets[packet], (uint16_t)bytes);
+}
+
+const struct evpipe_calls stage_calls = {find_headers, strip, prepend};

@@ -1,0 +1,19 @@
+#include "../../core/interface/interface.h"
+#include <stdlib.h>
+
+static void transmit(struct evpipe_interface *interface __rte_unused, struct rte_mbuf **packets, uint16_t count,
+                     uint32_t *dropped __rte_unused) {
+    rte_pktmbuf_free_bulk(packets, count);
+}
+
+static void close_discard(struct evpipe_interface *interface) {
+    free(interface);
+}
+
+struct evpipe_interface *evpipe_open_discard(void) {
+    static const struct interface_ops ops = {.transmit = transmit, .close = close_discard};
+    struct evpipe_interface *interface = interface_create(sizeof *interface, &ops);
+    if (interface)
+        interface->concurrent = true;
+    return interface;
+}

@@ -1,6 +1,0 @@
-#pragma once
-
-#include "graph.h"
-
-/* A worker's loop. It returns when the graph has drained. */
-void worker_run(struct thread *);

@@ -1,0 +1,48 @@
+#include "script_rings.h"
+#include "../../core/base/cache_lines.h"
+#include "../../core/base/error.h"
+#include "../../core/script/script_thread.h"
+#include <rte_ring.h>
+
+/* A ring keeps one place empty. */
+#define RING_EVENTS (2 * LANE_EVENTS)
+
+static struct rte_ring *by_port[MAX_PORTS], *by_queue[MAX_HOPS];
+static bool has_any;
+
+int lane_queues_open(struct evpipe_graph *graph) {
+    has_any = graph->lane_count;
+    for (const struct lane_port *port = graph->lanes; port < graph->lanes + graph->lane_count; port++) {
+        struct rte_ring *ring =
+            allocate_lines((size_t)rte_ring_get_memsize_elem(sizeof(struct rte_event), RING_EVENTS));
+        if (!ring)
+            return fail("there is no memory for a thread's queue");
+        rte_ring_init(ring, "lane", RING_EVENTS, RING_F_SP_ENQ | RING_F_SC_DEQ);
+        by_port[port->id] = by_queue[port->queue] = ring;
+    }
+    return 0;
+}
+
+void lane_queues_close(void) {
+    for (unsigned port = 0; port < MAX_PORTS; port++)
+        free(by_port[port]);
+    memset(by_port, 0, sizeof by_port);
+    memset(by_queue, 0, sizeof by_queue);
+}
+
+unsigned lane_queues_divert(struct rte_event *events, unsigned count) {
+    if (!has_any)
+        return count;
+    unsigned left = 0;
+    for (struct rte_event *event = events; event < events + count; event++) {
+        if (by_queue[event->queue_id])
+            rte_ring_sp_enqueue_elem(by_queue[event->queue_id], event, sizeof *event);
+        else
+            events[left++] = *event;
+    }
+    return left;
+}
+
+uint16_t lane_queues_dequeue(uint8_t port, struct rte_event *events, uint16_t max) {
+    return (uint16_t)rte_ring_sc_dequeue_burst_elem(by_port[port], events, sizeof *events, max, NULL);
+}

@@ -1,0 +1,44 @@
+/* event_sw: one central scheduler, which the workers take turns to run. */
+#include "../../core/eal/dpdk_log.h"
+#include "../../core/eventdev/eventdev.h"
+#include <rte_service.h>
+
+static uint32_t service;
+
+/* It is made once and closed between graphs: each removal leaks memory and one of the process's 64 services. */
+static int open_sw(void) {
+    char arguments[96];
+    /* An enqueue takes credits once, so with a smaller quantum it would stop short. */
+    snprintf(arguments, sizeof arguments, "credit_quanta=%u,deq_burst=256,sched_quanta=256",
+             device.settings.enqueue_depth);
+    if (eventdev_create("event_sw0", arguments) < 0)
+        return -1;
+    int result;
+    if ((result = rte_event_dev_service_id_get(eventdev_id, &service)) < 0 ||
+        (result = rte_service_set_runstate_mapped_check(service, 0)) < 0 ||
+        (result = rte_service_runstate_set(service, 1)) < 0)
+        return fail_in_dpdk(result, "cannot run event_sw's scheduler");
+    return 0;
+}
+
+/* Without the close, the next graph's ports would give back credits that its device never lent. */
+static void stop(void) {
+    eventdev_stop();
+    rte_event_dev_close(eventdev_id);
+}
+
+static void tick(void) {
+    rte_service_run_iter_on_app_lcore(service, false);
+}
+
+const struct scheduler sw_scheduler = {
+    .open = open_sw,
+    .start = eventdev_start,
+    .stop = stop,
+    .dequeue = eventdev_dequeue,
+    .enqueue = eventdev_enqueue,
+    .tick = tick,
+    .write_info = eventdev_write_info,
+    .write_statistics = eventdev_write_statistics,
+    .write_dump = eventdev_write_dump,
+};

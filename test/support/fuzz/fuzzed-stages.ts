@@ -1,0 +1,167 @@
+/** Writes what test/fuzz/stages.c reads: stages as the planner lowers them, and inputs for them. */
+import { vi } from 'vitest';
+import { dataplaneSettings } from '../../../crds/event-device.ts';
+import { pipelineSpec } from '../../../crds/pipeline.ts';
+import { SECRETS_VARIABLE } from '../../../model/pod-files.ts';
+import { flowKey } from '../../../crds/stages.ts';
+import { describeRefusal, planDevice, planPipelines } from '../../../dataplane/plan/index.ts';
+import type { Outcome } from '../../../dataplane/plan/plan.ts';
+import { assignFlows } from '../../../dataplane/stages/balance/rendezvous.ts';
+import { kindOf } from '../../../dataplane/stages/index.ts';
+import { words, type NativeConfig } from '../../../dataplane/stages/kind.ts';
+import { named, SECRET, secretsFolder, type Association } from '../packets/esp.ts';
+import { pluginSource } from '../run/plugins.ts';
+
+export const association: Association = { spi: 0x1000, key: Buffer.alloc(36, 7) };
+/** GENERATOR_TAG in stages.c, and a serial number. */
+export const generatorMark = (serial: number) => Buffer.from([...Buffer.from('mark'), 0, 0, 0, 0, 0, 0, 0, serial]);
+
+const targets = ['in', 'out'].map((name) => ({ interface: name, weight: 1 }));
+const nextHops = [{ name: 'peer', interface: 'out', mac: '02:00:00:00:00:09' }];
+const prefixes = ['198.51.100.0/24', '2001:db8::/32'];
+const decrypt = (replayWindow: number) => ({ esp: { decrypt: { associations: [named(association)], replayWindow } } });
+const encrypt = (source: string, destination: string) => ({
+  esp: { encrypt: { ...named(association), source, destination } },
+});
+
+/** Each passes the usual frames of frames.ts, but for those that decrypt. */
+export const fuzzedStages = {
+  filter: { filter: { expression: 'len < 200 or udp[2100] != 7' } },
+  classify: {
+    classify: {
+      rules: [
+        { match: 'ip6 protochain 17', next: 'in' },
+        { match: 'ip and ip[ip[2:2] - 1] = 0x63' },
+        { match: 'vlan and mpls and len > 100', next: 'out' },
+      ],
+    },
+  },
+  acl: {
+    acl: {
+      default: 'allow',
+      rules: [
+        { action: 'deny', protocol: 'tcp', destinationPorts: [23] },
+        { action: 'deny', source: '10.0.0.0/8', laterFragments: true },
+        ...prefixes.map((destination) => ({ action: 'allow', destination })),
+      ],
+    },
+  },
+  route: { route: { nextHops, routes: prefixes.map((prefix) => ({ prefix, via: 'peer' })) } },
+  meter: { meter: { rate: '1kbps', burst: 200, remarkDscp: 8 } },
+  meterByFlow: { meter: { rate: '1Gbps', per: 'flow', maxFlows: 8 } },
+  meterBySource: { meter: { rate: '1000pps', per: 'flow', maxFlows: 8, remarkDscp: 1 }, flowKey: 'source' },
+  flows: { flows: { maxFlows: 64, idleTimeout: '100ms', activeTimeout: '100ms', topTalkers: 3 } },
+  balance: { balance: { targets } },
+  mirror: { mirror: { interface: 'copies' } },
+  mirrorShort: { mirror: { interface: 'copies', oneIn: 3, snapLength: 40 } },
+  swap: { rewrite: { swapMacs: true } },
+  pop: { rewrite: { popVlans: 8, dscp: 46, sourceMac: '02:00:00:00:00:07' } },
+  push: { rewrite: { popVlans: 1, pushVlans: [{ id: 1 }, { id: 2 }], destinationMac: '02:00:00:00:00:08' } },
+  decap: { decap: {} },
+  encrypt4: encrypt('192.0.2.8', '198.51.100.9'),
+  encrypt6: encrypt('2001:db8::8', '2001:db8::9'),
+  decrypt: decrypt(0),
+  decryptOnce: decrypt(64),
+  work: { work: { cycles: 1, jitter: 1 } },
+  pluginInC: { plugin: { name: 'in-c' } },
+  script: { plugin: { name: 'script' } },
+};
+export type StageName = keyof typeof fuzzedStages;
+export const stageNames = Object.keys(fuzzedStages) as StageName[];
+
+/** What their tasks ask of these before the first packet. */
+const firstRequests: Partial<Record<StageName, [number, Buffer]>> = {
+  balance: [0, assignFlows(targets, () => true)],
+};
+
+/** What loading these would find. */
+const loadedHalves: Partial<Record<StageName, NativeConfig>> = {
+  pluginInC: { settings: Buffer.from('53\0true\0/dev/null\0'), dropReasons: ['port'], counters: [] },
+  script: { builtIn: 'script', settings: words(2), dropReasons: ['hung'], counters: [] },
+};
+
+function planned<Value>(outcome: Outcome<Value>) {
+  if (!outcome.ok) throw new Error(outcome.refusals.map(describeRefusal).join('\n'));
+  return outcome.value;
+}
+
+/** As struct subject in subjects.h. `pluginInC` needs a build of inspect.c. */
+export function encodeStages() {
+  vi.stubEnv(SECRETS_VARIABLE, secretsFolder(association).path);
+  const settings = dataplaneSettings.parse({
+    workers: 2,
+    tableMemory: '128Mi',
+    secrets: [{ name: SECRET }],
+    plugins: [
+      { name: 'in-c', file: 'plugin.so' },
+      { name: 'script', file: pluginSource('inspect.ts') },
+    ],
+    interfaces: [
+      { name: 'in', pcap: { read: 'in.pcap', write: 'back.pcap' } },
+      ...['out', 'copies'].map((name) => ({ name, discard: {} })),
+    ],
+  });
+  const device = planned(planDevice('edge', settings));
+  const encode = (name: StageName) => {
+    const stages = [{ name: 'only', ...fuzzedStages[name] }];
+    const ends = { ingress: [{ interface: 'in' }], egress: { interface: 'out' } };
+    const spec = pipelineSpec.parse({ device: 'edge', ...ends, stages });
+    const [hop] = planned(planPipelines(device, [{ name: 'test', spec }])).pipelines[0].hops;
+    const [{ exits, state, ...plan }] = hop.stages;
+    const { kind, settings: own } = kindOf(spec.stages[0]);
+    const {
+      builtIn = '',
+      settings: bytes,
+      dropReasons,
+      counters,
+    } = loadedHalves[name] ?? {
+      ...plan,
+      builtIn: plan.kind,
+      settings: Buffer.concat([Buffer.from(plan.settings, 'base64'), kind.readFiles?.(own, device) ?? words()]),
+    };
+    const [request, data] = firstRequests[name] ?? [0, words()];
+    return [
+      Buffer.from(builtIn.padEnd(16, '\0')),
+      words(counters.length, state ? hop.buckets : 1, flowKey.options.indexOf(hop.flowKey)),
+      words(dropReasons.length, exits.length, dropReasons.indexOf('notAuthentic') + 1),
+      words(bytes.length, request, data.length),
+      bytes,
+      data,
+    ];
+  };
+  return Buffer.concat(stageNames.flatMap(encode));
+}
+
+const RECIPE_BYTES = 30;
+const FIRST_BUFFER_BYTES_AT = 6;
+const FLAGS = ['atEnd', 'captured', 'offloaded', 'fullBurst', 'forgeriesPass'] as const;
+
+/** struct recipe in stages.c describes these. */
+export interface Recipe extends Partial<Record<(typeof FLAGS)[number], boolean>> {
+  padding?: number;
+  firstBufferBytes?: number;
+  uncapturedBytes?: number;
+}
+
+export function stageInput(stages: StageName[], frame: Buffer, recipe: Recipe = {}) {
+  const head = Buffer.alloc(RECIPE_BYTES);
+  stages.forEach((name, index) => (head[index] = stageNames.indexOf(name) + 1));
+  FLAGS.forEach((flag, bit) => (head[3] |= Number(recipe[flag] ?? false) << bit));
+  // The last byte of an IPv4 source port.
+  head[4] = 35;
+  head[5] = recipe.padding ?? 0;
+  head.writeUInt16LE(recipe.firstBufferBytes ?? 0, FIRST_BUFFER_BYTES_AT);
+  head.writeUInt32LE(recipe.uncapturedBytes ?? 0, 8);
+  // As the kernel hands over TCP in IPv4, to be cut into segments of 100 bytes.
+  head.set(Buffer.from(Uint16Array.of(0x0101, 0, 100, 34, 16).buffer), 20);
+  return Buffer.concat([head, frame]);
+}
+
+/** The input again for each place at which its frame could go on in a second buffer. */
+export function splitEverywhere(input: Buffer) {
+  return Array.from(input.subarray(RECIPE_BYTES + 1), (_, index) => {
+    const split = Buffer.from(input);
+    split.writeUInt16LE(index + 1, FIRST_BUFFER_BYTES_AT);
+    return split;
+  });
+}

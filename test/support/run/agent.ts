@@ -1,0 +1,31 @@
+/** Runs the program of a dataplane pod, with its specs in a file. */
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'vitest';
+import { API_VERSION } from '../../../crds/fields.ts';
+import { scratchFolder, startEvpipe, type Launch } from './evpipe.ts';
+
+const MAIN = join(import.meta.dirname, '../../../dataplane/agent/main.ts');
+
+/** It listens on port 9464 unless `args` say otherwise, so give it a network namespace or `--listen`. */
+export function startAgent(interfaces: object[], pipelines: Record<string, object>, args: string[], launch?: Launch) {
+  const specs = {
+    apiVersion: API_VERSION,
+    device: { name: 'edge', generation: 1, spec: { hugepages: { enabled: false }, interfaces } },
+    pipelines: Object.entries(pipelines).map(([name, spec]) => ({
+      name,
+      generation: 1,
+      spec: { device: 'edge', ...spec },
+    })),
+  };
+  const file = join(scratchFolder(), 'specs.json');
+  writeFileSync(file, JSON.stringify(specs));
+  const agent = startEvpipe(['--specs', file, ...args], { ...launch, main: MAIN });
+  return { ...agent, says: (words: string) => expect.poll(agent.stderr).toContain(words) };
+}
+
+/** A Pipeline's spec with no stage. */
+export const wire = (from: string, to: string) => ({ ingress: [{ interface: from }], egress: { interface: to } });
+
+/** Two Pipelines that join two interfaces. */
+export const bothWays = (one: string, other: string) => ({ in: wire(one, other), out: wire(other, one) });

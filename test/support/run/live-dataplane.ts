@@ -1,0 +1,101 @@
+/** A running dataplane whose specs a test can change as fast as it likes. */
+import { execFileSync, fork } from 'node:child_process';
+import { once } from 'node:events';
+import { closeSync, openSync, writeSync } from 'node:fs';
+import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+import { acceptedSpecs } from '../../../model/accepted-specs.ts';
+import { API_VERSION } from '../../../crds/fields.ts';
+import { scratchFolder } from './evpipe.ts';
+import { decodePcap, encodePcap, fileHeaderBytes } from '../packets/pcap.ts';
+
+type Pipelines = Record<string, object & { uid?: string }>;
+
+/** `onFrame` gets what is written to a capture named `-`. */
+export async function startDataplane(
+  device: object,
+  pipelines: Pipelines,
+  { env, onFrame }: { env?: Record<string, string>; onFrame?: (bytes: Buffer) => void } = {},
+) {
+  const child = fork(join(import.meta.dirname, 'dataplane-child.ts'), {
+    execArgv: ['--expose-gc'],
+    env: { ...process.env, ...env },
+    stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
+  });
+  const exited = once(child, 'exit');
+  async function kill() {
+    child.kill('SIGKILL');
+    await exited;
+  }
+  onTestFinished(kill);
+
+  let unread = Buffer.alloc(0);
+  child.stdout?.on('data', (chunk) => {
+    unread = Buffer.concat([unread, chunk]);
+    const last = decodePcap(unread)
+      .map(({ bytes }) => (onFrame?.(bytes), bytes))
+      .at(-1);
+    const end = last ? last.byteOffset - unread.byteOffset + last.length : fileHeaderBytes;
+    unread = Buffer.concat([unread.subarray(0, fileHeaderBytes), unread.subarray(end)]);
+  });
+
+  function ask(command: string, specs?: object) {
+    return new Promise<ReturnType<typeof JSON.parse>>((resolve, reject) => {
+      const onExit = (status, signal) => reject(new Error(`the dataplane ended with ${status ?? signal}`));
+      child.once('exit', onExit).once('message', ({ value, error }: { value?: unknown; error?: string }) => {
+        child.off('exit', onExit);
+        if (error === undefined) resolve(value);
+        else reject(new Error(error));
+      });
+      child.send({ command, specs });
+    });
+  }
+
+  const toSpecs = (named: Pipelines, spec = device) =>
+    acceptedSpecs.parse({
+      apiVersion: API_VERSION,
+      device: { name: 'edge', generation: 1, spec },
+      pipelines: Object.entries(named).map(([name, { uid, ...rest }]) => ({
+        name,
+        uid,
+        generation: 1,
+        spec: { device: 'edge', ...rest },
+      })),
+    });
+
+  await ask('start', toSpecs(pipelines));
+  return {
+    pid: child.pid,
+    kill,
+    apply: (named: Pipelines, changedDevice?: object) => ask('apply', toSpecs(named, changedDevice)),
+    status: () => ask('status'),
+    report: async () => (await ask('status')).report,
+    memory: () => ask('memory'),
+    stop: () => ask('stop'),
+    /** Ends the process, and resolves when all its output has been read. */
+    async exit() {
+      child.disconnect();
+      await Promise.all([exited, child.stdout?.readableEnded || once(child.stdout!, 'end')]);
+    },
+  };
+}
+
+/** A named pipe for `pcap.read`, which gives frames only when the test sends them. */
+export function framePipe() {
+  const path = join(scratchFolder(), 'frames');
+  execFileSync('mkfifo', [path]);
+  const pipe = openSync(path, 'r+');
+  onTestFinished(() => closeSync(pipe));
+  writeSync(pipe, encodePcap([]));
+  return { path, send: (frames: Buffer[]) => writeSync(pipe, encodePcap(frames).subarray(fileHeaderBytes)) };
+}
+
+export const total = (counts: Record<string, number>) => Object.values(counts).reduce((sum, count) => sum + count, 0);
+
+/** Every way to schedule, as EventDevice fields. */
+export const schedulers = {
+  sw: { driver: 'sw' },
+  dsw: { driver: 'dsw' },
+  'distributor in bursts': { driver: 'distributor' },
+  'distributor singly': { driver: 'distributor', distributor: { mode: 'single' } },
+};

@@ -1,0 +1,37 @@
+/** Runs the program of a dataplane pod, in a process of its own. */
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { onTestFinished } from 'vitest';
+import type { AgentStatus } from '../../../model/agent-status.ts';
+
+const MAIN = join(import.meta.dirname, '../../../dataplane/agent/main.ts');
+
+/** `env` is all of its environment, so it finds no cluster but the test's. It is killed when the test ends. */
+export function startPodAgent(flags: string[], env: Record<string, string>) {
+  const child = spawn(process.execPath, [MAIN, '--listen=127.0.0.1:0', ...flags], {
+    env: { HOME: '/nonexistent', ...env },
+    stdio: ['ignore', 'ignore', 'pipe'],
+  });
+  const log: Record<string, ReturnType<typeof JSON.parse>>[] = [];
+  const listening = Promise.withResolvers<string>();
+  createInterface(child.stderr).on('line', (line) => {
+    const entry = line.startsWith('{') ? JSON.parse(line) : { msg: line };
+    log.push(entry);
+    if (entry.msg === 'listening') listening.resolve(entry.address);
+  });
+  /** Resolves to the exit code. */
+  const ended = once(child, 'close').then(([code]) => code as number | null);
+
+  function stop(signal: NodeJS.Signals) {
+    child.kill(signal);
+    return ended;
+  }
+  onTestFinished(async () => void (await stop('SIGKILL')));
+
+  const failure = () => Promise.reject(new Error(`the agent ended: ${JSON.stringify(log)}`));
+  const address = () => Promise.race([listening.promise, ended.then(failure)]);
+  const get = async (path: string) => fetch(`http://${await address()}${path}`);
+  return { log, ended, stop, address, get, status: async () => (await (await get('/status')).json()) as AgentStatus };
+}

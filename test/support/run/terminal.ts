@@ -1,0 +1,23 @@
+/** Runs evpipe in a real terminal, tmux, which judges what its escape sequences come to. */
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+import { scratchFolder } from './evpipe.ts';
+
+const MAIN = join(import.meta.dirname, '../../../cli/main.ts');
+
+/** `env` is nearly all of its environment. When evpipe has ended, the terminal shows `exit STATUS`. */
+export function startInTerminal(args: string[], env: Record<string, string> = {}, { columns = 100, rows = 40 } = {}) {
+  const socket = join(scratchFolder(), 'tmux');
+  const options = { encoding: 'utf8', env: { PATH: process.env.PATH, LANG: 'C.UTF-8', ...env } } as const;
+  const tmux = (...words: string[]) => execFileSync('tmux', ['-S', socket, '-f', '/dev/null', '-u', ...words], options);
+  const shell = ['sh', '-c', 'trap : INT; "$@"; echo "exit $?"; exec cat', 'sh', process.execPath, MAIN, ...args];
+  tmux('new-session', '-d', '-x', String(columns), '-y', String(rows), ...shell);
+  onTestFinished(() => void tmux('kill-server'));
+  return {
+    /** With what has scrolled off its top. */
+    text: () => tmux('capture-pane', '-p', '-S', '-').trimEnd(),
+    withColours: () => tmux('capture-pane', '-p', '-e'),
+    press: (key: string) => tmux('send-keys', key),
+  };
+}

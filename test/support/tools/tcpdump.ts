@@ -1,0 +1,48 @@
+/** tcpdump and tshark, as judges of what evpipe reads and writes. */
+import { execFileSync } from 'node:child_process';
+import { closeSync, openSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { scratchFolder } from '../run/evpipe.ts';
+import { decodePcap } from '../packets/pcap.ts';
+
+/** The file is given as standard input, since AppArmor may keep these programs from opening it by name. */
+function judge(command: string, args: string[], capture: string | Buffer) {
+  const path = typeof capture === 'string' ? capture : join(scratchFolder(), 'capture');
+  if (typeof capture !== 'string') writeFileSync(path, capture);
+  const file = openSync(path, 'r');
+  try {
+    return execFileSync(command, ['-r', '-', ...args], { maxBuffer: 2 ** 30, stdio: [file, 'pipe', 'pipe'] });
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** The records of a capture, by path or by content, that tcpdump selects. */
+export function tcpdumpSelects(capture: string | Buffer, expression = '') {
+  return decodePcap(judge('tcpdump', ['--time-stamp-precision=nano', '-w', '-', '--', expression], capture));
+}
+
+/** One row for each packet, with the named Wireshark fields. A checksum's `status` is 1 if it is right. */
+export function tsharkFields(capture: string | Buffer, fields: string[], options: string[] = []) {
+  const checks = ['ip', 'tcp', 'udp'].flatMap((protocol) => ['-o', `${protocol}.check_checksum:TRUE`]);
+  const columns = fields.flatMap((field) => ['-e', field]);
+  const args = ['-n', ...options, ...checks, '-o', 'sctp.checksum:CRC-32C', '-T', 'fields', ...columns];
+  const lines = String(judge('tshark', args, capture)).split('\n');
+  return lines.slice(0, -1).map((line) => line.split('\t'));
+}
+
+/** Captures of real traffic, from the folder that EVPIPE_CAPTURES names. None if it is not set. */
+export function outsideCaptures() {
+  const folder = process.env.EVPIPE_CAPTURES;
+  if (!folder) return [];
+  return readdirSync(folder)
+    .filter((name) => /\.pcap(ng)?$/.test(name))
+    .map((name) => join(folder, name));
+}
+
+/** The expressions in the file that EVPIPE_FILTERS names: the last tab-separated field of each line. */
+export function outsideFilters() {
+  const file = process.env.EVPIPE_FILTERS;
+  const lines = file ? readFileSync(file, 'utf8').split('\n') : [];
+  return lines.filter((line) => line !== '' && !line.startsWith('#')).map((line) => line.replace(/.*\t/, ''));
+}
