@@ -5,12 +5,32 @@ import tseslint from 'typescript-eslint';
 
 const tests = ['test/**', '**/*.test.ts', '*.config.{js,ts}'];
 
-/** Keeps `folders` from importing `forbidden`; docs/architecture.md gives the reasons. */
-const layer = (folders, forbidden) => ({
-  files: folders.map((folder) => `${folder}/**`),
+const importsFrom = (folders) => `^\.\.?/(.*/)?(${folders.join('|')})/`;
+
+/** Keeps `folders` from importing `forbidden`, and from importing more than types from `typesOnly`. */
+const layer = (folders, forbidden, typesOnly = []) => ({
+  files: folders.map((folder) => `${folder}/**/*.ts`),
   ignores: tests,
-  rules: { 'no-restricted-imports': ['error', { patterns: [{ regex: `^\\.\\.?/(.*/)?(${forbidden.join('|')})/` }] }] },
+  rules: {
+    '@typescript-eslint/no-restricted-imports': [
+      'error',
+      {
+        patterns: [
+          { regex: importsFrom(forbidden), message: 'docs/architecture.md says what this folder may import.' },
+          ...typesOnly.map((folder) => ({
+            regex: importsFrom([folder]),
+            allowTypeImports: true,
+            message: `Only \`import type\` is allowed from ${folder}/ here; docs/architecture.md says why.`,
+          })),
+        ],
+      },
+    ],
+  },
 });
+
+const kinds = ['dataplane/stages', 'dataplane/interfaces', 'dataplane/schedulers'];
+/** A kind's folder is found by name at run time, and nothing imports it. */
+const aKind = '(?<!crds/)(stages|interfaces|schedulers)';
 
 export default defineConfig(
   { ignores: ['build', 'dist'] },
@@ -31,9 +51,13 @@ export default defineConfig(
       'max-depth': ['error', 3],
     },
   },
-  layer(['crds'], ['dataplane', 'kube', 'service', 'operator', 'cli']),
-  layer(['kube', 'service'], ['dataplane', 'operator', 'cli']),
-  layer(['dataplane/plan', 'dataplane/stages', 'dataplane/filter'], ['agent', 'kube', 'service', 'operator', 'cli']),
-  layer(['dataplane/agent'], ['operator', 'cli']),
-  layer(['operator'], ['dataplane/agent', 'cli']),
+  layer(['crds'], ['dataplane', 'model', 'kube', 'service', 'operator', 'cli']),
+  layer(['kube', 'service'], ['dataplane', 'model', 'operator', 'cli']),
+  layer(['dataplane/abi', 'dataplane/filter'], [aKind, 'plan', 'agent', 'model', 'kube', 'service', 'operator', 'cli']),
+  layer(['dataplane/plan'], [aKind, 'agent', 'model', 'service', 'operator', 'cli'], ['kube']),
+  layer(kinds, ['kube', 'operator', 'cli'], ['plan', 'agent']),
+  layer(['model'], [aKind, 'dataplane/agent', 'operator', 'cli']),
+  layer(['dataplane/agent'], [aKind, 'operator', 'cli']),
+  layer(['operator'], [aKind, 'dataplane/agent', 'cli']),
+  layer(['cli'], [aKind, 'operator']),
 );

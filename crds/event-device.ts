@@ -8,12 +8,17 @@ import { secrets } from './secrets.ts';
 import { MAX_WORKERS } from './stages.ts';
 import { duration, memorySize } from './units.ts';
 
+/** The only list of scheduler kinds. Each has a folder of the same name under dataplane/schedulers. */
+export const schedulerKinds = ['sw', 'dsw', 'distributor'] as const;
+
 const hugepages = z.strictObject({
-  enabled: z.boolean().default(true).describe('false uses ordinary memory.'),
+  enabled: z.boolean().default(true).describe('Whether DPDK uses hugepages. With false, it uses ordinary memory.'),
   pageSize: z.enum(['2Mi', '1Gi']).default('2Mi').describe('The size of one page.'),
   size: memorySize
     .optional()
-    .describe('All the memory that DPDK gets. Worked out if absent; what is given beyond that holds more packets.'),
+    .describe(
+      'All the memory that DPDK gets. If absent, the planner computes the minimum. Any more is used for mbufs.',
+    ),
 });
 
 const count = z
@@ -22,30 +27,39 @@ const count = z
   .max(2 ** 20);
 
 const tuning = z.strictObject({
-  fuse: z.boolean().default(true).describe('Runs neighbouring stages in one hop where that keeps every promise.'),
-  vectors: z.boolean().default(true).describe('Lets one event carry many packets.'),
-  eventLimit: count.optional().describe('How many packets may be inside the scheduler at once. 4096 if absent.'),
+  fuse: z
+    .boolean()
+    .default(true)
+    .describe('Runs neighbouring stages in one hop (one trip through the scheduler) where their schedules allow that.'),
+  vectors: z.boolean().default(true).describe('Lets one event carry a vector of packets.'),
+  eventLimit: count
+    .optional()
+    .describe('How many packets may be in flight in the scheduler at once. The default is 4096.'),
   dequeueDepth: count
     .optional()
-    .describe('How many events a worker takes at a time. If absent: 64, or 32 above 16 workers.'),
+    .describe('How many events a worker dequeues at a time. The default is 64, or 32 with more than 16 workers.'),
   enqueueDepth: count
     .optional()
-    .describe('How many events are handed to the scheduler at a time. If absent: 64, or 32 above 8 workers.'),
-  flowsPerQueue: count.optional().describe('The most flow ids that a queue tells apart. 1024 if absent.'),
-  reorderWindow: count.optional().describe('How many events an ordered queue can hold out of order. 1024 if absent.'),
+    .describe('How many events are enqueued at a time. The default is 64, or 32 with more than 8 workers.'),
+  flowsPerQueue: count.optional().describe('The most flow ids that one queue distinguishes. The default is 1024.'),
+  reorderWindow: count
+    .optional()
+    .describe('How many events an ordered queue can hold out of order. The default is 1024.'),
   dequeueTimeout: duration
     .optional()
-    .describe('The longest that an idle dataplane sleeps between looks at its interfaces. 1ms if absent.'),
+    .describe('The longest time that an idle dataplane sleeps between polls of its interfaces. The default is 1ms.'),
   rxAdapter: z
     .enum(['builtin', 'dpdk'])
     .default('builtin')
-    .describe("What moves packets from interfaces to the scheduler: evpipe's own loop, or DPDK's Rx adapter."),
+    .describe(
+      "Chooses what moves packets from interfaces to the scheduler: evpipe's own Rx loop, or DPDK's Rx adapter.",
+    ),
 });
 
 /** The EventDevice fields that the dataplane reads. */
 export const dataplaneSettings = z.object({
   driver: z
-    .enum(['sw', 'dsw', 'distributor'])
+    .enum(schedulerKinds)
     .default('sw')
     .describe("The scheduler: DPDK's event_sw, event_dsw or rte_distributor."),
   distributor: z
@@ -53,21 +67,28 @@ export const dataplaneSettings = z.object({
       mode: z
         .enum(['burst', 'single'])
         .default('burst')
-        .describe('Hands a worker up to eight packets at a time, or one.'),
+        .describe('In burst mode a worker gets up to eight packets at a time, and in single mode it gets one.'),
     })
     .optional()
-    .describe('Settings of driver: distributor.'),
-  workers: z.int().min(1).max(MAX_WORKERS).default(1).describe('How many threads run stages: a count, never CPU ids.'),
+    .describe('Settings that apply only with `driver: distributor`.'),
+  workers: z
+    .int()
+    .min(1)
+    .max(MAX_WORKERS)
+    .default(1)
+    .describe('How many worker threads run stages. This is a count, and not a list of CPU ids.'),
   idle: z
     .enum(['sleep', 'spin'])
     .default('sleep')
-    .describe('What a worker does with no packets: sleep gives the CPU back, spin answers soonest.'),
+    .describe('What a worker does when it has no packets. sleep frees the CPU, and spin polls for the lowest latency.'),
   hugepages: hugepages.prefault({}).describe('The memory that holds packets and queues.'),
   tableMemory: memorySize
     .default('256Mi')
     .describe("Ordinary memory for the tables of all Pipelines' stages, such as rules, routes and flows."),
-  tuning: tuning.prefault({}).describe("The scheduler's knobs. The defaults suit most uses."),
-  interfaces: listMap(z.array(interfaceSpec).min(1).max(16), 'name').describe('Where packets come in and go out.'),
+  tuning: tuning.prefault({}).describe('Advanced settings of the scheduler. The defaults suit most uses.'),
+  interfaces: listMap(z.array(interfaceSpec).min(1).max(16), 'name').describe(
+    'The interfaces that Pipelines may receive from and transmit to.',
+  ),
   collectors,
   secrets,
   plugins,

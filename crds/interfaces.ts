@@ -2,16 +2,21 @@ import { z } from 'zod';
 import { exactlyOneOf, localName, withRule } from './fields.ts';
 import { trafficSpec } from './traffic.ts';
 
+export const MAX_PATH_LENGTH = 4096;
+export const MAX_DEVICE_NAME_LENGTH = 15;
+export const MAX_SOCKET_LENGTH = 107;
+export const MAX_DEVARGS_LENGTH = 4096;
+
 const filePath = z
   .string()
   .min(1)
-  .max(4096)
+  .max(MAX_PATH_LENGTH)
   .regex(/^[^\0]*$/, 'remove the NUL character');
 
 const pcapFiles = z.strictObject({
-  read: filePath.optional().describe('The capture to receive from: pcap or pcapng.'),
-  write: filePath.optional().describe('The pcap file to transmit into. An existing file is replaced.'),
-  loop: z.boolean().default(false).describe('Starts `read` again each time that it ends.'),
+  read: filePath.optional().describe('The pcap or pcapng file to receive packets from.'),
+  write: filePath.optional().describe('The pcap file to write transmitted packets to. An existing file is replaced.'),
+  loop: z.boolean().default(false).describe('Replays the `read` file from its start each time that it ends.'),
 });
 
 const pcap = withRule(
@@ -29,12 +34,12 @@ const pcap = withRule(
 
 const deviceName = z
   .string()
-  .max(15)
+  .max(MAX_DEVICE_NAME_LENGTH)
   .regex(/^[A-Za-z0-9_][-A-Za-z0-9_.]*$/, 'give a network interface name, such as eth0');
 
 const existingDevice = deviceName.describe('The name of the kernel interface, as `ip link` shows it.');
 
-/** The defaults meet those of DPDK's net_memif. */
+/** The defaults match those of DPDK's net_memif. */
 const memif = z.strictObject({
   role: z
     .enum(['server', 'client'])
@@ -42,19 +47,21 @@ const memif = z.strictObject({
     .describe('Whether the dataplane listens or connects. The peer takes the other role.'),
   socket: z
     .string()
-    .max(107)
+    .max(MAX_SOCKET_LENGTH)
     .regex(
       /^(@[-A-Za-z0-9_./]+|(\/\.?[-A-Za-z0-9_][-A-Za-z0-9_.]*){2,})$/,
       'give a file in a folder, such as /run/memif/app.sock, or @ and an abstract name',
     )
     .default('@/run/memif.sock')
-    .describe("The control socket: a file, whose folder the pod's containers then share, or @ and an abstract name."),
+    .describe(
+      "The control socket. Give a file's path, and all of the pod's containers share its folder; or give @ and an abstract socket name.",
+    ),
   id: z
     .int()
     .min(0)
     .max(2 ** 32 - 1)
     .default(0)
-    .describe('Tells apart the interfaces on one socket. The peer gives the same.'),
+    .describe('Distinguishes the interfaces that share one socket. The peer must use the same id.'),
 });
 
 const pci = z.strictObject({
@@ -76,59 +83,70 @@ const pci = z.strictObject({
     .optional()
     .describe(
       'The Multus network, as NAME or NAMESPACE/NAME, that the pod joins with this device. ' +
-        'Needed when the pod has several devices of the resource.',
+        'This is required when the pod has several devices of the same resource.',
     ),
 });
 
+/** The only list of interface kinds. Each has a folder of the same name under dataplane/interfaces. */
 export const interfaceKinds = {
-  pcap: pcap.describe('Capture files. They never lose packets to back-pressure.'),
+  pcap: pcap.describe(
+    'Reads and writes capture files. A full Pipeline slows the reading down, and no packet is dropped.',
+  ),
   afPacket: z
     .strictObject({ device: existingDevice })
-    .describe("A kernel interface: the pod's, the host's or one from Multus."),
+    .describe(
+      "Uses a kernel interface through an AF_PACKET socket. The interface may be the pod's, the host's or one from Multus.",
+    ),
   afXdp: z
     .strictObject({ device: existingDevice })
-    .describe("A kernel interface, whose frames are taken before the kernel's network stack sees them."),
+    .describe(
+      "Uses a kernel interface through AF_XDP, which takes frames before the kernel's network stack sees them.",
+    ),
   tap: z
-    .strictObject({ device: deviceName.describe('The name of the tap device. It is made if it does not exist.') })
-    .describe('A kernel interface of its own, through which any program in the pod exchanges packets with it.'),
-  memif: memif.describe('Shared memory with a DPDK or VPP program. Either side may start first, and restart.'),
-  pci: pci.describe('A NIC or a virtual function that a device plugin gives to the pod, bound to vfio-pci.'),
-  generator: trafficSpec.describe('Test traffic. What a Pipeline transmits to it is checked against what it sent.'),
-  discard: z.strictObject({}).describe('Counts what is transmitted to it, and frees it.'),
+    .strictObject({
+      device: deviceName.describe('The name of the tap device. The device is created if it does not exist.'),
+    })
+    .describe('Uses a tap device, through which any program in the pod can exchange packets with the dataplane.'),
+  memif: memif.describe(
+    'Exchanges packets with a DPDK or VPP program through shared memory. Either side may start first, and may restart.',
+  ),
+  pci: pci.describe(
+    'Uses a NIC or a virtual function that a device plugin gives to the pod. The device must be bound to vfio-pci.',
+  ),
+  generator: trafficSpec.describe(
+    'Generates test traffic. Packets that a Pipeline transmits to this interface are checked against those that it generated.',
+  ),
+  discard: z.strictObject({}).describe('Counts and frees the packets that are transmitted to this interface.'),
   vdev: z
     .strictObject({
       args: z
         .string()
-        .max(4096)
+        .max(MAX_DEVARGS_LENGTH)
         .regex(
           /^(net|eth)_[A-Za-z0-9_]+(,[^\0\n]*)?$/,
           'start with a DPDK network driver and a number, such as net_null0',
         )
-        .describe('What DPDK takes after --vdev, such as net_pcap0,rx_pcap=a.pcap,infinite_rx=1.'),
-      receiveQueues: z.int().min(1).max(16).default(1).describe('How many receive queues to read.'),
+        .describe('The devargs that DPDK takes after --vdev, such as net_pcap0,rx_pcap=a.pcap,infinite_rx=1.'),
+      receiveQueues: z.int().min(1).max(16).default(1).describe('How many Rx queues to poll.'),
     })
-    .describe('Any other DPDK virtual device.'),
+    .describe('Uses any other DPDK virtual device.'),
 };
 
 export const interfaceSpec = exactlyOneOf(
   z.strictObject({
-    name: localName.describe('What Pipelines call this interface.'),
+    name: localName.describe('The name by which Pipelines refer to this interface.'),
     mtu: z
       .int()
       .min(68)
       .max(65535)
       .optional()
       .describe(
-        'The longest payload to transmit. Longer frames are dropped as tooLong. No limit of its own if absent.',
+        'The longest payload to transmit. Longer frames are dropped as tooLong. If absent, only the device limits the length.',
       ),
     ...z.object(interfaceKinds).partial().shape,
   }),
   Object.keys(interfaceKinds),
-).describe('A place where packets come in or go out.');
+).describe('An interface that packets are received from or transmitted to.');
 
 export type InterfaceSpec = z.output<typeof interfaceSpec>;
-
-/** The name of the kernel interface that it uses or makes, if any. */
-export function kernelDeviceOf({ afPacket, afXdp, tap }: InterfaceSpec): string | undefined {
-  return (afPacket ?? afXdp ?? tap)?.device;
-}
+export type InterfaceSettings<Kind extends keyof typeof interfaceKinds> = z.output<(typeof interfaceKinds)[Kind]>;

@@ -1,6 +1,6 @@
 import { formatBytes, toBytes } from '../../crds/units.ts';
-import { drivers } from '../../dataplane/plan/drivers.ts';
-import type { DevicePlan, Hop, IngressPlan, MemoryPlan, PipelinePlan, Plan, Edge } from '../../dataplane/plan/plan.ts';
+import { schedulerOf } from '../../dataplane/plan/kinds/index.ts';
+import type { DevicePlan, Edge, Hop, IngressPlan, MemoryPlan, PipelinePlan, Plan } from '../../dataplane/plan/plan.ts';
 import { counted, formatCount, indent, joinBlocks, printable, table, type Paint } from '../terminal.ts';
 import { describeInterface, describeNumbered, describeStage } from './phrases.ts';
 
@@ -27,8 +27,8 @@ function memoryLines({ hugepages, pageSize, bytes, packetBuffers, tableBytes, pa
 }
 
 function tuningLines({ driver, tuning }: DevicePlan): string[] {
-  const { limits } = drivers[driver];
-  // A limit of 0 says that the driver has no such knob.
+  const { limits } = schedulerOf({ driver });
+  // A limit of 0 says that the driver has no such setting.
   const counts = (...fields: (keyof typeof limits & keyof typeof tuning)[]): string =>
     fields.flatMap((field) => (limits[field] > 0 ? `${field} ${tuning[field]}` : [])).join(', ');
   const onOrOff = (on: boolean): string => (on ? 'on' : 'off');
@@ -42,7 +42,7 @@ function deviceBlock(device: DevicePlan, paint: Paint): string[] {
   const mode = device.distributorMode ? ` in ${device.distributorMode} mode` : '';
   const idle = device.idle === 'spin' ? 'spinning' : `sleeping up to ${device.tuning.dequeueTimeoutMicroseconds}us`;
   const rows = [
-    ['scheduler', drivers[device.driver].title + mode],
+    ['scheduler', schedulerOf(device).title + mode],
     ['workers', `${device.workers}, on ${counted(device.threads, 'CPU')}, ${idle} when idle`],
     ...labelled('memory', memoryLines(device.memory)),
     ...labelled('tuning', tuningLines(device)),
@@ -58,9 +58,9 @@ function ingressRows({ interface: name, match, priority, weight, overflow, backl
   ]);
 }
 
-function describeEdge(way: Edge, hops: Hop[]): string {
-  if ('interface' in way) return way.interface;
-  return `queue ${hops[way.hop]?.queue ?? ''}${way.priority === undefined ? '' : ` at priority ${way.priority}`}`;
+function describeEdge(edge: Edge, hops: Hop[]): string {
+  if ('interface' in edge) return edge.interface;
+  return `queue ${hops[edge.hop]?.queue ?? ''}${edge.priority === undefined ? '' : ` at priority ${edge.priority}`}`;
 }
 
 /** Packets go on to the hop below, unless a row says otherwise. */
@@ -68,7 +68,7 @@ function nextRows({ next }: Hop, index: number, hops: Hop[]): Row[] {
   return !next || ('hop' in next && next.hop === index + 1) ? [] : [[`to ${describeEdge(next, hops)}`, '']];
 }
 
-function hopRows(hop: Hop, hops: Hop[], paint: Paint): Row[] {
+function hopRows(hop: Hop, { hops, vectorSize }: PipelinePlan, paint: Paint): Row[] {
   const facts = [
     paint('bold', hop.schedule),
     hop.threads
@@ -76,13 +76,15 @@ function hopRows(hop: Hop, hops: Hop[], paint: Paint): Row[] {
       : describeNumbered('worker', hop.workers) + (hop.singleLink ? ' (single link)' : ''),
     `priority ${hop.priority}`,
     ...(hop.buckets > 1 ? [`${formatCount(hop.buckets)} flow buckets by ${hop.flowKey}`] : []),
+    ...(hop.timerMs > 0 ? [`a timer event every ${hop.timerMs}ms`] : []),
+    ...(hop.splitsVectors && vectorSize > 1 ? ['splits vectors for the next hop'] : []),
   ];
   const stages = table(
     hop.stages.flatMap((stage) => [
       [paint('green', stage.name), describeStage(stage)],
       ...(stage.tableBytes > 0 ? [['', `takes ${formatBytes(stage.tableBytes)} of tableMemory`]] : []),
       ...(stage.exits.length > 0
-        ? [['', `sends to ${stage.exits.map((way) => describeEdge(way, hops)).join(', ')}`]]
+        ? [['', `sends to ${stage.exits.map((edge) => describeEdge(edge, hops)).join(', ')}`]]
         : []),
     ]),
   );
@@ -100,11 +102,11 @@ function pipelineBlock(pipeline: PipelinePlan, paint: Paint): string[] {
   const facts = [
     ...(paused ? ['paused'] : []),
     `${counted(stageCount, 'stage')} in ${counted(hops.length, 'hop')}`,
-    `up to ${counted(window, 'packet')} inside and ${vectorSize} in one event`,
+    `up to ${counted(window, 'packet')} in flight and ${vectorSize} in one event`,
   ];
   const rows = [
     ...ingress.flatMap(ingressRows),
-    ...hops.flatMap((hop, index) => [...hopRows(hop, hops, paint), ...nextRows(hop, index, hops)]),
+    ...hops.flatMap((hop, index) => [...hopRows(hop, pipeline, paint), ...nextRows(hop, index, hops)]),
   ];
   return [
     `${paint('bold', `Pipeline ${name}`)}: ${facts.join(', ')}`,
@@ -113,7 +115,7 @@ function pipelineBlock(pipeline: PipelinePlan, paint: Paint): string[] {
 }
 
 function linksBlock({ device, ports }: Plan, paint: Paint): string[] {
-  if (!drivers[device.driver].hasPorts) return [];
+  if (!schedulerOf(device).hasPorts) return [];
   const rows = ports.map(({ port, owner, worker, linkedQueues }) => {
     const unlinked = worker === undefined ? 'only enqueues' : 'no queue';
     return [`port ${port}`, owner, linkedQueues.length > 0 ? describeNumbered('queue', linkedQueues) : unlinked];

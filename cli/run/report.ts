@@ -1,7 +1,6 @@
 import type { Report } from '../../crds/report.ts';
-import { drivers } from '../../dataplane/plan/drivers.ts';
+import { schedulerOf } from '../../dataplane/plan/kinds/index.ts';
 import type { DevicePlan, PipelinePlan, Plan } from '../../dataplane/plan/plan.ts';
-import { egressInterfaces } from '../../dataplane/plan/edges.ts';
 import { bar, percent, sum } from '../bars.ts';
 import { describeInterface, describeStage } from '../plan/phrases.ts';
 import { counted, formatCount, indent, joinBlocks, printable, table, type Paint } from '../terminal.ts';
@@ -41,7 +40,7 @@ function steps({ received, created, transmitted, dropped, stages }: PipelineRepo
     {
       label: 'transmitted',
       packets: transmitted,
-      detail: `to ${[...new Set([...egressInterfaces(plan.hops), ...planned.flatMap(({ copiesTo }) => copiesTo ?? [])])].join(', ')}`,
+      detail: `to ${[...new Set([...plan.egress, ...planned.flatMap(({ copiesTo }) => copiesTo ?? [])])].join(', ')}`,
     },
   ];
 }
@@ -81,7 +80,7 @@ function workersBlock({ workers }: Report, { device, pipelines }: Plan, paint: P
     bar(packets, whole, 'green', paint),
   ]);
   const caveat = pipelines.some(({ hops }) => hops.length > 1) ? ', counting a packet once in each hop' : '';
-  return [`${paint('bold', 'Workers')} on ${drivers[device.driver].title}${caveat}`, ...indent(table(rows, [1, 2]))];
+  return [`${paint('bold', 'Workers')} on ${schedulerOf(device).title}${caveat}`, ...indent(table(rows, [1, 2]))];
 }
 
 function summary({ seconds, pipelines, interfaces }: Report, paint: Paint): string {

@@ -1,7 +1,7 @@
 import type { PipelineSpec } from '../../crds/pipeline.ts';
 import type { StageSpec } from '../../crds/stages.ts';
 import type { DevicePlan } from '../../dataplane/plan/plan.ts';
-import { kindOf } from '../../dataplane/stages/index.ts';
+import { stageKindOf } from '../../dataplane/plan/kinds/index.ts';
 import { describeInterface } from '../plan/phrases.ts';
 import { usualDevice } from '../usual-device.ts';
 import type { Step } from './lanes.ts';
@@ -18,14 +18,14 @@ function step(role: PipelineStep['role'], name: string, details: string[], next:
   return { id: `${role}/${name}`, role, name, detail: details.join(', '), next: [...ids] };
 }
 
-/** Only its kind knows where a stage sends packets, and tells while it is lowered. Faults are the status's to tell. */
+/** Compiles the stage to learn where it sends packets. Refusals are ignored here, because the status reports them. */
 function stageStep(
   stage: StageSpec,
   device: DevicePlan,
   onward: string | undefined,
   idOf: (name: string) => string,
 ): PipelineStep {
-  const { name, kind, settings } = kindOf(stage);
+  const { name, kind, settings } = stageKindOf(stage);
   const next = [kind.alwaysSteers ? undefined : onward];
   const { summary, copiesTo } = kind.compile(settings, {
     device,

@@ -1,12 +1,15 @@
 /**
- * Has `seat` try each of `waiting`, and gives why those that are left were refused. One that is seated may free what
- * another was refused for, so the refused try again until nothing moves.
+ * Calls `admit` for each candidate, and returns why the remaining ones were refused. Admitting one candidate may free
+ * what another was refused for, so the refused ones are tried again until a pass admits none.
  */
-export function admitUntilStable<Item, Why>(waiting: Item[], seat: (item: Item) => Why | undefined): Map<Item, Why> {
+export function admitUntilStable<Item, Why>(
+  candidates: Item[],
+  admit: (item: Item) => Why | undefined,
+): Map<Item, Why> {
   const refused = new Map<Item, Why>();
-  for (const item of waiting) {
-    const why = seat(item);
+  for (const item of candidates) {
+    const why = admit(item);
     if (why !== undefined) refused.set(item, why);
   }
-  return refused.size < waiting.length ? admitUntilStable([...refused.keys()], seat) : refused;
+  return refused.size < candidates.length ? admitUntilStable([...refused.keys()], admit) : refused;
 }

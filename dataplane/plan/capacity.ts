@@ -1,21 +1,20 @@
 import { formatBytes } from '../../crds/units.ts';
-import { drivers } from './drivers.ts';
-import { MAX_SHARDS, type UnnumberedHop } from './hops.ts';
+import { MAX_BACKLOG, MAX_INGRESS, MAX_PIPELINES, MAX_SHARDS, MAX_VECTOR_SIZE } from '../abi/core.ts';
+import { schedulerOf } from './kinds/index.ts';
+import type { UnnumberedHop } from './hops.ts';
 import { BACKLOG_PACKETS, REORDER_SLOTS } from './memory.ts';
 import type { PipelineShape } from './pipeline.ts';
 import type { DevicePlan, PipelinePlan, Refusal, StagePlan } from './plan.ts';
 import { refusal } from './refusal.ts';
 
-const MAX_PIPELINES = 64;
-const MAX_VECTOR_SIZE = 64;
-const BACKLOG = { least: 32, waiting: 256, most: 2048 };
-const WINDOW_PER_WORKER = { least: 4, most: 512 };
+const BACKLOG = { min: BACKLOG_PACKETS / MAX_INGRESS, maxWithBackpressure: 256, max: MAX_BACKLOG };
+const WINDOW_PER_WORKER = { min: 4, max: 512 };
 
-/** How much work, in cycles, each thing holds at most. These bound latency and the pause of a graph change. */
+/** The most work, in cycles, that a vector, a window and a backlog may hold. This bounds latency and a drain's pause. */
 const CYCLES = { inVector: 32_768, inWindowPerWorker: 1_000_000, inBacklog: 20_000_000 };
 
-function clamp(value: number, least: number, most: number): number {
-  return Math.max(least, Math.min(Math.floor(value), most));
+function clamp(value: number, min: number, max: number): number {
+  return Math.max(min, Math.min(Math.floor(value), max));
 }
 
 function count(shapes: PipelineShape[], countOne: (shape: PipelineShape) => number): number {
@@ -30,24 +29,24 @@ function countHops(shapes: PipelineShape[], countOne: (hop: UnnumberedHop) => nu
   return shapes.flatMap(({ hops }) => hops).reduce((sum, hop) => sum + countOne(hop), 0);
 }
 
-/** One for intake, and one for each worker, single-link queue and thread of a stage. */
+/** There is one port for intake, and one for each worker, single-link queue and script thread. */
 function portCount(device: DevicePlan, shapes: PipelineShape[]): number {
   return 1 + device.workers + countHops(shapes, ({ threads, singleLink }) => threads ?? Number(singleLink));
 }
 
 /**
- * How many packets all Pipelines may have inside the scheduler. The rest of its room is kept for what ports park and
- * what workers split off, so that a worker's enqueue always gets through and overload cannot deadlock.
+ * How many packets all Pipelines may have in flight. The rest of the event limit is reserved for the credits that ports
+ * cache and the events that workers split off, so that a worker's enqueue always succeeds and overload cannot deadlock.
  */
 function admissible(device: DevicePlan, shapes: PipelineShape[]): number {
-  const driver = drivers[device.driver];
+  const scheduler = schedulerOf(device);
   const { eventLimit, enqueueDepth, dequeueDepth } = device.tuning;
-  const kept = portCount(device, shapes) * (driver.parkedCredits(enqueueDepth) + dequeueDepth);
+  const reserved = portCount(device, shapes) * (scheduler.cachedCredits(enqueueDepth) + dequeueDepth);
   const timers = stagesOf(shapes).some(({ state }) => state?.per === 'flow' && state.expireEveryMs) ? MAX_SHARDS : 0;
-  return Math.min(eventLimit, driver.limits.eventLimit - kept - timers);
+  return Math.min(eventLimit, scheduler.limits.eventLimit - reserved - timers);
 }
 
-/** An edit builds a table beside the one that it replaces, so the largest counts twice. */
+/** An edit builds a table beside the one that it replaces, so the largest table counts twice. */
 function checkTables({ name, memory }: DevicePlan, shapes: PipelineShape[]): Refusal[] {
   const sizes = stagesOf(shapes).map(({ tableBytes }) => tableBytes);
   const needed = sizes.reduce((sum, bytes) => sum + bytes, Math.max(0, ...sizes));
@@ -56,54 +55,53 @@ function checkTables({ name, memory }: DevicePlan, shapes: PipelineShape[]): Ref
   return [refusal('InsufficientMemory', ['stages'], message)];
 }
 
-/** Whether the device can hold all these Pipelines. Refusals point into the last one. */
+/** Checks that the device can hold all these Pipelines. A refusal's path points into the last one. */
 export function checkCapacity(device: DevicePlan, shapes: PipelineShape[]): Refusal[] {
-  const { title, limits } = drivers[device.driver];
-  const mostEntries = BACKLOG_PACKETS / BACKLOG.least;
+  const { title, limits } = schedulerOf(device);
   const hasThreads = shapes.some(({ hops }) => hops.some(({ threads = 1 }) => threads > 1));
   const fewerThreads = hasThreads ? 'give TypeScript stages fewer workers, since each thread takes one, or ' : '';
   const demands = [
-    { field: 'device', needs: shapes.length, limit: MAX_PIPELINES, of: 'Pipelines', mend: 'use a second EventDevice' },
+    { field: 'device', needs: shapes.length, limit: MAX_PIPELINES, of: 'Pipelines', fix: 'use a second EventDevice' },
     {
       field: 'ingress',
       needs: count(shapes, ({ ingress }) => ingress.length),
-      limit: mostEntries,
+      limit: MAX_INGRESS,
       of: 'ingress entries',
-      mend: 'use a second EventDevice',
+      fix: 'use a second EventDevice',
     },
     {
       field: 'stages',
       needs: countHops(shapes, ({ threads = 1 }) => threads),
       limit: limits.queues,
       of: `${title} queues`,
-      mend: `${fewerThreads}let more stages fuse, or use a second EventDevice`,
+      fix: `${fewerThreads}let more stages fuse, or use a second EventDevice`,
     },
     {
       field: 'stages',
       needs: device.tuning.reorderWindow * countHops(shapes, ({ schedule }) => Number(schedule === 'ordered')),
       limit: REORDER_SLOTS,
       of: 'reorder slots for its ordered queues',
-      mend: 'let more ordered stages fuse, or lower tuning.reorderWindow',
+      fix: 'let more ordered stages fuse, or lower tuning.reorderWindow',
     },
     {
       field: 'stages',
       needs: portCount(device, shapes),
       limit: limits.ports,
       of: `${title} ports`,
-      mend: `${fewerThreads}tie fewer stages to a single worker`,
+      fix: `${fewerThreads}tie fewer stages to a single worker`,
     },
     {
       field: 'device',
       needs: shapes.length,
       limit: Math.max(0, admissible(device, shapes)),
-      of: `of ${title}'s events, beside those that its ports keep`,
-      mend: 'raise tuning.eventLimit, or lower tuning.dequeueDepth and tuning.enqueueDepth',
+      of: `of ${title}'s events, in addition to those reserved for its ports`,
+      fix: 'raise tuning.eventLimit, or lower tuning.dequeueDepth and tuning.enqueueDepth',
     },
   ];
-  const broken = demands.find(({ needs, limit }) => needs > limit);
-  if (!broken) return checkTables(device, shapes);
-  const { field, needs, limit, of, mend } = broken;
-  const message = `with this Pipeline, EventDevice "${device.name}" needs ${needs} ${of}, and the limit is ${limit}: ${mend}`;
+  const exceeded = demands.find(({ needs, limit }) => needs > limit);
+  if (!exceeded) return checkTables(device, shapes);
+  const { field, needs, limit, of, fix } = exceeded;
+  const message = `with this Pipeline, EventDevice "${device.name}" needs ${needs} ${of}, and the limit is ${limit}: ${fix}`;
   return [refusal('DriverLimit', [field], message)];
 }
 
@@ -115,11 +113,11 @@ export function shareDevice(device: DevicePlan, shapes: PipelineShape[]): Pipeli
 
   return shapes.map((shape) => {
     const packetsIn = (cycles: number): number => cycles / shape.cyclesPerPacket;
-    const windowPerWorker = clamp(packetsIn(CYCLES.inWindowPerWorker), WINDOW_PER_WORKER.least, WINDOW_PER_WORKER.most);
+    const windowPerWorker = clamp(packetsIn(CYCLES.inWindowPerWorker), WINDOW_PER_WORKER.min, WINDOW_PER_WORKER.max);
     const window = Math.min(windowPerWorker * device.workers, windowShare);
     const backlogs = {
-      wait: clamp(window, BACKLOG.least, BACKLOG.waiting),
-      drop: clamp(packetsIn(CYCLES.inBacklog), BACKLOG.least, BACKLOG.most),
+      wait: clamp(window, BACKLOG.min, BACKLOG.maxWithBackpressure),
+      drop: clamp(packetsIn(CYCLES.inBacklog), BACKLOG.min, BACKLOG.max),
     };
     return {
       ...shape,

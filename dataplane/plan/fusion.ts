@@ -1,22 +1,22 @@
 import type { PlacedStage } from './placement.ts';
 import type { DevicePlan } from './plan.ts';
-import { edgesOf } from './route.ts';
+import { edgesOf } from './stage-order.ts';
 
-/** Stages that share a hop, and why they do not share the one before. */
+/** Stages that share a hop, and why they are not fused with the previous hop. */
 export interface Run {
   stages: PlacedStage[];
   last: PlacedStage;
   notes: string[];
 }
 
-function whyApart(device: DevicePlan, before: PlacedStage, stage: PlacedStage): string | undefined {
+function whyNotFused(device: DevicePlan, before: PlacedStage, stage: PlacedStage): string | undefined {
   const isolated = [stage, before].find(({ spec }) => spec.isolate);
   const threaded = [stage, before].find(({ compiled }) => compiled.threads);
   const [wasAtomic, isAtomic] = [before, stage].map(({ schedule }) => schedule === 'atomic');
   if (!device.tuning.fuse) return 'tuning.fuse is off';
   if (isolated) return `${isolated.spec.name} is isolated`;
   if (threaded) return `${threaded.spec.name} runs on threads of its own`;
-  if (before.compiled.completes) return `${before.spec.name}'s packets come back as crypto events`;
+  if (before.compiled.completes) return `${before.spec.name} completes asynchronously`;
   if (stage.priority !== before.priority) return 'their priorities differ';
   if (stage.workers.join() !== before.workers.join()) return 'their workers differ';
   if (wasAtomic !== isAtomic)
@@ -26,14 +26,14 @@ function whyApart(device: DevicePlan, before: PlacedStage, stage: PlacedStage): 
   return undefined;
 }
 
-/** Keeps the order of `stages`: a run comes after all that lead to it. */
+/** Keeps the order of `stages`, so each run comes after all the runs that lead to it. */
 export function fuse(device: DevicePlan, stages: PlacedStage[]): Run[] {
   const edges = stages.flatMap(edgesOf);
   const runs: Run[] = [];
   for (const stage of stages) {
-    const ways = edges.filter((edge) => 'stage' in edge && edge.stage === stage.index);
-    const open = runs.find(({ last }) => last.next && ways.includes(last.next));
-    const why = open && (ways.length > 1 ? 'more than one way leads to it' : whyApart(device, open.last, stage));
+    const incoming = edges.filter((edge) => 'stage' in edge && edge.stage === stage.index);
+    const open = runs.find(({ last }) => last.next && incoming.includes(last.next));
+    const why = open && (incoming.length > 1 ? 'it has more than one input' : whyNotFused(device, open.last, stage));
     if (open && why === undefined) {
       open.stages.push(stage);
       open.last = stage;

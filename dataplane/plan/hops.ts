@@ -1,15 +1,15 @@
+import { MAX_SHARDS, MAX_VECTOR_BUCKETS } from '../abi/core.ts';
 import { fuse, type Run } from './fusion.ts';
 import { allWorkers, type PlacedStage } from './placement.ts';
-import type { DevicePlan, Hop, StagePlan, Edge } from './plan.ts';
+import type { DevicePlan, Edge, Hop, Slot, StagePlan } from './plan.ts';
 import type { SpecEdge } from './stages.ts';
 
 export type UnnumberedHop = Omit<Hop, 'queue'>;
+/** A hop before the fields that depend on its neighbours are known. */
+type DraftHop = Omit<UnnumberedHop, 'slots' | 'timerMs' | 'splitsVectors'>;
 
 /** More buckets balance the workers better, and fewer make longer vectors. */
 const VECTOR_BUCKETS_PER_WORKER = 8;
-const MAX_VECTOR_BUCKETS = 256;
-/** Each bucket of a stage with state is a part of its table, and gets timer events of its own. */
-export const MAX_SHARDS = 64;
 
 function stagePlan({ spec, kind, compiled, exits }: PlacedStage, edgeOf: (edge: SpecEdge) => Edge): StagePlan {
   const { summary, settings, dropReasons = [], counters = [], tableBytes = 0, state, changesFlow, copiesTo } = compiled;
@@ -19,18 +19,22 @@ function stagePlan({ spec, kind, compiled, exits }: PlacedStage, edgeOf: (edge: 
     summary,
     schedule: spec.schedule,
     settings: settings.toString('base64'),
-    dropReasons,
-    counters,
+    dropReasons: [...dropReasons],
+    counters: [...counters],
     exits: exits.map(edgeOf),
     tableBytes,
     state,
+    shards: 1,
     changesFlow,
     copiesTo: copiesTo?.interface,
   };
 }
 
-function strongerPromises({ spec, whyStronger, flowKey, workers }: PlacedStage, schedule: Hop['schedule']): string[] {
-  const why = whyStronger ?? 'it is fused with an ordered stage';
+function stricterScheduleNotes(
+  { spec, whyStricter, flowKey, workers }: PlacedStage,
+  schedule: Hop['schedule'],
+): string[] {
+  const why = whyStricter ?? 'it is fused with an ordered stage';
   return [
     ...(spec.schedule === schedule ? [] : [`${spec.name} asks for ${spec.schedule} and gets ${schedule}: ${why}`]),
     ...(spec.flowKey === flowKey || workers.length === 1
@@ -44,20 +48,20 @@ function scheduleOf({ stages, last }: Run): Hop['schedule'] {
 }
 
 /** The hop with no stages that a run needs after its own, if any. */
-function sequelOf(run: Run): Pick<Hop, 'notes' | 'completes'> | undefined {
+function extraHopOf(run: Run): Pick<Hop, 'notes' | 'completes'> | undefined {
   const { spec, compiled, next } = run.last;
-  const how = compiled.threads ? 'with the verdicts of its threads' : 'on crypto events';
+  const how = compiled.threads ? 'with the verdicts of its threads' : 'when the crypto device returns its packets';
   if (compiled.completes) return { completes: spec.name, notes: [`${spec.name} finishes here, ${how}`] };
   if (scheduleOf(run) !== 'ordered' || !next || 'stage' in next) return undefined;
   return { notes: ['packets are back in order only here, so this hop transmits them'] };
 }
 
-function hopsOfRuns(device: DevicePlan, runs: Run[]): UnnumberedHop[] {
-  const starts = runs.flatMap((run) => [run.stages[0]?.index, ...(sequelOf(run) ? [undefined] : [])]);
+function hopsOfRuns(device: DevicePlan, runs: Run[]): DraftHop[] {
+  const starts = runs.flatMap((run) => [run.stages[0]?.index, ...(extraHopOf(run) ? [undefined] : [])]);
   const edgeOf = (edge: SpecEdge): Edge =>
     'stage' in edge ? { hop: starts.indexOf(edge.stage), priority: edge.priority } : { interface: edge.interface };
 
-  return runs.flatMap((run): UnnumberedHop[] => {
+  return runs.flatMap((run): DraftHop[] => {
     const { flowKey, priority, workers, next, compiled } = run.last;
     const schedule = scheduleOf(run);
     const hop = {
@@ -69,19 +73,19 @@ function hopsOfRuns(device: DevicePlan, runs: Run[]): UnnumberedHop[] {
       singleLink: workers.length === 1 && device.workers > 1,
       stages: run.stages.map((stage) => stagePlan(stage, edgeOf)),
       next: next && edgeOf(next),
-      notes: [...run.notes, ...run.stages.flatMap((stage) => strongerPromises(stage, schedule))],
+      notes: [...run.notes, ...run.stages.flatMap((stage) => stricterScheduleNotes(stage, schedule))],
     };
-    const sequel = sequelOf(run);
-    if (!sequel) return [hop];
+    const extra = extraHopOf(run);
+    if (!extra) return [hop];
     const ownThreads = compiled.threads ? { threads: compiled.threads, workers: [], singleLink: false } : {};
     return [
       { ...hop, ...ownThreads, next: { hop: starts.indexOf(run.stages[0]?.index) + 1 } },
-      { ...hop, schedule: 'atomic', stages: [], ...sequel },
+      { ...hop, schedule: 'atomic', stages: [], ...extra },
     ];
   });
 }
 
-function bucketCount({ tuning }: DevicePlan, { flowKey, workers, stages }: UnnumberedHop): number {
+function bucketCount({ tuning }: DevicePlan, { flowKey, workers, stages }: DraftHop): number {
   // One worker holds every flow anyway, so packets need not be parsed or sorted for it.
   if (flowKey === 'fixed' || workers.length === 1) return 1;
   const forVectors = tuning.vectors
@@ -91,23 +95,49 @@ function bucketCount({ tuning }: DevicePlan, { flowKey, workers, stages }: Unnum
   return 2 ** Math.floor(Math.log2(Math.min(tuning.flowsPerQueue, forVectors, forState)));
 }
 
+function followingHop({ next }: DraftHop, hops: DraftHop[]): DraftHop | undefined {
+  return next && 'hop' in next ? hops[next.hop] : undefined;
+}
+
 /**
- * An ordered queue puts back in order only what is forwarded whole. So packets enter any hop that is not atomic
- * already sorted for the atomic hop that follows, and only the workers' atomic hops ever split a vector.
+ * An ordered queue restores the order only of events that are forwarded whole. So packets enter a hop that is not atomic
+ * already sorted into the buckets of the atomic hop that follows, and only the workers' atomic hops split vectors.
  */
-function assignBuckets(device: DevicePlan, hops: UnnumberedHop[]): void {
+function assignBuckets(device: DevicePlan, hops: DraftHop[]): void {
   for (const hop of hops.toReversed()) {
-    const following = hop.next && 'hop' in hop.next ? hops[hop.next.hop] : undefined;
+    const following = followingHop(hop, hops);
     if (hop.schedule === 'atomic' && !hop.threads) {
       hop.buckets = bucketCount(device, hop);
     } else if (following) {
       hop.flowKey = following.flowKey;
       hop.buckets = following.buckets;
     }
+    for (const stage of hop.stages) if (stage.state) stage.shards = hop.buckets;
   }
 }
 
-/** `bare` is for a Pipeline with no stages. */
+function slotsOf(hops: DraftHop[], index: number): Slot[] {
+  const { stages = [], completes } = hops[index] ?? {};
+  const running = completes === undefined ? stages : (hops[index - 1]?.stages.slice(-1) ?? []);
+  return running.map((stage) => ({
+    stage: stage.name,
+    completes: completes !== undefined,
+    changesFlow: stage.changesFlow === true && hops[index + 1]?.completes !== stage.name,
+  }));
+}
+
+function timerPeriod({ stages }: DraftHop): number {
+  const periods = stages.flatMap(({ state }) => (state?.per === 'flow' ? (state.expireEveryMs ?? []) : []));
+  return periods.length > 0 ? Math.min(...periods) : 0;
+}
+
+function splitsVectors(hop: DraftHop, slots: Slot[], following?: DraftHop): boolean {
+  if (!following || following.buckets === 1) return false;
+  const changesFlow = slots.some((slot) => slot.changesFlow);
+  return changesFlow || following.flowKey !== hop.flowKey || following.buckets > hop.buckets;
+}
+
+/** `bare` describes the one hop of a Pipeline that has no stages. */
 export function planHops(
   device: DevicePlan,
   stages: PlacedStage[],
@@ -128,5 +158,13 @@ export function planHops(
     });
   }
   assignBuckets(device, hops);
-  return hops;
+  return hops.map((hop, index) => {
+    const slots = slotsOf(hops, index);
+    return {
+      ...hop,
+      slots,
+      timerMs: timerPeriod(hop),
+      splitsVectors: splitsVectors(hop, slots, followingHop(hop, hops)),
+    };
+  });
 }

@@ -1,6 +1,6 @@
 import { checkCapacity, shareDevice } from './capacity.ts';
 import { shapePipeline, type PipelineShape } from './pipeline.ts';
-import type { DevicePlan, NamedPipeline, Outcome, Plan, Refusal } from './plan.ts';
+import type { DevicePlan, NamedPipeline, Outcome, PipelinePlan, Plan, Refusal } from './plan.ts';
 import { planPorts } from './ports.ts';
 
 export { planDevice } from './device.ts';
@@ -14,7 +14,12 @@ function accepted(outcomes: Outcome<PipelineShape>[]): PipelineShape[] {
   return outcomes.flatMap((outcome) => (outcome.ok ? [outcome.value] : []));
 }
 
-/** Why `candidate` cannot join `others`, which are known to run together. Empty if it can. */
+function planSources({ interfaces, interfaceTraits }: DevicePlan, pipelines: PipelinePlan[]): string[] {
+  const used = new Set(pipelines.flatMap(({ ingress }) => ingress.map((entry) => entry.interface)));
+  return interfaces.map(({ name }) => name).filter((name) => used.has(name) || interfaceTraits[name]?.isLive);
+}
+
+/** Returns why `candidate` cannot join `others`, which are known to run together. The list is empty if it can. */
 export function checkPipeline(device: DevicePlan, others: NamedPipeline[], candidate: NamedPipeline): Refusal[] {
   const shape = shapePipeline(device, candidate, others);
   if (!shape.ok) return shape.refusals;
@@ -22,7 +27,7 @@ export function checkPipeline(device: DevicePlan, others: NamedPipeline[], candi
   return checkCapacity(device, [...otherShapes, shape.value]);
 }
 
-/** `pipelines` stand oldest first. */
+/** `pipelines` must be sorted with the oldest first. */
 export function planPipelines(device: DevicePlan, pipelines: NamedPipeline[]): Outcome<Plan> {
   const outcomes = shapeAll(device, pipelines);
   const shapes = accepted(outcomes);
@@ -33,5 +38,8 @@ export function planPipelines(device: DevicePlan, pipelines: NamedPipeline[]): O
   if (refusals.length > 0) return { ok: false, refusals };
 
   const planned = shareDevice(device, shapes);
-  return { ok: true, value: { device, pipelines: planned, ports: planPorts(device, planned) } };
+  return {
+    ok: true,
+    value: { device, sources: planSources(device, planned), pipelines: planned, ports: planPorts(device, planned) },
+  };
 }

@@ -1,19 +1,12 @@
-import type { InterfaceSpec } from '../../crds/interfaces.ts';
 import type { IngressSpec, PipelineSpec } from '../../crds/pipeline.ts';
 import { compileFilter } from '../filter/compile.ts';
 import type { DevicePlan, IngressPlan, NamedPipeline, Outcome, Refusal } from './plan.ts';
 import { refusal, unless } from './refusal.ts';
-import { checkInterface } from './interface-use.ts';
+import { checkInterfaceUse } from './interfaces.ts';
 
 const NORMAL_PRIORITY = 128;
 
 export type UnsizedIngress = Omit<IngressPlan, 'backlog'>;
-
-/** What the interface is, if it has no pace of its own: dropping would only make it give packets faster. */
-function patientKind(spec: InterfaceSpec | undefined): string | undefined {
-  if (spec?.pcap) return 'a capture';
-  return spec?.generator && spec.generator.rate === undefined ? 'a generator with no rate' : undefined;
-}
 
 function neighboursOn(name: string, others: NamedPipeline[]): { name: string; entry: IngressSpec }[] {
   return others.flatMap((other) =>
@@ -22,9 +15,9 @@ function neighboursOn(name: string, others: NamedPipeline[]): { name: string; en
 }
 
 function checkConflict(entry: IngressSpec, index: number, others: NamedPipeline[]): Refusal[] {
-  const rival = neighboursOn(entry.interface, others).find((other) => other.entry.match === undefined);
-  if (entry.match !== undefined || !rival) return [];
-  const message = `Pipeline "${rival.name}" already takes all that is left on interface "${entry.interface}": give this entry a match`;
+  const catchAll = neighboursOn(entry.interface, others).find((other) => other.entry.match === undefined);
+  if (entry.match !== undefined || !catchAll) return [];
+  const message = `Pipeline "${catchAll.name}" already takes all that is left on interface "${entry.interface}": give this entry a match`;
   return [refusal('IngressConflict', ['ingress', index], message)];
 }
 
@@ -38,15 +31,15 @@ export function planIngress(
   const notes: string[] = [];
 
   const ingress = spec.ingress.map((entry, index): UnsizedIngress => {
-    refusals.push(...checkInterface(device, entry.interface, 'read', ['ingress', index, 'interface']));
+    refusals.push(...checkInterfaceUse(device, entry.interface, 'receive', ['ingress', index, 'interface']));
     refusals.push(...checkConflict(entry, index, others));
 
-    const patient = patientKind(device.interfaces.find(({ name }) => name === entry.interface));
+    const onDemand = device.interfaceTraits[entry.interface]?.onDemand;
     const shared = neighboursOn(entry.interface, others).length > 0;
-    const overflow = patient ? 'wait' : (entry.overflow ?? (shared ? 'drop' : 'wait'));
-    if (patient && entry.overflow === 'drop')
-      notes.push(`${entry.interface} is ${patient}, so it waits and never drops`);
-    if (!patient && shared && overflow === 'wait') {
+    const overflow = onDemand ? 'wait' : (entry.overflow ?? (shared ? 'drop' : 'wait'));
+    if (onDemand && entry.overflow === 'drop')
+      notes.push(`${entry.interface} is ${onDemand}, so it waits and never drops`);
+    if (!onDemand && shared && overflow === 'wait') {
       notes.push(`while this Pipeline is full, overflow: wait holds up the others on ${entry.interface}`);
     }
 

@@ -1,6 +1,7 @@
 import type { DataplaneSettings } from '../../crds/event-device.ts';
 import { formatBytes, MiB, toBytes } from '../../crds/units.ts';
-import { drivers } from './drivers.ts';
+import { MIRROR_MBUFS } from '../abi/core.ts';
+import { schedulerOf, traitsOf } from './kinds/index.ts';
 import type { DevicePlan, MemoryPlan, Outcome } from './plan.ts';
 import { refusal } from './refusal.ts';
 
@@ -9,55 +10,51 @@ export const BACKLOG_PACKETS = 8192;
 /** Events that all ordered queues together can hold out of order. event_sw's memory has room for these. */
 export const REORDER_SLOTS = 32_768;
 
-/** A 2048-byte buffer with its headers, its slot in the pool's ring, and what page ends waste. */
+/** A 2048-byte mbuf with its headers, its slot in the mempool's ring, and its share of the waste at page ends. */
 const BYTES_PER_BUFFER = 2600;
 const BYTES_PER_VECTOR = 800;
-/** What a thread's pool cache and its bursts in hand can hold. */
+/** The mbufs or vectors that one thread can hold in its mempool cache and in the bursts that it is working on. */
 const OBJECTS_PER_THREAD = 1024;
-/** COPY_BUFFERS in mirror.c. */
-const BUFFERS_FOR_COPIES = 2048;
 const BUFFERS_PER_DEVICE_QUEUE = 1024;
-/** An allowance for its rings and tables, which differ from driver to driver. */
-const BYTES_PER_NIC = 8 * MiB;
 const MAX_BUFFERS = 2 ** 24;
 const DPDK_ITSELF = 4 * MiB;
 
-/** Enough for every admitted packet to travel in a vector of its own. */
+/** The vector pool is large enough for every admitted packet to have a vector of its own. */
 export function vectorCount({ threads, tuning }: Pick<DevicePlan, 'threads' | 'tuning'>): number {
   return tuning.vectors ? tuning.eventLimit + threads * OBJECTS_PER_THREAD : 0;
 }
 
-/** The buffers that the scheduler, the backlogs, mirrors and the threads can hold between them. */
+/** The mbufs that the scheduler, the backlogs, mirror stages and the threads can hold together. */
 export function workingBuffers({ threads, tuning }: Pick<DevicePlan, 'threads' | 'tuning'>): number {
-  return tuning.eventLimit + BACKLOG_PACKETS + BUFFERS_FOR_COPIES + threads * OBJECTS_PER_THREAD;
+  return tuning.eventLimit + BACKLOG_PACKETS + MIRROR_MBUFS + threads * OBJECTS_PER_THREAD;
 }
 
-/** The size that holds `more` buffers than `memory` does. */
+/** The memory size that holds `more` additional mbufs. */
 export function bytesForBuffers(memory: MemoryPlan, more: number): number {
   const page = toBytes(memory.pageSize);
   return Math.ceil((memory.bytes + more * BYTES_PER_BUFFER) / page) * page;
 }
 
-/** Sized for the most that any Pipelines can ask of this device, so that editing them never needs a bigger pod. */
+/** Memory is sized for the most that any Pipelines can need on this device, so that no Pipeline edit needs a bigger pod. */
 export function planMemory(
   { driver, hugepages, interfaces, tableMemory }: DataplaneSettings,
   device: Pick<DevicePlan, 'threads' | 'tuning'>,
 ): Outcome<MemoryPlan> {
-  const { title, memory, limits } = drivers[driver];
-  const nics = interfaces.filter(({ pci }) => pci).length;
+  const { title, memory, limits } = schedulerOf({ driver });
+  const traits = interfaces.map(traitsOf);
   const fixedParts = [
     { name: title, bytes: Math.ceil(memory.fixed + memory.perPort * limits.ports) },
     { name: 'vectors', bytes: vectorCount(device) * BYTES_PER_VECTOR },
-    { name: 'NIC drivers', bytes: nics * BYTES_PER_NIC },
+    { name: 'NIC drivers', bytes: traits.reduce((sum, { driverBytes = 0 }) => sum + driverBytes, 0) },
     { name: 'DPDK itself', bytes: DPDK_ITSELF },
   ].filter(({ bytes }) => bytes > 0);
   const fixed = fixedParts.reduce((sum, { bytes }) => sum + bytes, 0);
 
-  const deviceQueues = interfaces.reduce((sum, { vdev }) => sum + (vdev ? vdev.receiveQueues + 1 : 0), 2 * nics);
-  const leastBuffers = workingBuffers(device) + deviceQueues * BUFFERS_PER_DEVICE_QUEUE;
+  const deviceQueues = traits.reduce((sum, { dpdkQueues = 0 }) => sum + dpdkQueues, 0);
+  const minBuffers = workingBuffers(device) + deviceQueues * BUFFERS_PER_DEVICE_QUEUE;
 
   const page = hugepages.enabled ? toBytes(hugepages.pageSize) : MiB;
-  const needed = Math.ceil((fixed + leastBuffers * BYTES_PER_BUFFER) / page) * page;
+  const needed = Math.ceil((fixed + minBuffers * BYTES_PER_BUFFER) / page) * page;
   const bytes = hugepages.size === undefined ? needed : toBytes(hugepages.size);
   const path = ['hugepages', 'size'];
   if (bytes < needed) {

@@ -2,7 +2,7 @@ import { planHops, type UnnumberedHop } from './hops.ts';
 import { planIngress, type UnsizedIngress } from './ingress.ts';
 import type { DevicePlan, NamedPipeline, Outcome, PipelinePlan } from './plan.ts';
 import { placeStages } from './placement.ts';
-import { orderStages } from './route.ts';
+import { orderStages } from './stage-order.ts';
 import { compileStages } from './stages.ts';
 
 /** Rough costs in cycles: receiving and transmitting a packet, and one trip through the scheduler. */
@@ -15,24 +15,32 @@ export type PipelineShape = Omit<PipelinePlan, 'ingress' | 'hops' | 'window' | '
   hops: UnnumberedHop[];
 };
 
+function egressInterfaces(hops: UnnumberedHop[]): string[] {
+  const edges = hops.flatMap(({ stages, next }) => [...stages.flatMap(({ exits }) => exits), ...(next ? [next] : [])]);
+  return [...new Set(edges.flatMap((edge) => ('interface' in edge ? [edge.interface] : [])))];
+}
+
 export function shapePipeline(
   device: DevicePlan,
   { name, spec }: NamedPipeline,
   others: NamedPipeline[],
 ): Outcome<PipelineShape> {
-  const intake = planIngress(device, spec, others);
+  const entries = planIngress(device, spec, others);
   const compiled = compileStages(device, spec);
-  const route = compiled.ok ? orderStages(compiled.value) : compiled;
-  if (!intake.ok || !route.ok) {
-    return { ok: false, refusals: [intake, route].flatMap((outcome) => (outcome.ok ? [] : outcome.refusals)) };
+  const ordered = compiled.ok ? orderStages(compiled.value) : compiled;
+  if (!entries.ok || !ordered.ok) {
+    return { ok: false, refusals: [entries, ordered].flatMap((outcome) => (outcome.ok ? [] : outcome.refusals)) };
   }
-  const { ingress, notes } = intake.value;
+  const { ingress, notes } = entries.value;
   const priority = Math.min(...ingress.map((entry) => entry.priority));
-  const stages = placeStages(device, route.value, priority);
+  const stages = placeStages(device, ordered.value, priority);
   if (!stages.ok) return stages;
 
   const hops = planHops(device, stages.value, { priority, egress: spec.egress?.interface });
   const overhead = IO_CYCLES + hops.length * HOP_CYCLES[device.tuning.vectors ? 'vector' : 'packet'];
   const cyclesPerPacket = stages.value.reduce((sum, stage) => sum + stage.compiled.cyclesPerPacket, overhead);
-  return { ok: true, value: { name, paused: spec.paused, ingress, hops, cyclesPerPacket, notes } };
+  return {
+    ok: true,
+    value: { name, paused: spec.paused, ingress, hops, egress: egressInterfaces(hops), cyclesPerPacket, notes },
+  };
 }

@@ -175,12 +175,12 @@ test('tables fit with the tableMemory that their refusal names', () => {
 });
 
 test.each([
-  [{ stages: [{}, dnsTo('a')] }, {}, 'spec.stages[1].classify.rules[0].next: packets would go round for ever'],
+  [{ stages: [{}, dnsTo('a')] }, {}, 'spec.stages[1].classify.rules[0].next: packets would loop for ever'],
   [{ stages: [dnsTo('sink', { priority: 0 })] }, {}, 'rules[0].priority: these packets leave at once'],
   [{ stages: [{ flows: {}, ...ordered }] }, {}, 'spec.stages[0].schedule: flows keeps state'],
   [{ stages: [{ flows: {}, flowKey: 'source' }] }, {}, 'spec.stages[0].flowKey: two workers could then hold'],
   [{ stages: [{ flows: { collector: 'noc' } }] }, {}, 'EventDevice "edge" has no collector "noc"'],
-  [{ stages: [{}, { next: 'a' }] }, {}, 'spec.stages[1].next: packets would go round for ever'],
+  [{ stages: [{}, { next: 'a' }] }, {}, 'spec.stages[1].next: packets would loop for ever'],
   [{ stages: [{ next: 'lan' }, {}] }, {}, 'spec.stages[1]: no packet reaches stage "b"'],
   [{ stages: [{ next: 'nowhere' }] }, {}, 'spec.stages[0].next: EventDevice "edge" has no interface "nowhere"'],
   [{ ingress: [{ interface: 'sink' }] }, {}, 'spec.ingress[0].interface: interface "sink" only discards'],

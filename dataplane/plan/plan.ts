@@ -1,15 +1,19 @@
+/** The types of a plan. `evpipe plan -o json` and the agent's /plan route print one, so released keys must stay. */
 import type { Collector } from '../../crds/collectors.ts';
 import type { Driver } from '../../crds/event-device.ts';
 import type { InterfaceSpec } from '../../crds/interfaces.ts';
 import type { PipelineSpec } from '../../crds/pipeline.ts';
 import type { PluginSpec } from '../../crds/plugins.ts';
 import type { FlowKey, Schedule } from '../../crds/stages.ts';
-import type { CompiledSettings } from '../stages/kind.ts';
+import type { InterfaceTraits } from './interface-traits.ts';
 
 export interface NamedPipeline {
   name: string;
   spec: PipelineSpec;
 }
+
+/** The path to a field. */
+export type Field = (string | number)[];
 
 /** Why a spec cannot run. `reason` is stable and becomes a condition's reason. */
 export interface Refusal {
@@ -22,8 +26,8 @@ export interface Refusal {
     | 'DriverLimit'
     | 'InsufficientMemory';
   /** The field at fault, from the resource's root: `['spec', 'stages', 0, 'filter', 'expression']`. */
-  path: (string | number)[];
-  /** What is wrong and how to mend it, without the path. */
+  path: Field;
+  /** What is wrong and how to fix it, without the path. */
   message: string;
 }
 
@@ -32,22 +36,23 @@ export type Outcome<Value> = { ok: true; value: Value } | { ok: false; refusals:
 export interface MemoryPlan {
   hugepages: boolean;
   pageSize: '2Mi' | '1Gi';
-  /** All that DPDK gets: a whole number of pages. */
+  /** All the memory that DPDK gets, which is a whole number of pages. */
   bytes: number;
+  /** The size of the mbuf pool. */
   packetBuffers: number;
-  /** Ordinary memory beside those bytes, for stages' tables. */
+  /** Ordinary memory for stages' tables, in addition to `bytes`. */
   tableBytes: number;
-  /** Where the bytes go. */
+  /** What `bytes` is used for. */
   parts: { name: string; bytes: number }[];
 }
 
-/** What follows from the EventDevice alone, and so stays as it is for the life of a dataplane process. */
+/** The part of a plan that follows from the EventDevice alone. It is fixed for the life of a dataplane process. */
 export interface DevicePlan {
   name: string;
   driver: Driver;
   distributorMode?: 'burst' | 'single';
   workers: number;
-  /** The workers, and the distributor's own thread where there is one. Each wants a CPU. */
+  /** The workers, and the scheduler's own thread if it has one. Each thread should have a CPU. */
   threads: number;
   idle: 'sleep' | 'spin';
   tuning: {
@@ -63,58 +68,82 @@ export interface DevicePlan {
   };
   memory: MemoryPlan;
   interfaces: InterfaceSpec[];
+  /** What each interface's kind says about it, by interface name. */
+  interfaceTraits: Record<string, InterfaceTraits>;
   collectors: Collector[];
-  /** The names of those that stages may take keys from. */
+  /** The names of the Secrets that stages may take keys from. */
   secrets: string[];
   plugins?: PluginSpec[];
-  /** Where the plan does something other than the spec's words suggest, and why. */
+  /** Where the plan differs from what the spec seems to say, and why. */
   notes: string[];
 }
 
-/** Where packets go. `hop` is a place among the Pipeline's hops, and always a later one. */
+/** Where packets go next. `hop` is an index into the Pipeline's hops, and always names a later one. */
 export type Edge = { hop: number; priority?: number } | { interface: string };
 
-/** `CompiledSettings` describes the fields that come from there. */
+/**
+ * State that a stage keeps without a lock, which requires the atomic schedule. With `per: 'flow'` the state is sharded
+ * by flow bucket, and the stage must use one of `flowKeys`, if given. With `per: 'stage'` one worker at a time runs it.
+ */
+export type StageState = { per: 'stage' } | { per: 'flow'; flowKeys?: FlowKey[]; expireEveryMs?: number };
+
+/** Fields without a comment are copied from the kind's `CompiledSettings`, which describes them. */
 export interface StagePlan {
   name: string;
   kind: string;
-  /** The settings in a few words. */
   summary: string;
-  /** The promise that the spec asked for; its hop may keep a stronger one. */
+  /** The schedule that the spec asked for. The stage's hop may use a stricter one. */
   schedule: Schedule;
-  /** What the kind's C code is given, in base64. Stages with equal settings are interchangeable. */
+  /** The bytes for the kind's C code, in base64. */
   settings: string;
   dropReasons: string[];
   counters: string[];
-  /** Where it sends the packets that it neither passes on nor drops. */
+  /** The edges for packets that the stage neither passes on nor drops, in the order of their verdicts. */
   exits: Edge[];
   tableBytes: number;
-  state?: CompiledSettings['state'];
+  state?: StageState;
+  /** How many shards the stage's state has. */
+  shards: number;
   changesFlow?: boolean;
   copiesTo?: string;
 }
 
-/** One trip through the scheduler: a queue, and the stages that a worker runs on what it takes from there. */
+/** A place in a hop where a stage runs. A stage that completes asynchronously has a second slot in the next hop. */
+export interface Slot {
+  stage: string;
+  /** The slot runs the stage's completion. */
+  completes: boolean;
+  /** Flow ids are computed again after this slot. Of a stage's two slots, only the second has this set. */
+  changesFlow: boolean;
+}
+
+/** One trip through the scheduler: an event queue, and the stages that a worker runs on what it dequeues from there. */
 export interface Hop {
   queue: number;
   schedule: Schedule;
   flowKey: FlowKey;
-  /** How many flow ids packets are sorted into. */
+  /** How many flow ids packets are hashed into. */
   buckets: number;
   priority: number;
   /** The workers whose ports are linked to the queue. */
   workers: number[];
-  /** In place of workers: how many threads its one stage brings. Each has a port and a queue, the first this one. */
+  /** Set if the hop's one stage runs on script threads instead of workers. Each thread has a port and a queue. */
   threads?: number;
-  /** Tied to one of several workers, which reads it through a port of its own. */
+  /** The queue is linked to only one of several workers, which dequeues from it through a separate port. */
   singleLink: boolean;
-  /** Empty when the hop only puts packets back in order or completes a stage, or the Pipeline has no stages. */
+  /** Empty if the hop only restores order or completes a stage, or if the Pipeline has no stages. */
   stages: StagePlan[];
-  /** The last stage of the hop before, if this one runs its second half. */
+  /** Set if this hop runs the completion of this stage, which is the last of the previous hop. */
   completes?: string;
-  /** For the packets that pass every stage. Absent if the last lets none pass. */
+  /** What the hop runs, in order. */
+  slots: Slot[];
+  /** The period of each bucket's timer event, or 0 if no stage needs one. */
+  timerMs: number;
+  /** A vector that leaves this hop must be split, because it may hold packets for several of the next hop's buckets. */
+  splitsVectors: boolean;
+  /** The edge for packets that pass every stage. Absent if the last stage passes none on. */
   next?: Edge;
-  /** Why the hop is not fused with the one before, and which promises it keeps with stronger ones. */
+  /** Why the hop is not fused with the previous one, and where its schedule is stricter than a stage asked for. */
   notes: string[];
 }
 
@@ -133,11 +162,13 @@ export interface PipelinePlan {
   name: string;
   paused: boolean;
   ingress: IngressPlan[];
-  /** Packets enter at the first. */
+  /** Packets enter at the first hop. */
   hops: Hop[];
-  /** An estimate, from which the sizes below and the shares under overload follow. */
+  /** The interfaces that packets leave through. One that only gets a stage's copies is not among them. */
+  egress: string[];
+  /** An estimate of the cost. The sizes below, and the Pipeline's share under overload, follow from it. */
   cyclesPerPacket: number;
-  /** How many of its packets may be inside the scheduler at once. */
+  /** How many of the Pipeline's packets may be in flight in the scheduler at once. */
   window: number;
   /** The most packets in one event. */
   vectorSize: number;
@@ -146,18 +177,20 @@ export interface PipelinePlan {
 
 export interface PortPlan {
   port: number;
-  /** `worker 0`, `thread 1 of web/mine`, `intake`. */
+  /** For example `worker 0`, `thread 1 of web/mine` or `intake`. */
   owner: string;
-  /** Absent for a stage's own thread, and for intake, which the workers take turns at. */
+  /** Absent for a script thread's port, and for the intake (Rx) port, which the workers take turns to use. */
   worker?: number;
-  /** For a stage's own thread: the `queue` of its hop. */
+  /** For a script thread's port: the `queue` of its hop. */
   hopQueue?: number;
   linkedQueues: number[];
 }
 
 export interface Plan {
   device: DevicePlan;
-  /** Oldest first. */
+  /** The interfaces that workers poll. Live ones are polled even if unused, so that no stale frames pile up. */
+  sources: string[];
+  /** The oldest Pipeline comes first. */
   pipelines: PipelinePlan[];
   ports: PortPlan[];
 }

@@ -15,7 +15,7 @@ function workersPorts(device: DevicePlan, hops: Hop[]): Links[] {
   return [...shared, ...single].map((links) => ({ owner: `worker ${links.worker}`, ...links }));
 }
 
-/** A stage's first thread has its hop's queue. The others' queues are numbered on from `spareQueue`. */
+/** A stage's first script thread uses its hop's queue. The other threads get queues numbered from `spareQueue` on. */
 function threadsPorts(pipelines: PipelinePlan[], spareQueue: number): Links[] {
   return pipelines.flatMap(({ name, hops }) =>
     hops.flatMap(({ queue, threads = 0, stages: [stage] }) =>

@@ -4,7 +4,7 @@ export function refusal(reason: Refusal['reason'], pathInSpec: Refusal['path'], 
   return { reason, path: ['spec', ...pathInSpec], message };
 }
 
-/** `value`, unless there is a reason against it. */
+/** Returns the refusals if there are any, and otherwise `value`. */
 export function unless<Value>(refusals: Refusal[], value: Value): Outcome<Value> {
   return refusals.length > 0 ? { ok: false, refusals } : { ok: true, value };
 }

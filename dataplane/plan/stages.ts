@@ -1,15 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { PipelineSpec } from '../../crds/pipeline.ts';
 import type { StageSpec } from '../../crds/stages.ts';
-import { kindOf } from '../stages/index.ts';
-import type { Field, CompiledSettings, StagePlanner } from '../stages/kind.ts';
-import { drivers } from './drivers.ts';
-import { checkInterface } from './interface-use.ts';
-import type { DevicePlan, Outcome, Refusal } from './plan.ts';
+import { VERDICT_FIRST_EXIT } from '../abi/core.ts';
+import { driversThat, schedulerOf, stageKindOf } from './kinds/index.ts';
+import type { CompiledSettings, StagePlanner } from './kinds/stage-kind.ts';
+import { checkInterfaceUse } from './interfaces.ts';
+import type { DevicePlan, Field, Outcome, Refusal } from './plan.ts';
 import { refusal, unless } from './refusal.ts';
-
-/** VERDICT_FIRST_EXIT in stage.h. */
-const FIRST_EXIT = 128;
 
 /** Where packets go, and the field of the spec that says so. `stage` is an index in the spec. */
 export type SpecEdge = { path: Field; priority?: number } & ({ stage: number } | { interface: string });
@@ -31,7 +28,7 @@ function sameEdge(one: SpecEdge, other?: SpecEdge): boolean {
   );
 }
 
-/** Lowers one stage, and gathers where it sends packets and what is wrong with it. */
+/** Compiles one stage, and collects its edges and its refusals. */
 class StageCompiler implements StagePlanner {
   readonly device: DevicePlan;
   readonly stage: StageSpec;
@@ -39,13 +36,13 @@ class StageCompiler implements StagePlanner {
   readonly result: CompiledStage;
   readonly #pipeline: PipelineSpec;
   readonly #root: Field;
-  /** Ends the mend for an unknown `next`. */
+  /** The end of the message for an unknown `next`, which lists the other stages. */
   readonly #orOtherStages: string;
   readonly #exits: SpecEdge[] = [];
   readonly #next: SpecEdge | undefined;
 
   constructor(device: DevicePlan, pipeline: PipelineSpec, stage: StageSpec, index: number) {
-    const { name, kind, settings } = kindOf(stage);
+    const { name, kind, settings } = stageKindOf(stage);
     this.device = device;
     this.stage = stage;
     this.#pipeline = pipeline;
@@ -56,7 +53,7 @@ class StageCompiler implements StagePlanner {
     else if (stage.next !== undefined)
       this.#refuseAt(
         ['stages', index, 'next'],
-        `${name} gives every packet its own way, so none goes there: remove it`,
+        `next is not allowed, because ${name} chooses each packet's output: remove it`,
       );
 
     const compiled = kind.compile(settings, this);
@@ -72,7 +69,7 @@ class StageCompiler implements StagePlanner {
     const edge = this.#findExit([...this.#root, ...field], target);
     if (!edge || sameEdge(edge, this.#next)) return 0;
     const known = this.#exits.findIndex((other) => sameEdge(edge, other));
-    return FIRST_EXIT + (known < 0 ? this.#exits.push(edge) - 1 : known);
+    return VERDICT_FIRST_EXIT + (known < 0 ? this.#exits.push(edge) - 1 : known);
   }
 
   #findExit(path: Field, target: Parameters<StagePlanner['exitTo']>[1]): SpecEdge | undefined {
@@ -80,11 +77,18 @@ class StageCompiler implements StagePlanner {
     const { next, priority } = target;
     const edge = next === undefined ? this.#next : this.#toStageOrInterface(next, [...path, 'next']);
     if (!edge || priority === undefined) return edge;
-    const { title, hasQueuePriorities } = drivers[this.device.driver];
+    const { title, hasQueuePriorities } = schedulerOf(this.device);
     if ('interface' in edge)
-      this.#refuseAt([...path, 'priority'], `these packets leave at once through "${edge.interface}": remove it`);
+      this.#refuseAt(
+        [...path, 'priority'],
+        `priority has no effect, because these packets go straight to interface "${edge.interface}": remove it`,
+      );
     else if (!hasQueuePriorities)
-      this.#refuseAt([...path, 'priority'], `${title} has no priorities: remove it, or use driver: sw`, 'DriverLimit');
+      this.#refuseAt(
+        [...path, 'priority'],
+        `${title} has no priorities: remove priority, or use ${driversThat((kind) => kind.hasQueuePriorities)}`,
+        'DriverLimit',
+      );
     return { ...edge, priority };
   }
 
@@ -104,7 +108,7 @@ class StageCompiler implements StagePlanner {
   }
 
   #toInterface(name: string, path: Field, otherwise = ''): SpecEdge {
-    for (const refused of checkInterface(this.device, name, 'write', path)) {
+    for (const refused of checkInterfaceUse(this.device, name, 'transmit', path)) {
       const message = refused.message + (refused.reason === 'UnknownInterface' ? otherwise : '');
       // Thousands of routes may name the same interface.
       if (!this.refusals.some((earlier) => earlier.message === message)) this.refusals.push({ ...refused, message });
@@ -117,14 +121,14 @@ class StageCompiler implements StagePlanner {
   }
 }
 
-/** In the order of the spec. */
+/** Returns the stages in the order of the spec. */
 export function compileStages(device: DevicePlan, pipeline: PipelineSpec): Outcome<CompiledStage[]> {
   const compilers = pipeline.stages.map((stage, index) => new StageCompiler(device, pipeline, stage, index));
   const { egress } = pipeline;
   return unless(
     [
       ...compilers.flatMap(({ refusals }) => refusals),
-      ...(egress ? checkInterface(device, egress.interface, 'write', ['egress', 'interface']) : []),
+      ...(egress ? checkInterfaceUse(device, egress.interface, 'transmit', ['egress', 'interface']) : []),
     ],
     compilers.map(({ result }) => result),
   );

@@ -28,7 +28,7 @@ test.each([
   [{ decap: { tunnels: ['gre'], vxlanPorts: [8472] } }, 'decap.vxlanPorts: tunnels leaves out vxlan'],
   [{ decap: { vxlanPorts: [4789, 6081] } }, "decap.vxlanPorts[1]: this is Geneve's port"],
   [{ balance: { targets: [{ interface: 'lan' }] } }, 'balance.targets[0].interface: EventDevice "edge" has no'],
-  [{ balance: { targets: [{ interface: 'wan' }] }, next: 'wan' }, 'next: balance gives every packet its own way'],
+  [{ balance: { targets: [{ interface: 'wan' }] }, next: 'wan' }, 'next: next is not allowed, because balance chooses'],
 ])('%j is refused', (stage, complaint) => {
   expect(complaintsAbout(stage)).toEqual([expect.stringContaining(complaint)]);
 });

@@ -1,6 +1,7 @@
 import { format, resolveConfig } from 'prettier';
 import { Document } from 'yaml';
 import { apiReference } from './api-reference.ts';
+import { cHeaders } from './c-headers.ts';
 import { customResourceDefinition, resourceKinds, type ResourceKind } from './definitions.ts';
 import { editorSchemas } from './editor-schemas.ts';
 
@@ -8,7 +9,7 @@ const NOTICE = 'Generated from the schemas in crds/ by `npm run generate`. Do no
 
 /** Every generated file's text, by its path from the repository's root. */
 export async function generatedFiles(): Promise<Map<string, string>> {
-  const files = new Map<string, string>();
+  const files = await cHeaders();
   for (const kind of resourceKinds) {
     files.set(`crds/${kind.plural}.yaml`, `# ${NOTICE}\n${manifest(kind).toString({ lineWidth: 0 })}`);
     files.set(`charts/evpipe/templates/crds/${kind.plural}.yaml`, chartTemplate(kind));

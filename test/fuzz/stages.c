@@ -4,6 +4,7 @@
  */
 #include "../../dataplane/core/graph/sniffer.h"
 #include "../../dataplane/core/interface/interface.h"
+#include "../../dataplane/interfaces/generator/abi.h"
 #include "stages/buffers.h"
 #include "stages/script_lanes.h"
 #include "stages/subjects.h"
@@ -46,8 +47,9 @@ static void set_up(void) {
     static const struct interface_ops ops = {.transmit = check_and_free};
     static struct evpipe_interface copies = {.ops = &ops, .concurrent = true};
     subjects_create(&copies);
-    struct evpipe_traffic traffic = {.tag = GENERATOR_TAG, .flows = 3, .sources = 1, .destinations = 1};
-    REQUIRE((generator = evpipe_open_udp_generator(&traffic, (uint8_t[32]){0}, NULL, &(uint16_t){64}, 1)));
+    struct generator_settings traffic = {
+        .tag = GENERATOR_TAG, .flows = 3, .sources = 1, .destinations = 1, .frame_sizes = {64}, .frame_size_count = 1};
+    REQUIRE((generator = evpipe_interface_open("generator", &traffic, sizeof traffic)));
     REQUIRE((sniffer = evpipe_sniffer_create(NULL, 0, SNAP_LENGTH, UINT64_MAX)));
 }
 
@@ -145,9 +147,9 @@ static void return_to_generator(struct rte_mbuf **packets, uint16_t count) {
     buffers_poison(packets, count, 0);
     generator->ops->transmit(generator, packets, count, NULL);
     buffers_unpoison();
-    uint64_t counts[EVPIPE_GENERATOR_COUNT_COUNT];
-    evpipe_generator_counts(generator, counts);
-    REQUIRE(counts[EVPIPE_GENERATOR_LOST] <= counts[EVPIPE_GENERATOR_SENT] - counts[EVPIPE_GENERATOR_RETURNED]);
+    struct generator_counts counts;
+    REQUIRE(evpipe_interface_control(generator, GENERATOR_REQUEST_READ_COUNTS, &counts, sizeof counts) == 0);
+    REQUIRE(counts.lost <= counts.sent - counts.returned);
 }
 
 uint64_t count_frames(const uint8_t *bytes, size_t count) {

@@ -11,14 +11,14 @@
 
 enum job {
     /* Below this, the job is the flow key whose exclusion is checked. */
-    JOB_NUMBER = EVPIPE_FLOW_FIXED + 1,
+    JOB_NUMBER = EVPIPE_FLOW_KEY_FIXED + 1,
     JOB_SHOW_FIVE_TUPLE_ID,
-    JOB_DAWDLE = JOB_SHOW_FIVE_TUPLE_ID + EVPIPE_FLOW_FIXED,
+    JOB_DAWDLE = JOB_SHOW_FIVE_TUPLE_ID + EVPIPE_FLOW_KEY_FIXED,
 };
 
 struct __attribute__((packed)) trailer {
     /* The test's own numbering of the frame's flow under each key, so that evpipe's hash is not its own judge. */
-    uint16_t flows[EVPIPE_FLOW_FIXED + 1];
+    uint16_t flows[EVPIPE_FLOW_KEY_FIXED + 1];
     uint32_t sequence, stamp;
 };
 

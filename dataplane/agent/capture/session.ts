@@ -4,7 +4,6 @@ import { compileFilter } from '../../filter/compile.ts';
 import type { Plan } from '../../plan/plan.ts';
 import type { Dataplane } from '../runtime/dataplane.ts';
 import { DataplaneError } from '../errors.ts';
-import { slotsOf } from '../runtime/graph-builder.ts';
 import type { Graph } from '../runtime/graph.ts';
 import { native, type SnifferPointer } from '../ffi/native.ts';
 import { encodeFrame, LONGEST_FRAME_BYTES, type CaptureRequest, type Ending } from '../../../model/capture-protocol.ts';
@@ -16,9 +15,7 @@ const PROGRESS_MS = 1000;
 
 function findStage({ pipelines }: Plan, request: CaptureRequest): { name: string; slot: number } {
   const all = pipelines.flatMap(({ name, hops }) =>
-    hops
-      .flatMap((_, at) => slotsOf(hops, at))
-      .map(({ stage, completes }) => ({ pipeline: name, name: stage.name, completes })),
+    hops.flatMap(({ slots }) => slots).map(({ stage, completes }) => ({ pipeline: name, name: stage, completes })),
   );
   const own = all.filter(({ pipeline, completes }) => pipeline === request.pipeline && !completes);
   const stage = own.find(({ name }) => name === (request.stage ?? name));

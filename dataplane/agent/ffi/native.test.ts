@@ -1,17 +1,6 @@
-import koffi from 'koffi';
 import { expect, test } from 'vitest';
-import { structs } from './abi.ts';
 import { DataplaneError } from '../errors.ts';
 import { native } from './native.ts';
-
-test('koffi lays out every struct as the compiler did', () => {
-  const compiled = native().layout().trim().split('\n');
-  const assumed = Object.entries(structs).flatMap(([name, members]) => [
-    `${name} ${koffi.sizeof(name)}`,
-    ...Object.keys(members).map((member) => `${name}.${member} ${koffi.offsetof(name, member)}`),
-  ]);
-  expect(assumed).toEqual(compiled);
-});
 
 test("a failure in the library is thrown with the library's words", () => {
   const find = () => native().kindFind('unheard');

@@ -1,5 +1,5 @@
 import type { TrafficCheck } from '../../../crds/traffic.ts';
-import { checkGenerators } from '../runtime/checks.ts';
+import { checkGenerators } from '../runtime/traffic-checks.ts';
 import type { Family, Sample } from './family.ts';
 
 const PERCENTILES = { p50: '50', p90: '90', p99: '99', p999: '99.9', max: '100' } as const;

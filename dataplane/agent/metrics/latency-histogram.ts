@@ -1,6 +1,5 @@
 import { Histogram } from 'prom-client';
-import { LATENCY_BOUNDS_SECONDS } from '../ffi/abi.ts';
-import type { DataplaneStats, PipelineStats } from '../runtime/stats.ts';
+import { LATENCY_BOUNDS_SECONDS, type DataplaneStats, type PipelineStats } from '../runtime/stats.ts';
 
 export const LATENCY = {
   name: 'evpipe_pipeline_latency_seconds',

@@ -5,11 +5,11 @@ import type { Family, Sample } from './family.ts';
 /** A stage may have a counter for each of thousands of rules. */
 const MAX_STAGE_COUNTERS = 256;
 
-function perAccount<Each extends TrafficStats>(
-  accounts: Map<string, Each>,
+function samplesOf<Each extends TrafficStats>(
+  pipelineStats: Map<string, Each>,
   read: (account: Each) => Sample[],
 ): Sample[] {
-  return [...accounts].flatMap(([name, account]) => read(account).map((sample): Sample => [name, ...sample]));
+  return [...pipelineStats].flatMap(([name, account]) => read(account).map((sample): Sample => [name, ...sample]));
 }
 
 /** Threads' counters are not read at one instant, so a difference can stray out of what is possible. */
@@ -29,38 +29,38 @@ export const packetFamilies: Family[] = [
     name: 'evpipe_pipeline_received_packets_total',
     help: 'Packets that the Pipeline took from its interfaces.',
     labels: ['pipeline'],
-    read: ({ stats }) => perAccount(stats.pipelines, ({ received }) => [[received.value]]),
+    read: ({ stats }) => samplesOf(stats.pipelines, ({ received }) => [[received.value]]),
   },
   {
     name: 'evpipe_pipeline_received_bytes_total',
     help: 'Bytes that the Pipeline took from its interfaces.',
     labels: ['pipeline'],
-    read: ({ stats }) => perAccount(stats.pipelines, ({ receivedBytes }) => [[receivedBytes.value]]),
+    read: ({ stats }) => samplesOf(stats.pipelines, ({ receivedBytes }) => [[receivedBytes.value]]),
   },
   {
     name: 'evpipe_pipeline_created_packets_total',
     help: "Packets that the Pipeline's stages made, such as a mirror's copies.",
     labels: ['pipeline'],
-    read: ({ stats }) => perAccount(stats.pipelines, ({ created }) => [[created.value]]),
+    read: ({ stats }) => samplesOf(stats.pipelines, ({ created }) => [[created.value]]),
   },
   {
     name: 'evpipe_pipeline_transmitted_packets_total',
     help: 'Packets that left the Pipeline through an interface.',
     labels: ['pipeline'],
-    read: ({ stats }) => perAccount(stats.pipelines, ({ transmitted }) => [[transmitted.value]]),
+    read: ({ stats }) => samplesOf(stats.pipelines, ({ transmitted }) => [[transmitted.value]]),
   },
   {
     name: 'evpipe_pipeline_transmitted_bytes_total',
     help: 'Bytes that left the Pipeline through an interface.',
     labels: ['pipeline'],
-    read: ({ stats }) => perAccount(stats.pipelines, ({ transmittedBytes }) => [[transmittedBytes.value]]),
+    read: ({ stats }) => samplesOf(stats.pipelines, ({ transmittedBytes }) => [[transmittedBytes.value]]),
   },
   {
     name: 'evpipe_pipeline_dropped_packets_total',
     help: 'Packets that the Pipeline dropped, at a stage or at its ingress or egress.',
     labels: ['pipeline', 'stage', 'reason'],
     read: ({ stats }) =>
-      perAccount(stats.pipelines, ({ dropped }) => dropped.all().map(([key, count]) => [...key.split('/'), count])),
+      samplesOf(stats.pipelines, ({ dropped }) => dropped.all().map(([key, count]) => [...key.split('/'), count])),
   },
   {
     name: 'evpipe_queue_depth_packets',
@@ -72,20 +72,20 @@ export const packetFamilies: Family[] = [
     name: 'evpipe_stage_packets_total',
     help: 'Packets that entered the stage.',
     labels: ['pipeline', 'stage'],
-    read: ({ stats }) => perAccount(stats.pipelines, ({ stages }) => stages.all()),
+    read: ({ stats }) => samplesOf(stats.pipelines, ({ stages }) => stages.all()),
   },
   {
     name: 'evpipe_stage_bytes_total',
     help: 'Bytes that entered the stage.',
     labels: ['pipeline', 'stage'],
-    read: ({ stats }) => perAccount(stats.pipelines, ({ stageBytes }) => stageBytes.all()),
+    read: ({ stats }) => samplesOf(stats.pipelines, ({ stageBytes }) => stageBytes.all()),
   },
   {
     name: 'evpipe_stage_events_total',
     help: `The stage's own counters, such as hits by rule: the first ${MAX_STAGE_COUNTERS} of each stage.`,
     labels: ['pipeline', 'stage', 'name'],
     read: ({ stats }) =>
-      perAccount(stats.pipelines, ({ stageCounters }) =>
+      samplesOf(stats.pipelines, ({ stageCounters }) =>
         [...stageCounters].flatMap(([stage, totals]) =>
           totals
             .all()
@@ -98,36 +98,36 @@ export const packetFamilies: Family[] = [
     name: 'evpipe_interface_received_packets_total',
     help: 'Packets that arrived at the interface.',
     labels: ['interface'],
-    read: ({ stats }) => perAccount(stats.interfaces, ({ received }) => [[received.value]]),
+    read: ({ stats }) => samplesOf(stats.interfaces, ({ received }) => [[received.value]]),
   },
   {
     name: 'evpipe_interface_received_bytes_total',
     help: 'Bytes that were read from the interface.',
     labels: ['interface'],
-    read: ({ stats }) => perAccount(stats.interfaces, ({ receivedBytes }) => [[receivedBytes.value]]),
+    read: ({ stats }) => samplesOf(stats.interfaces, ({ receivedBytes }) => [[receivedBytes.value]]),
   },
   {
     name: 'evpipe_interface_transmitted_packets_total',
     help: 'Packets that the interface sent.',
     labels: ['interface'],
-    read: ({ stats }) => perAccount(stats.interfaces, ({ transmitted }) => [[transmitted.value]]),
+    read: ({ stats }) => samplesOf(stats.interfaces, ({ transmitted }) => [[transmitted.value]]),
   },
   {
     name: 'evpipe_interface_transmitted_bytes_total',
     help: 'Bytes that the interface sent.',
     labels: ['interface'],
-    read: ({ stats }) => perAccount(stats.interfaces, ({ transmittedBytes }) => [[transmittedBytes.value]]),
+    read: ({ stats }) => samplesOf(stats.interfaces, ({ transmittedBytes }) => [[transmittedBytes.value]]),
   },
   {
     name: 'evpipe_interface_dropped_packets_total',
     help: 'Packets that arrived at the interface and reached no Pipeline.',
     labels: ['interface', 'reason'],
-    read: ({ stats }) => perAccount(stats.interfaces, ({ dropped }) => dropped.all()),
+    read: ({ stats }) => samplesOf(stats.interfaces, ({ dropped }) => dropped.all()),
   },
   {
     name: 'evpipe_interface_egress_dropped_packets_total',
     help: "Packets that the interface could not send. They are among the Pipelines' drops too.",
     labels: ['interface', 'reason'],
-    read: ({ stats }) => perAccount(stats.interfaces, ({ unsent }) => unsent.all()),
+    read: ({ stats }) => samplesOf(stats.interfaces, ({ egressDropped }) => egressDropped.all()),
   },
 ];

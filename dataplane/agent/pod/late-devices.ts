@@ -5,9 +5,11 @@ import { messageOf } from '../../../service/errors.ts';
 import { healthRoute, json, serve } from '../../../service/http.ts';
 import type { Logger } from '../../../service/logger.ts';
 import { pause } from '../../../service/timing.ts';
+import { traitsOf } from '../../plan/kinds/index.ts';
 import { DataplaneError } from '../errors.ts';
 import { native } from '../ffi/native.ts';
-import { findPciAddresses, type Networks } from '../runtime/pci.ts';
+import type { Networks } from '../kinds/interface-runtime.ts';
+import { findPciAddresses } from '../runtime/pci-devices.ts';
 
 const LOOK_EVERY_MS = 250;
 
@@ -21,12 +23,12 @@ interface Wait {
 function findMissing(interfaces: InterfaceSpec[], networks?: Networks): string | undefined {
   // Outside the `try`: no wait mends a library that does not load.
   const library = native();
-  for (const { name, afPacket, afXdp } of interfaces) {
-    const device = (afPacket ?? afXdp)?.device;
+  for (const spec of interfaces) {
+    const { kernelDevice, pod } = traitsOf(spec);
     try {
-      if (device !== undefined) library.requireKernelDevice(device);
+      if (kernelDevice !== undefined && pod?.waitsForDevice) library.requireKernelDevice(kernelDevice);
     } catch (error) {
-      return `interface "${name}": ${messageOf(error)}`;
+      return `interface "${spec.name}": ${messageOf(error)}`;
     }
   }
   try {

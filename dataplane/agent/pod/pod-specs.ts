@@ -12,9 +12,9 @@ import type { AgentStatus } from '../../../model/agent-status.ts';
 import { API_VERSION } from '../../../crds/fields.ts';
 import { messageOf } from '../../../service/errors.ts';
 import type { Logger } from '../../../service/logger.ts';
-import type { Dataplane } from '../runtime/dataplane.ts';
+import type { Change, Dataplane } from '../runtime/dataplane.ts';
 import { DataplaneError } from '../errors.ts';
-import { fitPipelines } from './fit-pipelines.ts';
+import { fitPipelines } from '../../../model/admission/fit-pipelines.ts';
 
 interface Pod {
   /** The EventDevice that the pod was made for, in JSON. Without it, that of the first specs is taken. */
@@ -24,10 +24,9 @@ interface Pod {
   log: Logger;
 }
 
-interface Choice {
-  specs: AcceptedSpecs;
+interface Choice extends Change {
   /** Why these are not all that was asked for. */
-  shortfall?: string;
+  error?: string;
 }
 
 function parse<Value>(schema: z.ZodType<Value>, text: string, what = 'the accepted specs'): Value {
@@ -55,8 +54,8 @@ function choose(text: string, running: AcceptedSpecs): Choice {
   const wanted = parse(acceptedSpecs, text);
   const isSame = isDeepStrictEqual({ ...wanted.device, generation: 0 }, { ...running.device, generation: 0 });
   const device = isSame ? wanted.device : running.device;
-  const { pipelines, shortfall } = fitPipelines(device, wanted.pipelines, running.pipelines);
-  return { specs: { ...wanted, device, pipelines }, shortfall };
+  const { pipelines, plan, error } = fitPipelines(device, wanted.pipelines, running.pipelines);
+  return { specs: { ...wanted, device, pipelines }, plan, error };
 }
 
 /** Keeps a pod's dataplane on the device that the pod was made for, with the newest Pipelines that fit it. */
@@ -71,7 +70,7 @@ export class PodSpecs {
     try {
       this.#running = choose(firstText, specs);
     } catch (error) {
-      this.#running = { specs, shortfall: messageOf(error) };
+      this.#running = { specs, error: messageOf(error) };
     }
   }
 
@@ -86,7 +85,7 @@ export class PodSpecs {
     this.#work = this.#work.then(async () => {
       let next = this.#running;
       try {
-        await dataplane.apply(() => (next = choose(text, this.#running.specs)).specs);
+        await dataplane.apply(() => (next = choose(text, this.#running.specs)));
         this.#record(next);
       } catch (error) {
         this.#pod.log.error({ error: messageOf(error) }, 'cannot apply the specs; the last good plan keeps running');
@@ -96,14 +95,14 @@ export class PodSpecs {
 
   status(dataplane: Dataplane): AgentStatus {
     const status = dataplane.status();
-    return { ...status, applyError: status.applyError ?? this.#running.shortfall };
+    return { ...status, applyError: status.applyError ?? this.#running.error };
   }
 
   #record(running: Choice): void {
     const { keptPath, log } = this.#pod;
     this.#running = running;
-    if (running.shortfall === undefined) log.info('applied the specs');
-    else log.warn({ error: running.shortfall }, 'applied what fits of the specs');
+    if (running.error === undefined) log.info('applied the specs');
+    else log.warn({ error: running.error }, 'applied what fits of the specs');
     if (keptPath === undefined) return;
     try {
       writeFileSync(`${keptPath}.new`, JSON.stringify(running.specs));

@@ -9,7 +9,7 @@ import type { Logger } from '../../../service/logger.ts';
 import { pause } from '../../../service/timing.ts';
 import { bytesForBuffers, workingBuffers } from '../../plan/memory.ts';
 import type { DevicePlan, Plan } from '../../plan/plan.ts';
-import { checkGenerators, restGenerators } from './checks.ts';
+import { checkGenerators, drainGenerators } from './traffic-checks.ts';
 import { startDpdk, type HugepageGrant } from './eal.ts';
 import { Engine } from './engine.ts';
 import { DataplaneError } from '../errors.ts';
@@ -21,7 +21,8 @@ import { DataplaneStats } from './stats.ts';
 import { findLibrary } from '../ffi/library.ts';
 import { LinkWatch } from './links.ts';
 import { native } from '../ffi/native.ts';
-import { findPciAddresses, type Networks } from './pci.ts';
+import type { Networks } from '../kinds/interface-runtime.ts';
+import { findPciAddresses } from './pci-devices.ts';
 import { compile, type Program } from './program.ts';
 import { watchThrottling } from '../host/throttling.ts';
 import { Watchdog } from './watchdog.ts';
@@ -34,6 +35,12 @@ function checkBuffers(device: DevicePlan): void {
   if (missing <= 0) return;
   const size = formatBytes(bytesForBuffers(device.memory, missing));
   throw new DataplaneError(`too little memory: the interfaces keep most packet buffers; set hugepages.size to ${size}`);
+}
+
+/** New specs, with their plan if the caller already has it. */
+export interface Change {
+  specs: AcceptedSpecs;
+  plan?: Plan;
 }
 
 interface StartOptions {
@@ -70,7 +77,7 @@ export class Dataplane {
     const dataplane = new Dataplane(compile(specs), options);
     await dataplane.#rejections.run(dataplane.#rejections.wanted, [], (program) => dataplane.#engine.start(program));
     dataplane.#logRejections();
-    dataplane.#startTask(options.pod !== undefined || options.followsFiles === true);
+    dataplane.#startPolling(options.pod !== undefined || options.followsFiles === true);
     return dataplane;
   }
 
@@ -91,8 +98,7 @@ export class Dataplane {
     }
     const numaWarning = hugepages ? findNumaWarning(cpus, device.memory.pageSize) : undefined;
     if (numaWarning !== undefined) this.#warn(numaWarning);
-    this.interfaces = openInterfaces(device.interfaces, { isPod: pod !== undefined, pciAddresses });
-    for (const { pointer, spec } of this.interfaces.values()) native().interfaceSetMtu(pointer, spec.mtu ?? 0);
+    this.interfaces = openInterfaces(device, { isPod: pod !== undefined, pciAddresses });
     checkBuffers(device);
     this.stats = new DataplaneStats([...this.interfaces.keys()], device.workers);
     this.links = new LinkWatch([...this.interfaces.values()], log);
@@ -122,10 +128,10 @@ export class Dataplane {
    * Changes take effect in the order of the calls. One that fails leaves the old plan running. Specs that may not
    * even parse can be given as a function, so that status reports that too.
    */
-  apply(specs: AcceptedSpecs | (() => AcceptedSpecs)): Promise<void> {
+  apply(specs: AcceptedSpecs | (() => Change)): Promise<void> {
     return this.#inTurn(async () => {
       try {
-        await this.#change(typeof specs === 'function' ? specs() : specs);
+        await this.#change(typeof specs === 'function' ? specs() : { specs });
         this.#applyError = undefined;
       } catch (error) {
         this.#applyError = messageOf(error);
@@ -148,7 +154,7 @@ export class Dataplane {
   /** Resolves when the dataplane cannot go on; `stop` then says why. */
   async failed(signal: AbortSignal): Promise<void> {
     while (!signal.aborted && this.#findFailure() === undefined) {
-      this.#gatherWarnings();
+      this.#collectWarnings();
       await pause(POLL_MS.failures, signal);
     }
   }
@@ -166,12 +172,12 @@ export class Dataplane {
       if (this.#state !== 'running') return;
       const earlier = this.#findFailure();
       this.#state = 'stopping';
-      if (earlier === undefined) await restGenerators(this.interfaces, this.plan);
+      if (earlier === undefined) await drainGenerators(this.interfaces, this.plan);
       await this.#engine.stop();
       this.#timers.forEach(clearInterval);
       const failure = earlier ?? this.#findFailure();
       this.#collect();
-      this.#gatherWarnings();
+      this.#collectWarnings();
       this.#state = 'stopped';
       this.links.stop();
       for (const each of this.interfaces.values()) each.close();
@@ -192,7 +198,7 @@ export class Dataplane {
     const { device, pipelines } = this.#engine.program.specs;
     const throttling = this.#findThrottling?.();
     if (throttling !== undefined) this.#warn(throttling);
-    this.#gatherWarnings();
+    this.#collectWarnings();
     return {
       instance: this.#instance,
       device: { uid: device.uid, generation: device.generation },
@@ -205,15 +211,15 @@ export class Dataplane {
     };
   }
 
-  async #change(specs: AcceptedSpecs): Promise<void> {
+  async #change({ specs, plan }: Change): Promise<void> {
     const running = this.#rejections.wanted.specs;
     const sameDevice = isDeepStrictEqual(specs.device.spec, running.device.spec);
     if (!sameDevice) this.#warn('the EventDevice has changed, which takes effect when the dataplane next starts');
     const next = sameDevice ? specs : { ...specs, device: running.device };
-    if (!isDeepStrictEqual(next, running)) await this.#run(compile(next));
+    if (!isDeepStrictEqual(next, running)) await this.#run(sameDevice && plan ? { specs, plan } : compile(next));
   }
 
-  #startTask(followsFiles: boolean): void {
+  #startPolling(followsFiles: boolean): void {
     const every = (ms: number, task: () => void): number => this.#timers.push(setInterval(task, ms).unref());
     every(POLL_MS.tasks, () => this.#engine.poll());
     if (followsFiles) every(POLL_MS.files, () => void this.#inTurn(() => this.#followFiles()));
@@ -266,7 +272,7 @@ export class Dataplane {
     for (const each of this.#openInterfaces()) this.stats.recordLosses(each.spec.name, each.losses());
   }
 
-  #gatherWarnings(): void {
+  #collectWarnings(): void {
     for (const { warning } of this.#openInterfaces()) if (warning !== undefined) this.#warn(warning);
     const said = native().takeLog().trim();
     if (said) this.#log.warn({ said }, 'DPDK reported an error');

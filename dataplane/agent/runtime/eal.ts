@@ -2,12 +2,12 @@ import { formatBytes, MiB } from '../../../crds/units.ts';
 import { messageOf } from '../../../service/errors.ts';
 import { vectorCount } from '../../plan/memory.ts';
 import type { DevicePlan, MemoryPlan } from '../../plan/plan.ts';
-import { enums } from '../ffi/abi.ts';
+import { schedulerRuntimeOf } from '../kinds/index.ts';
 import { DataplaneError } from '../errors.ts';
 import { explainMissingPages, findMountProblem, freeHugepageBytes } from '../host/hugepages.ts';
 import { native } from '../ffi/native.ts';
-import { pciArguments } from './pci.ts';
-import { findVfioProblem } from './vfio.ts';
+import { pciArguments } from './pci-devices.ts';
+import { findVfioProblem } from '../host/vfio.ts';
 
 const MAX_CPUS = 1024;
 
@@ -44,19 +44,20 @@ function memoryArguments({ hugepages, pageSize, bytes }: MemoryPlan, grant?: Hug
 }
 
 function openScheduler(plan: DevicePlan): void {
-  const { driver, distributorMode = 'burst', workers, idle, tuning } = plan;
-  native().deviceOpen({
-    driver: enums.driver.indexOf(driver === 'distributor' ? distributorMode : driver),
+  const { driver, workers, idle, tuning } = plan;
+  const device = {
     workers,
     dequeue_depth: tuning.dequeueDepth,
     enqueue_depth: tuning.enqueueDepth,
     flows_per_queue: tuning.flowsPerQueue,
     reorder_window: tuning.reorderWindow,
-    longest_sleep_us: idle === 'spin' ? 0 : tuning.dequeueTimeoutMicroseconds,
+    max_sleep_us: idle === 'spin' ? 0 : tuning.dequeueTimeoutMicroseconds,
     vectors: vectorCount(plan),
     table_mebibytes: plan.memory.tableBytes / MiB,
     dpdk_rx_adapter: tuning.rxAdapter === 'dpdk',
-  });
+  };
+  const settings = schedulerRuntimeOf(plan).encode?.(plan) ?? Buffer.alloc(0);
+  native().deviceOpen(device, driver, settings, settings.length);
 }
 
 /** Starts DPDK and the scheduler, which a process can do once. */

@@ -1,22 +1,32 @@
 import { messageOf } from '../../../service/errors.ts';
+import { haveSameGraph } from '../../plan/same-graph.ts';
 import { DataplaneError } from '../errors.ts';
 import { Graph } from './graph.ts';
 import type { PipelineStats } from './stats.ts';
-import { haveSameGraph, type Program } from './program.ts';
+import type { Program } from './program.ts';
 import { StageSet } from './stage-set.ts';
 import type { StageHost } from './stage.ts';
 
 /** A program with its stages made. */
 interface Loaded {
   program: Program;
-  accounts: Map<string, PipelineStats>;
+  pipelineStats: Map<string, PipelineStats>;
   stages: StageSet;
 }
 
-/** Packets between a stage's two halves must meet the same stage in both. */
-function replacesHalves(before: Loaded, next: Loaded): boolean {
-  return next.program.plan.pipelines.some(({ name, hops }) =>
-    hops.some(({ completes }) => completes && before.stages.get(name, completes) !== next.stages.get(name, completes)),
+/**
+ * Whether `next` needs a new graph. It does if the plan's graph changes, or if a Pipeline was recreated, because a graph
+ * is tied to its Pipelines' stats. It also does if an asynchronous stage is replaced, because packets that the old stage
+ * has begun must be completed by the same stage.
+ */
+function needsNewGraph(before: Loaded, next: Loaded): boolean {
+  if (!haveSameGraph(before.program.plan, next.program.plan)) return true;
+  return next.program.plan.pipelines.some(
+    ({ name, hops }) =>
+      before.pipelineStats.get(name) !== next.pipelineStats.get(name) ||
+      hops.some(
+        ({ completes }) => completes && before.stages.get(name, completes) !== next.stages.get(name, completes),
+      ),
   );
 }
 
@@ -30,7 +40,7 @@ export class Engine {
   readonly #host: StageHost;
 
   constructor(program: Program, host: StageHost) {
-    this.#loaded = { program, accounts: new Map(), stages: new StageSet() };
+    this.#loaded = { program, pipelineStats: new Map(), stages: new StageSet() };
     this.#host = host;
   }
 
@@ -53,7 +63,7 @@ export class Engine {
     const { graph } = this;
     if (!graph) throw new DataplaneError('the dataplane has stopped');
     return this.#take(program, async (next) => {
-      if (!haveSameGraph(this.program, program) || replacesHalves(this.#loaded, next)) return this.#rebuild(next);
+      if (needsNewGraph(this.#loaded, next)) return this.#rebuild(next);
       graph.tune(program.plan, next.stages);
       this.#adopt(next);
       await graph.settled();
@@ -79,15 +89,15 @@ export class Engine {
   /** Makes the program's stages, lets `run` put them to work, and closes whichever are then out of work. */
   async #take<Result>(program: Program, run: (next: Loaded) => Result | Promise<Result>): Promise<Result> {
     const before = this.stages;
-    const accounts = this.#host.stats.accountsFor(program.specs.pipelines);
-    const stages = await StageSet.open(program, accounts, this.#host, before);
+    const pipelineStats = this.#host.stats.statsFor(program.specs.pipelines);
+    const stages = await StageSet.open(program, pipelineStats, this.#host, before);
     try {
       this.#leaving = before;
-      return await run({ program, accounts, stages });
+      return await run({ program, pipelineStats, stages });
     } finally {
       await (this.stages === stages ? before : stages).closeAllBut(this.stages);
       this.#leaving = new StageSet();
-      for (const account of this.#loaded.accounts.values()) {
+      for (const account of this.#loaded.pipelineStats.values()) {
         const own = this.stages.all.filter(({ config }) => config.account === account);
         account.forgetAllBut(own.map(({ config, counters }) => ({ ...config.plan, counters })));
       }
@@ -126,7 +136,7 @@ export class Engine {
 
   /** Does all that can be done while another graph runs, and returns the rest. */
   #prepare(next: Loaded): () => void {
-    const graph = new Graph(next.program.plan, next.stages, { ...this.#host, accounts: next.accounts });
+    const graph = new Graph(next.program.plan, next.stages, { ...this.#host, pipelineStats: next.pipelineStats });
     return () => {
       try {
         graph.start();
@@ -141,6 +151,6 @@ export class Engine {
 
   #adopt(next: Loaded): void {
     this.#loaded = next;
-    this.#host.stats.pipelines = next.accounts;
+    this.#host.stats.pipelines = next.pipelineStats;
   }
 }

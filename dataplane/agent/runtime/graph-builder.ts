@@ -1,16 +1,17 @@
-import type { Hop, PipelinePlan, Plan, PortPlan, StagePlan, Edge } from '../../plan/plan.ts';
-import { egressInterfaces } from '../../plan/edges.ts';
-import { enums, type Struct } from '../ffi/abi.ts';
+/** Passes a plan to libevpipe, part by part, and ties each of the graph's counters to the totals that it adds to. */
+import * as abi from '../../abi/core.ts';
+import type { Enum, StructValue } from '../../abi/declare.ts';
+import type { Edge, Hop, PipelinePlan, Plan, PortPlan, Slot } from '../../plan/plan.ts';
 import { DataplaneError } from '../errors.ts';
-import type { Interface } from './interfaces.ts';
-import type { InterfaceStats, DataplaneStats, PipelineStats, Total } from './stats.ts';
 import { native, type GraphPointer } from '../ffi/native.ts';
+import type { Interface } from './interfaces.ts';
+import type { DataplaneStats, InterfaceStats, PipelineStats, Total } from './stats.ts';
 
-/** What a graph is joined to. */
+/** The objects that a graph refers to, and that outlive it. */
 export interface GraphContext {
   interfaces: Map<string, Interface>;
   stats: DataplaneStats;
-  accounts: Map<string, PipelineStats>;
+  pipelineStats: Map<string, PipelineStats>;
 }
 
 export interface BuiltGraph {
@@ -25,122 +26,114 @@ export function lookUp<Value>(map: Map<string, Value>, name: string): Value {
   return value;
 }
 
-interface Slot {
-  stage: StagePlan;
-  completes: boolean;
-  changesFlow: boolean;
+/** Puts the totals of a group of counters in the order of the group's enum. */
+function inOrder<Name extends string>(counters: Enum<Name>, totals: Record<NoInfer<Name>, Total[]>): Total[][] {
+  return counters.members.map((name) => totals[name]);
 }
 
-/** Both halves of a stage have a slot, and the last to run is the one that changes flows. */
-export function slotsOf(hops: Hop[], index: number): Slot[] {
-  const { stages = [], completes } = hops[index] ?? {};
-  const halves = completes === undefined ? stages : (hops[index - 1]?.stages.slice(-1) ?? []);
-  return halves.map((stage) => ({
-    stage,
-    completes: completes !== undefined,
-    changesFlow: stage.changesFlow === true && hops[index + 1]?.completes !== stage.name,
-  }));
-}
-
-/** In the order of enum evpipe_egress_counter. The Pipeline's drops count under `place`. */
+/** The totals for the counters of enum evpipe_egress_counter. The Pipeline's drops are named `PLACE/REASON`. */
 export function egressTotals(pipeline: PipelineStats, egress: InterfaceStats, place: string): Total[][] {
-  return [
-    [pipeline.transmitted, egress.transmitted],
-    [pipeline.transmittedBytes, egress.transmittedBytes],
-    ...enums.egressDrop.map((reason) => [pipeline.dropped.of(`${place}/${reason}`), egress.unsent.of(reason)]),
-  ];
+  const [drops = [], ...moreDrops] = abi.egressDrop.members.map((reason) => [
+    pipeline.dropped.of(`${place}/${reason}`),
+    egress.egressDropped.of(reason),
+  ]);
+  const transmitted = [pipeline.transmitted, egress.transmitted];
+  const bytes = [pipeline.transmittedBytes, egress.transmittedBytes];
+  return [...inOrder(abi.egressCounter, { transmitted, bytes, drops }), ...moreDrops];
 }
 
-function timerMs({ stages }: Hop): number {
-  const periods = stages.flatMap(({ state }) => (state?.per === 'flow' ? (state.expireEveryMs ?? []) : []));
-  return periods.length > 0 ? Math.min(...periods) : 0;
+function nativeEdge(edge: Edge, egress: string[]): StructValue<typeof abi.edge> {
+  if ('hop' in edge) return { to: edge.hop, priority: edge.priority ?? -1, leaves: false };
+  return { to: egress.indexOf(edge.interface), priority: -1, leaves: true };
 }
 
-function splitsVectors({ next, flowKey, buckets }: Hop, hops: Hop[], changesFlow: boolean): boolean {
-  const following = next && 'hop' in next ? hops[next.hop] : undefined;
-  if (!following || following.buckets === 1) return false;
-  return changesFlow || following.flowKey !== flowKey || following.buckets > buckets;
-}
-
-function nativeEdge(way: Edge, egress: string[]): Struct<'evpipe_edge'> {
-  if ('hop' in way) return { to: way.hop, priority: way.priority ?? -1, leaves: false };
-  return { to: egress.indexOf(way.interface), priority: -1, leaves: true };
-}
-
-/** Notes each step and runs them at the end, since the graph must be made knowing how many counters it has. */
+/** Records each call and makes them all at the end, because creating the graph needs its number of counters. */
 class GraphBuilder {
   readonly counters: Total[][] = [];
   readonly steps: ((graph: GraphPointer) => unknown)[] = [];
-  readonly #sources: string[] = [];
-  readonly #around: GraphContext;
+  readonly #sources: string[];
+  readonly #context: GraphContext;
 
-  constructor(around: GraphContext) {
-    this.#around = around;
+  constructor({ sources, pipelines }: Plan, context: GraphContext) {
+    this.#sources = sources;
+    this.#context = context;
+    for (const name of sources) this.#addSource(name);
+    for (const pipeline of pipelines) this.#addPipeline(pipeline);
   }
 
-  addSource({ spec, pointer }: Interface): void {
-    const { received, receivedBytes, dropped } = lookUp(this.#around.stats.interfaces, spec.name);
-    const first = this.#count([received], [receivedBytes], [dropped.of('unmatched')], [dropped.of('paused')]);
-    this.#sources.push(spec.name);
+  #addSource(name: string): void {
+    const { pointer } = lookUp(this.#context.interfaces, name);
+    const { received, receivedBytes, dropped } = lookUp(this.#context.stats.interfaces, name);
+    const first = this.#addCounters(
+      inOrder(abi.sourceCounter, {
+        received: [received],
+        bytes: [receivedBytes],
+        unmatched: [dropped.of('unmatched')],
+        paused: [dropped.of('paused')],
+      }),
+    );
     this.steps.push((graph) => native().graphAddSource(graph, pointer, first));
   }
 
-  addPipeline({ name, ingress, hops }: PipelinePlan): void {
-    const account = lookUp(this.#around.accounts, name);
-    const first = this.#count(
-      [account.received],
-      [account.receivedBytes],
-      [account.dropped.of('ingress/overflow')],
-      ...[account.latency.sumNs, ...account.latency.buckets].map((total) => [total]),
-    );
+  #addPipeline(pipeline: PipelinePlan): void {
+    const stats = lookUp(this.#context.pipelineStats, pipeline.name);
+    const first = this.#addCounters([
+      ...inOrder(abi.pipelineCounter, {
+        received: [stats.received],
+        bytes: [stats.receivedBytes],
+        overflow: [stats.dropped.of('ingress/overflow')],
+        latencyNs: [stats.latency.sumNs],
+      }),
+      ...stats.latency.buckets.map((total) => [total]),
+    ]);
     this.steps.push((graph) => native().graphAddPipeline(graph, first));
-
-    for (const { interface: from, weight, priority, overflow, match } of ingress) {
+    for (const { interface: from, weight, priority, overflow, match } of pipeline.ingress) {
       const entry = { source: this.#sources.indexOf(from), weight, priority, drops: overflow === 'drop' };
       const program = Buffer.from(match?.program ?? '', 'base64');
       this.steps.push((graph) => native().graphAddIngress(graph, entry, program, program.length));
     }
-    const egress = egressInterfaces(hops);
-    for (const each of egress) this.#addEgress(each, account);
-    hops.forEach((hop, index) => {
-      const slots = slotsOf(hops, index);
-      const changesFlow = slots.some((slot) => slot.changesFlow);
-      this.#addHop(hop, splitsVectors(hop, hops, changesFlow), egress, account);
-      for (const slot of slots) this.#addSlot(slot, account, egress);
-    });
+    for (const name of pipeline.egress) this.#addEgress(name, stats);
+    for (const hop of pipeline.hops) {
+      this.#addHop(hop, pipeline, stats);
+      for (const slot of hop.slots) this.#addSlot(slot, pipeline, stats);
+    }
   }
 
-  #addEgress(name: string, account: PipelineStats): void {
-    const { pointer } = lookUp(this.#around.interfaces, name);
-    const first = this.#count(...egressTotals(account, lookUp(this.#around.stats.interfaces, name), 'egress'));
+  #addEgress(name: string, stats: PipelineStats): void {
+    const { pointer } = lookUp(this.#context.interfaces, name);
+    const first = this.#addCounters(egressTotals(stats, lookUp(this.#context.stats.interfaces, name), 'egress'));
     this.steps.push((graph) => native().graphAddEgress(graph, pointer, first));
   }
 
-  #addHop(hop: Hop, splits: boolean, egress: string[], account: PipelineStats): void {
-    const { schedule, flowKey, buckets, priority, singleLink, next } = hop;
+  #addHop(hop: Hop, { egress }: PipelinePlan, stats: PipelineStats): void {
+    const queue = String(hop.queue);
+    const totals = { enqueued: [stats.enqueued.of(queue)], dequeued: [stats.dequeued.of(queue)] };
     const settings = {
-      counters: this.#count(...[account.enqueued, account.dequeued].map((totals) => [totals.of(String(hop.queue))])),
-      schedule: enums.schedule.indexOf(schedule),
-      flow_key: enums.flowKey.indexOf(flowKey),
-      buckets,
-      priority,
-      timer_ms: timerMs(hop),
-      single_link: singleLink,
-      splits_vectors: splits,
+      counters: this.#addCounters(inOrder(abi.hopCounter, totals)),
+      schedule: abi.schedule.of(hop.schedule),
+      flow_key: abi.flowKey.of(hop.flowKey),
+      buckets: hop.buckets,
+      priority: hop.priority,
+      timer_ms: hop.timerMs,
+      single_link: hop.singleLink,
+      splits_vectors: hop.splitsVectors,
     };
-    this.steps.push((graph) => native().graphAddHop(graph, settings, next ? nativeEdge(next, egress) : null));
+    this.steps.push((graph) => native().graphAddHop(graph, settings, hop.next ? nativeEdge(hop.next, egress) : null));
   }
 
-  #addSlot({ stage, completes, changesFlow }: Slot, account: PipelineStats, egress: string[]): void {
-    const counters = this.#count(
-      ...[account.stageBytes, account.stages].map((totals) => (completes ? [] : [totals.of(stage.name)])),
-    );
+  #addSlot({ stage, completes, changesFlow }: Slot, { hops, egress }: PipelinePlan, stats: PipelineStats): void {
+    // A stage's packets are counted once, in its first slot.
+    const totals = completes
+      ? { bytes: [], packets: [] }
+      : { bytes: [stats.stageBytes.of(stage)], packets: [stats.stages.of(stage)] };
+    const counters = this.#addCounters(inOrder(abi.slotCounter, totals));
     this.steps.push((graph) => native().graphAddSlot(graph, { counters, completes, changes_flow: changesFlow }));
-    for (const way of stage.exits) this.steps.push((graph) => native().graphAddExit(graph, nativeEdge(way, egress)));
+    const exits = hops.flatMap(({ stages }) => stages).find(({ name }) => name === stage)?.exits ?? [];
+    for (const edge of exits) this.steps.push((graph) => native().graphAddExit(graph, nativeEdge(edge, egress)));
   }
 
-  /** Takes counters in the order of their enum in evpipe.h, and returns the index of the first. */
-  #count(...counters: Total[][]): number {
+  /** Returns the index of the first of the new counters. */
+  #addCounters(counters: Total[][]): number {
     return this.counters.push(...counters) - counters.length;
   }
 }
@@ -151,19 +144,15 @@ function addPort(graph: GraphPointer, { worker, hopQueue, linkedQueues }: PortPl
     for (const queue of linkedQueues) native().graphAddScriptPort(graph, hopQueue, queue);
 }
 
-export function buildGraph({ pipelines, ports }: Plan, around: GraphContext): BuiltGraph {
-  const builder = new GraphBuilder(around);
-  const named = new Set(pipelines.flatMap(({ ingress }) => ingress.map((entry) => entry.interface)));
-  for (const [name, each] of around.interfaces) if (named.has(name) || each.isLive) builder.addSource(each);
-  for (const pipeline of pipelines) builder.addPipeline(pipeline);
-
-  const pointer = native().graphCreate(builder.counters.length);
+export function buildGraph(plan: Plan, context: GraphContext): BuiltGraph {
+  const { counters, steps } = new GraphBuilder(plan, context);
+  const pointer = native().graphCreate(counters.length);
   try {
-    for (const step of builder.steps) step(pointer);
-    for (const port of ports) addPort(pointer, port);
+    for (const step of steps) step(pointer);
+    for (const port of plan.ports) addPort(pointer, port);
   } catch (error) {
     native().graphDestroy(pointer);
     throw error;
   }
-  return { pointer, counters: builder.counters };
+  return { pointer, counters };
 }

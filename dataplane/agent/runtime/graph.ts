@@ -1,7 +1,8 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import type { Plan } from '../../plan/plan.ts';
-import type { Struct } from '../ffi/abi.ts';
-import { buildGraph, slotsOf, type GraphContext } from './graph-builder.ts';
+import type * as abi from '../../abi/core.ts';
+import type { StructValue } from '../../abi/declare.ts';
+import { buildGraph, type GraphContext } from './graph-builder.ts';
 import { CounterReader, type DataplaneStats } from './stats.ts';
 import { native, type GraphPointer, type SnifferPointer } from '../ffi/native.ts';
 import type { StageSet } from './stage-set.ts';
@@ -19,28 +20,26 @@ export class Graph {
   readonly #stats: DataplaneStats;
   #isDrained = false;
 
-  constructor(plan: Plan, stages: StageSet, around: GraphContext) {
-    const { pointer, counters } = buildGraph(plan, around);
+  constructor(plan: Plan, stages: StageSet, context: GraphContext) {
+    const { pointer, counters } = buildGraph(plan, context);
     this.#pointer = pointer;
     this.#counters = new CounterReader(counters);
-    this.#workers = new CounterReader(around.stats.workers.flatMap(({ packets, busyNs }) => [[packets], [busyNs]]));
-    this.#stats = around.stats;
+    this.#workers = new CounterReader(context.stats.workers.flatMap(({ packets, busyNs }) => [[packets], [busyNs]]));
+    this.#stats = context.stats;
     this.tune(plan, stages);
   }
 
   /** Sets all that may change while the graph runs. */
   tune({ pipelines }: Plan, stages: StageSet): void {
     pipelines
-      .flatMap(({ name, hops }) =>
-        hops.flatMap((_, at) => slotsOf(hops, at)).map(({ stage }) => stages.get(name, stage.name)),
-      )
+      .flatMap(({ name, hops }) => hops.flatMap(({ slots }) => slots.map(({ stage }) => stages.get(name, stage))))
       .forEach(({ pointer }, index) => native().graphSetStage(this.#pointer, index, pointer));
     pipelines
       .flatMap(({ ingress }) => ingress)
       .forEach(({ backlog }, index) => native().graphSetBacklog(this.#pointer, index, backlog));
     pipelines.forEach(({ cyclesPerPacket, window, vectorSize, paused }, index) => {
-      const pace = { cycles_per_packet: cyclesPerPacket, window, vector_size: vectorSize, paused };
-      native().graphSetPipeline(this.#pointer, index, pace);
+      const settings = { cycles_per_packet: cyclesPerPacket, window, vector_size: vectorSize, paused };
+      native().graphSetPipeline(this.#pointer, index, settings);
     });
   }
 
@@ -74,7 +73,7 @@ export class Graph {
   }
 
   turns(): number[] {
-    return this.#stats.workers.map((_, worker) => this.#progress(worker).turns);
+    return this.#stats.workers.map((_, worker) => Number(this.#progress(worker).turns));
   }
 
   /** Adds to the stats what has happened since the last time. */
@@ -89,7 +88,7 @@ export class Graph {
     this.#stats.recordSpan(span[0] ?? 0n, span[1] ?? 0n);
   }
 
-  #progress(worker: number): Struct<'evpipe_worker_progress'> {
+  #progress(worker: number): StructValue<typeof abi.workerProgress> {
     const progress = { packets: 0, turns: 0, busy_ns: 0 };
     native().graphProgress(this.#pointer, worker, progress);
     return progress;

@@ -1,60 +1,47 @@
 import type { InterfaceSpec } from '../../../crds/interfaces.ts';
 import { messageOf } from '../../../service/errors.ts';
-import { enums } from '../ffi/abi.ts';
+import * as abi from '../../abi/core.ts';
+import type { InterfaceTraits } from '../../plan/interface-traits.ts';
+import type { DevicePlan } from '../../plan/plan.ts';
 import { DataplaneError } from '../errors.ts';
-import { Checker, openGenerator } from './generator.ts';
 import { native, type InterfacePointer } from '../ffi/native.ts';
+import { interfaceRuntimeOf } from '../kinds/index.ts';
+import type { TrafficChecker } from '../kinds/interface-runtime.ts';
 
-/** Where the interfaces are opened. */
-export interface Site {
-  /** In a pod a tap outlives the dataplane, so that the programs that use it need not notice a restart. */
+interface OpenOptions {
   isPod: boolean;
   /** By interface name. */
   pciAddresses: Map<string, string>;
 }
 
-function openKind(spec: InterfaceSpec, { isPod, pciAddresses }: Site): InterfacePointer {
-  const { pcap, afPacket, afXdp, tap, memif, generator, vdev, mtu = 0 } = spec;
-  const pciAddress = pciAddresses.get(spec.name);
-  if (pcap) return native().openPcap(pcap.read ?? null, pcap.write ?? null, pcap.loop);
-  if (afPacket) return native().openAfPacket(afPacket.device);
-  if (afXdp) return native().openAfXdp(afXdp.device);
-  if (tap) return native().openTap(tap.device, mtu, isPod);
-  if (memif) return native().openMemif(memif.socket, memif.id, memif.role === 'server');
-  if (generator) return openGenerator(spec.name, generator);
-  if (pciAddress !== undefined) return native().openPci(pciAddress, mtu);
-  if (!vdev) return native().openDiscard();
-  const [name = '', ...args] = vdev.args.split(',');
-  return native().openVdev(name, args.join(), vdev.receiveQueues, mtu);
-}
-
-/** An open interface. It stays open from one graph to the next, so what arrives in between waits in it. */
+/** An open interface. It stays open from one graph to the next, so frames that arrive in between wait in its ring. */
 export class Interface {
   readonly spec: InterfaceSpec;
+  readonly traits: InterfaceTraits;
   readonly pointer: InterfacePointer;
-  /** Only a generator has one. */
-  readonly checker: Checker | undefined;
+  /** Absent unless the kind checks its own traffic. */
+  readonly checker: TrafficChecker | undefined;
 
-  constructor(spec: InterfaceSpec, site: Site) {
+  constructor(spec: InterfaceSpec, traits: InterfaceTraits, { isPod, pciAddresses }: OpenOptions) {
+    const { kind, runtime, settings } = interfaceRuntimeOf(spec);
+    const { name, mtu = 0 } = spec;
     this.spec = spec;
+    this.traits = traits;
     try {
-      this.pointer = openKind(spec, site);
+      const context = { name, mtu, isPod, pciAddress: pciAddresses.get(name) };
+      const encoded = runtime.encode?.(settings, context) ?? Buffer.alloc(0);
+      this.pointer = native().interfaceOpen(kind, encoded, encoded.length);
     } catch (error) {
       throw new DataplaneError(this.#about(messageOf(error)));
     }
-    this.checker = spec.generator && new Checker(this.pointer);
+    native().interfaceSetMtu(this.pointer, mtu);
+    this.checker = runtime.createChecker?.((request, data) =>
+      native().interfaceControl(this.pointer, request, data ?? null, data?.length ?? 0),
+    );
   }
 
   get isFinite(): boolean {
-    const { pcap, generator } = this.spec;
-    if (generator) return (generator.packets ?? generator.conversations) !== undefined;
-    return pcap?.read !== undefined && !pcap.loop;
-  }
-
-  /** Whether frames come to it unasked, and would be stale by the time that a Pipeline read them. */
-  get isLive(): boolean {
-    const { afPacket, afXdp, tap, memif, pci } = this.spec;
-    return (afPacket ?? afXdp ?? tap ?? memif ?? pci) !== undefined;
+    return this.traits.isFinite === true;
   }
 
   get hasEnded(): boolean {
@@ -71,20 +58,20 @@ export class Interface {
     return warning === null ? undefined : this.#about(warning);
   }
 
-  /** Why the link is down, if it is. */
+  /** Returns why the link is down, or undefined if it is up. */
   checkLink(): string | undefined {
     return native().interfaceCheckLink(this.pointer) ?? undefined;
   }
 
-  /** Frames that arrived and were never read, by reason. */
+  /** Counts the frames that arrived and were never received, by reason. */
   losses(): [string, number][] {
-    const counts = new BigUint64Array(enums.loss.length);
+    const counts = new BigUint64Array(abi.loss.members.length);
     native().interfaceLosses(this.pointer, counts);
-    return enums.loss.map((reason, index) => [reason, Number(counts[index])]);
+    return abi.loss.members.map((reason, index) => [reason, Number(counts[index])]);
   }
 
   close(): void {
-    this.checker?.conclude();
+    this.checker?.finish();
     native().interfaceClose(this.pointer);
   }
 
@@ -93,12 +80,16 @@ export class Interface {
   }
 }
 
-/** Opens all or none. Those that replace a file come last, so that a failure elsewhere costs no file. */
-export function openInterfaces(specs: InterfaceSpec[], site: Site): Map<string, Interface> {
-  const risk = ({ pcap }: InterfaceSpec): number => (pcap?.write === undefined ? 0 : pcap.read === undefined ? 2 : 1);
+/** Opens all of the device's interfaces, or none. The result is in the order of the spec. */
+export function openInterfaces(
+  { interfaces: specs, interfaceTraits }: DevicePlan,
+  options: OpenOptions,
+): Map<string, Interface> {
+  const order = ({ name }: InterfaceSpec): number => interfaceTraits[name]?.openOrder ?? 0;
   const opened: Interface[] = [];
   try {
-    for (const spec of specs.toSorted((one, other) => risk(one) - risk(other))) opened.push(new Interface(spec, site));
+    for (const spec of specs.toSorted((one, other) => order(one) - order(other)))
+      opened.push(new Interface(spec, interfaceTraits[spec.name] ?? {}, options));
   } catch (error) {
     for (const each of opened) each.close();
     throw error;

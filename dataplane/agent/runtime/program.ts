@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { AcceptedSpecs } from '../../../model/accepted-specs.ts';
 import { describeRefusal, planDevice, planPipelines } from '../../plan/index.ts';
 import type { Outcome, Plan } from '../../plan/plan.ts';
@@ -20,29 +19,4 @@ function orThrow<Value>(outcome: Outcome<Value>): Value {
 export function compile(specs: AcceptedSpecs): Program {
   const device = orThrow(planDevice(specs.device.name, specs.device.spec));
   return { specs, plan: orThrow(planPipelines(device, specs.pipelines)) };
-}
-
-/** All of a program that is fixed while its graph runs. */
-function graphOf({ specs, plan }: Program): unknown {
-  return plan.pipelines.map(({ name, ingress, hops }, index) => ({
-    name,
-    uid: specs.pipelines[index]?.uid,
-    ingress: ingress.map((entry) => ({ ...entry, backlog: undefined })),
-    hops: hops.map((hop) => ({
-      ...hop,
-      notes: undefined,
-      stages: hop.stages.map(({ name, kind, exits, state, changesFlow }) => ({
-        name,
-        kind,
-        exits,
-        state,
-        changesFlow,
-      })),
-    })),
-  }));
-}
-
-/** Whether one can take the other's place without a drain. */
-export function haveSameGraph(one: Program, other: Program): boolean {
-  return isDeepStrictEqual(graphOf(one), graphOf(other));
 }

@@ -1,14 +1,14 @@
 import { messageOf } from '../../../service/errors.ts';
-import { kindOf } from '../../stages/index.ts';
+import { stageRuntimeOf } from '../kinds/index.ts';
 import type { StageConfig } from './stage.ts';
 
 /** Why files cannot be read counts as their content, so that another reason is a change. */
 type Reading = { bytes: Buffer } | { bytes: Buffer; failure: unknown };
 
 function read({ spec, device }: StageConfig): Reading {
-  const { kind, settings } = kindOf(spec);
+  const { runtime, settings } = stageRuntimeOf(spec);
   try {
-    return { bytes: kind.readFiles?.(settings, device) ?? Buffer.alloc(0) };
+    return { bytes: runtime.readFiles?.(settings, device) ?? Buffer.alloc(0) };
   } catch (failure) {
     return { bytes: Buffer.from(messageOf(failure)), failure };
   }

@@ -8,10 +8,10 @@ import { aboutStage, fingerprint, Stage, type StageConfig, type StageHost } from
 
 function configsOf(
   { plan: { device, pipelines }, specs }: Program,
-  accounts: Map<string, PipelineStats>,
+  pipelineStats: Map<string, PipelineStats>,
 ): StageConfig[] {
   return pipelines.flatMap(({ name: pipeline, hops }, index) => {
-    const account = lookUp(accounts, pipeline);
+    const account = lookUp(pipelineStats, pipeline);
     const stages = new Map(specs.pipelines[index]?.spec.stages.map((spec) => [spec.name, spec]));
     return hops.flatMap((hop) =>
       hop.stages.map((plan) => ({ device, pipeline, account, spec: lookUp(stages, plan.name), plan, hop })),
@@ -38,12 +38,12 @@ export class StageSet {
 
   static async open(
     program: Program,
-    accounts: Map<string, PipelineStats>,
+    pipelineStats: Map<string, PipelineStats>,
     host: StageHost,
     before: StageSet,
   ): Promise<StageSet> {
     const set = new StageSet();
-    for (const config of configsOf(program, accounts)) {
+    for (const config of configsOf(program, pipelineStats)) {
       const files = new StageFiles(config);
       try {
         const stage = program.unchanged?.includes(config.pipeline)

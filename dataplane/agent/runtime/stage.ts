@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import type { StageSpec } from '../../../crds/stages.ts';
 import { messageOf } from '../../../service/errors.ts';
 import type { DevicePlan, Hop, StagePlan } from '../../plan/plan.ts';
-import { kindOf } from '../../stages/index.ts';
-import type { ControlTask, NativeConfig, RunningStage } from '../../stages/kind.ts';
+import { stageRuntimeOf } from '../kinds/index.ts';
+import type { ControlTask, NativeConfig, RunningStage } from '../kinds/stage-runtime.ts';
 import { DataplaneError } from '../errors.ts';
 import { egressTotals, lookUp } from './graph-builder.ts';
 import type { Interface } from './interfaces.ts';
@@ -32,7 +32,7 @@ export interface StageConfig {
 export function fingerprint({ spec, plan, hop }: StageConfig, fileBytes: Buffer): string {
   const sharding = plan.state && [hop.flowKey, hop.buckets];
   return createHash('sha256')
-    .update(JSON.stringify([kindOf(spec).settings, plan.kind, plan.settings, plan.counters, sharding]))
+    .update(JSON.stringify([stageRuntimeOf(spec).settings, plan.kind, plan.settings, plan.counters, sharding]))
     .update(fileBytes)
     .digest('hex');
 }
@@ -62,7 +62,7 @@ function totalsOf(config: StageConfig, { dropReasons, counters }: NativeConfig, 
   const [own, copies] = [account.countersOf(plan.name), copyTotals(config, stats)];
   return [
     // No built-in kind gives one, as the fuzzer checks, so none shows that metric.
-    kindOf(spec).kind.load ? dropped('badVerdict') : [],
+    stageRuntimeOf(spec).runtime.load ? dropped('badVerdict') : [],
     ...dropReasons.map(dropped),
     ...counters.map((name, index) => [own.of(name), ...(copies[index] ?? [])]),
   ];
@@ -134,25 +134,25 @@ export class Stage {
   }
 
   async #start(fileBytes: Buffer, previous?: Stage): Promise<void> {
-    const { kind, settings } = kindOf(this.config.spec);
+    const { runtime, settings } = stageRuntimeOf(this.config.spec);
     const running = this.#asAttended(fileBytes);
-    const loaded = await kind.load?.(settings, running);
+    const loaded = await runtime.load?.(settings, running);
     this.#task = loaded?.task ?? {};
     this.#create(loaded ?? plannedConfig(this.config, fileBytes), previous);
-    this.#task = (await kind.startTask?.(settings, running)) ?? this.#task;
+    this.#task = (await runtime.startTask?.(settings, running)) ?? this.#task;
     await this.#task.begin?.();
     this.#task.poll?.();
   }
 
   #create(half: NativeConfig, previous?: Stage): void {
-    const { plan, hop } = this.config;
+    const { plan } = this.config;
     const { builtIn, settings, dropReasons, counters } = half;
     const replaced = previous && builtIn && previous.#native?.builtIn === builtIn ? previous.pointer : null;
     const tally = new CounterReader(totalsOf(this.config, half, this.#host.stats));
     try {
       const pointer = native().stageCreate(
         this.#sharedObject ?? native().kindFind(builtIn ?? ''),
-        { drop_reasons: dropReasons.length, counters: counters.length, shards: plan.state ? hop.buckets : 1 },
+        { drop_reasons: dropReasons.length, counters: counters.length, shards: plan.shards },
         settings,
         settings.length,
         replaced,
@@ -192,7 +192,7 @@ export class Stage {
 }
 
 export function aboutStage(config: StageConfig, message: string): string {
-  const { kind, settings } = kindOf(config.spec);
-  const file = kind.fileOf?.(settings, config.device);
+  const { runtime, settings } = stageRuntimeOf(config.spec);
+  const file = runtime.fileOf?.(settings, config.device);
   return `Pipeline "${config.pipeline}", stage "${config.plan.name}": ${file ? `${file}: ` : ''}${message}`;
 }

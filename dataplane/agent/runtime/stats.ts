@@ -1,6 +1,9 @@
 import type { Report } from '../../../crds/report.ts';
+import { LATENCY_BUCKETS } from '../../abi/core.ts';
 import type { PipelinePlan, StagePlan } from '../../plan/plan.ts';
-import { LATENCY_BOUNDS_SECONDS } from '../ffi/abi.ts';
+
+/** The upper bounds of all latency buckets but the last. */
+export const LATENCY_BOUNDS_SECONDS = Array.from({ length: LATENCY_BUCKETS - 1 }, (_, bucket) => 2 ** bucket / 1e6);
 
 export interface Total {
   value: number;
@@ -59,7 +62,7 @@ export class TrafficStats {
 
 export class InterfaceStats extends TrafficStats {
   /** Packets that Pipelines gave it and that it could not send, by reason. */
-  readonly unsent = new Totals();
+  readonly egressDropped = new Totals();
 }
 
 export class PipelineStats extends TrafficStats {
@@ -128,8 +131,8 @@ export class DataplaneStats {
     this.workers = Array.from({ length: workers }, () => ({ packets: { value: 0 }, busyNs: { value: 0 } }));
   }
 
-  /** The accounts that these Pipelines would have. Another uid under a known name starts afresh. */
-  accountsFor(pipelines: { name: string; uid?: string }[]): Map<string, PipelineStats> {
+  /** The pipelineStats that these Pipelines would have. Another uid under a known name starts afresh. */
+  statsFor(pipelines: { name: string; uid?: string }[]): Map<string, PipelineStats> {
     return new Map(
       pipelines.map(({ name, uid }) => {
         const known = this.pipelines.get(name);

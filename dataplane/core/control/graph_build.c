@@ -3,8 +3,9 @@
 #include "../base/error.h"
 #include "../filter/filter.h"
 #include "../graph/graph.h"
+#include "../graph/wake.h"
+#include "../scheduler/scheduler.h"
 #include "../script/script_port.h"
-#include "../worker/idle.h"
 #include <rte_eventdev.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
@@ -128,7 +129,7 @@ int evpipe_graph_add_hop(struct evpipe_graph *graph, const struct evpipe_hop *se
         [EVPIPE_SCHEDULE_PARALLEL] = RTE_SCHED_TYPE_PARALLEL,
     };
     if (graph->hop_count == MAX_HOPS || !graph->pipeline_count || settings->schedule >= RTE_DIM(sched_types) ||
-        !rte_is_power_of_2(settings->buckets) || (settings->buckets > 1 && settings->flow_key >= EVPIPE_FLOW_FIXED))
+        !rte_is_power_of_2(settings->buckets) || (settings->buckets > 1 && settings->flow_key >= EVPIPE_FLOW_KEY_FIXED))
         return beyond_limits("hop");
     struct pipeline *pipeline = &graph->pipelines[graph->pipeline_count - 1];
     struct hop *hop = &graph->hops[graph->hop_count];
@@ -142,7 +143,7 @@ int evpipe_graph_add_hop(struct evpipe_graph *graph, const struct evpipe_hop *se
     };
     if (settings->buckets > 1) {
         pipeline->flow_keys |= 1u << settings->flow_key;
-        pipeline->trusts_nic_hash &= settings->flow_key == EVPIPE_FLOW_FIVE_TUPLE;
+        pipeline->trusts_nic_hash &= settings->flow_key == EVPIPE_FLOW_KEY_FIVE_TUPLE;
     }
     if (!pipeline->first_hop)
         pipeline->first_hop = hop;
@@ -161,7 +162,7 @@ int evpipe_graph_add_slot(struct evpipe_graph *graph, const struct evpipe_slot *
         hop->event_type = RTE_EVENT_TYPE_CRYPTODEV;
     graph->pipelines[hop->pipeline->index].can_rebalance |= hop->settings.schedule == EVPIPE_SCHEDULE_ATOMIC &&
                                                             hop->settings.buckets > 1 &&
-                                                            device.settings.driver != EVPIPE_DRIVER_DSW;
+                                                            !device.scheduler->migrates_flows;
     graph->slots[graph->slot_count].settings = *settings;
     return (int)graph->slot_count++;
 }
@@ -212,7 +213,7 @@ void evpipe_graph_set_pipeline(struct evpipe_graph *graph, uint32_t index,
     pipeline->window = pace->window;
     pipeline->vector_size = device.vector_pool ? RTE_MIN(pace->vector_size, (uint32_t)MAX_VECTOR_SIZE) : 1;
     pipeline->paused = pace->paused;
-    idle_wake_sleepers(graph);
+    graph_wake_sleepers(graph);
 }
 
 void evpipe_graph_set_backlog(struct evpipe_graph *graph, uint32_t ingress, uint32_t packets) {

@@ -99,7 +99,7 @@ int evpipe_graph_start(struct evpipe_graph *graph) {
 bool evpipe_graph_drain(struct evpipe_graph *graph, uint32_t wait_ms) {
     enum phase running = PHASE_RUNNING;
     if (atomic_compare_exchange_strong(&graph->phase, &running, PHASE_DRAINING))
-        idle_wake_sleepers(graph);
+        graph_wake_sleepers(graph);
     uint64_t deadline_ns = monotonic_ns() + wait_ms * UINT64_C(1000000);
     return end_graph(graph, &(struct timespec){(time_t)(deadline_ns / 1000000000), (long)(deadline_ns % 1000000000)});
 }

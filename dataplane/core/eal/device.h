@@ -4,11 +4,9 @@
 #include "../api/evpipe.h"
 #include <rte_mempool.h>
 
-#define MAX_WORKERS 32
 /* The workers, and the scheduler's own thread. */
 #define MAX_THREADS (MAX_WORKERS + 1)
 #define MAX_DEQUEUE_DEPTH 128
-#define MAX_VECTOR_SIZE 64
 
 struct device {
     struct evpipe_device settings;

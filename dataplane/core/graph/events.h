@@ -5,8 +5,6 @@
 #include "graph.h"
 #include <rte_eventdev.h>
 
-#define MAX_VECTOR_BUCKETS 256
-
 static inline uint32_t event_bucket(const struct hop *hop, struct rte_mbuf *packet) {
     uint32_t buckets = hop->settings.buckets;
     return buckets == 1 ? 0 : flow_ids(packet)[hop->settings.flow_key] & (buckets - 1);

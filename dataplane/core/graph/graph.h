@@ -11,13 +11,10 @@
 #define MAX_SOURCES 16
 /* Of one Pipeline. */
 #define MAX_EGRESS 16
-#define MAX_PIPELINES 64
-#define MAX_INGRESS 256
 #define MAX_HOPS 255
 /* A stage that has two halves takes two. */
 #define MAX_SLOTS (MAX_PIPELINES * 32 + MAX_HOPS)
 #define MAX_PORTS 64
-#define MAX_BACKLOG 2048
 /* The most packets that are admitted, or transmitted, at a time. */
 #define MAX_BURST 256
 
@@ -84,7 +81,7 @@ struct lane_port {
 };
 
 static inline void hop_count_enqueued(const struct hop *hop, counter *counters, uint16_t packets) {
-    counter_add(&counters[hop->settings.counters + EVPIPE_HOP_ENQUEUED], packets);
+    counter_add(&counters[hop->settings.counters + EVPIPE_HOP_COUNTER_ENQUEUED], packets);
 }
 
 #define NO_WORKER UINT32_MAX
@@ -134,6 +131,14 @@ struct intake {
     struct source sources[MAX_SOURCES];
     struct ingress ingress[MAX_INGRESS];
 };
+
+static inline bool intake_try_lock(struct intake *intake) {
+    return !LIVE(intake->lock) && !atomic_exchange_explicit(&intake->lock, true, memory_order_acquire);
+}
+
+static inline void intake_unlock(struct intake *intake) {
+    atomic_store_explicit(&intake->lock, false, memory_order_release);
+}
 
 #define STILL_BUSY UINT64_MAX
 

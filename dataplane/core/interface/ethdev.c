@@ -1,9 +1,7 @@
-/* A DPDK Ethernet port: any virtual device, or a NIC on the PCI bus. */
+#include "ethdev.h"
 #include "../base/error.h"
 #include "../eal/dpdk_log.h"
-#include "interface.h"
 #include <inttypes.h>
-#include <rte_bus_vdev.h>
 #include <rte_ethdev.h>
 #include <stdlib.h>
 
@@ -17,7 +15,8 @@
 struct port {
     struct evpipe_interface interface;
     uint16_t id;
-    bool takes_chains, is_virtual;
+    bool takes_chains;
+    void (*remove_device)(const char *name);
     char name[RTE_ETH_NAME_MAX_LEN];
 };
 
@@ -33,7 +32,7 @@ static uint16_t keep_sendable(const struct port *self, struct rte_mbuf **packets
                    !(packets[i]->ol_flags & PACKET_OFFLOADED_BIT))) {
             packets[kept++] = packets[i];
         } else {
-            count_drops(dropped, EVPIPE_EGRESS_TOO_LONG, &packets[i], 1);
+            count_drops(dropped, EVPIPE_EGRESS_DROP_TOO_LONG, &packets[i], 1);
             rte_pktmbuf_free(packets[i]);
         }
     }
@@ -49,7 +48,7 @@ static void transmit(struct evpipe_interface *interface, struct rte_mbuf **packe
         sent += taken;
         tries -= !taken;
     }
-    count_drops(dropped, EVPIPE_EGRESS_FULL, packets + sent, sendable - sent);
+    count_drops(dropped, EVPIPE_EGRESS_DROP_FULL, packets + sent, sendable - sent);
     rte_pktmbuf_free_bulk(packets + sent, sendable - sent);
 }
 
@@ -89,8 +88,8 @@ static void close_port(struct evpipe_interface *interface) {
         rte_eth_dev_stop(self->id);
         rte_eth_dev_close(self->id);
     }
-    if (self->is_virtual)
-        rte_vdev_uninit(self->name);
+    if (self->remove_device)
+        self->remove_device(self->name);
     free(self);
 }
 
@@ -145,7 +144,7 @@ static int start_port(struct port *self, uint16_t receive_queues, uint16_t mtu) 
     return 0;
 }
 
-static struct port *create_port(const char *name) {
+struct evpipe_interface *ethdev_open(const struct ethdev_settings *settings) {
     static const struct interface_ops ops = {
         .receive = receive,
         .transmit = transmit,
@@ -157,32 +156,10 @@ static struct port *create_port(const char *name) {
     struct port *self = interface_create(sizeof *self, &ops);
     if (!self)
         return NULL;
-    self->id = RTE_MAX_ETHPORTS;
-    snprintf(self->name, sizeof self->name, "%s", name);
-    return self;
-}
-
-struct evpipe_interface *evpipe_open_vdev(const char *name, const char *args, uint16_t receive_queues, uint16_t mtu) {
-    struct port *self = create_port(name);
-    if (!self)
-        return NULL;
-    self->is_virtual = true;
-    int result = rte_vdev_init(name, args);
-    if (result != 0 || (result = rte_eth_dev_get_port_by_name(name, &self->id)) != 0)
-        fail_in_dpdk(result, "DPDK cannot create %s; check the driver's name and arguments", name);
-    else if (start_port(self, receive_queues, mtu) == 0)
-        return &self->interface;
-    close_port(&self->interface);
-    return NULL;
-}
-
-struct evpipe_interface *evpipe_open_pci(const char *address, uint16_t mtu) {
-    struct port *self = create_port(address);
-    if (!self)
-        return NULL;
-    if (rte_eth_dev_get_port_by_name(address, &self->id) != 0)
-        fail_in_dpdk(0, "DPDK cannot use PCI device %s; it needs vfio-pci, an IOMMU and its driver installed", address);
-    else if (start_port(self, 1, mtu) == 0)
+    self->id = settings->port_id;
+    self->remove_device = settings->remove_device;
+    snprintf(self->name, sizeof self->name, "%s", settings->name);
+    if (start_port(self, settings->receive_queues, settings->mtu) == 0)
         return &self->interface;
     close_port(&self->interface);
     return NULL;

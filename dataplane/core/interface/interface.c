@@ -37,6 +37,18 @@ void interface_warn(struct evpipe_interface *interface, const char *format, ...)
     va_end(arguments);
 }
 
+struct evpipe_interface *evpipe_interface_open(const char *name, const void *settings, size_t bytes) {
+    const struct interface_kind *kind = kind_find("interface", name);
+    if (kind && bytes < kind->settings_bytes)
+        return fail_null("the kind %s needs %zu bytes of settings, and got %zu", name, kind->settings_bytes, bytes);
+    return kind ? kind->open(settings, bytes) : NULL;
+}
+
+int evpipe_interface_control(struct evpipe_interface *interface, uint32_t request, void *data, size_t bytes) {
+    return interface->ops->control ? interface->ops->control(interface, request, data, bytes)
+                                   : fail("this interface takes no requests");
+}
+
 bool evpipe_interface_ended(struct evpipe_interface *interface) {
     return atomic_load(&interface->ended);
 }

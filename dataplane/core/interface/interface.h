@@ -3,6 +3,7 @@
 
 #include "../api/evpipe.h"
 #include "../base/counter.h"
+#include "../base/kinds.h"
 #include "../packet/packet.h"
 #include <pthread.h>
 #include <stdbool.h>
@@ -25,9 +26,21 @@ struct interface_ops {
      * second, so it is also where a kind connects to its peer.
      */
     const char *(*check_link)(struct evpipe_interface *);
+    /* Optional. Serves a request from the kind's run-time half. Returns 0 or more, or -1 after fail(). */
+    int (*control)(struct evpipe_interface *, uint32_t request, void *data, size_t bytes);
     /* Frees all that the kind holds, and the interface itself. */
     void (*close)(struct evpipe_interface *);
 };
+
+struct interface_kind {
+    /* The size of the struct that the settings begin with, or 0 if the kind has none. */
+    size_t settings_bytes;
+    /* Returns what interface_create() made, or NULL after fail(). The settings are freed when this returns. */
+    struct evpipe_interface *(*open)(const void *settings, size_t bytes);
+};
+
+/* Each kind defines one of these, under its name in the API. */
+#define INTERFACE_KIND(name) KIND_SYMBOL(struct interface_kind, interface, name)
 
 /* The first member of each kind's own struct. */
 struct evpipe_interface {

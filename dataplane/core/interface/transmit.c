@@ -26,7 +26,7 @@ static uint16_t keep_fitting(struct rte_mbuf **packets, uint16_t count, uint32_t
             payload_bytes(packet) <= mtu) {
             packets[kept++] = packet;
         } else {
-            count_drops(dropped, EVPIPE_EGRESS_TOO_LONG, &packet, 1);
+            count_drops(dropped, EVPIPE_EGRESS_DROP_TOO_LONG, &packet, 1);
             rte_pktmbuf_free(packet);
         }
     }
@@ -61,9 +61,9 @@ void interface_transmit(struct evpipe_interface *interface, struct rte_mbuf **pa
 
     uint32_t transmitted = count;
     for (int reason = 0; reason < EVPIPE_EGRESS_DROP_COUNT; reason++) {
-        counter_add(&counters[EVPIPE_EGRESS_DROPS + reason], dropped[reason]);
+        counter_add(&counters[EVPIPE_EGRESS_COUNTER_DROPS + reason], dropped[reason]);
         transmitted -= dropped[reason];
     }
-    counter_add(&counters[EVPIPE_EGRESS_TRANSMITTED], transmitted);
-    counter_add(&counters[EVPIPE_EGRESS_BYTES], bytes - dropped[DROPPED_BYTES]);
+    counter_add(&counters[EVPIPE_EGRESS_COUNTER_TRANSMITTED], transmitted);
+    counter_add(&counters[EVPIPE_EGRESS_COUNTER_BYTES], bytes - dropped[DROPPED_BYTES]);
 }

@@ -6,12 +6,12 @@ static __rte_noinline int send_copies(struct evpipe_interface *interface, const 
     uint8_t frame[UINT16_MAX];
     if (!(packet->ol_flags & PACKET_OFFLOADED_BIT))
         return packet->pkt_len > sizeof frame
-                   ? EVPIPE_EGRESS_TOO_LONG
+                   ? EVPIPE_EGRESS_DROP_TOO_LONG
                    : sender(interface, rte_pktmbuf_read(packet, 0, packet->pkt_len, frame), packet->pkt_len);
 
     struct tunnel_layout layout;
     if (!tunnel_find(packet, &layout) && !tunnel_find_none(packet, &layout))
-        return EVPIPE_EGRESS_TOO_LONG;
+        return EVPIPE_EGRESS_DROP_TOO_LONG;
     int result = FRAME_SENT;
     for (uint32_t index = 0, length; result == FRAME_SENT && (length = tunnel_segment(packet, &layout, index, frame));
          index++)

@@ -61,13 +61,13 @@ static inline uint16_t five_tuple_id(struct endpoints flow) {
 
 static inline uint16_t id_under(enum evpipe_flow_key key, struct endpoints flow) {
     switch (key) {
-    case EVPIPE_FLOW_FIVE_TUPLE:
+    case EVPIPE_FLOW_KEY_FIVE_TUPLE:
         return five_tuple_id(flow);
-    case EVPIPE_FLOW_ADDRESSES:
+    case EVPIPE_FLOW_KEY_ADDRESSES:
         return either_direction(flow.source, flow.destination, 0);
-    case EVPIPE_FLOW_SOURCE:
+    case EVPIPE_FLOW_KEY_SOURCE:
         return mix(rte_hash_crc_4byte(flow.source, 0));
-    case EVPIPE_FLOW_DESTINATION:
+    case EVPIPE_FLOW_KEY_DESTINATION:
         return mix(rte_hash_crc_4byte(flow.destination, 0));
     default:
         return 0;
@@ -83,7 +83,7 @@ void flow_identify(struct rte_mbuf **packets, uint16_t count, unsigned keys, boo
         struct rte_mbuf *packet = packets[i];
         flow_id *ids = flow_ids(packet);
         if (trust_nic_hash && packet->ol_flags & RTE_MBUF_F_RX_RSS_HASH) {
-            ids[EVPIPE_FLOW_FIVE_TUPLE] = mix(packet->hash.rss);
+            ids[EVPIPE_FLOW_KEY_FIVE_TUPLE] = mix(packet->hash.rss);
             packet->ol_flags &= ~RTE_MBUF_F_RX_RSS_HASH;
             continue;
         }
@@ -91,7 +91,7 @@ void flow_identify(struct rte_mbuf **packets, uint16_t count, unsigned keys, boo
             rte_prefetch0(rte_pktmbuf_mtod(packets[i + PREFETCH_AHEAD], void *));
         struct endpoints flow = read_frame(packet);
 #pragma GCC unroll 4
-        for (unsigned key = 0; key < EVPIPE_FLOW_FIXED; key++)
+        for (unsigned key = 0; key < EVPIPE_FLOW_KEY_FIXED; key++)
             if (keys & 1 << key)
                 ids[key] = id_under(key, flow);
     }

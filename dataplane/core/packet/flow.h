@@ -15,6 +15,6 @@ typedef uint16_t __attribute__((may_alias)) flow_id;
 
 /* The ids take the place of the NIC's hash, in the cache line that every stage reads anyway. */
 static inline flow_id *flow_ids(struct rte_mbuf *packet) {
-    _Static_assert(sizeof packet->hash >= EVPIPE_FLOW_FIXED * sizeof(flow_id), "every key but fixed needs an id");
+    _Static_assert(sizeof packet->hash >= EVPIPE_FLOW_KEY_FIXED * sizeof(flow_id), "every key but fixed needs an id");
     return (flow_id *)&packet->hash;
 }

@@ -24,12 +24,12 @@ static inline void latency_start(struct latency_sampler *sampler, struct rte_mbu
     packet_origin(packet)->read_at_cycles = now;
 }
 
-/* `histogram` is a Pipeline's counters from EVPIPE_PIPELINE_LATENCY_NS on. */
+/* `histogram` is a Pipeline's counters from EVPIPE_PIPELINE_COUNTER_LATENCY_NS on. */
 static inline void latency_end(struct rte_mbuf *packet, counter *histogram) {
     packet->ol_flags &= ~PACKET_TIMED_BIT;
     /* Two CPUs' clocks may differ by a little. */
     int64_t cycles = RTE_MAX((int64_t)(rte_get_timer_cycles() - packet_origin(packet)->read_at_cycles), INT64_C(0));
     uint64_t ns = (uint64_t)((double)cycles * 1e9 / (double)rte_get_timer_hz());
     counter_add(histogram, ns);
-    counter_add(&histogram[1 + RTE_MIN(rte_log2_u64((ns + 999) / 1000), EVPIPE_LATENCY_BUCKETS - 1u)], 1);
+    counter_add(&histogram[1 + RTE_MIN(rte_log2_u64((ns + 999) / 1000), LATENCY_BUCKETS - 1u)], 1);
 }

@@ -1,8 +1,8 @@
 #include "intake.h"
 #include "../graph/events.h"
+#include "../graph/wake.h"
 #include "../scheduler/scheduler.h"
 #include "../script/script_port.h"
-#include "../worker/idle.h"
 
 /* The windows keep room for all that is admitted, and the scheduler's rings empty whenever it runs. */
 static void enqueue(struct evpipe_graph *graph, struct rte_event *events, uint16_t count) {
@@ -16,7 +16,7 @@ static void enqueue(struct evpipe_graph *graph, struct rte_event *events, uint16
 }
 
 static bool send_timers(struct evpipe_graph *graph) {
-    struct rte_event events[MAX_TIMER_EVENTS];
+    struct rte_event events[MAX_SHARDS];
     uint16_t count = timers_take_due(graph, events);
     enqueue(graph, events, count);
     return count;
@@ -66,7 +66,7 @@ bool intake_take_turn(struct evpipe_graph *graph, struct thread *hungry) {
     intake_unlock(intake);
 
     if (ended || ((moved || timed) && device.threads > 1))
-        idle_wake_sleepers(graph);
+        graph_wake_sleepers(graph);
     if (graph->lane_count)
         returns_wake(graph);
     return moved;

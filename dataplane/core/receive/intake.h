@@ -11,14 +11,6 @@
  */
 bool intake_take_turn(struct evpipe_graph *, struct thread *hungry);
 
-static inline bool intake_try_lock(struct intake *intake) {
-    return !LIVE(intake->lock) && !atomic_exchange_explicit(&intake->lock, true, memory_order_acquire);
-}
-
-static inline void intake_unlock(struct intake *intake) {
-    atomic_store_explicit(&intake->lock, false, memory_order_release);
-}
-
 /* Reads every interface into the backlogs, and returns whether any gave a packet. */
 bool sources_read(struct evpipe_graph *);
 
@@ -37,7 +29,6 @@ struct admission {
 /* Takes the packets whose turn it is out of their backlog, with their flows identified. A count of 0 means none. */
 struct admission admit_next(struct evpipe_graph *, uint16_t max, struct thread *hungry);
 
-#define MAX_TIMER_EVENTS 64
 #define NEVER_DUE UINT64_MAX
 
 /* Makes an event for each bucket of a hop whose time has come, if there is one, and returns how many. */

@@ -41,11 +41,11 @@ static void accept_packets(struct intake *intake, struct ingress *ingress, struc
     memcpy(ingress->backlog + ingress->first + ingress->waiting, packets, kept * sizeof *packets);
     ingress->waiting += kept;
     counter_add(&intake->accepted, kept);
-    counter_add(&counters[EVPIPE_PIPELINE_RECEIVED], count);
-    counter_add(&counters[EVPIPE_PIPELINE_BYTES], bytes);
+    counter_add(&counters[EVPIPE_PIPELINE_COUNTER_RECEIVED], count);
+    counter_add(&counters[EVPIPE_PIPELINE_COUNTER_BYTES], bytes);
     latency_start(&ingress->sampler, packets, (uint16_t)kept);
     if (kept < count) {
-        counter_add(&counters[EVPIPE_PIPELINE_OVERFLOW], count - kept);
+        counter_add(&counters[EVPIPE_PIPELINE_COUNTER_OVERFLOW], count - kept);
         rte_pktmbuf_free_bulk(packets + kept, count - kept);
     }
 }
@@ -65,8 +65,8 @@ static uint16_t pick(const struct filter *match, struct rte_mbuf **packets, uint
 static void hand_out(struct intake *intake, const struct source *source, struct rte_mbuf **packets, uint16_t count) {
     counter *counters = intake->counters + source->counters;
     uint64_t bytes_left = packets_bytes(packets, count);
-    counter_add(&counters[EVPIPE_SOURCE_RECEIVED], count);
-    counter_add(&counters[EVPIPE_SOURCE_BYTES], bytes_left);
+    counter_add(&counters[EVPIPE_SOURCE_COUNTER_RECEIVED], count);
+    counter_add(&counters[EVPIPE_SOURCE_COUNTER_BYTES], bytes_left);
     for (uint32_t i = 0; i < source->ingress_count && count; i++) {
         struct ingress *ingress = source->ingress[i];
         struct rte_mbuf *matching[READ_BURST], **picked = ingress->match ? matching : packets;
@@ -76,14 +76,14 @@ static void hand_out(struct intake *intake, const struct source *source, struct 
         bytes_left -= bytes;
         /* A paused Pipeline still picks, so that its packets do not fall to a neighbour. */
         if (LIVE(ingress->pipeline->paused) && source->ingress_count > 1) {
-            counter_add(&counters[EVPIPE_SOURCE_PAUSED], picked_count);
+            counter_add(&counters[EVPIPE_SOURCE_COUNTER_PAUSED], picked_count);
             rte_pktmbuf_free_bulk(picked, picked_count);
         } else if (picked_count) {
             accept_packets(intake, ingress, picked, picked_count, bytes);
         }
     }
     if (count) {
-        counter_add(&counters[EVPIPE_SOURCE_UNMATCHED], count);
+        counter_add(&counters[EVPIPE_SOURCE_COUNTER_UNMATCHED], count);
         rte_pktmbuf_free_bulk(packets, count);
     }
 }

@@ -37,7 +37,7 @@ uint16_t timers_take_due(struct evpipe_graph *graph, struct rte_event *events) {
     intake->timers.due[hop->queue] = now + hop->settings.timer_ms * (rte_get_timer_hz() / 1000);
 
     uint64_t header = event_header(hop, RTE_EVENT_OP_NEW, RTE_EVENT_TYPE_TIMER, RTE_EVENT_DEV_PRIORITY_NORMAL);
-    uint16_t count = (uint16_t)RTE_MIN(hop->settings.buckets, (uint32_t)MAX_TIMER_EVENTS);
+    uint16_t count = (uint16_t)RTE_MIN(hop->settings.buckets, (uint32_t)MAX_SHARDS);
     for (uint16_t bucket = 0; bucket < count; bucket++)
         events[bucket] = event_make(header, bucket, NULL);
     intake->timers.sent += count;

@@ -9,18 +9,16 @@
 
 struct device device;
 
-int evpipe_device_open(const struct evpipe_device *settings) {
-    static const struct scheduler *const schedulers[] = {
-        [EVPIPE_DRIVER_SW] = &sw_scheduler,
-        [EVPIPE_DRIVER_DSW] = &dsw_scheduler,
-        [EVPIPE_DRIVER_DISTRIBUTOR_BURST] = &distributor_scheduler,
-        [EVPIPE_DRIVER_DISTRIBUTOR_SINGLE] = &distributor_scheduler,
-    };
-    if (settings->driver >= RTE_DIM(schedulers) || settings->workers < 1 || settings->workers > MAX_WORKERS ||
+int evpipe_device_open(const struct evpipe_device *settings, const char *kind, const void *kind_settings,
+                       size_t bytes) {
+    const struct scheduler *scheduler = kind_find("scheduler", kind);
+    if (!scheduler)
+        return -1;
+    if (bytes < scheduler->settings_bytes || settings->workers < 1 || settings->workers > MAX_WORKERS ||
         settings->dequeue_depth < 1 || settings->dequeue_depth > MAX_DEQUEUE_DEPTH || settings->enqueue_depth < 1)
         return fail("the device's settings are beyond libevpipe's limits");
     device.settings = *settings;
-    device.scheduler = schedulers[settings->driver];
+    device.scheduler = scheduler;
     device.threads = settings->workers + (device.scheduler->run != NULL);
 
     int cpus = evpipe_allowed_cpus(device.cpus, RTE_DIM(device.cpus));
@@ -35,7 +33,7 @@ int evpipe_device_open(const struct evpipe_device *settings) {
         if (!device.vector_pool)
             return fail_in_dpdk(rte_errno, "there is too little memory for %u vectors", settings->vectors);
     }
-    return device.scheduler->open();
+    return device.scheduler->open(kind_settings);
 }
 
 static const char *written_by(void (*write)(FILE *)) {

@@ -1,6 +1,5 @@
 #include "scheduler.h"
-#include "../receive/intake.h"
-#include "../worker/idle.h"
+#include "../graph/wake.h"
 
 void scheduler_enqueue_all(struct evpipe_graph *graph, uint8_t port, const struct rte_event *events, uint16_t count) {
     for (uint16_t sent = 0; sent < count;) {
@@ -12,6 +11,6 @@ void scheduler_enqueue_all(struct evpipe_graph *graph, uint8_t port, const struc
             device.scheduler->tick();
             intake_unlock(&graph->intake);
         }
-        idle_give_way();
+        pause_or_yield();
     }
 }

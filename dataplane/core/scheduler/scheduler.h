@@ -5,8 +5,12 @@
 #include <rte_eventdev.h>
 
 struct scheduler {
-    /* Once in a process. */
-    int (*open)(void);
+    /* The size of the struct that the settings begin with, or 0 if the kind has none. */
+    size_t settings_bytes;
+    /* The scheduler moves flows from busy workers to idle ones by itself, so admission need not pause to let it. */
+    bool migrates_flows;
+    /* Called once in a process, with the bytes that the kind's run-time half encoded. Returns -1 after fail(). */
+    int (*open)(const void *settings);
     /* Around each graph. `stop` also follows a `start` that failed. */
     int (*start)(struct evpipe_graph *);
     void (*stop)(void);
@@ -26,7 +30,8 @@ struct scheduler {
     void (*write_dump)(FILE *);
 };
 
-extern const struct scheduler sw_scheduler, dsw_scheduler, distributor_scheduler;
+/* Each kind defines one of these, under its name in the API. */
+#define SCHEDULER_KIND(name) KIND_SYMBOL(struct scheduler, scheduler, name)
 
 static inline uint16_t scheduler_enqueue_some(uint8_t port, const struct rte_event *events, uint16_t count) {
     return device.scheduler->enqueue(port, events, (uint16_t)RTE_MIN(count, device.settings.enqueue_depth));

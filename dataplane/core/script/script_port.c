@@ -53,7 +53,7 @@ void lane_port_dequeue(const struct lane_port *port) {
         uint32_t taken = lane->taken;
         for (struct rte_event *event = events; event < events + count; event++) {
             struct event_packets packets = event_packets(event);
-            counter_add(&port->counters[hop->settings.counters + EVPIPE_HOP_DEQUEUED], packets.count);
+            counter_add(&port->counters[hop->settings.counters + EVPIPE_HOP_COUNTER_DEQUEUED], packets.count);
             slot_note_arrival(hop->slots, port->counters, packets.items, packets.count);
             lane->events[taken++ % LANE_EVENTS] = *event;
             event->op = RTE_EVENT_OP_RELEASE;

@@ -3,7 +3,6 @@
 #include "../base/error.h"
 #include "../eal/device.h"
 #include "stage_calls.h"
-#include <dlfcn.h>
 
 void *stage_make_state(const struct evpipe_setup *setup, size_t bytes, size_t settings_bytes) {
     const struct stage_config *config = stage_config_of(setup);
@@ -14,9 +13,7 @@ void *stage_make_state(const struct evpipe_setup *setup, size_t bytes, size_t se
 }
 
 const struct evpipe_kind *evpipe_kind_find(const char *name) {
-    char symbol[128];
-    snprintf(symbol, sizeof symbol, "evpipe_kind_%s", name);
-    return dlsym(RTLD_DEFAULT, symbol) ?: fail_null("this libevpipe has no stage kind %s: build it again", name);
+    return kind_find("stage", name);
 }
 
 static struct evpipe_stage *allocate_stage(const struct evpipe_kind *kind, const struct evpipe_stage_shape *shape) {

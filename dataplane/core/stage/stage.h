@@ -5,14 +5,12 @@
 #define evpipe_packet rte_mbuf
 #include "../../../include/evpipe_stage.h"
 #include "../base/counter.h"
+#include "../base/kinds.h"
 #include "../packet/flow.h"
 
-#define VERDICT_FIRST_EXIT 128
 #define MAX_EXITS 128
 /* The most packets in a burst. */
 #define STAGE_BURST 128
-/* As MAX_NAMES in declaration.ts. */
-#define MAX_WAYS 32
 
 /* A built-in kind declares its settings, counters, drop reasons and ways in TypeScript, which lowers them to this. */
 struct stage_config {
@@ -49,8 +47,8 @@ struct evpipe_kind {
     int (*control)(void *state, uint32_t request, void *data, size_t bytes);
 };
 
-/* Kinds are found by this symbol, so no list in C names them. */
-#define STAGE_KIND(name) __attribute__((visibility("default"))) const struct evpipe_kind evpipe_kind_##name
+/* Each kind defines one of these, under its name in the API. */
+#define STAGE_KIND(name) KIND_SYMBOL(struct evpipe_kind, stage, name)
 
 struct stage_worker {
     /* Whoever runs the stage fills in the packets, their count, the verdicts and the flow key. */

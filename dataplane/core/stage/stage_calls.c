@@ -9,7 +9,7 @@ LIES_AT(buf_addr, EVPIPE_AT_BUFFER, void *);
 LIES_AT(data_off, EVPIPE_AT_DATA_OFFSET, uint16_t);
 LIES_AT(pkt_len, EVPIPE_AT_FRAME_LENGTH, uint32_t);
 LIES_AT(data_len, EVPIPE_AT_LENGTH, uint16_t);
-LIES_AT(hash, EVPIPE_AT_FLOW_IDS, flow_id[EVPIPE_FLOW_FIXED]);
+LIES_AT(hash, EVPIPE_AT_FLOW_IDS, flow_id[EVPIPE_FLOW_KEY_FIXED]);
 LIES_AT(next, EVPIPE_AT_NEXT, void *);
 
 static struct evpipe_headers find_headers(const struct evpipe_burst *burst, uint32_t packet) {

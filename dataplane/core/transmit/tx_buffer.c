@@ -7,7 +7,8 @@ static void empty_tray(struct thread *thread, struct tray *tray) {
     for (uint16_t i = 0; i < tray->count; i++) {
         bytes += tray->packets[i]->pkt_len;
         if (unlikely(tray->packets[i]->ol_flags & PACKET_TIMED_BIT))
-            latency_end(tray->packets[i], thread->counters + egress->pipeline->counters + EVPIPE_PIPELINE_LATENCY_NS);
+            latency_end(tray->packets[i],
+                        thread->counters + egress->pipeline->counters + EVPIPE_PIPELINE_COUNTER_LATENCY_NS);
     }
     interface_transmit(egress->interface, tray->packets, tray->count, bytes, thread->counters + egress->counters);
     counter_add(&thread->finished[egress->pipeline->index], tray->count);

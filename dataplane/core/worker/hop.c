@@ -105,7 +105,7 @@ static uint16_t run_stages(struct workbench *bench, const struct hop *hop, uint8
                            uint16_t count) {
     struct thread *thread = bench->thread;
     thread->shares[hop->pipeline->index].ran += count;
-    counter_add(&thread->counters[hop->settings.counters + EVPIPE_HOP_DEQUEUED], count);
+    counter_add(&thread->counters[hop->settings.counters + EVPIPE_HOP_COUNTER_DEQUEUED], count);
     bench->had_packets = true;
     if (!hop->slot_count)
         return count;

@@ -1,7 +1,6 @@
 #include "idle.h"
 #include "../receive/intake.h"
 #include <poll.h>
-#include <rte_pause.h>
 #include <sched.h>
 #include <sys/eventfd.h>
 
@@ -12,21 +11,6 @@
 /* The first worker watches the interfaces and wakes the others, which stir only to show that they are not stuck. */
 #define OFF_WATCH_NS UINT64_C(100000000)
 
-void idle_give_way(void) {
-    if (device.short_of_cpus)
-        sched_yield();
-    else
-        rte_pause();
-}
-
-void idle_wake_sleepers(struct evpipe_graph *graph) {
-    atomic_thread_fence(memory_order_seq_cst);
-    if (!LIVE(graph->sleepers))
-        return;
-    for (uint64_t sleepers = atomic_exchange(&graph->sleepers, 0); sleepers; sleepers &= sleepers - 1)
-        eventfd_write(graph->threads[__builtin_ctzll(sleepers)].wake_fd, 1);
-}
-
 static void doze(struct idleness *idleness, uint64_t idle_ns) {
     struct thread *thread = idleness->thread;
     struct evpipe_graph *graph = thread->graph;
@@ -34,7 +18,7 @@ static void doze(struct idleness *idleness, uint64_t idle_ns) {
     nfds_t count = 1;
     /* Backing off with the length of the lull keeps the delay in proportion to it. */
     bool keeps_watch = thread->index == 0;
-    uint64_t ns = RTE_MIN(idle_ns / 2, keeps_watch ? device.settings.longest_sleep_us * UINT64_C(1000) : OFF_WATCH_NS);
+    uint64_t ns = RTE_MIN(idle_ns / 2, keeps_watch ? device.settings.max_sleep_us * UINT64_C(1000) : OFF_WATCH_NS);
 
     /* The bit is set before the look, so whoever brings packets after the look sees the bit. */
     uint64_t bit = RTE_BIT64(thread->index);
@@ -73,10 +57,10 @@ void idle_after_turn(struct idleness *idleness, bool had_work) {
         idleness->since_ns = now;
     if (LIVE(thread->last_busy_ns) == STILL_BUSY)
         atomic_store_explicit(&thread->last_busy_ns, now, memory_order_relaxed);
-    if (now - idleness->since_ns >= SPIN_NS && device.settings.longest_sleep_us)
+    if (now - idleness->since_ns >= SPIN_NS && device.settings.max_sleep_us)
         doze(idleness, now - idleness->since_ns);
     else if (thread->graph->lane_count)
         sched_yield(); /* A stage's own threads have no CPU set aside, and may be waiting for this one. */
     else
-        idle_give_way();
+        pause_or_yield();
 }

@@ -49,7 +49,7 @@ void worker_run(struct thread *thread) {
             counter_add(&thread->busy_cycles, rte_get_timer_cycles() - began);
         /* Under a flood, intake alone would keep it busy for its whole time slice, while others hold the events. */
         if (took_packets && !served && device.short_of_cpus)
-            idle_give_way();
+            pause_or_yield();
         idle_after_turn(&idleness, took_packets || served);
     }
     if (thread->last_busy_ns == STILL_BUSY)

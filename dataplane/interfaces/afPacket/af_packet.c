@@ -1,5 +1,6 @@
 #include "af_packet.h"
 #include "../../core/base/error.h"
+#include "abi.h"
 #include <arpa/inet.h>
 #include <errno.h>
 #include <linux/if_ether.h>
@@ -114,13 +115,14 @@ static int open_device(struct af_packet *self, const char *device) {
     return open_transmit_socket(self, index) < 0 || open_receive_socket(self, index) < 0 ? fail_with_errno(device) : 0;
 }
 
-struct evpipe_interface *evpipe_open_af_packet(const char *device) {
+static struct evpipe_interface *open_af_packet(const void *encoded, size_t bytes __rte_unused) {
+    const struct af_packet_settings *settings = encoded;
     struct af_packet *self = interface_create(sizeof *self, &ops);
     if (!self)
         return NULL;
     self->receive_fd = self->transmit_fd = -1;
     self->ring = MAP_FAILED;
-    if (open_device(self, device) < 0) {
+    if (open_device(self, settings->device) < 0) {
         evpipe_interface_close(&self->interface);
         return NULL;
     }
@@ -129,3 +131,5 @@ struct evpipe_interface *evpipe_open_af_packet(const char *device) {
     self->interface.concurrent = true;
     return &self->interface;
 }
+
+INTERFACE_KIND(afPacket) = {.settings_bytes = sizeof(struct af_packet_settings), .open = open_af_packet};

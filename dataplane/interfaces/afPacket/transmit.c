@@ -36,8 +36,8 @@ static void add_packet(struct batch *batch, struct rte_mbuf *packet) {
 
 static enum evpipe_egress_drop drop_reason(int error) {
     if (error == EAGAIN || error == ENOBUFS)
-        return EVPIPE_EGRESS_FULL;
-    return error == EMSGSIZE ? EVPIPE_EGRESS_TOO_LONG : EVPIPE_EGRESS_FAILED;
+        return EVPIPE_EGRESS_DROP_FULL;
+    return error == EMSGSIZE ? EVPIPE_EGRESS_DROP_TOO_LONG : EVPIPE_EGRESS_DROP_FAILED;
 }
 
 static void send_batch(struct af_packet *self, struct batch *batch, uint32_t *dropped) {
@@ -82,7 +82,7 @@ void af_packet_transmit(struct evpipe_interface *interface, struct rte_mbuf **pa
         else if (has_room(&batch, packet))
             add_packet(&batch, packet);
         else
-            count_drops(dropped, EVPIPE_EGRESS_TOO_LONG, &packet, 1);
+            count_drops(dropped, EVPIPE_EGRESS_DROP_TOO_LONG, &packet, 1);
     }
     send_batch(self, &batch, dropped);
     rte_pktmbuf_free_bulk(packets, count);

@@ -1,5 +1,6 @@
 #include "af_xdp.h"
 #include "../../core/base/error.h"
+#include "abi.h"
 #include <bpf/bpf.h>
 #include <errno.h>
 #include <linux/ethtool.h>
@@ -157,7 +158,8 @@ static int open_device(struct af_xdp *self, const char *name) {
     return attach_program(self) < 0 ? fail_with_errno(self, "attach its program") : 0;
 }
 
-struct evpipe_interface *evpipe_open_af_xdp(const char *device) {
+static struct evpipe_interface *open_af_xdp(const void *encoded, size_t bytes __rte_unused) {
+    const struct af_xdp_settings *settings = encoded;
     static const struct interface_ops ops = {
         .receive = af_xdp_receive,
         .transmit = af_xdp_transmit,
@@ -169,10 +171,12 @@ struct evpipe_interface *evpipe_open_af_xdp(const char *device) {
     if (!self)
         return NULL;
     self->map_fd = self->link_fd = self->promiscuous_fd = -1;
-    if (open_device(self, device) < 0) {
+    if (open_device(self, settings->device) < 0) {
         evpipe_interface_close(&self->interface);
         return NULL;
     }
     check_link(&self->interface);
     return &self->interface;
 }
+
+INTERFACE_KIND(afXdp) = {.settings_bytes = sizeof(struct af_xdp_settings), .open = open_af_xdp};

@@ -49,11 +49,11 @@ static int queue_frame(struct evpipe_interface *interface, const uint8_t *bytes,
     struct af_xdp_queue *queue = &self->queues[0];
     uint32_t place = 0;
     if (length > self->longest_frame)
-        return EVPIPE_EGRESS_TOO_LONG;
+        return EVPIPE_EGRESS_DROP_TOO_LONG;
     if (length < RTE_ETHER_HDR_LEN || !self->is_up)
-        return EVPIPE_EGRESS_FAILED;
+        return EVPIPE_EGRESS_DROP_FAILED;
     if (self->free_count == 0 || xsk_ring_prod__reserve(&queue->to_send, 1, &place) == 0)
-        return EVPIPE_EGRESS_FULL;
+        return EVPIPE_EGRESS_DROP_FULL;
     uint64_t address = self->free_send_frames[--self->free_count];
     memcpy(queue->frames + address, bytes, length);
     *xsk_ring_prod__tx_desc(&queue->to_send, place) = (struct xdp_desc){.addr = address, .len = length};
@@ -94,6 +94,6 @@ void af_xdp_transmit(struct evpipe_interface *interface, struct rte_mbuf **packe
     refused += flush(&self->queues[0]);
     /* Several of the refused frames may be segments of one packet, and the kernel does not say which they were. */
     uint16_t failed = (uint16_t)RTE_MIN(refused, queued);
-    count_drops(dropped, EVPIPE_EGRESS_FAILED, packets + count - failed, failed);
+    count_drops(dropped, EVPIPE_EGRESS_DROP_FAILED, packets + count - failed, failed);
     rte_pktmbuf_free_bulk(packets, count);
 }

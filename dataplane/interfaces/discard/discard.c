@@ -10,10 +10,12 @@ static void close_discard(struct evpipe_interface *interface) {
     free(interface);
 }
 
-struct evpipe_interface *evpipe_open_discard(void) {
+static struct evpipe_interface *open_discard(const void *settings __rte_unused, size_t bytes __rte_unused) {
     static const struct interface_ops ops = {.transmit = transmit, .close = close_discard};
     struct evpipe_interface *interface = interface_create(sizeof *interface, &ops);
     if (interface)
         interface->concurrent = true;
     return interface;
 }
+
+INTERFACE_KIND(discard) = {.open = open_discard};

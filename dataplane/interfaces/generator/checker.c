@@ -1,5 +1,4 @@
 #include "checker.h"
-#include "../../core/api/evpipe.h"
 #include "../../core/base/clock.h"
 #include <pthread.h>
 #include <rte_bitops.h>
@@ -140,15 +139,15 @@ void checker_note_returned(struct checker *checker, const uint64_t *serials, uin
     pthread_mutex_unlock(&checker->lock);
 }
 
-void checker_counts(struct checker *checker, uint64_t *counts) {
+void checker_counts(struct checker *checker, struct generator_counts *counts) {
     pthread_mutex_lock(&checker->lock);
     settle(checker, 0, monotonic_ns());
-    counts[EVPIPE_GENERATOR_SENT] = checker->sent;
-    counts[EVPIPE_GENERATOR_RETURNED] = checker->returned;
-    counts[EVPIPE_GENERATOR_LOST] = checker->lost;
-    counts[EVPIPE_GENERATOR_DUPLICATES] = checker->duplicates;
-    counts[EVPIPE_GENERATOR_REORDERED] = checker->reordered;
-    counts[EVPIPE_GENERATOR_UNRECOGNISED] = checker->unrecognised;
+    counts->sent = checker->sent;
+    counts->returned = checker->returned;
+    counts->lost = checker->lost;
+    counts->duplicates = checker->duplicates;
+    counts->reordered = checker->reordered;
+    counts->unrecognised = checker->unrecognised;
     pthread_mutex_unlock(&checker->lock);
 }
 

@@ -1,6 +1,7 @@
 /* Remembers what a generator sent, and judges what comes back. Any thread may call it. */
 #pragma once
 
+#include "abi.h"
 #include <stdint.h>
 
 struct checker;
@@ -15,5 +16,5 @@ void checker_note_sent(struct checker *, const uint64_t *previous, uint16_t coun
 void checker_note_returned(struct checker *, const uint64_t *serials, uint16_t count);
 
 /* As evpipe_generator_counts() and evpipe_generator_latency(). */
-void checker_counts(struct checker *, uint64_t *counts);
+void checker_counts(struct checker *, struct generator_counts *);
 uint64_t checker_latency(struct checker *, double share);

@@ -5,7 +5,6 @@
 
 /* The upper half of the dynamic ports. Wireshark takes some of the lower for other protocols. */
 #define FIRST_CLIENT_PORT 57344
-#define CLIENT_PORTS 8192
 
 enum purpose {
     FOR_DRAWS,
@@ -13,11 +12,10 @@ enum purpose {
     FOR_SERVERS
 };
 
-bool flows_init(struct flows *flows, const struct evpipe_traffic *settings, const uint8_t *addresses,
-                const uint32_t *shares) {
+bool flows_init(struct flows *flows, const struct generator_settings *settings, const uint32_t *shares) {
     *flows = (struct flows){.settings = *settings, .address_bytes = settings->ipv6 ? 16 : 4};
-    memcpy(flows->first_client, addresses, flows->address_bytes);
-    memcpy(flows->first_server, addresses + flows->address_bytes, flows->address_bytes);
+    memcpy(flows->first_client, settings->first_source, flows->address_bytes);
+    memcpy(flows->first_server, settings->first_destination, flows->address_bytes);
     if (shares && (flows->shares = malloc(settings->flows * sizeof *shares)))
         memcpy(flows->shares, shares, settings->flows * sizeof *shares);
     return !shares || flows->shares;
@@ -39,7 +37,7 @@ static rte_be32_t address_after(const struct flows *flows, const uint8_t *first,
 
 /* The flow's number is split into three digits, each shifted by a hash of those before it, which keeps it unique. */
 struct endpoints flows_endpoints(const struct flows *flows, uint32_t flow, uint64_t round) {
-    const struct evpipe_traffic *settings = &flows->settings;
+    const struct generator_settings *settings = &flows->settings;
     uint64_t pairs = RTE_MIN((uint64_t)settings->sources * settings->destinations, UINT64_MAX / CLIENT_PORTS);
     uint64_t number = flow + round % (pairs * CLIENT_PORTS / settings->flows) * settings->flows;
 

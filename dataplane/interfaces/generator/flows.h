@@ -1,7 +1,7 @@
 /* A generator's flows: the addresses and ports of each, and whose turn it is. */
 #pragma once
 
-#include "../../core/api/evpipe.h"
+#include "abi.h"
 #include <rte_byteorder.h>
 
 /* Of an IPv6 address, these are the last 32 bits. The client is the source. */
@@ -11,7 +11,7 @@ struct endpoints {
 };
 
 struct flows {
-    struct evpipe_traffic settings;
+    struct generator_settings settings;
     uint8_t first_client[16], first_server[16];
     uint32_t address_bytes;
     /* NULL if the flows take turns. */
@@ -21,7 +21,7 @@ struct flows {
 };
 
 /* Returns false if there is no memory. */
-bool flows_init(struct flows *, const struct evpipe_traffic *, const uint8_t *addresses, const uint32_t *shares);
+bool flows_init(struct flows *, const struct generator_settings *, const uint32_t *shares);
 void flows_free(struct flows *);
 
 /* No two flows ever have the same endpoints. A flow has others in each round, until the ranges are used up. */

@@ -38,7 +38,7 @@ static uint16_t receive(struct evpipe_interface *interface, uint16_t queue __rte
     struct transport *transport = generator->transport;
     /* The end is left for a call that gives nothing, so that nobody sees it while packets are still in hand. */
     if (transport->finished) {
-        evpipe_generator_halt(interface);
+        atomic_store(&interface->ended, true);
         return 0;
     }
     uint64_t now_ns = monotonic_ns(), previous[BURST];
@@ -66,6 +66,20 @@ static void transmit(struct evpipe_interface *interface, struct rte_mbuf **packe
     rte_pktmbuf_free_bulk(packets, count);
 }
 
+static int control(struct evpipe_interface *interface, uint32_t request, void *data, size_t bytes) {
+    struct checker *checker = ((struct generator *)interface)->checker;
+    struct generator_quantile *quantile = data;
+    if (request == GENERATOR_REQUEST_HALT)
+        atomic_store(&interface->ended, true);
+    else if (request == GENERATOR_REQUEST_READ_COUNTS && bytes == sizeof(struct generator_counts))
+        checker_counts(checker, data);
+    else if (request == GENERATOR_REQUEST_READ_QUANTILE && bytes == sizeof *quantile)
+        quantile->ns = checker_latency(checker, quantile->share);
+    else
+        return fail("the generator has no request %u of %zu bytes", request, bytes);
+    return 0;
+}
+
 static void close_generator(struct evpipe_interface *interface) {
     struct generator *generator = (struct generator *)interface;
     checker_destroy(generator->checker);
@@ -75,8 +89,9 @@ static void close_generator(struct evpipe_interface *interface) {
 }
 
 /* Takes over the flows and the transport, which is NULL if there was no memory for either. */
-static struct evpipe_interface *open_generator(struct flows *flows, struct transport *transport) {
-    static const struct interface_ops ops = {.receive = receive, .transmit = transmit, .close = close_generator};
+static struct evpipe_interface *create_generator(struct flows *flows, struct transport *transport) {
+    static const struct interface_ops ops = {
+        .receive = receive, .transmit = transmit, .control = control, .close = close_generator};
     struct checker *checker = checker_create();
     struct generator *generator = transport && checker ? interface_create(sizeof *generator, &ops) : NULL;
     if (!generator) {
@@ -94,31 +109,21 @@ static struct evpipe_interface *open_generator(struct flows *flows, struct trans
     return &generator->interface;
 }
 
-struct evpipe_interface *evpipe_open_udp_generator(const struct evpipe_traffic *traffic, const uint8_t *addresses,
-                                                   const uint32_t *shares, const uint16_t *sizes, uint32_t size_count) {
+static struct evpipe_interface *open_generator(const void *encoded, size_t bytes) {
+    const struct generator_settings *settings = encoded;
+    size_t shares_bytes = settings->has_shares ? settings->flows * sizeof(uint32_t) : 0;
+    if (bytes != sizeof *settings + shares_bytes + settings->request_bytes + settings->reply_bytes)
+        return fail_null("the generator's settings have the wrong length");
+    const uint32_t *shares = (const uint32_t *)(settings + 1);
+    const uint8_t *request = (const uint8_t *)shares + shares_bytes, *reply = request + settings->request_bytes;
+
     struct flows flows;
-    bool has_flows = flows_init(&flows, traffic, addresses, shares);
-    return open_generator(&flows, has_flows ? udp_create(&flows, sizes, size_count) : NULL);
+    struct transport *transport = NULL;
+    if (flows_init(&flows, settings, settings->has_shares ? shares : NULL))
+        transport = settings->tcp ? tcp_create(&flows, request, settings->request_bytes, reply, settings->reply_bytes,
+                                               settings->exchanges)
+                                  : udp_create(&flows, settings->frame_sizes, settings->frame_size_count);
+    return create_generator(&flows, transport);
 }
 
-struct evpipe_interface *evpipe_open_tcp_generator(const struct evpipe_traffic *traffic, const uint8_t *addresses,
-                                                   const uint32_t *shares, const uint8_t *request,
-                                                   uint32_t request_bytes, const uint8_t *reply, uint32_t reply_bytes,
-                                                   uint32_t exchanges) {
-    struct flows flows;
-    bool has_flows = flows_init(&flows, traffic, addresses, shares);
-    return open_generator(&flows,
-                          has_flows ? tcp_create(&flows, request, request_bytes, reply, reply_bytes, exchanges) : NULL);
-}
-
-void evpipe_generator_halt(struct evpipe_interface *interface) {
-    atomic_store(&interface->ended, true);
-}
-
-void evpipe_generator_counts(struct evpipe_interface *interface, uint64_t *counts) {
-    checker_counts(((struct generator *)interface)->checker, counts);
-}
-
-uint64_t evpipe_generator_latency(struct evpipe_interface *interface, double share) {
-    return checker_latency(((struct generator *)interface)->checker, share);
-}
+INTERFACE_KIND(generator) = {.settings_bytes = sizeof(struct generator_settings), .open = open_generator};

@@ -1,5 +1,6 @@
 #include "memif.h"
 #include "../../core/base/error.h"
+#include "abi.h"
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -39,7 +40,8 @@ static void close_memif(struct evpipe_interface *interface) {
     free(self);
 }
 
-struct evpipe_interface *evpipe_open_memif(const char *socket, uint32_t id, bool is_server) {
+static struct evpipe_interface *open_memif(const void *encoded, size_t bytes __rte_unused) {
+    const struct memif_settings *settings = encoded;
     static const struct interface_ops ops = {
         .receive = memif_receive,
         .transmit = memif_transmit,
@@ -49,11 +51,12 @@ struct evpipe_interface *evpipe_open_memif(const char *socket, uint32_t id, bool
     struct memif *self = interface_create(sizeof *self, &ops);
     if (!self)
         return NULL;
-    self->id = id;
+    self->id = settings->id;
     self->control_fd = self->queues[MEMIF_TO_CLIENT].interrupt_fd = self->queues[MEMIF_TO_SERVER].interrupt_fd = -1;
     self->receive_lock = self->send_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
-    bool fits = (size_t)snprintf(self->socket, sizeof self->socket, "%s", socket) < sizeof self->socket;
-    if ((!fits && fail("socket %s has too long a name", socket)) || (is_server && memif_listener_join(self) < 0)) {
+    _Static_assert(sizeof settings->socket <= sizeof self->socket, "every socket name of the API must fit");
+    memcpy(self->socket, settings->socket, sizeof settings->socket);
+    if (settings->is_server && memif_listener_join(self) < 0) {
         evpipe_interface_close(&self->interface);
         return NULL;
     }
@@ -63,3 +66,5 @@ struct evpipe_interface *evpipe_open_memif(const char *socket, uint32_t id, bool
     self->interface.concurrent = true;
     return &self->interface;
 }
+
+INTERFACE_KIND(memif) = {.settings_bytes = sizeof(struct memif_settings), .open = open_memif};

@@ -112,13 +112,13 @@ static int check_room(struct memif *self, uint32_t length) {
         if (room >= length)
             return FRAME_SENT;
     }
-    return EVPIPE_EGRESS_FULL;
+    return EVPIPE_EGRESS_DROP_FULL;
 }
 
 static int write_frame(struct evpipe_interface *interface, const uint8_t *bytes, uint32_t length) {
     struct memif *self = (struct memif *)interface;
     struct memif_queue *queue = outgoing(self);
-    int result = length > 0 ? check_room(self, length) : EVPIPE_EGRESS_FAILED;
+    int result = length > 0 ? check_room(self, length) : EVPIPE_EGRESS_DROP_FAILED;
     if (result != FRAME_SENT)
         return result;
     uint16_t position = queue->next_slot;
@@ -127,7 +127,7 @@ static int write_frame(struct evpipe_interface *interface, const uint8_t *bytes,
         slot.length = RTE_MIN(slot.length, left);
         uint8_t *buffer = bytes_of(self, &slot);
         if (!buffer || slot.length == 0)
-            return EVPIPE_EGRESS_FAILED;
+            return EVPIPE_EGRESS_DROP_FAILED;
         memcpy(buffer, bytes + length - left, slot.length);
         left -= slot.length;
         slot.flags = left > 0 ? MEMIF_SLOT_CONTINUES : 0;
@@ -160,7 +160,7 @@ void memif_transmit(struct evpipe_interface *interface, struct rte_mbuf **packet
     if (self->connected)
         write_ring(self, packets, count, dropped);
     else
-        count_drops(dropped, EVPIPE_EGRESS_FAILED, packets, count);
+        count_drops(dropped, EVPIPE_EGRESS_DROP_FAILED, packets, count);
     pthread_mutex_unlock(&self->send_lock);
     rte_pktmbuf_free_bulk(packets, count);
 }

@@ -2,6 +2,7 @@
 #include "../../core/base/error.h"
 #include "../../core/interface/frame_copy.h"
 #include "../../core/interface/interface.h"
+#include "abi.h"
 #include "link_types.h"
 #include "reader.h"
 #include "writer.h"
@@ -18,11 +19,11 @@ struct pcap_interface {
     /* The record stays here until there are buffers for it. */
     bool holds_record;
     struct capture_record record;
-    char read_name[PATH_MAX];
+    char read_name[PATH_BYTES];
 
     struct capture_writer *writer;
     bool write_failed;
-    char write_name[PATH_MAX];
+    char write_name[PATH_BYTES];
 };
 
 /* Reports why the reader gave no record, and starts it again if it loops. */
@@ -98,7 +99,7 @@ static void transmit(struct evpipe_interface *interface, struct rte_mbuf **packe
         if (pcap->write_failed)
             interface_fail(interface, "%s cannot be written: %m", pcap->write_name);
     }
-    count_drops(dropped, EVPIPE_EGRESS_FAILED, packets + written, count - written);
+    count_drops(dropped, EVPIPE_EGRESS_DROP_FAILED, packets + written, count - written);
     rte_pktmbuf_free_bulk(packets, count);
 }
 
@@ -134,14 +135,18 @@ static int open_writer(struct pcap_interface *pcap, const char *path) {
     return (pcap->writer = capture_writer_open(path)) ? 0 : -1;
 }
 
-struct evpipe_interface *evpipe_open_pcap(const char *read_path, const char *write_path, bool loop) {
+static struct evpipe_interface *open_pcap(const void *encoded, size_t bytes __rte_unused) {
+    const struct pcap_settings *settings = encoded;
     struct pcap_interface *pcap = interface_create(sizeof *pcap, &ops);
     if (!pcap)
         return NULL;
-    pcap->loop = loop;
-    if ((read_path && open_reader(pcap, read_path) < 0) || (write_path && open_writer(pcap, write_path) < 0)) {
+    pcap->loop = settings->loop;
+    if ((settings->read_path[0] && open_reader(pcap, settings->read_path) < 0) ||
+        (settings->write_path[0] && open_writer(pcap, settings->write_path) < 0)) {
         evpipe_interface_close(&pcap->interface);
         return NULL;
     }
     return &pcap->interface;
 }
+
+INTERFACE_KIND(pcap) = {.settings_bytes = sizeof(struct pcap_settings), .open = open_pcap};

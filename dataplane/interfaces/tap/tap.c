@@ -7,6 +7,7 @@
 #include "../../core/interface/kernel_device.h"
 #include "../../core/interface/tunnel_segments.h"
 #include "../../core/interface/wire_frames.h"
+#include "abi.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/if_tun.h>
@@ -59,7 +60,7 @@ static uint16_t receive(struct evpipe_interface *interface, uint16_t queue __rte
 static int write_parts(struct evpipe_interface *interface, const struct iovec *parts, int count) {
     if (writev(((struct tap *)interface)->fd, parts, count) >= 0)
         return FRAME_SENT;
-    return errno == EAGAIN || errno == ENOBUFS || errno == ENOMEM ? EVPIPE_EGRESS_FULL : EVPIPE_EGRESS_FAILED;
+    return errno == EAGAIN || errno == ENOBUFS || errno == ENOMEM ? EVPIPE_EGRESS_DROP_FULL : EVPIPE_EGRESS_DROP_FAILED;
 }
 
 static int write_frame(struct evpipe_interface *interface, const uint8_t *bytes, uint32_t length) {
@@ -159,7 +160,8 @@ static int open_device(struct tap *self, const char *name, uint16_t mtu, bool pe
     return 0;
 }
 
-struct evpipe_interface *evpipe_open_tap(const char *device, uint16_t mtu, bool persistent) {
+static struct evpipe_interface *open_tap(const void *encoded, size_t bytes __rte_unused) {
+    const struct tap_settings *settings = encoded;
     static const struct interface_ops ops = {
         .receive = receive,
         .transmit = transmit,
@@ -170,7 +172,7 @@ struct evpipe_interface *evpipe_open_tap(const char *device, uint16_t mtu, bool 
     struct tap *self = interface_create(sizeof *self, &ops);
     if (!self)
         return NULL;
-    if (open_device(self, device, mtu, persistent) < 0) {
+    if (open_device(self, settings->device, settings->mtu, settings->persistent) < 0) {
         evpipe_interface_close(&self->interface);
         return NULL;
     }
@@ -179,3 +181,5 @@ struct evpipe_interface *evpipe_open_tap(const char *device, uint16_t mtu, bool 
     self->interface.concurrent = true;
     return &self->interface;
 }
+
+INTERFACE_KIND(tap) = {.settings_bytes = sizeof(struct tap_settings), .open = open_tap};

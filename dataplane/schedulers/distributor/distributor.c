@@ -7,6 +7,7 @@
  */
 #include "../../core/eal/dpdk_log.h"
 #include "../../core/worker/idle.h"
+#include "abi.h"
 #include "script_rings.h"
 #include <inttypes.h>
 #include <rte_distributor.h>
@@ -19,7 +20,6 @@
 /* Burst mode compares 16 bits of a tag, and sets the lowest itself. */
 #define TAGS 32768
 #define QUEUES 255
-#define EVENT_LIMIT 16384
 #define LOOK_AHEAD 256
 
 static struct rte_distributor *distributor;
@@ -45,8 +45,8 @@ static struct {
     counter distributed, returned;
 } __rte_cache_aligned desk;
 
-static int open_distributor(void) {
-    in_bursts = device.settings.driver == EVPIPE_DRIVER_DISTRIBUTOR_BURST;
+static int open_distributor(const void *settings) {
+    in_bursts = ((const struct distributor_settings *)settings)->burst_mode;
     distributor = rte_distributor_create("evpipe", (unsigned)SOCKET_ID_ANY, device.settings.workers,
                                          in_bursts ? RTE_DIST_ALG_BURST : RTE_DIST_ALG_SINGLE);
     arrivals = rte_ring_create_elem("arrivals", sizeof(struct rte_event), 2 * EVENT_LIMIT, SOCKET_ID_ANY,
@@ -150,7 +150,7 @@ static bool distribute(void) {
     /* It takes none until a worker has asked for the first time. */
     for (unsigned taken = 0; taken < count;)
         if ((taken += (unsigned)rte_distributor_process(distributor, issued + taken, count - taken)) < count)
-            idle_give_way();
+            pause_or_yield();
     counter_add(&desk.distributed, count);
     /* A call with no packets flushes DPDK's backlogs. Its own flush would add 10 ms to every graph change. */
     if (!count && desk.spare_count < TICKETS)
@@ -175,7 +175,8 @@ static void write_statistics(FILE *out) {
     fprintf(out, "device 0 arrivals_waiting %u\n", rte_ring_count(arrivals));
 }
 
-const struct scheduler distributor_scheduler = {
+SCHEDULER_KIND(distributor) = {
+    .settings_bytes = sizeof(struct distributor_settings),
     .open = open_distributor,
     .start = lane_queues_open,
     .stop = lane_queues_close,

@@ -20,13 +20,17 @@ static uint16_t leave(uint16_t result) {
     return result;
 }
 
-static int open_dsw(void) {
+static int create_device(void) {
     exists = eventdev_create(NAME, NULL) == 0;
     return exists ? 0 : -1;
 }
 
+static int open_dsw(const void *settings __rte_unused) {
+    return create_device();
+}
+
 static int start(struct evpipe_graph *graph) {
-    return exists || open_dsw() == 0 ? eventdev_start(graph) : -1;
+    return exists || create_device() == 0 ? eventdev_start(graph) : -1;
 }
 
 /* It cannot be configured a second time, so each graph gets a new one. */
@@ -55,7 +59,8 @@ static void flush(uint8_t port) {
     leave(0);
 }
 
-const struct scheduler dsw_scheduler = {
+SCHEDULER_KIND(dsw) = {
+    .migrates_flows = true,
     .open = open_dsw,
     .start = start,
     .stop = stop,

@@ -6,7 +6,7 @@
 static uint32_t service;
 
 /* It is made once and closed between graphs: each removal leaks memory and one of the process's 64 services. */
-static int open_sw(void) {
+static int open_sw(const void *settings __rte_unused) {
     char arguments[96];
     /* An enqueue takes credits once, so with a smaller quantum it would stop short. */
     snprintf(arguments, sizeof arguments, "credit_quanta=%u,deq_burst=256,sched_quanta=256",
@@ -31,7 +31,7 @@ static void tick(void) {
     rte_service_run_iter_on_app_lcore(service, false);
 }
 
-const struct scheduler sw_scheduler = {
+SCHEDULER_KIND(sw) = {
     .open = open_sw,
     .start = eventdev_start,
     .stop = stop,

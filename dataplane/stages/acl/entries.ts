@@ -1,7 +1,7 @@
 /** Turns rules into what rte_acl matches: one range for each field. */
 import { formatPrefix, parsePrefix, type IpVersion, type Prefix } from '../../../crds/addresses.ts';
 import { PROTOCOLS, type AclRule } from '../../../crds/stages/acl.ts';
-import type { Field } from '../kind.ts';
+import type { Field } from '../../plan/plan.ts';
 
 /** Both ends belong to it. */
 export type Range = readonly [number, number];

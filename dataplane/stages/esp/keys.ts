@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { SecretKeyRef } from '../../../crds/secrets.ts';
 import { SECRETS_VARIABLE } from '../../../model/pod-files.ts';
-import { words } from '../kind.ts';
+import { words } from '../words.ts';
 
 /** An AES key of 16, 24 or 32 bytes and a salt of 4, as `ip xfrm` takes them. */
 const KEY_TEXT = /^(?:0x)?([0-9a-f]{40}|[0-9a-f]{56}|[0-9a-f]{72})$/i;

@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import type { StageSettings } from '../../../crds/stages.ts';
-import { words, type ControlTask, type RunningStage } from '../kind.ts';
+import { words } from '../words.ts';
+import type { ControlTask, RunningStage } from '../../agent/kinds/stage-runtime.ts';
 import { Exporter } from './exporter.ts';
 import { addressText, readRecords, type FlowRecord } from './records.ts';
 

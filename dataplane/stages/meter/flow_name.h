@@ -30,11 +30,11 @@ static inline void flow_name_of(const struct rte_mbuf *packet, enum evpipe_flow_
         memcpy(destination.address, frame, RTE_ETHER_ADDR_LEN);
     }
     *name = (struct flow_name){.version = headers.version};
-    if (key == EVPIPE_FLOW_SOURCE || key == EVPIPE_FLOW_DESTINATION) {
-        name->one = key == EVPIPE_FLOW_SOURCE ? source : destination;
+    if (key == EVPIPE_FLOW_KEY_SOURCE || key == EVPIPE_FLOW_KEY_DESTINATION) {
+        name->one = key == EVPIPE_FLOW_KEY_SOURCE ? source : destination;
         return;
     }
-    if (key == EVPIPE_FLOW_FIVE_TUPLE && !headers.is_fragment && headers.transport) {
+    if (key == EVPIPE_FLOW_KEY_FIVE_TUPLE && !headers.is_fragment && headers.transport) {
         name->protocol = headers.protocol;
         if (headers_have_ports(&headers, packet)) {
             source.port = read16(frame + headers.transport);

@@ -9,8 +9,6 @@
 #include <semaphore.h>
 #include <unistd.h>
 
-/* The buffers that the copies of all mirrors may hold, which dataplane/plan/memory.ts keeps for them. */
-#define COPY_BUFFERS 2048
 #define COURIER_BURST 128
 /* While copies keep coming the courier naps between looks, since waking it for each burst would cost the workers more.
  */
@@ -24,7 +22,7 @@ enum request {
 enum mirror_counter {
     COPIED,
     FIRST_EGRESS_COUNTER,
-    FULL = FIRST_EGRESS_COUNTER + EVPIPE_EGRESS_DROPS + EVPIPE_EGRESS_FULL
+    FULL = FIRST_EGRESS_COUNTER + EVPIPE_EGRESS_COUNTER_DROPS + EVPIPE_EGRESS_DROP_FULL
 };
 
 struct mirror {
@@ -51,7 +49,7 @@ static void release_buffers(struct mirror *mirror, unsigned buffers) {
 /* Each mirror has an even share, so a blocked one leaves room for the others. One that holds none may exceed it. */
 static bool reserve_buffers(struct mirror *mirror, unsigned buffers) {
     unsigned own = mirror->buffers_held += buffers, all = buffers_of_all += buffers;
-    if (all <= COPY_BUFFERS && (own == buffers || own <= COPY_BUFFERS / mirror_count))
+    if (all <= MIRROR_MBUFS && (own == buffers || own <= MIRROR_MBUFS / mirror_count))
         return true;
     release_buffers(mirror, buffers);
     return false;
@@ -86,7 +84,7 @@ static void *run_courier(void *argument) {
 }
 
 static void *start(const struct evpipe_setup *setup) {
-    size_t ring_bytes = (size_t)rte_ring_get_memsize(2 * COPY_BUFFERS);
+    size_t ring_bytes = (size_t)rte_ring_get_memsize(2 * MIRROR_MBUFS);
     struct mirror *mirror = stage_make_state(setup, sizeof *mirror + ring_bytes, sizeof mirror->settings);
     if (!mirror)
         return NULL;
@@ -94,7 +92,7 @@ static void *start(const struct evpipe_setup *setup) {
     mirror->interface->has_mirror_threads = true;
     mirror->counters = stage_config_of(setup)->counters;
     mirror->copies = (struct rte_ring *)(mirror + 1);
-    rte_ring_init(mirror->copies, "copies", 2 * COPY_BUFFERS, RING_F_MP_RTS_ENQ | RING_F_SC_DEQ);
+    rte_ring_init(mirror->copies, "copies", 2 * MIRROR_MBUFS, RING_F_MP_RTS_ENQ | RING_F_SC_DEQ);
     sem_init(&mirror->wake, 0, 0);
     if (thread_start(&mirror->courier, run_courier, mirror) < 0) {
         free(mirror);

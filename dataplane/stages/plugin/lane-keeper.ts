@@ -1,4 +1,5 @@
-import { words, type RunningStage } from '../kind.ts';
+import { words } from '../words.ts';
+import type { RunningStage } from '../../agent/kinds/stage-runtime.ts';
 import type { LanePlace } from './lane.ts';
 import { ScriptThread, STOPPED } from './script-thread.ts';
 import type { ThreadData } from './thread-main.ts';

@@ -1,5 +1,6 @@
 import { transform } from 'sucrase';
-import { words, type ControlTask, type NativeConfig, type RunningStage } from '../kind.ts';
+import { words } from '../words.ts';
+import type { ControlTask, NativeConfig, RunningStage } from '../../agent/kinds/stage-runtime.ts';
 import { agree, SCRIPT_DROPS, type Given } from './declaration.ts';
 import { LaneKeeper, LOCATE, type Duty } from './lane-keeper.ts';
 

@@ -1,4 +1,4 @@
-import type { NativeConfig } from '../kind.ts';
+import type { NativeConfig } from '../../agent/kinds/stage-runtime.ts';
 import { agree, type Config, type Given } from './declaration.ts';
 
 interface Declared {

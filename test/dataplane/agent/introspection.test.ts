@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { agentStatus } from '../../../model/agent-status.ts';
 import { LATENCY } from '../../../dataplane/agent/metrics/latency-histogram.ts';
 import { families } from '../../../dataplane/agent/metrics/metrics.ts';
-import { drivers } from '../../../dataplane/plan/drivers.ts';
+import { schedulerOf } from '../../../dataplane/plan/kinds/index.ts';
 import { eventDevice, pipeline, scratchFolder, startRun, toYaml } from '../../support/run/evpipe.ts';
 import { writePcap } from '../../support/packets/pcap.ts';
 import { flowFrame, numbered } from '../../support/packets/traffic.ts';
@@ -73,7 +73,7 @@ test.each([
 
 test.each(['sw', 'dsw'] as const)("the planner's idea of %s is what the real one reports", async (driver) => {
   const { scheduler } = await (await afterTraffic({ driver })).status();
-  const { title, limits, hasQueuePriorities } = drivers[driver];
+  const { title, limits, hasQueuePriorities } = schedulerOf({ driver });
   const { queues, ports, eventLimit, dequeueDepth, flowsPerQueue, enqueueDepth } = limits;
   expect(scheduler).toMatchObject({
     driver: title,

@@ -7,8 +7,9 @@ import { flowKey } from '../../../crds/stages.ts';
 import { describeRefusal, planDevice, planPipelines } from '../../../dataplane/plan/index.ts';
 import type { Outcome } from '../../../dataplane/plan/plan.ts';
 import { assignFlows } from '../../../dataplane/stages/balance/rendezvous.ts';
-import { kindOf } from '../../../dataplane/stages/index.ts';
-import { words, type NativeConfig } from '../../../dataplane/stages/kind.ts';
+import { stageRuntimeOf } from '../../../dataplane/agent/kinds/index.ts';
+import { words } from '../../../dataplane/stages/words.ts';
+import type { NativeConfig } from '../../../dataplane/agent/kinds/stage-runtime.ts';
 import { named, SECRET, secretsFolder, type Association } from '../packets/esp.ts';
 import { pluginSource } from '../run/plugins.ts';
 
@@ -108,7 +109,7 @@ export function encodeStages() {
     const spec = pipelineSpec.parse({ device: 'edge', ...ends, stages });
     const [hop] = planned(planPipelines(device, [{ name: 'test', spec }])).pipelines[0].hops;
     const [{ exits, state, ...plan }] = hop.stages;
-    const { kind, settings: own } = kindOf(spec.stages[0]);
+    const { runtime, settings: own } = stageRuntimeOf(spec.stages[0]);
     const {
       builtIn = '',
       settings: bytes,
@@ -117,7 +118,7 @@ export function encodeStages() {
     } = loadedHalves[name] ?? {
       ...plan,
       builtIn: plan.kind,
-      settings: Buffer.concat([Buffer.from(plan.settings, 'base64'), kind.readFiles?.(own, device) ?? words()]),
+      settings: Buffer.concat([Buffer.from(plan.settings, 'base64'), runtime.readFiles?.(own, device) ?? words()]),
     };
     const [request, data] = firstRequests[name] ?? [0, words()];
     return [

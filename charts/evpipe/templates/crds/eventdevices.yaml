@@ -89,25 +89,25 @@ spec:
                     - dsw
                     - distributor
                 distributor:
-                  description: "Settings of driver: distributor."
+                  description: "Settings that apply only with `driver: distributor`."
                   type: object
                   properties:
                     mode:
-                      description: Hands a worker up to eight packets at a time, or one.
+                      description: In burst mode a worker gets up to eight packets at a time, and in single mode it gets one.
                       type: string
                       default: burst
                       enum:
                         - burst
                         - single
                 workers:
-                  description: "How many threads run stages: a count, never CPU ids."
+                  description: How many worker threads run stages. This is a count, and not a list of CPU ids.
                   type: integer
                   default: 1
                   minimum: 1
                   maximum: 32
                   format: int64
                 idle:
-                  description: "What a worker does with no packets: sleep gives the CPU back, spin answers soonest."
+                  description: What a worker does when it has no packets. sleep frees the CPU, and spin polls for the lowest latency.
                   type: string
                   default: sleep
                   enum:
@@ -119,7 +119,7 @@ spec:
                   default: {}
                   properties:
                     enabled:
-                      description: false uses ordinary memory.
+                      description: Whether DPDK uses hugepages. With false, it uses ordinary memory.
                       type: boolean
                       default: true
                     pageSize:
@@ -130,7 +130,7 @@ spec:
                         - 2Mi
                         - 1Gi
                     size:
-                      description: All the memory that DPDK gets. Worked out if absent; what is given beyond that holds more packets.
+                      description: All the memory that DPDK gets. If absent, the planner computes the minimum. Any more is used for mbufs.
                       type: string
                       maxLength: 8
                       pattern: ^[1-9][0-9]*(Mi|Gi)$
@@ -141,62 +141,62 @@ spec:
                   maxLength: 8
                   pattern: ^[1-9][0-9]*(Mi|Gi)$
                 tuning:
-                  description: The scheduler's knobs. The defaults suit most uses.
+                  description: Advanced settings of the scheduler. The defaults suit most uses.
                   type: object
                   default: {}
                   properties:
                     fuse:
-                      description: Runs neighbouring stages in one hop where that keeps every promise.
+                      description: Runs neighbouring stages in one hop (one trip through the scheduler) where their schedules allow that.
                       type: boolean
                       default: true
                     vectors:
-                      description: Lets one event carry many packets.
+                      description: Lets one event carry a vector of packets.
                       type: boolean
                       default: true
                     eventLimit:
-                      description: How many packets may be inside the scheduler at once. 4096 if absent.
+                      description: How many packets may be in flight in the scheduler at once. The default is 4096.
                       type: integer
                       minimum: 1
                       maximum: 1048576
                       format: int64
                     dequeueDepth:
-                      description: "How many events a worker takes at a time. If absent: 64, or 32 above 16 workers."
+                      description: How many events a worker dequeues at a time. The default is 64, or 32 with more than 16 workers.
                       type: integer
                       minimum: 1
                       maximum: 1048576
                       format: int64
                     enqueueDepth:
-                      description: "How many events are handed to the scheduler at a time. If absent: 64, or 32 above 8 workers."
+                      description: How many events are enqueued at a time. The default is 64, or 32 with more than 8 workers.
                       type: integer
                       minimum: 1
                       maximum: 1048576
                       format: int64
                     flowsPerQueue:
-                      description: The most flow ids that a queue tells apart. 1024 if absent.
+                      description: The most flow ids that one queue distinguishes. The default is 1024.
                       type: integer
                       minimum: 1
                       maximum: 1048576
                       format: int64
                     reorderWindow:
-                      description: How many events an ordered queue can hold out of order. 1024 if absent.
+                      description: How many events an ordered queue can hold out of order. The default is 1024.
                       type: integer
                       minimum: 1
                       maximum: 1048576
                       format: int64
                     dequeueTimeout:
-                      description: The longest that an idle dataplane sleeps between looks at its interfaces. 1ms if absent.
+                      description: The longest time that an idle dataplane sleeps between polls of its interfaces. The default is 1ms.
                       type: string
                       maxLength: 16
                       pattern: ^[0-9]+(\.[0-9]+)?(us|ms|s|m|h)$
                     rxAdapter:
-                      description: "What moves packets from interfaces to the scheduler: evpipe's own loop, or DPDK's Rx adapter."
+                      description: "Chooses what moves packets from interfaces to the scheduler: evpipe's own Rx loop, or DPDK's Rx adapter."
                       type: string
                       default: builtin
                       enum:
                         - builtin
                         - dpdk
                 interfaces:
-                  description: Where packets come in and go out.
+                  description: The interfaces that Pipelines may receive from and transmit to.
                   type: array
                   minItems: 1
                   maxItems: 16
@@ -204,7 +204,7 @@ spec:
                   x-kubernetes-list-map-keys:
                     - name
                   items:
-                    description: A place where packets come in or go out.
+                    description: An interface that packets are received from or transmitted to.
                     type: object
                     required:
                       - name
@@ -213,18 +213,18 @@ spec:
                         message: give exactly one of pcap, afPacket, afXdp, tap, memif, pci, generator, discard, vdev
                     properties:
                       name:
-                        description: What Pipelines call this interface.
+                        description: The name by which Pipelines refer to this interface.
                         type: string
                         maxLength: 63
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                       mtu:
-                        description: The longest payload to transmit. Longer frames are dropped as tooLong. No limit of its own if absent.
+                        description: The longest payload to transmit. Longer frames are dropped as tooLong. If absent, only the device limits the length.
                         type: integer
                         minimum: 68
                         maximum: 65535
                         format: int64
                       pcap:
-                        description: Capture files. They never lose packets to back-pressure.
+                        description: Reads and writes capture files. A full Pipeline slows the reading down, and no packet is dropped.
                         type: object
                         x-kubernetes-validations:
                           - rule: has(self.read) || has(self.write)
@@ -233,23 +233,23 @@ spec:
                             message: loop needs a capture in read
                         properties:
                           read:
-                            description: "The capture to receive from: pcap or pcapng."
+                            description: The pcap or pcapng file to receive packets from.
                             type: string
                             minLength: 1
                             maxLength: 4096
                             pattern: ^[^\0]*$
                           write:
-                            description: The pcap file to transmit into. An existing file is replaced.
+                            description: The pcap file to write transmitted packets to. An existing file is replaced.
                             type: string
                             minLength: 1
                             maxLength: 4096
                             pattern: ^[^\0]*$
                           loop:
-                            description: Starts `read` again each time that it ends.
+                            description: Replays the `read` file from its start each time that it ends.
                             type: boolean
                             default: false
                       afPacket:
-                        description: "A kernel interface: the pod's, the host's or one from Multus."
+                        description: Uses a kernel interface through an AF_PACKET socket. The interface may be the pod's, the host's or one from Multus.
                         type: object
                         required:
                           - device
@@ -260,7 +260,7 @@ spec:
                             maxLength: 15
                             pattern: ^[A-Za-z0-9_][-A-Za-z0-9_.]*$
                       afXdp:
-                        description: A kernel interface, whose frames are taken before the kernel's network stack sees them.
+                        description: Uses a kernel interface through AF_XDP, which takes frames before the kernel's network stack sees them.
                         type: object
                         required:
                           - device
@@ -271,18 +271,18 @@ spec:
                             maxLength: 15
                             pattern: ^[A-Za-z0-9_][-A-Za-z0-9_.]*$
                       tap:
-                        description: A kernel interface of its own, through which any program in the pod exchanges packets with it.
+                        description: Uses a tap device, through which any program in the pod can exchange packets with the dataplane.
                         type: object
                         required:
                           - device
                         properties:
                           device:
-                            description: The name of the tap device. It is made if it does not exist.
+                            description: The name of the tap device. The device is created if it does not exist.
                             type: string
                             maxLength: 15
                             pattern: ^[A-Za-z0-9_][-A-Za-z0-9_.]*$
                       memif:
-                        description: Shared memory with a DPDK or VPP program. Either side may start first, and restart.
+                        description: Exchanges packets with a DPDK or VPP program through shared memory. Either side may start first, and may restart.
                         type: object
                         properties:
                           role:
@@ -293,20 +293,20 @@ spec:
                               - server
                               - client
                           socket:
-                            description: "The control socket: a file, whose folder the pod's containers then share, or @ and an abstract name."
+                            description: The control socket. Give a file's path, and all of the pod's containers share its folder; or give @ and an abstract socket name.
                             type: string
                             default: "@/run/memif.sock"
                             maxLength: 107
                             pattern: ^(@[-A-Za-z0-9_./]+|(\/\.?[-A-Za-z0-9_][-A-Za-z0-9_.]*){2,})$
                           id:
-                            description: Tells apart the interfaces on one socket. The peer gives the same.
+                            description: Distinguishes the interfaces that share one socket. The peer must use the same id.
                             type: integer
                             default: 0
                             minimum: 0
                             maximum: 4294967295
                             format: int64
                       pci:
-                        description: A NIC or a virtual function that a device plugin gives to the pod, bound to vfio-pci.
+                        description: Uses a NIC or a virtual function that a device plugin gives to the pod. The device must be bound to vfio-pci.
                         type: object
                         required:
                           - resource
@@ -317,12 +317,12 @@ spec:
                             maxLength: 317
                             pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?\/[A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?$
                           network:
-                            description: The Multus network, as NAME or NAMESPACE/NAME, that the pod joins with this device. Needed when the pod has several devices of the resource.
+                            description: The Multus network, as NAME or NAMESPACE/NAME, that the pod joins with this device. This is required when the pod has several devices of the same resource.
                             type: string
                             maxLength: 317
                             pattern: ^([a-z0-9]([-a-z0-9]*[a-z0-9])?\/)?[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                       generator:
-                        description: Test traffic. What a Pipeline transmits to it is checked against what it sent.
+                        description: Generates test traffic. Packets that a Pipeline transmits to this interface are checked against those that it generated.
                         type: object
                         x-kubernetes-validations:
                           - rule: '!has(self.packets) || self.profile in ["udp","imix"]'
@@ -432,21 +432,21 @@ spec:
                             maximum: 4294967295
                             format: int64
                       discard:
-                        description: Counts what is transmitted to it, and frees it.
+                        description: Counts and frees the packets that are transmitted to this interface.
                         type: object
                       vdev:
-                        description: Any other DPDK virtual device.
+                        description: Uses any other DPDK virtual device.
                         type: object
                         required:
                           - args
                         properties:
                           args:
-                            description: What DPDK takes after --vdev, such as net_pcap0,rx_pcap=a.pcap,infinite_rx=1.
+                            description: The devargs that DPDK takes after --vdev, such as net_pcap0,rx_pcap=a.pcap,infinite_rx=1.
                             type: string
                             maxLength: 4096
                             pattern: ^(net|eth)_[A-Za-z0-9_]+(,[^\0\n]*)?$
                           receiveQueues:
-                            description: How many receive queues to read.
+                            description: How many Rx queues to poll.
                             type: integer
                             default: 1
                             minimum: 1

@@ -1,0 +1,144 @@
+/** The structs, enums and limits that the packet path's core shares with the planner and the agent. */
+import * as api from '../../crds/stages.ts';
+import { enumeration, struct } from './declare.ts';
+
+export const MAX_WORKERS = api.MAX_WORKERS;
+export const MAX_PIPELINES = 64;
+/** The most ingress entries of all Pipelines together. */
+export const MAX_INGRESS = 256;
+/** The most packets in one ingress entry's backlog. */
+export const MAX_BACKLOG = 2048;
+/** The most packets in one event vector. */
+export const MAX_VECTOR_SIZE = 64;
+/** The most flow buckets of a hop that carries vectors. */
+export const MAX_VECTOR_BUCKETS = 256;
+/** The most shards of a stage that keeps state for each flow. Each shard gets timer events of its own. */
+export const MAX_SHARDS = 64;
+/** Verdict 0 passes a packet on, and the verdicts below this one drop it. This one is the stage's first exit. */
+export const VERDICT_FIRST_EXIT = 128;
+/** The most `ways` that a plug-in may declare. */
+export const MAX_WAYS = 32;
+/** The mbufs that the copies of all mirror stages may hold together. The memory plan reserves them. */
+export const MIRROR_MBUFS = 2048;
+/** Latency bucket n holds the samples above bucket n - 1, up to 2^n microseconds. The last holds all longer ones. */
+export const LATENCY_BUCKETS = 22;
+
+export const schedule = enumeration('evpipe_schedule', api.schedule.options);
+export const flowKey = enumeration('evpipe_flow_key', api.flowKey.options);
+
+/** Why a frame that arrived at an interface was never received. */
+export const loss = enumeration('evpipe_loss', [
+  /** The kernel or the device had no room for the frame, because the interface was not polled in time. */
+  'missed',
+  /** The frame was damaged, truncated or too long to hold. */
+  'badFrame',
+]);
+
+/** Why an interface did not transmit a packet. */
+export const egressDrop = enumeration('evpipe_egress_drop', ['full', 'tooLong', 'failed']);
+
+/** The counters of an interface that the graph receives from. */
+export const sourceCounter = enumeration('evpipe_source_counter', ['received', 'bytes', 'unmatched', 'paused']);
+
+export const pipelineCounter = enumeration('evpipe_pipeline_counter', [
+  'received',
+  'bytes',
+  'overflow',
+  /** The sum of the latency samples. A counter for each of the LATENCY_BUCKETS follows. */
+  'latencyNs',
+]);
+
+export const hopCounter = enumeration('evpipe_hop_counter', ['enqueued', 'dequeued']);
+export const slotCounter = enumeration('evpipe_slot_counter', ['bytes', 'packets']);
+
+export const egressCounter = enumeration('evpipe_egress_counter', [
+  'transmitted',
+  'bytes',
+  /** The first of the drop counters. There is one for each enum evpipe_egress_drop. */
+  'drops',
+]);
+
+/** The settings that stay the same for the life of the process. */
+export const device = struct('evpipe_device', {
+  workers: 'uint32_t',
+  dequeue_depth: 'uint32_t',
+  enqueue_depth: 'uint32_t',
+  flows_per_queue: 'uint32_t',
+  reorder_window: 'uint32_t',
+  /** With 0, idle workers never sleep. */
+  max_sleep_us: 'uint32_t',
+  /** The size of the event vector pool. With 0, each event carries one packet. */
+  vectors: 'uint32_t',
+  table_mebibytes: 'uint32_t',
+  dpdk_rx_adapter: 'bool',
+});
+
+/** A stage has one counter for bad verdicts, then one for each drop reason, and then its named counters. */
+export const stageShape = struct('evpipe_stage_shape', {
+  drop_reasons: 'uint32_t',
+  counters: 'uint32_t',
+  /** How many shards the stage keeps its per-flow state in. This is a power of two. */
+  shards: 'uint32_t',
+});
+
+/** The settings of a Pipeline that may change while a graph runs. */
+export const pipelineSettings = struct('evpipe_pipeline_settings', {
+  cycles_per_packet: 'uint64_t',
+  /** The most packets that the Pipeline may have in flight in the scheduler. */
+  window: 'uint32_t',
+  vector_size: 'uint32_t',
+  paused: 'bool',
+});
+
+export const ingress = struct('evpipe_ingress', {
+  /** The index that evpipe_graph_add_source() returned. */
+  source: 'uint32_t',
+  weight: 'uint32_t',
+  priority: 'uint32_t',
+  /** When the backlog is full, the entry drops packets instead of applying backpressure. */
+  drops: 'bool',
+});
+
+export const hop = struct('evpipe_hop', {
+  /** The index of the hop's first counter in the graph. */
+  counters: 'uint32_t',
+  /** An enum evpipe_schedule. */
+  schedule: 'uint32_t',
+  /** An enum evpipe_flow_key. */
+  flow_key: 'uint32_t',
+  /** The number of flow buckets, which is a power of two. */
+  buckets: 'uint32_t',
+  priority: 'uint32_t',
+  /** The period of each bucket's timer event. With 0, the hop gets no timer events. */
+  timer_ms: 'uint32_t',
+  single_link: 'bool',
+  /** A vector that leaves this hop may hold packets for several of the next hop's buckets. */
+  splits_vectors: 'bool',
+});
+
+/** A place in a hop where a stage runs. */
+export const slot = struct('evpipe_slot', {
+  /** The index of the slot's first counter in the graph. */
+  counters: 'uint32_t',
+  /** The slot runs the stage's completion, and is the first of its hop. */
+  completes: 'bool',
+  /** Packets need their flow ids computed again after this slot. */
+  changes_flow: 'bool',
+});
+
+/** Where packets go next. */
+export const edge = struct('evpipe_edge', {
+  /** An index within the Pipeline: of an egress if `leaves` is set, and otherwise of a later hop. */
+  to: 'uint32_t',
+  /** The events' priority from here on. With a negative value, they keep the priority that they have. */
+  priority: 'int32_t',
+  leaves: 'bool',
+});
+
+export const workerProgress = struct('evpipe_worker_progress', {
+  packets: 'uint64_t',
+  /** Counts iterations of the worker's loop. Two turns after a stage was replaced, the worker has left the old one. */
+  turns: 'uint64_t',
+  /** The time spent in turns that had packets, and not in polling or sleeping. */
+  busy_ns: 'uint64_t',
+});

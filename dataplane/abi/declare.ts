@@ -1,0 +1,138 @@
+/**
+ * Declares the structs and enums that both TypeScript and C read. `npm run generate` writes an abi.h from each abi.ts,
+ * with these declarations, the exported numbers and their comments. The header asserts each struct's size and offsets,
+ * so the C compiler checks the layout that koffi uses here.
+ */
+import koffi, { type TypeObject } from 'koffi';
+
+interface ScalarValues {
+  bool: boolean;
+  uint8_t: number;
+  uint16_t: number;
+  uint32_t: number;
+  int32_t: number;
+  /** koffi decodes a value that a number cannot hold as a bigint. */
+  uint64_t: number | bigint;
+  double: number;
+}
+
+type Scalar = keyof ScalarValues;
+
+interface FixedArray<Item extends Scalar | 'char' = Scalar | 'char'> {
+  item: Item;
+  length: number;
+}
+
+export type Member = Scalar | FixedArray | Struct;
+
+type MemberValue<Type> = Type extends Scalar
+  ? ScalarValues[Type]
+  : Type extends FixedArray<'char'>
+    ? string
+    : Type extends FixedArray<infer Item extends Scalar>
+      ? ArrayLike<ScalarValues[Item]>
+      : Type extends Struct<infer Members>
+        ? Values<Members>
+        : never;
+
+type Values<Members> = { [Name in keyof Members]: MemberValue<Members[Name]> };
+
+/** The TypeScript value of a struct, such as `StructValue<typeof hop>`. */
+export type StructValue<Declared extends Struct> = MemberValue<Declared>;
+
+function koffiType(member: Member): TypeObject | Scalar {
+  if (typeof member === 'string') return member;
+  if (member instanceof Struct) return member.type;
+  return koffi.array(member.item, member.length, member.item === 'char' ? 'String' : 'Typed');
+}
+
+export class Struct<Members = unknown> {
+  /** The name in C. */
+  readonly name: string;
+  readonly members: Record<string, Member>;
+  readonly type: TypeObject;
+  readonly bytes: number;
+
+  constructor(name: string, members: Members & Record<string, Member>) {
+    this.name = name;
+    this.members = members;
+    this.type = koffi.struct(
+      Object.fromEntries(Object.entries(this.members).map(([key, type]) => [key, koffiType(type)])),
+    );
+    this.bytes = koffi.sizeof(this.type);
+  }
+
+  offsetOf(member: string): number {
+    return koffi.offsetof(this.type, member);
+  }
+
+  /** Padding, and the unused end of an array, are zero. */
+  encode(value: Values<Members>): Buffer {
+    return this.encodeAll([value]);
+  }
+
+  /** Encodes a C array of this struct. */
+  encodeAll(values: readonly Values<Members>[]): Buffer {
+    const buffer = Buffer.alloc(values.length * this.bytes);
+    values.forEach((value, index) => {
+      this.#checkLengths(value);
+      koffi.encode(buffer, index * this.bytes, this.type, value);
+    });
+    return buffer;
+  }
+
+  decode(buffer: Buffer, offset = 0): Values<Members> {
+    if (offset + this.bytes > buffer.length) throw new RangeError(`the buffer is too short for a struct ${this.name}`);
+    return koffi.decode(buffer, offset, this.type) as Values<Members>;
+  }
+
+  /** koffi would silently truncate a string or an array that is too long. */
+  #checkLengths(value: unknown): void {
+    for (const [key, type] of Object.entries(this.members)) {
+      if (typeof type === 'string') continue;
+      const given = (value as Record<string, string | ArrayLike<unknown>>)[key] ?? [];
+      if (type instanceof Struct) type.#checkLengths(given);
+      else if ((typeof given === 'string' ? Buffer.byteLength(given) + 1 : given.length) > type.length)
+        throw new RangeError(`the value is too long for ${this.name}.${key}, which holds ${type.length}`);
+    }
+  }
+}
+
+/** In C, member `badFrame` of `evpipe_loss` is EVPIPE_LOSS_BAD_FRAME, and EVPIPE_LOSS_COUNT follows the last member. */
+export class Enum<Name extends string = string> {
+  /** The name in C. */
+  readonly name: string;
+  readonly members: readonly Name[];
+
+  constructor(name: string, members: readonly Name[]) {
+    this.name = name;
+    this.members = members;
+  }
+
+  /** The member's value in C, counted from 0. */
+  of(member: Name): number {
+    return this.members.indexOf(member);
+  }
+}
+
+export function struct<const Members extends Record<string, Member>>(name: string, members: Members): Struct<Members> {
+  return new Struct<Members>(name, members);
+}
+
+export function enumeration<const Name extends string>(name: string, members: readonly Name[]): Enum<Name> {
+  return new Enum(name, members);
+}
+
+export function array<Item extends Scalar>(item: Item, length: number): FixedArray<Item> {
+  return { item, length };
+}
+
+/** A NUL-terminated UTF-8 string. `bytes` includes the NUL. */
+export function text(bytes: number): FixedArray<'char'> {
+  return { item: 'char', length: bytes };
+}
+
+/** The size of a `text` that holds any string of this many characters, which is how the API limits strings. */
+export function bytesForCharacters(characters: number): number {
+  return 4 * characters + 1;
+}

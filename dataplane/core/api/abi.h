@@ -1,0 +1,228 @@
+/* Generated from dataplane/abi/core.ts by `npm run generate`. Do not edit. */
+#pragma once
+
+#include "abi_checks.h"
+
+#define MAX_WORKERS 32
+
+#define MAX_PIPELINES 64
+
+/* The most ingress entries of all Pipelines together. */
+#define MAX_INGRESS 256
+
+/* The most packets in one ingress entry's backlog. */
+#define MAX_BACKLOG 2048
+
+/* The most packets in one event vector. */
+#define MAX_VECTOR_SIZE 64
+
+/* The most flow buckets of a hop that carries vectors. */
+#define MAX_VECTOR_BUCKETS 256
+
+/* The most shards of a stage that keeps state for each flow. Each shard gets timer events of its own. */
+#define MAX_SHARDS 64
+
+/* Verdict 0 passes a packet on, and the verdicts below this one drop it. This one is the stage's first exit. */
+#define VERDICT_FIRST_EXIT 128
+
+/* The most `ways` that a plug-in may declare. */
+#define MAX_WAYS 32
+
+/* The mbufs that the copies of all mirror stages may hold together. The memory plan reserves them. */
+#define MIRROR_MBUFS 2048
+
+/* Latency bucket n holds the samples above bucket n - 1, up to 2^n microseconds. The last holds all longer ones. */
+#define LATENCY_BUCKETS 22
+
+enum evpipe_schedule {
+    EVPIPE_SCHEDULE_ATOMIC,
+    EVPIPE_SCHEDULE_ORDERED,
+    EVPIPE_SCHEDULE_PARALLEL,
+    EVPIPE_SCHEDULE_COUNT
+};
+
+enum evpipe_flow_key {
+    EVPIPE_FLOW_KEY_FIVE_TUPLE,
+    EVPIPE_FLOW_KEY_ADDRESSES,
+    EVPIPE_FLOW_KEY_SOURCE,
+    EVPIPE_FLOW_KEY_DESTINATION,
+    EVPIPE_FLOW_KEY_FIXED,
+    EVPIPE_FLOW_KEY_COUNT
+};
+
+/* Why a frame that arrived at an interface was never received. */
+enum evpipe_loss {
+    /* The kernel or the device had no room for the frame, because the interface was not polled in time. */
+    EVPIPE_LOSS_MISSED,
+    /* The frame was damaged, truncated or too long to hold. */
+    EVPIPE_LOSS_BAD_FRAME,
+    EVPIPE_LOSS_COUNT
+};
+
+/* Why an interface did not transmit a packet. */
+enum evpipe_egress_drop {
+    EVPIPE_EGRESS_DROP_FULL,
+    EVPIPE_EGRESS_DROP_TOO_LONG,
+    EVPIPE_EGRESS_DROP_FAILED,
+    EVPIPE_EGRESS_DROP_COUNT
+};
+
+/* The counters of an interface that the graph receives from. */
+enum evpipe_source_counter {
+    EVPIPE_SOURCE_COUNTER_RECEIVED,
+    EVPIPE_SOURCE_COUNTER_BYTES,
+    EVPIPE_SOURCE_COUNTER_UNMATCHED,
+    EVPIPE_SOURCE_COUNTER_PAUSED,
+    EVPIPE_SOURCE_COUNTER_COUNT
+};
+
+enum evpipe_pipeline_counter {
+    EVPIPE_PIPELINE_COUNTER_RECEIVED,
+    EVPIPE_PIPELINE_COUNTER_BYTES,
+    EVPIPE_PIPELINE_COUNTER_OVERFLOW,
+    /* The sum of the latency samples. A counter for each of the LATENCY_BUCKETS follows. */
+    EVPIPE_PIPELINE_COUNTER_LATENCY_NS,
+    EVPIPE_PIPELINE_COUNTER_COUNT
+};
+
+enum evpipe_hop_counter {
+    EVPIPE_HOP_COUNTER_ENQUEUED,
+    EVPIPE_HOP_COUNTER_DEQUEUED,
+    EVPIPE_HOP_COUNTER_COUNT
+};
+
+enum evpipe_slot_counter {
+    EVPIPE_SLOT_COUNTER_BYTES,
+    EVPIPE_SLOT_COUNTER_PACKETS,
+    EVPIPE_SLOT_COUNTER_COUNT
+};
+
+enum evpipe_egress_counter {
+    EVPIPE_EGRESS_COUNTER_TRANSMITTED,
+    EVPIPE_EGRESS_COUNTER_BYTES,
+    /* The first of the drop counters. There is one for each enum evpipe_egress_drop. */
+    EVPIPE_EGRESS_COUNTER_DROPS,
+    EVPIPE_EGRESS_COUNTER_COUNT
+};
+
+/* The settings that stay the same for the life of the process. */
+struct evpipe_device {
+    uint32_t workers;
+    uint32_t dequeue_depth;
+    uint32_t enqueue_depth;
+    uint32_t flows_per_queue;
+    uint32_t reorder_window;
+    /* With 0, idle workers never sleep. */
+    uint32_t max_sleep_us;
+    /* The size of the event vector pool. With 0, each event carries one packet. */
+    uint32_t vectors;
+    uint32_t table_mebibytes;
+    bool dpdk_rx_adapter;
+};
+ABI_SIZE(evpipe_device, 36);
+ABI_OFFSET(evpipe_device, dequeue_depth, 4);
+ABI_OFFSET(evpipe_device, enqueue_depth, 8);
+ABI_OFFSET(evpipe_device, flows_per_queue, 12);
+ABI_OFFSET(evpipe_device, reorder_window, 16);
+ABI_OFFSET(evpipe_device, max_sleep_us, 20);
+ABI_OFFSET(evpipe_device, vectors, 24);
+ABI_OFFSET(evpipe_device, table_mebibytes, 28);
+ABI_OFFSET(evpipe_device, dpdk_rx_adapter, 32);
+
+/* A stage has one counter for bad verdicts, then one for each drop reason, and then its named counters. */
+struct evpipe_stage_shape {
+    uint32_t drop_reasons;
+    uint32_t counters;
+    /* How many shards the stage keeps its per-flow state in. This is a power of two. */
+    uint32_t shards;
+};
+ABI_SIZE(evpipe_stage_shape, 12);
+ABI_OFFSET(evpipe_stage_shape, counters, 4);
+ABI_OFFSET(evpipe_stage_shape, shards, 8);
+
+/* The settings of a Pipeline that may change while a graph runs. */
+struct evpipe_pipeline_settings {
+    uint64_t cycles_per_packet;
+    /* The most packets that the Pipeline may have in flight in the scheduler. */
+    uint32_t window;
+    uint32_t vector_size;
+    bool paused;
+};
+ABI_SIZE(evpipe_pipeline_settings, 24);
+ABI_OFFSET(evpipe_pipeline_settings, window, 8);
+ABI_OFFSET(evpipe_pipeline_settings, vector_size, 12);
+ABI_OFFSET(evpipe_pipeline_settings, paused, 16);
+
+struct evpipe_ingress {
+    /* The index that evpipe_graph_add_source() returned. */
+    uint32_t source;
+    uint32_t weight;
+    uint32_t priority;
+    /* When the backlog is full, the entry drops packets instead of applying backpressure. */
+    bool drops;
+};
+ABI_SIZE(evpipe_ingress, 16);
+ABI_OFFSET(evpipe_ingress, weight, 4);
+ABI_OFFSET(evpipe_ingress, priority, 8);
+ABI_OFFSET(evpipe_ingress, drops, 12);
+
+struct evpipe_hop {
+    /* The index of the hop's first counter in the graph. */
+    uint32_t counters;
+    /* An enum evpipe_schedule. */
+    uint32_t schedule;
+    /* An enum evpipe_flow_key. */
+    uint32_t flow_key;
+    /* The number of flow buckets, which is a power of two. */
+    uint32_t buckets;
+    uint32_t priority;
+    /* The period of each bucket's timer event. With 0, the hop gets no timer events. */
+    uint32_t timer_ms;
+    bool single_link;
+    /* A vector that leaves this hop may hold packets for several of the next hop's buckets. */
+    bool splits_vectors;
+};
+ABI_SIZE(evpipe_hop, 28);
+ABI_OFFSET(evpipe_hop, schedule, 4);
+ABI_OFFSET(evpipe_hop, flow_key, 8);
+ABI_OFFSET(evpipe_hop, buckets, 12);
+ABI_OFFSET(evpipe_hop, priority, 16);
+ABI_OFFSET(evpipe_hop, timer_ms, 20);
+ABI_OFFSET(evpipe_hop, single_link, 24);
+ABI_OFFSET(evpipe_hop, splits_vectors, 25);
+
+/* A place in a hop where a stage runs. */
+struct evpipe_slot {
+    /* The index of the slot's first counter in the graph. */
+    uint32_t counters;
+    /* The slot runs the stage's completion, and is the first of its hop. */
+    bool completes;
+    /* Packets need their flow ids computed again after this slot. */
+    bool changes_flow;
+};
+ABI_SIZE(evpipe_slot, 8);
+ABI_OFFSET(evpipe_slot, completes, 4);
+ABI_OFFSET(evpipe_slot, changes_flow, 5);
+
+/* Where packets go next. */
+struct evpipe_edge {
+    /* An index within the Pipeline: of an egress if `leaves` is set, and otherwise of a later hop. */
+    uint32_t to;
+    /* The events' priority from here on. With a negative value, they keep the priority that they have. */
+    int32_t priority;
+    bool leaves;
+};
+ABI_SIZE(evpipe_edge, 12);
+ABI_OFFSET(evpipe_edge, priority, 4);
+ABI_OFFSET(evpipe_edge, leaves, 8);
+
+struct evpipe_worker_progress {
+    uint64_t packets;
+    /* Counts iterations of the worker's loop. Two turns after a stage was replaced, the worker has left the old one. */
+    uint64_t turns;
+    /* The time spent in turns that had packets, and not in polling or sleeping. */
+    uint64_t busy_ns;
+};
+ABI_SIZE(evpipe_worker_progress, 24);
+ABI_OFFSET(evpipe_worker_progress, turns, 8);
+ABI_OFFSET(evpipe_worker_progress, busy_ns, 16);

@@ -1,0 +1,9 @@
+import type { InterfaceSettings } from '../../../crds/interfaces.ts';
+import type { InterfaceKind } from '../../plan/kinds/interface-kind.ts';
+
+export default {
+  traits: () => ({
+    isOffline: true,
+    cannotReceive: 'only discards packets, so none comes from it: use another interface',
+  }),
+} satisfies InterfaceKind<InterfaceSettings<'discard'>>;

@@ -1,0 +1,8 @@
+import type { InterfaceSettings } from '../../../crds/interfaces.ts';
+import type { InterfaceRuntime } from '../../agent/kinds/interface-runtime.ts';
+import * as abi from './abi.ts';
+
+export default {
+  // In a pod the device outlives the dataplane, so that the programs that use it need not notice a restart.
+  encode: ({ device }, { mtu, isPod }) => abi.settings.encode({ device, mtu, persistent: isPod }),
+} satisfies InterfaceRuntime<InterfaceSettings<'tap'>>;

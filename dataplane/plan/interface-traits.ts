@@ -1,0 +1,58 @@
+import type { Volume } from '../../kube/models.ts';
+
+export interface MountedVolume {
+  volume: Volume;
+  mountPath: string;
+}
+
+/** The rights and resources that one interface asks of the dataplane's pod. */
+export interface PodNeeds {
+  /** Linux capabilities, without the CAP_ prefix. */
+  capabilities?: string[];
+  /** Ordinary memory outside DPDK's own, such as rings shared with the kernel. */
+  memoryBytes?: number;
+  /** A device plugin's resource. The pod requests one for this interface. */
+  resource?: string;
+  /** A Multus network that the pod must join. */
+  network?: string;
+  /** A volume for the dataplane's container alone. Interfaces that give the same volume name share one mount. */
+  volume?: MountedVolume;
+  /** Flags for evpipe-agent. Interfaces that give the same flag share it. */
+  agentFlags?: Record<string, string>;
+  /** A folder that all of the pod's containers must share. */
+  sharedFolder?: string;
+  /** The device may appear after the container has started, so the agent waits for it and the pod gets more time. */
+  waitsForDevice?: boolean;
+}
+
+/** What the planner, the operator and the agent know about an interface, without knowing its kind. */
+export interface InterfaceTraits {
+  /** Why no Pipeline may receive from the interface, and what to do. The text follows `interface "NAME"`. */
+  cannotReceive?: string;
+  /** The same for transmitting to the interface. */
+  cannotTransmit?: string;
+  /** Frames arrive whether or not they are read. Workers poll such an interface even if no Pipeline uses it. */
+  isLive?: boolean;
+  /** No real traffic passes the interface, so making it wait harms nobody. */
+  isOffline?: boolean;
+  /** The input ends, and `evpipe run` stops when all such inputs have ended. */
+  isFinite?: boolean;
+  /** The input starts again at its end, so its packets' timestamps go backwards. */
+  loops?: boolean;
+  /**
+   * Set if the interface makes packets only when it is polled. Dropping on overflow would then only make it produce
+   * faster, so it always gets backpressure. The text says what the interface is, such as "a capture".
+   */
+  onDemand?: string;
+  /** The kernel network device that the interface uses or creates. No two interfaces may share one. */
+  kernelDevice?: string;
+  /** The files that the interface reads and writes. */
+  files?: { read: string[]; write: string[] };
+  /** Interfaces are opened in rising order of this number, which is 0 if absent. */
+  openOrder?: number;
+  /** The Rx and Tx queues of a DPDK port, each of which holds mbufs. */
+  dpdkQueues?: number;
+  /** The DPDK memory that a NIC's driver takes for its rings and tables. */
+  driverBytes?: number;
+  pod?: PodNeeds;
+}

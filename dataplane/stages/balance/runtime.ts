@@ -1,0 +1,24 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { StageSettings } from '../../../crds/stages.ts';
+import type { StageRuntime } from '../../agent/kinds/stage-runtime.ts';
+import { assignFlows } from './rendezvous.ts';
+
+const ASSIGN_FLOWS = 0;
+
+export default {
+  startTask({ targets }, stage) {
+    let down: string[] | undefined;
+    return {
+      poll() {
+        const now = targets.map((target) => target.interface).filter((name) => !stage.isUp(name));
+        if (isDeepStrictEqual(now, down)) return;
+        stage.control(
+          ASSIGN_FLOWS,
+          assignFlows(targets, (name) => !now.includes(name)),
+        );
+        down = now;
+      },
+      details: () => ({ down }),
+    };
+  },
+} satisfies StageRuntime<StageSettings<'balance'>>;

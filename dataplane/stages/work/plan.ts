@@ -1,0 +1,11 @@
+import type { StageSettings } from '../../../crds/stages.ts';
+import { words } from '../words.ts';
+import type { StageKind } from '../../plan/kinds/stage-kind.ts';
+
+export default {
+  compile: ({ cycles, jitter }) => ({
+    settings: words(cycles, jitter),
+    summary: jitter === 0 ? `${cycles} cycles` : `${cycles} to ${cycles + jitter} cycles`,
+    cyclesPerPacket: cycles + Math.ceil(jitter / 2),
+  }),
+} satisfies StageKind<StageSettings<'work'>>;
