@@ -174,6 +174,7 @@ export async function startApiServer({ crds = true } = {}) {
 
   return {
     url,
+    etcdUrl,
     certificate,
     /** The path of the administrator's kubeconfig. */
     kubeconfig: writeKubeconfig('admin', adminToken),
