@@ -13,7 +13,7 @@ const layer = (folders, forbidden) => ({
 });
 
 export default defineConfig(
-  { ignores: ['build', 'dist'] },
+  { ignores: ['build', 'dist', 'test/compatibility/releases'] },
   { languageOptions: { globals: globals.node } },
   js.configs.recommended,
   tseslint.configs.recommended,
