@@ -1,0 +1,5 @@
+evpipe check of a valid manifest: [exit 0]
+evpipe check of an invalid manifest: [exit 1]
+evpipe with an unknown flag: [exit 2]
+evpipe-agent with an unknown flag: [exit 2]
+evpipe-operator with an unknown flag: [exit 2]
