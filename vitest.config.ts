@@ -26,6 +26,7 @@ export default defineConfig({
       onRealParts('examples', 3),
       onRealParts('package', 5),
       onRealParts('controller', 2),
+      { test: { ...onRealParts('compatibility', 3).test, maxConcurrency: 3 } },
       onRealParts('e2e', 6, 500),
     ],
   },
