@@ -33,7 +33,7 @@ const kinds = ['dataplane/stages', 'dataplane/interfaces', 'dataplane/schedulers
 const aKind = '(?<!crds/)(stages|interfaces|schedulers)';
 
 export default defineConfig(
-  { ignores: ['build', 'dist'] },
+  { ignores: ['build', 'dist', 'test/compatibility/releases'] },
   { languageOptions: { globals: globals.node } },
   js.configs.recommended,
   tseslint.configs.recommended,
