@@ -176,7 +176,7 @@ test('tables fit with the tableMemory that their refusal names', () => {
 
 test.each([
   [{ stages: [{}, dnsTo('a')] }, {}, 'spec.stages[1].classify.rules[0].next: packets would loop for ever'],
-  [{ stages: [dnsTo('sink', { priority: 0 })] }, {}, 'rules[0].priority: these packets leave at once'],
+  [{ stages: [dnsTo('sink', { priority: 0 })] }, {}, 'rules[0].priority: priority has no effect'],
   [{ stages: [{ flows: {}, ...ordered }] }, {}, 'spec.stages[0].schedule: flows keeps state'],
   [{ stages: [{ flows: {}, flowKey: 'source' }] }, {}, 'spec.stages[0].flowKey: two workers could then hold'],
   [{ stages: [{ flows: { collector: 'noc' } }] }, {}, 'EventDevice "edge" has no collector "noc"'],

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseAllDocuments } from 'yaml';
-import { findProgram } from '../support/api-server.ts';
+import { findProgram } from '../support/tools/api-server.ts';
 
 const ENTRY_POINTS = {
   evpipe: 'cli/main.ts',

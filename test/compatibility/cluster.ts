@@ -1,7 +1,7 @@
 /** A real API server with a checkout's CRDs. These functions stand in for the DaemonSet controller and the kubelet. */
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { startApiServer } from '../support/api-server.ts';
+import { startApiServer } from '../support/tools/api-server.ts';
 import { waitFor, type Checkout } from './checkout.ts';
 
 export const NAMESPACE = 'network';

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { describe, test } from 'vitest';
-import { apiServerIsMissing } from '../support/api-server.ts';
+import { apiServerIsMissing } from '../support/tools/api-server.ts';
 import { Checkout } from './checkout.ts';
 import { isResource, pathOf } from './cluster.ts';
 import { PROBES } from './probes/index.ts';

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { readFrames, writePcap } from '../../support/pcap.ts';
+import { readFrames, writePcap } from '../../support/packets/pcap.ts';
 import { readYaml, type Checkout } from '../checkout.ts';
 import { entriesOf, Facts } from '../facts.ts';
 
