@@ -1,11 +1,18 @@
 import { setMaxListeners } from 'node:events';
 import { request as httpRequest, type IncomingMessage } from 'node:http';
-import { request as httpsRequest } from 'node:https';
+import { request as httpsRequest, type RequestOptions } from 'node:https';
 import { text } from 'node:stream/consumers';
 import { messageOf } from '../service/errors.ts';
 import { pause } from '../service/timing.ts';
 import { ApiError, hasStatus, NOT_FOUND } from './api-error.ts';
-import type { Connection } from './connection.ts';
+
+export interface Connection {
+  server: string;
+  /** The default namespace: that of the kubeconfig's context, or the pod's own. */
+  namespace?: string;
+  /** The client calls this for every request, because tokens expire. */
+  requestOptions: () => Promise<RequestOptions>;
+}
 
 export interface Call {
   method: 'GET' | 'POST' | 'PUT' | 'PATCH';

@@ -1,16 +1,11 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { Agent, type RequestOptions } from 'node:https';
+import { Agent } from 'node:https';
 import { join } from 'node:path';
 import { joinHostPort } from '../service/http.ts';
+import type { Connection } from './client.ts';
 import { connectByKubeconfig, findKubeconfigs } from './kubeconfig.ts';
 
-export interface Connection {
-  server: string;
-  /** That of the kubeconfig's context, or of the pod. */
-  namespace?: string;
-  /** Asked for each request, because tokens expire. */
-  requestOptions: () => Promise<RequestOptions>;
-}
+export type { Connection };
 
 const SERVICE_ACCOUNT_FOLDER = '/var/run/secrets/kubernetes.io/serviceaccount';
 

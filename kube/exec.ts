@@ -3,7 +3,7 @@ import { PassThrough, type Readable, type Writable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import type { V1Status } from '@kubernetes/client-node';
 import { ApiError, NO_ANSWER } from './api-error.ts';
-import type { Connection } from './connection.ts';
+import type { Connection } from './client.ts';
 import { loadLibrary } from './library.ts';
 import type { Manifest } from './resources.ts';
 

@@ -4,7 +4,7 @@ import { homedir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import type { KubeConfig } from '@kubernetes/client-node';
 import { messageOf } from '../service/errors.ts';
-import type { Connection } from './connection.ts';
+import type { Connection } from './client.ts';
 import { loadLibrary } from './library.ts';
 
 /** Those in $KUBECONFIG, or else ~/.kube/config. As in kubectl, one that does not exist is passed over. */

@@ -2,8 +2,7 @@ import { messageOf } from '../service/errors.ts';
 import type { Logger } from '../service/logger.ts';
 import { pause } from '../service/timing.ts';
 import { CONFLICT, hasStatus } from './api-error.ts';
-import { KubeClient } from './client.ts';
-import type { Connection } from './connection.ts';
+import { KubeClient, type Connection } from './client.ts';
 import { collectionPath, LEASES, objectPath, type Stored } from './resources.ts';
 
 interface Lease extends Stored {

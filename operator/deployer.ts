@@ -4,7 +4,7 @@ import type { Candidate } from '../model/admission/pipelines.ts';
 import { judge, refuseDevice, type Verdict } from './admission/verdict.ts';
 import type { StoredDevice } from '../model/resources.ts';
 import type { Problem } from '../model/problems.ts';
-import type { Applier } from './workload/applier.ts';
+import type { Applier } from './applier.ts';
 import { agentAccess, daemonSet, specsConfigMap, type Desired } from './workload/objects.ts';
 import type { ImageDefaults } from './workload/pod.ts';
 

@@ -16,7 +16,7 @@ import { deviceStatus } from './status/device-status.ts';
 import { daemonSetProblem, observeNodes, type Rollout } from './status/nodes.ts';
 import { deviceSources, PacketTally, pipelineSources } from './status/packets.ts';
 import { pipelineStatus } from './status/pipeline-status.ts';
-import { Applier } from './workload/applier.ts';
+import { Applier } from './applier.ts';
 import type { ImageDefaults } from './workload/pod.ts';
 
 interface Surroundings {

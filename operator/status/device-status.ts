@@ -7,8 +7,7 @@ import type { DeployableDevice } from '../../model/admission/device.ts';
 import type { LastGood } from '../admission/last-good.ts';
 import type { Pod, StoredDevice } from '../../model/resources.ts';
 import type { Problem } from '../../model/problems.ts';
-import { describeGenerators } from './generators.ts';
-import { describeLinks } from './links.ts';
+import { describeGenerators, describeLinks } from './interfaces.ts';
 import { measureProgress, type Rollout } from './nodes.ts';
 import { clip, summarise } from './summary.ts';
 

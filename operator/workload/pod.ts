@@ -15,10 +15,9 @@ import {
 import { merge } from './merge.ts';
 import { AGENT_PORT_NAME, DATAPLANE_CONTAINER, DEVICE_ANNOTATION, labelsFor, workloadName } from '../../model/names.ts';
 import { addNetworks } from '../../model/admission/networks.ts';
-import { pluginVolumes } from './plugins.ts';
 import type { PodOverlay } from '../../model/admission/pod-overlay.ts';
 import { containerResources, hugepageResource, parseQuantity } from '../../model/admission/pod-resources.ts';
-import { secretVariables, secretVolumes } from './secret-volumes.ts';
+import { pluginVolumes, secretVariables, secretVolumes } from './volumes.ts';
 
 export interface ImageDefaults {
   image: string;

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { describeGenerators } from './generators.ts';
+import { describeGenerators } from './interfaces.ts';
 
 const counts = (times: number) => ({
   sent: 10 * times,

@@ -2,6 +2,7 @@ import type { InterfaceSpec } from '../../crds/interfaces.ts';
 import type { EventDeviceStatus } from '../../crds/status.ts';
 import type { TrafficCheck } from '../../crds/traffic.ts';
 import type { NodeState } from './nodes.ts';
+import { clip } from './summary.ts';
 
 function merge<Figures extends Record<string, number>>(
   one: Figures,
@@ -32,4 +33,17 @@ export function describeGenerators(interfaces: InterfaceSpec[], nodes: NodeState
     return checks.length > 0 ? { name, ...checks.reduce(combine) } : [];
   });
   return entries.length > 0 ? entries : undefined;
+}
+
+/** One entry for each interface, however many nodes there are. A node whose agent does not answer is in no count. */
+export function describeLinks(interfaces: InterfaceSpec[], nodes: NodeState[]): EventDeviceStatus['interfaces'] {
+  return interfaces.map(({ name }) => {
+    const links = nodes.flatMap(({ node, agent }) =>
+      Object.entries(agent?.links ?? {}).flatMap(([each, link]) => (each === name ? { node, ...link } : [])),
+    );
+    const down = links.filter(({ up }) => !up);
+    const [first] = down;
+    const message = first && clip(`node ${first.node}: ${first.whyDown ?? 'the link is down'}`);
+    return { name, up: links.length - down.length, down: down.length, message };
+  });
 }

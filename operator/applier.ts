@@ -1,13 +1,13 @@
-import { ApiError, hasStatus } from '../../kube/api-error.ts';
-import type { Call, KubeClient } from '../../kube/client.ts';
-import { controllerOf, keyOf, objectPath, type ResourceType, type Stored } from '../../kube/resources.ts';
-import type { ClusterView } from '../cluster-view.ts';
-import { digest } from '../../model/digest.ts';
-import { EVENT_DEVICES, type StoredDevice } from '../../model/resources.ts';
-import type { OperatorMetrics } from '../metrics.ts';
-import type { Problem } from '../../model/problems.ts';
-import { workloadName } from '../../model/names.ts';
-import { OWNED_TYPES, type Desired } from './objects.ts';
+import { ApiError, hasStatus } from '../kube/api-error.ts';
+import type { Call, KubeClient } from '../kube/client.ts';
+import { controllerOf, keyOf, objectPath, type ResourceType, type Stored } from '../kube/resources.ts';
+import type { ClusterView } from './cluster-view.ts';
+import { digest } from '../model/digest.ts';
+import { EVENT_DEVICES, type StoredDevice } from '../model/resources.ts';
+import type { OperatorMetrics } from './metrics.ts';
+import type { Problem } from '../model/problems.ts';
+import { workloadName } from '../model/names.ts';
+import { OWNED_TYPES, type Desired } from './workload/objects.ts';
 
 const UNPROCESSABLE = 422;
 
