@@ -1,7 +1,7 @@
-/** Every failure of a call to the API server. */
+/** KubeClient throws this error for every failed request. */
 export class ApiError extends Error {
   override readonly name = 'ApiError';
-  /** The HTTP status, or 0 when no answer came. */
+  /** The HTTP status code, or NO_ANSWER if the server did not respond. */
   readonly status: number;
 
   constructor(status: number, message: string, options?: ErrorOptions) {

@@ -13,7 +13,7 @@ function createCache() {
   return { cache: new Cache({ groupOf: ({ group }) => group, onUpdate }), updates };
 }
 
-test('a new list reports just what changed during the gap', () => {
+test('a relist reports only what changed while the watch was down', () => {
   const { cache, updates } = createCache();
   cache.onList([item('same', 1), item('edited', 2), item('deleted', 3)]);
   updates.length = 0;
@@ -22,7 +22,7 @@ test('a new list reports just what changed during the gap', () => {
   expect(cache.inGroup('all').map(({ metadata }) => metadata.name)).toEqual(['same', 'new']);
 });
 
-test('a write is seen at once, and neither its echo nor an older event is an update', async () => {
+test('a write is cached at once, and neither its watch event nor an older event counts as an update', async () => {
   const { cache, updates } = createCache();
   await cache.writeThrough('n/a', async () => item('a', 10));
   cache.onChange(item('a', 9));
@@ -30,14 +30,14 @@ test('a write is seen at once, and neither its echo nor an older event is an upd
   expect([cache.get('n/a'), updates]).toEqual([item('a', 10), []]);
 });
 
-test('the answer to a write does not bring back what was deleted meanwhile', async () => {
+test('the response to a write does not restore an object that was deleted during the write', async () => {
   const { cache } = createCache();
   cache.onChange(item('a', 1));
   await cache.writeThrough('n/a', async () => (cache.onDelete(item('a', 3)), item('a', 2)));
   expect(cache.get('n/a')).toBeUndefined();
 });
 
-test('the late deletion of a namesake leaves its successor', async () => {
+test('a late deletion event does not remove a newer object with the same name', async () => {
   const { cache } = createCache();
   await cache.writeThrough('n/a', async () => item('a', 5, { uid: 'second' }));
   cache.onDelete(item('a', 4, { uid: 'first' }));

@@ -2,15 +2,18 @@ import type { Observer } from './list-watch.ts';
 import { keyOf, type Stored } from './resources.ts';
 
 export interface CacheOptions<Item> {
-  /** The group that `inGroup` finds the item under. */
+  /** The index function: `inGroup` finds the item under the key that it returns. */
   groupOf: (item: Item) => string;
   /** `before` is absent for a new item, and `after` for a deleted one. */
   onUpdate: (before: Item | undefined, after: Item | undefined) => void;
-  /** Leaves out what is never read, to save memory. */
+  /** Removes the fields that are never read, to save memory. */
   trim?: (item: Item) => Item;
 }
 
-/** The newest known state of a selection of objects, by NAMESPACE/NAME and by group. `listAndWatch` feeds it. */
+/**
+ * An informer cache: the latest known state of the selected objects, indexed by NAMESPACE/NAME and by group.
+ * `listAndWatch` keeps the cache up to date.
+ */
 export class Cache<Item extends Stored> implements Observer<Item> {
   /** Resolves after the first list. */
   readonly synced: Promise<void>;
@@ -37,8 +40,8 @@ export class Cache<Item extends Stored> implements Observer<Item> {
   }
 
   /**
-   * Runs a write and takes in its answer, so that the next read sees it without waiting for the watch, and the
-   * watch's echo of it is no update.
+   * Runs a write and caches the response. The next read then sees the write without waiting for the watch, and the
+   * write's own watch event does not trigger `onUpdate`.
    */
   async writeThrough(key: string, write: () => Promise<Item>): Promise<Item> {
     const before = this.get(key);

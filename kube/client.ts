@@ -4,7 +4,7 @@ import { request as httpsRequest, type RequestOptions } from 'node:https';
 import { text } from 'node:stream/consumers';
 import { messageOf } from '../service/errors.ts';
 import { pause } from '../service/timing.ts';
-import { ApiError, hasStatus, NOT_FOUND } from './api-error.ts';
+import { ApiError, hasStatus, NO_ANSWER, NOT_FOUND } from './api-error.ts';
 
 export interface Connection {
   server: string;
@@ -20,7 +20,7 @@ export interface Call {
   query?: Record<string, string | undefined>;
   body?: unknown;
   contentType?: string;
-  /** The call fails once the server has been silent for this long. */
+  /** The call fails if the server sends nothing for this long. */
   silenceMs?: number;
 }
 
@@ -28,7 +28,7 @@ const DEFAULT_SILENCE_MS = 30_000;
 const TOO_MANY_REQUESTS = 429;
 const MAX_ATTEMPTS = 3;
 
-/** Plain JSON in and out. Every failure is an ApiError, and `signal` ends all calls. */
+/** A JSON client for the Kubernetes API. Every failure is an ApiError, and `signal` aborts all calls. */
 export class KubeClient {
   readonly signal: AbortSignal;
   readonly #connection: Connection;
@@ -36,28 +36,28 @@ export class KubeClient {
   constructor(connection: Connection, signal: AbortSignal) {
     this.#connection = connection;
     this.signal = signal;
-    // Each call in flight listens to it.
+    // Every call in flight adds a listener to the signal.
     setMaxListeners(0, signal);
   }
 
-  async call<Answer>(call: Call): Promise<Answer> {
+  async call<Result>(call: Call): Promise<Result> {
     try {
-      return JSON.parse(await text(await this.#open(call))) as Answer;
+      return JSON.parse(await text(await this.#open(call))) as Result;
     } catch (error) {
       throw asApiError(error, call);
     }
   }
 
-  async find<Answer>(path: string): Promise<Answer | undefined> {
+  async find<Result>(path: string): Promise<Result | undefined> {
     try {
-      return await this.call<Answer>({ method: 'GET', path });
+      return await this.call<Result>({ method: 'GET', path });
     } catch (error) {
       if (hasStatus(error, NOT_FOUND)) return undefined;
       throw error;
     }
   }
 
-  /** The values of an answer that holds one on each line, as a watch does. */
+  /** Yields the values of a response that has one JSON value on each line, as a watch does. */
   async *stream<Value>(call: Call): AsyncGenerator<Value> {
     try {
       let unfinished = '';
@@ -78,7 +78,8 @@ export class KubeClient {
       const status = response.statusCode ?? 0;
       if (status < 300) return response;
       const body = await text(response);
-      if (status !== TOO_MANY_REQUESTS || attempt === MAX_ATTEMPTS) throw new ApiError(status, explain(status, body));
+      if (status !== TOO_MANY_REQUESTS || attempt === MAX_ATTEMPTS)
+        throw new ApiError(status, errorMessageOf(status, body));
       await pause(1000 * Math.min(Number(response.headers['retry-after']) || 1, 10), this.signal);
     }
   }
@@ -102,10 +103,10 @@ export class KubeClient {
         .setHeader('content-type', contentType)
         .setHeader('user-agent', 'evpipe')
         .on('close', () => this.signal.removeEventListener('abort', stop))
-        .on('timeout', () => fail(`the API server was silent for ${silenceMs / 1000} s`))
-        .on('response', (answer) => resolve((response = answer)))
+        .on('timeout', () => fail(`the API server sent nothing for ${silenceMs / 1000} s`))
+        .on('response', (received) => resolve((response = received)))
         .on('error', (error: NodeJS.ErrnoException) => {
-          // The server may close an idle connection just as it is used again.
+          // The server may close an idle keep-alive connection just as the client reuses it, so send the request again.
           if (!response && request.reusedSocket && error.code === 'ECONNRESET') resolve(this.#send(call));
           else reject(error);
         })
@@ -114,7 +115,7 @@ export class KubeClient {
   }
 }
 
-function explain(status: number, body: string): string {
+function errorMessageOf(status: number, body: string): string {
   try {
     return (JSON.parse(body) as { message?: string }).message ?? `HTTP ${status}`;
   } catch {
@@ -124,5 +125,5 @@ function explain(status: number, body: string): string {
 
 function asApiError(error: unknown, { method, path }: Call): ApiError {
   if (error instanceof ApiError) return error;
-  return new ApiError(0, `${method} ${path}: ${messageOf(error)}`, { cause: error });
+  return new ApiError(NO_ANSWER, `${method} ${path}: ${messageOf(error)}`, { cause: error });
 }

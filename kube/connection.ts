@@ -9,14 +9,14 @@ export type { Connection };
 
 const SERVICE_ACCOUNT_FOLDER = '/var/run/secrets/kubernetes.io/serviceaccount';
 
-/** Uses $KUBECONFIG, else the pod's ServiceAccount, else ~/.kube/config. */
+/** Uses the first that is available: $KUBECONFIG, the pod's ServiceAccount, or ~/.kube/config. */
 export async function connect(): Promise<Connection> {
   const { KUBECONFIG, KUBERNETES_SERVICE_HOST: host, KUBERNETES_SERVICE_PORT: port = '443' } = process.env;
   const accountFolder = process.env.EVPIPE_SERVICE_ACCOUNT_FOLDER ?? SERVICE_ACCOUNT_FOLDER;
   if (!KUBECONFIG && host) return connectInCluster(joinHostPort(host, Number(port)), accountFolder);
   const files = findKubeconfigs();
   if (files.length > 0) return connectByKubeconfig(files);
-  throw new Error('no cluster to talk to: run in a pod, or set KUBECONFIG');
+  throw new Error('no cluster is configured: run in a pod, or set KUBECONFIG');
 }
 
 export function connectInCluster(address: string, accountFolder: string): Connection {

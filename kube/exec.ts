@@ -10,19 +10,22 @@ import type { Manifest } from './resources.ts';
 export interface RemoteProcess {
   input: Writable;
   output: Readable;
-  /** Once `output` has ended: what the process or Kubernetes said of a failure, if anything. */
+  /**
+   * Resolves after `output` ends, to the process's standard error or else Kubernetes's status message. It is empty if
+   * there is neither.
+   */
   complaint: () => Promise<string>;
   close: () => void;
 }
 
-/** As much of the library's WebSocket as is used. */
+/** The part of the library's WebSocket that this file uses. */
 interface Socket extends EventEmitter {
   pause: () => void;
   resume: () => void;
   terminate: () => void;
 }
 
-/** Runs a command in a container through pods/exec. A reader that is slow holds the process back. */
+/** Runs a command in a container through pods/exec. A slow reader of `output` applies backpressure to the process. */
 export async function exec(
   connection: Connection,
   { namespace, name }: Manifest['metadata'],
@@ -30,13 +33,14 @@ export async function exec(
   command: string[],
 ): Promise<RemoteProcess> {
   const { Exec, KubeConfig } = await loadLibrary();
-  // Exec asks no more of a KubeConfig, and a pod's connection has none.
+  // Exec needs only these two methods of a KubeConfig. They are supplied here because an in-cluster connection has no
+  // kubeconfig.
   const config = Object.assign(new KubeConfig(), {
     getCurrentCluster: () => ({ server: connection.server }),
     applyToHTTPSOptions: async (options: object) => void Object.assign(options, await connection.requestOptions()),
   });
   const [input, output, errors] = [new PassThrough(), new PassThrough(), new PassThrough()];
-  const said = text(errors);
+  const stderr = text(errors);
   let status: V1Status | undefined;
 
   const socket = (await new Exec(config)
@@ -52,7 +56,7 @@ export async function exec(
   return {
     input,
     output,
-    complaint: async () => (await said).trim() || (status?.message ?? ''),
+    complaint: async () => (await stderr).trim() || (status?.message ?? ''),
     close: () => socket.terminate(),
   };
 }

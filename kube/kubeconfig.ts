@@ -7,13 +7,16 @@ import { messageOf } from '../service/errors.ts';
 import type { Connection } from './client.ts';
 import { loadLibrary } from './library.ts';
 
-/** Those in $KUBECONFIG, or else ~/.kube/config. As in kubectl, one that does not exist is passed over. */
+/** Returns the files in $KUBECONFIG, or else ~/.kube/config. As in kubectl, files that do not exist are skipped. */
 export function findKubeconfigs(): string[] {
   const { KUBECONFIG } = process.env;
   return (KUBECONFIG ? KUBECONFIG.split(delimiter) : [join(homedir(), '.kube/config')]).filter(existsSync);
 }
 
-/** As in kubectl, the first file to give a name or a current context wins. The library would refuse or take the last. */
+/**
+ * As in kubectl, the first file that defines a name or a current context wins. The library's own merge would reject
+ * duplicate names and take the last current context.
+ */
 async function merge(files: string[]): Promise<KubeConfig> {
   const { KubeConfig } = await loadLibrary();
   const merged = new KubeConfig();
@@ -23,7 +26,7 @@ async function merge(files: string[]): Promise<KubeConfig> {
       config.loadFromString(readFileSync(file, 'utf8').trimEnd() || '{}');
       config.makePathsAbsolute(dirname(file));
     } catch (error) {
-      // The lines after the first quote the file, which holds secrets.
+      // Report only the first line of the error. The other lines quote the file, which holds secrets.
       throw new Error(`cannot read the kubeconfig ${file}: ${messageOf(error).split('\n')[0] ?? ''}`, { cause: error });
     }
     merged.clusters.push(...config.clusters);
@@ -41,17 +44,20 @@ export async function connectByKubeconfig(files: string[], contextName?: string)
   const context = config.getContextObject(config.currentContext);
   if (!context) {
     const names = config.contexts.map(({ name }) => name).join(', ');
-    throw new Error(`the kubeconfig has no context "${config.currentContext}": it has ${names || 'none'}`);
+    throw new Error(
+      `the kubeconfig has no context "${config.currentContext}" (available contexts: ${names || 'none'})`,
+    );
   }
   const server = config.getCurrentCluster()?.server;
-  if (server === undefined) throw new Error(`the kubeconfig has no cluster "${context.cluster}": correct its context`);
+  if (server === undefined)
+    throw new Error(`the kubeconfig has no cluster "${context.cluster}": correct the context that names this cluster`);
   return {
     server,
     namespace: context.namespace,
     requestOptions: async () => {
       const options: RequestOptions = {};
       await config.applyToHTTPSOptions(options);
-      // The library's agent would shake hands anew for each request.
+      // Without keep-alive, the library's agent would do a TLS handshake for every request.
       Object.assign(options.agent ?? {}, { keepAlive: true });
       return options;
     },

@@ -12,15 +12,15 @@ const page = (metadata, items) => (response) => response.end(JSON.stringify({ me
 const firstList = page({ resourceVersion: '1' }, []);
 
 /**
- * Answers each request with the next step of `script`, for faults that a real API server cannot be made to show on
- * cue. Resolves to the requests and observations, in order, up to the first request beyond the script.
+ * Answers each request with the next step of `script`, to produce faults that a real API server cannot produce on
+ * demand. Resolves to the requests and observer calls, in order, up to the first request after the script ends.
  */
-async function play(script, watchSeconds = 60): Promise<string[]> {
-  const story: string[] = [];
+async function runScript(script, watchSeconds = 60): Promise<string[]> {
+  const calls: string[] = [];
   const stop = new AbortController();
   const server = createServer((request, response) => {
     const query = new URL(request.url, 'http://server').searchParams;
-    story.push(query.has('watch') ? `watch ${query.get('resourceVersion')}` : `list ${query.get('continue') ?? 'all'}`);
+    calls.push(query.has('watch') ? `watch ${query.get('resourceVersion')}` : `list ${query.get('continue') ?? 'all'}`);
     (script.shift() ?? (() => stop.abort()))(response);
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');
@@ -28,41 +28,41 @@ async function play(script, watchSeconds = 60): Promise<string[]> {
 
   const connection = { server: `http://127.0.0.1:${server.address().port}`, requestOptions: async () => ({}) };
   const observer = {
-    onList: (items) => story.push(`has [${items.map(({ metadata }) => metadata.name)}]`),
-    onChange: ({ metadata }) => story.push(`changed ${metadata.name}`),
-    onDelete: ({ metadata }) => story.push(`deleted ${metadata.name}`),
+    onList: (items) => calls.push(`has [${items.map(({ metadata }) => metadata.name)}]`),
+    onChange: ({ metadata }) => calls.push(`changed ${metadata.name}`),
+    onDelete: ({ metadata }) => calls.push(`deleted ${metadata.name}`),
   };
   const client = new KubeClient(connection, stop.signal);
   await listAndWatch(client, { type: PODS, watchSeconds }, observer, createLogger('test', 'silent'));
-  return story;
+  return calls;
 }
 
-test('pages make one list, and each watch goes on from the last event or bookmark', async () => {
+test('pages are joined into one list, and each watch resumes from the last event or bookmark', async () => {
   const events = line('ADDED', pod('c', '3')) + line('DELETED', pod('a', '4')) + line('BOOKMARK', pod('', '9'));
-  const story = await play([
+  const calls = await runScript([
     page({ continue: 'more' }, [pod('a', '1')]),
     page({ resourceVersion: '2' }, [pod('b', '2')]),
     (response) => response.write(events.slice(0, 20), () => response.end(events.slice(20))),
   ]);
-  expect(story).toEqual(['list all', 'list more', 'has [a,b]', 'watch 2', 'changed c', 'deleted a', 'watch 9']);
+  expect(calls).toEqual(['list all', 'list more', 'has [a,b]', 'watch 2', 'changed c', 'deleted a', 'watch 9']);
 });
 
 test.each([
   ['an event', (response) => response.end(line('ERROR', { code: 410, message: 'too old' }))],
   ['a status', (response) => response.writeHead(410).end()],
-])('410 as %s brings a new list', async (_, gone) => {
-  const story = await play([firstList, gone, page({ resourceVersion: '7' }, [pod('a', '6')])]);
-  expect(story).toEqual(['list all', 'has []', 'watch 1', 'list all', 'has [a]', 'watch 7']);
+])('410 as %s causes a relist', async (_, gone) => {
+  const calls = await runScript([firstList, gone, page({ resourceVersion: '7' }, [pod('a', '6')])]);
+  expect(calls).toEqual(['list all', 'has []', 'watch 1', 'list all', 'has [a]', 'watch 7']);
 });
 
 test.each([
   ['stalls', (response) => response.flushHeaders()],
   ['is cut in mid-event', (response) => response.write('{"type":', () => response.destroy())],
 ])('a watch that %s is opened again', async (_, fault) => {
-  expect(await play([firstList, fault], 1)).toEqual(['list all', 'has []', 'watch 1', 'watch 1']);
+  expect(await runScript([firstList, fault], 1)).toEqual(['list all', 'has []', 'watch 1', 'watch 1']);
 });
 
 test.each([429, 500])('a list that gets HTTP %i is tried again', async (status) => {
-  const story = await play([(response) => response.writeHead(status).end(), firstList]);
-  expect(story).toEqual(['list all', 'list all', 'has []', 'watch 1']);
+  const calls = await runScript([(response) => response.writeHead(status).end(), firstList]);
+  expect(calls).toEqual(['list all', 'list all', 'has []', 'watch 1']);
 });

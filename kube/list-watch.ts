@@ -1,22 +1,25 @@
 import { messageOf } from '../service/errors.ts';
 import type { Logger } from '../service/logger.ts';
 import { backoff, pause } from '../service/timing.ts';
-import { ApiError, GONE, hasStatus } from './api-error.ts';
+import { ApiError, GONE, hasStatus, NO_ANSWER } from './api-error.ts';
 import type { KubeClient } from './client.ts';
 import { collectionPath, type ResourceType, type Stored } from './resources.ts';
 
 export interface Selection {
   type: ResourceType;
-  /** All namespaces if absent. */
+  /** The default is all namespaces. */
   namespace?: string;
   labelSelector?: string;
   fieldSelector?: string;
-  /** How long the server is asked to keep one watch open. A watch that is silent for half as long again has stalled. */
+  /**
+   * How long the server is asked to keep one watch open. A watch that sends nothing for 1.5 times as long is treated as
+   * stalled.
+   */
   watchSeconds?: number;
 }
 
 export interface Observer<Item> {
-  /** Everything that exists. What was known before and is not here has been deleted. */
+  /** Receives every object that exists. A known object that is missing from the list has been deleted. */
   onList: (items: Item[]) => void;
   onChange: (item: Item) => void;
   onDelete: (item: Item) => void;
@@ -35,10 +38,13 @@ type WatchEvent<Item> =
 const PAGE_SIZE = '250';
 const DEFAULT_WATCH_SECONDS = 60;
 const FIRST_RETRY_MS = 200;
-const LONGEST_RETRY_MS = 10_000;
-const SHORTEST_WATCH_MS = 500;
+const MAX_RETRY_MS = 10_000;
+const MIN_WATCH_MS = 500;
 
-/** Tells `observer` of every selected object and change, through any failure, until the client's signal aborts. */
+/**
+ * Reports every selected object and every change to `observer`. It retries after any failure, until the client's signal
+ * aborts.
+ */
 export async function listAndWatch<Item extends Stored>(
   client: KubeClient,
   selection: Selection,
@@ -55,20 +61,21 @@ export async function listAndWatch<Item extends Stored>(
       for await (version of watch(client, selection, observer, version)) failures = 0;
       failures = 0;
       // A proxy that ends each watch at once must not make this loop spin.
-      await pause(Math.max(0, started + SHORTEST_WATCH_MS - performance.now()), client.signal);
+      await pause(Math.max(0, started + MIN_WATCH_MS - performance.now()), client.signal);
     } catch (error) {
       if (stopped()) return;
-      // After a broken connection the watch goes on where it was. Any other failure may mean that it cannot.
-      if (!hasStatus(error, 0)) version = undefined;
+      // After a broken connection the watch resumes from the same version. After any other failure that version may be
+      // unusable, so list again.
+      if (!hasStatus(error, NO_ANSWER)) version = undefined;
       const level = hasStatus(error, GONE) ? 'debug' : 'warn';
       log[level]({ kind: selection.type.kind, error: messageOf(error) }, 'watch failed; trying again');
       observer.onFailure?.();
-      await pause(backoff(++failures, FIRST_RETRY_MS, LONGEST_RETRY_MS), client.signal);
+      await pause(backoff(++failures, FIRST_RETRY_MS, MAX_RETRY_MS), client.signal);
     }
   }
 }
 
-/** Reads every page. */
+/** Lists the selected objects, following pagination to the end. */
 export async function listAll<Item>(client: KubeClient, selection: Selection): Promise<Page<Item>> {
   const { type, namespace, labelSelector, fieldSelector } = selection;
   const items: Item[] = [];
@@ -87,7 +94,7 @@ async function list<Item>(client: KubeClient, selection: Selection, observer: Ob
   return metadata.resourceVersion;
 }
 
-/** Yields each resource version that it has got to. */
+/** Passes each event to `observer`, and then yields the event's resource version. */
 async function* watch<Item extends Stored>(
   client: KubeClient,
   { type, namespace, labelSelector, fieldSelector, watchSeconds = DEFAULT_WATCH_SECONDS }: Selection,

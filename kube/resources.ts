@@ -6,7 +6,7 @@ export interface ResourceType {
   plural: string;
 }
 
-/** An object as it is sent. */
+/** An object as it is sent to the API server. */
 export interface Manifest {
   metadata: {
     name: string;
@@ -17,7 +17,7 @@ export interface Manifest {
   };
 }
 
-/** An object as it comes back: plain JSON, so times are strings. */
+/** An object as the API server returns it. It is plain JSON, so times are strings. */
 export interface Stored {
   metadata: Manifest['metadata'] & {
     uid: string;
@@ -47,7 +47,7 @@ export const ROLES: ResourceType = { apiVersion: RBAC, kind: 'Role', plural: 'ro
 export const ROLE_BINDINGS: ResourceType = { apiVersion: RBAC, kind: 'RoleBinding', plural: 'rolebindings' };
 export const SERVICE_ACCOUNTS: ResourceType = { apiVersion: 'v1', kind: 'ServiceAccount', plural: 'serviceaccounts' };
 
-/** With no namespace, the collection across all of them. */
+/** Without a namespace, the path covers all namespaces. */
 export function collectionPath({ apiVersion, plural }: ResourceType, namespace?: string): string {
   const root = apiVersion.includes('/') ? '/apis' : '/api';
   return `${root}/${apiVersion}${namespace === undefined ? '' : `/namespaces/${namespace}`}/${plural}`;

@@ -8,7 +8,10 @@ import { MiB } from '../crds/units.ts';
 /** The ConfigMap key, and so the file name, under which the operator hands accepted specs to agents. */
 export const ACCEPTED_SPECS_KEY = 'specs.json';
 
-/** A ConfigMap holds 1 MiB, of which the rest is kept for the EventDevice. Only JSON that would not fit is packed. */
+/**
+ * Size limits for the Pipelines of one EventDevice. A ConfigMap holds 1 MiB, and the space above `stored` is reserved
+ * for the EventDevice. The JSON is compressed only if it exceeds `stored`.
+ */
 export const MAX_SPECS_BYTES = { stored: 900 * 1024, json: 2 * MiB };
 
 export function packSpecs(json: string): string {
@@ -19,32 +22,36 @@ export function packSpecs(json: string): string {
 }
 
 export function unpackSpecs(text: string): string {
-  // gzip's first bytes, in base64.
+  // "H4sI" is the start of a gzip header, in base64.
   if (!text.startsWith('H4sI')) return text;
   return String(gunzipSync(Buffer.from(text, 'base64'), { maxOutputLength: 2 * MAX_SPECS_BYTES.json }));
 }
 
 const identity = {
   name: resourceName,
-  /** Absent outside a cluster. A new uid under an old name is a new resource, whose counters start at zero. */
+  /**
+   * The uid is absent outside a cluster. The same name with a new uid is a new resource, whose counters start at zero.
+   */
   uid: z.string().optional(),
   generation: z.int(),
 };
 
-/** All that a dataplane runs, in the API's own terms. Pipelines stand oldest first. */
+/** Everything that a dataplane runs, as API specs. Pipelines are listed oldest first. */
 export const acceptedSpecs = z.object({
   apiVersion: z.literal(API_VERSION),
   device: z.object({ ...identity, spec: dataplaneSettings }),
   pipelines: z.array(z.object({ ...identity, spec: pipelineSpec })),
 });
 
-/** The variable in which a pod holds the EventDevice that it was made for. */
+/** The environment variable that holds the EventDevice settings for which the pod was created. */
 export const PINNED_DEVICE_VARIABLE = 'EVPIPE_DEVICE';
 
-/** It has no generation, because an edit that leaves the pod as it is must not replace it. */
+/**
+ * The generation is omitted, so that an edit that changes nothing else in the pod template does not replace the pod.
+ */
 export const pinnedDevice = acceptedSpecs.shape.device.omit({ generation: true });
 
-/** What an agent gives as its EventDevice's generation until it has read specs with the settings of its pod. */
+/** An agent reports this EventDevice generation until it has read specs that match its pod's settings. */
 export const UNKNOWN_GENERATION = 0;
 
 export type PinnedDevice = z.output<typeof pinnedDevice>;

@@ -3,7 +3,7 @@ import { report } from '../crds/report.ts';
 
 export const AGENT_PORT = 9464;
 
-/** What the running scheduler says of itself. */
+/** The running scheduler's driver, capabilities and limits. */
 export const schedulerInfo = z.object({
   driver: z.string(),
   dpdkVersion: z.string(),
@@ -15,19 +15,19 @@ const running = z.object({ uid: z.string().optional(), generation: z.int() });
 
 const link = z.object({ up: z.boolean(), whyDown: z.string().optional() });
 
-/** An agent's answer to GET /status while a device is missing, and so nothing runs yet. */
+/** An agent's response to GET /status while it waits for a missing device, before anything runs. */
 export const agentWaiting = z.object({ waitingFor: z.string() });
 
-/** An agent's answer to GET /status. */
+/** An agent's response to GET /status once its dataplane runs. */
 export const agentStatus = z.object({
-  /** Changes when the process restarts, and with it all counters. */
+  /** The instance ID changes when the process restarts, which also resets all counters. */
   instance: z.string(),
   device: running,
   pipelines: z.record(z.string(), running),
-  /** Why the newest specs are not the ones that run. */
+  /** The error that prevented the agent from applying the newest specs. */
   applyError: z.string().optional(),
   warnings: z.array(z.string()),
-  /** By interface. An agent of an earlier release gives none. */
+  /** The link states, by interface name. Agents of earlier releases do not report them. */
   links: z.record(z.string(), link).optional(),
   scheduler: schedulerInfo,
   report,

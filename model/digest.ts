@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 
-/** Ten characters that stand for a JSON value. */
+/** Returns a ten-character hash of a JSON value. */
 export function digest(value: unknown): string {
   return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 10);
 }

@@ -2,11 +2,11 @@ import { GROUP } from '../crds/fields.ts';
 import { digest } from './digest.ts';
 
 export const DEVICE_LABEL = `${GROUP}/device`;
-/** The EventDevice's whole name, which the label may be too short for. */
+/** Holds the EventDevice's full name, which may be too long for the label. */
 export const DEVICE_ANNOTATION = `${GROUP}/device-name`;
-/** On pods. It changes with everything that only a new pod can take up. */
+/** Holds a hash of the pod template, on each pod. It changes with every setting that requires a new pod. */
 export const REVISION_ANNOTATION = `${GROUP}/revision`;
-/** On the DaemonSet: the last good EventDevice. */
+/** Holds the last good EventDevice spec and its generation, on the DaemonSet. */
 export const ACCEPTED_ANNOTATION = `${GROUP}/accepted`;
 
 export const DATAPLANE_CONTAINER = 'dataplane';
@@ -14,14 +14,14 @@ export const AGENT_PORT_NAME = 'metrics';
 
 const MAX_LABEL_LENGTH = 63;
 
-/** The name itself where it fits in a label, else its start and a digest. */
+/** Returns the name if it fits in a label value, and otherwise a prefix of the name followed by a hash. */
 export function shortName(name: string): string {
   if (name.length <= MAX_LABEL_LENGTH) return name;
   const suffix = `-${digest(name)}`;
   return name.slice(0, MAX_LABEL_LENGTH - suffix.length).replace(/[-.]+$/, '') + suffix;
 }
 
-/** The name of every object that is made for an EventDevice. */
+/** The name of every object that the operator creates for an EventDevice. */
 export function workloadName(deviceName: string): string {
   return `${shortName(deviceName)}-dataplane`;
 }

@@ -18,7 +18,7 @@ export function isReady({ metadata, status }: Pod): boolean {
   return ready?.status === 'True' && metadata.deletionTimestamp === undefined;
 }
 
-/** HOST:PORT, while the pod has an address of its own. */
+/** Returns the agent's HOST:PORT, or undefined if the pod has no IP address yet or has terminated. */
 export function agentAddress(pod: Pod): string | undefined {
   const port = dataplaneOf(pod)?.ports?.find(({ name }) => name === AGENT_PORT_NAME)?.containerPort;
   const { podIP, phase } = pod.status ?? {};
@@ -26,7 +26,7 @@ export function agentAddress(pod: Pod): string | undefined {
   return podIP && port && !hasEnded ? joinHostPort(podIP, port) : undefined;
 }
 
-/** Keeps of a pod's spec only what this file reads, since there may be thousands. */
+/** Keeps only the spec fields that this file reads, because the operator may cache thousands of pods. */
 export function trimPod(pod: Pod): Pod {
   const containers = [{ name: DATAPLANE_CONTAINER, ports: dataplaneOf(pod)?.ports }];
   return { metadata: pod.metadata, spec: { nodeName: nodeOf(pod), containers }, status: pod.status };

@@ -2,8 +2,8 @@ import type { Refusal } from '../dataplane/plan/plan.ts';
 import { describeRefusal } from '../dataplane/plan/index.ts';
 
 /**
- * Every reason why a resource is not Ready, the worst first. `stalled` needs a person, and ends `helm --wait`;
- * `fault` may pass by itself; `progress` is the normal course of things, and makes no Event.
+ * Every reason why a resource may not be Ready, worst first. A `stalled` reason needs a person to act, and it makes
+ * `helm --wait` fail. A `fault` may clear by itself. `progress` is normal, and creates no Event.
  */
 export const SEVERITIES = {
   InvalidSpec: 'stalled',
@@ -46,7 +46,7 @@ export type Reason = keyof typeof SEVERITIES;
 
 export interface Problem {
   reason: Reason;
-  /** What is the case, and what to do about it. */
+  /** Says what is wrong, and what to do about it. */
   message: string;
 }
 

@@ -6,7 +6,7 @@ import type { ResourceType, Stored } from '../kube/resources.ts';
 export const EVENT_DEVICES: ResourceType = { apiVersion: API_VERSION, kind: 'EventDevice', plural: 'eventdevices' };
 export const PIPELINES: ResourceType = { apiVersion: API_VERSION, kind: 'Pipeline', plural: 'pipelines' };
 
-/** A spec is parsed before use, because the CRD in the cluster may be of another release. */
+/** The spec must be parsed before use, because the cluster's CRD may come from another release. */
 interface CustomResource<Spec, Status> extends Stored {
   metadata: Stored['metadata'] & { generation: number };
   spec: Spec;

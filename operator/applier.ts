@@ -21,21 +21,24 @@ function applyCall({ type, manifest }: Desired, query: Call['query'] = {}): Call
   };
 }
 
-/** Changes when anyone edits the object, but not with its status. */
-function editMark({ metadata }: Stored): string {
+/** Returns a hash that changes when anyone edits the object, but not when only its status changes. */
+function editHash({ metadata }: Stored): string {
   const { uid, generation, resourceVersion, labels, annotations, ownerReferences } = metadata;
   return digest([uid, generation ?? resourceVersion, labels, annotations, ownerReferences]);
 }
 
-/** The objects of one EventDevice in the cluster. */
+/** Creates and updates the objects that one EventDevice owns, with server-side apply. */
 export class Applier {
   readonly #client: KubeClient;
   readonly #view: ClusterView;
   readonly #metrics: OperatorMetrics;
   readonly #owner: StoredDevice['metadata'];
-  readonly #place: { namespace: string; name: string };
-  /** Comparing with what came back, and not with what was sent, is safe from defaults and mutating webhooks. */
-  readonly #lastApplied = new Map<ResourceType, { sent: string; cameBack: string }>();
+  readonly #objectName: { namespace: string; name: string };
+  /**
+   * Drift is detected against the API server's response, and not against the manifest, so that defaults and mutating
+   * webhooks do not count as drift.
+   */
+  readonly #lastApplied = new Map<ResourceType, { sent: string; returned: string }>();
 
   constructor(
     { client, view, metrics }: { client: KubeClient; view: ClusterView; metrics: OperatorMetrics },
@@ -45,28 +48,31 @@ export class Applier {
     this.#view = view;
     this.#metrics = metrics;
     this.#owner = metadata;
-    this.#place = { namespace: metadata.namespace, name: workloadName(metadata.name) };
+    this.#objectName = { namespace: metadata.namespace, name: workloadName(metadata.name) };
   }
 
-  /** The EventDevice's object of this kind, as last seen. */
+  /** Returns the EventDevice's object of this kind from the cache. */
   current(type: ResourceType): Stored | undefined {
-    const object = this.#view.owned(type).get(keyOf(this.#place));
+    const object = this.#view.owned(type).get(keyOf(this.#objectName));
     return object && controllerOf(object)?.uid === this.#owner.uid ? object : undefined;
   }
 
-  /** Looks for an object that has the name of one of ours, and is not ours to change. */
-  async findObstacle(): Promise<Problem | undefined> {
-    const obstacles = await Promise.all(OWNED_TYPES.map((type) => this.#findObstacleOf(type)));
-    return obstacles.find((obstacle) => obstacle?.reason === 'NameConflict') ?? obstacles.find(Boolean);
+  /**
+   * Looks for an object that has the name of one of this EventDevice's objects, but is not owned by this EventDevice.
+   */
+  async findNameConflict(): Promise<Problem | undefined> {
+    const conflicts = await Promise.all(OWNED_TYPES.map((type) => this.#findNameConflictOf(type)));
+    return conflicts.find((conflict) => conflict?.reason === 'NameConflict') ?? conflicts.find(Boolean);
   }
 
-  /** What the API server has against an object, found without storing it. */
-  async findObjection(desired: Desired): Promise<string | undefined> {
+  /** Applies the object as a dry run. Resolves to the API server's validation error, if there is one. */
+  async dryRun(desired: Desired): Promise<string | undefined> {
     try {
       await this.#client.call(applyCall(desired, { dryRun: 'All' }));
       return undefined;
     } catch (error) {
-      // An unknown or mistyped field comes back as an internal error, which only its words tell from a real one.
+      // An unknown or mistyped field is reported as an internal error. Only the message distinguishes it from a real
+      // internal error.
       const malformed =
         error instanceof ApiError && /failed to create typed patch object \(.*?\): (.*)/s.exec(error.message);
       if (malformed) return malformed[1];
@@ -75,30 +81,33 @@ export class Applier {
     }
   }
 
-  /** Applies the object if it, or what is wanted of it, has changed since the last time. Says whether it did. */
+  /**
+   * Applies the object if the manifest or the live object has changed since the last apply. Resolves to whether it was
+   * applied.
+   */
   async ensure(desired: Desired): Promise<boolean> {
     const { type, manifest } = desired;
     const sent = digest(manifest);
     const current = this.current(type);
     const last = this.#lastApplied.get(type);
-    if (current && last?.sent === sent && last.cameBack === editMark(current)) return false;
+    if (current && last?.sent === sent && last.returned === editHash(current)) return false;
 
     this.#metrics.writes.inc({ kind: type.kind });
     const write = (): Promise<Stored> => this.#client.call(applyCall(desired));
-    const written = await this.#view.owned(type).writeThrough(keyOf(this.#place), write);
-    this.#lastApplied.set(type, { sent, cameBack: editMark(written) });
+    const written = await this.#view.owned(type).writeThrough(keyOf(this.#objectName), write);
+    this.#lastApplied.set(type, { sent, returned: editHash(written) });
     return true;
   }
 
-  async #findObstacleOf(type: ResourceType): Promise<Problem | undefined> {
+  async #findNameConflictOf(type: ResourceType): Promise<Problem | undefined> {
     if (this.current(type)) return undefined;
-    // The caches hold only objects with our label.
-    const object = await this.#client.find<Stored>(objectPath(type, this.#place));
+    // Ask the API server, because the caches hold only the objects that have the operator's label.
+    const object = await this.#client.find<Stored>(objectPath(type, this.#objectName));
     const controller = object && controllerOf(object);
     if (!object || controller?.uid === this.#owner.uid) return undefined;
-    const what = `${type.kind} "${this.#place.name}"`;
+    const what = `${type.kind} "${this.#objectName.name}"`;
     if (controller?.kind === EVENT_DEVICES.kind && controller.name === this.#owner.name) {
-      const message = `${what} belongs to an earlier EventDevice of this name, and Kubernetes has yet to delete it`;
+      const message = `${what} belongs to an earlier EventDevice of this name, and has not been garbage-collected yet`;
       return { reason: 'AwaitingCleanup', message };
     }
     const message = `${what} exists and does not belong to this EventDevice: delete it, or rename the EventDevice`;

@@ -8,11 +8,10 @@ import type { Logger } from '../service/logger.ts';
 import { fetchStatus } from './agents/fetch-status.ts';
 import { ClusterView } from './cluster-view.ts';
 import { DeviceReconciler, formerDeviceExists, type Statuses } from './device-reconciler.ts';
-import { EVENT_DEVICES, PIPELINES, type StoredDevice, type StoredPipeline } from '../model/resources.ts';
+import { EVENT_DEVICES, PIPELINES, readinessOf, type StoredDevice, type StoredPipeline } from '../model/resources.ts';
 import type { OperatorMetrics } from './metrics.ts';
 import { isProgress } from '../model/problems.ts';
 import { statusWithoutDevice } from './status/pipeline-status.ts';
-import { readinessOf } from '../model/resources.ts';
 import { StatusWriter } from './status/writer.ts';
 import { WorkQueue } from './work-queue.ts';
 import type { ImageDefaults } from './workload/pod.ts';
@@ -22,26 +21,29 @@ export interface ControllerSettings {
   metrics: OperatorMetrics;
   log: Logger;
   defaults: ImageDefaults;
-  /** All namespaces if absent. */
+  /** The default is all namespaces. */
   watchNamespace?: string;
   pollIntervalMs: number;
 }
 
 const WORKERS = 8;
-const STATUS_WRITES_AT_ONCE = 4;
-/** Agents that answer within this time of one another cause one pass. */
-const GATHERING_MS = 50;
-const LONGEST_RUSH_MS = 60_000;
+const MAX_CONCURRENT_STATUS_WRITES = 4;
+/** Agent state changes within this time of one another are batched into one reconcile. */
+const DEBOUNCE_MS = 50;
+const MAX_STATUS_DEFERRAL_MS = 60_000;
 
 /**
- * A resource with no status yet already reads as in progress. Saying so at each step would triple the writes when
- * many EventDevices arrive at once, so while others wait for a pass it is left until there is an outcome.
+ * Whether a status write can be deferred while the work queue has a backlog. A resource with no status already reads as
+ * in progress, and reporting every step would triple the writes when many EventDevices are created at once.
  */
-function canWait(resource: StoredDevice | StoredPipeline, status: Pick<PipelineStatus, 'conditions'>): boolean {
+function canDefer(resource: StoredDevice | StoredPipeline, status: Pick<PipelineStatus, 'conditions'>): boolean {
   return readinessOf(resource.status) === undefined && isProgress(readinessOf(status)?.reason);
 }
 
-/** Reconciles until its client's signal aborts. The unit of work is an EventDevice's name with all that refers to it. */
+/**
+ * Reconciles until the client's signal aborts. A work queue key is an EventDevice's NAMESPACE/NAME, and covers every
+ * object that refers to that EventDevice.
+ */
 export class Controller {
   hasSynced = false;
   readonly queue: WorkQueue;
@@ -58,7 +60,7 @@ export class Controller {
     this.queue = new WorkQueue({
       workers: WORKERS,
       firstRetryMs: 100,
-      longestRetryMs: 60_000,
+      maxRetryMs: 60_000,
       work: async (key, waitedMs) => {
         metrics.queueWaitSeconds.observe(waitedMs / 1000);
         await this.#reconcile(key).finally(metrics.reconcileSeconds.startTimer());
@@ -86,7 +88,7 @@ export class Controller {
   async run(): Promise<void> {
     const { client, watchNamespace, metrics, log } = this.#settings;
     const watching = this.#view.watch(client, watchNamespace, metrics, log);
-    // A pass over half-filled caches would take running Pipelines for deleted.
+    // Wait for the caches to sync. A reconcile on partial caches would treat running Pipelines as deleted.
     await Promise.race([this.#view.synced(), watching]);
     if (!client.signal.aborted) {
       this.hasSynced = true;
@@ -112,19 +114,19 @@ export class Controller {
     }
 
     const { statuses, next } = await reconciler.reconcile(device, attached);
-    if (!statuses || next.step === 'revisit') this.queue.addAfter(key, this.#settings.pollIntervalMs);
-    const isRushed = this.queue.depth > 0 && performance.now() < reconciler.createdAt + LONGEST_RUSH_MS;
-    if (statuses) await this.#report(device, statuses, isRushed);
+    if (!statuses || next.step === 'requeue') this.queue.addAfter(key, this.#settings.pollIntervalMs);
+    const hasBacklog = this.queue.depth > 0 && performance.now() < reconciler.createdAt + MAX_STATUS_DEFERRAL_MS;
+    if (statuses) await this.#writeStatuses(device, statuses, hasBacklog);
     if (next.step === 'retry') throw next.error;
   }
 
-  async #report(device: StoredDevice, statuses: Statuses, isRushed: boolean): Promise<void> {
-    const due = statuses.pipelines.filter((each) => !isRushed || !canWait(...each));
-    const deviceWaits = isRushed && canWait(device, statuses.device);
-    if (deviceWaits || due.length < statuses.pipelines.length) {
+  async #writeStatuses(device: StoredDevice, statuses: Statuses, hasBacklog: boolean): Promise<void> {
+    const due = statuses.pipelines.filter((each) => !hasBacklog || !canDefer(...each));
+    const deferDevice = hasBacklog && canDefer(device, statuses.device);
+    if (deferDevice || due.length < statuses.pipelines.length) {
       this.queue.addAfter(keyOf(device.metadata), this.#settings.pollIntervalMs);
     }
-    const deviceWrites = deviceWaits ? [] : [this.#deviceWriter.write(device, statuses.device)];
+    const deviceWrites = deferDevice ? [] : [this.#deviceWriter.write(device, statuses.device)];
     await settleAll([...deviceWrites, this.#writePipelines(due)]);
   }
 
@@ -138,19 +140,19 @@ export class Controller {
     const { pollIntervalMs } = this.#settings;
     const reconciler = new DeviceReconciler({ ...this.#settings, view: this.#view }, device, {
       intervalMs: pollIntervalMs,
-      fetchStatus: (address) => this.#askAgent(address, device.metadata.uid),
-      onChange: (what) => this.queue.addAfter(key, what === 'state' ? GATHERING_MS : pollIntervalMs / 2),
+      fetchStatus: (address) => this.#pollAgent(address, device.metadata.uid),
+      onChange: (what) => this.queue.addAfter(key, what === 'state' ? DEBOUNCE_MS : pollIntervalMs / 2),
     });
     this.#reconcilers.set(key, reconciler);
     return reconciler;
   }
 
-  async #askAgent(address: string, deviceUid: string): Promise<AgentStatus | AgentWaiting> {
+  async #pollAgent(address: string, deviceUid: string): Promise<AgentStatus | AgentWaiting> {
     const { agentPolls } = this.#settings.metrics;
     try {
       const status = await fetchStatus(address, this.#agentConnections);
       if ('device' in status && status.device.uid !== deviceUid)
-        throw new Error('the agent there runs another EventDevice');
+        throw new Error('the agent at that address runs another EventDevice');
       agentPolls.inc({ result: 'success' });
       return status;
     } catch (error) {
@@ -164,16 +166,16 @@ export class Controller {
     const writeSome = async (): Promise<void> => {
       for (const [pipeline, status] of remaining) {
         await this.#pipelineWriter.write(pipeline, status);
-        // The EventDevice that a Pipeline has moved from lets go of it only now.
+        // The EventDevice that a Pipeline has moved from can release the Pipeline only after this status write.
         const former = pipeline.status?.device;
         if (former && former !== status.device) this.queue.add(keyOf({ ...pipeline.metadata, name: former }));
       }
     };
-    await settleAll(Array.from({ length: STATUS_WRITES_AT_ONCE }, writeSome));
+    await settleAll(Array.from({ length: MAX_CONCURRENT_STATUS_WRITES }, writeSome));
   }
 }
 
-/** Like Promise.all, but a failure waits for the others, so that no write outlives its pass. */
+/** Like Promise.all, but waits for every task even if one fails, so that no write outlives its reconcile. */
 async function settleAll(tasks: Promise<void>[]): Promise<void> {
   await Promise.allSettled(tasks);
   await Promise.all(tasks);

@@ -1,70 +1,80 @@
 import { CONFIG_MAPS, DAEMON_SETS } from '../kube/resources.ts';
 import { restoreLastGood, type LastGood } from './admission/last-good.ts';
 import type { Candidate } from '../model/admission/pipelines.ts';
-import { judge, refuseDevice, type Verdict } from './admission/verdict.ts';
+import { admitDevice, refuseDevice, type DeviceAdmission } from './admission/admit-device.ts';
 import type { StoredDevice } from '../model/resources.ts';
 import type { Problem } from '../model/problems.ts';
 import type { Applier } from './applier.ts';
 import { agentAccess, daemonSet, specsConfigMap, type Desired } from './workload/objects.ts';
 import type { ImageDefaults } from './workload/pod.ts';
 
-/** Decides what one EventDevice's nodes are to run, and hands it to them. */
+/** Runs admission for one EventDevice, and publishes the accepted specs to its nodes. */
 export class Deployer {
-  /** What the nodes have been given. It is read from the cluster once, so that damage there is repaired from here. */
-  given: LastGood;
-  verdict: Verdict = refuseDevice(undefined, undefined, []);
-  /** Of the pod template that goes with `given`. */
+  /**
+   * The specs that were last published to the nodes. They are read from the cluster only once, so that later damage to
+   * the cluster's objects is repaired from this copy.
+   */
+  published: LastGood;
+  admission: DeviceAdmission = refuseDevice(undefined, undefined, []);
+  /** The revision of the pod template that belongs to `published`. */
   revision: string | undefined;
   readonly #applier: Applier;
   readonly #defaults: ImageDefaults;
-  /** The generations that `verdict` is about. Most passes come from packet counts, and need no planning. */
-  #judged = '';
-  /** Large specs take a while to pack, so that is done once for each verdict. */
-  readonly #configMaps = new WeakMap<Verdict, Desired>();
+  /**
+   * Identifies the generations that `admission` covers. Most reconciles are triggered by packet counts, and need no
+   * planning.
+   */
+  #admissionKey = '';
+  /** Large specs are slow to compress, so the ConfigMap is built once for each admission result. */
+  readonly #configMaps = new WeakMap<DeviceAdmission, Desired>();
 
   constructor(device: StoredDevice, applier: Applier, defaults: ImageDefaults) {
     this.#applier = applier;
     this.#defaults = defaults;
-    this.given = restoreLastGood(device, applier.current(DAEMON_SETS), applier.current(CONFIG_MAPS));
-    this.revision = this.given.device && daemonSet(this.given.device, defaults).revision;
+    this.published = restoreLastGood(device, applier.current(DAEMON_SETS), applier.current(CONFIG_MAPS));
+    this.revision = this.published.device && daemonSet(this.published.device, defaults).revision;
   }
 
-  /** Resolves to what stands in the way, if anything does. `onNewSpecs` is called once agents can read them. */
+  /**
+   * Resolves to the name conflict that blocks the deployment, if there is one. Calls `onNewSpecs` once agents can read
+   * new specs.
+   */
   async deploy(stored: StoredDevice, candidates: Candidate[], onNewSpecs: () => void): Promise<Problem | undefined> {
     const generations = candidates.map(({ name, wanted }) => [name, wanted?.uid, wanted?.generation]);
-    const subject = JSON.stringify([stored.metadata.generation, generations]);
-    if (subject !== this.#judged) this.verdict = judge(stored, this.given.device, candidates);
-    this.#judged = '';
+    const key = JSON.stringify([stored.metadata.generation, generations]);
+    if (key !== this.#admissionKey) this.admission = admitDevice(stored, this.published.device, candidates);
+    this.#admissionKey = '';
 
-    const obstacle = await this.#applier.findObstacle();
-    if (obstacle) return obstacle;
-    const objection = await this.#tryNewPods();
-    if (objection) this.verdict = refuseDevice(objection, this.given.device, candidates);
+    const conflict = await this.#applier.findNameConflict();
+    if (conflict) return conflict;
+    const dryRunError = await this.#dryRunDaemonSet();
+    if (dryRunError) this.admission = refuseDevice(dryRunError, this.published.device, candidates);
     await this.#apply(onNewSpecs);
-    // An objection may come from a policy that is lifted later, so it is never final.
-    if (!objection) this.#judged = subject;
+    // A dry run may fail because of a policy that is lifted later, so a failure is never cached.
+    if (!dryRunError) this.#admissionKey = key;
     return undefined;
   }
 
-  /** Only the API server can judge a pod template, and it must do so before agents hear of the edit. */
-  async #tryNewPods(): Promise<Problem | undefined> {
-    const { device } = this.verdict;
-    if (!device || device.generation === this.given.device?.generation) return undefined;
-    const objection = await this.#applier.findObjection(daemonSet(device, this.#defaults));
-    if (objection === undefined) return undefined;
-    return { reason: 'InvalidPod', message: `Kubernetes refuses the pod settings, so correct them: ${objection}` };
+  /** Only the API server can validate a pod template, and it must do so before agents see the edit. */
+  async #dryRunDaemonSet(): Promise<Problem | undefined> {
+    const { device } = this.admission;
+    if (!device || device.generation === this.published.device?.generation) return undefined;
+    const error = await this.#applier.dryRun(daemonSet(device, this.#defaults));
+    if (error === undefined) return undefined;
+    const message = "the DaemonSet is invalid: correct the EventDevice's podTemplate, affinity or other pod settings";
+    return { reason: 'InvalidPod', message: `${message}. The API server says: ${error}` };
   }
 
-  /** The DaemonSet comes last, so that a new pod finds all that it needs. */
+  /** The DaemonSet is applied last, so that everything that a new pod needs already exists. */
   async #apply(onNewSpecs: () => void): Promise<void> {
-    const { device, pipelines } = this.verdict;
+    const { device, pipelines } = this.admission;
     if (!device) return;
-    const configMap = this.#configMaps.get(this.verdict) ?? specsConfigMap(device, pipelines.accepted);
-    this.#configMaps.set(this.verdict, configMap);
+    const configMap = this.#configMaps.get(this.admission) ?? specsConfigMap(device, pipelines.accepted);
+    this.#configMaps.set(this.admission, configMap);
     for (const desired of agentAccess(device)) await this.#applier.ensure(desired);
     if (await this.#applier.ensure(configMap)) onNewSpecs();
     const pods = daemonSet(device, this.#defaults);
-    this.given = { device, pipelines: pipelines.accepted };
+    this.published = { device, pipelines: pipelines.accepted };
     this.revision = pods.revision;
     await this.#applier.ensure(pods);
   }

@@ -16,30 +16,38 @@ interface Flags {
   logLevel: string;
 }
 
-const WRONG_USAGE = 2;
+const EXIT_USAGE = 2;
 
-function durationOption(flags: string, description: string, leastMs: number, defaultSeconds: number): Option {
+function durationOption(flags: string, description: string, minMs: number, defaultSeconds: number): Option {
   return new Option(flags, description).default(defaultSeconds * 1000, `${defaultSeconds}s`).argParser((text) => {
     const ms = duration.safeParse(text).success ? toMicroseconds(text) / 1000 : 0;
-    if (ms >= leastMs && ms <= 3_600_000) return ms;
-    throw new InvalidArgumentError(`Give a time from ${leastMs}ms to 1h, such as ${defaultSeconds}s.`);
+    if (ms >= minMs && ms <= 3_600_000) return ms;
+    throw new InvalidArgumentError(`Give a time from ${minMs}ms to 1h, such as ${defaultSeconds}s.`);
   });
 }
 
 const command: Command = new Command('evpipe-operator')
-  .description('Runs EventDevices and Pipelines on the cluster of $KUBECONFIG, or on the one that it runs in.')
-  .requiredOption('--image <image>', 'the dataplane image of EventDevices that name none')
+  .description(
+    'Reconciles EventDevices and Pipelines in the cluster of $KUBECONFIG, or else in the cluster of its own pod.',
+  )
+  .requiredOption('--image <image>', 'the dataplane image for EventDevices that do not set spec.image')
   .addOption(
-    new Option('--image-pull-policy <policy>', 'of dataplane containers').choices(['Always', 'IfNotPresent', 'Never']),
+    new Option('--image-pull-policy <policy>', 'the image pull policy of dataplane containers').choices([
+      'Always',
+      'IfNotPresent',
+      'Never',
+    ]),
   )
   .option('--listen <host:port>', 'where to serve /metrics, /healthz and /readyz', ':8080')
-  .option('--watch-namespace <name>', 'the one namespace to work in (default: all)')
-  .option('--leader-elect', 'work only while holding a Lease in $POD_NAMESPACE, under the name $POD_NAME')
-  .addOption(durationOption('--lease-duration <time>', 'how long others wait for a silent leader', 1000, 15))
+  .option('--watch-namespace <name>', 'the only namespace to watch (default: all)')
+  .option('--leader-elect', 'reconcile only while holding a Lease in $POD_NAMESPACE, with the identity $POD_NAME')
+  .addOption(
+    durationOption('--lease-duration <time>', 'how long standbys wait for a leader that stops renewing', 1000, 15),
+  )
   .addOption(durationOption('--poll-interval <time>', "how often to read each agent's status", 50, 5))
-  .addOption(durationOption('--stuck-after <time>', 'how long one pass may run before /healthz fails', 50, 300))
-  .addOption(new Option('--log-level <level>', 'the least level to log').choices(LOG_LEVELS).default('info'))
-  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : WRONG_USAGE));
+  .addOption(durationOption('--stuck-after <time>', 'how long one reconcile may run before /healthz fails', 50, 300))
+  .addOption(new Option('--log-level <level>', 'the minimum level to log').choices(LOG_LEVELS).default('info'))
+  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : EXIT_USAGE));
 
 function readElection({ leaderElect, leaseDuration }: Flags): OperatorSettings['election'] {
   if (!leaderElect) return undefined;

@@ -1,11 +1,10 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
-import type { StoredDevice, StoredPipeline } from '../model/resources.ts';
+import { readinessOf, type StoredDevice, type StoredPipeline } from '../model/resources.ts';
 import { SEVERITIES, type Reason } from '../model/problems.ts';
-import { readinessOf } from '../model/resources.ts';
 import type { WorkQueue } from './work-queue.ts';
 
-/** What only the leader has. */
-export interface Leadership {
+/** The state that exists only while this process is the leader. */
+export interface LeaderState {
   queue: WorkQueue;
   devices: StoredDevice[];
   pipelines: StoredPipeline[];
@@ -13,7 +12,10 @@ export interface Leadership {
 
 type Sample = [labels: Record<string, string>, value: number];
 
-/** Gauges of prom-client's that are named as counters, which promtool refuses. Each is the sum of another gauge. */
+/**
+ * These default gauges of prom-client are named like counters, which promtool rejects. Each is only the sum of another
+ * gauge.
+ */
 const MISNAMED = ['handles', 'requests', 'resources'].map((what) => `nodejs_active_${what}_total`);
 
 function readinessLabels({ status }: StoredDevice | StoredPipeline): { state: string; reason: string } {
@@ -28,30 +30,30 @@ function deviceLabels({ metadata }: StoredDevice): Record<string, string> {
   return { namespace: metadata.namespace, device: metadata.name };
 }
 
-const GAUGES: { name: string; help: string; labelNames?: string[]; read: (leader?: Leadership) => Sample[] }[] = [
+const GAUGES: { name: string; help: string; labelNames?: string[]; read: (leader?: LeaderState) => Sample[] }[] = [
   {
     name: 'leader',
-    help: '1 while this process is the one that reconciles.',
+    help: '1 while this process is the leader, and otherwise 0.',
     read: (leader) => [[{}, leader ? 1 : 0]],
   },
   {
     name: 'queue_depth',
-    help: 'EventDevices that wait for a pass.',
+    help: 'EventDevices that are waiting in the work queue.',
     read: (leader) => [[{}, leader?.queue.depth ?? 0]],
   },
   {
     name: 'queue_failing',
-    help: 'EventDevices whose last pass failed.',
+    help: 'EventDevices whose last reconcile failed.',
     read: (leader) => [[{}, leader?.queue.failing ?? 0]],
   },
   {
     name: 'longest_running_reconcile_seconds',
-    help: 'For how long the oldest unfinished pass has run.',
-    read: (leader) => [[{}, (leader?.queue.longestPassMs ?? 0) / 1000]],
+    help: 'How long the oldest unfinished reconcile has been running.',
+    read: (leader) => [[{}, (leader?.queue.longestRunningMs ?? 0) / 1000]],
   },
   {
     name: 'device_status',
-    help: "1 for each EventDevice, with its Ready condition's reason and how grave that is.",
+    help: "1 for each EventDevice, with its Ready condition's reason and that reason's severity.",
     labelNames: ['namespace', 'device', 'state', 'reason'],
     read: (leader) => leader?.devices.map((each) => [{ ...deviceLabels(each), ...readinessLabels(each) }, 1]) ?? [],
   },
@@ -69,7 +71,7 @@ const GAUGES: { name: string; help: string; labelNames?: string[]; read: (leader
   },
   {
     name: 'pipeline_status',
-    help: "1 for each Pipeline, with its Ready condition's reason and how grave that is.",
+    help: "1 for each Pipeline, with its Ready condition's reason and that reason's severity.",
     labelNames: ['namespace', 'device', 'pipeline', 'state', 'reason'],
     read: (leader) =>
       leader?.pipelines.map((each) => {
@@ -81,25 +83,27 @@ const GAUGES: { name: string; help: string; labelNames?: string[]; read: (leader
 
 export class OperatorMetrics {
   readonly registry = new Registry();
-  readonly reconciles = this.#counter('reconciles', 'Passes over an EventDevice and its Pipelines.', 'result');
-  readonly writes = this.#counter('writes', 'Requests to change an object.', 'kind');
+  readonly reconciles = this.#counter('reconciles', 'Reconciles of an EventDevice and its Pipelines.', 'result');
+  readonly writes = this.#counter('writes', 'Write requests to the API server.', 'kind');
   readonly watchFailures = this.#counter('watch_failures', 'Lists and watches that failed.', 'kind');
   readonly agentPolls = this.#counter('agent_polls', "Requests for an agent's status.", 'result');
-  readonly reconcileSeconds = this.#histogram('reconcile_duration', 'How long a pass took.');
-  readonly queueWaitSeconds = this.#histogram('queue_wait', 'How long an EventDevice waited for its pass.');
+  readonly reconcileSeconds = this.#histogram('reconcile_duration', 'How long a reconcile took.');
+  readonly queueWaitSeconds = this.#histogram('queue_wait', 'How long an EventDevice waited in the work queue.');
 
-  /** Gauges are read at each scrape, so a resource's labels go when it does, and a standby reports none. */
-  constructor(leadership: () => Leadership | undefined) {
+  /**
+   * Gauges are computed at each scrape, so a deleted resource's series disappear and a standby reports no resources.
+   */
+  constructor(leaderState: () => LeaderState | undefined) {
     collectDefaultMetrics({ register: this.registry });
     for (const name of MISNAMED) this.registry.removeSingleMetric(name);
     for (const { name, read, ...options } of GAUGES) {
       const collect = (): void => {
         gauge.reset();
-        for (const [labels, value] of read(leadership())) gauge.set(labels, value);
+        for (const [labels, value] of read(leaderState())) gauge.set(labels, value);
       };
       const gauge = new Gauge({ ...options, name: `evpipe_operator_${name}`, registers: [this.registry], collect });
     }
-    // rate() misses the first step of a series that is absent until then.
+    // Start these series at zero, because rate() misses the first increment of a series that did not exist before.
     for (const result of ['success', 'error']) {
       this.reconciles.inc({ result }, 0);
       this.agentPolls.inc({ result }, 0);

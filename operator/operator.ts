@@ -12,16 +12,16 @@ export interface OperatorSettings {
   listen: string;
   watchNamespace?: string;
   pollIntervalMs: number;
-  /** How long one pass may run before liveness fails. */
+  /** How long one reconcile may run before the liveness probe fails. */
   stuckAfterMs: number;
-  /** Absent for an operator that is sure to be the only one. */
+  /** Without this, leader election is off, and the operator must be the only instance. */
   election?: { namespace: string; identity: string; leaseSeconds: number };
 }
 
 /** Runs until `signal` aborts. It rejects only when it cannot start. */
 export async function runOperator(settings: OperatorSettings, log: Logger, signal: AbortSignal): Promise<void> {
   const connection = await connect();
-  // Operators that watch different namespaces may share their own.
+  // Operators that watch different namespaces may run in the same namespace, so each needs its own Lease name.
   const name = settings.watchNamespace === undefined ? 'evpipe-operator' : `evpipe-operator-${settings.watchNamespace}`;
   const election = settings.election && new LeaderElection({ ...settings.election, name, connection, log });
   let controller: Controller | undefined;
@@ -30,16 +30,16 @@ export async function runOperator(settings: OperatorSettings, log: Logger, signa
   const server = await serve(settings.listen, {
     '/metrics': metricsRoute(metrics.registry),
     '/healthz': healthRoute(() =>
-      (controller?.queue.longestPassMs ?? 0) > settings.stuckAfterMs ? 'a reconcile pass is stuck' : undefined,
+      (controller?.queue.longestRunningMs ?? 0) > settings.stuckAfterMs ? 'a reconcile is stuck' : undefined,
     ),
-    // One that stands by is ready too, or a rolling upgrade would never end.
+    // A standby is ready too. Otherwise a rolling upgrade would never finish.
     '/readyz': healthRoute(() =>
       (controller?.hasSynced ?? election?.hasSeenLease) ? undefined : 'waiting for the API server',
     ),
   });
   log.info({ address: server.address }, 'listening');
 
-  // Each term starts from the cluster alone, because another leader may have worked in between.
+  // Each term starts with empty caches, because another leader may have changed the cluster since the last term.
   const lead = async (term: AbortSignal): Promise<void> => {
     controller = new Controller({ ...settings, client: new KubeClient(connection, term), metrics, log });
     await controller.run();

@@ -6,14 +6,17 @@ export interface PolicyRule {
   verbs: string[];
 }
 
-/** Server-side apply needs create and patch. Nothing needs delete: owner references clean up. */
+/**
+ * Server-side apply needs create and patch. Delete is not needed, because the garbage collector follows owner
+ * references.
+ */
 const MANAGE = ['get', 'list', 'watch', 'create', 'patch'];
 
-/** What the operator needs in each namespace that it watches. */
+/** The permissions that the operator needs in each namespace that it watches. */
 export const OPERATOR_RULES: PolicyRule[] = [
   { apiGroups: [GROUP], resources: ['eventdevices', 'pipelines'], verbs: ['list', 'watch'] },
   { apiGroups: [GROUP], resources: ['eventdevices/status', 'pipelines/status'], verbs: ['patch'] },
-  // Some clusters ask for this before an owner reference may hold back its owner's deletion.
+  // Some clusters require this permission to set blockOwnerDeletion in an owner reference.
   { apiGroups: [GROUP], resources: ['eventdevices/finalizers'], verbs: ['update'] },
   { apiGroups: ['apps'], resources: ['daemonsets'], verbs: MANAGE },
   { apiGroups: [''], resources: ['configmaps', 'serviceaccounts'], verbs: MANAGE },
@@ -23,7 +26,7 @@ export const OPERATOR_RULES: PolicyRule[] = [
   { apiGroups: [''], resources: ['events'], verbs: ['list', 'watch', 'create'] },
 ];
 
-/** What --leader-elect needs, in the operator's own namespace. */
+/** The permissions that --leader-elect needs, in the operator's own namespace. */
 export const LEADER_ELECTION_RULES: PolicyRule[] = [
   { apiGroups: ['coordination.k8s.io'], resources: ['leases'], verbs: ['get', 'create', 'update'] },
 ];

@@ -1,21 +1,22 @@
 import { backoff } from '../service/timing.ts';
 
 export interface WorkQueueOptions {
-  /** How many keys may be worked on at once. */
+  /** The maximum number of keys that are processed concurrently. */
   workers: number;
   work: (key: string, waitedMs: number) => Promise<void>;
   onFailure: (key: string, error: unknown) => void;
   firstRetryMs: number;
-  longestRetryMs: number;
+  maxRetryMs: number;
 }
 
 /**
- * Works on each key that is added, never twice at once, and again with back-off while the work fails. Adding a key
- * that already waits changes nothing; adding one that is being worked on brings one more pass.
+ * A work queue like client-go's. A key is never processed twice concurrently, and is retried with backoff while its
+ * work fails. Adding a key that is already queued has no effect. Adding a key that is being processed queues it once
+ * more.
  */
 export class WorkQueue {
   readonly #options: WorkQueueOptions;
-  /** Since when each key has waited. */
+  /** The time at which each waiting key was added. */
   readonly #waiting = new Map<string, number>();
   readonly #active = new Map<string, { since: number; done: Promise<void> }>();
   readonly #delayed = new Map<string, { due: number; timer: NodeJS.Timeout }>();
@@ -30,13 +31,13 @@ export class WorkQueue {
     return this.#waiting.size;
   }
 
-  /** How many keys' last pass failed. */
+  /** The number of keys whose last run failed. */
   get failing(): number {
     return this.#failures.size;
   }
 
-  /** For how long the oldest unfinished pass has run. */
-  get longestPassMs(): number {
+  /** How long the oldest unfinished run has lasted. */
+  get longestRunningMs(): number {
     const now = performance.now();
     return Math.max(0, ...[...this.#active.values()].map(({ since }) => now - since));
   }
@@ -46,7 +47,7 @@ export class WorkQueue {
     this.#dispatch();
   }
 
-  /** Of several delays for one key, the one that ends first counts. */
+  /** If a key has several delays pending, only the one that ends first takes effect. */
   addAfter(key: string, delayMs: number): void {
     const due = performance.now() + delayMs;
     const earlier = this.#delayed.get(key);
@@ -64,7 +65,7 @@ export class WorkQueue {
     this.#dispatch();
   }
 
-  /** Starts no more passes, and resolves when those under way have ended. */
+  /** Stops starting work, and resolves when the work in progress has ended. */
   async stop(): Promise<void> {
     this.#state = 'stopped';
     for (const { timer } of this.#delayed.values()) clearTimeout(timer);
@@ -77,13 +78,13 @@ export class WorkQueue {
       if (this.#active.has(key)) continue;
       this.#waiting.delete(key);
       const since = performance.now();
-      this.#active.set(key, { since, done: this.#pass(key, since - addedAt) });
+      this.#active.set(key, { since, done: this.#run(key, since - addedAt) });
     }
   }
 
-  async #pass(key: string, waitedMs: number): Promise<void> {
-    const { work, onFailure, firstRetryMs, longestRetryMs } = this.#options;
-    // Lets whatever added the key finish first, such as a list that is half taken in.
+  async #run(key: string, waitedMs: number): Promise<void> {
+    const { work, onFailure, firstRetryMs, maxRetryMs } = this.#options;
+    // Yield first, so that the code that added the key can finish, such as a cache that is halfway through a list.
     await new Promise(setImmediate);
     try {
       await work(key, waitedMs);
@@ -91,7 +92,7 @@ export class WorkQueue {
     } catch (error) {
       const failures = (this.#failures.get(key) ?? 0) + 1;
       this.#failures.set(key, failures);
-      this.addAfter(key, backoff(failures, firstRetryMs, longestRetryMs));
+      this.addAfter(key, backoff(failures, firstRetryMs, maxRetryMs));
       onFailure(key, error);
     }
     this.#active.delete(key);

@@ -7,20 +7,22 @@ test.each([
   ['[::1]:9464', { host: '::1', port: 9464 }],
 ])('%s is an address to listen on', (listen, parts) => expect(parseListen(listen)).toEqual(parts));
 
-test.each(['', 'host', ':70000', '::1:80'])('"%s" is not', (listen) => {
+test.each(['', 'host', ':70000', '::1:80'])('"%s" is not an address to listen on', (listen) => {
   expect(() => parseListen(listen)).toThrow('give HOST:PORT');
 });
 
-test('a server answers for its routes, outlives their failures and names a port that is taken', async () => {
+test('a server serves its routes, survives their failures and reports a port that is in use', async () => {
   const { address, close } = await serve('127.0.0.1:0', {
-    '/well': healthRoute(() => undefined),
-    '/sick': healthRoute(() => 'stuck'),
+    '/healthy': healthRoute(() => undefined),
+    '/unhealthy': healthRoute(() => 'stuck'),
     '/broken': () => Promise.reject(new Error('no')),
   });
   onTestFinished(close);
   const statusOf = async (path: string, method = 'GET') => (await fetch(`http://${address}${path}`, { method })).status;
-  const statuses = await Promise.all(['/broken', '/well?verbose', '/sick', '/other'].map((path) => statusOf(path)));
+  const statuses = await Promise.all(
+    ['/broken', '/healthy?verbose', '/unhealthy', '/other'].map((path) => statusOf(path)),
+  );
   expect(statuses).toEqual([500, 200, 503, 404]);
-  expect(await statusOf('/well', 'POST')).toBe(405);
+  expect(await statusOf('/healthy', 'POST')).toBe(405);
   await expect(serve(address, {})).rejects.toThrow('the port is in use');
 });

@@ -12,16 +12,16 @@ export interface Reply {
 
 export type Route = () => Reply | Promise<Reply>;
 
-/** By path, such as `/metrics`. */
+/** Routes by path, such as `/metrics`. */
 export type Routes = Record<string, Route>;
 
 export interface HttpServer {
-  /** HOST:PORT as bound, so with the real port where 0 was asked for. */
+  /** The bound HOST:PORT. If port 0 was requested, this has the port that the kernel chose. */
   address: string;
   close: () => Promise<void>;
 }
 
-/** Longer than a usual scrape interval, so that pollers keep their connections. */
+/** This is longer than a typical scrape interval, so that pollers keep their connections. */
 const KEEP_ALIVE_MS = 75_000;
 
 const LISTEN_FAILURES: Record<string, string> = {
@@ -47,7 +47,7 @@ export function metricsRoute(registry: Registry): Route {
   });
 }
 
-/** Answers 200 while `findProblem` finds none, and otherwise 503 with its words. */
+/** Responds with 200 if `findProblem` returns nothing, and otherwise with 503 and the problem's text. */
 export function healthRoute(findProblem: () => string | undefined): Route {
   return () => {
     const problem = findProblem();
@@ -59,7 +59,7 @@ export function joinHostPort(host: string, port: number): string {
   return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
 }
 
-/** Splits HOST:PORT. With no host, every address is meant. */
+/** Splits HOST:PORT. An empty host means every address. */
 export function parseListen(listen: string): { host: string | undefined; port: number } {
   const parts = /^(?:(?:\[(?<ipv6>[^\]]+)\]|(?<name>[^:]+))?:)?(?<port>\d{1,5})$/.exec(listen)?.groups;
   if (parts === undefined || Number(parts.port) > 65535) {
@@ -68,7 +68,7 @@ export function parseListen(listen: string): { host: string | undefined; port: n
   return { host: parts.ipv6 ?? parts.name, port: Number(parts.port) };
 }
 
-async function answer(request: IncomingMessage, routes: Routes): Promise<Reply> {
+async function handle(request: IncomingMessage, routes: Routes): Promise<Reply> {
   const [path = ''] = (request.url ?? '').split('?');
   const route = Object.hasOwn(routes, path) ? routes[path] : undefined;
   if (route === undefined) return text(`not found: try ${Object.keys(routes).join(', ')}\n`, 404);
@@ -85,7 +85,7 @@ async function answer(request: IncomingMessage, routes: Routes): Promise<Reply> 
 /** Serves read-only routes. It rejects with a one-line message when it cannot listen. */
 export async function serve(listen: string, routes: Routes): Promise<HttpServer> {
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, (request, response) => {
-    void answer(request, routes).then(({ status, headers, body }) => {
+    void handle(request, routes).then(({ status, headers, body }) => {
       response.writeHead(status, { ...headers, 'content-length': Buffer.byteLength(body) }).end(body);
     });
   });

@@ -5,7 +5,7 @@ export type { Logger };
 
 export const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
 
-/** JSON lines on standard error, written at once so that the last words before an exit are not lost. */
+/** Logs JSON lines to standard error. Writes are synchronous, so that the last lines before an exit are not lost. */
 export function createLogger(name: string, level: string): Logger {
   return pino(
     {
@@ -13,7 +13,7 @@ export function createLogger(name: string, level: string): Logger {
       level,
       base: {},
       timestamp: stdTimeFunctions.isoTime,
-      // `kubectl logs` hands the lines to a terminal as they are.
+      // `kubectl logs` passes the lines to the terminal unescaped.
       hooks: { streamWrite: escapeControls },
       formatters: { level: (label) => ({ level: label }) },
     },

@@ -1,7 +1,10 @@
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-/** A file that ships with evpipe, by its path in the repository. Compiled modules lie one folder deeper, in dist/. */
+/**
+ * Resolves a file that ships with evpipe, given its path in the repository. A relative path would not work, because
+ * compiled modules are one folder deeper, in dist/.
+ */
 export function packagePath(path: string): string {
   return join(dirname(fileURLToPath(import.meta.resolve('#package'))), path);
 }

@@ -16,18 +16,22 @@ import { startApiServer, type ApiServer } from '../../test/support/tools/api-ser
 
 export const NAMESPACE = 'default';
 
-/** What `npm run build` makes, and the image runs. */
+/** The output of `npm run build`, which is the code that the image runs. */
 export const COMPILED = join(import.meta.dirname, '../../dist');
 
-/** As in the Dockerfile's launcher. */
+/** The launcher in the Dockerfile passes the same flag. */
 const HEAP_FLAG = '--max-semi-space-size=8';
-const DEADLINE_MS = 10 * 60_000;
+const TIMEOUT_MS = 10 * 60_000;
 
-/** Resolves to how many milliseconds it took until `holds`. */
-export async function timeUntil(what: string, holds: () => boolean | Promise<boolean>, stepMs = 50): Promise<number> {
+/** Waits until `condition` is true, and resolves to the milliseconds that this took. */
+export async function timeUntil(
+  what: string,
+  condition: () => boolean | Promise<boolean>,
+  stepMs = 50,
+): Promise<number> {
   const started = performance.now();
-  while (!(await holds())) {
-    if (performance.now() - started > DEADLINE_MS) throw new Error(`gave up waiting until ${what}`);
+  while (!(await condition())) {
+    if (performance.now() - started > TIMEOUT_MS) throw new Error(`gave up waiting until ${what}`);
     await sleep(stepMs);
   }
   return performance.now() - started;
@@ -42,11 +46,11 @@ export async function repeat(count: number, work: (index: number) => Promise<unk
   await Promise.all(Array.from({ length: 8 }, worker));
 }
 
-/** A new API server, with a client that has every right. */
+/** A fresh API server, with a client that has every permission. */
 export class Cluster {
   readonly api: ApiServer;
   readonly #client: KubeClient;
-  readonly #endings: (() => unknown)[] = [];
+  readonly #cleanups: (() => unknown)[] = [];
 
   private constructor(api: ApiServer, client: KubeClient) {
     this.api = api;
@@ -62,20 +66,20 @@ export class Cluster {
       return await work(cluster);
     } finally {
       stop.abort();
-      await Promise.all(cluster.#endings.map((end) => Promise.resolve(end())));
+      await Promise.all(cluster.#cleanups.map((cleanup) => Promise.resolve(cleanup())));
       await api.stop();
     }
   }
 
-  atEnd(end: () => unknown): void {
-    this.#endings.push(end);
+  addCleanup(cleanup: () => unknown): void {
+    this.#cleanups.push(cleanup);
   }
 
-  /** As in its pod: compiled, with its default settings, and with its ServiceAccount's token. */
+  /** Starts the operator as its pod would: compiled, with default settings, and with its ServiceAccount's token. */
   async startOperator(): ReturnType<typeof spawnOperator> {
     const env = inClusterEnvironment(await operatorKubeconfig(this.api));
     const operator = await spawnOperator([...process.execArgv, HEAP_FLAG, join(COMPILED, 'operator/main.js')], env);
-    this.atEnd(() => operator.stop());
+    this.addCleanup(() => operator.stop());
     return operator;
   }
 
@@ -109,7 +113,7 @@ export class Cluster {
     return this.create(EVENT_DEVICES, { metadata: { name }, spec: { interfaces, hugepages: { enabled: false } } });
   }
 
-  /** Each `index` has a filter of its own, so that none is compiled only once. */
+  /** Each `index` gets a different filter, so that every Pipeline's filter has to be compiled. */
   createPipeline(device: string, index: number): Promise<Stored> {
     const ingress = [{ interface: 'a', match: `udp port ${index + 1}` }];
     const spec = { device, ingress, stages: filterStages('ip'), egress: { interface: 'b' } };

@@ -14,10 +14,10 @@ const scenarios: Record<string, () => Promise<void>> = {
   fleet: async () => print('age of status, 1000 agents', await statusAge(1000, 5)),
 };
 
-// Only an orderly exit ends the API server and the operator.
+// Exit explicitly on a signal, because only the exit handlers stop the API server and the operator.
 for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(1));
 
 const { args } = new Command('bench/operator')
-  .addArgument(new Argument('[scenario...]', 'all if none is named').choices(Object.keys(scenarios)))
+  .addArgument(new Argument('[scenario...]', 'the scenarios to run (default: all)').choices(Object.keys(scenarios)))
   .parse();
 for (const [name, run] of Object.entries(scenarios)) if (args.length === 0 || args.includes(name)) await run();

@@ -16,7 +16,7 @@ export function simulateNodes(cluster: Cluster, nodeCount: number, counts: Agent
         return json(agentAnswer(JSON.parse(unpackSpecs(text)) as AcceptedSpecs, { instance: node, counts }));
       },
     });
-    cluster.atEnd(server.close);
+    cluster.addCleanup(server.close);
     const pod = await cluster.create(PODS, podFor(daemonSet, node, parseListen(server.address).port));
     await cluster.patch(PODS, pod, { status: RUNNING });
   }

@@ -5,8 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { agentStatus } from '../../model/agent-status.ts';
 import type { Cache } from '../../kube/cache.ts';
 import { DAEMON_SETS, type Stored } from '../../kube/resources.ts';
-import { PIPELINES, type StoredPipeline } from '../../model/resources.ts';
-import { readinessOf } from '../../model/resources.ts';
+import { PIPELINES, readinessOf, type StoredPipeline } from '../../model/resources.ts';
 import { workloadName } from '../../model/names.ts';
 import { inClusterEnvironment } from '../../test/controller/support/operator-process.ts';
 import { freePorts } from '../../test/support/tools/api-server.ts';
@@ -15,7 +14,7 @@ import { simulateNodes } from './nodes.ts';
 
 const AGENT = join(COMPILED, 'dataplane/agent/main.js');
 const PIPELINES_PER_DEVICE = 10;
-/** Three rounds of polls. */
+/** This covers three poll intervals. */
 const QUIET_MS = 15_000;
 
 function untilReady(pipelines: Cache<StoredPipeline>, count: number): Promise<number> {
@@ -32,7 +31,7 @@ async function apiServerCpuSeconds({ api }: Cluster): Promise<number> {
   return Number(/^process_cpu_seconds_total (\S+)/m.exec(String(await api.call('GET', '/metrics')))?.[1]);
 }
 
-/** From sending a filter edit until a real agent on DPDK says that it runs it. */
+/** Measures the time from sending a filter edit until a real agent on DPDK reports that it runs the edit. */
 export function applyToLive(edits: number): Promise<{ medianMs: number; p95Ms: number }> {
   return Cluster.use(async (cluster) => {
     await cluster.startOperator();
@@ -46,11 +45,11 @@ export function applyToLive(edits: number): Promise<{ medianMs: number; p95Ms: n
     const flags = ['--specs=/dev/null', `--config-map=${NAMESPACE}/${name}`, `--listen=127.0.0.1:${port}`];
     const env = inClusterEnvironment(await cluster.api.kubeconfigFor(NAMESPACE, name));
     const agent = spawn(process.execPath, [AGENT, ...flags, '--log-level=warn'], { env, stdio: 'inherit' });
-    cluster.atEnd(() => agent.kill());
+    cluster.addCleanup(() => agent.kill());
     const runs = async (generation: number | undefined): Promise<boolean> => {
-      if (agent.exitCode !== null) throw new Error('the agent ended: it needs libevpipe, which hack/setup builds');
-      const answer = await fetch(`http://127.0.0.1:${port}/status`).catch(() => undefined);
-      const running = answer && agentStatus.parse(await answer.json()).pipelines[pipeline.metadata.name];
+      if (agent.exitCode !== null) throw new Error('the agent exited: it needs libevpipe, so run hack/setup');
+      const response = await fetch(`http://127.0.0.1:${port}/status`).catch(() => undefined);
+      const running = response && agentStatus.parse(await response.json()).pipelines[pipeline.metadata.name];
       return running?.generation === generation;
     };
     await timeUntil('the agent runs', () => runs(1));
@@ -69,7 +68,7 @@ export function applyToLive(edits: number): Promise<{ medianMs: number; p95Ms: n
   });
 }
 
-/** From the operator's start, on resources that it has never seen, until all are Ready. */
+/** Measures the time from the operator's start until all resources, which it has never seen before, are Ready. */
 export function converge(devices: number): Promise<Record<string, number>> {
   return Cluster.use(async (cluster) => {
     const count = devices * PIPELINES_PER_DEVICE;
@@ -101,7 +100,10 @@ export function converge(devices: number): Promise<Record<string, number>> {
   });
 }
 
-/** From a packet on every node until status counts them all: the longest of several rounds. */
+/**
+ * Measures the time from one packet on every node until the status counts them all. Reports the longest of several
+ * rounds.
+ */
 export function statusAge(agents: number, rounds: number): Promise<{ longestSeconds: number; peakMB: number }> {
   return Cluster.use(async (cluster) => {
     const counts = { p0: { transmitted: 0 } };

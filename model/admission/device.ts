@@ -20,15 +20,15 @@ export interface DeployableDevice extends DeviceIdentity {
   overlay: PodOverlay;
 }
 
-/** The checks of the fields that shape pods, which the planner does not read. */
+/** Validates the fields that configure the pods. The planner does not read these fields. */
 export function checkPodSettings(spec: EventDeviceSpec, plan: DevicePlan): Outcome<PodOverlay> {
   const overlay = parseOverlay(spec.podTemplate);
   return overlay.ok ? unless(checkResources(plan, spec.resources), overlay.value) : overlay;
 }
 
-export function checkDevice(identity: DeviceIdentity, given: unknown): Outcome<DeployableDevice> {
+export function checkDevice(identity: DeviceIdentity, rawSpec: unknown): Outcome<DeployableDevice> {
   const { namespace, name, uid, generation } = identity;
-  const spec = parseSpec(eventDeviceSpec, given);
+  const spec = parseSpec(eventDeviceSpec, rawSpec);
   if (!spec.ok) return spec;
   const plan = planDevice(name, spec.value);
   if (!plan.ok) return plan;

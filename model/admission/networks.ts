@@ -1,18 +1,21 @@
-/** Multus's annotation that puts a pod on further networks: names with commas between, or a list in JSON. */
+/**
+ * Parses and extends the Multus annotation that attaches a pod to additional networks. Its value is a comma-separated
+ * list of names, or a JSON list.
+ */
 import { z } from 'zod';
 
 const selections = z.array(z.looseObject({ name: z.string(), namespace: z.string().optional() }));
 
 type Selection = z.output<typeof selections>[number];
 
-/** NAME, with NAMESPACE/ before it and @INTERFACE after it if need be. */
+/** Parses [NAMESPACE/]NAME[@INTERFACE]. */
 function parseShortForm(text: string): Selection {
   const [network = '', device] = text.trim().split('@');
   const [name = '', namespace] = network.split('/').reverse();
   return { name, namespace, interface: device };
 }
 
-/** Undefined if it is JSON of another shape, or broken. */
+/** Returns undefined if the annotation is malformed JSON, or JSON of the wrong shape. */
 export function parseNetworks(annotation = ''): Selection[] | undefined {
   if (!/[[{"]/.test(annotation)) {
     return annotation
@@ -27,10 +30,14 @@ export function parseNetworks(annotation = ''): Selection[] | undefined {
   }
 }
 
-/** Adds the networks that `annotation` lacks after its own, so that those keep their interface names. */
+/**
+ * Adds the networks that `annotation` lacks. They go last, so that the existing networks keep their interface names.
+ */
 export function addNetworks(annotation: string | undefined, networks: string[], podNamespace: string): string {
-  const inFull = ({ name, namespace = podNamespace }: Selection): string => `${namespace}/${name}`;
-  const given = parseNetworks(annotation) ?? [];
-  const lacking = networks.map(parseShortForm).filter((network) => !given.map(inFull).includes(inFull(network)));
-  return JSON.stringify([...given, ...lacking]);
+  const qualifiedName = ({ name, namespace = podNamespace }: Selection): string => `${namespace}/${name}`;
+  const existing = parseNetworks(annotation) ?? [];
+  const missing = networks
+    .map(parseShortForm)
+    .filter((network) => !existing.map(qualifiedName).includes(qualifiedName(network)));
+  return JSON.stringify([...existing, ...missing]);
 }

@@ -34,7 +34,7 @@ function outcome(...candidates) {
   ];
 }
 
-test('of two newcomers that clash, the older wins', () => {
+test('when two new Pipelines conflict, the older is admitted', () => {
   expect(outcome(candidate('old', { wants: from('a') }), candidate('new', { wants: from('a') }))).toEqual([
     'old@2',
     'new: IngressConflict',
@@ -51,7 +51,7 @@ test('two Pipelines can swap interfaces while the edit of a third is refused', (
   ).toEqual(['one@2', 'two@2', 'bad@1', 'bad: UnknownInterface']);
 });
 
-test('an edit gets the place that a later edit frees', () => {
+test('an edit can take an interface that a later edit frees', () => {
   expect(
     outcome(
       candidate('one', { runs: from('a'), wants: from('b') }),
@@ -61,7 +61,7 @@ test('an edit gets the place that a later edit frees', () => {
   ).toEqual(['one@2', 'two@2', 'clash@1', 'clash: IngressConflict']);
 });
 
-test('a spec that the schema refuses leaves the last good one', () => {
+test('a spec that the schema refuses leaves the last good spec running', () => {
   const wants = { ...from('a'), fromALaterRelease: true };
   expect(outcome(candidate('one', { runs: from('a'), wants }))).toEqual(['one@1', 'one: InvalidSpec']);
 });

@@ -14,11 +14,11 @@ const container = z.looseObject({
   securityContext: z.looseObject({ privileged: z.boolean().nullish() }).optional(),
 });
 
-const texts = z.record(z.string(), z.string()).default({});
+const stringMap = z.record(z.string(), z.string()).default({});
 
-/** As much of a pod template as the operator reads. The API server checks the rest. */
+/** The part of a pod template that the operator reads. The API server validates the rest. */
 const overlay = z.strictObject({
-  metadata: z.strictObject({ labels: texts, annotations: texts }).prefault({}),
+  metadata: z.strictObject({ labels: stringMap, annotations: stringMap }).prefault({}),
   spec: z
     .looseObject({ containers: z.array(container).default([]), initContainers: z.array(container).default([]) })
     .prefault({}),
@@ -26,21 +26,22 @@ const overlay = z.strictObject({
 
 export type PodOverlay = z.output<typeof overlay>;
 
-const OWN_ACCOUNT = 'the agent needs its own ServiceAccount to see edits: remove this';
-const OWN_COMMAND = 'the operator starts the agent: remove this';
+const RESERVED_ACCOUNT =
+  'the agent needs the ServiceAccount that the operator creates, to watch for edits: remove this field';
+const RESERVED_COMMAND = 'the operator controls how the agent starts: remove this field';
 
 const RESERVED_IN_POD = {
-  serviceAccountName: OWN_ACCOUNT,
-  serviceAccount: OWN_ACCOUNT,
-  automountServiceAccountToken: OWN_ACCOUNT,
+  serviceAccountName: RESERVED_ACCOUNT,
+  serviceAccount: RESERVED_ACCOUNT,
+  automountServiceAccountToken: RESERVED_ACCOUNT,
 };
 
 const RESERVED_IN_DATAPLANE = {
-  command: OWN_COMMAND,
-  args: OWN_COMMAND,
-  restartPolicy: OWN_COMMAND,
-  image: 'use spec.image',
-  resources: 'use spec.resources',
+  command: RESERVED_COMMAND,
+  args: RESERVED_COMMAND,
+  restartPolicy: RESERVED_COMMAND,
+  image: 'the dataplane image cannot be set here: use spec.image',
+  resources: "the dataplane's resources cannot be set here: use spec.resources",
 };
 
 function invalid(path: Refusal['path'], message: string): Refusal {
@@ -48,26 +49,32 @@ function invalid(path: Refusal['path'], message: string): Refusal {
 }
 
 function findReserved(part: object, path: Refusal['path'], reserved: Record<string, string>): Refusal[] {
-  return Object.entries(reserved).flatMap(([field, mend]) => (field in part ? [invalid([...path, field], mend)] : []));
+  return Object.entries(reserved).flatMap(([field, message]) =>
+    field in part ? [invalid([...path, field], message)] : [],
+  );
 }
 
 function checkMetadata({ metadata }: PodOverlay): Refusal[] {
   return Object.entries(metadata).flatMap(([field, entries]) =>
     Object.keys(entries)
       .filter((key) => key.startsWith(`${GROUP}/`))
-      .map((key) => invalid(['metadata', field, key], `${GROUP}/ belongs to the operator: use another prefix`)),
+      .map((key) =>
+        invalid(['metadata', field, key], `the prefix ${GROUP}/ is reserved for the operator: use another prefix`),
+      ),
   );
 }
 
 function checkNetworks({ metadata }: PodOverlay): Refusal[] {
   if (parseNetworks(metadata.annotations[NETWORKS_ANNOTATION])) return [];
-  const message = 'give names with commas between, or a JSON list of objects that each have a name';
+  const message =
+    'the annotation is malformed: give a comma-separated list of names, or a JSON list of objects that each have a name';
   return [invalid(['metadata', 'annotations', NETWORKS_ANNOTATION], message)];
 }
 
 function checkContainers({ spec }: PodOverlay): Refusal[] {
+  const notInit = 'the dataplane container cannot be configured under initContainers: move this entry to containers';
   const misplaced = spec.initContainers.flatMap(({ name }, index) =>
-    name === DATAPLANE_CONTAINER ? [invalid(['spec', 'initContainers', index], 'move this entry to containers')] : [],
+    name === DATAPLANE_CONTAINER ? [invalid(['spec', 'initContainers', index], notInit)] : [],
   );
   const changes = spec.containers.flatMap((entry, index) => {
     const path = ['spec', 'containers', index];
@@ -83,7 +90,7 @@ function checkContainers({ spec }: PodOverlay): Refusal[] {
   return [...misplaced, ...changes];
 }
 
-/** Reads an EventDevice's podTemplate, and refuses what would cut the pod off from the operator. */
+/** Parses an EventDevice's podTemplate, and refuses the fields that the operator must control. */
 export function parseOverlay(podTemplate: unknown = {}): Outcome<PodOverlay> {
   const parsed = parseSpec(overlay, podTemplate, ['podTemplate']);
   if (!parsed.ok) return parsed;

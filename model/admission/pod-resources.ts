@@ -6,7 +6,7 @@ import { deviceCountsFor, ringBytesFor } from '../interface-needs.ts';
 
 type Amounts = Record<string, string>;
 
-/** For the agent, and what DPDK keeps outside its own memory. */
+/** The memory for the agent, and for what DPDK allocates outside its own heap. */
 const AGENT_BYTES = 256 * MiB;
 
 const SCALES: Record<string, number> = {
@@ -30,7 +30,7 @@ export function hugepageResource({ memory }: DevicePlan): string {
   return `hugepages-${memory.pageSize}`;
 }
 
-function workedOut(plan: DevicePlan): Amounts {
+function defaultResources(plan: DevicePlan): Amounts {
   const { hugepages, bytes } = plan.memory;
   const devices = [...deviceCountsFor(plan.interfaces)].map(([resource, count]) => [resource, String(count)] as const);
   const common = { cpu: String(plan.threads), ...Object.fromEntries(devices) };
@@ -43,44 +43,46 @@ function asText(amounts: Record<string, string | number> = {}): Amounts {
   return Object.fromEntries(Object.entries(amounts).map(([name, amount]) => [name, String(amount)]));
 }
 
-/** Requests equal limits unless the EventDevice asks otherwise, since only a Guaranteed pod gets CPUs of its own. */
+/**
+ * Requests equal limits unless the EventDevice sets them otherwise, because only a Guaranteed pod gets exclusive CPUs.
+ */
 export function containerResources(
   plan: DevicePlan,
-  given: EventDeviceSpec['resources'],
+  configured: EventDeviceSpec['resources'],
 ): { requests: Amounts; limits: Amounts } {
-  const defaults = workedOut(plan);
-  const requests = asText(given?.requests);
+  const defaults = defaultResources(plan);
+  const requests = asText(configured?.requests);
   const raised = Object.entries(requests).filter(
     ([name, amount]) => parseQuantity(amount) > parseQuantity(defaults[name]),
   );
-  const limits = { ...defaults, ...Object.fromEntries(raised), ...asText(given?.limits) };
+  const limits = { ...defaults, ...Object.fromEntries(raised), ...asText(configured?.limits) };
   return { requests: { ...limits, ...requests }, limits };
 }
 
-/** A pod with less memory than DPDK takes could only crash. */
-function checkMemory(plan: DevicePlan, given: EventDeviceSpec['resources']): Refusal[] {
+/** Refuses less memory than DPDK allocates, because the pod would crash. */
+function checkMemory(plan: DevicePlan, configured: EventDeviceSpec['resources']): Refusal[] {
   const { hugepages, bytes } = plan.memory;
   const name = hugepages ? hugepageResource(plan) : 'memory';
   const sides = hugepages ? (['requests', 'limits'] as const) : (['limits'] as const);
-  const leastBytes = hugepages ? bytes : bytes + AGENT_BYTES / 2;
+  const minBytes = hugepages ? bytes : bytes + AGENT_BYTES / 2;
   return sides.flatMap((side) => {
-    const amount = given?.[side]?.[name];
-    if (amount === undefined || parseQuantity(amount) >= leastBytes) return [];
-    const message = `${amount} is too little for this dataplane: set it to ${formatBytes(leastBytes)} or more, or leave it out`;
+    const amount = configured?.[side]?.[name];
+    if (amount === undefined || parseQuantity(amount) >= minBytes) return [];
+    const message = `${amount} is too little for this dataplane: set it to ${formatBytes(minBytes)} or more, or leave it out`;
     return [refusal('InsufficientMemory', ['resources', side, name], message)];
   });
 }
 
-function checkDevices({ interfaces }: DevicePlan, given: EventDeviceSpec['resources']): Refusal[] {
+function checkDevices({ interfaces }: DevicePlan, configured: EventDeviceSpec['resources']): Refusal[] {
   return [...deviceCountsFor(interfaces)].flatMap(([name, count]) =>
     (['requests', 'limits'] as const).flatMap((side) => {
-      if (parseQuantity(given?.[side]?.[name] ?? count) >= count) return [];
-      const message = `the pci interfaces take ${count}: set it to that or more, or leave it out`;
+      if (parseQuantity(configured?.[side]?.[name] ?? count) >= count) return [];
+      const message = `the pci interfaces take ${count} of this resource: set it to ${count} or more, or leave it out`;
       return [refusal('InvalidSpec', ['resources', side, name], message)];
     }),
   );
 }
 
-export function checkResources(plan: DevicePlan, given: EventDeviceSpec['resources']): Refusal[] {
-  return [...checkMemory(plan, given), ...checkDevices(plan, given)];
+export function checkResources(plan: DevicePlan, configured: EventDeviceSpec['resources']): Refusal[] {
+  return [...checkMemory(plan, configured), ...checkDevices(plan, configured)];
 }

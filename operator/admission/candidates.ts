@@ -2,24 +2,25 @@ import type { AcceptedPipeline } from '../../model/accepted-specs.ts';
 import type { StoredPipeline } from '../../model/resources.ts';
 import type { Candidate } from '../../model/admission/pipelines.ts';
 
-/** Creation times are whole seconds, so names settle ties. */
+/** Creation timestamps are whole seconds, so the name breaks ties. */
 function ageKey({ metadata }: StoredPipeline): string {
   return `${metadata.creationTimestamp} ${metadata.name}`;
 }
 
 /**
- * Who asks to run on a device, oldest first. `attached` name it in their spec. A Pipeline that has been edited to name
- * another device stays until that one accepts it, so that a mistyped name stops no traffic.
+ * Lists the Pipelines that compete for a device, oldest first. `attached` are the Pipelines whose spec names the
+ * device. A Pipeline that is edited to name another device stays here until the other device accepts it, so that a
+ * mistyped name does not stop traffic.
  */
 export function listCandidates(
   deviceName: string,
   attached: StoredPipeline[],
-  given: AcceptedPipeline[],
+  published: AcceptedPipeline[],
   findPipeline: (name: string) => StoredPipeline | undefined,
 ): Candidate[] {
   const lastGoodOf = ({ metadata }: StoredPipeline): AcceptedPipeline | undefined =>
-    given.find(({ uid }) => uid === metadata.uid);
-  const leaving = given
+    published.find(({ uid }) => uid === metadata.uid);
+  const leaving = published
     .flatMap(({ name }) => findPipeline(name) ?? [])
     .filter((pipeline) => pipeline.spec.device !== deviceName && lastGoodOf(pipeline))
     .filter(({ status }) => (status?.device ?? deviceName) === deviceName);

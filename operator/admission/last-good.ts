@@ -5,7 +5,7 @@ import type { StoredDevice } from '../../model/resources.ts';
 import { ACCEPTED_ANNOTATION } from '../../model/names.ts';
 import { checkDevice, type DeployableDevice } from '../../model/admission/device.ts';
 
-/** What the nodes have been given. */
+/** The specs that were last published to the nodes. */
 export interface LastGood {
   device?: DeployableDevice;
   pipelines: AcceptedPipeline[];
@@ -21,10 +21,10 @@ function parseJson<Value>(schema: z.ZodType<Value>, text = ''): Value | undefine
   }
 }
 
-/** Reads back what an earlier operator accepted. What is missing or damaged counts as never accepted. */
+/** Reads the accepted specs back from the cluster. A missing or corrupt spec is treated as never accepted. */
 export function restoreLastGood(stored: StoredDevice, daemonSet?: Stored, configMap?: ConfigMap): LastGood {
-  const kept = parseJson(acceptedDevice, daemonSet?.metadata.annotations?.[ACCEPTED_ANNOTATION]);
-  const device = kept && checkDevice({ ...stored.metadata, generation: kept.generation }, kept.spec);
+  const saved = parseJson(acceptedDevice, daemonSet?.metadata.annotations?.[ACCEPTED_ANNOTATION]);
+  const device = saved && checkDevice({ ...stored.metadata, generation: saved.generation }, saved.spec);
   return {
     device: device?.ok ? device.value : undefined,
     pipelines: parseJson(acceptedSpecs, configMap?.data?.[ACCEPTED_SPECS_KEY])?.pipelines ?? [],

@@ -8,7 +8,7 @@ test.each([
   ["not an evpipe agent's status", text('<html>')],
   ["not an evpipe agent's status", json({ instance: 1 })],
   ['over 2 MiB', text('x'.repeat(3 * 2 ** 20))],
-])('an answer is turned down as %s', async (words, reply) => {
+])('a bad response is rejected with "%s"', async (words, reply) => {
   const server = await serve('127.0.0.1:0', { '/status': () => reply });
   onTestFinished(server.close);
   await expect(fetchStatus(server.address, new Agent())).rejects.toThrow(words);

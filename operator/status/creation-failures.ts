@@ -3,18 +3,21 @@ import type { Problem } from '../../model/problems.ts';
 
 const versionOf = ({ metadata }: KubeEvent): bigint => BigInt(metadata.resourceVersion);
 
-function explain({ message = '', metadata }: KubeEvent): Problem {
-  // Each try has a new pod name, which would make each a new status.
-  const words = message.replace(/^.*?Error creating: (pods "[^"]*" is forbidden: )?/, '');
-  if (!words.includes('violates PodSecurity')) {
-    return { reason: 'PodCreationFailed', message: `the DaemonSet cannot create pods: ${words}` };
+function problemFromEvent({ message = '', metadata }: KubeEvent): Problem {
+  // Remove the pod name. It differs on every attempt, which would cause a status write each time.
+  const detail = message.replace(/^.*?Error creating: (pods "[^"]*" is forbidden: )?/, '');
+  if (!detail.includes('violates PodSecurity')) {
+    return { reason: 'PodCreationFailed', message: `the DaemonSet cannot create pods: ${detail}` };
   }
   const label = `kubectl label --overwrite namespace ${metadata.namespace} pod-security.kubernetes.io/enforce=privileged`;
-  const mend = `use a namespace that allows it (${label}), or do without what it names`;
-  return { reason: 'PodSecurity', message: `Pod Security refuses the pod: ${mend}. The pod ${words}` };
+  const fix = `use a namespace that allows the pod (${label}), or remove the settings that violate the policy`;
+  return { reason: 'PodSecurity', message: `Pod Security admission rejects the pod: ${fix}. The pod ${detail}` };
 }
 
-/** Tells why a DaemonSet cannot create its pods. Events outlive their cause by an hour, so it sets old ones aside. */
+/**
+ * Finds out from Events why a DaemonSet cannot create its pods. Events outlive their cause by an hour, so outdated
+ * Events are ignored.
+ */
 export class CreationFailures {
   #outdatedUpTo = 0n;
   #generation: number | undefined;
@@ -30,6 +33,6 @@ export class CreationFailures {
 
     const hasAllPods = podCount > 0 && podCount >= (status?.desiredNumberScheduled ?? 0);
     if (wasEdited || hasAllPods) this.#outdatedUpTo = versionOf(newest);
-    return versionOf(newest) > this.#outdatedUpTo ? explain(newest) : undefined;
+    return versionOf(newest) > this.#outdatedUpTo ? problemFromEvent(newest) : undefined;
   }
 }

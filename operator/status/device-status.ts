@@ -9,22 +9,22 @@ import type { Pod, StoredDevice } from '../../model/resources.ts';
 import type { Problem } from '../../model/problems.ts';
 import { describeGenerators, describeLinks } from './interfaces.ts';
 import { measureProgress, type Rollout } from './nodes.ts';
-import { clip, summarise } from './summary.ts';
+import { truncate, summarise } from './summary.ts';
 
-export interface DeviceFindings {
+export interface DeviceStatusInputs {
   refusal?: Problem;
-  given: LastGood;
+  published: LastGood;
   rollout: Rollout;
   pods: Pod[];
 }
 
-function lagOf({ device, applyError }: AgentStatus, given: LastGood): Problem | undefined {
-  if (device.generation === given.device?.generation) return undefined;
+function lagOf({ device, applyError }: AgentStatus, published: LastGood): Problem | undefined {
+  if (device.generation === published.device?.generation) return undefined;
   if (applyError !== undefined && device.generation !== UNKNOWN_GENERATION) {
     return { reason: 'ApplyFailed', message: `the agent still runs generation ${device.generation}: ${applyError}` };
   }
-  const mend = 'if this lasts, see in its log whether it reaches the API server';
-  return { reason: 'Programming', message: `the agent has yet to read the newest specs: ${mend}` };
+  const fix = 'if this persists, check in the agent log whether the agent can reach the API server';
+  return { reason: 'Programming', message: `the agent has not read the newest specs yet: ${fix}` };
 }
 
 function describeMemory({ hugepages, pageSize, bytes }: MemoryPlan): EventDeviceStatus['memory'] {
@@ -32,9 +32,9 @@ function describeMemory({ hugepages, pageSize, bytes }: MemoryPlan): EventDevice
   return hugepages ? { size, pageSize, hugepages: bytes / toBytes(pageSize) } : { size, hugepages: 0 };
 }
 
-/** Cut to the status's bounds, so that no answer of an agent can make the API server refuse the status. */
+/** Truncates the values to the CRD's limits, so that no agent response can make the API server reject the status. */
 function describeScheduler(info: SchedulerInfo): EventDeviceStatus['scheduler'] {
-  const short = (text: string): string => clip(text, MAX_NAME_LENGTH);
+  const short = (text: string): string => truncate(text, MAX_NAME_LENGTH);
   const limits = Object.entries(info.limits)
     .slice(0, MAX_SCHEDULER_FACTS)
     .map(([name, limit]) => [short(name), Math.min(Math.floor(limit), Number.MAX_SAFE_INTEGER)] as const);
@@ -46,39 +46,42 @@ function describeScheduler(info: SchedulerInfo): EventDeviceStatus['scheduler'] 
   };
 }
 
-function listWarnings(device: DeployableDevice | undefined, { rollout, pods }: DeviceFindings): string[] | undefined {
+function listWarnings(
+  device: DeployableDevice | undefined,
+  { rollout, pods }: DeviceStatusInputs,
+): string[] | undefined {
   const firstNodeOf = new Map<string, string>();
   for (const { node, agent } of rollout.nodes) {
     for (const warning of agent?.warnings ?? []) if (!firstNodeOf.has(warning)) firstNodeOf.set(warning, node);
   }
   const warnings = [...firstNodeOf].map(([warning, node]) => `node ${node}: ${warning}`);
-  const askedForSharing = device?.spec.resources?.requests !== undefined;
-  if (!askedForSharing && pods.some(({ status }) => status?.qosClass === 'Burstable')) {
-    const mend = 'give every container in spec.podTemplate CPU and memory limits, with no lower requests';
-    warnings.unshift(`the pods are not Guaranteed, so the workers get no CPUs of their own: ${mend}`);
+  const hasExplicitRequests = device?.spec.resources?.requests !== undefined;
+  if (!hasExplicitRequests && pods.some(({ status }) => status?.qosClass === 'Burstable')) {
+    const fix = 'set CPU and memory limits on every container in spec.podTemplate, with requests equal to the limits';
+    warnings.unshift(`the pods are not Guaranteed, so the workers get no exclusive CPUs: ${fix}`);
   }
-  return warnings.length > 0 ? warnings.slice(0, MAX_LISTED_NODES).map((warning) => clip(warning)) : undefined;
+  return warnings.length > 0 ? warnings.slice(0, MAX_LISTED_NODES).map((warning) => truncate(warning)) : undefined;
 }
 
-export function deviceStatus({ metadata, status }: StoredDevice, findings: DeviceFindings): EventDeviceStatus {
-  const { refusal, given, rollout } = findings;
+export function deviceStatus({ metadata, status }: StoredDevice, inputs: DeviceStatusInputs): EventDeviceStatus {
+  const { refusal, published, rollout } = inputs;
   const progress = measureProgress(rollout, (node, agent) => ({
     runs: true,
-    lag: node.outdated ?? lagOf(agent, given),
+    lag: node.outdated ?? lagOf(agent, published),
   }));
-  const healthy = { reason: 'Ready', message: 'the dataplane runs on every chosen node' };
-  const acceptedGeneration = given.device?.generation;
-  const witness = rollout.nodes.find((node) => node.agent && !node.outdated)?.agent;
+  const healthy = { reason: 'Ready', message: 'the dataplane runs on every selected node' };
+  const acceptedGeneration = published.device?.generation;
+  const upToDateAgent = rollout.nodes.find((node) => node.agent && !node.outdated)?.agent;
   return {
     ...summarise(
       { generation: metadata.generation, acceptedGeneration, refusal, progress, healthy },
       status?.conditions,
     ),
-    pipelines: given.pipelines.length,
-    memory: given.device && describeMemory(given.device.plan.memory),
-    scheduler: witness ? describeScheduler(witness.scheduler) : status?.scheduler,
-    interfaces: given.device && describeLinks(given.device.spec.interfaces, rollout.nodes),
-    generators: given.device && describeGenerators(given.device.spec.interfaces, rollout.nodes),
-    warnings: listWarnings(given.device, findings),
+    pipelines: published.pipelines.length,
+    memory: published.device && describeMemory(published.device.plan.memory),
+    scheduler: upToDateAgent ? describeScheduler(upToDateAgent.scheduler) : status?.scheduler,
+    interfaces: published.device && describeLinks(published.device.spec.interfaces, rollout.nodes),
+    generators: published.device && describeGenerators(published.device.spec.interfaces, rollout.nodes),
+    warnings: listWarnings(published.device, inputs),
   };
 }

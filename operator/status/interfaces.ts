@@ -2,19 +2,19 @@ import type { InterfaceSpec } from '../../crds/interfaces.ts';
 import type { EventDeviceStatus } from '../../crds/status.ts';
 import type { TrafficCheck } from '../../crds/traffic.ts';
 import type { NodeState } from './nodes.ts';
-import { clip } from './summary.ts';
+import { truncate } from './summary.ts';
 
-function merge<Figures extends Record<string, number>>(
-  one: Figures,
-  other: Figures,
+function merge<Fields extends Record<string, number>>(
+  one: Fields,
+  other: Fields,
   operation: (one: number, other: number) => number,
-): Figures {
+): Fields {
   return Object.fromEntries(
     Object.entries(one).map(([key, value]) => [key, operation(value, other[key] ?? 0)]),
-  ) as Figures;
+  ) as Fields;
 }
 
-/** Percentiles cannot be added up, so each is the worst node's. */
+/** Sums the counts. Percentiles cannot be summed, so each percentile is taken from the worst node. */
 function combine(
   { latencyMicroseconds: one, ...counts }: TrafficCheck,
   { latencyMicroseconds: other, ...more }: TrafficCheck,
@@ -35,7 +35,10 @@ export function describeGenerators(interfaces: InterfaceSpec[], nodes: NodeState
   return entries.length > 0 ? entries : undefined;
 }
 
-/** One entry for each interface, however many nodes there are. A node whose agent does not answer is in no count. */
+/**
+ * Returns one entry for each interface, however many nodes there are. A node whose agent does not respond is not
+ * counted.
+ */
 export function describeLinks(interfaces: InterfaceSpec[], nodes: NodeState[]): EventDeviceStatus['interfaces'] {
   return interfaces.map(({ name }) => {
     const links = nodes.flatMap(({ node, agent }) =>
@@ -43,7 +46,7 @@ export function describeLinks(interfaces: InterfaceSpec[], nodes: NodeState[]): 
     );
     const down = links.filter(({ up }) => !up);
     const [first] = down;
-    const message = first && clip(`node ${first.node}: ${first.whyDown ?? 'the link is down'}`);
+    const message = first && truncate(`node ${first.node}: ${first.whyDown ?? 'the link is down'}`);
     return { name, up: links.length - down.length, down: down.length, message };
   });
 }

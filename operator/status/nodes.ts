@@ -1,5 +1,5 @@
 import type { AgentStatus } from '../../model/agent-status.ts';
-import type { Reading } from '../agents/poller.ts';
+import type { PollResult } from '../agents/poller.ts';
 import type { DaemonSet, Pod } from '../../model/resources.ts';
 import { SEVERITIES, worstFirst, type Problem } from '../../model/problems.ts';
 import { REVISION_ANNOTATION } from '../../model/names.ts';
@@ -9,109 +9,113 @@ import { podProblem } from './pod-problems.ts';
 export interface NodeState {
   node: string;
   ready: boolean;
-  /** Why the pod still has earlier settings. Absent if it has the accepted ones. */
+  /** The reason why the pod still has outdated settings. It is absent if the pod is up to date. */
   outdated?: Problem;
-  /** Absent unless the agent answers. */
+  /** The status is absent unless the agent responds. */
   agent?: AgentStatus;
-  /** What is wrong there for every resource alike. */
+  /** A problem on this node that affects the EventDevice and all its Pipelines. */
   problem?: Problem;
 }
 
-/** What is known of an EventDevice's pods. */
+/** The observed state of an EventDevice's pods. */
 export interface Rollout {
   desired: number;
   nodes: NodeState[];
-  /** What is wrong beyond any one node. */
+  /** A problem that is not specific to one node. */
   problem?: Problem;
 }
 
-function agentProblem(pod: Pod, { status, failure }: Reading): Problem | undefined {
+function agentProblem(pod: Pod, { status, failure }: PollResult): Problem | undefined {
   if (failure === undefined) {
-    return status ? undefined : { reason: 'Programming', message: 'waiting for the first answer of the agent' };
+    return status
+      ? undefined
+      : { reason: 'Programming', message: 'the operator is waiting for the first status from the agent' };
   }
-  const mend = 'packets may still flow; check that no NetworkPolicy or firewall keeps the operator from that port';
-  const message = `the operator cannot read the agent at ${agentAddress(pod) ?? 'its pod'} (${failure}): ${mend}`;
+  const fix = 'check that no NetworkPolicy or firewall blocks that port. Packets may still be flowing';
+  const message = `the operator cannot get the status of the agent at ${agentAddress(pod) ?? 'its pod'} (${failure}): ${fix}`;
   return { reason: 'AgentUnreachable', message };
 }
 
-/** It explains a pod that is not ready better than anything that Kubernetes knows. */
-function missingDevice(pod: Pod, { waitingFor, failure }: Reading): Problem | undefined {
+/** When the agent reports a missing device, that explains an unready pod better than the pod's own status does. */
+function missingDevice(pod: Pod, { waitingFor, failure }: PollResult): Problem | undefined {
   if (waitingFor === undefined || failure !== undefined || pod.metadata.deletionTimestamp) return undefined;
-  return { reason: 'InterfaceMissing', message: `the dataplane starts once its device is there; ${waitingFor}` };
+  return { reason: 'InterfaceMissing', message: `the dataplane is waiting for a missing device: ${waitingFor}` };
 }
 
-/** The pod template that the DaemonSet has. */
+/** The DaemonSet's current pod template revision and update strategy. */
 export interface Target {
   revision?: string;
   isOnDelete: boolean;
 }
 
-function observeNode(pod: Pod, reading: Reading, { revision, isOnDelete }: Target): NodeState {
-  const problem = missingDevice(pod, reading) ?? podProblem(pod) ?? agentProblem(pod, reading);
-  const agent = reading.failure === undefined ? reading.status : undefined;
+function observeNode(pod: Pod, poll: PollResult, { revision, isOnDelete }: Target): NodeState {
+  const problem = missingDevice(pod, poll) ?? podProblem(pod) ?? agentProblem(pod, poll);
+  const agent = poll.failure === undefined ? poll.status : undefined;
   const state = { node: nodeOf(pod), ready: isReady(pod), agent, problem };
   if (pod.metadata.annotations?.[REVISION_ANNOTATION] === revision) return state;
   if (isOnDelete) {
-    const message = 'the pod has earlier settings: delete it when it suits you';
+    const message = 'the pod has outdated settings and updateStrategy is OnDelete: delete it to apply the new settings';
     return { ...state, outdated: { reason: 'AwaitingPodDeletion', message } };
   }
-  const outdated: Problem = { reason: 'RollingOut', message: 'the pod has earlier settings, and waits to be replaced' };
-  // The edit that mends a crash must not be reported as stalled by the pod that it is about to replace.
+  const outdated: Problem = {
+    reason: 'RollingOut',
+    message: 'the pod has outdated settings, and is waiting to be replaced',
+  };
+  // An edit that fixes a crash must not be reported as stalled because of the pod that it is about to replace.
   const wouldStall = problem !== undefined && SEVERITIES[problem.reason] === 'stalled';
   return { ...state, outdated, problem: wouldStall ? outdated : problem };
 }
 
-/** One state for each node. Where an old pod lingers beside its successor, the successor counts. */
-export function observeNodes(pods: Pod[], readingOf: (pod: Pod) => Reading, target: Target): NodeState[] {
-  const succession = ({ metadata }: Pod): string =>
-    `${metadata.deletionTimestamp ? 0 : 1}${metadata.creationTimestamp}`;
-  const oldestFirst = pods.toSorted((one, other) => (succession(one) < succession(other) ? -1 : 1));
+/** Returns one state for each node. If a node has both an old pod and its replacement, the replacement is used. */
+export function observeNodes(pods: Pod[], pollResultOf: (pod: Pod) => PollResult, target: Target): NodeState[] {
+  const sortKey = ({ metadata }: Pod): string => `${metadata.deletionTimestamp ? 0 : 1}${metadata.creationTimestamp}`;
+  const oldestFirst = pods.toSorted((one, other) => (sortKey(one) < sortKey(other) ? -1 : 1));
   const byNode = new Map(oldestFirst.map((pod) => [nodeOf(pod), pod]));
   return [...byNode]
     .sort(([one], [other]) => (one < other ? -1 : 1))
-    .map(([, pod]) => observeNode(pod, readingOf(pod), target));
+    .map(([, pod]) => observeNode(pod, pollResultOf(pod), target));
 }
 
 export function daemonSetProblem(daemonSet: DaemonSet | undefined, nodeCount: number): Problem | undefined {
   const { observedGeneration = 0, desiredNumberScheduled: desired = 0 } = daemonSet?.status ?? {};
   if (observedGeneration < (daemonSet?.metadata.generation ?? 1)) {
-    return { reason: 'PodsPending', message: 'waiting for Kubernetes to take up the DaemonSet' };
+    return { reason: 'PodsPending', message: 'the DaemonSet controller has not observed the latest DaemonSet yet' };
   }
   if (desired === 0) {
-    const mend = "check the EventDevice's nodeSelector, affinity and tolerations against the nodes' labels and taints";
-    return { reason: 'NoMatchingNodes', message: `no node is chosen to run the dataplane: ${mend}` };
+    const fix = "check the EventDevice's nodeSelector, affinity and tolerations against the nodes' labels and taints";
+    return { reason: 'NoMatchingNodes', message: `no node is selected to run the dataplane: ${fix}` };
   }
   if (nodeCount >= desired) return undefined;
   return { reason: 'PodsPending', message: `${desired - nodeCount} of ${desired} nodes have no pod yet` };
 }
 
-/** How one resource fares on a node. */
-export interface Standing {
-  /** Whether the agent runs any generation of it. */
+/** The state of one EventDevice or Pipeline on one node. */
+export interface ResourceOnNode {
+  /** Whether the agent runs any generation of the resource. */
   runs: boolean;
-  /** Why it does not run the accepted generation. Absent if it does. */
+  /** The reason why the agent does not run the accepted generation. It is absent if the agent does. */
   lag?: Problem;
 }
 
 export interface Progress {
   nodes: { desired: number; ready: number; programmed: number };
-  /** The worst first. */
+  /** The problems are sorted worst first. */
   nodeProblems: (Problem & { node: string })[];
-  /** The worst of all, which stands for the rest. */
+  /** The worst problem, which the conditions report. */
   problem?: Problem;
 }
 
 export function measureProgress(
   { desired, nodes, problem: overall }: Rollout,
-  standingOn: (node: NodeState, agent: AgentStatus) => Standing,
+  stateOnNode: (node: NodeState, agent: AgentStatus) => ResourceOnNode,
 ): Progress {
   const counts = { desired, ready: 0, programmed: 0 };
   const nodeProblems: Progress['nodeProblems'] = [];
   for (const state of nodes) {
-    const standing = state.agent && standingOn(state, state.agent);
-    if (standing?.runs && state.ready) counts.ready++;
-    if (standing?.runs && !standing.lag) counts.programmed++;
-    const problem = state.problem ?? standing?.lag;
+    const resource = state.agent && stateOnNode(state, state.agent);
+    if (resource?.runs && state.ready) counts.ready++;
+    if (resource?.runs && !resource.lag) counts.programmed++;
+    const problem = state.problem ?? resource?.lag;
     if (problem) nodeProblems.push({ node: state.node, ...problem });
   }
 

@@ -6,7 +6,7 @@ export interface PacketTotals {
   retiredPackets?: Packets;
 }
 
-/** Counters that start at zero and only grow, each under a key that no other counter ever has. */
+/** Monotonic counters that start at zero. A key is never reused for another counter. */
 export type Sources = Map<string, Packets>;
 
 const NONE: Packets = { received: 0, transmitted: 0, dropped: 0 };
@@ -19,7 +19,7 @@ function combine(one: Packets, other: Packets, operation: (one: number, other: n
   };
 }
 
-// Status holds integers that JSON readers can take exactly.
+// Clamp the sum to an integer that JSON readers can represent exactly.
 const plus = (one: Packets, other: Packets): Packets =>
   combine(one, other, (a, b) => Math.min(Math.floor(a + b), Number.MAX_SAFE_INTEGER));
 
@@ -37,7 +37,10 @@ export function pipelineSources(agents: AgentStatus[], name: string, uid: string
   return sources;
 }
 
-/** A Pipeline's drops are a source of their own, because they leave the agent's report with the Pipeline. */
+/**
+ * Each Pipeline's drops are a separate source, because they disappear from the agent's report when the Pipeline is
+ * removed.
+ */
 export function deviceSources(agents: AgentStatus[]): Sources {
   const sources: Sources = new Map();
   for (const { instance, pipelines, report } of agents) {
@@ -49,20 +52,20 @@ export function deviceSources(agents: AgentStatus[]): Sources {
   return sources;
 }
 
-/** Adds up counters that come and go into totals that never go back. */
-export class PacketTally {
+/** Sums counters that appear and disappear into totals that never decrease. */
+export class PacketAccumulator {
   #total: Packets;
   #retired: Packets;
   #sources: Sources = new Map();
 
-  /** Goes on from a resource's status. */
+  /** Resumes from the totals in a resource's status. */
   constructor({ packets = NONE, retiredPackets = NONE }: PacketTotals = {}) {
     this.#total = packets;
     this.#retired = retiredPackets;
   }
 
-  /** `heardAll` is false while an agent that may hold counts has never answered. */
-  update(sources: Sources, heardAll: boolean): PacketTotals {
+  /** `allHaveAnswered` is false while an agent that may hold counts has not answered yet. */
+  update(sources: Sources, allHaveAnswered: boolean): PacketTotals {
     for (const [key, last] of this.#sources) {
       const now = sources.get(key);
       if (!now || now.received < last.received) this.#retired = plus(this.#retired, last);
@@ -71,8 +74,9 @@ export class PacketTally {
 
     const live = [...sources.values()].reduce(plus, NONE);
     this.#total = combine(this.#total, plus(this.#retired, live), Math.max);
-    // What is in the total and in no agent was counted by one that ended while no operator watched.
-    if (heardAll) this.#retired = combine(this.#total, live, (total, count) => total - count);
+    // Packets that are in the total but in no live counter were counted by an agent that ended while no operator was
+    // running.
+    if (allHaveAnswered) this.#retired = combine(this.#total, live, (total, count) => total - count);
     const hasRetired = Object.values(this.#retired).some((count) => count > 0);
     return { packets: this.#total, retiredPackets: hasRetired ? this.#retired : undefined };
   }

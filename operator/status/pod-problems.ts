@@ -4,75 +4,82 @@ import { worstFirst, type Problem } from '../../model/problems.ts';
 import { AGENT_PORT_NAME } from '../../model/names.ts';
 import { isReady } from '../../model/pod-facts.ts';
 
-/** Fewer failures may be a passing fault, which should not end a `helm --wait`. */
-const RESTARTS_IN_A_LOOP = 3;
-const LAST_WORDS_LENGTH = 600;
+/** Fewer restarts may be a transient fault, which should not fail `helm --wait`. */
+const CRASH_LOOP_RESTARTS = 3;
+const MAX_TERMINATION_MESSAGE_LENGTH = 600;
 
-/** By the kubelet's reason for turning a pod away. */
-const REJECTION_MENDS: Record<string, string> = {
+/** The suggested fix for each reason for which the kubelet rejects a pod. */
+const REJECTION_FIXES: Record<string, string> = {
   TopologyAffinityError:
-    "no one NUMA node has the pod's CPUs, hugepages and devices free: ask for less, or relax the topology manager's policy",
+    "the pod's CPUs, hugepages and devices do not fit on one NUMA node: request less, or relax the topology manager's policy",
   SMTAlignmentError:
-    'the node gives out whole cores only: set spec.resources.limits.cpu to a multiple of their threads',
-  UnexpectedAdmissionError: 'after a reboot this passes once device plugins are up: if it lasts, check them',
+    'the node allocates whole cores only: set spec.resources.limits.cpu to a multiple of the threads per core',
+  UnexpectedAdmissionError:
+    'after a reboot this error clears once the device plugins are running: if it persists, check the device plugins',
 };
 
 function schedulingProblem({ status }: Pod): Problem | undefined {
   const scheduled = status?.conditions?.find(({ type }) => type === 'PodScheduled');
   if (scheduled?.status !== 'False') return undefined;
-  const words = scheduled.message ?? scheduled.reason ?? '';
-  const says = `The scheduler says: ${words}`;
-  const hugepages = /Insufficient (hugepages-\w+)/.exec(words)?.[1];
+  const detail = scheduled.message ?? scheduled.reason ?? '';
+  const quote = `The scheduler says: ${detail}`;
+  const hugepages = /Insufficient (hugepages-\w+)/.exec(detail)?.[1];
   if (hugepages !== undefined) {
-    const mend = 'reserve the pages that status.memory gives and restart its kubelet, or set hugepages.enabled: false';
-    return { reason: 'InsufficientHugepages', message: `the node has too few free ${hugepages}: ${mend}. ${says}` };
+    const fix =
+      'reserve the pages that the EventDevice shows in status.memory and restart the kubelet, or set hugepages.enabled: false';
+    return { reason: 'InsufficientHugepages', message: `the node has too few free ${hugepages}: ${fix}. ${quote}` };
   }
-  if (words.includes('Insufficient cpu')) {
-    const mend = 'lower spec.workers or spec.resources.requests.cpu, or make room on the node';
-    return { reason: 'InsufficientCPU', message: `the node has too little free CPU: ${mend}. ${says}` };
+  if (detail.includes('Insufficient cpu')) {
+    const fix = 'lower spec.workers or spec.resources.requests.cpu, or free some CPU on the node';
+    return { reason: 'InsufficientCPU', message: `the node has too little free CPU: ${fix}. ${quote}` };
   }
-  const mend = words.includes('free ports')
+  const fix = detail.includes('free ports')
     ? `give the dataplane container another port named ${AGENT_PORT_NAME} in spec.podTemplate`
-    : 'make room on the node, or leave it out with spec.nodeSelector';
-  return { reason: 'Unschedulable', message: `the pod does not fit: ${mend}. ${says}` };
+    : 'free some resources on the node, or exclude the node with spec.nodeSelector';
+  return { reason: 'Unschedulable', message: `the pod cannot be scheduled: ${fix}. ${quote}` };
 }
 
 function crashProblem({ name, state, lastState, restartCount }: ContainerStatus): Problem | undefined {
-  const end = state?.terminated ?? lastState?.terminated;
-  // An init container is meant to end. Any other that does is restarted.
-  if (!end || (end.exitCode === 0 && state?.waiting?.reason !== 'CrashLoopBackOff')) return undefined;
-  const lastWords =
-    end.reason === 'OOMKilled'
+  const terminated = state?.terminated ?? lastState?.terminated;
+  // Exit code 0 is normal for an init container. Any other container that exits is restarted, and ends up in
+  // CrashLoopBackOff.
+  if (!terminated || (terminated.exitCode === 0 && state?.waiting?.reason !== 'CrashLoopBackOff')) return undefined;
+  const cause =
+    terminated.reason === 'OOMKilled'
       ? 'it ran out of memory: raise its memory limit'
-      : (end.message?.trim().slice(-LAST_WORDS_LENGTH) ?? 'it left no message: see kubectl logs --previous');
+      : (terminated.message?.trim().slice(-MAX_TERMINATION_MESSAGE_LENGTH) ??
+        'it left no termination message: see kubectl logs --previous');
   return {
-    reason: restartCount >= RESTARTS_IN_A_LOOP ? 'CrashLoop' : 'ContainerFailed',
-    message: `container ${name} exited with code ${end.exitCode}: ${lastWords}`,
+    reason: restartCount >= CRASH_LOOP_RESTARTS ? 'CrashLoop' : 'ContainerFailed',
+    message: `container ${name} exited with code ${terminated.exitCode}: ${cause}`,
   };
 }
 
 function containerProblem(container: ContainerStatus): Problem | undefined {
   const { name, image, ready, state } = container;
   if (ready) return undefined;
-  const { reason = '', message: words = reason } = state?.waiting ?? {};
+  const { reason = '', message: detail = reason } = state?.waiting ?? {};
   switch (reason) {
     case 'InvalidImageName':
     case 'ErrImageNeverPull':
-      return { reason: 'ImageUnusable', message: `container ${name} cannot use image ${image}: ${words}` };
+      return { reason: 'ImageUnusable', message: `container ${name} cannot use image ${image}: ${detail}` };
     case 'ErrImagePull':
     case 'ImagePullBackOff': {
-      const mend = 'check its name, and imagePullSecrets in spec.podTemplate';
-      return { reason: 'ImagePullFailed', message: `cannot pull image ${image}: ${mend}. The kubelet says: ${words}` };
+      const fix = 'check the image name, and imagePullSecrets in spec.podTemplate';
+      return {
+        reason: 'ImagePullFailed',
+        message: `the node cannot pull image ${image}: ${fix}. The kubelet says: ${detail}`,
+      };
     }
     case 'CreateContainerConfigError':
     case 'CreateContainerError':
-      return { reason: 'ContainerFailed', message: `container ${name} cannot start: ${words}` };
+      return { reason: 'ContainerFailed', message: `container ${name} cannot start: ${detail}` };
     default:
       return crashProblem(container);
   }
 }
 
-/** Why a pod is not ready, as far as Kubernetes knows. */
+/** Explains from the pod's status why the pod is not ready. */
 export function podProblem(pod: Pod): Problem | undefined {
   if (isReady(pod)) return undefined;
   const { metadata, status = {} } = pod;
@@ -80,11 +87,11 @@ export function podProblem(pod: Pod): Problem | undefined {
     return { reason: 'PodNotReady', message: `pod ${metadata.name} is stopping` };
   }
   if (status.phase === 'Failed' && status.reason !== undefined) {
-    const words = [REJECTION_MENDS[status.reason], status.message].filter(Boolean).join('. ');
-    return { reason: 'PodRejected', message: `the kubelet ended the pod, ${status.reason}: ${words}` };
+    const detail = [REJECTION_FIXES[status.reason], status.message].filter(Boolean).join('. ');
+    return { reason: 'PodRejected', message: `the kubelet rejected or evicted the pod (${status.reason}): ${detail}` };
   }
   const containers = [...(status.initContainerStatuses ?? []), ...(status.containerStatuses ?? [])];
   const [worst] = containers.flatMap((container) => containerProblem(container) ?? []).sort(worstFirst);
-  const message = `pod ${metadata.name} is not ready yet: if this lasts, see kubectl describe pod`;
+  const message = `pod ${metadata.name} is not ready yet: if this persists, see kubectl describe pod`;
   return schedulingProblem(pod) ?? worst ?? { reason: 'PodNotReady', message };
 }

@@ -2,14 +2,14 @@ import { MAX_LISTED_NODES, MAX_MESSAGE_LENGTH, type Condition, type PipelineStat
 import { SEVERITIES, type Problem } from '../../model/problems.ts';
 import type { Progress } from './nodes.ts';
 
-export interface Findings {
+export interface SummaryInputs {
   generation: number;
-  /** The generation that nodes are given. */
+  /** The generation that is published to the nodes. */
   acceptedGeneration?: number;
-  /** Why the newest is not accepted. */
+  /** The reason why the newest generation was refused. */
   refusal?: Problem;
   progress: Progress;
-  /** What to say when all is well. */
+  /** The reason and message of the Ready condition when there is no problem. */
   healthy: Cause;
 }
 
@@ -18,49 +18,53 @@ interface Cause {
   message: string;
 }
 
-export function clip(text: string, length = MAX_MESSAGE_LENGTH): string {
-  // The API server would replace half a surrogate pair, and the status would never equal what was written.
+export function truncate(text: string, length = MAX_MESSAGE_LENGTH): string {
+  // The round trip through UTF-8 replaces a split surrogate pair. Otherwise the API server would replace it, and the
+  // stored status would never equal the computed one.
   return Buffer.from(text.length <= length ? text : `${text.slice(0, length - 1)}…`).toString();
 }
 
-function withLastGood({ refusal, acceptedGeneration }: Findings): Problem | undefined {
+function withLastGood({ refusal, acceptedGeneration }: SummaryInputs): Problem | undefined {
   if (!refusal || acceptedGeneration === undefined) return refusal;
-  const suffix = `. Generation ${acceptedGeneration} stays in force`;
-  return { ...refusal, message: clip(refusal.message, MAX_MESSAGE_LENGTH - suffix.length) + suffix };
+  const suffix = `. Generation ${acceptedGeneration} remains in effect`;
+  return { ...refusal, message: truncate(refusal.message, MAX_MESSAGE_LENGTH - suffix.length) + suffix };
 }
 
-function causes(findings: Findings, isProgrammed: boolean): [type: string, holds: boolean, cause: Cause][] {
-  const { generation, progress, healthy } = findings;
-  const refusal = withLastGood(findings);
+function conditionStates(
+  inputs: SummaryInputs,
+  isProgrammed: boolean,
+): [type: string, isTrue: boolean, cause: Cause][] {
+  const { generation, progress, healthy } = inputs;
+  const refusal = withLastGood(inputs);
   const problem = refusal ?? progress.problem;
   const programmed = { reason: 'Programmed', message: `every node runs generation ${generation}` };
   const isStalled = problem !== undefined && SEVERITIES[problem.reason] === 'stalled';
   const isReconciling = problem !== undefined && !isStalled;
-  const quiet = { reason: (problem ?? healthy).reason, message: '' };
+  const inactive = { reason: (problem ?? healthy).reason, message: '' };
   return [
     ['Accepted', !refusal, refusal ?? { reason: 'Accepted', message: `generation ${generation} is valid` }],
     ['Programmed', isProgrammed || !problem, isProgrammed || !problem ? programmed : problem],
     ['Ready', !problem, problem ?? healthy],
-    ['Reconciling', isReconciling, isReconciling ? problem : quiet],
-    ['Stalled', isStalled, isStalled ? problem : quiet],
+    ['Reconciling', isReconciling, isReconciling ? problem : inactive],
+    ['Stalled', isStalled, isStalled ? problem : inactive],
   ];
 }
 
-/** The part of a status that both kinds have, but for packet counts. */
-export function summarise(findings: Findings, before: Condition[] = []): PipelineStatus {
-  const { generation, acceptedGeneration, progress } = findings;
+/** Builds the status fields that EventDevices and Pipelines share, except for the packet counts. */
+export function summarise(inputs: SummaryInputs, before: Condition[] = []): PipelineStatus {
+  const { generation, acceptedGeneration, progress } = inputs;
   const programmed = acceptedGeneration === generation ? progress.nodes.programmed : 0;
-  const isProgrammed = !findings.refusal && programmed > 0 && programmed >= progress.nodes.desired;
+  const isProgrammed = !inputs.refusal && programmed > 0 && programmed >= progress.nodes.desired;
   const now = new Date().toISOString().replace(/\.\d+Z$/, 'Z');
-  const conditions = causes(findings, isProgrammed).map(([type, holds, { reason, message }]): Condition => {
-    const status = holds ? 'True' : 'False';
+  const conditions = conditionStates(inputs, isProgrammed).map(([type, isTrue, { reason, message }]): Condition => {
+    const status = isTrue ? 'True' : 'False';
     const unchanged = before.find((condition) => condition.type === type && condition.status === status);
     const lastTransitionTime = unchanged?.lastTransitionTime ?? now;
-    return { type, status, reason, message: clip(message), observedGeneration: generation, lastTransitionTime };
+    return { type, status, reason, message: truncate(message), observedGeneration: generation, lastTransitionTime };
   });
   const problems = progress.nodeProblems
     .slice(0, MAX_LISTED_NODES)
-    .map(({ node, reason, message }) => ({ node, reason, message: clip(message) }));
+    .map(({ node, reason, message }) => ({ node, reason, message: truncate(message) }));
   return {
     observedGeneration: generation,
     acceptedGeneration,

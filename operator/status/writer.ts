@@ -13,35 +13,38 @@ import { readinessOf } from '../../model/resources.ts';
 
 type Status = EventDeviceStatus | PipelineStatus;
 
-interface Surroundings {
+interface Dependencies {
   client: KubeClient;
   metrics: OperatorMetrics;
   log: Logger;
 }
 
-/** Writes the statuses of one kind, with an Event for each new fault. */
+/** Writes the statuses of one kind of resource, and records an Event for each new fault. */
 export class StatusWriter<Item extends Stored & { status?: Status }> {
-  readonly #surroundings: Surroundings;
+  readonly #dependencies: Dependencies;
   readonly #type: ResourceType;
   readonly #cache: Cache<Item>;
 
-  constructor(surroundings: Surroundings, type: ResourceType, cache: Cache<Item>) {
-    this.#surroundings = surroundings;
+  constructor(dependencies: Dependencies, type: ResourceType, cache: Cache<Item>) {
+    this.#dependencies = dependencies;
     this.#type = type;
     this.#cache = cache;
   }
 
-  /** Does nothing if the status is as it was, or if the resource has changed since, which brings another pass. */
+  /**
+   * Does nothing if the status is unchanged. A conflict is ignored, because the change that caused it triggers another
+   * reconcile.
+   */
   async write({ metadata, status: before }: Item, status: Status): Promise<void> {
     const value: unknown = JSON.parse(JSON.stringify(status));
     if (isDeepStrictEqual(value, before)) return;
-    const { client, metrics } = this.#surroundings;
+    const { client, metrics } = this.#dependencies;
     const path = `${objectPath(this.#type, metadata)}/status`;
     const body = [
       { op: 'replace', path: '/metadata/resourceVersion', value: metadata.resourceVersion },
       { op: 'add', path: '/status', value },
     ];
-    // Looking for unknown fields only to warn of them makes the API server decode the object once more.
+    // The default validation makes the API server decode the object once more, only to warn about unknown fields.
     const query = { fieldValidation: 'Ignore' };
     metrics.writes.inc({ kind: this.#type.kind });
     try {
@@ -52,12 +55,12 @@ export class StatusWriter<Item extends Stored & { status?: Status }> {
       if (hasStatus(error, CONFLICT, NOT_FOUND)) return;
       throw error;
     }
-    await this.#announce(metadata, readinessOf(before), readinessOf(status));
+    await this.#recordTransition(metadata, readinessOf(before), readinessOf(status));
   }
 
-  async #announce(metadata: Stored['metadata'], before?: Condition, now?: Condition): Promise<void> {
+  async #recordTransition(metadata: Stored['metadata'], before?: Condition, now?: Condition): Promise<void> {
     if (!now || (now.reason === before?.reason && now.observedGeneration === before.observedGeneration)) return;
-    const { client, metrics, log } = this.#surroundings;
+    const { client, metrics, log } = this.#dependencies;
     const { apiVersion, kind } = this.#type;
     const { namespace, name, uid } = metadata;
     const { reason, message } = now;
@@ -78,7 +81,7 @@ export class StatusWriter<Item extends Stored & { status?: Status }> {
       lastTimestamp: time,
     };
     metrics.writes.inc({ kind: EVENTS.kind });
-    // The status holds the same words, so a lost Event is not worth another pass.
+    // The status has the same message, so a lost Event is not worth another reconcile.
     await client.call({ method: 'POST', path: collectionPath(EVENTS, namespace), body }).catch((error: unknown) => {
       log.warn({ kind, namespace, resource: name, error: messageOf(error) }, 'cannot record an Event');
     });

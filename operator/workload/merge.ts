@@ -1,6 +1,6 @@
 type Fields = Record<string, unknown>;
 
-/** The lists of a pod that merge entry by entry, with the field that tells entries apart. Any other is replaced. */
+/** The pod's lists that are merged entry by entry, each with its merge key. A patch replaces any other list. */
 const MERGE_KEYS = new Map([
   ['env', 'name'],
   ['ports', 'name'],
@@ -24,7 +24,7 @@ function mergeField(name: string, base: unknown, patch: unknown): unknown {
   return key !== undefined && Array.isArray(base) && Array.isArray(patch) ? mergeEntries(base, patch, key) : patch;
 }
 
-/** Lays `patch` over a part of a pod. A null removes its field. The API server checks the result. */
+/** Merges `patch` into a part of a pod. A null removes its field. The API server validates the result. */
 export function merge<Part extends object>(base: Part, patch: Fields): Part {
   const merged = new Map<string, unknown>(Object.entries(base));
   for (const [name, value] of Object.entries(patch)) {

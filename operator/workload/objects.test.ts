@@ -11,7 +11,7 @@ const dataplaneOf = (spec = {}) => podOf(spec).containers[0];
 const withDataplane = (changes) => ({ podTemplate: { spec: { containers: [{ name: 'dataplane', ...changes }] } } });
 
 describe('resources', () => {
-  test('hugepages are requested, mounted and named to the agent', () => {
+  test('hugepages are requested, mounted and passed in the arguments of the agent', () => {
     const { containers, volumes } = podOf({ hugepages: { pageSize: '1Gi', size: '2Gi' } });
     const [{ args, resources, volumeMounts }] = containers;
     const volume = volumes.find(({ emptyDir }) => emptyDir?.medium === 'HugePages-1Gi');
@@ -41,7 +41,7 @@ describe('resources', () => {
   });
 });
 
-test('only afPacket brings user 0, with NET_RAW alone', () => {
+test('the dataplane runs as non-root by default, and as root with only NET_RAW for afPacket', () => {
   const afPacket = { interfaces: [{ name: 'wan', afPacket: { device: 'eth0' } }] };
   const confined = { allowPrivilegeEscalation: false, readOnlyRootFilesystem: true };
   expect(dataplaneOf().securityContext).toMatchObject({ ...confined, runAsUser: 65532 });
@@ -63,7 +63,7 @@ test('the revision changes with what the dataplane reads, and not with the updat
   expect(build({ idle: 'spin' }).revision).not.toBe(revision);
 });
 
-test("the pod holds its device's settings, out of reach of the template and of the kubelet's expansion", () => {
+test("the pod holds its device's settings, which neither podTemplate nor variable expansion can change", () => {
   const interfaces = [{ name: 'out', pcap: { write: '/tmp/$(RUNTIME_DIRECTORY)$$' } }];
   const { env } = dataplaneOf({ interfaces, ...withDataplane({ env: [{ name: 'EVPIPE_DEVICE', value: '{}' }] }) });
   const [pinned, ...others] = env.filter(({ name }) => name === 'EVPIPE_DEVICE');
@@ -85,7 +85,7 @@ describe('podTemplate', () => {
     expect(livenessProbe).toBeUndefined();
   });
 
-  test('puts the dataplane after init containers and before companions, which wait until it is ready', () => {
+  test('puts the dataplane after init containers and before app containers, which wait until it is ready', () => {
     const spec = { initContainers: [{ name: 'set-up' }], containers: [{ name: 'app' }] };
     expect(podOf({ podTemplate: { spec } })).toMatchObject({
       initContainers: [

@@ -29,7 +29,7 @@ import {
 } from '../../model/names.ts';
 import { podTemplate, type ImageDefaults } from './pod.ts';
 
-/** The kinds that are made for an EventDevice. */
+/** The kinds of object that the operator creates for each EventDevice. */
 export const OWNED_TYPES = [SERVICE_ACCOUNTS, ROLES, ROLE_BINDINGS, CONFIG_MAPS, DAEMON_SETS];
 
 export interface Desired {
@@ -51,7 +51,7 @@ function owned(type: ResourceType, device: DeployableDevice, content: object, an
   return { type, manifest };
 }
 
-/** An account that may read its own ConfigMap, and nothing else. */
+/** Builds a ServiceAccount that may read only the EventDevice's ConfigMap, with its Role and RoleBinding. */
 export function agentAccess(device: DeployableDevice): Desired[] {
   const name = workloadName(device.name);
   const rule = { apiGroups: [''], resources: ['configmaps'], resourceNames: [name], verbs: ['list', 'watch'] };
@@ -80,7 +80,8 @@ export function daemonSet(device: DeployableDevice, defaults: ImageDefaults): De
   const { metadata, spec: pod } = podTemplate(device, defaults);
   const revision = digest([metadata, pod]);
   const annotations = { ...metadata?.annotations, [REVISION_ANNOTATION]: revision };
-  // A second pod on a node would wait for ever for the first one's hugepages, CPUs and interfaces.
+  // maxSurge is 0, because a second pod on a node would wait forever for the first pod's hugepages, CPUs and
+  // interfaces.
   const rollingUpdate = { maxSurge: 0, maxUnavailable: spec.updateStrategy?.rollingUpdate?.maxUnavailable ?? 1 };
   const content = {
     spec: {
@@ -90,7 +91,8 @@ export function daemonSet(device: DeployableDevice, defaults: ImageDefaults): De
       template: { metadata: { ...metadata, annotations }, spec: pod },
     },
   };
-  // Pod settings are not kept in the ConfigMap: whoever may edit that could then have the operator start any pod.
+  // Pod settings are not stored in the ConfigMap. If they were, anyone who may edit the ConfigMap could make the
+  // operator start an arbitrary pod.
   const accepted = { [ACCEPTED_ANNOTATION]: JSON.stringify({ generation, spec }) };
   return { ...owned(DAEMON_SETS, device, content, accepted), revision };
 }

@@ -24,17 +24,20 @@ export interface ImageDefaults {
   imagePullPolicy?: string;
 }
 
-type Companion = PodOverlay['spec']['containers'][number];
+type OverlayContainer = PodOverlay['spec']['containers'][number];
 
 const IMAGE_USER = 65532;
-/** An agent that waits for a device says so, which is better than being restarted into a back-off. */
-const START_SECONDS = { usual: 300, withLateDevices: 86_400 };
+/**
+ * The startup probe's timeout. An agent that waits for a device reports that in its status, which is more useful than
+ * restarting it into CrashLoopBackOff.
+ */
+const STARTUP_TIMEOUT_SECONDS = { usual: 300, withLateDevices: 86_400 };
 const SPECS_FOLDER = '/etc/evpipe';
 const RUNTIME_FOLDER = '/run/evpipe';
-/** Not /dev/hugepages, where a node may have mounted pages of another size. */
+/** This is not /dev/hugepages, because a node may have mounted pages of another size there. */
 const HUGEPAGE_FOLDER = '/hugepages';
 
-function dataplaneChanges({ overlay }: DeployableDevice): Companion | undefined {
+function dataplaneOverrides({ overlay }: DeployableDevice): OverlayContainer | undefined {
   return overlay.spec.containers.find((container) => container.name === DATAPLANE_CONTAINER);
 }
 
@@ -51,16 +54,19 @@ function ownVolumes({ name, plan }: DeployableDevice): MountedVolume[] {
   ];
 }
 
-function mountsFolder(container: Companion | undefined, folder: string): boolean {
+function mountsFolder(container: OverlayContainer | undefined, folder: string): boolean {
   const covers = ({ mountPath }: { mountPath: string }): boolean =>
     `${folder}/`.startsWith(mountPath.replace(/\/?$/, '/'));
   return container?.volumeMounts?.some(covers) ?? false;
 }
 
-/** A volume for each folder of sockets, unless podTemplate gives the dataplane one there. Every container gets it. */
+/**
+ * Returns a volume for each folder of sockets, unless podTemplate already mounts one there in the dataplane container.
+ * The dataplane and the app containers all mount these volumes.
+ */
 function sharedVolumes(device: DeployableDevice): MountedVolume[] {
   return socketFolders(device.plan.interfaces)
-    .filter((folder) => !mountsFolder(dataplaneChanges(device), folder))
+    .filter((folder) => !mountsFolder(dataplaneOverrides(device), folder))
     .map(
       (mountPath, index) =>
         ownVolumes(device).find((own) => own.mountPath === mountPath) ?? {
@@ -74,18 +80,18 @@ function mountedVolumes(device: DeployableDevice): MountedVolume[] {
   return [...new Map([...ownVolumes(device), ...sharedVolumes(device)].map((each) => [each.mountPath, each])).values()];
 }
 
-function withSharedVolumes(companion: Companion, device: DeployableDevice): Companion {
-  const own = companion.volumeMounts ?? [];
+function withSharedVolumes(container: OverlayContainer, device: DeployableDevice): OverlayContainer {
+  const own = container.volumeMounts ?? [];
   const added = sharedVolumes(device)
     .filter(({ mountPath }) => !own.some((mount) => mount.mountPath === mountPath))
     .map(({ volume, mountPath }) => ({ name: volume.name, mountPath }));
-  return added.length > 0 ? { ...companion, volumeMounts: [...own, ...added] } : companion;
+  return added.length > 0 ? { ...container, volumeMounts: [...own, ...added] } : container;
 }
 
 function securityContext({ spec }: DeployableDevice): SecurityContext {
   const confined = { allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, runAsGroup: IMAGE_USER };
   const add = capabilitiesFor(spec.interfaces);
-  // A capability that is added to a container takes effect for user 0 only.
+  // An added capability takes effect only if the container runs as root.
   return add.length > 0
     ? { ...confined, runAsUser: 0, runAsNonRoot: false, capabilities: { drop: ['ALL'], add } }
     : { ...confined, runAsUser: IMAGE_USER, runAsNonRoot: true, capabilities: { drop: ['ALL'] } };
@@ -97,22 +103,25 @@ function networkAnnotations({ namespace, spec, overlay }: DeployableDevice): Rec
   return { [NETWORKS_ANNOTATION]: addNetworks(overlay.metadata.annotations[NETWORKS_ANNOTATION], networks, namespace) };
 }
 
-/** Over HTTP, because an exec probe would run on the workers' CPUs. */
+/** Probes use HTTP, because an exec probe would run on the workers' CPUs. */
 function probe(path: string, periodSeconds: number, failureThreshold: number): Probe {
   return { httpGet: { path, port: AGENT_PORT_NAME }, periodSeconds, failureThreshold, timeoutSeconds: 5 };
 }
 
-/** The ConfigMap may be ahead of a pod or behind it, and the pod's resources and rights suit only these settings. */
+/**
+ * Pins the EventDevice's settings in the pod. The ConfigMap may be newer or older than the pod, and the pod's resources
+ * and capabilities fit only these settings.
+ */
 function deviceVariable(device: DeployableDevice): { name: string; value: string } {
-  // The kubelet would expand $(NAME) and $$.
+  // Escape every $, because the kubelet would expand $(NAME) and $$.
   const value = JSON.stringify(pinnedDevice.parse(device)).replaceAll('$', '\\u0024');
   return { name: PINNED_DEVICE_VARIABLE, value };
 }
 
 function dataplaneContainer(device: DeployableDevice, defaults: ImageDefaults): Container {
   const { namespace, name, spec, plan } = device;
-  const changes = dataplaneChanges(device);
-  const port = changes?.ports?.find((each) => each.name === AGENT_PORT_NAME)?.containerPort ?? AGENT_PORT;
+  const overrides = dataplaneOverrides(device);
+  const port = overrides?.ports?.find((each) => each.name === AGENT_PORT_NAME)?.containerPort ?? AGENT_PORT;
   const resources = containerResources(plan, spec.resources);
   const hugepageLimit = String(parseQuantity(resources.limits[hugepageResource(plan)]));
   const container: Container = {
@@ -132,31 +141,31 @@ function dataplaneContainer(device: DeployableDevice, defaults: ImageDefaults): 
     resources,
     securityContext: securityContext(device),
     volumeMounts: mountedVolumes(device).map(({ volume, mountPath }) => ({ name: volume.name, mountPath })),
-    // The containers after a sidecar wait for its startup probe, so that one asks for readiness.
+    // The containers after a sidecar wait for its startup probe, so the startup probe checks readiness.
     startupProbe: probe(
       '/readyz',
       1,
-      mayComeLate(spec.interfaces) ? START_SECONDS.withLateDevices : START_SECONDS.usual,
+      mayComeLate(spec.interfaces) ? STARTUP_TIMEOUT_SECONDS.withLateDevices : STARTUP_TIMEOUT_SECONDS.usual,
     ),
     readinessProbe: probe('/readyz', 5, 3),
     livenessProbe: probe('/healthz', 10, 3),
     terminationMessagePolicy: 'FallbackToLogsOnError',
   };
-  return merge(merge(container, changes ?? {}), { env: [deviceVariable(device)] });
+  return merge(merge(container, overrides ?? {}), { env: [deviceVariable(device)] });
 }
 
-/** It follows from the EventDevice alone, so that no Pipeline edit restarts a pod. */
+/** The template depends only on the EventDevice, so a Pipeline edit never restarts a pod. */
 export function podTemplate(device: DeployableDevice, defaults: ImageDefaults): PodTemplateSpec {
   const { name, spec, overlay } = device;
-  const { containers, initContainers, ...podChanges } = overlay.spec;
+  const { containers, initContainers, ...podOverrides } = overlay.spec;
   const dataplane = dataplaneContainer(device, defaults);
-  const companions = containers
+  const appContainers = containers
     .filter((container) => container.name !== DATAPLANE_CONTAINER)
     .map((container) => withSharedVolumes(container, device));
-  // As a native sidecar the dataplane is ready before its companions start, and drains after they stop.
+  // As a native sidecar, the dataplane is ready before the app containers start, and drains after they stop.
   const order =
-    companions.length > 0
-      ? { initContainers: [...initContainers, { ...dataplane, restartPolicy: 'Always' }], containers: companions }
+    appContainers.length > 0
+      ? { initContainers: [...initContainers, { ...dataplane, restartPolicy: 'Always' }], containers: appContainers }
       : { initContainers: initContainers.length > 0 ? initContainers : undefined, containers: [dataplane] };
 
   const pod = {
@@ -179,6 +188,6 @@ export function podTemplate(device: DeployableDevice, defaults: ImageDefaults): 
         [DEVICE_ANNOTATION]: name,
       },
     },
-    spec: { ...merge(pod, podChanges), ...order } as PodTemplateSpec['spec'],
+    spec: { ...merge(pod, podOverrides), ...order } as PodTemplateSpec['spec'],
   };
 }

@@ -28,7 +28,7 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
     }
   }
 
-  // This comes first, while no other test's EventDevices add to the count of writes.
+  // This test must run first, before other tests' EventDevices add to the write count.
   test('writes nothing while nothing changes, and changes nothing when it restarts', async () => {
     const { namespace, device, pipeline, agent } = await plane.running();
     agent.counts.web = { transmitted: 100 };
@@ -36,17 +36,17 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
       await expect.poll(async () => (await each.status()).packets.received).toBe(100);
     const handles = [device, pipeline, ...OWNED_TYPES.map((type) => namespace.owned(type))];
     const writes = () => plane.operator.metric('evpipe_operator_writes_total');
-    const passes = () => plane.operator.metric('evpipe_operator_reconciles_total{result="success"}');
-    const [writesBefore, passesBefore] = [await writes(), await passes()];
+    const reconciles = () => plane.operator.metric('evpipe_operator_reconciles_total{result="success"}');
+    const [writesBefore, reconcilesBefore] = [await writes(), await reconciles()];
 
-    await device.patch({ metadata: { labels: { brings: 'a-pass' } } });
+    await device.patch({ metadata: { labels: { triggers: 'a-reconcile' } } });
     const before = await versions(handles);
-    await expect.poll(passes).toBeGreaterThan(passesBefore);
+    await expect.poll(reconciles).toBeGreaterThan(reconcilesBefore);
     await agent.polled();
     expect(await writes()).toBe(writesBefore);
 
     await whileStopped(async () => undefined);
-    await expect.poll(passes).toBeGreaterThan(0);
+    await expect.poll(reconciles).toBeGreaterThan(0);
     await agent.polled();
     expect(await versions(handles)).toEqual(before);
   });
@@ -78,7 +78,7 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
     for (const pipeline of pipelines) expect((await pipeline.until('PodsPending')).Accepted.status).toBe('True');
   });
 
-  test('keeps the packets of an agent that restarted while it was away', async () => {
+  test('keeps the packets of an agent that restarted while the operator was down', async () => {
     const { pipeline, agent } = await plane.running();
     const transmitted = async () => (await pipeline.status()).packets.transmitted;
     agent.counts.web = { transmitted: 100 };
@@ -104,7 +104,7 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
     await device.until('PodsPending');
   });
 
-  test("reaches the API server with a pod's account, and takes up a new token", async () => {
+  test("reaches the API server with a pod's ServiceAccount, and picks up a rotated token", async () => {
     const folder = mkdtempSync(join(tmpdir(), 'evpipe-account-'));
     onTestFinished(() => rmSync(folder, { recursive: true }));
     copyFileSync(plane.api.certificate, join(folder, 'ca.crt'));
@@ -117,7 +117,7 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
     expect(await listPods()).toMatchObject({ kind: 'PodList' });
   });
 
-  test('goes on after the API server restarts', async () => {
+  test('keeps working after the API server restarts', async () => {
     const { namespace, pipeline } = await plane.running();
     await plane.api.restart();
     expect(await plane.operator.httpStatus('/healthz')).toBe(200);
@@ -127,8 +127,8 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
     expect(await plane.operator.metric('evpipe_operator_watch_failures_total')).toBeGreaterThan(0);
   });
 
-  // The rest come last, because they end the file's own operator.
-  test('fails /healthz while a pass is stuck, and no longer', async () => {
+  // The remaining tests must run last, because they stop the operator that this file shares.
+  test('fails /healthz while a reconcile is stuck, and recovers afterwards', async () => {
     await plane.operator.stop();
     const namespace = await plane.namespace();
     const held: Socket[] = [];
@@ -158,7 +158,7 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
     const health = () => operator.httpStatus('/healthz');
     expect(await health()).toBe(200);
 
-    // The API server takes a webhook up in its own time, so edits go on until it holds one.
+    // The API server activates a webhook after a delay, so keep editing until the webhook blocks a request.
     const device = await namespace.createDevice();
     let edits = 0;
     await expect.poll(() => device.edit({ image: `edit-${++edits}` }).then(() => held.length)).toBeGreaterThan(0);
@@ -168,7 +168,7 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
     await expect.poll(health).toBe(200);
   });
 
-  test('with --leader-elect works one at a time, in one namespace with rights only there', async () => {
+  test('with --leader-elect has one leader at a time, and needs permissions only in the watched namespace', async () => {
     await plane.operator.stop();
     const [namespace, elsewhere] = [await plane.namespace(), await plane.namespace()];
     const kubeconfig = await operatorKubeconfig(plane.api, namespace.name);
@@ -188,7 +188,7 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
     const device = await namespace.createDevice();
     await device.until('PodsPending');
 
-    // To the others, a frozen leader is the same as a dead one.
+    // To the other candidates, a frozen leader looks the same as a dead one.
     first.signal('SIGSTOP');
     const second = await start('second', '20s');
     await device.edit({ workers: 2 });
@@ -197,10 +197,10 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
 
     first.signal('SIGCONT');
     await expect.poll(() => first.metric('evpipe_operator_leader')).toBe(0);
-    const passesOfFirst = await first.metric('evpipe_operator_reconciles_total');
+    const reconcilesOfFirst = await first.metric('evpipe_operator_reconciles_total');
     await device.edit({ workers: 3 });
     await device.until('PodsPending');
-    expect(await first.metric('evpipe_operator_reconciles_total')).toBe(passesOfFirst);
+    expect(await first.metric('evpipe_operator_reconciles_total')).toBe(reconcilesOfFirst);
     expect(await first.httpStatus('/readyz')).toBe(200);
 
     expect(await second.stop()).toBe(0);

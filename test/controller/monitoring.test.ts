@@ -15,14 +15,17 @@ import { inClusterEnvironment } from './support/operator-process.ts';
 import { podFor, RUNNING } from './support/stand-ins.ts';
 
 const INTERVAL = '250ms';
-/** Too long for a label, so that the pod's label and the EventDevice's name differ. */
+/** This name is too long for a label, so the pod's label differs from the EventDevice's name. */
 const DEVICE = `edge-${'x'.repeat(70)}`;
 const ON = { enabled: true };
 
 const selectorsIn = (query: string) => query.match(/\b(?:up|(?:evpipe|process)_\w+)\b(?:{.*?})?/g);
 const matchesIn = (text: string, pattern: RegExp) => text.match(pattern)?.flatMap((each) => each.split(', ')) ?? [];
 
-/** The manual's scrape configs, under other job names. They keep no series, which would count each packet twice. */
+/**
+ * Returns the scrape configs from docs/monitoring.md, under other job names. They drop every series, so that no packet
+ * is counted twice.
+ */
 function plainScrapeConfigs() {
   const [, text] = /```yaml\n(rule_files.*?)```/s.exec(readFileSync('docs/monitoring.md', 'utf8'));
   return parse(text).scrape_configs.map((config) => ({
@@ -33,16 +36,18 @@ function plainScrapeConfigs() {
   }));
 }
 
-/** A real agent that moves packets in a pod with a companion, beside resources in each other state. */
+/**
+ * Starts a real agent that forwards packets in a pod with an app container, and creates resources in every other state.
+ */
 async function startWorkload(plane) {
   const namespace = await plane.namespace();
-  const companion = { name: 'app', image: 'app', ports: [{ name: 'metrics', containerPort: 9 }] };
+  const appContainer = { name: 'app', image: 'app', ports: [{ name: 'metrics', containerPort: 9 }] };
   const interfaces = [
     { name: 'a', vdev: { args: 'net_null0' } },
     { name: 'b', discard: {} },
     { name: 'c', vdev: { args: 'net_null1' } },
   ];
-  const podTemplate = { spec: { containers: [companion] } };
+  const podTemplate = { spec: { containers: [appContainer] } };
   await namespace.createDevice({ interfaces, hugepages: { enabled: false }, podTemplate }, DEVICE);
   const web = await namespace.createPipeline('web', { device: DEVICE, stages: filterStages('not tcp') });
   await namespace.createPipeline('wrong', { device: DEVICE, stages: filterStages('tcp and and') });
@@ -57,7 +62,7 @@ async function startWorkload(plane) {
   const env = inClusterEnvironment(await plane.api.kubeconfigFor(namespace.name, name));
   const agent = startPodAgent(['--specs=/dev/null', `--config-map=${namespace.name}/${name}`], env);
   const pod = await namespace.create(PODS, podFor(daemonSet, 'node-a', parseListen(await agent.address()).port));
-  await nodes.choose(1);
+  await nodes.selectNodes(1);
   return { namespace: namespace.name, web, agent, pod: await pod.patchStatus(RUNNING) };
 }
 
@@ -103,7 +108,7 @@ async function expectDashboardHasData(prometheus, { templating, panels }) {
   await Promise.all(checks);
 }
 
-test("the manual lists every metric of the operator's, and no other", () => {
+test('docs/metrics.md lists every operator metric, and no other', () => {
   const names = new OperatorMetrics(() => undefined).registry.getMetricsAsArray().map(({ name }) => name);
   expect(
     readFileSync('docs/metrics.md', 'utf8')
@@ -131,7 +136,7 @@ describe.skipIf(apiServerIsMissing())('monitoring', () => {
       expect(promtool(['check', 'metrics'], metrics)).toBe('');
     }
 
-    // The PodMonitors and the manual's configuration find the same two targets, and not the companion.
+    // The PodMonitors and the documented scrape configs find the same two targets, and skip the app container.
     const labelsOf = async (query: string) => (await prometheus.query(query)).map(({ labels }) => labels);
     const node = { namespace, device: DEVICE, node: 'node-a' };
     await expect.poll(() => labelsOf('rate(evpipe_stage_packets_total{stage="pick"}[1m]) > 0')).toMatchObject([node]);
@@ -157,7 +162,7 @@ describe.skipIf(apiServerIsMissing())('monitoring', () => {
 
     await expectDashboardHasData(prometheus, JSON.parse(ofKind(chart, 'ConfigMap')[0].data['evpipe.json']));
 
-    // A Pipeline's series go with it, from programs that still answer.
+    // A deleted Pipeline's series disappear from both programs, which are still up.
     const answering = (join: string) => () => labelsOf(`up{job=~"evpipe.*"} == 1 ${join} on (job) {pipeline="web"}`);
     await expect.poll(answering('and')).toHaveLength(2);
     await web.delete();

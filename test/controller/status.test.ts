@@ -38,7 +38,7 @@ describe.skipIf(apiServerIsMissing())('status', () => {
 
   test('is Ready only when every node runs the resource', async () => {
     const { device, pipeline, nodes } = await pending();
-    await nodes.choose(2);
+    await nodes.selectNodes(2);
     await nodes.startPod('one');
     await expect.poll(async () => (await pipeline.status()).nodes).toEqual({ desired: 2, ready: 1, programmed: 1 });
     expect(await pipeline.until('PodsPending')).toMatchObject({
@@ -60,7 +60,7 @@ describe.skipIf(apiServerIsMissing())('status', () => {
 
   test('names the device that a pod waits for, and then counts the links that are up and down', async () => {
     const { device, pipeline, nodes } = await pending();
-    await nodes.choose(2);
+    await nodes.selectNodes(2);
     const one = await nodes.startPod('one');
     const two = await nodes.startPod('two', { ...crashed(3), podIP: RUNNING.podIP });
     one.agent.links = { a: { up: true }, b: { up: true } };
@@ -95,15 +95,15 @@ describe.skipIf(apiServerIsMissing())('status', () => {
     ['PodRejected', 'whole cores', 'False', { phase: 'Failed', reason: 'SMTAlignmentError' }],
   ])('explains %s, with the node and an Event', async (reason, words, stalled, podStatus) => {
     const { namespace, device, pipeline, nodes } = await pending();
-    await nodes.choose(1);
-    await nodes.startPod('sick', podStatus);
+    await nodes.selectNodes(1);
+    await nodes.startPod('failing', podStatus);
 
     const message = expect.stringContaining(words);
     for (const resource of [device, pipeline]) {
       expect(await resource.until(reason)).toMatchObject({
         Ready: { message },
         Stalled: { status: stalled },
-        problems: [{ node: 'sick', reason, message }],
+        problems: [{ node: 'failing', reason, message }],
       });
       await namespace.untilWarning(resource, { reason, message });
     }
@@ -111,22 +111,22 @@ describe.skipIf(apiServerIsMissing())('status', () => {
 
   test('is not stalled by a crashing pod that an edit is about to replace', async () => {
     const { device, nodes } = await pending();
-    await nodes.choose(1);
-    await nodes.startPod('sick', crashed(3));
+    await nodes.selectNodes(1);
+    await nodes.startPod('failing', crashed(3));
     await device.until('CrashLoop');
-    await device.edit({ image: 'mended' });
-    expect((await device.until('PodsPending')).problems).toMatchObject([{ node: 'sick', reason: 'RollingOut' }]);
+    await device.edit({ image: 'fixed' });
+    expect((await device.until('PodsPending')).problems).toMatchObject([{ node: 'failing', reason: 'RollingOut' }]);
   });
 
   test('says when no node matches', async () => {
     const { device, nodes } = await pending();
-    await nodes.choose(0);
+    await nodes.selectNodes(0);
     expect((await device.until('NoMatchingNodes')).Ready.message).toContain('nodeSelector');
   });
 
   test('says when Pod Security refuses the pods, and forgets it once they exist', async () => {
     const { namespace, device, nodes } = await pending();
-    await nodes.choose(1);
+    await nodes.selectNodes(1);
     const { name, uid } = (await namespace.daemonSet().get()).metadata;
     await namespace.create(EVENTS, {
       metadata: { name: 'refusal' },
@@ -144,9 +144,9 @@ describe.skipIf(apiServerIsMissing())('status', () => {
 
   test('says when an agent stops answering, and recovers with it', async () => {
     const { device, agent } = await plane.running();
-    agent.isSilent = true;
+    agent.isUnavailable = true;
     expect((await device.until('AgentUnreachable')).Ready.message).toContain(`127.0.0.1:${agent.port}`);
-    agent.isSilent = false;
+    agent.isUnavailable = false;
     await device.until('Ready');
   });
 
@@ -183,15 +183,15 @@ describe.skipIf(apiServerIsMissing())('status', () => {
     const flags = ['--specs=/dev/null', `--config-map=${namespace.name}/${name}`];
     const first = startPodAgent(flags, env);
     const address = await first.address();
-    await nodes.choose(1);
+    await nodes.selectNodes(1);
     await (await namespace.create(PODS, podFor(daemonSet, 'old', parseListen(address).port))).patchStatus(RUNNING);
     await pipeline.until('Ready');
 
-    // No node has this much memory, so a container that took up the edit could not start.
+    // No node has this much memory, so a container that applied the edit could not start.
     await device.edit({ interfaces: [source, ...discards('b', 'c')], hugepages: { size: '900000Gi' } });
     await pipeline.edit({ egress: { interface: 'c' } });
     await expect.poll(namespace.given).toEqual(['web@2']);
-    await nodes.choose(1);
+    await nodes.selectNodes(1);
     await first.stop('SIGKILL');
     const second = startPodAgent([...flags, `--listen=${address}`], env);
     await expect.poll(second.status).toMatchObject({ pipelines: { web: { generation: 1 } } });
@@ -211,7 +211,7 @@ describe.skipIf(apiServerIsMissing())('status', () => {
 
   test('stays small with many failing nodes and long errors', async () => {
     const { device, nodes } = await pending();
-    await nodes.choose(12);
+    await nodes.selectNodes(12);
     const podStatus = unschedulable(`Insufficient cpu ${'😀'.repeat(2000)}`);
     await Promise.all(Array.from({ length: 12 }, (_, index) => nodes.startPod(`node-${index}`, podStatus)));
 
@@ -220,12 +220,12 @@ describe.skipIf(apiServerIsMissing())('status', () => {
     expect((await device.status()).problems).toHaveLength(5);
   });
 
-  test("takes no notice of a pod that has the labels and is not the DaemonSet's", async () => {
+  test('ignores a pod that has the labels but does not belong to the DaemonSet', async () => {
     const { namespace, device, nodes, agent } = await plane.running();
     const stray = podFor(await namespace.daemonSet().get(), 'stray', agent.port);
     delete stray.metadata.ownerReferences;
     await (await namespace.create(PODS, stray)).patchStatus(RUNNING);
-    await nodes.choose(3);
+    await nodes.selectNodes(3);
     await nodes.startPod('late', unschedulable('Insufficient cpu'));
     await agent.polled();
     expect((await device.until('InsufficientCPU')).nodes).toEqual({ desired: 3, ready: 1, programmed: 1 });

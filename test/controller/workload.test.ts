@@ -43,20 +43,23 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
       ['memif', { interfaces: [{ name: 'a', memif: { socket: '/run/memif/a.sock' } }] }, 201],
       ['tap', { interfaces: [{ name: 'a', tap: { device: 'app0' } }] }, 403],
       ['pci', { interfaces: [{ name: 'a', pci: { resource: 'example.com/nic', network: 'red' } }] }, 403],
-    ])('give a Guaranteed pod that restricted Pod Security judges rightly with %s', async (_, spec, status) => {
-      const namespace = await plane.namespace();
-      await (await namespace.createDevice(spec)).until('PodsPending');
-      const pod = podFor(await namespace.daemonSet().get(), 'node', 9464);
-      const tryPod = () => plane.api.request('POST', `${collectionPath(PODS, namespace.name)}?dryRun=All`, pod);
-      expect((await tryPod()).body.status.qosClass).toBe('Guaranteed');
+    ])(
+      'give a Guaranteed pod and the expected result from restricted Pod Security, with %s',
+      async (_, spec, status) => {
+        const namespace = await plane.namespace();
+        await (await namespace.createDevice(spec)).until('PodsPending');
+        const pod = podFor(await namespace.daemonSet().get(), 'node', 9464);
+        const tryPod = () => plane.api.request('POST', `${collectionPath(PODS, namespace.name)}?dryRun=All`, pod);
+        expect((await tryPod()).body.status.qosClass).toBe('Guaranteed');
 
-      const labels = { 'pod-security.kubernetes.io/enforce': 'restricted' };
-      namespace.name += '-restricted';
-      await plane.api.call('POST', '/api/v1/namespaces', { metadata: { name: namespace.name, labels } });
-      expect((await tryPod()).status).toBe(status);
-    });
+        const labels = { 'pod-security.kubernetes.io/enforce': 'restricted' };
+        namespace.name += '-restricted';
+        await plane.api.call('POST', '/api/v1/namespaces', { metadata: { name: namespace.name, labels } });
+        expect((await tryPod()).status).toBe(status);
+      },
+    );
 
-    test('take the host network, another port and companions from podTemplate', async () => {
+    test('take the host network, another port and app containers from podTemplate', async () => {
       const namespace = await plane.namespace();
       const containers = [
         { name: 'dataplane', ports: [{ name: 'metrics', containerPort: 9500 }] },
@@ -122,7 +125,7 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
       await expect.poll(contents).toEqual(before);
     });
 
-    test("never replace someone else's, and hold up no other EventDevice", async () => {
+    test('never replace an object with another owner, and the conflict blocks no other EventDevice', async () => {
       const namespace = await plane.namespace();
       const theirs = await namespace.create(SERVICE_ACCOUNTS, { metadata: { name: 'edge-dataplane' } });
       const before = await theirs.get();
@@ -138,7 +141,7 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
       await device.until('PodsPending');
     });
 
-    test('wait for those of a deleted EventDevice of the same name to go', async () => {
+    test('are created only after the objects of a deleted EventDevice with the same name are gone', async () => {
       const { namespace, device, pipeline } = await plane.running();
       await device.delete();
       await pipeline.until('DeviceNotFound');
@@ -150,7 +153,7 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
       expect((await namespace.specs()).device.uid).toBe((await successor.get()).metadata.uid);
     });
 
-    test('are made for names of 253 characters, and for Pipelines that came first', async () => {
+    test('are created for names of 253 characters, and when the Pipeline was created first', async () => {
       const namespace = await plane.namespace();
       const [one, other, name] = ['1', '2', 'p'].map((end) => `${'a.'.repeat(126)}${end}`);
       const pipeline = await namespace.createPipeline(name, { device: one });
@@ -232,7 +235,7 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
       await device.edit({ idle: 'spin', updateStrategy: { type } });
       await expect.poll(async () => (await namespace.daemonSet().get()).metadata.generation).toBe(2);
       expect((await namespace.daemonSet().get()).spec.updateStrategy).toMatchObject({ type, ...settings });
-      await nodes.choose(1);
+      await nodes.selectNodes(1);
       expect((await device.until(reason)).nodes).toEqual({ desired: 1, ready: 1, programmed: 0 });
 
       await pod.delete();
@@ -246,7 +249,7 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
       ['InvalidPod', 'hostNetwrok', { podTemplate: { spec: { hostNetwrok: true } } }],
       ['InvalidPod', 'dnsPolicy', { podTemplate: { spec: { dnsPolicy: 'Sometimes' } } }],
       ['BreaksPipeline', 'Pipeline "web"', { interfaces: INTERFACES.slice(1) }],
-    ])('of an EventDevice is refused as %s, naming %s, and Pipelines go on', async (reason, words, spec) => {
+    ])('of an EventDevice is refused as %s, naming %s, and Pipelines keep running', async (reason, words, spec) => {
       const { namespace, device, pipeline } = await plane.running();
       const before = await namespace.daemonSet().get();
 
@@ -271,7 +274,7 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
       await device.edit({ interfaces: INTERFACES.with(0, { ...INTERFACES[0], name: 'wan' }) });
       await device.until('PodsPending');
       expect(await namespace.specs()).toMatchObject({ device: { generation: 2 }, pipelines: [{ generation: 2 }] });
-      await nodes.choose(1);
+      await nodes.selectNodes(1);
       await pipeline.until('RollingOut');
     });
   });

@@ -6,7 +6,7 @@ import { operatorKubeconfig, startOperator } from './operator-process.ts';
 
 export const QUICK_POLLS = '--poll-interval=200ms';
 
-/** An API server with an operator, for all the tests of a file. */
+/** Starts an API server and an operator, which all the tests of a file share. */
 export function useControlPlane() {
   const plane = {
     api: undefined,
@@ -16,7 +16,7 @@ export function useControlPlane() {
     async startOperator() {
       plane.operator = await startOperator(plane.kubeconfig, [QUICK_POLLS]);
     },
-    /** A namespace in which EventDevice edge and Pipeline web are Ready. */
+    /** Creates a namespace in which EventDevice edge and Pipeline web are Ready. */
     async running({ nodeCount = 1, deviceSpec = {} } = {}) {
       const namespace = await plane.namespace();
       const device = await namespace.createDevice(deviceSpec);

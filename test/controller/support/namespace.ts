@@ -8,9 +8,9 @@ export const INTERFACES = ['a', 'b', 'c'].map((name, index) => ({ name, vdev: { 
 
 export const filterStages = (expression: string) => [{ name: 'pick', filter: { expression } }];
 
-let made = 0;
+let namespaceCount = 0;
 
-/** One object, as a user handles it with kubectl. */
+/** A handle on one API object, with the operations that a user has in kubectl. */
 export class Handle {
   readonly api;
   readonly name: string;
@@ -44,8 +44,8 @@ export class Handle {
   }
 }
 
-/** A new namespace, in which the usual EventDevice is called edge. */
-export async function createNamespace(api, name = `test-${++made}`) {
+/** Creates a namespace. The helpers use the EventDevice name "edge" by default. */
+export async function createNamespace(api, name = `test-${++namespaceCount}`) {
   await api.call('POST', '/api/v1/namespaces', { metadata: { name } });
   const handle = (type, objectName: string) => new Handle(api, type, name, objectName);
   const owned = (type, device = 'edge') => handle(type, workloadName(device));
@@ -73,7 +73,7 @@ export async function createNamespace(api, name = `test-${++made}`) {
         metadata: { name: pipeline },
         spec: { device: 'edge', ingress: [{ interface: 'a' }], egress: { interface: 'b' }, ...spec },
       }),
-    /** What agents are given, as NAME@GENERATION. */
+    /** Lists the Pipelines that are published to the agents, as NAME@GENERATION. */
     given: async (device?: string) => (await specs(device)).pipelines.map((each) => `${each.name}@${each.generation}`),
     async untilWarning(object: Handle, fields: object) {
       const events = async () => (await api.call('GET', collectionPath(EVENTS, name))).items;

@@ -4,7 +4,10 @@ import { PODS } from '../../../kube/resources.ts';
 import { json, serve, text } from '../../../service/http.ts';
 import { agentAnswer, podFor, RUNNING } from './stand-ins.ts';
 
-/** An agent whose behaviour the test sets. It reads the ConfigMap when asked, unless it has an `applyError`. */
+/**
+ * Starts a fake agent that the test controls. It applies the current ConfigMap on each request, unless `applyError` is
+ * set.
+ */
 async function startAgent(readSpecs) {
   const agent = {
     instance: randomUUID(),
@@ -14,27 +17,27 @@ async function startAgent(readSpecs) {
     waitingFor: undefined as string | undefined,
     /** Counts by Pipeline name. */
     counts: {},
-    isSilent: false,
-    answers: 0,
+    isUnavailable: false,
+    responses: 0,
     port: 0,
     restart() {
       agent.instance = randomUUID();
       agent.counts = {};
     },
-    /** Resolves once the operator has taken in an answer that was made after this call. */
+    /** Resolves once the operator has processed a response that was made after this call. */
     async polled() {
-      const before = agent.answers;
-      await expect.poll(() => agent.answers).toBeGreaterThan(before + 2);
+      const before = agent.responses;
+      await expect.poll(() => agent.responses).toBeGreaterThan(before + 2);
     },
   };
   let specs = await readSpecs();
   const server = await serve('127.0.0.1:0', {
     '/status': async () => {
-      if (agent.isSilent) return text('', 503);
+      if (agent.isUnavailable) return text('', 503);
       if (agent.waitingFor !== undefined) return json({ waitingFor: agent.waitingFor });
       const newest = await readSpecs().catch(() => specs);
       if (agent.applyError === undefined) specs = newest;
-      agent.answers++;
+      agent.responses++;
       return json(agentAnswer(specs, agent));
     },
   });
@@ -43,13 +46,13 @@ async function startAgent(readSpecs) {
   return agent;
 }
 
-/** Does for one EventDevice what the DaemonSet controller and kubelets would, step by step as the test says. */
+/** Simulates the DaemonSet controller and the kubelets for one EventDevice. The test triggers each step. */
 export async function simulateNodes(namespace, device = 'edge') {
   const daemonSet = namespace.daemonSet(device);
   await expect.poll(daemonSet.exists).toBe(true);
 
-  /** Reports the DaemonSet's newest generation as seen, with this many nodes chosen. */
-  async function choose(desiredNumberScheduled: number) {
+  /** Marks the DaemonSet's newest generation as observed, with this many nodes selected. */
+  async function selectNodes(desiredNumberScheduled: number) {
     const { generation } = (await daemonSet.get()).metadata;
     await daemonSet.patchStatus({ observedGeneration: generation, desiredNumberScheduled });
   }
@@ -62,9 +65,9 @@ export async function simulateNodes(namespace, device = 'edge') {
   }
 
   async function run(count: number) {
-    await choose(count);
+    await selectNodes(count);
     return Promise.all(Array.from({ length: count }, (_, index) => startPod(`node-${index}`)));
   }
 
-  return { choose, startPod, run };
+  return { selectNodes, startPod, run };
 }

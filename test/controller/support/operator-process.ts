@@ -22,7 +22,7 @@ async function grant(api: ApiServer, account: string, name: string, rules: Polic
   });
 }
 
-/** A kubeconfig with the operator's own rights and no more: in one namespace, or in all. */
+/** Creates a kubeconfig with exactly the operator's permissions, in one namespace or in all. */
 export async function operatorKubeconfig(api: ApiServer, namespace?: string): Promise<string> {
   const account = `operator-${namespace ?? 'all'}`;
   await api.request('POST', '/api/v1/namespaces', { metadata: { name: OPERATOR_NAMESPACE } });
@@ -32,7 +32,7 @@ export async function operatorKubeconfig(api: ApiServer, namespace?: string): Pr
   return api.kubeconfigFor(OPERATOR_NAMESPACE, account);
 }
 
-/** The variables with which a program reaches the API server as a pod does, with the kubeconfig's account. */
+/** Returns the environment in which a program reaches the API server as a pod does, with the kubeconfig's account. */
 export function inClusterEnvironment(kubeconfig: string): Record<string, string> {
   const { clusters, users } = JSON.parse(readFileSync(kubeconfig, 'utf8'));
   const folder = mkdtempSync(`${kubeconfig}.`);
@@ -50,7 +50,7 @@ export function startOperator(kubeconfig: string, flags: string[] = [], podName 
   return spawnOperator([MAIN, ...flags], env);
 }
 
-/** `command` is what follows `node`. */
+/** `command` holds the arguments to `node`. */
 export async function spawnOperator(command: string[], env: Record<string, string>) {
   const args = [...command, `--image=${IMAGE}`, '--listen=127.0.0.1:0'];
   const child = spawn(process.execPath, args, { env, stdio: ['ignore', 'ignore', 'pipe'] });

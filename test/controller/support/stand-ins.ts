@@ -12,7 +12,7 @@ export interface AgentState {
   applyError?: string;
   warnings?: string[];
   links?: AgentStatus['links'];
-  /** By Pipeline name. */
+  /** The packet counts, by Pipeline name. */
   counts: Record<string, { transmitted?: number; dropped?: number }>;
 }
 
@@ -25,7 +25,10 @@ export const SCHEDULER = {
   limits: { queues: 64, ports: 64 },
 };
 
-/** The pod that a DaemonSet's controller would make, but for the agent's port, since all agents share loopback. */
+/**
+ * Builds the pod that the DaemonSet controller would create. Only the agent's port differs, because all agents share
+ * the loopback address.
+ */
 export function podFor(daemonSet: TemplatedDaemonSet, nodeName: string, port: number) {
   const { name, uid } = daemonSet.metadata;
   const { metadata, spec } = structuredClone(daemonSet.spec.template);
@@ -36,7 +39,7 @@ export function podFor(daemonSet: TemplatedDaemonSet, nodeName: string, port: nu
   return { metadata: { ...metadata, generateName: `${name}-`, ownerReferences }, spec: { ...spec, nodeName } };
 }
 
-/** What an agent that runs `specs` answers. */
+/** Builds the /status response of an agent that runs `specs`. */
 export function agentAnswer(specs: AcceptedSpecs, state: AgentState): AgentStatus {
   const { instance, applyError, warnings = [], links, counts } = state;
   const pipelines = specs.pipelines.map(({ name }) => {

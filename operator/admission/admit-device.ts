@@ -1,36 +1,43 @@
 import type { StoredDevice } from '../../model/resources.ts';
 import { problemOf, type Problem } from '../../model/problems.ts';
 import { checkDevice, type DeployableDevice } from '../../model/admission/device.ts';
-import { admitPipelines, type Candidate, type PipelineVerdicts } from '../../model/admission/pipelines.ts';
+import { admitPipelines, type Candidate, type PipelineAdmission } from '../../model/admission/pipelines.ts';
 
-export interface Verdict {
-  /** The generation to run: the newest, or the last good one. Absent if none has ever been good. */
+export interface DeviceAdmission {
+  /** The generation to run: the newest, or else the last good one. It is absent if no generation has been accepted. */
   device?: DeployableDevice;
-  /** Why that is not the newest. */
+  /** The reason why the newest generation was refused. */
   refusal?: Problem;
-  pipelines: PipelineVerdicts;
+  pipelines: PipelineAdmission;
 }
 
-/** The verdict that keeps the last good EventDevice, and judges Pipelines against that. */
+/** Keeps the last good EventDevice, and admits the Pipelines against that generation. */
 export function refuseDevice(
   refusal: Problem | undefined,
   lastGood: DeployableDevice | undefined,
   candidates: Candidate[],
-): Verdict {
+): DeviceAdmission {
   const pipelines = lastGood ? admitPipelines(lastGood.plan, candidates) : { accepted: [], refused: new Map() };
   return { device: lastGood, refusal, pipelines };
 }
 
-function findEviction(candidates: Candidate[], { accepted, refused }: PipelineVerdicts): Problem | undefined {
+function findEviction(candidates: Candidate[], { accepted, refused }: PipelineAdmission): Problem | undefined {
   const evicted = candidates.find(({ name, lastGood }) => lastGood && !accepted.some((each) => each.name === name));
   if (!evicted) return undefined;
   const why = refused.get(evicted.name)?.message;
-  const message = `this edit would stop Pipeline "${evicted.name}": change or delete that too, or undo the edit`;
-  return { reason: 'BreaksPipeline', message: why === undefined ? message : `${message}. The Pipeline's ${why}` };
+  const message = `this edit would stop Pipeline "${evicted.name}": change or delete that Pipeline too, or undo the edit`;
+  return {
+    reason: 'BreaksPipeline',
+    message: why === undefined ? message : `${message}. The Pipeline would be refused with: ${why}`,
+  };
 }
 
-/** Judges an EventDevice together with its Pipelines. An edit that would stop a running Pipeline is refused. */
-export function judge(stored: StoredDevice, lastGood: DeployableDevice | undefined, candidates: Candidate[]): Verdict {
+/** Admits an EventDevice together with its Pipelines. An edit that would stop a running Pipeline is refused. */
+export function admitDevice(
+  stored: StoredDevice,
+  lastGood: DeployableDevice | undefined,
+  candidates: Candidate[],
+): DeviceAdmission {
   const checked = checkDevice(stored.metadata, stored.spec);
   if (!checked.ok) return refuseDevice(problemOf(checked.refusals), lastGood, candidates);
 
