@@ -1,4 +1,4 @@
-/** An hour of series for each case, a sample a minute, in promtool's notation. */
+/** Each case has an hour of series, with one sample a minute, in promtool's notation. */
 const series =
   (common: object) =>
   (name: string, more = {}) => {
@@ -40,7 +40,7 @@ const BURST = '0x20 100000x40';
 const BRIEFLY = '1x8 stale';
 const UNREAD = { [MISSED]: perMinute(6000), [wan('received_bytes_total')]: NEVER };
 
-/** Every case starts from these. */
+/** Every case starts from these series, and overrides some of them. */
 export const HEALTHY = {
   [UP]: ALWAYS,
   [CPU]: perMinute(120),
@@ -72,7 +72,7 @@ export const CASES = {
     },
   },
   EvpipeLinkDown: {
-    fires: { 'it stays down': { series: { [wan('up')]: '1x9 0x50' }, minute: 15, labels: WAN } },
+    fires: { 'the link stays down': { series: { [wan('up')]: '1x9 0x50' }, minute: 15, labels: WAN } },
     quiet: { 'a peer restarts': { [wan('up')]: '1x9 0x2 1x47' } },
   },
   EvpipeReceiveLoss: {
@@ -83,14 +83,14 @@ export const CASES = {
         labels: WAN,
         value: '5%',
       },
-      'it is not read': { series: UNREAD, minute: 11, labels: WAN, value: '100%' },
+      'the interface is not read': { series: UNREAD, minute: 11, labels: WAN, value: '100%' },
     },
     quiet: {
       'half a percent': { [MISSED]: perMinute(30) },
       'one burst': { [MISSED]: BURST },
       'no traffic': { [MISSED]: NEVER, [wan('received_packets_total')]: NEVER },
       'packets that no Pipeline wants': { [wan('dropped_packets_total', 'unmatched')]: perMinute(3000) },
-      'it is not read, for a pause': { ...UNREAD, [PAUSED]: ALWAYS },
+      'the interface is not read because its Pipelines are paused': { ...UNREAD, [PAUSED]: ALWAYS },
       'one of its Pipelines is paused': { [wan('dropped_packets_total', 'paused')]: perMinute(3000) },
     },
   },
@@ -120,7 +120,10 @@ export const CASES = {
   },
   EvpipeWorkerSaturated: {
     fires: { 'one of two': { series: { [BUSY]: perMinute(57) }, minute: 35, labels: NODE, value: '95%' } },
-    quiet: { 'it spins, with little work': { [BUSY]: perMinute(6) }, 'a peak': { [BUSY]: '0+60x20 1200+6x40' } },
+    quiet: {
+      'a worker busy-polls with little work': { [BUSY]: perMinute(6) },
+      'a peak': { [BUSY]: '0+60x20 1200+6x40' },
+    },
   },
   EvpipeDeviceNotReady: {
     fires: {
@@ -134,7 +137,7 @@ export const CASES = {
         minute: 15,
         labels: DEVICE,
       },
-      'it was never accepted': {
+      'the EventDevice was never accepted': {
         series: { [device('stalled', 'InvalidSpec')]: ALWAYS, [pipeline('fault', 'DeviceNotAccepted')]: ALWAYS },
         minute: 15,
         labels: DEVICE,
@@ -142,7 +145,7 @@ export const CASES = {
     },
     quiet: {
       ready: { [device('ready', 'Ready')]: ALWAYS },
-      'a fault that passes': { [device('fault', 'ImagePullFailed')]: BRIEFLY },
+      'a transient fault': { [device('fault', 'ImagePullFailed')]: BRIEFLY },
     },
   },
   EvpipePipelineNotReady: {
@@ -153,7 +156,7 @@ export const CASES = {
         minute: 15,
         labels: WEB,
       },
-      'an agent never takes the edit': {
+      'an agent never applies the edit': {
         series: { [device('ready', 'Ready')]: ALWAYS, [pipeline('progress', 'Programming')]: ALWAYS },
         minute: 15,
         labels: WEB,
@@ -161,12 +164,12 @@ export const CASES = {
     },
     quiet: {
       paused: { [device('ready', 'Ready')]: ALWAYS, [PAUSED]: ALWAYS },
-      'a mistake that is soon mended': { [pipeline('stalled', 'InvalidFilter')]: BRIEFLY },
+      'a mistake that is soon fixed': { [pipeline('stalled', 'InvalidFilter')]: BRIEFLY },
     },
   },
   EvpipeRolloutStuck: {
     fires: {
-      'it stops at the tenth node': {
+      'the rollout stops at the tenth node': {
         series: { [device('progress', 'PodNotReady')]: '_x1 1x59', [PROGRAMMED]: '0+1x9 9x50' },
         minute: 34,
         labels: DEVICE,

@@ -11,7 +11,10 @@ const FILE = resolve(CHART, 'files/alerts.yaml');
 const rules = parse(readFileSync(FILE, 'utf8')).groups.flatMap((group) => group.rules);
 const names = rules.map(({ alert }) => alert);
 
-/** What Prometheus should send. A label that an annotation names and the alert lacks reads "undefined", and fails. */
+/**
+ * Builds the alert that Prometheus should send. If an annotation uses a label that the alert lacks, the text contains
+ * "undefined" and the test fails.
+ */
 function notification(alert: string, { labels, value }) {
   const rule = rules.find((each) => each.alert === alert);
   const fill = (text: string) =>
@@ -20,7 +23,7 @@ function notification(alert: string, { labels, value }) {
   return { exp_labels: { ...labels, ...rule.labels }, exp_annotations: Object.fromEntries(annotations) };
 }
 
-/** In each case's hour no alert may fire but the one that is expected, and that one not a minute early. */
+/** During each case's hour only the expected alert may fire, and it must not fire early. */
 function unitTest(alertname: string, name: string, series: object, firing?) {
   const at = (minute: number, exp_alerts: object[]) => ({ eval_time: `${minute}m`, alertname, exp_alerts });
   return {
@@ -38,7 +41,7 @@ function unitTest(alertname: string, name: string, series: object, firing?) {
   };
 }
 
-test('promtool finds the rule file sound', () => {
+test('promtool accepts the rule file', () => {
   expect(promtool(['check', 'rules', '--lint-fatal', FILE])).toContain(`SUCCESS: ${names.length} rules`);
 });
 

@@ -4,7 +4,7 @@ import { parseAllDocuments } from 'yaml';
 export const CHART = 'charts/evpipe';
 export const NAMESPACE = 'operators';
 
-/** Gives the standard output, or throws with all that Helm said. */
+/** Returns Helm's standard output. If Helm fails, throws an error with all of its output. */
 export function helm(args: string[], input = ''): string {
   const { error, status, stdout, stderr } = spawnSync('helm', args, { input, encoding: 'utf8' });
   if (error) throw new Error('helm did not start; `hack/test chart` builds it and runs these tests', { cause: error });

@@ -12,7 +12,7 @@ const added = (monitoring, values = {}) =>
   );
 const alertsOf = ({ groups }) => groups.flatMap(({ rules }) => rules);
 
-test('adds nothing unless asked, and then the plain files as they are', () => {
+test('adds no monitoring objects by default, and ships the alert and dashboard files unchanged when enabled', () => {
   expect(added({})).toEqual([]);
 
   const objects = added({ ...ALL, labels: { release: 'watcher' } });
@@ -51,7 +51,7 @@ test("puts the dashboard where Grafana's sidecar looks", () => {
   expect(metadata.labels).not.toHaveProperty('grafana_dashboard');
 });
 
-test('refuses PodMonitors that its own NetworkPolicy would shut out', () => {
+test('refuses PodMonitors that its own NetworkPolicy would block', () => {
   const monitors = (networkPolicy) => added({ podMonitors: ON }, { networkPolicy });
   expect(() => monitors(ON)).toThrow('networkPolicy.metricsFrom');
   expect(monitors({ ...ON, metricsFrom: [{ podSelector: {} }] })).toHaveLength(2);

@@ -7,11 +7,11 @@ groups:
         for: 5m
         labels: { severity: critical }
         annotations:
-          summary: A dataplane does not answer, and its node may carry no traffic.
+          summary: A dataplane does not respond, and its node may be forwarding no traffic.
           description: Prometheus cannot scrape {{ $labels.namespace }}/{{ $labels.device }} on {{ $labels.node }}.
           runbook_url: docs/alerts.md#evpipedataplanedown
 
-      # A pod that replaces another has series of its own, so a rollout is no reset.
+      # A replacement pod has its own series, so a rollout does not count as a counter reset.
       - alert: EvpipeDataplaneRestarting
         expr: max by (namespace, device, node) (resets(process_cpu_seconds_total{job="evpipe-dataplane"}[30m])) >= 3
         labels: { severity: warning }
@@ -33,8 +33,8 @@ groups:
             down.
           runbook_url: docs/alerts.md#evpipelinkdown
 
-      # Here and below `for` is longer than the window, so that one burst never fires.
-      # An interface whose Pipelines are paused is not read, and is meant to miss everything.
+      # In this rule and the next ones, `for` is longer than the rate window, so a single burst never fires the alert.
+      # The dataplane does not read an interface whose Pipelines are all paused, so misses there are expected.
       - alert: EvpipeReceiveLoss
         expr: |
           sum by (namespace, device, node, interface) (rate(evpipe_interface_dropped_packets_total{reason="missed"}[5m]))
@@ -50,7 +50,7 @@ groups:
           summary: Packets are lost before the dataplane reads them.
           description: >-
             Interface {{ $labels.interface }} of {{ $labels.namespace }}/{{ $labels.device }} on {{ $labels.node }}
-            misses {{ $value | humanizePercentage }} of what arrives.
+            misses {{ $value | humanizePercentage }} of the packets that arrive.
           runbook_url: docs/alerts.md#evpipereceiveloss
 
       - alert: EvpipePipelineOverflowing
@@ -63,13 +63,14 @@ groups:
         for: 10m
         labels: { severity: warning }
         annotations:
-          summary: A Pipeline gets more packets than it can take.
+          summary: A Pipeline receives more packets than it can process.
           description: >-
-            Pipeline {{ $labels.namespace }}/{{ $labels.pipeline }} on {{ $labels.node }} sheds
-            {{ $value | humanizePercentage }} of its packets.
+            Pipeline {{ $labels.namespace }}/{{ $labels.pipeline }} on {{ $labels.node }} drops
+            {{ $value | humanizePercentage }} of its packets at ingress.
           runbook_url: docs/alerts.md#evpipepipelineoverflowing
 
-      # It fires for a link that is down too: EvpipeLinkDown says that it is, and this that it costs traffic.
+      # This alert also fires when a link is down. EvpipeLinkDown reports the link state, and this alert reports that
+      # traffic is being lost.
       - alert: EvpipeTransmitLoss
         expr: |
           sum by (namespace, device, node, interface) (rate(evpipe_interface_egress_dropped_packets_total[5m]))
@@ -81,10 +82,10 @@ groups:
         for: 10m
         labels: { severity: critical }
         annotations:
-          summary: An interface does not take the packets that should leave through it.
+          summary: An interface cannot transmit all of its packets.
           description: >-
             Interface {{ $labels.interface }} of {{ $labels.namespace }}/{{ $labels.device }} on {{ $labels.node }}
-            loses {{ $value | humanizePercentage }} of what it should send.
+            drops {{ $value | humanizePercentage }} of the packets that it should transmit.
           runbook_url: docs/alerts.md#evpipetransmitloss
 
       - alert: EvpipeWorkerSaturated
@@ -92,13 +93,13 @@ groups:
         for: 30m
         labels: { severity: warning }
         annotations:
-          summary: A worker has little time to spare.
+          summary: A worker is close to saturation.
           description: >-
-            The busiest worker of {{ $labels.namespace }}/{{ $labels.device }} on {{ $labels.node }} works
+            The busiest worker of {{ $labels.namespace }}/{{ $labels.device }} on {{ $labels.node }} is busy
             {{ $value | humanizePercentage }} of the time.
           runbook_url: docs/alerts.md#evpipeworkersaturated
 
-  # These leave `reason` out of their result, since a change of reason would start `for` again.
+  # These rules drop the `reason` label from their result, because a change of reason would restart the `for` timer.
   - name: evpipe-resources
     rules:
       - alert: EvpipeDeviceNotReady
@@ -110,7 +111,7 @@ groups:
           description: See `kubectl describe eventdevice {{ $labels.device }} -n {{ $labels.namespace }}`.
           runbook_url: docs/alerts.md#evpipedevicenotready
 
-      # Quiet about what a Pipeline only inherits from its EventDevice.
+      # This alert does not fire for a problem that a Pipeline only inherits from its EventDevice.
       - alert: EvpipePipelineNotReady
         expr: |
           max by (namespace, device, pipeline) (
@@ -136,7 +137,7 @@ groups:
         for: 15m
         labels: { severity: warning }
         annotations:
-          summary: An EventDevice waits for its pods, and gets no further.
+          summary: The rollout of an EventDevice's pods is making no progress.
           description: See `kubectl describe eventdevice {{ $labels.device }} -n {{ $labels.namespace }}`.
           runbook_url: docs/alerts.md#evpiperolloutstuck
 
@@ -149,8 +150,8 @@ groups:
         for: 10m
         labels: { severity: warning }
         annotations:
-          summary: No operator leads.
-          description: Packets still flow, but edits wait, status is stale and the alerts about resources are blind.
+          summary: No operator instance is the leader.
+          description: Packets still flow, but edits are not applied, status is stale and resource alerts cannot fire.
           runbook_url: docs/alerts.md#evpipeoperatordown
 
       - alert: EvpipeReconcileFailing
@@ -159,7 +160,7 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: The operator keeps failing to write to the API server.
-          description: The operator in {{ $labels.namespace }} cannot finish a pass over {{ $value }} of its EventDevices.
+          description: The operator in {{ $labels.namespace }} cannot reconcile {{ $value }} of its EventDevices.
           runbook_url: docs/alerts.md#evpipereconcilefailing
 
       - alert: EvpipeWatchFailing
@@ -168,5 +169,5 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: The operator keeps failing to read from the API server.
-          description: The operator in {{ $labels.namespace }} may miss edits, and report what is no longer so.
+          description: The operator in {{ $labels.namespace }} may miss edits and report stale status.
           runbook_url: docs/alerts.md#evpipewatchfailing

@@ -1,4 +1,4 @@
-{{/* The name of the operator's Deployment, ServiceAccount and the like. */}}
+{{/* The name of the operator's Deployment, ServiceAccount and RBAC objects. */}}
 {{- define "evpipe.name" -}}
 {{- $prefix := ternary .Release.Name (printf "%s-evpipe" .Release.Name) (contains "evpipe" .Release.Name) -}}
 {{ $prefix | trunc 54 | trimSuffix "-" }}-operator
@@ -28,7 +28,7 @@ labels:
   {{- include "evpipe.labels" . | nindent 2 }}
 {{- end }}
 
-{{/* The metadata of a monitoring object. It takes a list: the context, what replaces "operator" in the name, and labels. */}}
+{{/* The metadata of a monitoring object. The argument is a list: the context, the name's suffix, and extra labels. */}}
 {{- define "evpipe.monitoringMetadata" -}}
 {{- $metadata := include "evpipe.metadata" (index . 0) | fromYaml -}}
 {{- $name := printf "%s-%s" (trimSuffix "-operator" $metadata.name) (index . 1) -}}

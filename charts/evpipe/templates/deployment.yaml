@@ -31,7 +31,7 @@ spec:
             - --image-pull-policy={{ .Values.image.pullPolicy }}
             - --listen=:8080
             - --log-level={{ .Values.logLevel }}
-            {{- /* Even one replica overlaps with its successor during an upgrade. */}}
+            {{- /* Leader election is always on, because the old and new pods overlap during an upgrade. */}}
             - --leader-elect
             {{- with .Values.watchNamespace }}
             - --watch-namespace={{ . }}

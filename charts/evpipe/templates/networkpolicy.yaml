@@ -15,7 +15,7 @@ spec:
       ports:
         - port: metrics
   {{- end }}
-  # By port alone: no selector matches the API server, or a dataplane pod on the host's network.
+  # Egress is restricted only by port, because no selector matches the API server or a hostNetwork dataplane pod.
   egress:
     - ports:
         {{- range .Values.networkPolicy.apiServerPorts }}

@@ -1,7 +1,7 @@
 {{- $monitors := .Values.monitoring.podMonitors }}
 {{- if $monitors.enabled }}
 {{- if and .Values.networkPolicy.enabled (empty .Values.networkPolicy.metricsFrom) }}
-{{- fail "the NetworkPolicy would keep Prometheus from the operator: name its pods or namespace in networkPolicy.metricsFrom" }}
+{{- fail "the NetworkPolicy would block Prometheus from scraping the operator: select Prometheus's pods or namespace in networkPolicy.metricsFrom" }}
 {{- end }}
 apiVersion: monitoring.coreos.com/v1
 kind: PodMonitor
@@ -33,7 +33,7 @@ spec:
     {{- else }}
     any: true
     {{- end }}
-  # The one label that a podTemplate cannot change.
+  # This is the only label that a podTemplate cannot override.
   selector:
     matchExpressions:
       - { key: evpipe.dev/device, operator: Exists }
