@@ -8,7 +8,10 @@ export const macAddress = z
 
 const GIVE_A_PREFIX = 'give an address or a prefix, such as 192.0.2.7, 10.0.0.0/8 or 2001:db8::/32';
 
-/** The pattern is loose, and `parsePrefix` has the last word: CEL over thousands of these would cost too much. */
+/**
+ * The pattern is loose, because a CEL rule over thousands of prefixes would exceed the API server's cost budget. The
+ * planner does the exact check.
+ */
 export const ipPrefix = z
   .string()
   .max(49)
@@ -18,7 +21,7 @@ export type IpVersion = 4 | 6;
 
 export interface Prefix {
   version: IpVersion;
-  /** 4 or 16 bytes. */
+  /** The address, as 4 or 16 bytes. */
   address: number[];
   length: number;
 }
@@ -39,12 +42,12 @@ function addressBytes(text: string): number[] {
   return [...head, ...Array<number>(16 - head.length - tail.length).fill(0), ...tail];
 }
 
-/** The bits of an address's byte that a prefix of this length leaves open. */
+/** Returns the mask of the host bits in byte `index` of an address with this prefix length. */
 export function hostBits(length: number, index: number): number {
   return 0xff >> Math.min(Math.max(length - 8 * index, 0), 8);
 }
 
-/** The one way to write it. A whole address has no length. */
+/** Formats a prefix in its canonical form. A single address is written without a length. */
 export function formatPrefix({ version, address, length }: Prefix): string {
   const groups = (): string =>
     Buffer.from(address)
@@ -54,24 +57,24 @@ export function formatPrefix({ version, address, length }: Prefix): string {
   return length === 8 * address.length ? text : `${text}/${length}`;
 }
 
-/** Takes what `ipPrefix` has let through. Gives nothing after telling `refuse` why. */
+/** Parses text that has passed `ipPrefix`. If the text is invalid, calls `refuse` and returns undefined. */
 export function parsePrefix(text: string, refuse: (message: string) => void): Prefix | undefined {
   const [start = '', bits] = text.split('/');
   const version = isIP(start);
-  const most = version === 4 ? 32 : 128;
-  const length = Number(bits ?? most);
-  if ((version !== 4 && version !== 6) || length > most) {
-    refuse(`"${text}" cannot be read: ${GIVE_A_PREFIX}`);
+  const maxLength = version === 4 ? 32 : 128;
+  const length = Number(bits ?? maxLength);
+  if ((version !== 4 && version !== 6) || length > maxLength) {
+    refuse(`"${text}" is not a valid prefix: ${GIVE_A_PREFIX}`);
     return undefined;
   }
   const given = addressBytes(start);
   const prefix: Prefix = { version, address: given.map((byte, index) => byte & ~hostBits(length, index)), length };
   if (prefix.address.every((byte, index) => byte === given[index])) return prefix;
-  refuse(`"${text}" has bits set past its length: write ${formatPrefix(prefix)}, or ${start} for the one address`);
+  refuse(`"${text}" has host bits set: write ${formatPrefix(prefix)}, or ${start} for a single address`);
   return undefined;
 }
 
-/** By address, and a prefix before those that it holds. Both are of one version. */
+/** Orders prefixes of one IP version by address, with a prefix before the longer prefixes that it contains. */
 export function comparePrefixes(one: Prefix, other: Prefix): number {
   const at = one.address.findIndex((byte, index) => byte !== other.address[index]);
   return at < 0 ? one.length - other.length : (one.address[at] ?? 0) - (other.address[at] ?? 0);

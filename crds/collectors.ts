@@ -3,21 +3,21 @@ import { listMap, localName } from './fields.ts';
 
 const collector = z
   .strictObject({
-    name: localName.describe('What flows stages call it.'),
+    name: localName.describe('The name by which a flows stage refers to this collector.'),
     host: z
       .string()
       .max(253)
       .regex(
         /^([-0-9A-Za-z.]+|[0-9A-Fa-f]*:[0-9A-Fa-f]*:[0-9A-Fa-f.:]*)$/,
-        'give a DNS name or an IP address, with no brackets, and put the port in port',
+        'give a DNS name or an IP address, with no brackets, and put the port number in the port field',
       )
-      .describe('A DNS name, such as that of a Service, or an IP address.'),
-    port: z.int().min(1).max(65_535).default(4739).describe('Its UDP port.'),
+      .describe("The collector's DNS name, such as that of a Service, or its IP address."),
+    port: z.int().min(1).max(65_535).default(4739).describe("The collector's UDP port. Defaults to 4739."),
   })
-  .describe('A receiver of IPFIX over UDP.');
+  .describe('A collector receives IPFIX flow records over UDP.');
 
 export const collectors = listMap(z.array(collector).max(8), 'name')
   .optional()
-  .describe('Where flows stages may export to.');
+  .describe('Lists the IPFIX collectors that flows stages may export records to.');
 
 export type Collector = z.output<typeof collector>;

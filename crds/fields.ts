@@ -4,16 +4,18 @@ export const GROUP = 'evpipe.dev';
 export const VERSION = 'v1alpha1';
 export const API_VERSION = `${GROUP}/${VERSION}` as const;
 
-const plainName = (mend: string): z.ZodString =>
+const plainName = (message: string): z.ZodString =>
   z
     .string()
     .max(63)
-    .regex(/^[a-z0-9]([-a-z0-9]*[a-z0-9])?$/, mend);
+    .regex(/^[a-z0-9]([-a-z0-9]*[a-z0-9])?$/, message);
 
-/** Names of interfaces and stages. They become metric labels and report keys, so they are kept plain. */
-export const localName = plainName('use lower-case letters, digits and "-", starting and ending with no "-"');
+/** The name of an interface or a stage. It becomes a metric label and a report key, so it is a DNS label. */
+export const localName = plainName(
+  'use lower-case letters, digits and "-", starting and ending with a letter or digit',
+);
 
-/** For a field in which people might write the thing itself, such as an address. */
+/** A reference by name, for a field in which users might write the value itself, such as an address. */
 export const nameFrom = (list: string): z.ZodString => plainName(`give the name of one of ${list}`);
 
 export const resourceName = z
@@ -26,12 +28,17 @@ export const resourceName = z
 
 export const priority = z.int().min(0).max(255);
 
-/** The fields that say where some of a stage's packets go. */
+/** The fields that say where a stage sends the packets that a rule or a plug-in's output selects. */
 export const exit = {
-  next: localName.optional().describe("The stage or interface that they go to. The stage's own next if absent."),
+  next: localName
+    .optional()
+    .describe("The stage or interface that these packets go to. Defaults to the stage's own next."),
   priority: priority
     .optional()
-    .describe('From 0 (highest) to 255: of these packets, and of the stages that they go on to. Needs driver sw.'),
+    .describe(
+      'The priority of these packets, and of the stages that they go on to, from 0 (highest) to 255. Requires ' +
+        'driver sw.',
+    ),
 };
 
 export const filterExpression = z.string().min(1).max(4096);
@@ -44,10 +51,22 @@ export const metadata = z.looseObject({
   creationTimestamp: z.string().nullish(),
 });
 
-/** An object that Kubernetes defines and checks when the operator hands it on. */
+/** An object that the CRD does not validate. Kubernetes or a plug-in checks it when it is used. */
 export const kubernetesObject = z.looseObject({}).meta({ 'x-kubernetes-preserve-unknown-fields': true });
 
-/** States a cross-field rule once for zod and once for the API server, with one message. */
+/** An integer or a string that matches `pattern`, like Kubernetes' IntOrString. `limits` go into the CRD. */
+export function intOrString(
+  int: z.ZodInt,
+  pattern: RegExp,
+  message: string,
+  limits: { minimum?: number; maximum?: number; maxLength: number },
+): z.ZodType<number | string> {
+  return z
+    .union([int, z.string().max(limits.maxLength).regex(pattern, message)], message)
+    .meta({ 'x-kubernetes-int-or-string': true, ...limits, pattern: pattern.source });
+}
+
+/** Adds a cross-field rule as both a zod refinement and a CEL rule for the API server, with one message. */
 export function withRule<Schema extends z.ZodType>(
   schema: Schema,
   rule: { cel: string; holds: (value: z.output<Schema>) => boolean; message: string },
@@ -67,7 +86,7 @@ export function exactlyOneOf<Schema extends z.ZodObject>(schema: Schema, keys: s
   });
 }
 
-/** A list whose entries are told apart by `key`, which server-side apply then merges entry by entry. */
+/** A list whose entries have a unique `key`, so that server-side apply can merge it entry by entry. */
 export function listMap<Item extends z.ZodObject>(list: z.ZodArray<Item>, key: string): z.ZodArray<Item> {
   return list
     .superRefine((items: Record<string, unknown>[], context) => {
@@ -80,7 +99,7 @@ export function listMap<Item extends z.ZodObject>(list: z.ZodArray<Item>, key: s
     .meta({ 'x-kubernetes-list-type': 'map', 'x-kubernetes-list-map-keys': [key] });
 }
 
-/** The one member of an "exactly one of" group that is given, with its settings. */
+/** The member of an "exactly one of" group that is set, with its settings. */
 export type Chosen<Kinds extends Record<string, z.ZodType>> = {
   [Kind in keyof Kinds]: { kind: Kind; settings: z.output<Kinds[Kind]> };
 }[keyof Kinds];

@@ -1,4 +1,4 @@
-/** What `import … from 'evpipe'` gives: the API's zod schemas, and their types with defaults filled in. */
+/** The package's exports: the API's zod schemas, and their types with defaults applied. */
 import type { z } from 'zod';
 import type { eventDevice } from './event-device.ts';
 import type { pipeline } from './pipeline.ts';
@@ -11,6 +11,6 @@ export { pipeline, pipelineSpec, type IngressSpec, type Pipeline, type PipelineS
 export { stageSpec, type StageSpec } from './stages.ts';
 export { eventDeviceStatus, pipelineStatus, type EventDeviceStatus, type PipelineStatus } from './status.ts';
 
-/** As one writes them, where a field with a default may be left out. */
+/** The resources as they are written in a manifest, where a field with a default is optional. */
 export type EventDeviceManifest = z.input<typeof eventDevice>;
 export type PipelineManifest = z.input<typeof pipeline>;

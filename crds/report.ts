@@ -9,15 +9,15 @@ const byteCounts = { receivedBytes: count.optional(), transmittedBytes: count.op
 const stageReport = z.object({
   packets: count,
   bytes: count.optional(),
-  /** The kind's own counters. Those at zero are left out. */
+  /** The counters that are specific to the stage's kind. Counters at zero are omitted. */
   counters: countsByName.optional(),
-  /** What else the kind has to tell, such as top talkers. */
+  /** Other data that the stage's kind reports, such as top talkers. */
   details: z.record(z.string(), z.unknown()).optional(),
 });
 
-/** What happened to packets since the dataplane started. `evpipe run -o json` prints this. */
+/** The packet statistics since the dataplane started. `evpipe run -o json` prints this. */
 export const report = z.object({
-  /** For how long packets flowed, without start-up. */
+  /** How long packets have flowed, excluding start-up. */
   seconds: count,
   pipelines: z.record(
     z.string(),
@@ -25,18 +25,18 @@ export const report = z.object({
       received: count,
       created: count,
       transmitted: count,
-      /** By `stage/reason`, `ingress/reason` or `egress/reason`. Reasons that never happened are left out. */
+      /** Drop counts, keyed by `stage/reason`, `ingress/reason` or `egress/reason`. Counts of zero are omitted. */
       dropped: countsByName,
       ...byteCounts,
       stages: z.record(z.string(), stageReport),
     }),
   ),
-  /** An interface's `dropped` holds the packets that it received and no Pipeline got, by reason. */
+  /** An interface's `dropped` counts the packets that it received but that reached no Pipeline, by reason. */
   interfaces: z.record(
     z.string(),
     z.object({ received: count, transmitted: count, dropped: countsByName, ...byteCounts }),
   ),
-  /** By interface, for each generator that packets can come back to. */
+  /** The results of each generator that a Pipeline transmits to, by interface name. */
   generators: z.record(z.string(), trafficCheck).optional(),
   workers: z.array(z.object({ packets: count, busySeconds: count.optional() })),
 });

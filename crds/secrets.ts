@@ -2,21 +2,24 @@ import { z } from 'zod';
 import { listMap, resourceName } from './fields.ts';
 
 const secret = z
-  .strictObject({ name: resourceName.describe("A Secret in the EventDevice's namespace.") })
-  .describe('A Secret to mount into the dataplane container.');
+  .strictObject({ name: resourceName.describe("The name of a Secret in the EventDevice's namespace.") })
+  .describe('Names a Secret that the operator mounts into the dataplane container.');
 
 export const secrets = listMap(z.array(secret).max(16), 'name')
   .optional()
-  .describe('The Secrets that stages may take keys from. Any Pipeline of the device can use any key in them.');
+  .describe(
+    'Lists the Secrets that stages may read keys from. Every Pipeline on this EventDevice can use every key ' +
+      'in them.',
+  );
 
 export const secretKeyRef = z.strictObject({
-  name: resourceName.describe("One of the EventDevice's secrets."),
-  // As Kubernetes has it, which leaves no way to name another folder.
+  name: resourceName.describe("The name of a Secret that is listed in the EventDevice's secrets."),
+  // This is Kubernetes' own rule for Secret keys, which also rules out a path into another folder.
   key: z
     .string()
     .max(253)
     .regex(/^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$/, 'give a key of the Secret: letters, digits, "-", "_" and "."')
-    .describe("A key of the Secret's data."),
+    .describe("The key to read from the Secret's data."),
 });
 
 export type SecretKeyRef = z.output<typeof secretKeyRef>;

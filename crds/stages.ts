@@ -16,7 +16,7 @@ import { work } from './stages/work.ts';
 
 export const MAX_WORKERS = 32;
 
-/** Each has its two halves in the folder of its name under dataplane/stages. */
+/** Each kind is implemented, in TypeScript and C, in the folder of the same name under dataplane/stages. */
 export const stageKinds = {
   acl,
   balance,
@@ -38,20 +38,25 @@ export const flowKey = z.enum(['fiveTuple', 'addresses', 'source', 'destination'
 
 export const stageSpec = exactlyOneOf(
   z.strictObject({
-    name: localName.describe('Names the stage in counters and drop reasons.'),
+    name: localName.describe('The name of the stage, which appears in counters and drop reasons.'),
     schedule: schedule
       .default('atomic')
       .describe(
-        'atomic: one worker at a time holds a flow. ordered: a flow spreads over workers and is put back in order. ' +
-          'parallel: neither.',
+        'Sets how packets are scheduled to workers. With atomic, one worker at a time processes a flow. With ' +
+          'ordered, several workers process a flow, and its order is then restored. With parallel, several workers ' +
+          'process a flow, and its order is not kept. Defaults to atomic.',
       ),
     flowKey: flowKey
       .default('fiveTuple')
-      .describe('What makes a flow. fiveTuple and addresses are the same in both directions; fixed is one flow.'),
+      .describe(
+        'Selects the header fields that identify a flow. fiveTuple and addresses are symmetric, so both ' +
+          'directions form one flow. fixed treats all packets as one flow. Defaults to fiveTuple.',
+      ),
     priority: priority
       .optional()
       .describe(
-        "Of the stage's queue, from 0 (highest) to 255. If absent, that of the most urgent ingress or classify rule that leads to it.",
+        "The priority of the stage's event queue, from 0 (highest) to 255. Defaults to the highest priority of " +
+          'the ingresses and classify rules that lead to the stage.',
       ),
     workers: z
       .array(
@@ -65,15 +70,25 @@ export const stageSpec = exactlyOneOf(
       .refine((workers) => new Set(workers).size === workers.length, 'name each worker once')
       .meta({ 'x-kubernetes-list-type': 'set' })
       .optional()
-      .describe("Which of the device's workers run the stage, counted from 0. All if absent."),
-    isolate: z.boolean().default(false).describe('Keeps the stage in a queue of its own, never fused with another.'),
+      .describe("Lists the workers that run the stage, numbered from 0. Defaults to all the EventDevice's workers."),
+    isolate: z
+      .boolean()
+      .default(false)
+      .describe(
+        'If true, the stage gets its own event queue and is never fused with another stage. Defaults to false.',
+      ),
     next: localName
       .optional()
-      .describe('The stage or interface that packets go to. The following stage, or egress after the last, if absent.'),
+      .describe(
+        'The stage or interface that packets go to after this stage. Defaults to the following stage in the list, ' +
+          'or to egress for the last stage.',
+      ),
     ...z.object(stageKinds).partial().shape,
   }),
   Object.keys(stageKinds),
-).describe('One step of work on each packet.');
+).describe(
+  'A stage is one processing step. The one kind field that is set, such as filter or acl, selects what it ' + 'does.',
+);
 
 export type Schedule = z.output<typeof schedule>;
 export type FlowKey = z.output<typeof flowKey>;

@@ -1,79 +1,127 @@
 import { z } from 'zod';
+import { ipPrefix } from './addresses.ts';
 import { withRule } from './fields.ts';
 import { MiB } from './units.ts';
 
 const amount = z.int().min(1).max(1e15);
 const messageBytes = z.int().min(0).max(MiB);
-const range = z
-  .string()
-  .max(49)
-  .regex(/^[0-9A-Fa-f.:]+(\/[0-9]{1,3})?$/, 'give an address or a prefix, such as 10.0.0.0/24 or 2001:db8::/64');
 
 const fields = z.strictObject({
   profile: z
     .enum(['udp', 'imix', 'tcp', 'http'])
     .default('udp')
-    .describe('Datagrams of one size, datagrams of the simple Internet mix, or whole TCP or HTTP/1.1 conversations.'),
+    .describe(
+      'Selects the traffic. udp sends datagrams of one size, and imix sends the simple Internet mix of sizes. ' +
+        'tcp and http send complete TCP or HTTP/1.1 conversations. Defaults to udp.',
+    ),
   flows: z
     .int()
     .min(1)
     .max(2 ** 20)
     .default(1024)
-    .describe('How many flows there are. For tcp and http, how many conversations are open at once.'),
-  rate: z.int().min(1).max(1e9).optional().describe('Packets a second. If absent, as fast as they are taken.'),
-  packets: amount.optional().describe('For udp and imix: ends after this many packets. Endless if absent.'),
-  conversations: amount.optional().describe('For tcp and http: ends after this many conversations. Endless if absent.'),
+    .describe(
+      'The number of flows. For tcp and http, it is the number of conversations that are open at once. Defaults ' +
+        'to 1024.',
+    ),
+  rate: z
+    .int()
+    .min(1)
+    .max(1e9)
+    .optional()
+    .describe('The rate in packets per second. By default the generator sends as fast as the Pipelines receive.'),
+  packets: amount
+    .optional()
+    .describe(
+      'Stops the generator after this many packets. It applies only to udp and imix. By default there is no ' +
+        'limit.',
+    ),
+  conversations: amount
+    .optional()
+    .describe(
+      'Stops the generator after this many conversations. It applies only to tcp and http. By default there is ' +
+        'no limit.',
+    ),
   size: z
     .int()
     .min(54)
     .max(9216)
     .optional()
-    .describe("For udp: a frame's bytes, without its CRC. If absent 64, or 74 with IPv6, which is the least for that."),
+    .describe(
+      'The frame size in bytes, without the CRC. It applies only to udp. Defaults to 64, or with IPv6 to 74, ' +
+        'which is the minimum for IPv6.',
+    ),
   requestBytes: messageBytes
     .optional()
-    .describe("For tcp: a request's bytes, 100 if absent. For http: the body of a POST; a GET if 0 or absent."),
+    .describe(
+      'For tcp, this is the size of a request in bytes, and defaults to 100. For http, it is the size of a POST ' +
+        'body, and defaults to 0, which sends a GET.',
+    ),
   replyBytes: messageBytes
     .optional()
-    .describe("For tcp: a reply's bytes. For http: those of its body. 1000 if absent."),
+    .describe("The size in bytes of a tcp reply, or of an http reply's body. Defaults to 1000."),
   requests: z
     .int()
     .min(1)
     .max(10_000)
     .optional()
-    .describe('For tcp and http: the requests in a conversation, each with its reply. 1 if absent.'),
-  ipFamily: z.enum(['IPv4', 'IPv6']).optional().describe('If absent, that of source and destination, or else IPv4.'),
-  source: range.optional().describe("The clients' address or prefix. 198.18.0.0/16 or 2001:2::/64 if absent."),
-  destination: range.optional().describe("The servers' address or prefix. 198.19.0.0/16 or 2001:2:0:1::/64 if absent."),
-  port: z.int().min(1).max(65535).optional().describe("The servers' port. If absent 80 for http, and otherwise 9."),
+    .describe(
+      'The number of requests in each conversation, each with its reply. It applies only to tcp and http. ' +
+        'Defaults to 1.',
+    ),
+  ipFamily: z
+    .enum(['IPv4', 'IPv6'])
+    .optional()
+    .describe(
+      'The IP version of the traffic. Defaults to the version of source and destination, or to IPv4 if neither ' +
+        'is set.',
+    ),
+  source: ipPrefix
+    .optional()
+    .describe('The address or prefix of the clients. Defaults to 198.18.0.0/16, or 2001:2::/64 for IPv6.'),
+  destination: ipPrefix
+    .optional()
+    .describe('The address or prefix of the servers. Defaults to 198.19.0.0/16, or 2001:2:0:1::/64 for IPv6.'),
+  port: z
+    .int()
+    .min(1)
+    .max(65535)
+    .optional()
+    .describe('The port of the servers. Defaults to 80 for http, and to 9 for the other profiles.'),
   skew: z
     .number()
     .min(0)
     .max(4)
     .optional()
-    .describe("Zipf's exponent: flow n gets a share of 1 / n^skew. If 0 or absent, the flows take turns."),
+    .describe(
+      'The Zipf exponent: flow n gets a share of the traffic in proportion to 1 / n^skew. Defaults to 0, with ' +
+        'which the flows take turns.',
+    ),
   seed: z
     .int()
     .min(0)
     .max(2 ** 32 - 1)
     .optional()
-    .describe('Decides all that looks random. The same name and settings always give the same bytes. 0 if absent.'),
+    .describe(
+      'The seed for all random choices. The same interface name and settings always produce the same bytes. ' +
+        'Defaults to 0.',
+    ),
 });
 
 export type TrafficSpec = z.output<typeof fields>;
 
-const CONVERSING: TrafficSpec['profile'][] = ['tcp', 'http'];
+const TCP_PROFILES: TrafficSpec['profile'][] = ['tcp', 'http'];
 
-/** A field, the profiles that have it, and what else the user may have meant. */
-const OWNERS: [keyof TrafficSpec, TrafficSpec['profile'][], string?][] = [
+/** Each entry has a field, the profiles that allow it, and the field that the user may have meant instead. */
+const PROFILE_FIELDS: [keyof TrafficSpec, TrafficSpec['profile'][], string?][] = [
   ['packets', ['udp', 'imix'], 'conversations'],
-  ['conversations', CONVERSING, 'packets'],
+  ['conversations', TCP_PROFILES, 'packets'],
   ['size', ['udp']],
-  ['requestBytes', CONVERSING],
-  ['replyBytes', CONVERSING],
-  ['requests', CONVERSING],
+  ['requestBytes', TCP_PROFILES],
+  ['replyBytes', TCP_PROFILES],
+  ['requests', TCP_PROFILES],
 ];
 
-const fitsProfile = OWNERS.reduce(
+const fitsProfile = PROFILE_FIELDS.reduce(
   (schema, [field, profiles, other]) =>
     withRule(schema, {
       cel: `!has(self.${field}) || self.profile in ${JSON.stringify(profiles)}`,
@@ -89,31 +137,36 @@ export const trafficSpec = withRule(fitsProfile, {
     'self.profile != "tcp" || ' +
     '!(has(self.requestBytes) && self.requestBytes == 0 || has(self.replyBytes) && self.replyBytes == 0)',
   holds: ({ profile, requestBytes, replyBytes }) => profile !== 'tcp' || (requestBytes !== 0 && replyBytes !== 0),
-  message: 'profile tcp has no empty request or reply: give 1 byte or more',
+  message: 'requestBytes and replyBytes cannot be 0 with profile tcp: give 1 byte or more',
 });
 
 const count = z.int().min(0);
 const microseconds = z.number().min(0);
 
-/** What a generator's checker has found. `sent` is always `returned + inFlight + lost`. */
+/** The results of checking a generator's returned traffic. `sent` is always `returned + inFlight + lost`. */
 export const trafficCheck = z.object({
-  sent: count.describe('Packets that the generator made.'),
-  returned: count.describe('Those that came back to it, each counted once.'),
-  inFlight: count.describe('Those that may yet come back.'),
-  lost: count.describe('Those that were given up. One that comes back after all is taken off again.'),
-  duplicates: count.describe('Further copies of packets that had come back.'),
-  reordered: count.describe('Packets that came back after a later one of their flow.'),
-  unrecognised: count.describe('Frames that came to the generator and that it does not know.'),
+  sent: count.describe('The number of packets that the generator sent.'),
+  returned: count.describe('The number of packets that returned to the generator, each counted once.'),
+  inFlight: count.describe('The number of packets that were sent and may still return.'),
+  lost: count.describe('The number of packets that are presumed lost. A packet that returns late is subtracted again.'),
+  duplicates: count.describe('The number of extra copies of packets that had already returned.'),
+  reordered: count.describe('The number of packets that returned after a later packet of the same flow.'),
+  unrecognised: count.describe(
+    'The number of frames that reached the generator but that it does not recognise as its own.',
+  ),
   latencyMicroseconds: z
     .object({
-      p50: microseconds.describe('The median.'),
-      p90: microseconds.describe('The 90th percentile.'),
-      p99: microseconds.describe('The 99th percentile.'),
-      p999: microseconds.describe('The 99.9th percentile.'),
-      max: microseconds.describe('The longest.'),
+      p50: microseconds.describe('The median latency.'),
+      p90: microseconds.describe('The 90th percentile of latency.'),
+      p99: microseconds.describe('The 99th percentile of latency.'),
+      p999: microseconds.describe('The 99.9th percentile of latency.'),
+      max: microseconds.describe('The maximum latency.'),
     })
     .optional()
-    .describe('How long the returned packets were away. Absent until one is back.'),
+    .describe(
+      'The round-trip latency of the returned packets, in microseconds. It is omitted until a packet has ' +
+        'returned.',
+    ),
 });
 
 export type TrafficCheck = z.output<typeof trafficCheck>;

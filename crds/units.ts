@@ -27,7 +27,7 @@ export function toMicroseconds(time: string): number {
   return scale(time, MICROSECONDS);
 }
 
-/** A Kubernetes quantity, rounded up to whole Mi. */
+/** Formats a number of bytes as a Kubernetes quantity, rounded up to a whole number of Mi. */
 export function formatBytes(bytes: number): string {
   const mebibytes = Math.ceil(bytes / MiB);
   return mebibytes > 0 && mebibytes % 1024 === 0 ? `${mebibytes / 1024}Gi` : `${mebibytes}Mi`;

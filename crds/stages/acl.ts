@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { ipPrefix } from '../addresses.ts';
-import { localName } from '../fields.ts';
+import { intOrString, localName } from '../fields.ts';
 
-/** Named as tcpdump names them. */
+/** IP protocol numbers, by the names that tcpdump uses. */
 export const PROTOCOLS: Record<string, number> = {
   tcp: 6,
   udp: 17,
@@ -16,11 +16,9 @@ export const PROTOCOLS: Record<string, number> = {
   vrrp: 112,
 };
 
-function numberOrText(maximum: number, pattern: RegExp, mend: string): z.ZodType<number | string> {
-  const maxLength = 11;
-  return z
-    .union([z.int().min(0, mend).max(maximum, mend), z.string().max(maxLength).regex(pattern, mend)], mend)
-    .meta({ 'x-kubernetes-int-or-string': true, minimum: 0, maximum, maxLength, pattern: pattern.source });
+function numberOrText(maximum: number, pattern: RegExp, message: string): z.ZodType<number | string> {
+  const int = z.int().min(0, message).max(maximum, message);
+  return intOrString(int, pattern, message, { minimum: 0, maximum, maxLength: 11 });
 }
 
 const names = Object.keys(PROTOCOLS);
@@ -33,25 +31,51 @@ const action = z.enum(['allow', 'deny']);
 
 const rule = z
   .strictObject({
-    name: localName.optional().describe("Names the rule's counter. If absent, what the rule says names it."),
-    action: action.describe('allow passes the packet on, and deny drops it.'),
-    source: ipPrefix.optional().describe('An IPv4 or IPv6 address or prefix.'),
-    destination: ipPrefix.optional().describe('An IPv4 or IPv6 address or prefix.'),
-    protocol: protocol.optional().describe(`A number, or one of ${names.join(', ')}.`),
-    sourcePorts: ports.optional().describe('Ports, and ranges such as 8000-8999.'),
-    destinationPorts: ports.optional().describe('Ports, and ranges such as 8000-8999.'),
+    name: localName.optional().describe("The name of the rule's counter. Defaults to a summary of the rule."),
+    action: action.describe('Sets what happens to a matching packet: allow passes it on, and deny drops it.'),
+    source: ipPrefix
+      .optional()
+      .describe('Matches the source address against this IPv4 or IPv6 address or prefix. Defaults to any address.'),
+    destination: ipPrefix
+      .optional()
+      .describe(
+        'Matches the destination address against this IPv4 or IPv6 address or prefix. Defaults to any address.',
+      ),
+    protocol: protocol
+      .optional()
+      .describe(`Matches the IP protocol, as a number or one of ${names.join(', ')}. Defaults to any.`),
+    sourcePorts: ports
+      .optional()
+      .describe('Matches the source port against these ports and ranges, such as 8000-8999. Defaults to any port.'),
+    destinationPorts: ports
+      .optional()
+      .describe(
+        'Matches the destination port against these ports and ranges, such as 8000-8999. Defaults to any port.',
+      ),
     laterFragments: z
       .boolean()
       .optional()
-      .describe('true matches only the fragments after the first, which have no ports. false matches all but those.'),
+      .describe(
+        'If true, the rule matches only IP fragments after the first, which carry no ports. If false, the rule ' +
+          'never matches those fragments. By default this is not a condition of the rule.',
+      ),
   })
-  .describe('A missing field matches anything.');
+  .describe('A rule matches a packet if every field that is set matches.');
 
 export const acl = z
   .strictObject({
-    default: action.default('deny').describe('For packets that match no rule, and frames that are not IP.'),
-    rules: z.array(rule).max(16_384).default([]).describe('The first that matches wins.'),
+    default: action
+      .default('deny')
+      .describe('The action for packets that match no rule, and for frames that are not IP. Defaults to deny.'),
+    rules: z
+      .array(rule)
+      .max(16_384)
+      .default([])
+      .describe('Lists the rules in order. The first rule that matches a packet decides. Defaults to no rules.'),
   })
-  .describe('Allows and denies packets by address, protocol and port. Drops IP packets whose headers cannot be read.');
+  .describe(
+    'Allows or denies packets by address, protocol and port. IP packets whose headers cannot be parsed are ' +
+      'dropped.',
+  );
 
 export type AclRule = z.output<typeof rule>;

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { exactlyOneOf } from '../fields.ts';
 import { secretKeyRef } from '../secrets.ts';
 
-/** MAX_ASSOCIATIONS in esp.h. */
+/** This must equal MAX_ASSOCIATIONS in esp.h. */
 export const MAX_ASSOCIATIONS = 8;
 export const LAST_SEQUENCE_NUMBER = 2 ** 32 - 1;
 
@@ -11,8 +11,10 @@ const association = {
     .int()
     .min(256)
     .max(2 ** 32 - 1)
-    .describe('The security parameter index, the same at both ends.'),
-  secretKeyRef: secretKeyRef.describe('Holds an AES key and 4 bytes of salt, as 40, 56 or 72 hexadecimal digits.'),
+    .describe('The security parameter index (SPI), which must be the same at both ends of the tunnel.'),
+  secretKeyRef: secretKeyRef.describe(
+    'Selects the Secret key that holds the AES key and 4 bytes of salt, as 40, 56 or 72 hexadecimal digits.',
+  ),
 };
 
 const address = z
@@ -22,34 +24,44 @@ const address = z
 
 const encrypt = z.strictObject({
   ...association,
-  source: address.describe('This end of the tunnel: an IPv4 or IPv6 address.'),
-  destination: address.describe('The other end, of the same IP version.'),
+  source: address.describe('The IPv4 or IPv6 address of the local end of the tunnel.'),
+  destination: address.describe('The address of the remote end of the tunnel, of the same IP version as source.'),
   firstSequenceNumber: z
     .int()
     .min(1)
     .max(LAST_SEQUENCE_NUMBER)
     .default(1)
-    .describe("Numbering starts here, or skips ahead to here. Raise it to pass the peer's window after a restart."),
+    .describe(
+      'The first ESP sequence number. If a running stage is still below it, the stage skips ahead. After a ' +
+        'restart, raise it above the last number that the peer saw, or the peer drops packets as replays. ' +
+        'Defaults to 1.',
+    ),
 });
 
 const decrypt = z.strictObject({
   associations: z
-    .array(z.strictObject(association).describe('An SPI and its key.'))
+    .array(z.strictObject(association).describe('A security association pairs an SPI with its key.'))
     .min(1)
     .max(MAX_ASSOCIATIONS)
-    .describe('What peers may encrypt with. List the old and the new to change keys without loss.'),
+    .describe(
+      'Lists the security associations that peers may encrypt with. To rotate a key without loss, list both the ' +
+        'old and the new association.',
+    ),
   replayWindow: z
     .int()
     .min(0)
     .max(4096)
     .default(1024)
-    .describe('A packet this far behind the newest is dropped, as is one that was seen before. 0 lets both in.'),
+    .describe(
+      'The size of the anti-replay window, in packets. A packet is dropped if it is this far behind the newest ' +
+        'one, or if it was seen before. 0 disables both checks. Defaults to 1024.',
+    ),
 });
 
 export const esp = exactlyOneOf(
   z.strictObject({
-    encrypt: encrypt.optional().describe('Puts IP packets into the tunnel, and drops other frames.'),
-    decrypt: decrypt.optional().describe('Takes IP packets out of the tunnel, and drops other frames.'),
+    encrypt: encrypt.optional().describe('Encrypts and encapsulates IP packets. Other frames are dropped.'),
+    decrypt: decrypt.optional().describe('Decrypts and decapsulates ESP packets. Other frames are dropped.'),
   }),
   ['encrypt', 'decrypt'],
-).describe('IPsec ESP in tunnel mode, with AES-GCM and keys from a Secret.');
+).describe('Encrypts or decrypts IPsec ESP in tunnel mode, with AES-GCM and keys from a Secret.');

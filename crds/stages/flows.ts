@@ -9,12 +9,26 @@ export const flows = z
       .min(1)
       .max(2 ** 24)
       .default(131_072)
-      .describe('The size of the table. Packets of further flows pass, and are counted as untracked.'),
-    idleTimeout: duration.default('30s').describe('A flow ends when it has had no packet for this long.'),
-    activeTimeout: duration.default('60s').describe('How often a flow that goes on is exported.'),
-    topTalkers: z.int().min(0).max(100).default(10).describe('How many of the largest flows are reported.'),
+      .describe(
+        'The maximum number of flows in the table. Packets of further flows pass, and are counted as untracked. ' +
+          'Defaults to 131072.',
+      ),
+    idleTimeout: duration
+      .default('30s')
+      .describe('A flow expires when it has had no packet for this long. Defaults to 30s.'),
+    activeTimeout: duration
+      .default('60s')
+      .describe('Sets how often a record is exported for a flow that is still active. Defaults to 60s.'),
+    topTalkers: z
+      .int()
+      .min(0)
+      .max(100)
+      .default(10)
+      .describe('Sets how many of the largest flows are reported. Defaults to 10.'),
     collector: nameFrom("the EventDevice's collectors")
       .optional()
-      .describe("One of the EventDevice's collectors, to export IPFIX records to."),
+      .describe(
+        'The name of the EventDevice collector to export IPFIX records to. By default no records are exported.',
+      ),
   })
   .describe('Counts packets and bytes by flow. Every packet passes.');

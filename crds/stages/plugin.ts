@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { exit, kubernetesObject, listMap, localName } from '../fields.ts';
 
-/** For all that a plug-in names: its ways, counters and drop reasons. */
+/** The pattern for every name that a plug-in declares: its ways (outputs), counters and drop reasons. */
 export const DECLARED_NAME = /^[A-Za-z][-A-Za-z0-9_]{0,62}$/;
 export const DECLARED_NAME_RULE = 'use a letter, then up to 62 letters, digits, "-" or "_"';
 
@@ -11,23 +11,32 @@ const way = z
       .string()
       .max(63)
       .regex(DECLARED_NAME, DECLARED_NAME_RULE)
-      .describe('One of the ways that the plug-in declares.'),
+      .describe('The name of a way (an output) that the plug-in declares.'),
     ...exit,
   })
-  .describe('Where the packets go that the plug-in sends this way.');
+  .describe("A way connects one of the plug-in's outputs to a stage or an interface.");
 
 export const plugin = z
   .strictObject({
-    name: localName.describe("One of the EventDevice's plugins."),
+    name: localName.describe("The name of a plug-in that is listed in the EventDevice's plugins."),
     config: kubernetesObject
       .default({})
-      .describe("The plug-in's own settings. It checks them on the node, and has a default for each."),
+      .describe(
+        "Holds the plug-in's own settings. The plug-in validates them on the node, and has a default for each " +
+          'one.',
+      ),
     ways: listMap(z.array(way).max(32), 'name')
       .optional()
-      .describe("Where the plug-in's ways lead. Any that is left out leads to the stage's next."),
+      .describe(
+        "Connects the plug-in's named outputs, called ways, to stages or interfaces. An output that is not listed " +
+          "goes to the stage's next.",
+      ),
     changesFlow: z
       .boolean()
       .optional()
-      .describe('Set it if the plug-in changes addresses or ports, so that later stages sort packets by the new ones.'),
+      .describe(
+        'Set this to true if the plug-in changes addresses or ports, so that later stages identify flows by the ' +
+          'new values. Defaults to false.',
+      ),
   })
   .describe('Runs your own code, in C or TypeScript.');

@@ -2,7 +2,7 @@ import { API_VERSION } from '../../crds/fields.ts';
 import type { ResourceKind } from './definitions.ts';
 import type { StructuralSchema } from './structural-schema.ts';
 
-/** The API reference in Markdown: for each kind, one table for every object that has fields. */
+/** Renders the API reference as Markdown, with one table for each object that has fields. */
 export function apiReference(kinds: ResourceKind[]): string {
   return [
     '# API reference',
@@ -51,8 +51,8 @@ function typeOf(path: string, schema: StructuralSchema): string {
   return schema.type ?? 'integer or string';
 }
 
-function range(least: number | undefined, most: number | undefined): string {
-  return least === undefined ? `up to ${String(most)}` : `${least} to ${String(most)}`;
+function range(min: number | undefined, max: number | undefined): string {
+  return min === undefined ? `up to ${String(max)}` : `${min} to ${String(max)}`;
 }
 
 function defaultOf({ default: value }: StructuralSchema): string {

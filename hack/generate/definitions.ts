@@ -45,7 +45,7 @@ function rootSchema(resource: z.ZodObject<{ spec: z.ZodType }>, status: z.ZodTyp
       kind: { description: 'The kind of resource.', type: 'string' },
       metadata: { type: 'object' },
       spec: toStructuralSchema(resource.shape.spec, `${kind}.spec`),
-      // Helm, Flux and Argo CD take a resource with no status for ready.
+      // Helm, Flux and Argo CD treat a resource with no status as ready, so the status has a default.
       status: { ...toStructuralSchema(status, `${kind}.status`), default: { observedGeneration: -1 } },
     },
   };

@@ -9,20 +9,20 @@ import { editorSchemas } from './editor-schemas.ts';
 const ajv = new Ajv({ strictKeywords: true });
 for (const [name, schema] of editorSchemas()) ajv.addSchema(schema, name);
 
-const faultIn = (value: unknown) => (ajv.validate('manifest.json', value) ? undefined : ajv.errors[0].dataPath);
+const errorPathIn = (value: unknown) => (ajv.validate('manifest.json', value) ? undefined : ajv.errors[0].dataPath);
 
 test('an editor accepts what the API server accepts, and leaves other kinds alone', () => {
   for (const [name, text] of Object.entries(accepted)) {
     if (typeof text !== 'string') continue;
-    for (const { value } of parseDocuments({ name, text })) expect(faultIn(value), name).toBeUndefined();
+    for (const { value } of parseDocuments({ name, text })) expect(errorPathIn(value), name).toBeUndefined();
   }
-  expect(faultIn({ apiVersion: 'tekton.dev/v1', kind: 'Pipeline', spec: { tasks: [] } })).toBeUndefined();
+  expect(errorPathIn({ apiVersion: 'tekton.dev/v1', kind: 'Pipeline', spec: { tasks: [] } })).toBeUndefined();
 });
 
 test.each([
   ['.spec', deviceText({ wokers: '2' })],
   ['.spec.driver', deviceText({ driver: 'SW' })],
   ['.spec.stages[0].priority', pipelineText({ stages: '[{name: a, priority: 256, work: {}}]' })],
-])('an editor marks a fault at %s', (path, text) => {
-  expect(faultIn(parse(text))).toBe(path);
+])('an editor marks an error at %s', (path, text) => {
+  expect(errorPathIn(parse(text))).toBe(path);
 });

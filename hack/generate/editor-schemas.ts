@@ -9,7 +9,7 @@ const DRAFT = 'http://json-schema.org/draft-07/schema#';
 const fileOf = (kind: string): string => `${kind.toLowerCase()}.json`;
 
 function toEditorSchema(resource: z.ZodObject): object {
-  const status = z.unknown().optional().describe('Written by the operator.');
+  const status = z.unknown().optional().describe('The observed state of the resource, which the operator writes.');
   return z.toJSONSchema(resource.extend({ status }).describe(resource.description ?? ''), {
     target: 'draft-07',
     io: 'input',
@@ -20,7 +20,10 @@ function toEditorSchema(resource: z.ZodObject): object {
   });
 }
 
-/** JSON Schemas by file name: one for each kind, and one that picks by kind and lets other projects' resources be. */
+/**
+ * Returns JSON Schemas by file name: one for each kind, and manifest.json, which selects a schema by kind and accepts
+ * other projects' resources.
+ */
 export function editorSchemas(): Map<string, object> {
   const kinds = Object.entries({ EventDevice: eventDevice, Pipeline: pipeline });
   const byKind = kinds.map(([kind]) => ({

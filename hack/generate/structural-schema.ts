@@ -28,7 +28,7 @@ type ZodJsonSchema = z.core.JSONSchema.BaseSchema;
 
 const NOT_STRUCTURAL = ['$ref', 'anyOf', 'oneOf', 'allOf', 'not', 'prefixItems', 'patternProperties', 'readOnly'];
 
-/** Converts `schema`, and throws on whatever the API server would refuse or `kubectl explain` could not explain. */
+/** Converts `schema`. Throws if the API server would reject the result, or if a field has no description. */
 export function toStructuralSchema(schema: z.ZodType, path: string): StructuralSchema {
   return convert(z.toJSONSchema(schema, { target: 'openapi-3.0', io: 'input' }), path);
 }
@@ -49,21 +49,21 @@ function convert(source: ZodJsonSchema, path: string): StructuralSchema {
     (schema.properties ??= {})[name] = field;
   }
   if (items) schema.items = convert(items as ZodJsonSchema, `${path}[]`);
-  // Strict and loose objects say `false` and `{}` here. The API server prunes unknown fields without being told.
+  // Strict objects have `false` here and loose ones `{}`. The API server prunes unknown fields by default.
   if (typeof additionalProperties === 'object' && Object.keys(additionalProperties).length > 0) {
     schema.additionalProperties = convert(additionalProperties, `${path}.*`);
   }
 
-  const fault = findFault(schema);
-  if (fault) throw new Error(`${path} ${fault}`);
+  const problem = findProblem(schema);
+  if (problem) throw new Error(`${path} ${problem}`);
   return schema;
 }
 
-function findFault(schema: StructuralSchema & Record<string, unknown>): string | undefined {
+function findProblem(schema: StructuralSchema & Record<string, unknown>): string | undefined {
   const banned = NOT_STRUCTURAL.find((keyword) => schema[keyword] !== undefined);
   if (banned) return `is not structural: it uses ${banned}`;
   if (!schema.type && !schema['x-kubernetes-int-or-string']) return 'needs a type';
-  // The API server prices a CEL rule over an unbounded list as if the list filled a whole request.
+  // The API server estimates the cost of a CEL rule on an unbounded list as if the list filled a whole request.
   if (schema.type === 'array' && schema.maxItems === undefined) return 'needs a maximum length';
   return undefined;
 }
