@@ -1,4 +1,4 @@
-/** Amounts as pictures and short numbers. */
+/** Formats numbers for a terminal: bars, sparklines, percentages and SI prefixes. */
 import type { Paint, Style } from './terminal.ts';
 
 const BAR_WIDTH = 20;
@@ -10,7 +10,7 @@ export function sum(counts: number[]): number {
   return counts.reduce((total, count) => total + count, 0);
 }
 
-/** Anything above nothing shows. */
+/** Draws `part` as a share of `whole`. Any value above zero gets a visible bar. */
 export function bar(part: number, whole: number, style: Style, paint: Paint): string {
   const eighths = part === 0 ? 0 : Math.max(1, Math.round(Math.min(1, part / whole) * BAR_WIDTH * 8));
   return paint(style, ('█'.repeat(Math.floor(eighths / 8)) + (EIGHTHS[eighths % 8] ?? '')).padEnd(BAR_WIDTH));
@@ -23,12 +23,12 @@ export function percent(part: number, whole: number): string {
   return share < 0.1 ? '<0.1%' : `${Math.min(share, 99.9).toFixed(1)}%`;
 }
 
-/** A character for each value, as high as its share of `most`. */
-export function sparkline(values: number[], most = Math.max(...values)): string {
-  return values.map((value) => LEVELS[Math.round(Math.min(1, value / most || 0) * (LEVELS.length - 1))]).join('');
+/** Draws one character for each value, with a height that is its share of `max`. */
+export function sparkline(values: number[], max = Math.max(...values)): string {
+  return values.map((value) => LEVELS[Math.round(Math.min(1, value / max || 0) * (LEVELS.length - 1))]).join('');
 }
 
-/** Three digits at most, as in 1.25M. Anything above nothing shows. */
+/** Rounds to three significant digits, as in 1.25M. A value above zero never shows as 0. */
 export function shortNumber(value: number): string {
   if (value > 0 && value < 1) return '<1';
   const rounded = Number(Math.round(value).toPrecision(3));

@@ -21,7 +21,7 @@ async function problems(...texts: string[]) {
 
 const stage = (fields: string) => pipeline({ stages: `[{name: first, ${fields}}]` });
 
-describe('a fault gives one line, with file, line, field and mend', () => {
+describe('an error is one line, with the file, line, field and fix', () => {
   test.each([
     [device({ wokers: '2' }), '5:3: spec.wokers: unknown field: did you mean "workers"?'],
     [device({ huge_pages: '{}' }), '5:3: spec.huge_pages: unknown field: did you mean "hugepages"?'],
@@ -46,7 +46,7 @@ describe('a fault gives one line, with file, line, field and mend', () => {
     [stage('filter: {expression: tcp port}'), /5:35: spec.stages\[0\].filter.expression: .*syntax/],
     [stage('next: first, work: {}'), /spec.stages\[0\].next: packets would go round for ever/],
     ['- one\n- two\n', '1:1: not a Kubernetes resource: start with apiVersion and kind'],
-  ])('%# of the usual slips', async (manifest, line) => {
+  ])('common mistake %#', async (manifest, line) => {
     const found = await problems(manifest);
     expect(found).toHaveLength(1);
     expect(found[0]).toMatch(/^a\.yaml:\d+:\d+: /);
@@ -55,7 +55,7 @@ describe('a fault gives one line, with file, line, field and mend', () => {
 });
 
 describe('across resources', () => {
-  test('a refusal by the planner points into the right file', async () => {
+  test('an error from the planner points to the right file', async () => {
     expect(await problems(device(), pipeline({ egress: '{interface: dmz}' }))).toEqual([
       'b.yaml:5:12: spec.egress.interface: EventDevice "edge" has no interface "dmz": use one of wan, lan',
     ]);
@@ -68,12 +68,12 @@ describe('across resources', () => {
     ]);
   });
 
-  test('of two Pipelines that take all of one interface, the one read later is refused', async () => {
+  test('when two Pipelines claim all of one interface, the Pipeline that is read later is rejected', async () => {
     const found = await problems(device(), pipeline({}, '{name: z}'), pipeline({}, '{name: a}'));
     expect(found).toEqual([expect.stringMatching(/^c\.yaml:.*Pipeline "z" already takes/)]);
   });
 
-  test('creation times from a cluster decide before the order of reading', async () => {
+  test('creationTimestamp takes precedence over the order of reading', async () => {
     const old = pipeline({}, '{name: old, creationTimestamp: "2026-01-01T00:00:00Z"}');
     const found = await problems(device(), pipeline(), old);
     expect(found).toEqual([expect.stringMatching(/^b\.yaml:.*Pipeline "old" already takes/)]);
@@ -84,7 +84,7 @@ describe('across resources', () => {
       'b.yaml:5:3: spec.device: found no EventDevice "egde": did you mean "edge"?',
     ]);
     expect(await problems(device({}, '{name: edge, namespace: lab}'), pipeline())).toEqual([
-      expect.stringContaining('EventDevice "edge" is in namespace lab and this Pipeline in default'),
+      expect.stringContaining('EventDevice "edge" is in namespace lab, but this Pipeline is in default'),
     ]);
   });
 
@@ -103,21 +103,21 @@ describe('across resources', () => {
     expect(await problems(stage('workers: [31], next: dmz, work: {}'))).toEqual([]);
   });
 
-  test('a name may come again only in another namespace', async () => {
+  test('a name may be repeated only in another namespace', async () => {
     expect(await problems(device(), device({}, '{name: edge, namespace: lab}'))).toEqual([]);
     expect(await problems(device(), device())).toEqual([
-      'b.yaml:3:12: metadata.name: EventDevice default/edge is also at a.yaml:3:12: rename one',
+      'b.yaml:3:12: metadata.name: EventDevice default/edge is also defined at a.yaml:3:12: rename one of them',
     ]);
   });
 
-  test('the faults of all files come at once, up to a limit', async () => {
+  test('the errors in all files are reported together, up to a limit', async () => {
     expect(await problems(device({ workers: '0' }), pipeline({ paused: '1' }))).toHaveLength(2);
     const many = await problems(documents(...Array(50).fill(device({ workers: '0' }))));
-    expect(many.slice(20)).toEqual(['and more: mend these first']);
+    expect(many.slice(20)).toEqual(['there are more errors: fix these first']);
   });
 });
 
-test('a folder gives its YAML and JSON files, without hidden ones and subfolders, and each file counts once', async () => {
+test('the YAML and JSON files in a folder are read once each, and hidden files and subfolders are skipped', async () => {
   const folder = scratchFolder();
   mkdirSync(join(folder, 'old.yaml'));
   writeFileSync(join(folder, 'device.YML'), device());

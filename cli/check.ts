@@ -5,7 +5,7 @@ import { groupByDevice, pipelinesOldestFirst } from './manifests/devices.ts';
 import { describeProblem, refuseIfAny } from './manifests/problems.ts';
 import { readResources, type ManifestOptions, type Resource } from './manifests/resources.ts';
 
-/** Every kind of stage calls such a field `interface` or `next`. */
+/** Finds the interface names in a spec. Every stage kind keeps them in fields named `interface` or `next`. */
 function interfaceNamesIn(value: unknown): string[] {
   if (typeof value !== 'object' || value === null) return [];
   return Object.entries(value).flatMap(([key, inner]: [string, unknown]) =>
@@ -13,7 +13,10 @@ function interfaceNamesIn(value: unknown): string[] {
   );
 }
 
-/** The Pipeline's faults that no EventDevice could mend: it is tried on one that has all that it asks for. */
+/**
+ * Finds the errors that a Pipeline would have on any EventDevice, by planning it on a device that has every interface
+ * and worker that it names.
+ */
 function problemsOnAnyDevice(pipeline: Resource<'Pipeline'>): string[] {
   const { device, stages } = pipeline.spec;
   const plan = planDevice(device, {
@@ -28,11 +31,11 @@ function problemsOnAnyDevice(pipeline: Resource<'Pipeline'>): string[] {
     .map((refusal) => describeProblem(pipeline.locate, refusal));
 }
 
-/** The resources, if the API server and the operator would accept them all. */
+/** Returns the resources, or throws an InputError if the API server or the operator would reject any of them. */
 export async function validate(options: ManifestOptions): Promise<Resource[]> {
   const resources = await readResources(options);
   const { groups, problems } = groupByDevice(resources);
-  // People who may write only Pipelines keep no EventDevice in their files.
+  // Users who may write only Pipelines have no EventDevice in their files.
   if (groups.length === 0) refuseIfAny(pipelinesOldestFirst(resources).flatMap(problemsOnAnyDevice));
   else admitAll(groups, [...problems, ...groups.flatMap(({ pipelines }) => sizeProblems(pipelines))]);
   return resources;

@@ -1,6 +1,6 @@
 import { getSystemErrorMap } from 'node:util';
 
-/** Refused input. The command prints each line, with no stack trace, and exits 1. */
+/** An error in the user's input. The CLI prints each line without a stack trace, and exits with status 1. */
 export class InputError extends Error {
   readonly lines: string[];
 
@@ -10,7 +10,7 @@ export class InputError extends Error {
   }
 }
 
-/** "no such file or directory", without the code and system call that Node's own message carries. */
+/** Returns text such as "no such file or directory", without the code and system call in Node's own message. */
 export function systemReason(error: unknown): string {
   const { errno, message } = error as NodeJS.ErrnoException;
   return getSystemErrorMap().get(errno ?? 0)?.[1] ?? message;

@@ -6,7 +6,7 @@ const simplify = (word: string): string =>
     .toLowerCase()
     .replace(/[-_\s]/g, '');
 
-/** The candidate that `word` most likely misspells, if any is near enough. */
+/** Returns the candidate that `word` most likely misspells, if any is close enough. */
 export function nearest(word: string, candidates: readonly string[]): string | undefined {
   const given = simplify(word);
   let best: string | undefined;
@@ -19,7 +19,7 @@ export function nearest(word: string, candidates: readonly string[]): string | u
   return best;
 }
 
-/** The mend for a word that is none of `candidates`. */
+/** Returns advice for a word that is not one of `candidates`. */
 export function suggest(word: string, candidates: readonly string[]): string {
   const meant = nearest(word, candidates);
   if (meant !== undefined) return `did you mean "${meant}"?`;

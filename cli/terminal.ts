@@ -6,28 +6,28 @@ export type Paint = (style: Style, text: string) => string;
 
 export interface Page {
   paint: Paint;
-  /** Infinity where lines are not for a terminal, and so stay whole. */
+  /** The line width. It is Infinity when the output is not a terminal, so that lines are not wrapped. */
   columns: number;
 }
 
-/** Starts a command to the terminal. */
+/** The Control Sequence Introducer, which starts an ANSI escape sequence. */
 export const CSI = '\x1b[';
-const NARROWEST_PROSE = 30;
+const MIN_WRAP_COLUMNS = 30;
 
 export const plain: Paint = (_, text) => text;
 
-/** Colours only a terminal that wants them, by NO_COLOR and TERM too. */
+/** Uses colour only on a terminal that supports it, and respects NO_COLOR and TERM. */
 export function paintFor(stream: NodeJS.WriteStream): Paint {
   if (!stream.isTTY || !stream.hasColors()) return plain;
   return (style, text) => styleText(style, text, { validateStream: false });
 }
 
-/** A user's text on one line, with nothing left in it that a terminal would act on. */
+/** Puts a user's text on one line, and escapes the control characters in it. */
 export function printable(text: string): string {
   return escapeControls(text.replace(/[\t\n\r]+ */g, ' ').trimEnd());
 }
 
-/** JSON.stringify alone leaves some characters that a terminal acts on. */
+/** Formats JSON, and also escapes the control characters that JSON.stringify leaves in. */
 export function printableJson(value: unknown, replacer?: (key: string, value: unknown) => unknown): string {
   return `${escapeControls(JSON.stringify(value, replacer, 2))}\n`;
 }
@@ -36,9 +36,9 @@ export function pageFor(stream: NodeJS.WriteStream): Page {
   return { paint: paintFor(stream), columns: (stream.isTTY && stream.columns) || Infinity };
 }
 
-/** A user's text after a mark of one character, broken between words, with its later lines under the first. */
-export function hanging(mark: string, text: string, columns: number): string[] {
-  const room = Math.max(columns - 2, NARROWEST_PROSE);
+/** Word-wraps a user's text after a one-character mark, with a hanging indent. */
+export function wrapWithMark(mark: string, text: string, columns: number): string[] {
+  const room = Math.max(columns - 2, MIN_WRAP_COLUMNS);
   const lines: string[] = [];
   for (const word of printable(text).split(' ')) {
     const last = lines.at(-1);
@@ -48,7 +48,7 @@ export function hanging(mark: string, text: string, columns: number): string[] {
   return lines.map((line, index) => `${index === 0 ? mark : ' '} ${line}`);
 }
 
-/** Cuts a line that may hold colours, which all stay so that each still ends. */
+/** Truncates a line. Every escape sequence is kept, so that colours are still reset. */
 export function clip(line: string, columns: number): string {
   if (stripVTControlCharacters(line).length <= columns) return line;
   let room = columns - 1;
@@ -61,15 +61,7 @@ export function clip(line: string, columns: number): string {
   return `${[take(first), ...styled.map(cutStyled)].join(CSI)}…`;
 }
 
-export function formatCount(count: number): string {
-  return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
-}
-
-export function counted(count: number, noun: string): string {
-  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
-}
-
-/** Pads cells into columns, two spaces apart. A row's last cell may overhang, so prose can follow short cells. */
+/** Pads cells into columns, two spaces apart. A row's last cell does not widen its column, so it can hold prose. */
 export function table(rows: string[][], rightAligned: number[] = []): string[] {
   const widthOf = (cell: string): number => stripVTControlCharacters(cell).length;
   const isPadded = (row: string[], column: number): boolean => column < row.length - 1 || rightAligned.includes(column);

@@ -2,7 +2,7 @@ import { dataplaneSettings } from '../crds/event-device.ts';
 import { planDevice } from '../dataplane/plan/index.ts';
 import type { DevicePlan } from '../dataplane/plan/plan.ts';
 
-/** The plan of an EventDevice with default settings. */
+/** Returns the plan of an EventDevice with default settings. */
 export function usualDevice(): DevicePlan {
   const plan = planDevice('usual', dataplaneSettings.parse({ interfaces: [{ name: 'out', discard: {} }] }));
   if (!plan.ok) throw new Error('the planner refused a device with default settings');

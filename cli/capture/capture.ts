@@ -2,9 +2,10 @@ import { decodeFrames, type Ending, type Notice } from '../../model/capture-prot
 import { messageOf } from '../../service/errors.ts';
 import { withCluster, type ClusterOptions } from '../cluster/cluster.ts';
 import { InputError } from '../input-error.ts';
-import { canRedraw, Screen } from '../live/screen.ts';
-import { stopOnSignal } from '../run/signals.ts';
-import { counted, formatCount, printable, printableJson } from '../terminal.ts';
+import { canRedraw, TerminalDisplay } from '../live/terminal-display.ts';
+import { stopOnSignal } from '../signals.ts';
+import { counted, formatCount } from '../../service/plural.ts';
+import { printable, printableJson } from '../terminal.ts';
 import { openSocket, openThroughCluster, type Channel } from './channel.ts';
 import { PcapOutput } from './pcap-output.ts';
 
@@ -20,10 +21,10 @@ export interface CaptureOptions extends ClusterOptions {
   snapLength: number;
 }
 
-const ENDINGS: Record<Ending['reason'], string> = {
-  count: '--count is reached',
+const END_REASONS: Record<Ending['reason'], string> = {
+  count: '--count was reached',
   duration: '--duration has passed',
-  stopped: 'it was stopped',
+  stopped: 'the capture was stopped',
   graphChanged: 'an edit rebuilt the dataplane, so start again to see more',
   agentStopped: 'the dataplane stopped',
 };
@@ -36,11 +37,11 @@ async function* framesFrom(channel: Channel): AsyncGenerator<Buffer | Notice> {
   try {
     yield* decodeFrames(channel.output);
   } catch (error) {
-    throw new InputError(`lost the dataplane: ${messageOf(error)}`);
+    throw new InputError(`lost the connection to the dataplane: ${messageOf(error)}`);
   }
 }
 
-/** Writes what the agent sends, until that says how the capture ended. */
+/** Writes the packets that the agent sends, until the agent reports that the capture has ended. */
 async function receive(
   channel: Channel,
   output: PcapOutput,
@@ -48,7 +49,7 @@ async function receive(
   options: CaptureOptions,
 ): Promise<Ending> {
   const { stderr } = process;
-  const screen = !output.isStandardOutput && canRedraw(stderr) ? new Screen(stderr) : undefined;
+  const display = !output.isStandardOutput && canRedraw(stderr) ? new TerminalDisplay(stderr) : undefined;
   async function start(stage: string): Promise<void> {
     await output.start(options.snapLength);
     const onNode = channel.node === undefined ? '' : ` on node ${channel.node}`;
@@ -62,16 +63,18 @@ async function receive(
       else if (frame.event === 'refused') throw new InputError(frame.message);
       else if (frame.event === 'ended') return frame;
       else if (frame.event === 'started') await start(frame.stage);
-      else screen?.draw([[describeCounts(frame)]]);
-      if (output.isUnread) stop(channel);
+      else display?.draw([[describeCounts(frame)]]);
+      if (output.isPipeClosed) stop(channel);
     }
   } finally {
-    screen?.draw([]);
+    display?.draw([]);
   }
-  throw new InputError(`lost the dataplane: ${(await channel.complaint()) || 'the connection closed'}`);
+  throw new InputError(
+    `lost the connection to the dataplane: ${(await channel.complaint()) || 'the connection was closed'}`,
+  );
 }
 
-/** The agent then sends what it still holds, and its counts. */
+/** Closes the agent's input. The agent then sends its buffered packets and its final counts. */
 function stop({ input }: Channel): void {
   if (input.writable) input.end();
 }
@@ -94,6 +97,6 @@ export async function capture(pipeline: string, options: CaptureOptions): Promis
     return;
   }
   const advice =
-    missed > 0 ? 'the missed ones went on their way uncopied: narrow --filter, or lower --snap-length\n' : '';
-  process.stderr.write(`${describeCounts({ captured, missed })}: ${ENDINGS[reason]}\n${advice}`);
+    missed > 0 ? 'missed packets were processed but not copied: narrow --filter, or lower --snap-length\n' : '';
+  process.stderr.write(`${describeCounts({ captured, missed })}: ${END_REASONS[reason]}\n${advice}`);
 }

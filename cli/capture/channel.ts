@@ -1,4 +1,4 @@
-/** The ways to an agent's capture socket. */
+/** Connects to an agent's capture socket, either directly or through `exec` in its pod. */
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { CAPTURE_SOCKET } from '../../model/capture-protocol.ts';
@@ -11,10 +11,13 @@ import type { Cluster } from '../cluster/cluster.ts';
 import { listDataplanePods, listNames, namesOf, notFound } from '../cluster/lookups.ts';
 import { InputError, systemReason } from '../input-error.ts';
 
-/** It joins its standard streams to the socket. The command line itself would take several times the pod's memory. */
+/**
+ * A script that runs in the pod and connects its standard streams to the capture socket. Running the whole CLI there
+ * would take several times the pod's memory.
+ */
 export const RELAY = `
   const socket = net.connect(process.env.RUNTIME_DIRECTORY + '/${CAPTURE_SOCKET}');
-  socket.on('error', ({ code }) => console.error(code === 'ENOENT' ? 'its agent serves no captures: it is starting, or of an earlier release' : code));
+  socket.on('error', ({ code }) => console.error(code === 'ENOENT' ? 'the agent has no capture socket: it is still starting, or is from an earlier release' : code));
   socket.on('close', () => process.stdin.destroy());
   process.stdin.pipe(socket).pipe(process.stdout).on('error', () => process.exit());`;
 
@@ -29,7 +32,8 @@ async function findPod(cluster: Cluster, name: string, node: string | undefined)
 
   const pods = await listDataplanePods(cluster, pipeline.status?.device ?? pipeline.spec.device);
   const nodes = pods.map(nodeOf);
-  if (pods.length === 0) throw new InputError(`Pipeline "${name}" runs on no node: see evpipe status`);
+  if (pods.length === 0)
+    throw new InputError(`Pipeline "${name}" is not running on any node: run evpipe status to see why`);
   if (node === undefined && pods.length > 1) {
     throw new InputError(`Pipeline "${name}" runs on several nodes: give --node one of ${listNames(nodes)}`);
   }
@@ -49,14 +53,17 @@ export async function openThroughCluster(
     return { ...relay, node: nodeOf(pod) };
   } catch (error) {
     if (!hasStatus(error, FORBIDDEN)) throw error;
-    throw new ApiError(FORBIDDEN, `a capture is forbidden unless you may get and create pods/exec ${cluster.place}`);
+    throw new ApiError(
+      FORBIDDEN,
+      `a capture is forbidden without permission to get and create pods/exec ${cluster.place}`,
+    );
   }
 }
 
 export async function openSocket(path: string): Promise<Channel> {
   const socket = connect({ path });
   await once(socket, 'connect').catch((error: unknown) => {
-    throw new InputError(`${path}: cannot reach an agent there: ${systemReason(error)}`);
+    throw new InputError(`${path}: cannot connect to an agent on this socket: ${systemReason(error)}`);
   });
   return { input: socket, output: socket, complaint: () => Promise.resolve(''), close: () => socket.destroy() };
 }

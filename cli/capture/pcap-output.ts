@@ -1,7 +1,7 @@
 import { open } from 'node:fs/promises';
 import type { Writable } from 'node:stream';
 import { InputError, systemReason } from '../input-error.ts';
-import { isStandardStream } from '../run/capture-files.ts';
+import { isStandardStream } from '../standard-streams.ts';
 
 const NANOSECOND_MAGIC = 0xa1b23c4d;
 const VERSION_2_4 = 0x0004_0002;
@@ -15,12 +15,12 @@ function fileHeader(snapLength: number): Buffer {
   return header;
 }
 
-/** A pcap file, or standard output. */
+/** Writes a pcap stream to a file or to standard output. */
 export class PcapOutput {
   readonly #path: string;
   #stream: Writable | undefined;
-  /** Whether the reader of a pipe has left, as Wireshark does when it is closed. */
-  isUnread = false;
+  /** Whether the reader has closed the pipe, as Wireshark does when it exits. */
+  isPipeClosed = false;
 
   constructor(path: string) {
     this.#path = path;
@@ -33,7 +33,7 @@ export class PcapOutput {
     return isStandardStream(this.#path, 'write');
   }
 
-  /** Replaces the file. Packets are private, so a new one is for its owner alone. */
+  /** Replaces the file. Packets may be sensitive, so a new file is readable only by its owner. */
   async start(snapLength: number): Promise<void> {
     const file = this.isStandardOutput
       ? undefined
@@ -44,12 +44,12 @@ export class PcapOutput {
 
   async write(bytes: Buffer): Promise<void> {
     const stream = this.#stream;
-    if (!stream || this.isUnread) return;
+    if (!stream || this.isPipeClosed) return;
     const error = await new Promise<NodeJS.ErrnoException | null | undefined>((resolve) =>
       stream.write(bytes, resolve),
     );
-    this.isUnread = error?.code === 'EPIPE';
-    if (error && !this.isUnread) this.#fail(error);
+    this.isPipeClosed = error?.code === 'EPIPE';
+    if (error && !this.isPipeClosed) this.#fail(error);
   }
 
   close(): void {
@@ -57,7 +57,7 @@ export class PcapOutput {
   }
 
   #fail(error: unknown): never {
-    // The program itself reports each failure of standard output.
+    // main.ts reports errors on standard output, so this error needs no message.
     throw this.isStandardOutput
       ? new InputError()
       : new InputError(`${this.#path}: cannot write it: ${systemReason(error)}`);

@@ -8,7 +8,7 @@ import type { Stored } from '../../kube/resources.ts';
 import { messageOf } from '../../service/errors.ts';
 import { InputError } from '../input-error.ts';
 
-/** As kubectl has them. */
+/** These options have the same meaning as in kubectl. */
 export interface ClusterOptions {
   namespace?: string;
   allNamespaces?: boolean;
@@ -21,19 +21,19 @@ export function isClusterConfigured(): boolean {
   return findKubeconfigs().length > 0 || process.env.KUBERNETES_SERVICE_HOST !== undefined;
 }
 
-/** In kubectl's order, where a kubeconfig comes before the pod's ServiceAccount. */
+/** Looks for credentials in kubectl's order: a kubeconfig first, then the pod's ServiceAccount. */
 function connectAsKubectl({ kubeconfig, context }: ClusterOptions): Promise<Connection> {
   const files = kubeconfig === undefined ? findKubeconfigs() : [kubeconfig];
   if (files.length > 0) return connectByKubeconfig(files, context);
   if (context === undefined && isClusterConfigured()) return connect();
-  return Promise.reject(new Error('found no kubeconfig, so no cluster: give --kubeconfig, or set KUBECONFIG'));
+  return Promise.reject(new Error('found no kubeconfig: give --kubeconfig, or set KUBECONFIG'));
 }
 
 export class Cluster {
   readonly connection: Connection;
   readonly client: KubeClient;
   readonly namespace: string;
-  /** The namespace to list in, or none for all. */
+  /** The namespace to list resources in, or undefined for all namespaces. */
   readonly scope: string | undefined;
   readonly #closing = new AbortController();
 
@@ -44,36 +44,36 @@ export class Cluster {
     this.scope = allNamespaces ? undefined : this.namespace;
   }
 
-  /** Completes a sentence. */
+  /** The scope as a phrase for messages, such as "in namespace default". */
   get place(): string {
     return this.scope === undefined ? 'in any namespace' : `in namespace ${this.scope}`;
   }
 
-  /** In the command's scope, unless `selection` has a `namespace`. */
+  /** Lists resources in the command's scope, unless `selection` has its own `namespace`. */
   async list<Item extends Stored>(selection: Selection): Promise<Item[]> {
     try {
       return (await listAll<Item>(this.client, { namespace: this.scope, ...selection })).items;
     } catch (error) {
       if (!hasStatus(error, NOT_FOUND) || !selection.type.apiVersion.startsWith(GROUP)) throw error;
-      throw new ApiError(NOT_FOUND, `this cluster does not know ${selection.type.kind}s: install evpipe's Helm chart`);
+      throw new ApiError(NOT_FOUND, `this cluster has no ${selection.type.kind} CRD: install evpipe's Helm chart`);
     }
   }
 
-  /** Ends every call. */
+  /** Aborts every request in progress. */
   close(): void {
     this.#closing.abort();
   }
 
-  /** One line that says what to do. */
+  /** Describes an API error in one line, with the fix if there is one. */
   explain({ status, message, cause }: ApiError): string {
     const cluster = `the cluster at ${this.connection.server}`;
     if (status === NO_ANSWER) return `cannot reach ${cluster}: ${messageOf(cause)}`;
-    if (status === UNAUTHORIZED) return `${cluster} refuses your credentials: log in again, or give another --context`;
-    return status === FORBIDDEN ? `${message}: ask the cluster's administrator for that right` : message;
+    if (status === UNAUTHORIZED) return `${cluster} rejected your credentials: log in again, or give another --context`;
+    return status === FORBIDDEN ? `${message}: ask the cluster's administrator for that permission` : message;
   }
 }
 
-/** Runs a command against the cluster that the options choose. What goes wrong there becomes an InputError. */
+/** Runs a command against the cluster that the options select. An API error becomes an InputError. */
 export async function withCluster<Result>(
   options: ClusterOptions,
   command: (cluster: Cluster) => Promise<Result>,

@@ -7,7 +7,7 @@ import { nearest } from '../suggestions.ts';
 import type { Cluster } from './cluster.ts';
 
 const MAX_NAMES_SHOWN = 8;
-const CALLS_AT_ONCE = 16;
+const MAX_CONCURRENT_CALLS = 16;
 
 export function listNames(names: string[]): string {
   const more = names.length > MAX_NAMES_SHOWN ? ` and ${names.length - MAX_NAMES_SHOWN} more` : '';
@@ -29,7 +29,7 @@ export function deviceOf({ metadata }: Pod): string {
   return metadata.annotations?.[DEVICE_ANNOTATION] ?? '';
 }
 
-/** The dataplane pods that have an address, by node. */
+/** Lists the dataplane pods that have an IP address, sorted by node name. */
 export async function listDataplanePods(cluster: Cluster, device?: string): Promise<Pod[]> {
   const labelSelector = device === undefined ? DEVICE_LABEL : `${DEVICE_LABEL}=${shortName(device)}`;
   const pods = await cluster.list<Pod>({ type: PODS, labelSelector });
@@ -38,8 +38,8 @@ export async function listDataplanePods(cluster: Cluster, device?: string): Prom
     .sort((one, other) => nodeOf(one).localeCompare(nodeOf(other), 'en', { numeric: true }));
 }
 
-/** For a call to each of many nodes, which all at once would flood the API server. */
-export async function mapFewAtATime<Item, Result>(
+/** Maps with limited concurrency, because one request for every node at once would flood the API server. */
+export async function mapConcurrently<Item, Result>(
   items: Item[],
   call: (item: Item) => Promise<Result>,
 ): Promise<Result[]> {
@@ -48,6 +48,6 @@ export async function mapFewAtATime<Item, Result>(
   const work = async (): Promise<void> => {
     for (const [index, item] of waiting) results[index] = await call(item);
   };
-  await Promise.all(Array.from({ length: CALLS_AT_ONCE }, work));
+  await Promise.all(Array.from({ length: MAX_CONCURRENT_CALLS }, work));
   return results;
 }

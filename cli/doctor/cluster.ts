@@ -1,4 +1,4 @@
-/** Whether a cluster can run evpipe, and the EventDevices that it has. */
+/** Checks that a cluster can run evpipe and the EventDevices that it holds. */
 import { createRequire } from 'node:module';
 import { FORBIDDEN, hasStatus, NOT_FOUND, type ApiError } from '../../kube/api-error.ts';
 import type { Container } from '../../kube/models.ts';
@@ -9,17 +9,18 @@ import { readinessOf } from '../../model/resources.ts';
 import { capabilitiesFor } from '../../model/interface-needs.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { listNames } from '../cluster/lookups.ts';
-import { counted } from '../terminal.ts';
+import { counted } from '../../service/plural.ts';
 import { fail, isAtLeast, ok, unknown, warn, type Finding, type Outcome } from './finding.ts';
-import { checkCpuManagers, checkFit, checkHugepages, checkSystems, type Node } from './nodes.ts';
+import { checkCpuManagers, checkFit, checkHugepages, checkSystems } from './nodes.ts';
+import type { Node } from './placement.ts';
 
 const { version: OWN_VERSION } = createRequire(import.meta.url)('#package') as { version: string };
 const MIN_KUBERNETES = '1.31';
 const OPERATOR_LABELS = 'app.kubernetes.io/name=evpipe,app.kubernetes.io/component=operator';
 const ENFORCE_LABEL = 'pod-security.kubernetes.io/enforce';
 const INSTALL = 'run helm install evpipe charts/evpipe --namespace evpipe-system --create-namespace';
-/** What each command does to a pod. */
-const RIGHTS = { top: { verb: 'get', subresource: 'proxy' }, capture: { verb: 'create', subresource: 'exec' } };
+/** The permission on pods that each command needs. */
+const PERMISSIONS = { top: { verb: 'get', subresource: 'proxy' }, capture: { verb: 'create', subresource: 'exec' } };
 
 interface Deployment extends Stored {
   spec: { template: { spec: { containers: Container[] } } };
@@ -37,14 +38,14 @@ function watchedBy({ spec }: Deployment): string | undefined {
   return /--watch-namespace[= ](\S+)/.exec(args.join(' '))?.[1];
 }
 
-function judgeOperator({ metadata, status }: Deployment): Outcome {
-  const version = metadata.labels?.['app.kubernetes.io/version'] ?? 'of no known version';
+function checkDeployment({ metadata, status }: Deployment): Outcome {
+  const version = metadata.labels?.['app.kubernetes.io/version'] ?? 'an unknown version';
   const name = keyOf(metadata);
   if (!status?.availableReplicas) {
     return fail(`${name} has no ready pod`, `run kubectl describe pods -n ${metadata.namespace} -l ${OPERATOR_LABELS}`);
   }
   if (version === OWN_VERSION) return ok(`${name} runs ${version}`);
-  return warn(`${name} is ${version}, and this command is ${OWN_VERSION}`, 'upgrade the older one');
+  return warn(`${name} is ${version}, and this command is ${OWN_VERSION}`, 'upgrade the older of the two');
 }
 
 async function checkOperator(cluster: Cluster): Promise<Outcome[]> {
@@ -53,13 +54,13 @@ async function checkOperator(cluster: Cluster): Promise<Outcome[]> {
     namespace: undefined,
     labelSelector: OPERATOR_LABELS,
   });
-  if (all.length === 0) return [fail('none is installed', INSTALL)];
+  if (all.length === 0) return [fail('no operator is installed', INSTALL)];
   const ours = all.filter(
     (each) => cluster.scope === undefined || (watchedBy(each) ?? cluster.scope) === cluster.scope,
   );
-  if (ours.length > 0) return ours.map(judgeOperator);
+  if (ours.length > 0) return ours.map(checkDeployment);
   const watched = listNames(all.flatMap((each) => watchedBy(each) ?? []));
-  return [fail(`it watches only ${watched}`, "work there, or clear the chart's watchNamespace")];
+  return [fail(`the operator watches only ${watched}`, "use a watched namespace, or clear the chart's watchNamespace")];
 }
 
 async function checkPodSecurity({ client }: Cluster, namespace: string, devices: DeployableDevice[]): Promise<Outcome> {
@@ -72,40 +73,43 @@ async function checkPodSecurity({ client }: Cluster, namespace: string, devices:
     return home === namespace && level !== 'privileged' && needs.length > 0 ? `${name} (${needs.join(', ')})` : [];
   });
   if (refused.length === 0) return ok(`${namespace} is ${level}`);
-  const mend = `run kubectl label --overwrite namespace ${namespace} ${ENFORCE_LABEL}=privileged`;
-  return fail(`${namespace} is ${level}, which refuses the pods of ${listNames(refused)}`, mend);
+  const fix = `run kubectl label --overwrite namespace ${namespace} ${ENFORCE_LABEL}=privileged`;
+  return fail(`${namespace} is ${level}, which rejects the pods of ${listNames(refused)}`, fix);
 }
 
 function checkReadiness(kind: string, resources: (StoredDevice | StoredPipeline)[]): Outcome {
   const unready = resources.flatMap(({ metadata, status }) => {
     const ready = readinessOf(status);
-    return ready?.status === 'True' ? [] : `${keyOf(metadata)} (${ready?.reason ?? 'not seen'})`;
+    return ready?.status === 'True' ? [] : `${keyOf(metadata)} (${ready?.reason ?? 'not reconciled'})`;
   });
   if (unready.length === 0)
     return ok(resources.length > 0 ? `${counted(resources.length, kind)} ready` : `no ${kind} yet`);
-  return fail(`${counted(unready.length, kind)} not ready: ${listNames(unready)}`, 'evpipe status says why');
+  return fail(`${counted(unready.length, kind)} not ready: ${listNames(unready)}`, 'run evpipe status to see why');
 }
 
-async function checkRight(
+async function checkPermission(
   { client, scope }: Cluster,
   command: string,
-  right: (typeof RIGHTS)['top'],
+  permission: (typeof PERMISSIONS)['top'],
 ): Promise<Outcome> {
   const { status } = await client.call<{ status: { allowed: boolean } }>({
     method: 'POST',
     path: '/apis/authorization.k8s.io/v1/selfsubjectaccessreviews',
-    body: { spec: { resourceAttributes: { namespace: scope, resource: 'pods', ...right } } },
+    body: { spec: { resourceAttributes: { namespace: scope, resource: 'pods', ...permission } } },
   });
   if (status.allowed) return ok(`you may use evpipe ${command}`);
-  return warn(`you may not use evpipe ${command}`, `ask for the right to ${right.verb} pods/${right.subresource}`);
+  return warn(
+    `you may not use evpipe ${command}`,
+    `ask for permission to ${permission.verb} pods/${permission.subresource}`,
+  );
 }
 
-/** A check that the user has no right to make is left unmade, and keeps no other from being made. */
-async function run(check: string, look: () => Promise<Outcome | Outcome[]>): Promise<Finding[]> {
-  const outcomes = await look().catch((error: unknown) => {
+/** Runs one check. If RBAC forbids it, its verdict is `unknown` and the other checks still run. */
+async function run(check: string, perform: () => Promise<Outcome | Outcome[]>): Promise<Finding[]> {
+  const outcomes = await perform().catch((error: unknown) => {
     if (!hasStatus(error, FORBIDDEN)) throw error;
-    const refusal = (error as ApiError).message.replace(/.* cannot /s, 'you may not ');
-    return unknown(refusal, 'ask an administrator to run evpipe doctor');
+    const reason = (error as ApiError).message.replace(/.* cannot /s, 'you may not ');
+    return unknown(reason, 'ask an administrator to run evpipe doctor');
   });
   return [outcomes].flat().map((outcome) => ({ check, ...outcome }));
 }
@@ -114,7 +118,7 @@ export async function checkCluster(cluster: Cluster): Promise<Finding[]> {
   const stored = await cluster.list<StoredDevice>({ type: EVENT_DEVICES }).catch((error: unknown) => {
     if (!hasStatus(error, NOT_FOUND)) throw error;
   });
-  // One that the operator refuses shows among those that are not ready.
+  // An invalid EventDevice is skipped here. The Resources check lists it as not ready.
   const devices = (stored ?? []).flatMap(({ metadata, spec }) => {
     const checked = checkDevice(metadata, spec);
     return checked.ok ? [checked.value] : [];
@@ -137,7 +141,9 @@ export async function checkCluster(cluster: Cluster): Promise<Finding[]> {
       const pipelines = await cluster.list<StoredPipeline>({ type: PIPELINES });
       return [checkReadiness('EventDevice', stored), checkReadiness('Pipeline', pipelines)];
     }),
-    ...Object.entries(RIGHTS).map(([command, right]) => run('Your rights', () => checkRight(cluster, command, right))),
+    ...Object.entries(PERMISSIONS).map(([command, permission]) =>
+      run('Your rights', () => checkPermission(cluster, command, permission)),
+    ),
   ]);
   return findings.flat();
 }

@@ -1,5 +1,6 @@
 import { isClusterConfigured, withCluster, type ClusterOptions } from '../cluster/cluster.ts';
-import { counted, hanging, pageFor, printable, printableJson, type Page, type Style } from '../terminal.ts';
+import { counted } from '../../service/plural.ts';
+import { wrapWithMark, pageFor, printable, printableJson, type Page, type Style } from '../terminal.ts';
 import type { Finding, Verdict } from './finding.ts';
 
 export interface DoctorOptions extends ClusterOptions {
@@ -7,7 +8,7 @@ export interface DoctorOptions extends ClusterOptions {
   cluster?: boolean;
 }
 
-interface Examination {
+interface DoctorReport {
   subject: string;
   findings: Finding[];
 }
@@ -19,23 +20,23 @@ const MARKS: Record<Verdict, [Style, string]> = {
   unknown: ['dim', '?'],
 };
 
-function asText({ subject, findings }: Examination, { paint, columns }: Page): string {
+function asText({ subject, findings }: DoctorReport, { paint, columns }: Page): string {
   const width = Math.max(...findings.map(({ check }) => check.length));
-  const lines = findings.flatMap(({ check, verdict, found, mend }, index) => {
+  const lines = findings.flatMap(({ check, verdict, found, mend: fix }, index) => {
     const room = columns - width - 4;
-    const advice = mend === undefined ? [] : hanging('→', mend, room - 2).map((line) => `  ${paint('cyan', line)}`);
+    const advice = fix === undefined ? [] : wrapWithMark('→', fix, room - 2).map((line) => `  ${paint('cyan', line)}`);
     const label = findings[index - 1]?.check === check ? '' : check;
-    return [...hanging(paint(...MARKS[verdict]), found, room), ...advice].map(
+    return [...wrapWithMark(paint(...MARKS[verdict]), found, room), ...advice].map(
       (line, row) => `  ${(row === 0 ? label : '').padEnd(width)}  ${line}`,
     );
   });
   const count = (verdict: Verdict): number => findings.filter((finding) => finding.verdict === verdict).length;
   const unchecked = count('unknown') > 0 ? `, ${count('unknown')} unchecked` : '';
-  const summary = `${counted(count('fail'), 'fault')}, ${counted(count('warn'), 'warning')}${unchecked}.`;
+  const summary = `${counted(count('fail'), 'error')}, ${counted(count('warn'), 'warning')}${unchecked}.`;
   return [paint('bold', printable(subject)), ...lines, '', paint('bold', summary), ''].join('\n');
 }
 
-async function examine(options: DoctorOptions): Promise<Examination> {
+async function runChecks(options: DoctorOptions): Promise<DoctorReport> {
   if (options.host || (!options.cluster && !isClusterConfigured())) {
     const { checkHost, thisHost } = await import('./host.ts');
     const subject = options.host ? 'This machine' : 'This machine, as no cluster is configured';
@@ -49,8 +50,8 @@ async function examine(options: DoctorOptions): Promise<Examination> {
 }
 
 export async function doctor(options: DoctorOptions): Promise<void> {
-  const examination = await examine(options);
+  const report = await runChecks(options);
   const { stdout } = process;
-  stdout.write(options.output === 'json' ? printableJson(examination) : asText(examination, pageFor(stdout)));
-  if (examination.findings.some(({ verdict }) => verdict === 'fail')) process.exitCode = 1;
+  stdout.write(options.output === 'json' ? printableJson(report) : asText(report, pageFor(stdout)));
+  if (report.findings.some(({ verdict }) => verdict === 'fail')) process.exitCode = 1;
 }

@@ -18,8 +18,8 @@ const GOOD_NODE = {
   'var/lib/kubelet/cpu_manager_state': '{"policyName":"static"}',
 };
 
-/** All that is not ok on a good node with these changes, where `null` takes a file away. */
-function faultsOf(files: Record<string, string | null>, changes = {}) {
+/** Returns the findings that are not ok on a healthy node with these changes. `null` removes a file. */
+function problemsOf(files: Record<string, string | null>, changes = {}) {
   const root = scratchFolder();
   for (const [path, text] of Object.entries({ ...GOOD_NODE, ...files })) {
     if (text === null) continue;
@@ -35,7 +35,7 @@ function missing() {
   throw new Error('it is not installed: run apt-get install it');
 }
 
-test('a good node has no fault', () => expect(faultsOf({})).toEqual([]));
+test('a good node has no problem', () => expect(problemsOf({})).toEqual([]));
 
 test.each([
   [{ 'proc/cpuinfo': 'flags : fpu sse4_1' }, {}, /^fail CPUs: .*SSE4\.2/],
@@ -47,17 +47,21 @@ test.each([
     /^warn Hugepages: .*NUMA node1.*\| reserve/,
   ],
   [{ 'proc/self/status': 'CapEff:\t0000000000002000' }, {}, /^warn Capabilities: no NET_ADMIN, IPC_LOCK, BPF /],
-  [{ 'var/lib/kubelet/cpu_manager_state': '{"policyName":"none"}' }, {}, /^warn CPU manager: none.*static/],
+  [
+    { 'var/lib/kubelet/cpu_manager_state': '{"policyName":"none"}' },
+    {},
+    /^warn CPU manager: the policy is none.*static/,
+  ],
   [{ 'dev/net/tun': null }, {}, /^warn Tap: .*modprobe tun/],
   [{ 'sys/kernel/iommu_groups/0/type': null }, {}, /^warn IOMMU/],
   [{}, { dpdkVersion: () => 'DPDK 22.07.0' }, /^fail DPDK: 22\.07\.0 is too old/],
   [{}, { loadLibpcap: missing }, /^fail libpcap: it is not installed \| run apt-get install it$/],
   [{}, { platform: 'darwin arm64' }, /^fail System: darwin arm64/],
-])('%j with %j has one fault', (files, changes, fault) => {
-  expect(faultsOf(files, changes)).toEqual([expect.stringMatching(fault)]);
+])('%j with %j has one problem', (files, changes, problem) => {
+  expect(problemsOf(files, changes)).toEqual([expect.stringMatching(problem)]);
 });
 
-test('this machine, which runs the other tests, has no fault', () => {
+test('this machine, which runs the other tests, has no problem', () => {
   const findings = checkHost(thisHost());
   expect(findings.filter(({ verdict }) => verdict === 'fail')).toEqual([]);
   const found = Object.fromEntries(findings.map((each) => [each.check, each.found]));

@@ -1,11 +1,11 @@
-/** Whether this machine can run a dataplane, by `evpipe run` or as a node. */
+/** Checks that this machine can run a dataplane, either through `evpipe run` or as a Kubernetes node. */
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { formatBytes, toBytes } from '../../crds/units.ts';
 import { findNumaWarning, freeHugepageBytes } from '../../dataplane/agent/host/hugepages.ts';
 import { native } from '../../dataplane/agent/ffi/native.ts';
 import { loadLibpcap } from '../../dataplane/filter/libpcap.ts';
 import { messageOf } from '../../service/errors.ts';
-import { counted } from '../terminal.ts';
+import { counted } from '../../service/plural.ts';
 import { usualDevice } from '../usual-device.ts';
 import { fail, isAtLeast, ok, STATIC_CPU_MANAGER, warn, type Finding, type Outcome } from './finding.ts';
 
@@ -13,11 +13,11 @@ const MIN_DPDK = '22.11.4';
 const CAPABILITIES = { NET_ADMIN: 12n, NET_RAW: 13n, IPC_LOCK: 14n, BPF: 39n };
 
 export interface Host {
-  /** What holds /proc, /sys, /dev and /var. */
+  /** The directory that contains /proc, /sys, /dev and /var. */
   root: string;
-  /** Such as `linux x64`. */
+  /** The operating system and architecture, such as `linux x64`. */
   platform: string;
-  /** Each throws what keeps the library from loading. */
+  /** Both functions throw if their library cannot be loaded. */
   dpdkVersion: () => string;
   loadLibpcap: () => unknown;
 }
@@ -27,7 +27,7 @@ export function thisHost(): Host {
   return { root: '', platform, dpdkVersion: () => native().dpdkVersion(), loadLibpcap };
 }
 
-/** Empty where the file cannot be read. */
+/** Returns an empty string if the file cannot be read. */
 function read({ root }: Host, path: string): string {
   try {
     return readFileSync(root + path, 'utf8').trim();
@@ -47,11 +47,11 @@ function allowedCpus(host: Host): number[] {
   );
 }
 
-/** Our own errors give what is wrong, and after the last colon or semicolon what to run. */
+/** Splits one of evpipe's error messages into the problem and the fix, which follows the last colon or semicolon. */
 function failure(error: unknown): Outcome {
-  const [, found = messageOf(error), mend = 'install it'] =
+  const [, found = messageOf(error), fix = 'install it'] =
     /^(.*)[:;] ((?:run|install) .*)$/s.exec(messageOf(error)) ?? [];
-  return fail(found, mend);
+  return fail(found, fix);
 }
 
 function checkDpdk(host: Host): Outcome {
@@ -72,7 +72,7 @@ function checkCpus(host: Host): Outcome {
   const [quota, period] = read(host, '/sys/fs/cgroup/cpu.max').split(' ').map(Number);
   const limit = Number(quota) / Number(period);
   if (!(limit < length)) return ok(`${counted(length, 'CPU')} for workers`);
-  const found = `${counted(length, 'CPU')}, and a limit of ${Number(limit.toFixed(2))} that throttles more workers than that`;
+  const found = `${counted(length, 'CPU')}, and a limit of ${Number(limit.toFixed(2))} CPUs that throttles any further workers`;
   return warn(found, "raise the container's CPU limit, or keep workers within it");
 }
 
@@ -86,23 +86,26 @@ function checkHugepages(host: Host): Outcome {
     const reserved = Number(read(host, '/sys/kernel/mm/hugepages/hugepages-2048kB/nr_hugepages'));
     const pages = reserved + Math.ceil((needed - free) / toBytes('2Mi'));
     return warn(
-      `${formatBytes(free)} free, and a small dataplane takes ${formatBytes(needed)}: evpipe run falls back to ordinary memory`,
+      `${formatBytes(free)} free, and a small dataplane needs ${formatBytes(needed)}: evpipe run falls back to ordinary memory`,
       `run sysctl -w vm.nr_hugepages=${pages}, and on a node restart the kubelet`,
     );
   }
-  const [found, mend] = findNumaWarning(allowedCpus(host), pool.size, sysfs)?.split(': ') ?? [];
-  return found && mend ? warn(found, mend) : ok(`${formatBytes(pool.free)} free in pages of ${pool.size}`);
+  const [found, fix] = findNumaWarning(allowedCpus(host), pool.size, sysfs)?.split(': ') ?? [];
+  return found && fix ? warn(found, fix) : ok(`${formatBytes(pool.free)} free in pages of ${pool.size}`);
 }
 
 function checkCapabilities(host: Host): Outcome {
   const held = BigInt(`0x0${processStatus(host, 'CapEff')}`);
   const missing = Object.entries(CAPABILITIES).flatMap(([name, bit]) => ((held >> bit) & 1n ? [] : name));
-  if (missing.length === 0) return ok('enough for every kind of interface');
-  return warn(`no ${missing.join(', ')}`, 'captures need none; for afPacket, afXdp, tap or pci interfaces use sudo');
+  if (missing.length === 0) return ok('sufficient for every kind of interface');
+  return warn(
+    `no ${missing.join(', ')}`,
+    'use sudo for afPacket, afXdp, tap or pci interfaces; pcap files need no capability',
+  );
 }
 
 function checkTun({ root }: Host): Outcome {
-  if (existsSync(`${root}/dev/net/tun`)) return ok('/dev/net/tun is there');
+  if (existsSync(`${root}/dev/net/tun`)) return ok('/dev/net/tun exists');
   return warn('there is no /dev/net/tun', 'for tap interfaces run modprobe tun, or give the container that device');
 }
 
@@ -110,14 +113,19 @@ function checkIommu({ root }: Host): Outcome {
   const folder = `${root}/sys/kernel/iommu_groups`;
   const { length } = existsSync(folder) ? readdirSync(folder) : [];
   if (length > 0) return ok(counted(length, 'group'));
-  return warn('none is on', 'for pci interfaces turn it on in the firmware, and on Intel boot with intel_iommu=on');
+  return warn(
+    'no IOMMU is enabled',
+    'for pci interfaces, enable the IOMMU in the firmware, and on Intel boot with intel_iommu=on',
+  );
 }
 
-/** Only a node has one. */
+/** Returns undefined on a machine that has no kubelet. */
 function checkCpuManager(host: Host): Outcome | undefined {
   const policy = /"policyName":\s*"(\w+)"/.exec(read(host, '/var/lib/kubelet/cpu_manager_state'))?.[1];
   if (policy === undefined) return undefined;
-  return policy === 'static' ? ok('static') : warn(`${policy}, so workers share their CPUs`, STATIC_CPU_MANAGER);
+  return policy === 'static'
+    ? ok('static')
+    : warn(`the policy is ${policy}, so workers share their CPUs`, STATIC_CPU_MANAGER);
 }
 
 const CHECKS: Record<string, (host: Host) => Outcome | undefined> = {
@@ -133,13 +141,13 @@ const CHECKS: Record<string, (host: Host) => Outcome | undefined> = {
 
 export function checkHost(host: Host): Finding[] {
   if (host.platform !== 'linux x64') {
-    const mend = 'run dataplanes on x86-64 Linux; the other commands work here';
-    return [{ check: 'System', ...fail(`${host.platform} cannot run a dataplane`, mend) }];
+    const fix = 'run dataplanes on x86-64 Linux; the other commands work here';
+    return [{ check: 'System', ...fail(`${host.platform} cannot run a dataplane`, fix) }];
   }
   const system = ok(`Linux ${read(host, '/proc/sys/kernel/osrelease')} on x86-64, Node ${process.versions.node}`);
-  const findings = Object.entries(CHECKS).flatMap(([check, look]) => {
+  const findings = Object.entries(CHECKS).flatMap(([check, perform]) => {
     try {
-      const outcome = look(host);
+      const outcome = perform(host);
       return outcome ? [{ check, ...outcome }] : [];
     } catch (error) {
       return [{ check, ...failure(error) }];

@@ -1,7 +1,12 @@
-/** Which nodes an EventDevice's DaemonSet runs on, as its controller works it out. */
+/** Works out which nodes an EventDevice's DaemonSet runs on, by the DaemonSet controller's rules. */
 import type { EventDeviceSpec } from '../../crds/event-device.ts';
 import type { PodSpec } from '../../kube/models.ts';
-import type { Node } from './nodes.ts';
+import type { Stored } from '../../kube/resources.ts';
+
+export interface Node extends Stored {
+  spec: { taints?: { key: string; value?: string; effect: string }[] };
+  status?: { allocatable?: Record<string, string>; nodeInfo?: { architecture?: string; operatingSystem?: string } };
+}
 
 type Placement = Pick<EventDeviceSpec, 'nodeSelector' | 'affinity' | 'tolerations'>;
 
@@ -11,8 +16,8 @@ interface Requirement {
   values?: string[];
 }
 
-function meets(facts: Record<string, string>, { key, operator, values = [] }: Requirement): boolean {
-  const value = facts[key];
+function meets(labels: Record<string, string>, { key, operator, values = [] }: Requirement): boolean {
+  const value = labels[key];
   const isIn = value !== undefined && values.includes(value);
   const results: Record<string, boolean> = {
     In: isIn,
@@ -25,7 +30,7 @@ function meets(facts: Record<string, string>, { key, operator, values = [] }: Re
   return results[operator] === true;
 }
 
-function suitsAffinity(affinity: PodSpec['affinity'], { metadata: { name, labels = {} } }: Node): boolean {
+function matchesAffinity(affinity: PodSpec['affinity'], { metadata: { name, labels = {} } }: Node): boolean {
   const terms = affinity?.nodeAffinity?.requiredDuringSchedulingIgnoredDuringExecution?.nodeSelectorTerms;
   if (!Array.isArray(terms)) return true;
   return terms.some(
@@ -35,8 +40,8 @@ function suitsAffinity(affinity: PodSpec['affinity'], { metadata: { name, labels
   );
 }
 
-/** A DaemonSet puts up with the taints that tell of a node's condition, or waits for them to pass. */
-function bearsTaints(tolerations: Placement['tolerations'] = [], { spec: { taints = [] } }: Node): boolean {
+/** Taints for node conditions are ignored: a DaemonSet either tolerates them or waits for them to clear. */
+function toleratesTaints(tolerations: Placement['tolerations'] = [], { spec: { taints = [] } }: Node): boolean {
   return taints
     .filter(({ key, effect }) => effect !== 'PreferNoSchedule' && !key.startsWith('node.kubernetes.io/'))
     .every((taint) =>
@@ -47,7 +52,7 @@ function bearsTaints(tolerations: Placement['tolerations'] = [], { spec: { taint
     );
 }
 
-export function isChosen({ nodeSelector = {}, affinity, tolerations }: Placement, node: Node): boolean {
+export function isEligible({ nodeSelector = {}, affinity, tolerations }: Placement, node: Node): boolean {
   const hasLabels = Object.entries(nodeSelector).every(([key, value]) => node.metadata.labels?.[key] === value);
-  return hasLabels && suitsAffinity(affinity, node) && bearsTaints(tolerations, node);
+  return hasLabels && matchesAffinity(affinity, node) && toleratesTaints(tolerations, node);
 }

@@ -2,10 +2,10 @@ import { expect, test } from 'vitest';
 import { shortNumber } from '../bars.ts';
 import { clip, plain } from '../terminal.ts';
 import { ratesBetween, totalRates } from './rates.ts';
-import { fit } from './screen.ts';
+import { fit } from './terminal-display.ts';
 import { LiveView } from './view.ts';
 
-/** After this many seconds of steady traffic. An old agent counts no bytes and no busy time. */
+/** A reading after this many seconds of steady traffic. An older agent reports no bytes and no busy time. */
 function reading(seconds: number, isOld = false) {
   const [count, newer] = [(rate: number) => rate * seconds, (rate: number) => (isOld ? undefined : rate * seconds)];
   const traffic = { received: count(2000), receivedBytes: newer(250_000), transmitted: count(1500), dropped: {} };
@@ -37,15 +37,15 @@ test('the view has rates, shares and load, and a dash for what an agent does not
   ]);
 });
 
-test('a counter that starts again gives no negative rate', () => {
+test('a counter reset does not give a negative rate', () => {
   expect(ratesBetween({ ...reading(50), at: 0 }, reading(1)).pipelines.web.received).toBe(2000);
 });
 
-test('numbers keep three digits, and a trickle is not rounded away', () => {
+test('numbers keep three digits, and a small rate is not rounded to zero', () => {
   expect([0, 0.2, 999.4, 999.6, 12_345, 2.5e9].map(shortNumber)).toEqual(['0', '<1', '999', '1.00k', '12.3k', '2.50G']);
 });
 
-test('a small terminal cuts the longest block, and lines with their colours ended', () => {
+test('a small terminal truncates the longest block, and a clipped line still resets its colours', () => {
   expect(fit([['a', 'b'], [], [...'123456789']], 7, 80)).toEqual(['a', 'b', '', '1', '2', '3', '… and 6 more lines']);
   expect(clip('ab\u001b[31mcdef\u001b[39mgh', 5)).toBe('ab\u001b[31mcd\u001b[39m…');
 });

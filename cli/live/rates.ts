@@ -1,6 +1,6 @@
 import type { Report } from '../../crds/report.ts';
 
-/** An agent of an earlier release counts no bytes, and no busy time. */
+/** The byte counts are optional, as is a worker's busy time, because older agents do not report them. */
 export interface Traffic {
   received: number;
   receivedBytes?: number;
@@ -19,7 +19,7 @@ export interface Worker {
   busySeconds?: number;
 }
 
-/** The counters of a report, each as how much it grows in a second. */
+/** The counters of a report, as rates per second. */
 export interface Rates {
   pipelines: Record<string, PipelineTraffic>;
   interfaces: Record<string, Traffic>;
@@ -28,7 +28,7 @@ export interface Rates {
 
 export interface Reading {
   report: Report;
-  /** As `performance.now()` gives it. */
+  /** The time of the reading, from `performance.now()`. */
   at: number;
 }
 
@@ -40,7 +40,7 @@ function trafficOf({ received, receivedBytes, transmitted, transmittedBytes, dro
   return { received, receivedBytes, transmitted, transmittedBytes, dropped };
 }
 
-/** Leaves out what is no counter, and so has no rate. */
+/** Keeps only the counters, because the report's other fields have no rate. */
 function countersOf({ pipelines, interfaces, workers }: Rates): Rates {
   return {
     pipelines: mapValues(pipelines, (pipeline) => ({
@@ -53,7 +53,7 @@ function countersOf({ pipelines, interfaces, workers }: Rates): Rates {
   };
 }
 
-/** Gives `tree` with each number changed, by the one that `other` has in its place. */
+/** Returns a copy of `tree` in which each number is combined with the number at the same path in `other`. */
 function combine<Tree>(tree: Tree, other: unknown, change: (value: number, other: number) => number): Tree {
   if (typeof tree === 'number') return change(tree, typeof other === 'number' ? other : 0) as Tree;
   if (typeof tree !== 'object' || tree === null) return tree;
@@ -67,11 +67,11 @@ function combine<Tree>(tree: Tree, other: unknown, change: (value: number, other
 
 export function ratesBetween(before: Reading, after: Reading): Rates {
   const seconds = (after.at - before.at) / 1000;
-  // A counter that fell belongs to a Pipeline that was made anew.
+  // A counter that decreased was reset, because its Pipeline was recreated.
   return combine(countersOf(after.report), before.report, (now, then) => (now < then ? now : now - then) / seconds);
 }
 
-/** Adds two trees of numbers. What only one of them has stays as it is. */
+/** Adds two trees of numbers. A value that is in only one tree is kept unchanged. */
 function add(one: unknown, other: unknown): unknown {
   if (one === undefined || other === undefined) return one ?? other;
   if (typeof one === 'number') return one + Number(other);

@@ -1,17 +1,17 @@
-/** Rates as blocks of lines, for `top` and for `run` on a terminal. */
+/** Formats rates as tables, for `top` and for `run` on a terminal. */
 import { bar, percent, shortNumber, sparkline, sum } from '../bars.ts';
 import { printable, table, type Paint, type Style } from '../terminal.ts';
 import type { PipelineTraffic, Rates, Traffic, Worker } from './rates.ts';
 
 const HISTORY_LENGTH = 20;
-/** Numbers keep this width, so that columns stand still as rates change. */
+/** Numbers have a fixed width, so that columns do not move as rates change. */
 const NUMBER_WIDTH = 6;
 const LOAD = { high: 0.7, full: 0.9 };
 
 export interface NodeRates {
   node: string;
   rates?: Rates;
-  /** Why there are no rates. */
+  /** The reason why the node has no rates. */
   problem?: string;
 }
 
@@ -20,21 +20,21 @@ const bits = (bytes: number | undefined): string => (bytes === undefined ? '-' :
 const share = (part: number, whole: number): string => percent(part, whole).padStart(NUMBER_WIDTH);
 const dropsOf = ({ dropped }: Traffic): number => sum(Object.values(dropped));
 
-/** A load is the share of its time that a worker spends on packets. */
+/** `load` is the fraction of its time that a worker spends processing packets. */
 function styleOf(load: number): Style {
   return load >= LOAD.full ? 'red' : load >= LOAD.high ? 'yellow' : 'green';
 }
 
 export class LiveView {
   readonly #paint: Paint;
-  /** What each Pipeline received lately, by its key. */
+  /** The recent receive rates of each Pipeline, keyed by `owner/name`. */
   readonly #history = new Map<string, number[]>();
 
   constructor(paint: Paint) {
     this.#paint = paint;
   }
 
-  /** Call it once for each sample, with the same `owner` for the same dataplanes. */
+  /** Call this once for each sample. `owner` identifies the EventDevice, which keeps its history separate. */
   pipelines(pipelines: Rates['pipelines'], owner = ''): string[] {
     const rows = Object.entries(pipelines).flatMap(([name, traffic]) => {
       const history = [...(this.#history.get(`${owner}/${name}`) ?? []), traffic.received].slice(-HISTORY_LENGTH);
@@ -47,7 +47,7 @@ export class LiveView {
         '',
         trend,
       ];
-      return [head, ...this.#steps(traffic)];
+      return [head, ...this.#stageRows(traffic)];
     });
     return this.#table(['PIPELINE', 'PACKETS/S', 'BITS/S', 'SHARE', ''], rows, [1, 2, 3]);
   }
@@ -75,17 +75,19 @@ export class LiveView {
     return this.#table(['WORKER', 'PACKETS/S', 'LOAD', ''], rows, [1, 2]);
   }
 
-  /** Those with a problem come first, since the end of a long list is cut off. */
+  /** Nodes with a problem come first, because the end of a long list is truncated. */
   nodes(nodes: NodeRates[]): string[] {
     const rows = nodes.flatMap(({ node, rates }) => {
       if (!rates) return [];
-      const ends = Object.values(rates.interfaces);
+      const interfaces = Object.values(rates.interfaces);
       const loads = rates.workers.flatMap(({ busySeconds }) => busySeconds ?? []);
-      const flow = [sum(ends.map((end) => end.received)), sum(ends.map((end) => end.transmitted))].map(number);
-      const drops = this.#drops(sum([...ends, ...Object.values(rates.pipelines)].map(dropsOf)));
-      const picture = this.#paint(styleOf(Math.max(...loads)), sparkline(loads, 1));
+      const flow = [sum(interfaces.map((each) => each.received)), sum(interfaces.map((each) => each.transmitted))].map(
+        number,
+      );
+      const drops = this.#drops(sum([...interfaces, ...Object.values(rates.pipelines)].map(dropsOf)));
+      const loadGraph = this.#paint(styleOf(Math.max(...loads)), sparkline(loads, 1));
       return [
-        [printable(node), ...flow, drops, ...(loads.length > 0 ? [share(sum(loads), loads.length), picture] : ['-'])],
+        [printable(node), ...flow, drops, ...(loads.length > 0 ? [share(sum(loads), loads.length), loadGraph] : ['-'])],
       ];
     });
     const problems = nodes.flatMap(({ node, problem }) =>
@@ -94,8 +96,8 @@ export class LiveView {
     return [...problems, ...this.#table(['NODE', 'IN/S', 'OUT/S', 'DROPS/S', 'LOAD', 'WORKERS'], rows, [1, 2, 3, 4])];
   }
 
-  /** Each drop follows the stage that made it. */
-  #steps({ received, created, transmitted, transmittedBytes, dropped, stages }: PipelineTraffic): string[][] {
+  /** Returns a row for each stage, followed by the rows for that stage's drops. */
+  #stageRows({ received, created, transmitted, transmittedBytes, dropped, stages }: PipelineTraffic): string[][] {
     const row = (label: string, packets: number, bitRate: string, style: Style): string[] => [
       ...[`  ${label}`, number(packets), bitRate],
       ...[share(packets, received + created), bar(packets, received + created, style, this.#paint)],

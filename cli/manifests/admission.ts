@@ -6,7 +6,7 @@ import { checkPodSettings } from '../../model/admission/device.ts';
 import { checkSize } from '../../model/admission/pipelines.ts';
 import { InputError } from '../input-error.ts';
 import type { DeviceGroup } from './devices.ts';
-import { describeProblem, refusalOf, refuseIfAny } from './problems.ts';
+import { describeProblem, errorForProblems, refuseIfAny } from './problems.ts';
 import type { Resource } from './resources.ts';
 
 function describeAll({ locate }: Resource, refusals: Refusal[]): string[] {
@@ -17,7 +17,7 @@ function named({ metadata, spec }: Resource<'Pipeline'>): NamedPipeline {
   return { name: metadata.name, spec };
 }
 
-/** Admits Pipelines one by one as the operator does, so that of two in conflict the younger is refused. */
+/** Admits Pipelines oldest first, as the operator does, so that the newer of two in conflict is rejected. */
 function pipelineProblems(device: DevicePlan, pipelines: Resource<'Pipeline'>[]): string[] {
   const admitted: NamedPipeline[] = [];
   return pipelines.flatMap((pipeline) => {
@@ -27,11 +27,11 @@ function pipelineProblems(device: DevicePlan, pipelines: Resource<'Pipeline'>[])
   });
 }
 
-/** The Pipelines for which an EventDevice's ConfigMap would have no room. A run without a cluster has no such limit. */
+/** Reports the Pipelines that would not fit in the EventDevice's ConfigMap. `evpipe run` has no such limit. */
 export function sizeProblems(pipelines: Resource<'Pipeline'>[]): string[] {
   const admitted: AcceptedPipeline[] = [];
   return pipelines.flatMap((pipeline) => {
-    // The uid that the API server will add takes room too.
+    // The uid that the API server will assign also counts towards the size.
     const stored = { ...named(pipeline), uid: randomUUID(), generation: 1 };
     const problem = checkSize([...admitted, stored]);
     if (problem) return [describeProblem(pipeline.locate, { path: ['spec'], message: problem.message })];
@@ -40,18 +40,18 @@ export function sizeProblems(pipelines: Resource<'Pipeline'>[]): string[] {
   });
 }
 
-/** Throws an InputError that points at each field that the operator would refuse. */
+/** Returns the plan, or throws an InputError that points to each field that the operator would reject. */
 export function admit({ device, pipelines }: DeviceGroup): Plan {
   const devicePlan = planDevice(device.metadata.name, device.spec);
-  if (!devicePlan.ok) throw refusalOf(describeAll(device, devicePlan.refusals));
+  if (!devicePlan.ok) throw errorForProblems(describeAll(device, devicePlan.refusals));
   const pod = checkPodSettings(device.spec, devicePlan.value);
-  if (!pod.ok) throw refusalOf(describeAll(device, pod.refusals));
+  if (!pod.ok) throw errorForProblems(describeAll(device, pod.refusals));
   const plan = planPipelines(devicePlan.value, pipelines.map(named));
-  if (!plan.ok) throw refusalOf(pipelineProblems(devicePlan.value, pipelines));
+  if (!plan.ok) throw errorForProblems(pipelineProblems(devicePlan.value, pipelines));
   return plan.value;
 }
 
-/** Like `admit`, but tells of every device's problems at once, after those that are already known. */
+/** Calls `admit` for each group, and reports all their problems together, after `knownProblems`. */
 export function admitAll(groups: DeviceGroup[], knownProblems: string[]): Plan[] {
   const problems = [...knownProblems];
   const plans = groups.flatMap((group) => {

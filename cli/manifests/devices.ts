@@ -13,7 +13,7 @@ export function qualifiedName({ namespace, metadata }: Resource): string {
   return `${namespace}/${metadata.name}`;
 }
 
-/** Those that a cluster has not seen would be created last, in the order read. */
+/** Pipelines with no creationTimestamp come last, in the order in which they were read. */
 export function pipelinesOldestFirst(resources: Resource[]): Resource<'Pipeline'>[] {
   const createdAt = ({ metadata }: Resource): number =>
     Date.parse(metadata.creationTimestamp ?? '') || Number.MAX_SAFE_INTEGER;
@@ -24,14 +24,14 @@ function describeMissingDevice({ spec, namespace, locate }: Resource<'Pipeline'>
   const devices = groups.map(({ device }) => device);
   const elsewhere = devices.find(({ metadata }) => metadata.name === spec.device);
   const names = devices.filter((device) => device.namespace === namespace).map(({ metadata }) => metadata.name);
-  const mend = names.length > 0 ? suggest(spec.device, names) : 'add its manifest with -f';
+  const fix = names.length > 0 ? suggest(spec.device, names) : 'add its manifest with -f';
   const message = elsewhere
-    ? `EventDevice "${spec.device}" is in namespace ${elsewhere.namespace} and this Pipeline in ${namespace}: put both in one`
-    : `found no EventDevice "${spec.device}": ${mend}`;
+    ? `EventDevice "${spec.device}" is in namespace ${elsewhere.namespace}, but this Pipeline is in ${namespace}: put both in the same namespace`
+    : `found no EventDevice "${spec.device}": ${fix}`;
   return describeProblem(locate, { path: ['spec', 'device'], message });
 }
 
-/** `problems` tells of each Pipeline whose EventDevice is not among the resources. */
+/** `problems` has a message for each Pipeline whose EventDevice is not among the resources. */
 export function groupByDevice(resources: Resource[]): { groups: DeviceGroup[]; problems: string[] } {
   const byName = new Map<string, DeviceGroup>();
   for (const resource of resources) {
@@ -47,7 +47,7 @@ export function groupByDevice(resources: Resource[]): { groups: DeviceGroup[]; p
   return { groups, problems };
 }
 
-/** The one group that `--device` names, as NAME or NAMESPACE/NAME, or the only one there is. */
+/** Returns the group that `--device` names, as NAME or NAMESPACE/NAME, or the only group if it names none. */
 export function chooseDevice(groups: DeviceGroup[], wanted: string | undefined): DeviceGroup {
   const isAmbiguous = new Set(groups.map(({ device }) => device.metadata.name)).size < groups.length;
   const names = groups.map(({ device }) => (isAmbiguous ? qualifiedName(device) : device.metadata.name));

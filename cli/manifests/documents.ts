@@ -5,7 +5,10 @@ import { isForeignDocument } from './foreign.ts';
 import { LIMITS } from './limits.ts';
 import { LocatedValues, type Located, type Position } from './located-values.ts';
 
-/** Kubernetes reads these as YAML 1.1 does. The library's own 1.1 schema would also make a number of the name `e1`. */
+/**
+ * Kubernetes parses these scalars by the rules of YAML 1.1. The library's own 1.1 schema is not used, because it would
+ * also parse the name `e1` as a number.
+ */
 const KUBERNETES_SCALARS: ScalarTag[] = [
   scalar('bool', /^(y|Y|yes|Yes|YES|on|On|ON)$/, () => true),
   scalar('bool', /^(n|N|no|No|NO|off|Off|OFF)$/, () => false),
@@ -13,15 +16,15 @@ const KUBERNETES_SCALARS: ScalarTag[] = [
   scalar('int', /^[-+]?[1-9][0-9]*(_[0-9]+)+$/, (text) => Number(text.replaceAll('_', ''))),
 ];
 
-const SYNTAX_MENDS: Partial<Record<YAMLError['code'], string>> = {
+const SYNTAX_FIXES: Partial<Record<YAMLError['code'], string>> = {
   TAB_AS_INDENT: 'indent with spaces',
   BLOCK_AS_IMPLICIT_KEY: 'check the indentation, and quote a value that holds ": "',
   MULTILINE_IMPLICIT_KEY: 'check the indentation, and that a space follows each colon',
   TAG_RESOLVE_FAILED: 'quote a value that starts with "!"',
 };
 
-/** What pasting from a web page leaves behind. The parser's own words would point away from it. */
-function pastingMend(text: string, { pos: [start, end] }: YAMLError): string | undefined {
+/** Detects text left by pasting from a web page, for which the parser's own message is misleading. */
+function pasteFix(text: string, { pos: [start, end] }: YAMLError): string | undefined {
   const fromLineStart = text.slice(text.lastIndexOf('\n', start) + 1, end + 80);
   if (/^```/m.test(fromLineStart)) return "remove Markdown's ``` lines";
   return fromLineStart.includes('\u00a0') ? 'replace the no-break spaces here with plain ones' : undefined;
@@ -31,10 +34,13 @@ function scalar(type: string, test: RegExp, resolve: (text: string) => unknown):
   return { tag: `tag:yaml.org,2002:${type}`, default: true, test, resolve };
 }
 
-/** The file's documents, but for empty and foreign ones. Throws on the first fault of syntax, since the rest follow. */
+/**
+ * Returns the file's documents, except those that are empty or belong to other projects. Throws at the first syntax
+ * error, because later errors usually follow from it.
+ */
 export function parseDocuments(file: ManifestFile): Located[] {
   const { stackTraceLimit } = Error;
-  // The library makes an Error for each of a document's faults, and a million stack traces take many seconds.
+  // The library creates an Error for each syntax error, and a million stack traces take many seconds.
   Error.stackTraceLimit = 0;
   try {
     return parse(file);
@@ -52,33 +58,36 @@ function parse({ name, text }: ManifestFile): Located[] {
   const composer = new Composer({
     schema: 'core',
     customTags: (tags) => [...KUBERNETES_SCALARS, ...tags],
-    // The library's search for repeated keys takes quadratic time; LocatedValues makes its own.
+    // The library's check for duplicate keys takes quadratic time, so LocatedValues does that check instead.
     uniqueKeys: false,
   });
   const values = new LocatedValues(position);
 
   const lexemes = lex(name, separateJsonObjects(text));
   const documents: Located[] = [];
-  // `true` makes a document even of nothing, to carry a fault that comes before the first.
+  // `true` forces a document even for empty input, so that an error before the first document is reported.
   for (const document of composer.compose(tokens(lexemes, lines, position), true)) {
     if (document.errors.length === 0 && isForeignDocument(document)) continue;
     // An unknown tag is only a warning to the library, but `expression: ! tcp` would silently lose its "!".
-    const fault = document.errors[0] ?? document.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
-    if (fault) {
-      const mend = pastingMend(text, fault) ?? SYNTAX_MENDS[fault.code];
-      throw new InputError(`${position(fault.pos[0])}: not valid YAML: ${fault.message}${mend ? `: ${mend}` : ''}`);
+    const error = document.errors[0] ?? document.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
+    if (error) {
+      const fix = pasteFix(text, error) ?? SYNTAX_FIXES[error.code];
+      throw new InputError(`${position(error.pos[0])}: not valid YAML: ${error.message}${fix ? `: ${fix}` : ''}`);
     }
     documents.push(values.read(document));
   }
   return documents.filter(({ value }) => value !== undefined);
 }
 
-/** jq prints one JSON object after another, which kubectl takes and YAML does not. No line moves. */
+/**
+ * jq prints one JSON object after another, which kubectl accepts and YAML does not. This inserts document separators
+ * without changing any line number.
+ */
 function separateJsonObjects(text: string): string {
   return text.startsWith('{') ? text.replaceAll('}\n{', '}\n--- {') : text;
 }
 
-/** Parsing costs ten times as much, so a file that would take long is refused here. */
+/** Lexing is ten times cheaper than parsing, so a file with too many tokens is rejected here. */
 function lex(name: string, text: string): string[] {
   const lexemes: string[] = [];
   for (const lexeme of new Lexer().lex(text)) {
@@ -89,7 +98,7 @@ function lex(name: string, text: string): string[] {
   return lexemes;
 }
 
-/** Parses lexeme by lexeme, to stop at a limit or a fault before the work beyond it is done. */
+/** Parses one lexeme at a time, so that parsing stops as soon as it reaches a limit or an error. */
 function* tokens(lexemes: string[], lines: LineCounter, position: Position): Generator<CST.Token> {
   const parser = new Parser(lines.addNewLine);
   lines.addNewLine(0);

@@ -2,14 +2,12 @@ import { createReadStream, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { MiB } from '../../crds/units.ts';
 import { InputError, systemReason } from '../input-error.ts';
+import { STANDARD_STREAM } from '../standard-streams.ts';
 import { LIMITS } from './limits.ts';
-
-/** In place of a path, standard input or standard output. */
-export const STANDARD_STREAM = '-';
 
 /** Editors keep their lock and swap files under names that start with a dot. */
 const MANIFEST_NAME = /^[^.].*\.(ya?ml|json)$/i;
-/** These lie beside a TypeScript plug-in and its manifest. */
+/** These files are not manifests, but are often in the same folder as a TypeScript plug-in's manifest. */
 const PROJECT_FILE = /^(package(-lock)?|[jt]sconfig(\..+)?)\.json$/;
 
 export interface ManifestFile {
@@ -17,7 +15,7 @@ export interface ManifestFile {
   text: string;
 }
 
-/** The files that `-f` arguments stand for, each once. As in kubectl, a folder's subfolders are left out. */
+/** Expands `-f` arguments into a list of distinct files. As in kubectl, subfolders are skipped. */
 export function listManifestFiles(paths: string[]): string[] {
   const files = paths.flatMap((path) => (path === STANDARD_STREAM ? [path] : filesAt(path)));
   return [...new Map(files.map((file) => [resolve(file), file])).values()];
@@ -65,12 +63,12 @@ function decode(bytes: Buffer): string {
     new TextDecoder(encodingOf(bytes))
       .decode(bytes)
       .replace(/\r\n?/g, '\n')
-      // Joining files leaves their byte-order marks in the middle.
+      // Concatenated files have byte-order marks in the middle.
       .replace(/^\uFEFF+/gm, '')
   );
 }
 
-/** YAML starts with a byte-order mark or an ASCII character, so two bytes tell. */
+/** YAML starts with a byte-order mark or an ASCII character, so the first two bytes identify the encoding. */
 function encodingOf([first, second]: Buffer): string {
   if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';

@@ -5,7 +5,10 @@ import { isFields } from './located-values.ts';
 
 const OUR_KINDS = ['EventDevice', 'Pipeline'];
 
-/** Other projects have a Pipeline kind too, so the group decides. One that is nearly ours is a slip, not theirs. */
+/**
+ * Whether a resource belongs to another project. Other projects have a Pipeline kind too, so the API group decides. A
+ * group that is close to evpipe's counts as a typing mistake, and not as foreign.
+ */
 export function isForeign(value: unknown): boolean {
   if (!isFields(value) || typeof value.apiVersion !== 'string' || typeof value.kind !== 'string') return false;
   const [group = '', version] = value.apiVersion.split('/');
@@ -13,10 +16,13 @@ export function isForeign(value: unknown): boolean {
   return version !== undefined || !OUR_KINDS.includes(value.kind);
 }
 
-/** Tells before the values are read, since our rules are not for others: many charts give a label twice. */
+/**
+ * Like `isForeign`, but runs before the values are validated, because evpipe's stricter rules must not apply to other
+ * projects' resources. For example, many Helm charts set a label twice.
+ */
 export function isForeignDocument({ contents }: Document): boolean {
   if (!isMap(contents) || contents.has('items')) return false;
-  // A key that comes twice at the top is a missing ---, and what follows may be ours.
+  // A duplicate top-level key means that a --- is missing, and the second resource may be evpipe's.
   if (new Set(contents.items.map(({ key }) => String(key))).size < contents.items.length) return false;
   return isForeign({ apiVersion: contents.get('apiVersion'), kind: contents.get('kind') });
 }

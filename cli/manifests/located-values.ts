@@ -4,7 +4,7 @@ import { InputError } from '../input-error.ts';
 import { LIMITS } from './limits.ts';
 import type { FieldPath, Locate } from './problems.ts';
 
-/** Gives `file:line:column` for an offset into a file's text. */
+/** Returns `file:line:column` for an offset into a file's text. */
 export type Position = (offset: number) => string;
 
 export interface Located {
@@ -25,8 +25,8 @@ export function isFields(value: unknown): value is Fields {
 }
 
 /**
- * Turns one file's YAML documents into plain values that remember where they were written, through aliases and
- * merges too. A null becomes undefined, because the API server takes a null field for an absent one.
+ * Converts one file's YAML documents into plain values, and records the position of each value, through aliases and
+ * merges too. A null becomes undefined, because the API server treats a null field as absent.
  */
 export class LocatedValues {
   readonly #position: Position;
@@ -89,7 +89,7 @@ export class LocatedValues {
     return fields;
   }
 
-  /** Of several merged maps the first wins. As in kubectl, they also win over the fields written above the `<<`. */
+  /** When several maps are merged, the first wins. As in kubectl, they also override fields above the `<<`. */
   #merged(tree: Tree, key: Scalar): [string | number, Tree][] {
     const sources = Array.isArray(tree.value) ? [...(tree.children?.values() ?? [])] : [tree];
     if (!sources.every(({ value }) => isFields(value))) this.#refuse(key, '<< takes a map, or a list of maps');

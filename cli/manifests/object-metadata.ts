@@ -11,7 +11,7 @@ const textByKey = (value: z.ZodString): z.ZodType =>
     })
     .optional();
 
-const unread = z.unknown().optional();
+const unchecked = z.unknown().optional();
 
 /** A manifest's metadata, checked as the API server checks it for every kind. */
 export const objectMetadata = z.strictObject({
@@ -19,12 +19,12 @@ export const objectMetadata = z.strictObject({
   namespace: localName.or(z.literal('')).optional(),
   labels: textByKey(z.string().regex(new RegExp(`^(${WORD})?$`), `use ${WORD_RULE}`)),
   annotations: textByKey(z.string()),
-  generateName: unread,
-  resourceVersion: unread,
-  selfLink: unread,
-  deletionTimestamp: unread,
-  deletionGracePeriodSeconds: unread,
-  finalizers: unread,
-  ownerReferences: unread,
-  managedFields: unread,
+  generateName: unchecked,
+  resourceVersion: unchecked,
+  selfLink: unchecked,
+  deletionTimestamp: unchecked,
+  deletionGracePeriodSeconds: unchecked,
+  finalizers: unchecked,
+  ownerReferences: unchecked,
+  managedFields: unchecked,
 });

@@ -4,7 +4,7 @@ import { LIMITS } from './limits.ts';
 
 export type FieldPath = (string | number)[];
 
-/** Gives `file:line:column` of a field, or of the nearest thing around it that was written. */
+/** Returns `file:line:column` of a field, or of its nearest ancestor if the field is not in the file. */
 export type Locate = (path: FieldPath) => string;
 
 export interface Problem {
@@ -12,16 +12,16 @@ export interface Problem {
   message: string;
 }
 
-/** One line in the form that compilers use, so that editors and terminals link it. */
+/** Formats a problem as compilers do, so that editors and terminals can link to its position. */
 export function describeProblem(locate: Locate, { path, message }: Problem): string {
   return `${locate(path)}: ${path.length > 0 ? describeRefusal({ reason: 'InvalidSpec', path, message }) : message}`;
 }
 
-export function refusalOf(problems: string[]): InputError {
-  const more = problems.length > LIMITS.problemsShown ? ['and more: mend these first'] : [];
+export function errorForProblems(problems: string[]): InputError {
+  const more = problems.length > LIMITS.problemsShown ? ['there are more errors: fix these first'] : [];
   return new InputError(...problems.slice(0, LIMITS.problemsShown), ...more);
 }
 
 export function refuseIfAny(problems: string[]): void {
-  if (problems.length > 0) throw refusalOf(problems);
+  if (problems.length > 0) throw errorForProblems(problems);
 }

@@ -21,7 +21,7 @@ async function read(content: string | Buffer, folder = scratchFolder()) {
   return resources.map(({ kind, metadata, spec }) => ({ kind, name: metadata.name, spec }));
 }
 
-describe('reads the same as from a clean file', () => {
+describe('the same resources are read from each form of a file', () => {
   const fromCluster = objects.map((object) => ({
     ...object,
     metadata: { ...object.metadata, uid: 'u', resourceVersion: '7', generation: 2, managedFields: [{}] },
@@ -36,7 +36,7 @@ describe('reads the same as from a clean file', () => {
   test.each(
     Object.entries({
       'a byte-order mark': `\uFEFF${clean}`,
-      'files with marks, joined': `\uFEFF${device}---\n\uFEFF${pipeline}`,
+      'concatenated files with byte-order marks': `\uFEFF${device}---\n\uFEFF${pipeline}`,
       CRLF: clean.replaceAll('\n', '\r\n'),
       'UTF-16, little-endian': Buffer.from(`\uFEFF${clean}`, 'utf16le'),
       'UTF-16, big-endian and unmarked': Buffer.from(clean, 'utf16le').swap16(),
@@ -55,7 +55,7 @@ describe('reads the same as from a clean file', () => {
   });
 });
 
-describe('names the cause', () => {
+describe('the error names the cause', () => {
   const aliases = Array.from({ length: 30 }, (_, level) => `k${level + 1}: &a${level + 1} [*a${level}, *a${level}]\n`);
 
   test.each([
@@ -92,9 +92,9 @@ describe('names the cause', () => {
     await expect(read(pipelineText({ stages: `[{name: a, ${kind}}]` }))).rejects.toThrow(words);
   });
 
-  test("a port in a collector's host, though not an IPv6 address", async () => {
+  test("a port in a collector's host is rejected, but an IPv6 address is accepted", async () => {
     const exportingTo = (host: string) => read(deviceText({ collectors: `[{name: noc, host: "${host}"}]` }));
-    await expect(exportingTo('192.0.2.1:4739')).rejects.toThrow('put the port in port');
+    await expect(exportingTo('192.0.2.1:4739')).rejects.toThrow('put the port number in the port field');
     await expect(exportingTo('2001:db8::1')).resolves.toHaveLength(1);
   });
 
@@ -105,7 +105,7 @@ describe('names the cause', () => {
   });
 });
 
-test('a damaged manifest is read or refused, and never breaks the reader', async () => {
+test('a damaged manifest is either read or rejected, and never crashes the reader', async () => {
   const folder = scratchFolder();
   const pieces = [
     ...'[]{}:,-&*!|>?%@#"\'\n\t ',

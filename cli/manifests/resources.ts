@@ -26,11 +26,11 @@ export type Resource<Of extends Kind = Kind> = z.output<(typeof SCHEMAS)[Of]> & 
 
 export interface ManifestOptions {
   filename: string[];
-  /** For resources that name none. */
+  /** The namespace for resources that do not specify one. */
   namespace: string;
 }
 
-/** The EventDevices and Pipelines in the files, in the order read and with defaults filled in. */
+/** Returns the EventDevices and Pipelines in the files, in the order read, with defaults applied. */
 export async function readResources({ filename, namespace }: ManifestOptions): Promise<Resource[]> {
   const resources = new Map<string, Resource>();
   const problems: string[] = [];
@@ -47,7 +47,10 @@ export async function readResources({ filename, namespace }: ManifestOptions): P
       const key = `${resource.kind} ${resource.namespace}/${resource.metadata.name}`;
       const path = ['metadata', 'name'];
       const first = resources.get(key)?.locate(path);
-      if (first) problems.push(describeProblem(locate, { path, message: `${key} is also at ${first}: rename one` }));
+      if (first)
+        problems.push(
+          describeProblem(locate, { path, message: `${key} is also defined at ${first}: rename one of them` }),
+        );
       else resources.set(key, resource);
     }
   }
@@ -59,7 +62,7 @@ export async function readResources({ filename, namespace }: ManifestOptions): P
   return [...resources.values()];
 }
 
-/** Opens `kind: List` and its typed relatives. As in kubectl, `items` makes a list, whatever the kind says. */
+/** Flattens `kind: List` and typed lists. As in kubectl, any object with `items` is a list, whatever its kind. */
 function listItems(object: Located): Located[] {
   const { value, locate } = object;
   if (!isFields(value) || !Array.isArray(value.items)) return [object];

@@ -16,11 +16,11 @@ const TYPE_NAMES: Record<string, string> = {
   record: 'a map',
 };
 
-/** Puts zod's issues, reported with their inputs, into the words of someone who writes YAML. */
+/** Rewrites zod's issues as messages for a YAML author. The issues must come from a parse with `reportInput`. */
 export function schemaProblems(schema: z.ZodType, allIssues: Issue[]): Problem[] {
   const issues = allIssues.slice(0, 2 * LIMITS.problemsShown);
   const problems: Problem[] = [];
-  // A misspelt field is also a missing one, and may break its object's rule. It is reported once.
+  // A misspelt field also shows up as a missing field, and may break a rule on its object. Report it only once.
   const explained = new Set<string>();
 
   for (const issue of issues) {
@@ -33,9 +33,9 @@ export function schemaProblems(schema: z.ZodType, allIssues: Issue[]): Problem[]
       const owner = all.find(
         (field) => issue.input?.[field] !== undefined && fieldNames(schemaAt(schema, [...path, field])).includes(key),
       );
-      const rename = known.length > 0 ? suggest(key, known) : 'this takes none, so write {}';
-      const mend = owner === undefined ? rename : `move it under "${owner}"`;
-      problems.push({ path: [...path, key], message: `unknown field: ${mend}` });
+      const rename = known.length > 0 ? suggest(key, known) : 'this object has no fields, so write {}';
+      const fix = owner === undefined ? rename : `move it under "${owner}"`;
+      problems.push({ path: [...path, key], message: `unknown field: ${fix}` });
       explained.add(path.join()).add([...path, ...(owner === undefined ? [nearest(key, known)] : [owner, key])].join());
     }
   }
@@ -74,21 +74,22 @@ function withDescription(message: string, schema: z.core.$ZodType | undefined): 
   return description ? `${message}. ${description}` : message;
 }
 
-function mendForNumberAsText(input: number, schema: z.core.$ZodType | undefined): string {
-  const [fault] = (schema && z.safeParse(schema, String(input)).error?.issues) ?? [];
-  return fault?.code === 'invalid_format' ? fault.message : 'put it in quotes';
+function fixForNumberAsText(input: number, schema: z.core.$ZodType | undefined): string {
+  const [problem] = (schema && z.safeParse(schema, String(input)).error?.issues) ?? [];
+  return problem?.code === 'invalid_format' ? problem.message : 'put it in quotes';
 }
 
 function wrongType(expected: string, input: unknown, schema: z.core.$ZodType | undefined): string {
-  const fault = `must be ${TYPE_NAMES[expected] ?? expected}, not ${show(input)}`;
+  const problem = `must be ${TYPE_NAMES[expected] ?? expected}, not ${show(input)}`;
   const [firstField] = fieldNames(schema);
-  if (expected === 'string' && typeof input === 'boolean') return `${fault}, as YAML reads this word: put it in quotes`;
-  if (expected === 'string' && typeof input === 'number') return `${fault}: ${mendForNumberAsText(input, schema)}`;
-  if (expected === 'array') return `${fault}: start each entry with "- "`;
-  if (expected === 'object' && firstField) return `${fault}: write { ${firstField}: … }`;
+  if (expected === 'string' && typeof input === 'boolean')
+    return `${problem}, because YAML reads this word as a boolean: put it in quotes`;
+  if (expected === 'string' && typeof input === 'number') return `${problem}: ${fixForNumberAsText(input, schema)}`;
+  if (expected === 'array') return `${problem}: start each entry with "- "`;
+  if (expected === 'object' && firstField) return `${problem}: write { ${firstField}: … }`;
   const quoted = typeof input === 'string' && /^(true|false|\d+)$/.test(input);
-  if (quoted && ['number', 'boolean'].includes(expected)) return `${fault}: remove the quotes`;
-  return expected === 'number' ? withDescription(fault, schema) : fault;
+  if (quoted && ['number', 'boolean'].includes(expected)) return `${problem}: remove the quotes`;
+  return expected === 'number' ? withDescription(problem, schema) : problem;
 }
 
 function outOfRange(input: unknown, bound: string): string {
@@ -97,7 +98,7 @@ function outOfRange(input: unknown, bound: string): string {
   return `is ${show(input)}: give ${bound}`;
 }
 
-/** `discard:` with nothing after it looks given, and is not. */
+/** `discard:` with no value looks as if it were set, but YAML reads it as null. */
 function emptyFieldHint(input: unknown, schema: z.core.$ZodType | undefined): string {
   if (!isFields(input)) return '';
   const empty = Object.keys(input).find(

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { scratchFolder } from '../../test/support/run/evpipe.ts';
 import { newStage } from './stage.ts';
 
-test('writes nothing where it would replace a file, or cannot write', () => {
+test('new stage writes nothing if a file would be replaced or the folder cannot be created', () => {
   const folder = scratchFolder();
   const taken = join(folder, 'manifest.yaml');
   writeFileSync(taken, 'mine');

@@ -3,32 +3,32 @@ import { basename, join, resolve } from 'node:path';
 import { packagePath } from '../../service/package.ts';
 import { InputError, systemReason } from '../input-error.ts';
 
-/** Leaves room for what the manifest and the operator add to it. */
-const LONGEST_NAME = 40;
+/** This limit leaves room for the suffixes that the manifest and the operator add to the name. */
+const MAX_NAME_LENGTH = 40;
 
 const SCAFFOLDS = {
-  c: { templates: ['stage.c', 'Makefile'], contract: 'evpipe_stage.h', code: 'stage.so' },
-  ts: { templates: ['stage.ts'], contract: 'evpipe_stage.d.ts', code: 'stage.ts' },
+  c: { templates: ['stage.c', 'Makefile'], header: 'evpipe_stage.h', code: 'stage.so' },
+  ts: { templates: ['stage.ts'], header: 'evpipe_stage.d.ts', code: 'stage.ts' },
 };
 
 type Language = keyof typeof SCAFFOLDS;
 export const LANGUAGES = Object.keys(SCAFFOLDS);
 
-/** One that Kubernetes takes, whatever the folder is called. */
+/** Derives a valid Kubernetes name from the folder's name. */
 function nameFor(folder: string): string {
   const plain = basename(resolve(folder))
     .toLowerCase()
     .replaceAll(/[^a-z0-9]+/g, '-');
-  return plain.slice(0, LONGEST_NAME).replaceAll(/^-|-$/g, '') || 'stage';
+  return plain.slice(0, MAX_NAME_LENGTH).replaceAll(/^-|-$/g, '') || 'stage';
 }
 
 function filesFor(language: Language, name: string): Map<string, string> {
-  const { templates, contract, code } = SCAFFOLDS[language];
+  const { templates, header, code } = SCAFFOLDS[language];
   const read = (path: string): string => readFileSync(packagePath(path), 'utf8');
   const fill = (file: string): string =>
     read(`cli/new/templates/${file}.template`).replaceAll('{{name}}', name).replaceAll('{{code}}', code);
   const filled = [...templates, 'manifest.yaml', 'stage.test.mjs'].map((file) => [file, fill(file)] as const);
-  return new Map([...filled, [contract, read(`include/${contract}`)]]);
+  return new Map([...filled, [header, read(`include/${header}`)]]);
 }
 
 export function newStage(folder: string, { lang }: { lang: Language }): void {

@@ -2,7 +2,7 @@ import type { Hop, Plan, Edge } from '../../dataplane/plan/plan.ts';
 import { printable } from '../terminal.ts';
 import { describeInterface, describeNumbered, describeStage } from './phrases.ts';
 
-const LONGEST_LINE = 60;
+const MAX_LINE_LENGTH = 60;
 
 /** Ids are made of numbers, so that users' names appear only in labels, which each format escapes. */
 export interface Box {
@@ -30,7 +30,7 @@ export interface Diagram {
 }
 
 function shorten(text: string): string {
-  return text.length > LONGEST_LINE ? `${text.slice(0, LONGEST_LINE - 1)}…` : text;
+  return text.length > MAX_LINE_LENGTH ? `${text.slice(0, MAX_LINE_LENGTH - 1)}…` : text;
 }
 
 function hopLines({ queue, schedule, workers, stages }: Hop): string[] {
@@ -40,13 +40,13 @@ function hopLines({ queue, schedule, workers, stages }: Hop): string[] {
   ];
 }
 
-function waysOf({ stages, next }: Hop): { way: Edge; label?: string }[] {
+function edgesOf({ stages, next }: Hop): { edge: Edge; label?: string }[] {
   return [
     ...stages.flatMap(({ name, exits, copiesTo }) => [
-      ...exits.map((way) => ({ way, label: name })),
-      ...(copiesTo === undefined ? [] : [{ way: { interface: copiesTo }, label: `${name}: copies` }]),
+      ...exits.map((edge) => ({ edge, label: name })),
+      ...(copiesTo === undefined ? [] : [{ edge: { interface: copiesTo }, label: `${name}: copies` }]),
     ]),
-    ...(next ? [{ way: next }] : []),
+    ...(next ? [{ edge: next }] : []),
   ];
 }
 
@@ -66,26 +66,28 @@ function drawDevice({ device, pipelines }: Plan, id: string): Diagram {
     frames: [],
   }));
   const arrows = pipelines.flatMap(({ ingress, hops }): Arrow[] => {
-    const stop = (way: Edge): string =>
-      'hop' in way
+    const targetId = (edge: Edge): string =>
+      'hop' in edge
         ? hops
-            .slice(way.hop, way.hop + 1)
+            .slice(edge.hop, edge.hop + 1)
             .map(hopId)
             .join()
-        : interfaceId(way.interface);
+        : interfaceId(edge.interface);
     return [
       ...ingress.map((entry) => ({
         from: interfaceId(entry.interface),
-        to: stop({ hop: 0 }),
+        to: targetId({ hop: 0 }),
         label: entry.match && shorten(printable(entry.match.expression)),
       })),
-      ...hops.flatMap((hop) => waysOf(hop).map(({ way, label }) => ({ from: hopId(hop), to: stop(way), label }))),
+      ...hops.flatMap((hop) =>
+        edgesOf(hop).map(({ edge, label }) => ({ from: hopId(hop), to: targetId(edge), label })),
+      ),
     ];
   });
   return { frames: [{ id, title: `EventDevice ${device.name}`, boxes, frames }], arrows };
 }
 
-/** The way that packets take from interface to interface, in no particular format. */
+/** Builds the graph of packet paths between interfaces, independent of the output format. */
 export function drawPlans(plans: Plan[]): Diagram {
   const devices = plans.map((plan, index) => drawDevice(plan, `d${index}`));
   return { frames: devices.flatMap(({ frames }) => frames), arrows: devices.flatMap(({ arrows }) => arrows) };

@@ -5,7 +5,7 @@ import { drawPlans, type Box, type Frame } from './diagram.ts';
 /** Mermaid reads labels as HTML and Markdown, so all but plain characters become entities. */
 function quote(...lines: string[]): string {
   const escape = (line: string): string =>
-    line.replace(/[^A-Za-z0-9 ,.:=/()…-]/gu, (sign) => `#${sign.codePointAt(0) ?? 0};`);
+    line.replace(/[^A-Za-z0-9 ,.:=/()…-]/gu, (character) => `#${character.codePointAt(0) ?? 0};`);
   return `"${lines.map(escape).join('<br/>')}"`;
 }
 

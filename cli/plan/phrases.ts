@@ -3,7 +3,7 @@ import { interfaceKinds, type InterfaceSpec } from '../../crds/interfaces.ts';
 import type { StagePlan } from '../../dataplane/plan/plan.ts';
 import { printable } from '../terminal.ts';
 
-/** The kind with the settings that are given and on, such as `afPacket device=net1`. */
+/** Describes an interface by its kind and the settings that are set, such as `afPacket device=net1`. */
 export function describeInterface(spec: InterfaceSpec): string {
   const { kind, settings } = chosen(interfaceKinds, spec);
   const words = Object.entries<string | number | boolean | undefined>({ ...settings, mtu: spec.mtu }).flatMap(
@@ -16,7 +16,7 @@ export function describeStage({ kind, summary }: StagePlan): string {
   return printable(`${kind}: ${summary}`);
 }
 
-/** Takes ascending numbers, and shortens runs: `workers 0-3, 6`. */
+/** Formats ascending numbers, and collapses consecutive ones into ranges: `workers 0-3, 6`. */
 export function describeNumbered(noun: string, numbers: number[]): string {
   const runs: { first: number; last: number }[] = [];
   for (const number of numbers) {

@@ -28,14 +28,14 @@ describe('as text', () => {
     expect(text).toContain(`in ${plan.device.memory.bytes / 2 ** 21} hugepages of 2Mi`);
   });
 
-  test('leaves out the links and knobs that a driver lacks', async () => {
+  test('leaves out the links and tuning settings that a driver lacks', async () => {
     const text = planAsText([await planOf(documents(deviceText({ driver: 'distributor' }), pipelineText()))], plain);
     expect(text).toContain('rte_distributor in burst mode');
     expect(text).not.toMatch(/Links|reorderWindow/);
   });
 });
 
-test('JSON holds the plan without what was compiled', async () => {
+test('the JSON output omits compiled settings and programs', async () => {
   const [{ pipelines }] = JSON.parse(PLAN_FORMATS.json([await planOf(manifest())])).plans;
   expect(pipelines[0].ingress[0].match).toEqual({ expression: 'len > 60 && ip' });
   expect(pipelines[0].hops[0].stages[0]).toMatchObject({ name: 'pick', kind: 'filter' });
@@ -51,7 +51,7 @@ test('diagrams lead from interface through each hop to interface, and keep devic
   );
 });
 
-test("a user's text stays text in every format", async () => {
+test("a user's text is escaped in every format", async () => {
   const path = JSON.stringify('"] <b>\\N\n\u001b[2J');
   const plan = await planOf(deviceText({ interfaces: `[{name: odd, pcap: {read: ${path}}}]` }));
   expect(planAsText([plan], plain)).toContain(String.raw`pcap read="] <b>\N \u001b[2J`);
@@ -59,7 +59,7 @@ test("a user's text stays text in every format", async () => {
   expect(PLAN_FORMATS.mermaid([plan])).toContain('(["odd<br/>pcap read=#34;#93; #60;b#62;#92;N #92;u001b#91;2J"])');
 });
 
-test('runs of numbers are shortened', () => {
+test('consecutive numbers are collapsed into ranges', () => {
   expect(describeNumbered('worker', [0, 1, 2, 5, 7, 8])).toBe('workers 0-2, 5, 7-8');
   expect(describeNumbered('queue', [3])).toBe('queue 3');
 });

@@ -8,7 +8,7 @@ import { planAsDot } from './dot.ts';
 import { planAsMermaid } from './mermaid.ts';
 import { planAsText } from './text.ts';
 
-/** Compiled for the packet path, and of no use to a reader. */
+/** These fields hold data compiled for the packet path, which is of no use to a reader. */
 const COMPILED_FIELDS = ['settings', 'program', 'counters'];
 
 function planAsJson(plans: Plan[]): string {

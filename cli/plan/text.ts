@@ -1,7 +1,8 @@
 import { formatBytes, toBytes } from '../../crds/units.ts';
 import { drivers } from '../../dataplane/plan/drivers.ts';
 import type { DevicePlan, Hop, IngressPlan, MemoryPlan, PipelinePlan, Plan, Edge } from '../../dataplane/plan/plan.ts';
-import { counted, formatCount, indent, joinBlocks, printable, table, type Paint } from '../terminal.ts';
+import { counted, formatCount } from '../../service/plural.ts';
+import { indent, joinBlocks, printable, table, type Paint } from '../terminal.ts';
 import { describeInterface, describeNumbered, describeStage } from './phrases.ts';
 
 type Row = string[];

@@ -1,6 +1,7 @@
 import type { Report } from '../../crds/report.ts';
 import type { TrafficCheck } from '../../crds/traffic.ts';
-import { formatCount, indent, table, type Paint } from '../terminal.ts';
+import { formatCount } from '../../service/plural.ts';
+import { indent, table, type Paint } from '../terminal.ts';
 
 function formatTime(microseconds: number): string {
   const [value, unit] = microseconds < 1000 ? [microseconds, 'µs'] : [microseconds / 1000, 'ms'];
@@ -22,11 +23,11 @@ function latencyLines({ latencyMicroseconds: latency }: TrafficCheck): string[] 
 
 export function generatorBlocks({ generators = {} }: Report, paint: Paint): string[][] {
   return Object.entries(generators).map(([name, check]) => {
-    const faults = (['lost', 'duplicates', 'reordered', 'unrecognised'] as const).map((fault) => [
-      fault,
-      paint(check[fault] > 0 ? 'red' : 'green', formatCount(check[fault])),
+    const errors = (['lost', 'duplicates', 'reordered', 'unrecognised'] as const).map((counter) => [
+      counter,
+      paint(check[counter] > 0 ? 'red' : 'green', formatCount(check[counter])),
     ]);
-    const rows = [['sent', formatCount(check.sent)], ['returned', formatCount(check.returned)], ...faults];
+    const rows = [['sent', formatCount(check.sent)], ['returned', formatCount(check.returned)], ...errors];
     return [paint('bold', `Generator ${name}`), ...indent([...table(rows, [1]), ...latencyLines(check)])];
   });
 }

@@ -9,7 +9,10 @@ export interface LogOptions {
 
 const LEVEL_STYLES: Record<string, Style> = { warn: 'yellow', error: 'red', fatal: 'red' };
 
-/** `warn: the message key=value`. An `error` field follows on lines of its own, where editors can link it. */
+/**
+ * Formats a log entry as `warn: message key=value`. An `error` field follows on its own lines, so that editors can link
+ * the file positions in it.
+ */
 export function formatEntry(json: string, paint: Paint): string {
   const { level, msg, error, ...fields } = JSON.parse(json) as { level: string; msg?: string; error?: unknown };
   const show = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value));

@@ -50,7 +50,7 @@ test('each drop follows the step that made it, and shows however rare it is', as
   `);
 });
 
-test('a run without packets divides by nothing', async () => {
+test('a run without packets does not divide by zero', async () => {
   const web = { received: 0, created: 0, transmitted: 0, dropped: {}, stages: {} };
   const report = { seconds: 0, pipelines: { web }, interfaces: {}, workers: [{ packets: 0 }] };
   const text = reportAsText(report, await planOf(manifest), plain);

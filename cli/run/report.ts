@@ -4,13 +4,14 @@ import type { DevicePlan, PipelinePlan, Plan } from '../../dataplane/plan/plan.t
 import { egressInterfaces } from '../../dataplane/plan/edges.ts';
 import { bar, percent, sum } from '../bars.ts';
 import { describeInterface, describeStage } from '../plan/phrases.ts';
-import { counted, formatCount, indent, joinBlocks, printable, table, type Paint } from '../terminal.ts';
+import { counted, formatCount } from '../../service/plural.ts';
+import { indent, joinBlocks, printable, table, type Paint } from '../terminal.ts';
 import { generatorBlocks } from './generator-report.ts';
-import { stageFindings } from './stage-findings.ts';
+import { stageReportLines } from './stage-report.ts';
 
 type PipelineReport = Report['pipelines'][string];
 
-/** One line of a Pipeline's story. */
+/** One row of a Pipeline's table. */
 interface Step {
   label: string;
   packets: number;
@@ -18,7 +19,7 @@ interface Step {
   isDrop?: true;
 }
 
-/** Each drop follows the step that made it. Those of a stage that an edit has since removed come last. */
+/** Lists the steps in order, each followed by its drops. Drops of a stage that an edit has removed come last. */
 function steps({ received, created, transmitted, dropped, stages }: PipelineReport, plan: PipelinePlan): Step[] {
   const planned = plan.hops.flatMap((hop) => hop.stages);
   const drops = Object.entries(dropped).map(([key, packets]) => ({
@@ -57,7 +58,7 @@ function pipelineBlock(counts: PipelineReport, plan: PipelinePlan, paint: Paint)
   ]);
   return [
     paint('bold', `Pipeline ${plan.name}${plan.paused ? ' (paused)' : ''}`),
-    ...indent([...table(rows, [1, 2]), ...stageFindings(counts.stages, paint)]),
+    ...indent([...table(rows, [1, 2]), ...stageReportLines(counts.stages, paint)]),
   ];
 }
 
@@ -85,15 +86,17 @@ function workersBlock({ workers }: Report, { device, pipelines }: Plan, paint: P
 }
 
 function summary({ seconds, pipelines, interfaces }: Report, paint: Paint): string {
-  const ends = Object.values(interfaces);
-  const received = sum(ends.map((end) => end.received));
+  const interfaceCounts = Object.values(interfaces);
+  const received = sum(interfaceCounts.map((counts) => counts.received));
   if (received === 0) return paint('bold', 'No packet was received.');
-  const transmitted = sum(ends.map((end) => end.transmitted));
-  const dropped = sum([...ends, ...Object.values(pipelines)].flatMap((counts) => Object.values(counts.dropped)));
+  const transmitted = sum(interfaceCounts.map((counts) => counts.transmitted));
+  const dropped = sum(
+    [...interfaceCounts, ...Object.values(pipelines)].flatMap((counts) => Object.values(counts.dropped)),
+  );
   const time = seconds < 1 ? `${(seconds * 1000).toFixed(1)} ms` : `${seconds.toFixed(2)} s`;
   const rate = seconds > 0 ? ` (${formatCount(Number((received / seconds).toPrecision(3)))} a second)` : '';
-  const fates = `${formatCount(transmitted)} transmitted, ${formatCount(dropped)} dropped`;
-  return paint('bold', `${counted(received, 'packet')} in ${time}${rate}: ${fates}.`);
+  const totals = `${formatCount(transmitted)} transmitted, ${formatCount(dropped)} dropped`;
+  return paint('bold', `${counted(received, 'packet')} in ${time}${rate}: ${totals}.`);
 }
 
 export function reportAsText(report: Report, plan: Plan, paint: Paint): string {

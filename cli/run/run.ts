@@ -10,16 +10,17 @@ import { serve, type HttpServer, type Routes } from '../../service/http.ts';
 import type { Logger } from '../../service/logger.ts';
 import { pause } from '../../service/timing.ts';
 import { InputError } from '../input-error.ts';
-import { canRedraw, Screen } from '../live/screen.ts';
+import { canRedraw, TerminalDisplay } from '../live/terminal-display.ts';
 import { paintFor, printableJson } from '../terminal.ts';
-import { checkCaptureFiles, isStandardStream } from './capture-files.ts';
+import { isStandardStream } from '../standard-streams.ts';
+import { checkPcapFiles } from './pcap-files.ts';
 import { createRunLogger, type LogOptions } from './log.ts';
 import { reportAsText } from './report.ts';
-import { stopOnSignal } from './signals.ts';
+import { stopOnSignal } from '../signals.ts';
 import { loadSpecs, type SpecOptions } from './specs.ts';
 import { ManifestWatch } from './watch.ts';
 
-/** A run that ends sooner than this draws nothing. */
+/** The redraw interval. A shorter run shows no live display. */
 const REDRAW_MS = 500;
 
 export interface RunOptions extends SpecOptions, LogOptions {
@@ -34,10 +35,10 @@ export interface RunOptions extends SpecOptions, LogOptions {
 interface Run {
   readonly options: RunOptions;
   readonly log: Logger;
-  readonly screen: Screen;
+  readonly display: TerminalDisplay;
   readonly dataplane: Dataplane;
   readonly stopping: AbortController;
-  /** Those last applied. */
+  /** The specs that were last applied. */
   specs: AcceptedSpecs;
 }
 
@@ -48,7 +49,7 @@ async function listen(address: string, routes: Routes): Promise<HttpServer> {
 }
 
 async function serveAgent({ dataplane, log }: Run, address: string): Promise<HttpServer> {
-  // Most runs serve nothing, and start sooner without the metrics library.
+  // Import this lazily: most runs have no --listen, and start faster without the metrics library.
   const { agentRoutes } = await import('../../dataplane/agent/routes.ts');
   const server = await listen(address, agentRoutes(dataplane));
   log.info({ address: server.address }, 'listening');
@@ -57,7 +58,7 @@ async function serveAgent({ dataplane, log }: Run, address: string): Promise<Htt
 
 async function applyChanges(run: Run, watch: ManifestWatch): Promise<void> {
   const { options, log, dataplane, stopping } = run;
-  // A manifest may be ahead of its plug-in's code, or of a key.
+  // A manifest may be saved before the plug-in code or key that it names. Retry when those files change.
   let awaited: StageFiles[] = [];
   while (await watch.changed(stopping.signal, () => StageFiles.haveChanged(awaited))) {
     awaited = [];
@@ -74,19 +75,24 @@ async function applyChanges(run: Run, watch: ManifestWatch): Promise<void> {
   }
 }
 
-/** A program at the other end of a pipe may write to the same terminal, and its lines would be drawn over. */
-function hasTerminalToItself({ live, logFormat }: RunOptions): boolean {
+/** There is no live display when stdout is a pipe: its reader may write to the same terminal and be overwritten. */
+function canDrawLive({ live, logFormat }: RunOptions): boolean {
   if (!live || logFormat !== 'text' || !canRedraw(process.stderr)) return false;
   const output = fstatSync(process.stdout.fd);
   return !output.isFIFO() && !output.isSocket();
 }
 
-async function showLive({ dataplane, screen, options, stopping }: Run): Promise<void> {
+async function showLive({ dataplane, display, options, stopping }: Run): Promise<void> {
   const first = { report: dataplane.report(), at: performance.now() };
   await pause(REDRAW_MS, stopping.signal);
   if (stopping.signal.aborted) return;
-  const { drawRun } = await import('../live/draw-run.ts');
-  await drawRun(dataplane, screen, { first, everyMs: REDRAW_MS, durationMs: options.duration }, stopping.signal);
+  const { runLiveDisplay } = await import('./live-display.ts');
+  await runLiveDisplay(
+    dataplane,
+    display,
+    { first, everyMs: REDRAW_MS, durationMs: options.duration },
+    stopping.signal,
+  );
 }
 
 async function untilEnd(run: Run, watch: ManifestWatch | undefined): Promise<void> {
@@ -94,9 +100,9 @@ async function untilEnd(run: Run, watch: ManifestWatch | undefined): Promise<voi
   const endings = [dataplane.inputsEnded(stopping.signal), dataplane.failed(stopping.signal)];
   if (options.duration !== undefined) endings.push(pause(options.duration, stopping.signal));
   if (watch) endings.push(applyChanges(run, watch));
-  if (hasTerminalToItself(options)) endings.push(showLive(run));
+  if (canDrawLive(options)) endings.push(showLive(run));
   await Promise.race(endings).finally(() => stopping.abort());
-  // A change that is under way finishes before the drain.
+  // Let a change that is being applied finish before the drain starts.
   await Promise.all(endings);
 }
 
@@ -110,20 +116,20 @@ function printReport({ options, dataplane }: Run): void {
 }
 
 async function runDataplane(options: RunOptions): Promise<void> {
-  const screen = new Screen(process.stderr);
-  const log = createRunLogger(options, (text) => screen.print(text));
+  const display = new TerminalDisplay(process.stderr);
+  const log = createRunLogger(options, (text) => display.print(text));
   if (options.secrets !== undefined) process.env[SECRETS_VARIABLE] = options.secrets;
-  // Made before the manifests are read, so that no change falls between the two.
+  // Start watching before the manifests are read, so that no change is missed in between.
   const watch = options.watch ? new ManifestWatch(options.filename) : undefined;
   const specs = await loadSpecs(options);
 
-  // Starting replaces the files that are written, so all that can be refused is refused first.
-  checkCaptureFiles(specs.device.spec.interfaces, options.filename);
+  // Starting the dataplane replaces the output files, so run every check that can fail first.
+  checkPcapFiles(specs.device.spec.interfaces, options.filename);
   if (options.listen !== undefined) await (await listen(options.listen, {})).close();
 
   const stopping = stopOnSignal(log);
   const dataplane = await Dataplane.start(specs, { log, followsFiles: options.watch });
-  const run: Run = { options, log, screen, stopping, specs, dataplane };
+  const run: Run = { options, log, display, stopping, specs, dataplane };
   let server: HttpServer | undefined;
   try {
     if (options.listen !== undefined) server = await serveAgent(run, options.listen);
@@ -131,7 +137,7 @@ async function runDataplane(options: RunOptions): Promise<void> {
     await untilEnd(run, watch);
   } finally {
     await server?.close();
-    // After a failure too, the counts tell how far the run came.
+    // Print the report after a failure too, because it shows how far the run got.
     await run.dataplane.stop().finally(() => printReport(run));
   }
 }

@@ -21,8 +21,8 @@ test.each([
   ['a rename onto the file', () => renameSync(at('b.txt'), at('a.txt'))],
   ['a link that points elsewhere', () => renameSync(at('other-link'), at('link.yaml'))],
   ['a new file', () => writeFileSync(at('new.yaml'), '')],
-  ['a file that has gone', () => rmSync(at('a.txt'))],
-])('notices %s, once', async (_, change) => {
+  ['a deleted file', () => rmSync(at('a.txt'))],
+])('the watch reports %s exactly once', async (_, change) => {
   const watch = new ManifestWatch([at('.')]);
   change();
   expect(await watch.changed(never)).toBe(true);

@@ -6,8 +6,8 @@ import { listManifestFiles } from '../manifests/files.ts';
 const POLL_MS = 100;
 
 /**
- * Notices changes to manifests by polling. Unlike inotify, that follows a file through an editor's rename, a swapped
- * symbolic link and a network mount.
+ * Detects changes to manifests by polling. Unlike inotify, polling works when an editor renames a file, when a symbolic
+ * link is swapped, and on a network mount.
  */
 export class ManifestWatch {
   readonly #paths: string[];
@@ -19,15 +19,15 @@ export class ManifestWatch {
   }
 
   /**
-   * Waits until the files have changed and then held still, so that none is read half-written, or until the same
-   * ones are worth another try. False if aborted.
+   * Waits until the files have changed and are then stable for one poll, so that no file is read half-written. Also
+   * returns when `shouldRetry` is true for unchanged files. Returns false if `signal` aborts.
    */
-  async changed(signal: AbortSignal, isWorthRetry?: () => boolean): Promise<boolean> {
+  async changed(signal: AbortSignal, shouldRetry?: () => boolean): Promise<boolean> {
     for (let before = this.#reported; ;) {
       await pause(POLL_MS, signal);
       if (signal.aborted) return false;
       const now = this.#fingerprint();
-      if (now === before && (now !== this.#reported || isWorthRetry?.())) {
+      if (now === before && (now !== this.#reported || shouldRetry?.())) {
         this.#reported = now;
         return true;
       }
@@ -43,7 +43,7 @@ export class ManifestWatch {
       });
       return JSON.stringify(stamps);
     } catch (error) {
-      // A file that has gone is a change too, and reading it will say so.
+      // A missing file also counts as a change. The reload then reports the error.
       return messageOf(error);
     }
   }

@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
-import { drawLanes } from './lanes.ts';
+import { drawGraph } from './lanes.ts';
 
 /** Each word is a step's letter and then those of the steps that follow it. */
 function draw(words: string) {
   const steps = words.split(' ').map(([id, ...next]) => ({ id, next }));
-  return drawLanes(steps, ({ id }) => id).map(({ lines }) => lines);
+  return drawGraph(steps, ({ id }) => id).map(({ lines }) => lines);
 }
 
-test('ways fork, end and join', () => {
+test('branches fork, end and join', () => {
   expect(draw('ac bc cdef dx ey fx x y')).toEqual([
     'a',
     '│ b',

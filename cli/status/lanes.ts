@@ -1,4 +1,4 @@
-/** Draws a graph from top to bottom, with a lane for each way, as `git log --graph` does. */
+/** Draws a graph from top to bottom with a column for each branch, as `git log --graph` does. */
 
 export interface Step {
   id: string;
@@ -6,17 +6,17 @@ export interface Step {
   next: string[];
 }
 
-/** A step's own row has its mark where the step is, and other rows only carry lines. */
+/** One row of the drawing. A row either has a step and its mark, or only connects the rows around it. */
 export interface Row<Drawn extends Step> {
   lines: string;
   step?: Drawn;
 }
 
-/** Where each lane leads. A free one leads nowhere. */
-type Lanes = (string | undefined)[];
+/** The id of the step that each column leads to, or undefined for a free column. */
+type Columns = (string | undefined)[];
 
-/** Each step comes after all that lead to it, and a branch stays together. An arrow that closes a loop is left out. */
-function inOrder<Drawn extends Step>(steps: Drawn[]): Drawn[] {
+/** Sorts the steps topologically, keeping each branch together. An edge that closes a loop is ignored. */
+function sortTopologically<Drawn extends Step>(steps: Drawn[]): Drawn[] {
   const order: Drawn[] = [];
   const seen = new Set<Drawn>();
   function visit(step: Drawn | undefined): void {
@@ -30,41 +30,43 @@ function inOrder<Drawn extends Step>(steps: Drawn[]): Drawn[] {
   return order;
 }
 
-const straight = (lanes: Lanes): string[] => Array.from(lanes, (target) => (target === undefined ? ' ' : '│'));
+const straight = (columns: Columns): string[] => Array.from(columns, (target) => (target === undefined ? ' ' : '│'));
 
-/** A line from the lane `own` to those of `others`, which all lie to its right. It passes under the rest. */
-function connect(lanes: Lanes, own: number, others: number[], [middle, end]: [string, string]): string {
+/** Draws a line from column `own` to the columns `others`, all on its right. It passes under any other column. */
+function connect(columns: Columns, own: number, others: number[], [middle, end]: [string, string]): string {
   const last = Math.max(...others);
-  const cells = straight(lanes).map((cell, lane) => {
-    if (lane < own || lane > last) return `${cell} `;
-    if (lane === last) return `${end} `;
-    return `${lane === own ? '├' : others.includes(lane) ? middle : cell.replace(' ', '─')}─`;
+  const cells = straight(columns).map((cell, column) => {
+    if (column < own || column > last) return `${cell} `;
+    if (column === last) return `${end} `;
+    return `${column === own ? '├' : others.includes(column) ? middle : cell.replace(' ', '─')}─`;
   });
   return cells.join('').trimEnd();
 }
 
-function takeLane(lanes: Lanes, from: number, target: string): number {
-  let lane = from;
-  while (lanes[lane] !== undefined) lane++;
-  lanes[lane] = target;
-  return lane;
+function allocateColumn(columns: Columns, from: number, target: string): number {
+  let column = from;
+  while (columns[column] !== undefined) column++;
+  columns[column] = target;
+  return column;
 }
 
-export function drawLanes<Drawn extends Step>(steps: Drawn[], markOf: (step: Drawn) => string): Row<Drawn>[] {
+export function drawGraph<Drawn extends Step>(steps: Drawn[], markOf: (step: Drawn) => string): Row<Drawn>[] {
   const rows: Row<Drawn>[] = [];
-  const lanes: Lanes = [];
-  inOrder(steps).forEach((step, index, order) => {
-    const above = straight(lanes).join(' ').trimEnd();
-    const [own = takeLane(lanes, 0, step.id), ...joining] = lanes.flatMap((id, lane) => (id === step.id ? lane : []));
-    if (joining.length > 0) rows.push({ lines: connect(lanes, own, joining, ['┴', '╯']) });
+  const columns: Columns = [];
+  sortTopologically(steps).forEach((step, index, order) => {
+    const above = straight(columns).join(' ').trimEnd();
+    const [own = allocateColumn(columns, 0, step.id), ...joining] = columns.flatMap((id, column) =>
+      id === step.id ? column : [],
+    );
+    if (joining.length > 0) rows.push({ lines: connect(columns, own, joining, ['┴', '╯']) });
     else if (rows.at(-1)?.step?.next.includes(step.id)) rows.push({ lines: above });
-    for (const lane of joining) lanes[lane] = undefined;
-    rows.push({ lines: straight(lanes).with(own, markOf(step)).join(' ').trimEnd(), step });
+    for (const column of joining) columns[column] = undefined;
+    rows.push({ lines: straight(columns).with(own, markOf(step)).join(' ').trimEnd(), step });
 
     const [first, ...rest] = order.slice(index + 1).flatMap(({ id }) => (step.next.includes(id) ? id : []));
-    lanes[own] = first;
-    const forks = rest.map((id) => takeLane(lanes, own, id));
-    if (forks.length > 0) rows.push({ lines: connect(lanes, own, forks, ['┬', '╮']) });
+    columns[own] = first;
+    const forks = rest.map((id) => allocateColumn(columns, own, id));
+    if (forks.length > 0) rows.push({ lines: connect(columns, own, forks, ['┬', '╮']) });
   });
   return rows;
 }

@@ -1,11 +1,10 @@
 import type { Condition, PipelineStatus } from '../../crds/status.ts';
 import { readinessOf } from '../../model/resources.ts';
 import { describeInterface } from '../plan/phrases.ts';
+import { counted, formatCount } from '../../service/plural.ts';
 import {
   clip,
-  counted,
-  formatCount,
-  hanging,
+  wrapWithMark,
   indent,
   joinBlocks,
   printable,
@@ -14,17 +13,17 @@ import {
   type Paint,
   type Style,
 } from '../terminal.ts';
-import { drawLanes } from './lanes.ts';
-import type { Shown, Survey } from './status.ts';
+import { drawGraph } from './lanes.ts';
+import type { ResourceSummary, Overview } from './overview.ts';
 import type { PipelineStep } from './steps.ts';
 
-type Device = Survey['devices'][number];
-type Pipeline = Survey['pipelines'][number];
+type Device = Overview['devices'][number];
+type Pipeline = Overview['pipelines'][number];
 
 const STEPS_TO_READY = ['Accepted', 'Programmed', 'Ready'];
 
-/** Red needs a person, and yellow may pass. */
-function troubleStyle({ conditions }: PipelineStatus): Style {
+/** Red means that the user must act. Yellow means that the problem may clear by itself. */
+function notReadyStyle({ conditions }: PipelineStatus): Style {
   return conditions?.some(({ type, status }) => type === 'Stalled' && status === 'True') ? 'red' : 'yellow';
 }
 
@@ -37,37 +36,39 @@ function age({ lastTransitionTime }: Condition): string {
   return `${Math.floor(seconds / length)}${unit}`;
 }
 
-function headline(kind: string, { namespace, name, status }: Shown<PipelineStatus>, paint: Paint): string {
+function headline(kind: string, { namespace, name, status }: ResourceSummary<PipelineStatus>, paint: Paint): string {
   const title = paint('bold', `${kind} ${namespace}/${name}`);
   const ready = readinessOf(status);
-  if (!status || !ready) return `${title}  ${paint('yellow', 'not seen')}`;
-  const state = paint(ready.status === 'True' ? 'green' : troubleStyle(status), printable(ready.reason));
+  if (!status || !ready) return `${title}  ${paint('yellow', 'not reconciled')}`;
+  const state = paint(ready.status === 'True' ? 'green' : notReadyStyle(status), printable(ready.reason));
   return `${title}  ${state}  ${paint('dim', `${ready.status === 'True' ? '' : 'not ready '}for ${age(ready)}`)}`;
 }
 
-function conditionLines({ generation, status }: Shown<PipelineStatus>, { paint, columns }: Page): string[] {
+function conditionLines({ generation, status }: ResourceSummary<PipelineStatus>, { paint, columns }: Page): string[] {
   const ready = readinessOf(status);
-  if (!status || !ready) return ['no operator has seen it: run evpipe doctor'];
-  const style = troubleStyle(status);
+  if (!status || !ready) return ['no operator has reconciled this resource: run evpipe doctor'];
+  const style = notReadyStyle(status);
   const marks = STEPS_TO_READY.map((type) => {
     const holds = status.conditions?.some((condition) => condition.type === type && condition.status === 'True');
     return holds ? `${paint('green', '✓')} ${type}` : paint(style, `✗ ${type}`);
   });
   const nodes = status.nodes ? [`${status.nodes.ready}/${status.nodes.desired} nodes ready`] : [];
-  const say = (text: string): string[] => hanging(paint(style, '!'), text, columns);
+  const warning = (text: string): string[] => wrapWithMark(paint(style, '!'), text, columns);
   const otherNodes = (status.problems ?? []).filter(({ message }) => !ready.message.includes(message));
   return [
     [...marks, ...nodes].join('  '),
-    ...(status.observedGeneration < generation ? say(`the operator has yet to see generation ${generation}`) : []),
-    ...(ready.status === 'True' ? [] : say(ready.message)),
-    ...otherNodes.flatMap(({ node, reason, message }) => say(`node ${node}: ${reason}: ${message}`)),
+    ...(status.observedGeneration < generation
+      ? warning(`the operator has not yet observed generation ${generation}`)
+      : []),
+    ...(ready.status === 'True' ? [] : warning(ready.message)),
+    ...otherNodes.flatMap(({ node, reason, message }) => warning(`node ${node}: ${reason}: ${message}`)),
   ];
 }
 
 function packetLines({ packets }: PipelineStatus, paint: Paint): string[] {
   if (!packets) return [];
   const counts = (['received', 'transmitted', 'dropped'] as const).map(
-    (fate) => `${formatCount(packets[fate])} ${fate}`,
+    (counter) => `${formatCount(packets[counter])} ${counter}`,
   );
   return [paint('dim', counts.join(', '))];
 }
@@ -95,14 +96,14 @@ function deviceLines(device: Device, { paint, columns }: Page): string[] {
   return [
     deviceFacts(device),
     ...table(links),
-    ...warnings.flatMap((text) => hanging(paint('yellow', '!'), text, columns)),
+    ...warnings.flatMap((text) => wrapWithMark(paint('yellow', '!'), text, columns)),
   ];
 }
 
-function pictureLines({ steps, generation, status }: Pipeline, { paint, columns }: Page): string[] {
-  if (!steps) return ['this evpipe cannot read its spec: upgrade it'];
+function graphLines({ steps, generation, status }: Pipeline, { paint, columns }: Page): string[] {
+  if (!steps) return ['this version of evpipe cannot parse the spec: upgrade evpipe'];
   const markOf = ({ role }: PipelineStep): string => paint('cyan', role === 'stage' ? '●' : '○');
-  const rows = drawLanes(steps, markOf).map(({ lines, step }) =>
+  const rows = drawGraph(steps, markOf).map(({ lines, step }) =>
     step ? [lines, step.name, step.detail && paint('dim', printable(step.detail))] : [lines, ''],
   );
   const running = status?.acceptedGeneration ?? generation;
@@ -110,13 +111,13 @@ function pictureLines({ steps, generation, status }: Pipeline, { paint, columns 
     ...table(rows).map((line) => clip(line, columns)),
     ...(running === generation
       ? []
-      : [paint('dim', `this is generation ${generation}, and ${running} is the one that runs`)]),
+      : [paint('dim', `this graph shows generation ${generation}, but generation ${running} is running`)]),
   ];
 }
 
-export function statusAsText({ devices, pipelines }: Survey, { paint, columns }: Page): string {
+export function statusAsText({ devices, pipelines }: Overview, { paint, columns }: Page): string {
   const page = { paint, columns: columns - 2 };
-  const block = (kind: string, resource: Shown<PipelineStatus>, lines: string[]): string[] => [
+  const block = (kind: string, resource: ResourceSummary<PipelineStatus>, lines: string[]): string[] => [
     headline(kind, resource, paint),
     ...indent([
       ...conditionLines(resource, page),
@@ -132,7 +133,7 @@ export function statusAsText({ devices, pipelines }: Survey, { paint, columns }:
     })),
     ...pipelines.map((each) => ({
       owner: `${each.namespace} ${each.device}`,
-      lines: block('Pipeline', each, pictureLines(each, page)),
+      lines: block('Pipeline', each, graphLines(each, page)),
     })),
   ];
   return joinBlocks(blocks.sort((one, other) => one.owner.localeCompare(other.owner)).map(({ lines }) => lines));

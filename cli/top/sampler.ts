@@ -6,13 +6,13 @@ import { agentAddress, nodeOf } from '../../model/pod-facts.ts';
 import { messageOf } from '../../service/errors.ts';
 import { parseListen } from '../../service/http.ts';
 import type { Cluster } from '../cluster/cluster.ts';
-import { deviceOf, mapFewAtATime } from '../cluster/lookups.ts';
+import { deviceOf, mapConcurrently } from '../cluster/lookups.ts';
 import { ratesBetween, totalRates, type Rates, type Reading } from '../live/rates.ts';
 import type { NodeRates } from '../live/view.ts';
 
-const SILENCE_MS = 5000;
+const AGENT_TIMEOUT_MS = 5000;
 
-const anyAnswer = agentStatus.or(agentWaiting);
+const agentResponse = agentStatus.or(agentWaiting);
 
 export interface DeviceRates extends Omit<Rates, 'workers'> {
   namespace: string;
@@ -20,10 +20,10 @@ export interface DeviceRates extends Omit<Rates, 'workers'> {
   nodes: NodeRates[];
 }
 
-/** Reads agents through the API server, and gives their rates since the time before. */
+/** Reads each agent's status through the API server's proxy, and computes rates since the previous sample. */
 export class Sampler {
   readonly #cluster: Cluster;
-  /** By pod uid. */
+  /** The previous reading of each pod, by uid. */
   #readings = new Map<string, Reading & { instance: string }>();
 
   constructor(cluster: Cluster) {
@@ -33,7 +33,7 @@ export class Sampler {
   async sample(pods: Pod[]): Promise<DeviceRates[]> {
     const uids = new Set(pods.map(({ metadata }) => metadata.uid));
     this.#readings = new Map([...this.#readings].filter(([uid]) => uids.has(uid)));
-    const nodes = await mapFewAtATime(pods, async (pod) => ({
+    const nodes = await mapConcurrently(pods, async (pod) => ({
       pod,
       node: { node: nodeOf(pod), ...(await this.#read(pod)) },
     }));
@@ -54,19 +54,21 @@ export class Sampler {
     const path = `${objectPath(PODS, pod.metadata)}:${parseListen(agentAddress(pod) ?? '').port}/proxy/status`;
     let answer;
     try {
-      answer = anyAnswer.safeParse(
-        await this.#cluster.client.call({ method: 'GET', path, silenceMs: SILENCE_MS }),
+      answer = agentResponse.safeParse(
+        await this.#cluster.client.call({ method: 'GET', path, silenceMs: AGENT_TIMEOUT_MS }),
       ).data;
     } catch (error) {
       if (hasStatus(error, UNAUTHORIZED, FORBIDDEN)) throw error;
-      return { problem: `its agent does not answer: ${messageOf((error as ApiError).cause ?? error)}` };
+      return { problem: `the agent does not respond: ${messageOf((error as ApiError).cause ?? error)}` };
     }
-    if (!answer) return { problem: "its answer is not an evpipe agent's status" };
+    if (!answer) return { problem: "the pod's response is not an evpipe agent's status" };
     if ('waitingFor' in answer) return { problem: answer.waitingFor };
 
     const before = this.#readings.get(pod.metadata.uid);
     const now = { instance: answer.instance, report: answer.report, at: performance.now() };
     this.#readings.set(pod.metadata.uid, now);
-    return before?.instance === now.instance ? { rates: ratesBetween(before, now) } : { problem: 'has just started' };
+    return before?.instance === now.instance
+      ? { rates: ratesBetween(before, now) }
+      : { problem: 'the agent has just started' };
   }
 }

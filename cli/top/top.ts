@@ -5,13 +5,14 @@ import { pause } from '../../service/timing.ts';
 import { withCluster, type Cluster, type ClusterOptions } from '../cluster/cluster.ts';
 import { deviceOf, listDataplanePods, namesOf, notFound } from '../cluster/lookups.ts';
 import { InputError } from '../input-error.ts';
-import { canRedraw, Screen, takeTerminal } from '../live/screen.ts';
+import { canRedraw, TerminalDisplay, enterFullScreen } from '../live/terminal-display.ts';
 import { LiveView } from '../live/view.ts';
-import { counted, joinBlocks, paintFor, printable, printableJson, type Paint } from '../terminal.ts';
+import { STOP_SIGNALS } from '../signals.ts';
+import { counted } from '../../service/plural.ts';
+import { joinBlocks, paintFor, printable, printableJson, type Paint } from '../terminal.ts';
 import { Sampler, type DeviceRates } from './sampler.ts';
 
 const RELIST_MS = 5000;
-const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 export interface TopOptions extends ClusterOptions {
   node?: string;
@@ -26,7 +27,7 @@ interface Subject {
   pipeline?: string;
 }
 
-/** A name is that of an EventDevice if one with pods has it, and otherwise that of a Pipeline. */
+/** Looks `name` up as an EventDevice that has pods first, and then as a Pipeline. */
 async function findSubject(cluster: Cluster, pods: Pod[], name: string | undefined): Promise<Subject> {
   if (name === undefined) return { isWanted: () => true };
   if (pods.some((pod) => deviceOf(pod) === name)) return { isWanted: (pod) => deviceOf(pod) === name };
@@ -41,7 +42,7 @@ async function findSubject(cluster: Cluster, pods: Pod[], name: string | undefin
   throw notFound(missing, name, [...namesOf(pipelines), ...pods.map(deviceOf)]);
 }
 
-/** Refuses a choice that has nothing to show, and gives the function that takes a sample. */
+/** Returns a function that takes one sample. Throws if the name and node select no dataplane. */
 async function startSampling(
   cluster: Cluster,
   name: string | undefined,
@@ -50,7 +51,8 @@ async function startSampling(
   let listed = { pods: await listDataplanePods(cluster), at: performance.now() };
   const { isWanted, pipeline } = await findSubject(cluster, listed.pods, name);
   const nodes = listed.pods.filter(isWanted).map(nodeOf);
-  if (nodes.length === 0) throw new InputError(`found no running dataplane ${cluster.place}: see evpipe status`);
+  if (nodes.length === 0)
+    throw new InputError(`found no running dataplane ${cluster.place}: run evpipe status to see why`);
   if (node !== undefined && !nodes.includes(node)) throw notFound(`found no dataplane on node "${node}"`, node, nodes);
 
   const sampler = new Sampler(cluster);
@@ -65,7 +67,7 @@ async function startSampling(
       pipelines: Object.fromEntries(Object.entries(device.pipelines).filter(([key]) => key === (pipeline ?? key))),
     }));
   };
-  // Rates need a reading before them.
+  // The first sample is only the baseline for the rates.
   await sample();
   return sample;
 }
@@ -96,11 +98,11 @@ export async function top(name: string | undefined, options: TopOptions): Promis
   await withCluster(options, async (cluster) => {
     const sample = await startSampling(cluster, name, options.node);
     if (isLive) return watch(cluster, options.interval, async () => blocksOf(await sample()));
-    // A reader such as `head` may leave early.
-    const unread = new AbortController();
-    stdout.once('error', () => unread.abort());
-    for (let taken = 0; taken < (options.count ?? 1) && !unread.signal.aborted; taken++) {
-      await pause(options.interval, unread.signal);
+    // A reader such as `head` may exit early.
+    const pipeClosed = new AbortController();
+    stdout.once('error', () => pipeClosed.abort());
+    for (let taken = 0; taken < (options.count ?? 1) && !pipeClosed.signal.aborted; taken++) {
+      await pause(options.interval, pipeClosed.signal);
       const devices = await sample();
       process.exitCode = devices.some(({ nodes }) => nodes.some(({ rates }) => rates)) ? 0 : 1;
       if (options.output === 'json') stdout.write(printableJson({ time: new Date().toISOString(), devices }));
@@ -109,25 +111,25 @@ export async function top(name: string | undefined, options: TopOptions): Promis
   });
 }
 
-/** Draws until the user quits. It outlasts a cluster that is away for a while. */
+/** Redraws until the user quits. An API error is shown in place of the tables, and sampling continues. */
 async function watch(cluster: Cluster, interval: number, sample: () => Promise<string[][]>): Promise<void> {
   const { stdout } = process;
   const { signal } = cluster.client;
   const paint = paintFor(stdout);
-  const screen = new Screen(stdout);
+  const display = new TerminalDisplay(stdout);
   const draw = (blocks: string[][]): void => {
     const time = new Date().toTimeString().slice(0, 8);
-    if (!signal.aborted) screen.draw([...blocks, [paint('dim', `${time}  every ${interval / 1000}s  q quits`)]]);
+    if (!signal.aborted) display.draw([...blocks, [paint('dim', `${time}  every ${interval / 1000}s  q quits`)]]);
   };
   const showFailure = (error: unknown): string[][] => {
     if (!(error instanceof ApiError)) throw error;
     return [[paint('red', printable(cluster.explain(error)))]];
   };
-  const redraw = (): void => screen.draw();
+  const redraw = (): void => display.draw();
   const quit = (): void => cluster.close();
 
-  for (const name of SIGNALS) process.once(name, quit);
-  const giveBack = takeTerminal(stdout.on('resize', redraw), quit);
+  for (const name of STOP_SIGNALS) process.once(name, quit);
+  const restoreTerminal = enterFullScreen(stdout.on('resize', redraw), quit);
   try {
     draw([['Measuring…']]);
     while (!signal.aborted) {
@@ -136,6 +138,6 @@ async function watch(cluster: Cluster, interval: number, sample: () => Promise<s
     }
   } finally {
     stdout.off('resize', redraw);
-    giveBack();
+    restoreTerminal();
   }
 }

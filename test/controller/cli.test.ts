@@ -31,9 +31,9 @@ const NO_CLUSTER = { HOME: '/nonexistent', KUBECONFIG: undefined, KUBERNETES_SER
 describe.skipIf(apiServerIsMissing())('the command line', () => {
   const plane = useControlPlane();
 
-  /** As in a pod, which spares each command the second that reading a kubeconfig takes. */
+  /** Uses in-cluster credentials, which saves each command the second that loading a kubeconfig takes. */
   const inPod = (kubeconfig = plane.api.kubeconfig) => ({ ...NO_CLUSTER, ...inClusterEnvironment(kubeconfig) });
-  const ask = (args: string[], env: object = inPod()) => evpipe(args, { env });
+  const runCli = (args: string[], env: object = inPod()) => evpipe(args, { env });
 
   async function accountWith(namespace, rules: object[]) {
     const metadata = { name: 'person' };
@@ -65,8 +65,8 @@ describe.skipIf(apiServerIsMissing())('the command line', () => {
     writeFileSync(first, JSON.stringify({ contexts: ['test', 'ours'].map((name) => ({ name, context })) }));
     const KUBECONFIG = [first, '/nonexistent', plane.api.kubeconfig].join(':');
     const [text, asJson] = await Promise.all([
-      ask(['status', '--context', 'ours'], { ...NO_CLUSTER, KUBECONFIG }),
-      ask(
+      runCli(['status', '--context', 'ours'], { ...NO_CLUSTER, KUBECONFIG }),
+      runCli(
         ['status', 'web', '-n', namespace.name, '-o=json'],
         await accountWith(namespace, [mayList('evpipe.dev', 'pipelines')]),
       ),
@@ -78,7 +78,7 @@ describe.skipIf(apiServerIsMissing())('the command line', () => {
       /Pipeline \S+\/web {2}InvalidFilter.*\n {2}✗ Accepted {2}✗ Programmed {2}✗ Ready {2}1\/1/,
     );
     expect(text.stdout).toMatch(/○ +a +vdev args=net_null0.*\n +│\n +● +pick +filter.*\n +│\n +○ +b /);
-    expect(text.stdout).toContain('this is generation 3, and 2 is the one that runs');
+    expect(text.stdout).toContain('this graph shows generation 3, but generation 2 is running');
     expect(text.stdout).toContain('4,321 received, 4,000 transmitted, 321 dropped');
     expect(text.stdout + asJson.stdout).not.toMatch(/(?!\n)\p{Cc}/u);
     const steps = [{ id: 'ingress/a', next: ['stage/pick'] }, { next: ['egress/b'] }, { next: [] }];
@@ -88,7 +88,7 @@ describe.skipIf(apiServerIsMissing())('the command line', () => {
     });
   });
 
-  test('top sums the rates of all nodes through the API server, and gives the terminal back', async () => {
+  test('top sums the rates of all nodes through the API server, and restores the terminal', async () => {
     const namespace = await plane.namespace();
     await namespace.createDevice();
     await namespace.createPipeline('web');
@@ -110,8 +110,8 @@ describe.skipIf(apiServerIsMissing())('the command line', () => {
     const top = ['top', '-n', namespace.name];
     const terminal = startInTerminal([...top, '--interval=200ms'], { ...inPod(), NO_COLOR: '1' });
     const [sample, refused] = await Promise.all([
-      ask([...top, 'web', '-o', 'json']),
-      ask(top, await accountWith(namespace, [mayList('', 'pods')])),
+      runCli([...top, 'web', '-o', 'json']),
+      runCli(top, await accountWith(namespace, [mayList('', 'pods')])),
     ]);
     const [{ pipelines, nodes }] = JSON.parse(sample.stdout).devices;
     expect(pipelines.web.received / 16_000).toBeCloseTo(1, 0);
@@ -131,7 +131,7 @@ describe.skipIf(apiServerIsMissing())('the command line', () => {
     await expect.poll(terminal.text).toBe('exit 0');
   });
 
-  test('a capture outlasts an edit of settings and ends with one of the graph, and needs pods/exec', async () => {
+  test('a capture survives a settings edit, ends on a graph edit, and needs pods/exec', async () => {
     const { namespace, pipeline } = await plane.running({
       deviceSpec: {
         hugepages: { enabled: false },
@@ -146,8 +146,8 @@ describe.skipIf(apiServerIsMissing())('the command line', () => {
     const RUNTIME_DIRECTORY = scratchFolder();
     const flags = ['--specs=/dev/null', `--config-map=${namespace.name}/edge-dataplane`];
     const agent = startPodAgent(flags, { ...inClusterEnvironment(plane.api.kubeconfig), RUNTIME_DIRECTORY });
-    const onlyLooks = await accountWith(namespace, [mayList('', 'pods'), mayList('evpipe.dev', 'pipelines')]);
-    const refused = ask(['capture', 'web', '-w', '-', '-n', namespace.name], onlyLooks);
+    const readOnly = await accountWith(namespace, [mayList('', 'pods'), mayList('evpipe.dev', 'pipelines')]);
+    const refused = runCli(['capture', 'web', '-w', '-', '-n', namespace.name], readOnly);
     const generation = async () => (await agent.status()).pipelines.web?.generation;
     await expect.poll(generation).toBe(2);
 
@@ -169,7 +169,7 @@ describe.skipIf(apiServerIsMissing())('the command line', () => {
     });
   });
 
-  test('doctor names each fault of a cluster with its mend, and leaves out what the user may not see', async () => {
+  test('doctor reports each problem in a cluster with its fix, and skips the checks that RBAC forbids', async () => {
     const namespace = await plane.namespace();
     const { api } = plane;
     const labels = { 'pod-security.kubernetes.io/enforce': 'baseline' };
@@ -211,9 +211,9 @@ describe.skipIf(apiServerIsMissing())('the command line', () => {
     });
     await operator.patchStatus({ replicas: 1, readyReplicas: 1, availableReplicas: 1 });
 
-    const [all, little] = await Promise.all([
-      ask(['doctor', '-n', namespace.name, '-o', 'json']),
-      ask(['doctor', '-n', namespace.name], await accountWith(namespace, [mayList('evpipe.dev', 'eventdevices')])),
+    const [all, restricted] = await Promise.all([
+      runCli(['doctor', '-n', namespace.name, '-o', 'json']),
+      runCli(['doctor', '-n', namespace.name], await accountWith(namespace, [mayList('evpipe.dev', 'eventdevices')])),
     ]);
     const lines = JSON.parse(all.stdout).findings.map(
       ({ verdict, found, mend = '' }) => `${verdict}: ${found} | ${mend}`,
@@ -222,12 +222,12 @@ describe.skipIf(apiServerIsMissing())('the command line', () => {
       /^ok: v1\./,
       /^warn: \S+\/operator is 0\.0\.1, and this command is/,
       /^ok: 3 nodes/,
-      /^fail: .*edge needs \d+Mi of hugepages-2Mi, and there is less on plain \| reserve \d+ pages/,
-      /^fail: .*lost chooses no node/,
+      /^fail: .*edge needs \d+Mi of hugepages-2Mi, but less is allocatable on plain \| reserve \d+ pages/,
+      /^fail: .*lost matches no node/,
       /^ok: 1 of 3 nodes with 1Gi/,
-      /^ok: static on tuned \|/,
-      /^warn: none on plain, .*cpuManagerPolicy: static/,
-      /^fail: .* is baseline, which refuses the pods of edge \(NET_RAW\) \| run kubectl label/,
+      /^ok: the policy is static on tuned \|/,
+      /^warn: the policy is none on plain, .*cpuManagerPolicy: static/,
+      /^fail: .* is baseline, which rejects the pods of edge \(NET_RAW\) \| run kubectl label/,
       /^fail: 2 EventDevices not ready/,
       /^ok: no Pipeline/,
       /^ok: you may use evpipe top/,
@@ -235,12 +235,12 @@ describe.skipIf(apiServerIsMissing())('the command line', () => {
     ];
     expect(lines).toEqual(patterns.map((pattern) => expect.stringMatching(pattern)));
     expect(all.status).toBe(1);
-    expect(little.stdout).toMatch(/Nodes +\? you may not list resource "nodes"/);
-    expect(little.stdout).toMatch(/! you may not use evpipe capture\n +→ ask for the right to create pods\/exec/);
-    expect(little.status).toBe(0);
+    expect(restricted.stdout).toMatch(/Nodes +\? you may not list resource "nodes"/);
+    expect(restricted.stdout).toMatch(/! you may not use evpipe capture\n +→ ask for permission to create pods\/exec/);
+    expect(restricted.status).toBe(0);
   });
 
-  test('no cluster, no rights or a wrong name gets one line', async () => {
+  test('a missing cluster, a missing permission or a wrong name gives a one-line error', async () => {
     const { namespace } = await plane.running();
     const nobody = await accountWith(namespace, []);
     const away = { ...inPod(), KUBERNETES_SERVICE_PORT: String((await freePorts(1))[0]) };
@@ -257,7 +257,7 @@ describe.skipIf(apiServerIsMissing())('the command line', () => {
     ];
     await Promise.all(
       cases.map(async ([args, env, words]) => {
-        const { status, stdout, stderr } = await ask([...args, '-n', namespace.name], env);
+        const { status, stdout, stderr } = await runCli([...args, '-n', namespace.name], env);
         expect([status, stdout, ...stderr.split('\n')]).toEqual([1, '', expect.stringContaining(words), '']);
       }),
     );

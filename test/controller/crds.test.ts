@@ -18,7 +18,7 @@ describe.skipIf(apiServerIsMissing())('the CRDs on a real API server', () => {
   async function kubectl(...args: string[]) {
     const flags = [`--kubeconfig=${server.kubeconfig}`, `--cache-dir=${join(dirname(server.kubeconfig), 'cache')}`];
     const run = promisify(execFile)('kubectl', [...flags, ...args], { env: { ...process.env, PATH } });
-    // The error's own message repeats the command, and so would hold words that the server never said.
+    // Use stderr, because the error's message repeats the command line, which could match the expected words.
     return (await run.catch((error) => Promise.reject(new Error(error.stderr || error.message)))).stdout;
   }
 
@@ -29,25 +29,28 @@ describe.skipIf(apiServerIsMissing())('the CRDs on a real API server', () => {
     server = await startApiServer({ crds: false });
     await kubectl('apply', '--warnings-as-errors', '-f', join(import.meta.dirname, '../../crds'));
     await kubectl('wait', '--for=condition=Established', '--timeout=1m', 'crds', '--all');
-    // kubectl reads the schemas from here, and they are published a moment later.
+    // kubectl reads the schemas from this path, which the API server publishes a moment later.
     await vi.waitFor(() => server.call('GET', `/openapi/v3${GROUP_PATH}`), { timeout: 60_000 });
   });
   afterAll(() => server?.stop());
 
-  test.each(Object.entries(accepted))('it and check accept %s, with the same defaults', async (_, manifest) => {
-    const path = saved(manifest);
-    const answer = JSON.parse(await dryRun(path));
-    const specsOf = (resources) => resources.map(({ kind, spec }) => ({ kind, spec }));
-    expect(specsOf(await check(path))).toEqual(specsOf(answer.items ?? [answer]));
-  });
+  test.each(Object.entries(accepted))(
+    'the API server and check both accept %s, with the same defaults',
+    async (_, manifest) => {
+      const path = saved(manifest);
+      const answer = JSON.parse(await dryRun(path));
+      const specsOf = (resources) => resources.map(({ kind, spec }) => ({ kind, spec }));
+      expect(specsOf(await check(path))).toEqual(specsOf(answer.items ?? [answer]));
+    },
+  );
 
-  test.each(Object.entries(refused))('it and check refuse %s', async (_, [manifest, words]) => {
+  test.each(Object.entries(refused))('the API server and check both reject %s', async (_, [manifest, words]) => {
     const path = saved(manifest);
     await expect(check(path)).rejects.toThrow(words);
     await expect(dryRun(path)).rejects.toThrow(words);
   });
 
-  test('a resource that the operator has not seen says so, and only the status subresource can change that', async () => {
+  test('a new resource has observedGeneration -1, which only the status subresource can change', async () => {
     await kubectl('apply', '-f', saved(`${pipelineText({}, '{name: unseen}')}status: {observedGeneration: 1}\n`));
     const path = `${GROUP_PATH}/namespaces/default/pipelines/unseen`;
     expect((await server.call('GET', path)).status).toEqual({ observedGeneration: -1 });

@@ -11,7 +11,7 @@ const entries = (count: number) => `{${repeated(count, (index) => `a.io/key${ind
 const stages = (count: number) => repeated(count, (index) => `{name: step${index}, work: {}}`);
 
 export const accepted: Record<string, string | Buffer> = {
-  'the least of each kind': documents(device(), pipeline()),
+  'a minimal resource of each kind': documents(device(), pipeline()),
   'every interface kind': device({
     interfaces: `[{name: a, pcap: {read: in.pcap}}, {name: b, pcap: {write: out.pcap}}, {name: c, discard: {}},
       {name: d, pcap: {read: in.pcap, loop: true}}, {name: e, mtu: 9000, vdev: {args: "net_null0,size=64"}},
@@ -31,7 +31,7 @@ export const accepted: Record<string, string | Buffer> = {
   'every ingress field': pipeline({
     ingress: '[{interface: wan, match: udp, weight: 1000, priority: 255, overflow: drop}]',
   }),
-  'every knob': device({
+  'every tuning setting': device({
     hugepages: '{pageSize: 1Gi, size: 2Gi}',
     tuning: `{fuse: false, vectors: false, eventLimit: 1024, dequeueDepth: 8, enqueueDepth: 8, flowsPerQueue: 64,
       reorderWindow: 64, dequeueTimeout: 0.5ms, rxAdapter: dpdk}`,
@@ -46,12 +46,12 @@ export const accepted: Record<string, string | Buffer> = {
     updateStrategy: '{rollingUpdate: {maxUnavailable: 10%}}',
     podTemplate: '{spec: {hostNetwork: true}}',
   }),
-  'the most interfaces': device({ interfaces: discards(16) }),
-  'the fullest maps': device({ nodeSelector: entries(64), resources: `{limits: ${entries(32)}}` }),
-  'the most stages': pipeline({ stages: stages(32) }),
+  'the maximum number of interfaces': device({ interfaces: discards(16) }),
+  'maps of the maximum size': device({ nodeSelector: entries(64), resources: `{limits: ${entries(32)}}` }),
+  'the maximum number of stages': pipeline({ stages: stages(32) }),
   'empty fields': device({ workers: '', tuning: 'null', image: '~' }),
   'YAML 1.1 booleans and numbers': device({ workers: '010', tuning: '{fuse: off, vectors: Yes, eventLimit: 2_048}' }),
-  'a whole number with a point': device({ workers: '2.0' }),
+  'a whole number with a decimal point': device({ workers: '2.0' }),
   'a name like an exponent': oneInterface('name: e1, discard: {}'),
   'anchors and merges': pipeline({ stages: '[&first {name: a, work: {cycles: 7}}, {<<: *first, name: b}]' }),
   'labels and annotations': device({}, '{name: a.b, namespace: default, labels: {a.io/b: c}, annotations: {d: e f}}'),
@@ -61,7 +61,7 @@ export const accepted: Record<string, string | Buffer> = {
   'UTF-16 with CRLF': Buffer.from(`\uFEFF${device().replaceAll('\n', '\r\n')}`, 'utf16le'),
 };
 
-/** Each with words that both refusals hold, which shows that they refuse for the same cause. */
+/** Each case has words that both error messages must contain, to show that both reject it for the same reason. */
 export const refused: Record<string, [manifest: string, words: string]> = {
   'no spec': [device().replace(/spec:.*/s, ''), 'spec'],
   'no interfaces': [device({ workers: '1', interfaces: undefined }), 'spec.interfaces'],
@@ -78,7 +78,10 @@ export const refused: Record<string, [manifest: string, words: string]> = {
   'a memif socket above its folder': [oneInterface('name: a, memif: {socket: /run/../memif.sock}'), 'memif.socket'],
   'a pci resource with no domain': [oneInterface('name: a, pci: {resource: cpu}'), 'pci.resource'],
   'a vdev that is no network device': [oneInterface('name: a, vdev: {args: event_sw0}'), 'vdev.args'],
-  'packets of conversations': [oneInterface('name: a, generator: {profile: http, packets: 1}'), 'give conversations'],
+  'a packet count with the http profile': [
+    oneInterface('name: a, generator: {profile: http, packets: 1}'),
+    'give conversations',
+  ],
   'an empty TCP reply': [oneInterface('name: a, generator: {profile: tcp, replyBytes: 0}'), 'give 1 byte or more'],
   'a NUL in a path': [oneInterface('name: a, pcap: {read: "a\\0b"}'), 'pcap.read'],
   'a NUL in vdev arguments': [oneInterface('name: a, vdev: {args: "net_null0,a\\0b"}'), 'vdev.args'],
@@ -89,7 +92,7 @@ export const refused: Record<string, [manifest: string, words: string]> = {
   'a value in the wrong case': [device({ driver: 'SW' }), 'spec.driver'],
   'no workers': [device({ workers: '0' }), 'spec.workers'],
   'too many workers': [device({ workers: '33' }), 'spec.workers'],
-  'half a worker': [device({ workers: '1.5' }), 'spec.workers'],
+  'a fractional number of workers': [device({ workers: '1.5' }), 'spec.workers'],
   'a quoted number': [device({ workers: '"2"' }), 'spec.workers'],
   'settings of another driver': [device({ distributor: '{}' }), 'distributor settings need driver: distributor'],
   'a size in MB': [device({ hugepages: '{size: 256MB}' }), 'spec.hugepages.size'],

@@ -23,7 +23,7 @@ beforeAll(async () => {
 });
 afterAll(() => rmSync(folder, { recursive: true }));
 
-test('holds every C source, header, template and compiled module, and no test', async () => {
+test('the package holds every C source, header, template and compiled module, and no test', async () => {
   const sources = (await sourceFiles()).filter((path) => !path.endsWith('.test.ts'));
   const asTheyAre = sources.filter((path) =>
     /^(dataplane\/.*\.[ch]$|include\/|cli\/new\/|schemas\/|deploy\/)/.test(path),
@@ -89,7 +89,7 @@ test('a failed build shows why, and leaves nothing behind', async () => {
 });
 
 test('a filter without libpcap names its package', async () => {
-  // The loader stops at the first file of the name, and an empty one is no library.
+  // The dynamic loader stops at the first file with the right name, and fails if that file is empty.
   const hiding = join(folder, 'no-libpcap');
   mkdirSync(hiding);
   for (const name of ['libpcap.so.0.8', 'libpcap.so.1']) writeFileSync(join(hiding, name), '');
@@ -97,7 +97,7 @@ test('a filter without libpcap names its package', async () => {
   expect([status, stderr]).toEqual([1, expect.stringContaining('apt-get install libpcap0.8')]);
 });
 
-test('says so when npm has not compiled it', () => {
+test('the command explains what to do when npm has not compiled the package', () => {
   const uncompiled = scratchFolder();
   for (const path of ['bin', 'package.json']) cpSync(path, join(uncompiled, path), { recursive: true });
   const ended = spawnSync(join(uncompiled, 'bin/evpipe.js'), { encoding: 'utf8' });

@@ -26,7 +26,7 @@ beforeEach(() => {
   writeFileSync(join(cwd, 'out.pcap'), OLD_OUTPUT);
 });
 
-/** One line and nothing else, which leaves no room for a stack trace or an EAL panic. */
+/** Expects exactly one line of output, which rules out a stack trace or an EAL panic. */
 function expectOneMessage({ status, stdout, stderr }, message: string | RegExp, expectedStatus = 1) {
   expect({ status, stdout, lines: stderr.trimEnd().split('\n') }).toEqual({
     status: expectedStatus,
@@ -47,14 +47,14 @@ describe('exit 1, with one clear message', () => {
     expect(readFileSync(join(cwd, 'out.pcap'), 'utf8')).toBe(OLD_OUTPUT);
   });
 
-  test('a file that is no capture, which leaves the old output as it was', async () => {
+  test('a file that is not a capture, which leaves the old output as it was', async () => {
     deploy({ interfaces: interfaces.toReversed() });
     writeFileSync(join(cwd, 'notes.txt'), 'these words are not a capture file');
     expectOneMessage(await run('--read=wan=notes.txt', '--write=lan=out.pcap'), /notes\.txt.*pcap/);
     expect(readFileSync(join(cwd, 'out.pcap'), 'utf8')).toBe(OLD_OUTPUT);
   });
 
-  test('writing onto the input, which stays whole', async () => {
+  test('writing onto the input, which stays unchanged', async () => {
     const before = readFileSync(join(cwd, 'in.pcap'));
     expectOneMessage(await run('--read=wan=in.pcap', '--write=lan=./in.pcap'), 'because interface "wan" reads it');
     expect(readFileSync(join(cwd, 'in.pcap'))).toEqual(before);
@@ -92,7 +92,7 @@ describe('exit 1, with one clear message', () => {
     expectOneMessage(await run('--read=wan=in.pcap', '--write=lan=/dev/full'), /\/dev\/full.*No space left/);
   });
 
-  test('an output that fails on the way, after a report of how far the run came', async () => {
+  test('an output that fails during the run, which still prints its report', async () => {
     deploy({ interfaces: [{ name: 'wan', pcap: { read: 'in.pcap', loop: true } }, interfaces[1]] });
     const args = ['run', '-f', 'edge.yaml', '--write=lan=-', '-o=json', '--log-level=error'];
     const { child, ended } = startEvpipe(args, { cwd });

@@ -5,7 +5,7 @@ import { writePcap } from '../../support/packets/pcap.ts';
 import { sampleFrames } from '../../support/packets/sample-capture.ts';
 import { startInTerminal } from '../../support/run/terminal.ts';
 
-test('on a terminal run draws its rates and its way through a capture, and leaves only its log and report', async () => {
+test('on a terminal, run shows live rates and progress, and leaves only its log and report', async () => {
   const folder = scratchFolder();
   const read = writePcap(join(folder, 'in.pcap'), sampleFrames());
   const interfaces = [

@@ -32,7 +32,7 @@ const deploy = (interfaces: object[], ...more: object[]) =>
 const start = (...args: string[]) => startRun(['-f', 'edge.yaml', '--listen=127.0.0.1:0', ...args], { cwd });
 const statusOf = async (run) => (await run.get('/status')).json();
 
-function expectNothingVanished({ received, transmitted, dropped }) {
+function expectCountersBalance({ received, transmitted, dropped }) {
   expect(received).toBe(transmitted + dropped['pick/filtered']);
 }
 
@@ -41,7 +41,7 @@ beforeEach(() => {
   writePcap(join(cwd, 'in.pcap'), frames);
 });
 
-test('captures stand in for the interfaces of the chosen device, and the report tells what happened', async () => {
+test('captures stand in for the interfaces of the chosen device, and the report has the counts', async () => {
   deploy(kernelInterfaces, filtering('port 53'), eventDevice({ interfaces: endless }, 'other'));
   const args = ['run', '-f', '.', '--device=edge', '--read=wan=in.pcap', '--write=lan=a=b, c.pcap'];
   const { status, stdout } = await evpipe(args, { cwd });
@@ -77,7 +77,7 @@ test('--duration ends an endless input', async () => {
   const { pipelines } = await run.report();
   expect(Date.now() - Date.parse(time)).toBeGreaterThanOrEqual(990);
   expect(pipelines.web.received).toBeGreaterThan(frames.length);
-  expectNothingVanished(pipelines.web);
+  expectCountersBalance(pipelines.web);
 });
 
 test.each(['SIGTERM', 'SIGINT'] as const)('%s drains', async (signal) => {
@@ -86,19 +86,19 @@ test.each(['SIGTERM', 'SIGINT'] as const)('%s drains', async (signal) => {
   await expect.poll(async () => (await statusOf(run)).report.pipelines.web.transmitted).toBeGreaterThan(0);
   const { pipelines } = await run.stop(signal);
 
-  expectNothingVanished(pipelines.web);
+  expectCountersBalance(pipelines.web);
   expect(readFrames(join(cwd, 'out.pcap'))).toHaveLength(pipelines.web.transmitted);
 });
 
 test('a signal to npm reaches the run', async () => {
-  // The duration only keeps a run that missed the signal from going on for ever.
+  // The duration is only a backstop, in case the run misses the signal.
   const run = startRun(['-f', 'examples/self-test.yaml', '--duration=1m'], { byNpm: true });
   await run.stop();
   expect(await run.logged('draining')).toMatchObject({ signal: 'SIGTERM' });
 });
 
 test('a later signal ends a run whose drain is slow', async () => {
-  // Each packet takes about a second, and dozens are inside.
+  // Each packet takes about a second, and dozens are in flight.
   const stages = Array.from({ length: 32 }, (_, index) => ({ name: `slow${index}`, work: { cycles: 100_000_000 } }));
   deploy(endless, pipeline('web', { ingress: [{ interface: 'wan' }], stages, egress: { interface: 'lan' } }));
   const run = start();
@@ -110,7 +110,7 @@ test('a later signal ends a run whose drain is slow', async () => {
   expect(await run.ended).toMatchObject({ signal: 'SIGINT', stdout: '' });
 });
 
-test('--watch applies an edit, and keeps the last good one running through a bad one', async () => {
+test('--watch applies an edit, and keeps the last valid manifests running after an invalid edit', async () => {
   const path = deploy(endless, filtering('tcp'));
   const run = start('--watch');
   const web = async () => (await statusOf(run)).report.pipelines.web;
@@ -130,5 +130,5 @@ test('--watch applies an edit, and keeps the last good one running through a bad
   deploy(endless, filtering('udp'));
   await run.logged('applied the manifests', 2);
   expect(await statusOf(run)).toMatchObject({ device: { generation: 1 }, pipelines: { web: { generation: 3 } } });
-  expectNothingVanished((await run.stop()).pipelines.web);
+  expectCountersBalance((await run.stop()).pipelines.web);
 });

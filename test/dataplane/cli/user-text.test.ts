@@ -1,4 +1,4 @@
-/** A user's text stays text: in DPDK's arguments, in metric labels, and in all that reaches a terminal. */
+/** A user's text is never interpreted: not in DPDK's arguments, in metric labels or by a terminal. */
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -16,16 +16,16 @@ import { framePipe } from '../../support/run/live-dataplane.ts';
 import { writePcap } from '../../support/packets/pcap.ts';
 import { promtool } from '../../support/tools/prometheus.ts';
 
-/** Clears the screen in two ways, and reverses what follows. */
+/** These control characters clear the screen in two ways, and reverse the text that follows. */
 const CONTROLS = '\u001b[2J\u009b2J\u202e';
 const SHOWN = String.raw`\u001b[2J\u009b2J\u202e`;
 const ODD = `a, "b" \\n %s%n\n${CONTROLS}`;
-const ACTED_ON = /(?!\n)[\p{Cc}\p{Bidi_Control}]/u;
+const CONTROL_CHARACTER = /(?!\n)[\p{Cc}\p{Bidi_Control}]/u;
 
 const through = (...stages: object[]) => ({ ingress: [{ interface: 'in' }], stages, egress: { interface: 'out' } });
 const out = { name: 'out', discard: {} };
 
-/** A capture and a plug-in in a folder with an odd name. The plug-in throws odd words. */
+/** Writes a capture and a plug-in to a folder named ODD. The plug-in throws ODD as its message. */
 function oddFiles() {
   const folder = join(scratchFolder(), ODD);
   mkdirSync(folder);
@@ -36,7 +36,7 @@ function oddFiles() {
   return { plugins: [{ name: 'odd', file }], interfaces: [{ name: 'in', pcap: { read } }, out] };
 }
 
-test('paths, filters and what a plug-in says reach the terminal as text, from every command and format', async () => {
+test('paths, filters and plug-in messages are escaped for the terminal, in every command and format', async () => {
   const stages = [
     { name: 'pick', filter: { expression: 'udp\r\nor\tether proto \\arp' } },
     { name: 'throws', plugin: { name: 'odd' } },
@@ -45,7 +45,7 @@ test('paths, filters and what a plug-in says reach the terminal as text, from ev
   const outputOf = async (...args: string[]) => {
     const { status, stdout, stderr } = await evpipe([...args, '-f', '-'], { input });
     expect(status, stderr).toBe(0);
-    expect(stdout + stderr).not.toMatch(ACTED_ON);
+    expect(stdout + stderr).not.toMatch(CONTROL_CHARACTER);
     return { stdout, stderr };
   };
 
@@ -79,10 +79,10 @@ test("a vdev's arguments go to its driver alone, and come back in DPDK's errors 
   expect(status).toBe(1);
   expect(stderr).toContain('DPDK cannot create net_pcap1');
   expect(stderr).toContain(String.raw`${folder}/%s%n\u001bc\u009b2J`);
-  expect(stderr).not.toMatch(ACTED_ON);
+  expect(stderr).not.toMatch(CONTROL_CHARACTER);
 });
 
-test("promtool reads labels made from rules, and names that JavaScript's objects have are only names", async () => {
+test('promtool reads labels made from rules, and names such as constructor are ordinary names', async () => {
   const rules = [
     { action: 'deny', source: '2001:db8::/32', protocol: 'tcp', destinationPorts: [80, '8000-8999'] },
     { action: 'allow', name: 'constructor' },

@@ -1,24 +1,24 @@
 import type { Dataplane } from '../../dataplane/agent/runtime/dataplane.ts';
 import { pause } from '../../service/timing.ts';
 import { percent, progressBar } from '../bars.ts';
-import { isStandardStream } from '../run/capture-files.ts';
+import { isStandardStream } from '../standard-streams.ts';
 import { paintFor, printable, table } from '../terminal.ts';
-import { followReading } from './file-progress.ts';
-import { ratesBetween, type Reading } from './rates.ts';
-import type { Screen } from './screen.ts';
-import { LiveView } from './view.ts';
+import { trackReadProgress } from './file-progress.ts';
+import { ratesBetween, type Reading } from '../live/rates.ts';
+import type { TerminalDisplay } from '../live/terminal-display.ts';
+import { LiveView } from '../live/view.ts';
 
 interface Timing {
-  /** From when the run began. */
+  /** The reading taken when the run began. */
   first: Reading;
   everyMs: number;
   durationMs?: number;
 }
 
-/** Something whose end ends the run. */
+/** An input file or a time limit. The run's progress is measured against each one. */
 interface Task {
   label: string;
-  /** From 0 to 1. */
+  /** Returns the fraction that is complete, from 0 to 1. */
   done: () => number;
 }
 
@@ -30,17 +30,17 @@ function clock(ms: number): string {
 function tasksOf({ interfaces }: Dataplane, { first, durationMs }: Timing): Task[] {
   const captures = [...interfaces.values()].flatMap(({ isFinite, spec: { name, pcap } }) => {
     const path = isStandardStream(pcap?.read, 'read') ? '/dev/stdin' : pcap?.read;
-    const done = isFinite && path !== undefined ? followReading(path) : undefined;
+    const done = isFinite && path !== undefined ? trackReadProgress(path) : undefined;
     return done ? [{ label: printable(`${name} reads ${path ?? ''}`), done }] : [];
   });
   if (durationMs === undefined) return captures;
   return [...captures, { label: '--duration', done: () => Math.min(1, (performance.now() - first.at) / durationMs) }];
 }
 
-/** Draws what `evpipe top` would, and how far the run has come, until `signal` aborts. */
-export async function drawRun(
+/** Draws the tables of `evpipe top` and the run's progress, until `signal` aborts. */
+export async function runLiveDisplay(
   dataplane: Dataplane,
-  screen: Screen,
+  display: TerminalDisplay,
   timing: Timing,
   signal: AbortSignal,
 ): Promise<void> {
@@ -57,12 +57,12 @@ export async function drawRun(
         const left = share > 0 ? `${clock(elapsed / share - elapsed)} left` : '';
         return [progressBar(share, paint), percent(share, 1).padStart(5), left, label];
       });
-      const foot = [...table(progress), paint('dim', `${clock(elapsed)}  Ctrl-C drains and ends`)];
-      screen.draw([view.pipelines(pipelines), view.interfaces(interfaces), view.workers(workers), foot]);
+      const footer = [...table(progress), paint('dim', `${clock(elapsed)}  Ctrl-C drains and exits`)];
+      display.draw([view.pipelines(pipelines), view.interfaces(interfaces), view.workers(workers), footer]);
       before = now;
       await pause(timing.everyMs, signal);
     }
   } finally {
-    screen.draw([]);
+    display.draw([]);
   }
 }

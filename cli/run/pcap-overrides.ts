@@ -1,17 +1,17 @@
 import { devNull } from 'node:os';
 import type { InterfaceSpec } from '../../crds/interfaces.ts';
 import { InputError } from '../input-error.ts';
-import type { Captures } from '../option-values.ts';
+import type { PcapPaths } from '../option-values.ts';
 import { suggest } from '../suggestions.ts';
 
 type PcapFiles = NonNullable<InterfaceSpec['pcap']>;
 
-export interface CaptureOptions {
-  read?: Captures;
-  write?: Captures;
+export interface PcapOverrides {
+  read?: PcapPaths;
+  write?: PcapPaths;
 }
 
-function checkNames(flag: string, captures: Captures | undefined, names: string[]): void {
+function checkNames(flag: string, captures: PcapPaths | undefined, names: string[]): void {
   const unknown = [...(captures?.keys() ?? [])].find((name) => !names.includes(name));
   if (unknown === undefined) return;
   throw new InputError(`${flag}: the EventDevice has no interface "${unknown}": ${suggest(unknown, names)}`);
@@ -26,12 +26,12 @@ function replaceFiles(manifest: PcapFiles = { loop: false }, { read, write }: Pa
 }
 
 /**
- * Puts captures in place of the interfaces that `--read` and `--write` name. The direction that is not named keeps
- * the manifest's capture if it has one; otherwise nothing comes from it, and what goes to it is thrown away.
+ * Replaces the interfaces that `--read` and `--write` name with pcap files. The other direction keeps the manifest's
+ * pcap file if there is one. Otherwise it receives nothing, or discards what is transmitted.
  */
-export function withCaptures(
+export function withPcapOverrides(
   interfaces: InterfaceSpec[],
-  { read, write }: CaptureOptions,
+  { read, write }: PcapOverrides,
   ingress: string[],
 ): InterfaceSpec[] {
   const names = interfaces.map(({ name }) => name);
@@ -44,7 +44,7 @@ export function withCaptures(
     if (given.read === undefined && given.write === undefined) return spec;
     const pcap = replaceFiles(spec.pcap, given);
     if (pcap.read === undefined && ingress.includes(name)) {
-      // An empty capture would end a run on live interfaces at once.
+      // Without any --read, the other interfaces are live, and an empty input file would end the run at once.
       if (!read)
         throw new InputError(`--write replaces interface "${name}", which is also an ingress: add --read ${name}=FILE`);
       pcap.read = devNull;

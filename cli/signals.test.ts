@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { createLogger } from '../../service/logger.ts';
+import { createLogger } from '../service/logger.ts';
 import { stopOnSignal } from './signals.ts';
 
-test('the echo of one Ctrl-C does not cut the drain short, and a later signal does', () => {
+test('a duplicate of the first signal does not interrupt the drain, but a later signal does', () => {
   const now = vi.spyOn(performance, 'now').mockReturnValue(0);
   const kill = vi.spyOn(process, 'kill').mockReturnValue(true);
   onTestFinished(() => void vi.restoreAllMocks());

@@ -2,7 +2,7 @@ import { linkSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
 import { scratchFolder } from '../../test/support/run/evpipe.ts';
-import { checkCaptureFiles } from './capture-files.ts';
+import { checkPcapFiles } from './pcap-files.ts';
 
 let at: (name: string) => string;
 
@@ -18,7 +18,7 @@ beforeEach(() => {
 const checking =
   (read: string, ...writes: string[]) =>
   () =>
-    checkCaptureFiles(
+    checkPcapFiles(
       [
         ...writes.map((write, index) => ({ name: `out${index}`, pcap: { write: at(write), loop: false } })),
         { name: 'wan', pcap: { read: at(read), loop: false } },
@@ -44,7 +44,7 @@ test('two interfaces cannot write one file, even a new one', () => {
 
 test("the files of DPDK's pcap driver count too", () => {
   const args = `net_pcap0,rx_pcap=${at('in.pcap')},tx_pcap=${at('soft.pcap')}`;
-  expect(() => checkCaptureFiles([{ name: 'v', vdev: { args, receiveQueues: 1 } }], [])).toThrow('"v" reads it');
+  expect(() => checkPcapFiles([{ name: 'v', vdev: { args, receiveQueues: 1 } }], [])).toThrow('"v" reads it');
 });
 
 test('a file that cannot be opened is named, with the cause', () => {

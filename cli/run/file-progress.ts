@@ -9,10 +9,10 @@ function statOf(path: string): Stats | undefined {
 }
 
 /**
- * Gives a function that tells which share of a file this process has read, if it has the file open and that is no
- * pipe. The kernel knows, so the packet path need not count.
+ * Returns a function that gives the fraction of a file that this process has read, or undefined if the path is not an
+ * open regular file. The offset comes from /proc, so the packet path does not have to count bytes.
  */
-export function followReading(path: string): (() => number) | undefined {
+export function trackReadProgress(path: string): (() => number) | undefined {
   const file = statOf(path);
   if (!file?.isFile()) return undefined;
   const descriptor = readdirSync('/proc/self/fd').find((each) => {

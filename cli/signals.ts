@@ -1,9 +1,12 @@
-import type { Logger } from '../../service/logger.ts';
+import type { Logger } from '../service/logger.ts';
 
-const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+export const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
-/** One Ctrl-C arrives twice under npm or sudo, which pass on what the terminal also sent to the whole group. */
-const ECHO_MS = 1000;
+/**
+ * Under npm or sudo, one Ctrl-C arrives twice: the terminal signals the whole process group, and the parent forwards
+ * the signal too. A second signal within this time is ignored.
+ */
+const DUPLICATE_SIGNAL_MS = 1000;
 
 /** The first signal aborts the controller, so that the run drains. A later one ends the process at once. */
 export function stopOnSignal(log?: Logger): AbortController {
@@ -15,11 +18,11 @@ export function stopOnSignal(log?: Logger): AbortController {
       firstAt = performance.now();
       log?.info({ signal }, 'draining');
       stopping.abort();
-    } else if (performance.now() - firstAt > ECHO_MS) {
+    } else if (performance.now() - firstAt > DUPLICATE_SIGNAL_MS) {
       process.off(signal, onSignal).kill(process.pid, signal);
     }
   }
 
-  for (const signal of SIGNALS) process.on(signal, onSignal);
+  for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
   return stopping;
 }

@@ -1,5 +1,6 @@
 import type { Report } from '../../crds/report.ts';
-import { formatCount, indent, printable, table, type Paint } from '../terminal.ts';
+import { formatCount } from '../../service/plural.ts';
+import { indent, printable, table, type Paint } from '../terminal.ts';
 
 const MAX_COUNTERS = 12;
 
@@ -9,10 +10,10 @@ function counterRows(counters: Record<string, number>): string[] {
   const largest = Object.entries(counters).sort(([, one], [, other]) => other - one);
   const more = largest.length - MAX_COUNTERS;
   const rows = largest.slice(0, MAX_COUNTERS).map(([name, count]) => [formatCount(count), printable(name)]);
-  return [...table(rows, [0]), ...(more > 0 ? [`and ${formatCount(more)} more, which -o json gives`] : [])];
+  return [...table(rows, [0]), ...(more > 0 ? [`and ${formatCount(more)} more: use -o json to see them all`] : [])];
 }
 
-/** A list of like objects, such as top talkers, makes a table. */
+/** Formats a list of objects with the same keys, such as top talkers, as a table. */
 function listRows(name: string, list: unknown, paint: Paint): string[] {
   if (!Array.isArray(list) || list.length === 0) return [];
   const entries = list as Record<string, string | number>[];
@@ -22,8 +23,8 @@ function listRows(name: string, list: unknown, paint: Paint): string[] {
   return [name, ...indent(table([columns.map((column) => paint('dim', column)), ...rows], numeric))];
 }
 
-/** What stages have counted and found, beside their packets. */
-export function stageFindings(stages: StageReports, paint: Paint): string[] {
+/** Formats the counters and details that are specific to each stage's kind. */
+export function stageReportLines(stages: StageReports, paint: Paint): string[] {
   return Object.entries(stages).flatMap(([stage, { counters = {}, details = {} }]) => {
     const lists = Object.entries(details).flatMap(([name, list]) => listRows(name, list, paint));
     const lines = [...counterRows(counters), ...lists];
