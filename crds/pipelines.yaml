@@ -49,7 +49,7 @@ spec:
           priority: 1
       schema:
         openAPIV3Schema:
-          description: A Pipeline takes packets from an EventDevice's interfaces, through stages, to an interface.
+          description: A Pipeline receives packets from an EventDevice's interfaces, passes them through stages, and transmits them.
           type: object
           required:
             - spec
@@ -63,7 +63,7 @@ spec:
             metadata:
               type: object
             spec:
-              description: Where packets come from, what is done to them, and where they leave.
+              description: Defines where the Pipeline receives packets, how it processes them, and where it transmits them.
               type: object
               required:
                 - device
@@ -73,16 +73,16 @@ spec:
                   message: a Pipeline with no stages needs an egress
               properties:
                 device:
-                  description: The EventDevice, in the same namespace, that runs this Pipeline.
+                  description: The name of the EventDevice that runs this Pipeline. It must be in the same namespace.
                   type: string
                   maxLength: 253
                   pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
                 paused:
-                  description: Stops taking packets in. Those inside finish.
+                  description: If true, the Pipeline stops receiving packets, and the packets in flight finish. Defaults to false.
                   type: boolean
                   default: false
                 ingress:
-                  description: Where packets come from.
+                  description: Lists the interfaces that the Pipeline receives packets from.
                   type: array
                   minItems: 1
                   maxItems: 16
@@ -90,42 +90,42 @@ spec:
                   x-kubernetes-list-map-keys:
                     - interface
                   items:
-                    description: An interface to take packets from.
+                    description: An ingress attaches the Pipeline to one interface.
                     type: object
                     required:
                       - interface
                     properties:
                       interface:
-                        description: One of the EventDevice's interfaces.
+                        description: The name of the EventDevice interface to receive packets from.
                         type: string
                         maxLength: 63
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                       match:
-                        description: A tcpdump expression that picks this Pipeline its packets when several share the interface. The oldest Pipeline picks first, and the one without match takes the rest.
+                        description: A tcpdump expression that selects this Pipeline's packets on a shared interface. Expressions are tried from the oldest Pipeline to the newest, and the Pipeline without match receives the remaining packets.
                         type: string
                         minLength: 1
                         maxLength: 4096
                       weight:
-                        description: This entry's share of the workers' time under overload, among entries of the same priority.
+                        description: Sets this ingress's share of the workers' time under overload, relative to other ingresses of the same priority. Defaults to 1.
                         type: integer
                         default: 1
                         minimum: 1
                         maximum: 1000
                         format: int64
                       priority:
-                        description: From 0 (highest) to 255. Under overload the higher is taken first. The first stage's, or 128, if absent.
+                        description: The priority of this ingress, from 0 (highest) to 255. Under overload, packets of a higher priority are received first. Defaults to the first stage's priority, or to 128 if that is not set.
                         type: integer
                         minimum: 0
                         maximum: 255
                         format: int64
                       overflow:
-                        description: "What happens when the Pipeline is full: wait leaves packets in the interface, drop drops and counts them. If absent: wait, or drop when Pipelines share the interface. Captures, and generators with no rate, always wait."
+                        description: Sets what happens when the Pipeline is full. wait applies backpressure, which leaves packets in the interface. drop drops and counts them. Defaults to wait, or to drop when Pipelines share the interface. Capture files, and generators with no rate, always wait.
                         type: string
                         enum:
                           - wait
                           - drop
                 stages:
-                  description: What is done to them, in order.
+                  description: Lists the stages that process each packet, in order. Defaults to no stages.
                   type: array
                   default: []
                   maxItems: 32
@@ -133,7 +133,7 @@ spec:
                   x-kubernetes-list-map-keys:
                     - name
                   items:
-                    description: One step of work on each packet.
+                    description: A stage is one processing step. The one kind field that is set, such as filter or acl, selects what it does.
                     type: object
                     required:
                       - name
@@ -142,12 +142,12 @@ spec:
                         message: give exactly one of acl, balance, classify, decap, esp, filter, flows, meter, mirror, plugin, rewrite, route, work
                     properties:
                       name:
-                        description: Names the stage in counters and drop reasons.
+                        description: The name of the stage, which appears in counters and drop reasons.
                         type: string
                         maxLength: 63
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                       schedule:
-                        description: "atomic: one worker at a time holds a flow. ordered: a flow spreads over workers and is put back in order. parallel: neither."
+                        description: Sets how packets are scheduled to workers. With atomic, one worker at a time processes a flow. With ordered, several workers process a flow, and its order is then restored. With parallel, several workers process a flow, and its order is not kept. Defaults to atomic.
                         type: string
                         default: atomic
                         enum:
@@ -155,7 +155,7 @@ spec:
                           - ordered
                           - parallel
                       flowKey:
-                        description: What makes a flow. fiveTuple and addresses are the same in both directions; fixed is one flow.
+                        description: Selects the header fields that identify a flow. fiveTuple and addresses are symmetric, so both directions form one flow. fixed treats all packets as one flow. Defaults to fiveTuple.
                         type: string
                         default: fiveTuple
                         enum:
@@ -165,13 +165,13 @@ spec:
                           - destination
                           - fixed
                       priority:
-                        description: Of the stage's queue, from 0 (highest) to 255. If absent, that of the most urgent ingress or classify rule that leads to it.
+                        description: The priority of the stage's event queue, from 0 (highest) to 255. Defaults to the highest priority of the ingresses and classify rules that lead to the stage.
                         type: integer
                         minimum: 0
                         maximum: 255
                         format: int64
                       workers:
-                        description: Which of the device's workers run the stage, counted from 0. All if absent.
+                        description: Lists the workers that run the stage, numbered from 0. Defaults to all the EventDevice's workers.
                         type: array
                         minItems: 1
                         maxItems: 32
@@ -182,66 +182,66 @@ spec:
                           maximum: 31
                           format: int64
                       isolate:
-                        description: Keeps the stage in a queue of its own, never fused with another.
+                        description: If true, the stage gets its own event queue and is never fused with another stage. Defaults to false.
                         type: boolean
                         default: false
                       next:
-                        description: The stage or interface that packets go to. The following stage, or egress after the last, if absent.
+                        description: The stage or interface that packets go to after this stage. Defaults to the following stage in the list, or to egress for the last stage.
                         type: string
                         maxLength: 63
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                       acl:
-                        description: Allows and denies packets by address, protocol and port. Drops IP packets whose headers cannot be read.
+                        description: Allows or denies packets by address, protocol and port. IP packets whose headers cannot be parsed are dropped.
                         type: object
                         properties:
                           default:
-                            description: For packets that match no rule, and frames that are not IP.
+                            description: The action for packets that match no rule, and for frames that are not IP. Defaults to deny.
                             type: string
                             default: deny
                             enum:
                               - allow
                               - deny
                           rules:
-                            description: The first that matches wins.
+                            description: Lists the rules in order. The first rule that matches a packet decides. Defaults to no rules.
                             type: array
                             default: []
                             maxItems: 16384
                             items:
-                              description: A missing field matches anything.
+                              description: A rule matches a packet if every field that is set matches.
                               type: object
                               required:
                                 - action
                               properties:
                                 name:
-                                  description: Names the rule's counter. If absent, what the rule says names it.
+                                  description: The name of the rule's counter. Defaults to a summary of the rule.
                                   type: string
                                   maxLength: 63
                                   pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                                 action:
-                                  description: allow passes the packet on, and deny drops it.
+                                  description: "Sets what happens to a matching packet: allow passes it on, and deny drops it."
                                   type: string
                                   enum:
                                     - allow
                                     - deny
                                 source:
-                                  description: An IPv4 or IPv6 address or prefix.
+                                  description: Matches the source address against this IPv4 or IPv6 address or prefix. Defaults to any address.
                                   type: string
                                   maxLength: 49
                                   pattern: ^[0-9a-fA-F:.]+(\/[0-9]{1,3})?$
                                 destination:
-                                  description: An IPv4 or IPv6 address or prefix.
+                                  description: Matches the destination address against this IPv4 or IPv6 address or prefix. Defaults to any address.
                                   type: string
                                   maxLength: 49
                                   pattern: ^[0-9a-fA-F:.]+(\/[0-9]{1,3})?$
                                 protocol:
-                                  description: A number, or one of tcp, udp, sctp, icmp, icmp6, igmp, gre, esp, ah, vrrp.
+                                  description: Matches the IP protocol, as a number or one of tcp, udp, sctp, icmp, icmp6, igmp, gre, esp, ah, vrrp. Defaults to any.
                                   x-kubernetes-int-or-string: true
                                   minimum: 0
                                   maximum: 255
                                   maxLength: 11
                                   pattern: ^(tcp|udp|sctp|icmp|icmp6|igmp|gre|esp|ah|vrrp)$
                                 sourcePorts:
-                                  description: Ports, and ranges such as 8000-8999.
+                                  description: Matches the source port against these ports and ranges, such as 8000-8999. Defaults to any port.
                                   type: array
                                   minItems: 1
                                   maxItems: 64
@@ -252,7 +252,7 @@ spec:
                                     maxLength: 11
                                     pattern: ^[0-9]{1,5}(-[0-9]{1,5})?$
                                 destinationPorts:
-                                  description: Ports, and ranges such as 8000-8999.
+                                  description: Matches the destination port against these ports and ranges, such as 8000-8999. Defaults to any port.
                                   type: array
                                   minItems: 1
                                   maxItems: 64
@@ -263,16 +263,16 @@ spec:
                                     maxLength: 11
                                     pattern: ^[0-9]{1,5}(-[0-9]{1,5})?$
                                 laterFragments:
-                                  description: true matches only the fragments after the first, which have no ports. false matches all but those.
+                                  description: If true, the rule matches only IP fragments after the first, which carry no ports. If false, the rule never matches those fragments. By default this is not a condition of the rule.
                                   type: boolean
                       balance:
-                        description: Spreads flows, by the stage's flowKey, over interfaces. When a target is removed or its link goes down, only its flows move.
+                        description: Load-balances flows over interfaces, by the stage's flowKey. When a target is removed or its link goes down, only that target's flows move.
                         type: object
                         required:
                           - targets
                         properties:
                           targets:
-                            description: The interfaces, in any order.
+                            description: Lists the interfaces to spread flows over. Their order does not matter.
                             type: array
                             minItems: 1
                             maxItems: 16
@@ -280,67 +280,67 @@ spec:
                             x-kubernetes-list-map-keys:
                               - interface
                             items:
-                              description: An interface and its share.
+                              description: A target is an interface that gets a share of the flows.
                               type: object
                               required:
                                 - interface
                               properties:
                                 interface:
-                                  description: Where its flows go. The name decides which flows those are.
+                                  description: The interface that transmits this target's flows. Its name determines which flows hash to the target.
                                   type: string
                                   maxLength: 63
                                   pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                                 weight:
-                                  description: Its share of the flows, among targets whose links are up.
+                                  description: Sets this target's share of the flows, relative to the other targets whose links are up. Defaults to 1.
                                   type: integer
                                   default: 1
                                   minimum: 1
                                   maximum: 1000
                                   format: int64
                       classify:
-                        description: Sends packets to a stage or an interface by tcpdump expression.
+                        description: Sends each packet to a stage or an interface, according to the tcpdump expression that it matches.
                         type: object
                         required:
                           - rules
                         properties:
                           rules:
-                            description: The first that matches wins. The rest go on to the stage's next.
+                            description: Lists the rules in order. The first rule that matches a packet decides. Packets that match no rule go to the stage's next.
                             type: array
                             minItems: 1
                             maxItems: 64
                             items:
-                              description: Which packets, and where they go.
+                              description: A rule selects packets and says where they go.
                               type: object
                               required:
                                 - match
                               properties:
                                 name:
-                                  description: "Names the rule's counter. If absent: rule-N, counted from 0."
+                                  description: The name of the rule's counter. Defaults to rule-N, where N is the rule's index from 0.
                                   type: string
                                   maxLength: 63
                                   pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                                 match:
-                                  description: A tcpdump expression.
+                                  description: A tcpdump expression that selects this rule's packets.
                                   type: string
                                   minLength: 1
                                   maxLength: 4096
                                 next:
-                                  description: The stage or interface that they go to. The stage's own next if absent.
+                                  description: The stage or interface that these packets go to. Defaults to the stage's own next.
                                   type: string
                                   maxLength: 63
                                   pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                                 priority:
-                                  description: "From 0 (highest) to 255: of these packets, and of the stages that they go on to. Needs driver sw."
+                                  description: The priority of these packets, and of the stages that they go on to, from 0 (highest) to 255. Requires driver sw.
                                   type: integer
                                   minimum: 0
                                   maximum: 255
                                   format: int64
                       decap:
-                        description: Strips the outermost VXLAN, Geneve, GRE or GTP-U tunnel. Other frames pass unchanged.
+                        description: Removes the outermost VXLAN, Geneve, GRE or GTP-U encapsulation. Other frames pass unchanged.
                         type: object
                         properties:
                           tunnels:
-                            description: Which tunnels to strip. All if absent.
+                            description: Lists the tunnel types to decapsulate. Defaults to all of them.
                             type: array
                             minItems: 1
                             maxItems: 4
@@ -352,7 +352,7 @@ spec:
                                 - gre
                                 - gtpu
                           vxlanPorts:
-                            description: VXLAN's UDP ports. 4789 if absent; Linux, Flannel and Cilium use 8472 unless told otherwise.
+                            description: Lists the UDP ports that carry VXLAN. Defaults to 4789. Linux, Flannel and Cilium use 8472 by default.
                             type: array
                             minItems: 1
                             maxItems: 4
@@ -362,14 +362,14 @@ spec:
                               maximum: 65535
                               format: int64
                       esp:
-                        description: IPsec ESP in tunnel mode, with AES-GCM and keys from a Secret.
+                        description: Encrypts or decrypts IPsec ESP in tunnel mode, with AES-GCM and keys from a Secret.
                         type: object
                         x-kubernetes-validations:
                           - rule: "[has(self.encrypt), has(self.decrypt)].exists_one(given, given)"
                             message: give exactly one of encrypt, decrypt
                         properties:
                           encrypt:
-                            description: Puts IP packets into the tunnel, and drops other frames.
+                            description: Encrypts and encapsulates IP packets. Other frames are dropped.
                             type: object
                             required:
                               - spi
@@ -378,101 +378,101 @@ spec:
                               - destination
                             properties:
                               spi:
-                                description: The security parameter index, the same at both ends.
+                                description: The security parameter index (SPI), which must be the same at both ends of the tunnel.
                                 type: integer
                                 minimum: 256
                                 maximum: 4294967295
                                 format: int64
                               secretKeyRef:
-                                description: Holds an AES key and 4 bytes of salt, as 40, 56 or 72 hexadecimal digits.
+                                description: Selects the Secret key that holds the AES key and 4 bytes of salt, as 40, 56 or 72 hexadecimal digits.
                                 type: object
                                 required:
                                   - name
                                   - key
                                 properties:
                                   name:
-                                    description: One of the EventDevice's secrets.
+                                    description: The name of a Secret that is listed in the EventDevice's secrets.
                                     type: string
                                     maxLength: 253
                                     pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
                                   key:
-                                    description: A key of the Secret's data.
+                                    description: The key to read from the Secret's data.
                                     type: string
                                     maxLength: 253
                                     pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
                               source:
-                                description: "This end of the tunnel: an IPv4 or IPv6 address."
+                                description: The IPv4 or IPv6 address of the local end of the tunnel.
                                 type: string
                                 maxLength: 45
                                 pattern: ^[0-9a-fA-F:.]+$
                               destination:
-                                description: The other end, of the same IP version.
+                                description: The address of the remote end of the tunnel, of the same IP version as source.
                                 type: string
                                 maxLength: 45
                                 pattern: ^[0-9a-fA-F:.]+$
                               firstSequenceNumber:
-                                description: Numbering starts here, or skips ahead to here. Raise it to pass the peer's window after a restart.
+                                description: The first ESP sequence number. If a running stage is still below it, the stage skips ahead. After a restart, raise it above the last number that the peer saw, or the peer drops packets as replays. Defaults to 1.
                                 type: integer
                                 default: 1
                                 minimum: 1
                                 maximum: 4294967295
                                 format: int64
                           decrypt:
-                            description: Takes IP packets out of the tunnel, and drops other frames.
+                            description: Decrypts and decapsulates ESP packets. Other frames are dropped.
                             type: object
                             required:
                               - associations
                             properties:
                               associations:
-                                description: What peers may encrypt with. List the old and the new to change keys without loss.
+                                description: Lists the security associations that peers may encrypt with. To rotate a key without loss, list both the old and the new association.
                                 type: array
                                 minItems: 1
                                 maxItems: 8
                                 items:
-                                  description: An SPI and its key.
+                                  description: A security association pairs an SPI with its key.
                                   type: object
                                   required:
                                     - spi
                                     - secretKeyRef
                                   properties:
                                     spi:
-                                      description: The security parameter index, the same at both ends.
+                                      description: The security parameter index (SPI), which must be the same at both ends of the tunnel.
                                       type: integer
                                       minimum: 256
                                       maximum: 4294967295
                                       format: int64
                                     secretKeyRef:
-                                      description: Holds an AES key and 4 bytes of salt, as 40, 56 or 72 hexadecimal digits.
+                                      description: Selects the Secret key that holds the AES key and 4 bytes of salt, as 40, 56 or 72 hexadecimal digits.
                                       type: object
                                       required:
                                         - name
                                         - key
                                       properties:
                                         name:
-                                          description: One of the EventDevice's secrets.
+                                          description: The name of a Secret that is listed in the EventDevice's secrets.
                                           type: string
                                           maxLength: 253
                                           pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
                                         key:
-                                          description: A key of the Secret's data.
+                                          description: The key to read from the Secret's data.
                                           type: string
                                           maxLength: 253
                                           pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
                               replayWindow:
-                                description: A packet this far behind the newest is dropped, as is one that was seen before. 0 lets both in.
+                                description: The size of the anti-replay window, in packets. A packet is dropped if it is this far behind the newest one, or if it was seen before. 0 disables both checks. Defaults to 1024.
                                 type: integer
                                 default: 1024
                                 minimum: 0
                                 maximum: 4096
                                 format: int64
                       filter:
-                        description: Keeps the packets that match, and drops the rest as filtered.
+                        description: Keeps the packets that match an expression, and drops the rest with the reason filtered.
                         type: object
                         required:
                           - expression
                         properties:
                           expression:
-                            description: A tcpdump expression, with addresses in place of host names.
+                            description: A tcpdump expression that selects the packets to keep. Use addresses, because host names are not resolved.
                             type: string
                             minLength: 1
                             maxLength: 4096
@@ -481,92 +481,92 @@ spec:
                         type: object
                         properties:
                           maxFlows:
-                            description: The size of the table. Packets of further flows pass, and are counted as untracked.
+                            description: The maximum number of flows in the table. Packets of further flows pass, and are counted as untracked. Defaults to 131072.
                             type: integer
                             default: 131072
                             minimum: 1
                             maximum: 16777216
                             format: int64
                           idleTimeout:
-                            description: A flow ends when it has had no packet for this long.
+                            description: A flow expires when it has had no packet for this long. Defaults to 30s.
                             type: string
                             default: 30s
                             maxLength: 16
                             pattern: ^[0-9]+(\.[0-9]+)?(us|ms|s|m|h)$
                           activeTimeout:
-                            description: How often a flow that goes on is exported.
+                            description: Sets how often a record is exported for a flow that is still active. Defaults to 60s.
                             type: string
                             default: 60s
                             maxLength: 16
                             pattern: ^[0-9]+(\.[0-9]+)?(us|ms|s|m|h)$
                           topTalkers:
-                            description: How many of the largest flows are reported.
+                            description: Sets how many of the largest flows are reported. Defaults to 10.
                             type: integer
                             default: 10
                             minimum: 0
                             maximum: 100
                             format: int64
                           collector:
-                            description: One of the EventDevice's collectors, to export IPFIX records to.
+                            description: The name of the EventDevice collector to export IPFIX records to. By default no records are exported.
                             type: string
                             maxLength: 63
                             pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                       meter:
-                        description: Holds traffic to a rate, by dropping or re-marking what exceeds it.
+                        description: Polices traffic to a rate, by dropping or re-marking the packets that exceed it.
                         type: object
                         required:
                           - rate
                         properties:
                           rate:
-                            description: Bits of Ethernet frame or packets a second, such as 100Mbps or 10kpps. k, M and G are powers of 1000.
+                            description: The rate limit, in bits of Ethernet frame or in packets per second, such as 100Mbps or 10kpps. k, M and G are powers of 1000.
                             type: string
                             maxLength: 20
                             pattern: ^[0-9]+(\.[0-9]+)?[kMG]?(bps|pps)$
                           burst:
-                            description: "How much may pass at once after a pause: bytes for a rate in bps, packets for one in pps. If absent: 50 ms of the rate, and at least 10 packets or 15000 bytes."
+                            description: "The size of the token bucket: bytes for a rate in bps, or packets for a rate in pps. Defaults to 50 ms of traffic at the rate, and at least 10 packets or 15000 bytes."
                             type: integer
                             minimum: 1
                             maximum: 4000000000
                             format: int64
                           per:
-                            description: "all: the traffic shares the rate. flow: each flow, by the stage's flowKey, has the rate to itself."
+                            description: Sets what the rate applies to. With all, all traffic shares the rate. With flow, each flow, by the stage's flowKey, gets the whole rate. Defaults to all.
                             type: string
                             default: all
                             enum:
                               - all
                               - flow
                           maxFlows:
-                            description: "With per: flow, how many are metered apart at once. Further flows share a rate. 65536 if absent."
+                            description: The maximum number of flows that are metered separately when per is flow. Further flows share a rate. Defaults to 65536.
                             type: integer
                             minimum: 1
                             maximum: 16000000
                             format: int64
                           remarkDscp:
-                            description: Packets above the rate go on with this DSCP. They are dropped if absent.
+                            description: If set, packets above the rate are re-marked with this DSCP and passed on. By default they are dropped.
                             type: integer
                             minimum: 0
                             maximum: 63
                             format: int64
                       mirror:
-                        description: Sends copies to an interface. When that cannot keep up, copies are dropped and the packets go on.
+                        description: Sends copies of packets to an interface. If that interface cannot keep up, copies are dropped and the original packets continue.
                         type: object
                         required:
                           - interface
                         properties:
                           interface:
-                            description: Where the copies go.
+                            description: The name of the interface that transmits the copies.
                             type: string
                             maxLength: 63
                             pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                           oneIn:
-                            description: Copies one packet in this many.
+                            description: Copies one packet in this many. Defaults to 1, which copies every packet.
                             type: integer
                             default: 1
                             minimum: 1
                             maximum: 1000000
                             format: int64
                           snapLength:
-                            description: Cuts copies to this many bytes. Whole if absent.
+                            description: Truncates each copy to this many bytes. By default the whole frame is copied.
                             type: integer
                             minimum: 14
                             maximum: 262144
@@ -578,53 +578,53 @@ spec:
                           - name
                         properties:
                           name:
-                            description: One of the EventDevice's plugins.
+                            description: The name of a plug-in that is listed in the EventDevice's plugins.
                             type: string
                             maxLength: 63
                             pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                           config:
-                            description: The plug-in's own settings. It checks them on the node, and has a default for each.
+                            description: Holds the plug-in's own settings. The plug-in validates them on the node, and has a default for each one.
                             type: object
                             default: {}
                             x-kubernetes-preserve-unknown-fields: true
                           ways:
-                            description: Where the plug-in's ways lead. Any that is left out leads to the stage's next.
+                            description: Connects the plug-in's named outputs, called ways, to stages or interfaces. An output that is not listed goes to the stage's next.
                             type: array
                             maxItems: 32
                             x-kubernetes-list-type: map
                             x-kubernetes-list-map-keys:
                               - name
                             items:
-                              description: Where the packets go that the plug-in sends this way.
+                              description: A way connects one of the plug-in's outputs to a stage or an interface.
                               type: object
                               required:
                                 - name
                               properties:
                                 name:
-                                  description: One of the ways that the plug-in declares.
+                                  description: The name of a way (an output) that the plug-in declares.
                                   type: string
                                   maxLength: 63
                                   pattern: ^[A-Za-z][-A-Za-z0-9_]{0,62}$
                                 next:
-                                  description: The stage or interface that they go to. The stage's own next if absent.
+                                  description: The stage or interface that these packets go to. Defaults to the stage's own next.
                                   type: string
                                   maxLength: 63
                                   pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                                 priority:
-                                  description: "From 0 (highest) to 255: of these packets, and of the stages that they go on to. Needs driver sw."
+                                  description: The priority of these packets, and of the stages that they go on to, from 0 (highest) to 255. Requires driver sw.
                                   type: integer
                                   minimum: 0
                                   maximum: 255
                                   format: int64
                           changesFlow:
-                            description: Set it if the plug-in changes addresses or ports, so that later stages sort packets by the new ones.
+                            description: Set this to true if the plug-in changes addresses or ports, so that later stages identify flows by the new values. Defaults to false.
                             type: boolean
                       rewrite:
-                        description: Changes headers.
+                        description: Rewrites MAC addresses, VLAN tags and the DSCP.
                         type: object
                         properties:
                           swapMacs:
-                            description: Exchanges the source and destination MAC addresses.
+                            description: If true, the source and destination MAC addresses are swapped. Defaults to false.
                             type: boolean
                             default: false
                           sourceMac:
@@ -644,31 +644,31 @@ spec:
                             maximum: 8
                             format: int64
                           pushVlans:
-                            description: Adds these tags, outermost first, outside any that popVlans leaves.
+                            description: Adds these VLAN tags, outermost first, outside any tags that remain after popVlans.
                             type: array
                             minItems: 1
                             maxItems: 2
                             items:
-                              description: A VLAN tag.
+                              description: Describes one VLAN tag to add.
                               type: object
                               required:
                                 - id
                               properties:
                                 id:
-                                  description: The VLAN. 0 makes a tag that carries only a priority.
+                                  description: The VLAN ID. 0 makes a tag that carries only a priority.
                                   type: integer
                                   minimum: 0
                                   maximum: 4094
                                   format: int64
                                 priority:
-                                  description: The 802.1p priority.
+                                  description: The 802.1p priority. Defaults to 0.
                                   type: integer
                                   default: 0
                                   minimum: 0
                                   maximum: 7
                                   format: int64
                                 type:
-                                  description: 802.1ad is for the outer tag of QinQ.
+                                  description: The type of the tag. Use 802.1ad for the outer tag of QinQ. Defaults to 802.1Q.
                                   type: string
                                   default: 802.1Q
                                   enum:
@@ -681,14 +681,14 @@ spec:
                             maximum: 63
                             format: int64
                       route:
-                        description: "Forwards IP packets by destination: sets their MAC addresses, and lowers their TTL or hop limit."
+                        description: Forwards IP packets by destination address. It sets their MAC addresses, and decrements their TTL or hop limit.
                         type: object
                         required:
                           - nextHops
                           - routes
                         properties:
                           nextHops:
-                            description: The neighbours.
+                            description: Lists the neighbours that routes can forward packets to.
                             type: array
                             minItems: 1
                             maxItems: 1024
@@ -696,7 +696,7 @@ spec:
                             x-kubernetes-list-map-keys:
                               - name
                             items:
-                              description: A neighbour that packets are handed to.
+                              description: A next hop is a neighbour that packets are forwarded to.
                               type: object
                               required:
                                 - name
@@ -704,12 +704,12 @@ spec:
                                 - mac
                               properties:
                                 name:
-                                  description: What routes call it. Names its counter too.
+                                  description: The name by which routes refer to this next hop. It also names the next hop's counter.
                                   type: string
                                   maxLength: 63
                                   pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                                 interface:
-                                  description: Where its packets leave.
+                                  description: The name of the interface that transmits packets to this next hop.
                                   type: string
                                   maxLength: 63
                                   pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
@@ -719,29 +719,29 @@ spec:
                                   maxLength: 17
                                   pattern: ^[0-9a-fA-F]{2}(:[0-9a-fA-F]{2}){5}$
                                 sourceMac:
-                                  description: Becomes the frame's source. If absent, the address that the frame was sent to does.
+                                  description: The source MAC address of forwarded frames. Defaults to the destination MAC address that the frame arrived with.
                                   type: string
                                   maxLength: 17
                                   pattern: ^[0-9a-fA-F]{2}(:[0-9a-fA-F]{2}){5}$
                           routes:
-                            description: The longest prefix that holds the destination wins.
+                            description: Lists the routes. The longest prefix that matches a packet's destination decides.
                             type: array
                             minItems: 1
                             maxItems: 16384
                             items:
-                              description: Where the packets for a prefix go.
+                              description: A route sends the packets for a prefix to a next hop.
                               type: object
                               required:
                                 - prefix
                                 - via
                               properties:
                                 prefix:
-                                  description: An IPv4 or IPv6 prefix or address. 0.0.0.0/0 and ::/0 are the default routes.
+                                  description: The destination, as an IPv4 or IPv6 prefix or address. 0.0.0.0/0 and ::/0 are the default routes.
                                   type: string
                                   maxLength: 49
                                   pattern: ^[0-9a-fA-F:.]+(\/[0-9]{1,3})?$
                                 via:
-                                  description: One of nextHops, or blackhole to drop the packets.
+                                  description: The name of an entry in nextHops, or blackhole to drop the packets.
                                   type: string
                                   maxLength: 63
                                   pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
@@ -750,54 +750,54 @@ spec:
                         type: object
                         properties:
                           cycles:
-                            description: CPU cycles to spend on each packet.
+                            description: The number of CPU cycles to spend on each packet. Defaults to 0.
                             type: integer
                             default: 0
                             minimum: 0
                             maximum: 100000000
                             format: int64
                           jitter:
-                            description: Each packet takes a random 0 to this many cycles more.
+                            description: Adds a random number of cycles to each packet, from 0 to this value. Defaults to 0.
                             type: integer
                             default: 0
                             minimum: 0
                             maximum: 100000000
                             format: int64
                 egress:
-                  description: Where they leave after the last stage. Not needed if the stages name every way out.
+                  description: Sets the interface that transmits packets after the last stage. It may be omitted if the stages name an interface for every packet.
                   type: object
                   required:
                     - interface
                   properties:
                     interface:
-                      description: One of the EventDevice's interfaces.
+                      description: The name of the EventDevice interface to transmit packets on.
                       type: string
                       maxLength: 63
                       pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
             status:
-              description: What the operator sees of the Pipeline.
+              description: The observed state of the Pipeline, which the operator writes.
               type: object
               properties:
                 observedGeneration:
-                  description: The generation that the operator last saw; -1 until then.
+                  description: The latest generation that the operator has observed. It is -1 until the operator first reconciles the resource.
                   type: integer
                   default: -1
                   minimum: -1
                   format: int64
                 acceptedGeneration:
-                  description: The generation that nodes are given. After a refused edit it is the last good one.
+                  description: The generation that the operator sends to the nodes. After a rejected edit, it stays at the last valid generation.
                   type: integer
                   minimum: 0
                   format: int64
                 conditions:
-                  description: The state of the resource.
+                  description: Lists the conditions that describe the resource's current state.
                   type: array
                   maxItems: 8
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - type
                   items:
-                    description: One fact about the resource.
+                    description: A condition describes one aspect of the resource's state.
                     type: object
                     required:
                       - type
@@ -808,36 +808,36 @@ spec:
                       - lastTransitionTime
                     properties:
                       type:
-                        description: Accepted, Programmed, Ready, Reconciling or Stalled.
+                        description: "The type of the condition: Accepted, Programmed, Ready, Reconciling or Stalled."
                         type: string
                         maxLength: 64
                       status:
-                        description: Whether the condition holds.
+                        description: "The status of the condition: True, False or Unknown."
                         type: string
                         enum:
                           - "True"
                           - "False"
                           - Unknown
                       reason:
-                        description: The cause in one word, which stays the same from release to release.
+                        description: A one-word reason for programs to read. Reasons are stable across releases.
                         type: string
                         maxLength: 64
                       message:
-                        description: What is the case, and what to do about it.
+                        description: A message for people, which explains the condition and what to do about it.
                         type: string
                         maxLength: 1024
                       observedGeneration:
-                        description: The generation that the condition speaks of.
+                        description: The metadata.generation that the condition is based on.
                         type: integer
                         minimum: 0
                         format: int64
                       lastTransitionTime:
-                        description: When status last changed.
+                        description: The time at which the condition's status last changed.
                         type: string
                         maxLength: 64
                         format: date-time
                 nodes:
-                  description: How far the resource has come, in nodes.
+                  description: Shows the progress of the rollout, as counts of nodes.
                   type: object
                   required:
                     - desired
@@ -845,26 +845,26 @@ spec:
                     - programmed
                   properties:
                     desired:
-                      description: Nodes that should run the dataplane.
+                      description: The number of nodes that should run the dataplane.
                       type: integer
                       minimum: 0
                       format: int64
                     ready:
-                      description: Nodes whose pod is ready and runs some generation of this resource.
+                      description: The number of nodes whose pod is ready and runs any generation of this resource.
                       type: integer
                       minimum: 0
                       format: int64
                     programmed:
-                      description: Nodes that run the newest generation.
+                      description: The number of nodes that run the newest generation.
                       type: integer
                       minimum: 0
                       format: int64
                 problems:
-                  description: Up to 5 of the nodes that are not ready or not programmed, the worst first.
+                  description: Lists up to 5 nodes that are not ready or not programmed, the most serious first.
                   type: array
                   maxItems: 5
                   items:
-                    description: What holds one node back.
+                    description: Explains why one node is not ready or not programmed.
                     type: object
                     required:
                       - node
@@ -876,15 +876,15 @@ spec:
                         type: string
                         maxLength: 253
                       reason:
-                        description: The cause in one word, which stays the same from release to release.
+                        description: A one-word reason for programs to read. Reasons are stable across releases.
                         type: string
                         maxLength: 64
                       message:
-                        description: What is wrong there, and what to do about it.
+                        description: Explains what is wrong on the node, and what to do about it.
                         type: string
                         maxLength: 1024
                 packets:
-                  description: Totals over all nodes. They do not go back when a pod restarts.
+                  description: The packet totals over all nodes. They do not decrease when a pod restarts.
                   type: object
                   required:
                     - received
@@ -892,22 +892,22 @@ spec:
                     - dropped
                   properties:
                     received:
-                      description: Packets taken in.
+                      description: The number of packets received.
                       type: integer
                       minimum: 0
                       format: int64
                     transmitted:
-                      description: Packets sent out.
+                      description: The number of packets transmitted.
                       type: integer
                       minimum: 0
                       format: int64
                     dropped:
-                      description: Packets dropped. The pods' metrics give the reasons.
+                      description: The number of packets dropped. The pods' metrics give the reasons.
                       type: integer
                       minimum: 0
                       format: int64
                 retiredPackets:
-                  description: The part of packets that was counted by dataplanes that have ended.
+                  description: The part of the totals in packets that was counted by dataplanes that are no longer running.
                   type: object
                   required:
                     - received
@@ -915,22 +915,22 @@ spec:
                     - dropped
                   properties:
                     received:
-                      description: Packets taken in.
+                      description: The number of packets received.
                       type: integer
                       minimum: 0
                       format: int64
                     transmitted:
-                      description: Packets sent out.
+                      description: The number of packets transmitted.
                       type: integer
                       minimum: 0
                       format: int64
                     dropped:
-                      description: Packets dropped. The pods' metrics give the reasons.
+                      description: The number of packets dropped. The pods' metrics give the reasons.
                       type: integer
                       minimum: 0
                       format: int64
                 device:
-                  description: The EventDevice that has the accepted generation. It changes once another has accepted the Pipeline.
+                  description: The EventDevice that runs the accepted generation. After spec.device is edited, this changes only when the new EventDevice has accepted the Pipeline.
                   type: string
                   maxLength: 253
               default:

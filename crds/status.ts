@@ -6,7 +6,7 @@ import { trafficCheck } from './traffic.ts';
 export const MAX_MESSAGE_LENGTH = 1024;
 export const MAX_LISTED_NODES = 5;
 export const MAX_NAME_LENGTH = 64;
-export const MAX_SCHEDULER_FACTS = 32;
+export const MAX_SCHEDULER_ENTRIES = 32;
 
 const count = z.int().min(0);
 const shortText = z.string().max(MAX_NAME_LENGTH);
@@ -89,11 +89,11 @@ const scheduler = z.object({
   dpdkVersion: shortText.describe('The version of DPDK in the dataplane image.'),
   capabilities: z
     .array(shortText)
-    .max(MAX_SCHEDULER_FACTS)
+    .max(MAX_SCHEDULER_ENTRIES)
     .describe('Lists the capabilities that the scheduler reports.'),
   limits: z
     .record(z.string(), count)
-    .meta({ maxProperties: MAX_SCHEDULER_FACTS })
+    .meta({ maxProperties: MAX_SCHEDULER_ENTRIES })
     .describe("The scheduler's limits by name, such as its maximum numbers of queues, ports and events."),
 });
 

@@ -1,7 +1,7 @@
 /** KubeClient throws this error for every failed request. */
 export class ApiError extends Error {
   override readonly name = 'ApiError';
-  /** The HTTP status code, or NO_ANSWER if the server did not respond. */
+  /** The HTTP status code, or NO_RESPONSE if the server did not respond. */
   readonly status: number;
 
   constructor(status: number, message: string, options?: ErrorOptions) {
@@ -10,7 +10,7 @@ export class ApiError extends Error {
   }
 }
 
-export const NO_ANSWER = 0;
+export const NO_RESPONSE = 0;
 export const UNAUTHORIZED = 401;
 export const FORBIDDEN = 403;
 export const NOT_FOUND = 404;

@@ -4,7 +4,7 @@ import { request as httpsRequest, type RequestOptions } from 'node:https';
 import { text } from 'node:stream/consumers';
 import { messageOf } from '../service/errors.ts';
 import { pause } from '../service/timing.ts';
-import { ApiError, hasStatus, NO_ANSWER, NOT_FOUND } from './api-error.ts';
+import { ApiError, hasStatus, NO_RESPONSE, NOT_FOUND } from './api-error.ts';
 
 export interface Connection {
   server: string;
@@ -21,10 +21,10 @@ export interface Call {
   body?: unknown;
   contentType?: string;
   /** The call fails if the server sends nothing for this long. */
-  silenceMs?: number;
+  idleTimeoutMs?: number;
 }
 
-const DEFAULT_SILENCE_MS = 30_000;
+const DEFAULT_IDLE_TIMEOUT_MS = 30_000;
 const TOO_MANY_REQUESTS = 429;
 const MAX_ATTEMPTS = 3;
 
@@ -85,7 +85,14 @@ export class KubeClient {
   }
 
   async #send(call: Call): Promise<IncomingMessage> {
-    const { method, path, query = {}, body, contentType = 'application/json', silenceMs = DEFAULT_SILENCE_MS } = call;
+    const {
+      method,
+      path,
+      query = {},
+      body,
+      contentType = 'application/json',
+      idleTimeoutMs = DEFAULT_IDLE_TIMEOUT_MS,
+    } = call;
     const url = new URL(this.#connection.server + path);
     for (const [name, value] of Object.entries(query)) if (value !== undefined) url.searchParams.set(name, value);
     const options = await this.#connection.requestOptions();
@@ -93,7 +100,7 @@ export class KubeClient {
 
     return new Promise((resolve, reject) => {
       const send = url.protocol === 'https:' ? httpsRequest : httpRequest;
-      const request = send(url, { ...options, method, timeout: silenceMs });
+      const request = send(url, { ...options, method, timeout: idleTimeoutMs });
       let response: IncomingMessage | undefined;
       const fail = (why: string): unknown => (response ?? request).destroy(new Error(why));
       const stop = (): unknown => fail('the client was stopped');
@@ -103,7 +110,7 @@ export class KubeClient {
         .setHeader('content-type', contentType)
         .setHeader('user-agent', 'evpipe')
         .on('close', () => this.signal.removeEventListener('abort', stop))
-        .on('timeout', () => fail(`the API server sent nothing for ${silenceMs / 1000} s`))
+        .on('timeout', () => fail(`the API server sent nothing for ${idleTimeoutMs / 1000} s`))
         .on('response', (received) => resolve((response = received)))
         .on('error', (error: NodeJS.ErrnoException) => {
           // The server may close an idle keep-alive connection just as the client reuses it, so send the request again.
@@ -125,5 +132,5 @@ function errorMessageOf(status: number, body: string): string {
 
 function asApiError(error: unknown, { method, path }: Call): ApiError {
   if (error instanceof ApiError) return error;
-  return new ApiError(NO_ANSWER, `${method} ${path}: ${messageOf(error)}`, { cause: error });
+  return new ApiError(NO_RESPONSE, `${method} ${path}: ${messageOf(error)}`, { cause: error });
 }

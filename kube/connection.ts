@@ -5,8 +5,6 @@ import { joinHostPort } from '../service/http.ts';
 import type { Connection } from './client.ts';
 import { connectByKubeconfig, findKubeconfigs } from './kubeconfig.ts';
 
-export type { Connection };
-
 const SERVICE_ACCOUNT_FOLDER = '/var/run/secrets/kubernetes.io/serviceaccount';
 
 /** Uses the first that is available: $KUBECONFIG, the pod's ServiceAccount, or ~/.kube/config. */

@@ -2,7 +2,7 @@ import type { EventEmitter } from 'node:events';
 import { PassThrough, type Readable, type Writable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import type { V1Status } from '@kubernetes/client-node';
-import { ApiError, NO_ANSWER } from './api-error.ts';
+import { ApiError, NO_RESPONSE } from './api-error.ts';
 import type { Connection } from './client.ts';
 import { loadLibrary } from './library.ts';
 import type { Manifest } from './resources.ts';
@@ -14,7 +14,7 @@ export interface RemoteProcess {
    * Resolves after `output` ends, to the process's standard error or else Kubernetes's status message. It is empty if
    * there is neither.
    */
-  complaint: () => Promise<string>;
+  errorOutput: () => Promise<string>;
   close: () => void;
 }
 
@@ -47,7 +47,7 @@ export async function exec(
     .exec(namespace, name, container, command, output, errors, input, false, (last) => (status = last))
     .catch((event: unknown) => {
       const { message } = event as Error;
-      const code = Number(/^Unexpected server response: (\d+)/.exec(message)?.[1] ?? NO_ANSWER);
+      const code = Number(/^Unexpected server response: (\d+)/.exec(message)?.[1] ?? NO_RESPONSE);
       throw new ApiError(code, `cannot run a command in pod ${name}: HTTP ${code}`, { cause: new Error(message) });
     })) as Socket;
   socket.on('message', () => output.writableNeedDrain && socket.pause());
@@ -56,7 +56,7 @@ export async function exec(
   return {
     input,
     output,
-    complaint: async () => (await stderr).trim() || (status?.message ?? ''),
+    errorOutput: async () => (await stderr).trim() || (status?.message ?? ''),
     close: () => socket.terminate(),
   };
 }

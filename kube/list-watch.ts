@@ -1,7 +1,7 @@
 import { messageOf } from '../service/errors.ts';
 import type { Logger } from '../service/logger.ts';
 import { backoff, pause } from '../service/timing.ts';
-import { ApiError, GONE, hasStatus, NO_ANSWER } from './api-error.ts';
+import { ApiError, GONE, hasStatus, NO_RESPONSE } from './api-error.ts';
 import type { KubeClient } from './client.ts';
 import { collectionPath, type ResourceType, type Stored } from './resources.ts';
 
@@ -66,7 +66,7 @@ export async function listAndWatch<Item extends Stored>(
       if (stopped()) return;
       // After a broken connection the watch resumes from the same version. After any other failure that version may be
       // unusable, so list again.
-      if (!hasStatus(error, NO_ANSWER)) version = undefined;
+      if (!hasStatus(error, NO_RESPONSE)) version = undefined;
       const level = hasStatus(error, GONE) ? 'debug' : 'warn';
       log[level]({ kind: selection.type.kind, error: messageOf(error) }, 'watch failed; trying again');
       observer.onFailure?.();
@@ -106,7 +106,7 @@ async function* watch<Item extends Stored>(
     method: 'GET',
     path: collectionPath(type, namespace),
     query: { labelSelector, fieldSelector, resourceVersion, ...watching },
-    silenceMs: watchSeconds * 1500,
+    idleTimeoutMs: watchSeconds * 1500,
   });
   for await (const event of events) {
     if (event.type === 'ERROR') throw new ApiError(event.object.code, event.object.message);

@@ -1,22 +1,22 @@
 /**
- * What `evpipe capture` and an agent say to each other. The client sends a request as a line of JSON, and ends its
+ * The protocol between `evpipe capture` and an agent. The client sends a request as a line of JSON, and ends its
  * side of the stream to stop. The agent answers in frames: a kind, a length and that many bytes.
  */
 import { z } from 'zod';
 import { filterExpression, localName, resourceName } from '../crds/fields.ts';
 
-/** In the pod's $RUNTIME_DIRECTORY. */
+/** The socket's name in the pod's $RUNTIME_DIRECTORY. */
 export const CAPTURE_SOCKET = 'capture.sock';
 export const CAPTURE_LIMITS = { count: 1e12, durationMs: 24 * 3_600_000, snapLength: 262_144 };
-/** It holds the longest record. */
-export const LONGEST_FRAME_BYTES = 2 * CAPTURE_LIMITS.snapLength;
+/** One protocol frame can hold the longest pcap record. */
+export const MAX_FRAME_BYTES = 2 * CAPTURE_LIMITS.snapLength;
 
 const KINDS = { records: 0, notice: 1 };
 const HEADER_BYTES = 5;
 
 export const captureRequest = z.strictObject({
   pipeline: resourceName,
-  /** The first if absent. */
+  /** If absent, the capture is taken at the Pipeline's first stage. */
   stage: localName.optional(),
   filter: filterExpression.optional(),
   count: z.int().min(1).max(CAPTURE_LIMITS.count),
@@ -41,7 +41,7 @@ export type CaptureRequest = z.output<typeof captureRequest>;
 export type Notice = z.output<typeof notice>;
 export type Ending = Extract<Notice, { event: 'ended' }>;
 
-/** A Buffer holds whole pcap records, little-endian and in nanoseconds. */
+/** A Buffer holds whole pcap records, little-endian and with nanosecond timestamps. */
 export function encodeFrame(content: Buffer | Notice): Buffer {
   const [kind, body] = Buffer.isBuffer(content)
     ? [KINDS.records, content]
@@ -58,7 +58,7 @@ export async function* decodeFrames(chunks: AsyncIterable<Buffer>): AsyncGenerat
     held = Buffer.concat([held, chunk]);
     while (held.length >= HEADER_BYTES) {
       const end = HEADER_BYTES + held.readUInt32LE(1);
-      if (end > HEADER_BYTES + LONGEST_FRAME_BYTES) throw new Error("the answer is not an evpipe agent's");
+      if (end > HEADER_BYTES + MAX_FRAME_BYTES) throw new Error("the answer is not an evpipe agent's");
       if (held.length < end) break;
       const body = held.subarray(HEADER_BYTES, end);
       yield held[0] === KINDS.records ? body : notice.parse(JSON.parse(body.toString()));

@@ -16,7 +16,7 @@ export function capabilitiesFor(interfaces: InterfaceSpec[]): string[] {
 }
 
 /** The ordinary memory that the interfaces take outside DPDK's own. */
-export function ringBytesFor(interfaces: InterfaceSpec[]): number {
+export function memoryBytesFor(interfaces: InterfaceSpec[]): number {
   return needsOf(interfaces).reduce((sum, { memoryBytes = 0 }) => sum + memoryBytes, 0);
 }
 
@@ -28,7 +28,7 @@ export function deviceCountsFor(interfaces: InterfaceSpec[]): Map<string, number
 }
 
 /** Whether the agent may have to wait for a device before it starts. */
-export function mayComeLate(interfaces: InterfaceSpec[]): boolean {
+export function waitsForDevices(interfaces: InterfaceSpec[]): boolean {
   return needsOf(interfaces).some(({ waitsForDevice }) => waitsForDevice);
 }
 
@@ -36,7 +36,7 @@ export function networksOf(interfaces: InterfaceSpec[]): string[] {
   return needsOf(interfaces).flatMap(({ network }) => network ?? []);
 }
 
-export function networkArguments(interfaces: InterfaceSpec[]): string[] {
+export function agentFlagsFor(interfaces: InterfaceSpec[]): string[] {
   return [...new Map(needsOf(interfaces).flatMap(({ agentFlags = {} }) => Object.entries(agentFlags)))].flat();
 }
 
@@ -50,6 +50,6 @@ export function deviceVolumes(interfaces: InterfaceSpec[]): MountedVolume[] {
 }
 
 /** The folders that all of the pod's containers share. */
-export function socketFolders(interfaces: InterfaceSpec[]): string[] {
+export function sharedFolders(interfaces: InterfaceSpec[]): string[] {
   return [...new Set(needsOf(interfaces).flatMap(({ sharedFolder }) => sharedFolder ?? []))];
 }

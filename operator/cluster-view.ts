@@ -6,7 +6,7 @@ import type { Logger } from '../service/logger.ts';
 import { EVENT_DEVICES, PIPELINES } from '../model/resources.ts';
 import type { KubeEvent, Pod, StoredDevice, StoredPipeline } from '../model/resources.ts';
 import type { OperatorMetrics } from './metrics.ts';
-import { trimPod } from '../model/pod-facts.ts';
+import { trimPod } from '../model/pods.ts';
 import { DEVICE_ANNOTATION, DEVICE_LABEL } from '../model/names.ts';
 import { OWNED_TYPES } from './workload/objects.ts';
 

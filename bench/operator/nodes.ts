@@ -1,8 +1,8 @@
 import { ACCEPTED_SPECS_KEY, unpackSpecs, type AcceptedSpecs } from '../../model/accepted-specs.ts';
 import { CONFIG_MAPS, DAEMON_SETS, keyOf, PODS, type ConfigMap } from '../../kube/resources.ts';
 import { json, parseListen, serve } from '../../service/http.ts';
-import { agentAnswer, podFor, RUNNING } from '../../test/controller/support/stand-ins.ts';
-import type { AgentState, TemplatedDaemonSet } from '../../test/controller/support/stand-ins.ts';
+import { agentResponse, podFor, RUNNING } from '../../test/controller/support/fakes.ts';
+import type { AgentState, TemplatedDaemonSet } from '../../test/controller/support/fakes.ts';
 import { repeat, type Cluster } from './cluster.ts';
 
 /** Gives each DaemonSet `nodeCount` ready pods, with an HTTP server each. Every agent reports `counts`. */
@@ -13,7 +13,7 @@ export function simulateNodes(cluster: Cluster, nodeCount: number, counts: Agent
     const server = await serve('127.0.0.1:0', {
       '/status': () => {
         const text = configMaps.get(keyOf(daemonSet.metadata))?.data?.[ACCEPTED_SPECS_KEY] ?? '';
-        return json(agentAnswer(JSON.parse(unpackSpecs(text)) as AcceptedSpecs, { instance: node, counts }));
+        return json(agentResponse(JSON.parse(unpackSpecs(text)) as AcceptedSpecs, { instance: node, counts }));
       },
     });
     cluster.addCleanup(server.close);

@@ -70,7 +70,7 @@ async function receive(
     display?.draw([]);
   }
   throw new InputError(
-    `lost the connection to the dataplane: ${(await channel.complaint()) || 'the connection was closed'}`,
+    `lost the connection to the dataplane: ${(await channel.errorOutput()) || 'the connection was closed'}`,
   );
 }
 

@@ -5,7 +5,7 @@ import { CAPTURE_SOCKET } from '../../model/capture-protocol.ts';
 import { ApiError, FORBIDDEN, hasStatus } from '../../kube/api-error.ts';
 import { exec, type RemoteProcess } from '../../kube/exec.ts';
 import { PIPELINES, type Pod, type StoredPipeline } from '../../model/resources.ts';
-import { nodeOf } from '../../model/pod-facts.ts';
+import { nodeOf } from '../../model/pods.ts';
 import { DATAPLANE_CONTAINER } from '../../model/names.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { listDataplanePods, listNames, namesOf, notFound } from '../cluster/lookups.ts';
@@ -65,5 +65,5 @@ export async function openSocket(path: string): Promise<Channel> {
   await once(socket, 'connect').catch((error: unknown) => {
     throw new InputError(`${path}: cannot connect to an agent on this socket: ${systemReason(error)}`);
   });
-  return { input: socket, output: socket, complaint: () => Promise.resolve(''), close: () => socket.destroy() };
+  return { input: socket, output: socket, errorOutput: () => Promise.resolve(''), close: () => socket.destroy() };
 }

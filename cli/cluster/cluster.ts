@@ -1,7 +1,8 @@
 import { GROUP } from '../../crds/fields.ts';
-import { ApiError, FORBIDDEN, hasStatus, NO_ANSWER, NOT_FOUND, UNAUTHORIZED } from '../../kube/api-error.ts';
+import { ApiError, FORBIDDEN, hasStatus, NO_RESPONSE, NOT_FOUND, UNAUTHORIZED } from '../../kube/api-error.ts';
 import { KubeClient } from '../../kube/client.ts';
-import { connect, type Connection } from '../../kube/connection.ts';
+import { connect } from '../../kube/connection.ts';
+import type { Connection } from '../../kube/client.ts';
 import { connectByKubeconfig, findKubeconfigs } from '../../kube/kubeconfig.ts';
 import { listAll, type Selection } from '../../kube/list-watch.ts';
 import type { Stored } from '../../kube/resources.ts';
@@ -67,7 +68,7 @@ export class Cluster {
   /** Describes an API error in one line, with the fix if there is one. */
   explain({ status, message, cause }: ApiError): string {
     const cluster = `the cluster at ${this.connection.server}`;
-    if (status === NO_ANSWER) return `cannot reach ${cluster}: ${messageOf(cause)}`;
+    if (status === NO_RESPONSE) return `cannot reach ${cluster}: ${messageOf(cause)}`;
     if (status === UNAUTHORIZED) return `${cluster} rejected your credentials: log in again, or give another --context`;
     return status === FORBIDDEN ? `${message}: ask the cluster's administrator for that permission` : message;
   }

@@ -1,6 +1,6 @@
 import { PODS, type Stored } from '../../kube/resources.ts';
 import type { Pod } from '../../model/resources.ts';
-import { agentAddress, nodeOf } from '../../model/pod-facts.ts';
+import { agentAddress, nodeOf } from '../../model/pods.ts';
 import { DEVICE_ANNOTATION, DEVICE_LABEL, shortName } from '../../model/names.ts';
 import { InputError } from '../input-error.ts';
 import { nearest } from '../suggestions.ts';

@@ -6,7 +6,7 @@ import { native } from '../../dataplane/agent/ffi/native.ts';
 import { loadLibpcap } from '../../dataplane/filter/libpcap.ts';
 import { messageOf } from '../../service/errors.ts';
 import { counted } from '../../service/plural.ts';
-import { usualDevice } from '../usual-device.ts';
+import { defaultDevicePlan } from '../default-device.ts';
 import { fail, isAtLeast, ok, STATIC_CPU_MANAGER, warn, type Finding, type Outcome } from './finding.ts';
 
 const MIN_DPDK = '22.11.4';
@@ -78,7 +78,7 @@ function checkCpus(host: Host): Outcome {
 
 function checkHugepages(host: Host): Outcome {
   const sysfs = `${host.root}/sys`;
-  const needed = usualDevice().memory.bytes;
+  const needed = defaultDevicePlan().memory.bytes;
   const pools = (['2Mi', '1Gi'] as const).map((size) => ({ size, free: Math.max(0, freeHugepageBytes(size, sysfs)) }));
   const pool = pools.find(({ free }) => free >= needed);
   if (!pool) {

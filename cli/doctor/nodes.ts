@@ -86,7 +86,7 @@ async function cpuPolicyOf({ client }: Cluster, { metadata }: Node): Promise<str
     const answer = await client.call<{ kubeletconfig?: { cpuManagerPolicy?: string } }>({
       method: 'GET',
       path,
-      silenceMs: KUBELET_TIMEOUT_MS,
+      idleTimeoutMs: KUBELET_TIMEOUT_MS,
     });
     return answer.kubeletconfig?.cpuManagerPolicy ?? 'none';
   } catch (error) {

@@ -1,6 +1,6 @@
 import type { Hop, Plan, Edge } from '../../dataplane/plan/plan.ts';
 import { printable } from '../terminal.ts';
-import { describeInterface, describeNumbered, describeStage } from './phrases.ts';
+import { describeInterface, describeNumbered, describeStage } from './descriptions.ts';
 
 const MAX_LINE_LENGTH = 60;
 

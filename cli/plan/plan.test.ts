@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { deviceText, documents, pipelineText, planOf } from '../../test/support/run/manifest-text.ts';
 import { plain } from '../terminal.ts';
-import { describeNumbered } from './phrases.ts';
+import { describeNumbered } from './descriptions.ts';
 import { PLAN_FORMATS } from './plan.ts';
 import { planAsText } from './text.ts';
 

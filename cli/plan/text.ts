@@ -3,7 +3,7 @@ import { schedulerOf } from '../../dataplane/plan/kinds/index.ts';
 import type { DevicePlan, Edge, Hop, IngressPlan, MemoryPlan, PipelinePlan, Plan } from '../../dataplane/plan/plan.ts';
 import { counted, formatCount } from '../../service/plural.ts';
 import { indent, joinBlocks, printable, table, type Paint } from '../terminal.ts';
-import { describeInterface, describeNumbered, describeStage } from './phrases.ts';
+import { describeInterface, describeNumbered, describeStage } from './descriptions.ts';
 
 type Row = string[];
 

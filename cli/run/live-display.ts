@@ -28,8 +28,9 @@ function clock(ms: number): string {
 }
 
 function tasksOf({ interfaces }: Dataplane, { first, durationMs }: Timing): Task[] {
-  const captures = [...interfaces.values()].flatMap(({ isFinite, spec: { name, pcap } }) => {
-    const path = isStandardStream(pcap?.read, 'read') ? '/dev/stdin' : pcap?.read;
+  const captures = [...interfaces.values()].flatMap(({ spec: { name }, traits: { isFinite, files } }) => {
+    const [file] = files?.read ?? [];
+    const path = isStandardStream(file, 'read') ? '/dev/stdin' : file;
     const done = isFinite && path !== undefined ? trackReadProgress(path) : undefined;
     return done ? [{ label: printable(`${name} reads ${path ?? ''}`), done }] : [];
   });

@@ -1,15 +1,13 @@
 import { accessSync, constants, fstatSync, realpathSync, statSync, type BigIntStats } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { InterfaceSpec } from '../../crds/interfaces.ts';
+import { traitsOf } from '../../dataplane/plan/kinds/index.ts';
 import { InputError, systemReason } from '../input-error.ts';
 import { listManifestFiles } from '../manifests/files.ts';
 import { isStandardStream, STREAMS, type Access } from '../standard-streams.ts';
 
-/** These patterns find the file names in the arguments of DPDK's net_pcap driver. */
-const VDEV_FILES = { read: /(?<=,rx_pcap=)[^,]+/g, write: /(?<=,tx_pcap=)[^,]+/g };
-
-function filesOf({ pcap, vdev }: InterfaceSpec, access: Access): string[] {
-  return pcap?.[access] === undefined ? (vdev?.args.match(VDEV_FILES[access]) ?? []) : [pcap[access]];
+function filesOf(spec: InterfaceSpec, access: Access): string[] {
+  return traitsOf(spec).files?.[access] ?? [];
 }
 
 /** Returns undefined for a file that does not exist yet. Throws the error that opening the file would throw. */

@@ -2,7 +2,7 @@ import type { Report } from '../../crds/report.ts';
 import { schedulerOf } from '../../dataplane/plan/kinds/index.ts';
 import type { DevicePlan, PipelinePlan, Plan } from '../../dataplane/plan/plan.ts';
 import { bar, percent, sum } from '../bars.ts';
-import { describeInterface, describeStage } from '../plan/phrases.ts';
+import { describeInterface, describeStage } from '../plan/descriptions.ts';
 import { counted, formatCount } from '../../service/plural.ts';
 import { indent, joinBlocks, printable, table, type Paint } from '../terminal.ts';
 import { generatorBlocks } from './generator-report.ts';

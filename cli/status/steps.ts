@@ -2,9 +2,9 @@ import type { PipelineSpec } from '../../crds/pipeline.ts';
 import type { StageSpec } from '../../crds/stages.ts';
 import type { DevicePlan } from '../../dataplane/plan/plan.ts';
 import { stageKindOf } from '../../dataplane/plan/kinds/index.ts';
-import { describeInterface } from '../plan/phrases.ts';
-import { usualDevice } from '../usual-device.ts';
-import type { Step } from './lanes.ts';
+import { describeInterface } from '../plan/descriptions.ts';
+import { defaultDevicePlan } from '../default-device.ts';
+import type { Step } from './graph.ts';
 
 /** A place that a Pipeline's packets pass. Its id is `ROLE/NAME`, since an interface may be at both ends. */
 export interface PipelineStep extends Step {
@@ -53,7 +53,12 @@ export function stepsOf({ ingress, stages, egress }: PipelineSpec, device?: Devi
       step('ingress', name, [...about(name), ...(match === undefined ? [] : [`match: ${match}`])], [idAt(0)]),
     ),
     ...stages.map((stage, index) =>
-      stageStep(stage, device ?? usualDevice(), stage.next === undefined ? idAt(index + 1) : idOf(stage.next), idOf),
+      stageStep(
+        stage,
+        device ?? defaultDevicePlan(),
+        stage.next === undefined ? idAt(index + 1) : idOf(stage.next),
+        idOf,
+      ),
     ),
   ];
   const exits = new Set(steps.flatMap(({ next }) => next).flatMap((id) => /^egress\/(.*)/.exec(id)?.[1] ?? []));

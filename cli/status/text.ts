@@ -1,6 +1,6 @@
 import type { Condition, PipelineStatus } from '../../crds/status.ts';
 import { readinessOf } from '../../model/resources.ts';
-import { describeInterface } from '../plan/phrases.ts';
+import { describeInterface } from '../plan/descriptions.ts';
 import { counted, formatCount } from '../../service/plural.ts';
 import {
   clip,
@@ -13,7 +13,7 @@ import {
   type Paint,
   type Style,
 } from '../terminal.ts';
-import { drawGraph } from './lanes.ts';
+import { drawGraph } from './graph.ts';
 import type { ResourceSummary, Overview } from './overview.ts';
 import type { PipelineStep } from './steps.ts';
 

@@ -2,7 +2,7 @@ import { agentStatus, agentWaiting } from '../../model/agent-status.ts';
 import { FORBIDDEN, hasStatus, UNAUTHORIZED, type ApiError } from '../../kube/api-error.ts';
 import { objectPath, PODS } from '../../kube/resources.ts';
 import type { Pod } from '../../model/resources.ts';
-import { agentAddress, nodeOf } from '../../model/pod-facts.ts';
+import { agentAddress, nodeOf } from '../../model/pods.ts';
 import { messageOf } from '../../service/errors.ts';
 import { parseListen } from '../../service/http.ts';
 import type { Cluster } from '../cluster/cluster.ts';
@@ -55,7 +55,7 @@ export class Sampler {
     let answer;
     try {
       answer = agentResponse.safeParse(
-        await this.#cluster.client.call({ method: 'GET', path, silenceMs: AGENT_TIMEOUT_MS }),
+        await this.#cluster.client.call({ method: 'GET', path, idleTimeoutMs: AGENT_TIMEOUT_MS }),
       ).data;
     } catch (error) {
       if (hasStatus(error, UNAUTHORIZED, FORBIDDEN)) throw error;

@@ -1,6 +1,6 @@
 import { ApiError } from '../../kube/api-error.ts';
 import { PIPELINES, type Pod, type StoredPipeline } from '../../model/resources.ts';
-import { nodeOf } from '../../model/pod-facts.ts';
+import { nodeOf } from '../../model/pods.ts';
 import { pause } from '../../service/timing.ts';
 import { withCluster, type Cluster, type ClusterOptions } from '../cluster/cluster.ts';
 import { deviceOf, listDataplanePods, namesOf, notFound } from '../cluster/lookups.ts';

@@ -1,2 +1,2 @@
-/** The dataplane cannot do as asked. The message is for the user, and needs no stack trace. */
+/** An error whose message is written for the user, and is shown without a stack trace. */
 export class DataplaneError extends Error {}

@@ -15,7 +15,7 @@ import { PodSpecs } from './pod/pod-specs.ts';
 import { agentRoutes } from './routes.ts';
 import { SpecsSource } from './pod/specs-source.ts';
 
-/** Kubernetes shows this file in the pod's status, from where the operator takes it to the EventDevice's. */
+/** Kubernetes shows this file in the pod's status, and the operator copies it to the EventDevice's status. */
 const TERMINATION_LOG = '/dev/termination-log';
 
 interface Options {
@@ -42,9 +42,14 @@ function readOptions(): Options {
     .option('--config-map <namespace/name>', 'the ConfigMap to follow', matching(/^[^/]+\/[^/]+$/, 'NAMESPACE/NAME'))
     .option('--listen <host:port>', 'where to serve status, metrics and probes', `:${AGENT_PORT}`)
     .option('--huge-dir <folder>', "the pod's hugetlbfs mount")
-    .option('--hugepage-limit <bytes>', "the pod's limit", (text) => Number(matching(/^\d+$/, 'bytes')(text)), Infinity)
+    .option(
+      '--hugepage-limit <bytes>',
+      "the pod's hugepage limit",
+      (text) => Number(matching(/^\d+$/, 'bytes')(text)),
+      Infinity,
+    )
     .option('--network-status <file>', "Multus's network-status annotation, as mounted from the pod")
-    .addOption(new Option('--log-level <level>', 'the least level to log').choices(LOG_LEVELS).default('info'))
+    .addOption(new Option('--log-level <level>', 'the lowest level to log').choices(LOG_LEVELS).default('info'))
     .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
     .parse()
     .opts<Options>();
@@ -60,9 +65,9 @@ async function run(options: Options, log: Logger): Promise<void> {
   const networks =
     networkStatus === undefined ? undefined : { statusFile: networkStatus, namespace: configMap?.split('/')[0] };
   const { RUNTIME_DIRECTORY: runtimeFolder, [PINNED_DEVICE_VARIABLE]: pinned } = process.env;
-  // That folder lasts as long as the pod, so what is kept there was always run with the pinned device.
-  const keptPath = pinned && runtimeFolder ? join(runtimeFolder, 'last-good-specs.json') : undefined;
-  const pod = new PodSpecs(await source.first(keptPath), { pinned, keptPath, log });
+  // That folder lasts as long as the pod, so specs that are saved there always ran on the pinned device.
+  const savedPath = pinned && runtimeFolder ? join(runtimeFolder, 'last-good-specs.json') : undefined;
+  const pod = new PodSpecs(await source.first(savedPath), { pinned, savedPath, log });
   const dataplane = await pod.start(async (first) => {
     await waitForDevices(first.device.spec.interfaces, { networks, listen, log, signal: stopping.signal });
     return Dataplane.start(first, { log, hugepages, pod: { networks } });

@@ -9,7 +9,7 @@ export function agentRoutes(dataplane: Dataplane): Routes {
   return {
     '/status': () => json(dataplane.status()),
     '/metrics': () => {
-      // Brings the stats up to date once, so that the families agree with each other.
+      // Collect the stats once, so that the metric families agree with each other.
       dataplane.report();
       return metrics();
     },

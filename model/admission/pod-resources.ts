@@ -2,7 +2,7 @@ import type { EventDeviceSpec } from '../../crds/event-device.ts';
 import { formatBytes, MiB } from '../../crds/units.ts';
 import type { DevicePlan, Refusal } from '../../dataplane/plan/plan.ts';
 import { refusal } from '../../dataplane/plan/refusal.ts';
-import { deviceCountsFor, ringBytesFor } from '../interface-needs.ts';
+import { deviceCountsFor, memoryBytesFor } from '../interface-needs.ts';
 
 type Amounts = Record<string, string>;
 
@@ -34,7 +34,7 @@ function defaultResources(plan: DevicePlan): Amounts {
   const { hugepages, bytes } = plan.memory;
   const devices = [...deviceCountsFor(plan.interfaces)].map(([resource, count]) => [resource, String(count)] as const);
   const common = { cpu: String(plan.threads), ...Object.fromEntries(devices) };
-  const ordinaryBytes = AGENT_BYTES + plan.memory.tableBytes + ringBytesFor(plan.interfaces);
+  const ordinaryBytes = AGENT_BYTES + plan.memory.tableBytes + memoryBytesFor(plan.interfaces);
   if (!hugepages) return { ...common, memory: formatBytes(ordinaryBytes + bytes) };
   return { ...common, memory: formatBytes(ordinaryBytes), [hugepageResource(plan)]: formatBytes(bytes) };
 }

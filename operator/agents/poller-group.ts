@@ -1,5 +1,5 @@
 import type { Pod } from '../../model/resources.ts';
-import { agentAddress, isReady } from '../../model/pod-facts.ts';
+import { agentAddress, isReady } from '../../model/pods.ts';
 import { AgentPoller, type PollSettings, type PollResult } from './poller.ts';
 
 const FIRST_POLLS_TIMEOUT_MS = 10_000;

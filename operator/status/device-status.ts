@@ -1,6 +1,6 @@
 import { UNKNOWN_GENERATION } from '../../model/accepted-specs.ts';
 import type { AgentStatus, SchedulerInfo } from '../../model/agent-status.ts';
-import { MAX_LISTED_NODES, MAX_NAME_LENGTH, MAX_SCHEDULER_FACTS, type EventDeviceStatus } from '../../crds/status.ts';
+import { MAX_LISTED_NODES, MAX_NAME_LENGTH, MAX_SCHEDULER_ENTRIES, type EventDeviceStatus } from '../../crds/status.ts';
 import { formatBytes, toBytes } from '../../crds/units.ts';
 import type { MemoryPlan } from '../../dataplane/plan/plan.ts';
 import type { DeployableDevice } from '../../model/admission/device.ts';
@@ -36,12 +36,12 @@ function describeMemory({ hugepages, pageSize, bytes }: MemoryPlan): EventDevice
 function describeScheduler(info: SchedulerInfo): EventDeviceStatus['scheduler'] {
   const short = (text: string): string => truncate(text, MAX_NAME_LENGTH);
   const limits = Object.entries(info.limits)
-    .slice(0, MAX_SCHEDULER_FACTS)
+    .slice(0, MAX_SCHEDULER_ENTRIES)
     .map(([name, limit]) => [short(name), Math.min(Math.floor(limit), Number.MAX_SAFE_INTEGER)] as const);
   return {
     driver: short(info.driver),
     dpdkVersion: short(info.dpdkVersion),
-    capabilities: info.capabilities.slice(0, MAX_SCHEDULER_FACTS).map(short),
+    capabilities: info.capabilities.slice(0, MAX_SCHEDULER_ENTRIES).map(short),
     limits: Object.fromEntries(limits),
   };
 }

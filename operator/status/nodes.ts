@@ -3,7 +3,7 @@ import type { PollResult } from '../agents/poller.ts';
 import type { DaemonSet, Pod } from '../../model/resources.ts';
 import { SEVERITIES, worstFirst, type Problem } from '../../model/problems.ts';
 import { REVISION_ANNOTATION } from '../../model/names.ts';
-import { agentAddress, isReady, nodeOf } from '../../model/pod-facts.ts';
+import { agentAddress, isReady, nodeOf } from '../../model/pods.ts';
 import { podProblem } from './pod-problems.ts';
 
 export interface NodeState {

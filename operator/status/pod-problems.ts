@@ -2,7 +2,7 @@ import type { ContainerStatus } from '../../kube/models.ts';
 import type { Pod } from '../../model/resources.ts';
 import { worstFirst, type Problem } from '../../model/problems.ts';
 import { AGENT_PORT_NAME } from '../../model/names.ts';
-import { isReady } from '../../model/pod-facts.ts';
+import { isReady } from '../../model/pods.ts';
 
 /** Fewer restarts may be a transient fault, which should not fail `helm --wait`. */
 const CRASH_LOOP_RESTARTS = 3;

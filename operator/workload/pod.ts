@@ -5,11 +5,11 @@ import type { DeployableDevice } from '../../model/admission/device.ts';
 import {
   capabilitiesFor,
   deviceVolumes,
-  mayComeLate,
-  networkArguments,
+  waitsForDevices,
+  agentFlagsFor,
   NETWORKS_ANNOTATION,
   networksOf,
-  socketFolders,
+  sharedFolders,
   type MountedVolume,
 } from '../../model/interface-needs.ts';
 import { merge } from './merge.ts';
@@ -65,7 +65,7 @@ function mountsFolder(container: OverlayContainer | undefined, folder: string): 
  * The dataplane and the app containers all mount these volumes.
  */
 function sharedVolumes(device: DeployableDevice): MountedVolume[] {
-  return socketFolders(device.plan.interfaces)
+  return sharedFolders(device.plan.interfaces)
     .filter((folder) => !mountsFolder(dataplaneOverrides(device), folder))
     .map(
       (mountPath, index) =>
@@ -134,7 +134,7 @@ function dataplaneContainer(device: DeployableDevice, defaults: ImageDefaults): 
       ...['--config-map', `${namespace}/${workloadName(name)}`],
       ...['--listen', `:${port}`],
       ...(plan.memory.hugepages ? ['--huge-dir', HUGEPAGE_FOLDER, '--hugepage-limit', hugepageLimit] : []),
-      ...networkArguments(spec.interfaces),
+      ...agentFlagsFor(spec.interfaces),
     ],
     env: [{ name: 'RUNTIME_DIRECTORY', value: RUNTIME_FOLDER }, ...secretVariables(plan.secrets)],
     ports: [{ name: AGENT_PORT_NAME, containerPort: port }],
@@ -145,7 +145,7 @@ function dataplaneContainer(device: DeployableDevice, defaults: ImageDefaults): 
     startupProbe: probe(
       '/readyz',
       1,
-      mayComeLate(spec.interfaces) ? STARTUP_TIMEOUT_SECONDS.withLateDevices : STARTUP_TIMEOUT_SECONDS.usual,
+      waitsForDevices(spec.interfaces) ? STARTUP_TIMEOUT_SECONDS.withLateDevices : STARTUP_TIMEOUT_SECONDS.usual,
     ),
     readinessProbe: probe('/readyz', 5, 3),
     livenessProbe: probe('/healthz', 10, 3),

@@ -23,7 +23,7 @@ import { filterStages } from './support/namespace.ts';
 import { simulateNodes } from './support/nodes.ts';
 import { inClusterEnvironment } from './support/operator-process.ts';
 import { addPodAddress } from './support/pod-address.ts';
-import { agentAnswer, podFor, RUNNING } from './support/stand-ins.ts';
+import { agentResponse, podFor, RUNNING } from './support/fakes.ts';
 
 const CLEARS_SCREEN = '\u001b[2J\u009b2J';
 const NO_CLUSTER = { HOME: '/nonexistent', KUBECONFIG: undefined, KUBERNETES_SERVICE_HOST: undefined };
@@ -93,11 +93,11 @@ describe.skipIf(apiServerIsMissing())('the command line', () => {
     await namespace.createDevice();
     await namespace.createPipeline('web');
     await simulateNodes(namespace);
-    await expect.poll(namespace.given).toEqual(['web@1']);
+    await expect.poll(namespace.published).toEqual(['web@1']);
     const [podIP, specs, daemonSet] = [addPodAddress(), await namespace.specs(), await namespace.daemonSet().get()];
     const steady = (perSecond: number) => () => {
       const dropped = (performance.now() / 1000) * perSecond;
-      return agentAnswer(specs, { instance: 'one', counts: { web: { transmitted: 3 * dropped, dropped } } });
+      return agentResponse(specs, { instance: 'one', counts: { web: { transmitted: 3 * dropped, dropped } } });
     };
     const agents = [steady(1000), steady(3000), () => ({ waitingFor: `net1${CLEARS_SCREEN}` })];
     for (const [index, answer] of agents.entries()) {
@@ -250,7 +250,7 @@ describe.skipIf(apiServerIsMissing())('the command line', () => {
       [
         ['doctor', '--kubeconfig', plane.api.kubeconfig, '--context=prod'],
         NO_CLUSTER,
-        'no context "prod": it has test',
+        'no context "prod" (available contexts: test',
       ],
       [['doctor'], nobody, 'cannot list resource "eventdevices"'],
       [['status', 'webb'], inPod(), 'did you mean "web"?'],

@@ -123,7 +123,7 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
     expect(await plane.operator.httpStatus('/healthz')).toBe(200);
     await expect.poll(() => pipeline.edit({ stages: filterStages('udp') })).toBeDefined();
     await pipeline.until('Ready');
-    expect(await namespace.given()).toEqual(['web@2']);
+    expect(await namespace.published()).toEqual(['web@2']);
     expect(await plane.operator.metric('evpipe_operator_watch_failures_total')).toBeGreaterThan(0);
   });
 

@@ -12,7 +12,7 @@ import { useControlPlane } from './support/control-plane.ts';
 import { filterStages } from './support/namespace.ts';
 import { simulateNodes } from './support/nodes.ts';
 import { inClusterEnvironment } from './support/operator-process.ts';
-import { podFor, RUNNING } from './support/stand-ins.ts';
+import { podFor, RUNNING } from './support/fakes.ts';
 
 const INTERVAL = '250ms';
 /** This name is too long for a label, so the pod's label differs from the EventDevice's name. */

@@ -9,7 +9,7 @@ import { useControlPlane } from './support/control-plane.ts';
 import { filterStages } from './support/namespace.ts';
 import { simulateNodes } from './support/nodes.ts';
 import { inClusterEnvironment } from './support/operator-process.ts';
-import { podFor, RUNNING, SCHEDULER } from './support/stand-ins.ts';
+import { podFor, RUNNING, SCHEDULER } from './support/fakes.ts';
 
 const unschedulable = (message: string) => ({
   phase: 'Pending',
@@ -190,7 +190,7 @@ describe.skipIf(apiServerIsMissing())('status', () => {
     // No node has this much memory, so a container that applied the edit could not start.
     await device.edit({ interfaces: [source, ...discards('b', 'c')], hugepages: { size: '900000Gi' } });
     await pipeline.edit({ egress: { interface: 'c' } });
-    await expect.poll(namespace.given).toEqual(['web@2']);
+    await expect.poll(namespace.published).toEqual(['web@2']);
     await nodes.selectNodes(1);
     await first.stop('SIGKILL');
     const second = startPodAgent([...flags, `--listen=${address}`], env);

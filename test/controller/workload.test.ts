@@ -9,7 +9,7 @@ import { useControlPlane } from './support/control-plane.ts';
 import { filterStages, INTERFACES } from './support/namespace.ts';
 import { simulateNodes } from './support/nodes.ts';
 import { IMAGE } from './support/operator-process.ts';
-import { podFor } from './support/stand-ins.ts';
+import { podFor } from './support/fakes.ts';
 
 describe.skipIf(apiServerIsMissing())('the operator', () => {
   const plane = useControlPlane();
@@ -182,7 +182,7 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
       await pipeline.edit({ paused: true });
       expect((await pipeline.until('Paused')).Ready.status).toBe('True');
       await pipeline.delete();
-      await expect.poll(namespace.given).toEqual([]);
+      await expect.poll(namespace.published).toEqual([]);
       expect(await namespace.daemonSet().get()).toEqual(before);
     });
 
@@ -210,21 +210,21 @@ describe.skipIf(apiServerIsMissing())('the operator', () => {
 
       await older.edit({ ingress: [{ interface: 'c' }] });
       await older.until('IngressConflict');
-      expect(await namespace.given()).toEqual(['web@1', 'younger@1']);
+      expect(await namespace.published()).toEqual(['web@1', 'younger@1']);
       await younger.edit({ ingress: [{ interface: 'a' }] });
       await older.until('Ready');
-      expect(await namespace.given()).toEqual(['web@2', 'younger@2']);
+      expect(await namespace.published()).toEqual(['web@2', 'younger@2']);
     });
 
     test('of spec.device takes a Pipeline off its EventDevice only when the other has it', async () => {
       const { namespace, pipeline } = await plane.running();
       await pipeline.edit({ device: 'core' });
       expect(await pipeline.until('DeviceNotFound')).toMatchObject({ device: 'edge', acceptedGeneration: 1 });
-      expect(await namespace.given('edge')).toEqual(['web@1']);
+      expect(await namespace.published('edge')).toEqual(['web@1']);
 
       await namespace.createDevice({}, 'core');
-      await expect.poll(() => namespace.given('edge')).toEqual([]);
-      expect(await namespace.given('core')).toEqual(['web@2']);
+      await expect.poll(() => namespace.published('edge')).toEqual([]);
+      expect(await namespace.published('core')).toEqual(['web@2']);
     });
 
     test.each([

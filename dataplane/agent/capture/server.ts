@@ -11,19 +11,19 @@ import { DataplaneError } from '../errors.ts';
 import { captureRequest, encodeFrame, type CaptureRequest, type Notice } from '../../../model/capture-protocol.ts';
 import { CaptureSession } from './session.ts';
 
-/** Each has a ring, and a relay process that counts against the pod's memory. */
+/** Each capture has a ring and a relay process, which count against the pod's memory. */
 const MAX_CAPTURES = 2;
-const LONGEST_REQUEST = 32_768;
-/** How long a client may take to ask, or to read on once its capture has ended. */
-const PATIENCE_MS = 60_000;
-const LAST_WORDS_MS = 2000;
+const MAX_REQUEST_LENGTH = 32_768;
+/** How long a client may take to send its request, or to read the rest of its capture after that has ended. */
+const CLIENT_TIMEOUT_MS = 60_000;
+const CLOSE_TIMEOUT_MS = 2000;
 
 function readLine(client: Socket): Promise<string> {
   return new Promise((resolve) => {
     let text = '';
     const onData = (chunk: string): void => {
       text += chunk;
-      if (!text.includes('\n') && text.length <= LONGEST_REQUEST) return;
+      if (!text.includes('\n') && text.length <= MAX_REQUEST_LENGTH) return;
       client.off('data', onData);
       resolve(text);
     };
@@ -54,11 +54,11 @@ export class CaptureServer {
     this.#log = log;
   }
 
-  /** Packets flow without captures, so a failure is only logged. */
+  /** The dataplane works without this server, so a failure is only logged. */
   async listen(path: string): Promise<void> {
     this.#server.on('error', () => undefined);
     try {
-      // The pod's last container may have left it.
+      // The pod's previous container may have left the socket file behind.
       rmSync(path, { force: true });
       await once(this.#server.listen(path), 'listening');
       chmodSync(path, 0o600);
@@ -67,20 +67,20 @@ export class CaptureServer {
     }
   }
 
-  /** Call it once the dataplane has stopped, which ends each capture. It gives clients a moment to hear that. */
+  /** Call this after the dataplane has stopped, which ends each capture. Clients get a moment to read the last notice. */
   async close(): Promise<void> {
-    await Promise.race([new Promise((resolve) => this.#server.close(resolve)), setTimeout(LAST_WORDS_MS)]);
+    await Promise.race([new Promise((resolve) => this.#server.close(resolve)), setTimeout(CLOSE_TIMEOUT_MS)]);
   }
 
   async #serve(client: Socket): Promise<void> {
-    // A client that has gone shows as destroyed.
+    // Errors need no handling here: the session sees that the socket is destroyed.
     client.on('error', () => undefined).on('timeout', () => client.destroy());
-    const line = await readLine(client.setTimeout(PATIENCE_MS));
+    const line = await readLine(client.setTimeout(CLIENT_TIMEOUT_MS));
     const last = await this.#capture(line, client.setTimeout(0)).catch((error: unknown): Notice => ({
       event: 'refused',
       message: messageOf(error),
     }));
-    client.setTimeout(PATIENCE_MS).end(encodeFrame(last));
+    client.setTimeout(CLIENT_TIMEOUT_MS).end(encodeFrame(last));
   }
 
   async #capture(line: string, client: Socket): Promise<Notice> {
@@ -90,10 +90,10 @@ export class CaptureServer {
       throw new DataplaneError(`stage "${session.stage.name}" is being captured: wait for that to end`);
     }
     if (this.#sessions.size >= MAX_CAPTURES) {
-      throw new DataplaneError(`this dataplane runs ${MAX_CAPTURES} captures, which is the most: wait for one to end`);
+      throw new DataplaneError(`this dataplane runs ${MAX_CAPTURES} captures, which is the limit: wait for one to end`);
     }
     this.#sessions.add(session);
-    this.#log.info({ request }, 'a capture was asked for');
+    this.#log.info({ request }, 'a capture was requested');
     const ending = await session.run().finally(() => this.#sessions.delete(session));
     this.#log.info({ pipeline: request.pipeline, stage: session.stage.name, ending }, 'a capture ended');
     return ending;

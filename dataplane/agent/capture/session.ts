@@ -6,11 +6,11 @@ import type { Dataplane } from '../runtime/dataplane.ts';
 import { DataplaneError } from '../errors.ts';
 import type { Graph } from '../runtime/graph.ts';
 import { native, type SnifferPointer } from '../ffi/native.ts';
-import { encodeFrame, LONGEST_FRAME_BYTES, type CaptureRequest, type Ending } from '../../../model/capture-protocol.ts';
+import { encodeFrame, MAX_FRAME_BYTES, type CaptureRequest, type Ending } from '../../../model/capture-protocol.ts';
 
-/** A frame at most is sent each time, which bounds the CPU that the agent takes from the workers. */
+/** Each poll sends at most one protocol frame, which bounds the CPU that the agent takes from the workers. */
 const POLL_MS = 10;
-/** It also keeps proxies from closing a stream with no packets. */
+/** Progress notices also keep proxies from closing a stream that has no packets. */
 const PROGRESS_MS = 1000;
 
 function findStage({ pipelines }: Plan, request: CaptureRequest): { name: string; slot: number } {
@@ -38,16 +38,16 @@ function compile(filter: string | undefined): Buffer {
   return compiled.program;
 }
 
-/** One capture, which lasts no longer than the graph that it began on. */
+/** One capture. It ends at the latest when the graph that it began on is replaced. */
 export class CaptureSession {
   readonly stage: { name: string; slot: number };
   readonly #dataplane: Dataplane;
   readonly #graph: Graph;
   readonly #request: CaptureRequest;
   readonly #client: Socket;
-  readonly #records = Buffer.alloc(LONGEST_FRAME_BYTES);
+  readonly #records = Buffer.alloc(MAX_FRAME_BYTES);
 
-  /** Throws why the request cannot be met. Call `run` at once. */
+  /** Throws if the request cannot be met. Call `run` right afterwards, before the graph can change. */
   constructor(dataplane: Dataplane, request: CaptureRequest, client: Socket) {
     if (!dataplane.isRunning || !dataplane.graph) throw new DataplaneError('the dataplane is stopping');
     this.stage = findStage(dataplane.plan, request);
@@ -78,23 +78,23 @@ export class CaptureSession {
 
   async #stream(sniffer: SnifferPointer): Promise<Ending['reason']> {
     const [client, started] = [this.#client, performance.now()];
-    for (let toldAt = started; ;) {
+    for (let progressAt = started; ;) {
       await setTimeout(POLL_MS);
       const now = performance.now();
-      // Behind a slow client the ring fills, and the workers count what they miss.
+      // With a slow client the ring fills up, and the workers count the packets that do not fit as missed.
       if (!client.writableNeedDrain) this.#sendRecords(sniffer);
       const counts = countsOf(sniffer);
       if (counts.captured >= this.#request.count) return 'count';
       if (now - started >= this.#request.durationMs) return 'duration';
       if (client.readableEnded || client.destroyed) return 'stopped';
       if (this.#dataplane.graph !== this.#graph) return this.#dataplane.isRunning ? 'graphChanged' : 'agentStopped';
-      if (now - toldAt < PROGRESS_MS || client.writableNeedDrain) continue;
+      if (now - progressAt < PROGRESS_MS || client.writableNeedDrain) continue;
       client.write(encodeFrame({ event: 'progress', ...counts }));
-      toldAt = now;
+      progressAt = now;
     }
   }
 
-  /** Whether there were any. */
+  /** Returns whether there were any records to send. */
   #sendRecords(sniffer: SnifferPointer): boolean {
     const bytes = native().snifferRead(sniffer, this.#records, this.#records.length);
     if (bytes > 0) this.#client.write(encodeFrame(this.#records.subarray(0, bytes)));

@@ -5,7 +5,7 @@ import { DataplaneError } from '../errors.ts';
 
 const WRITABLE_BY_OTHERS = constants.S_IWGRP | constants.S_IWOTH;
 
-/** Code is loaded from the folder, so nobody else may be able to put any there. */
+/** Code is loaded from the folder, so no other user may be able to write to it. */
 function makePrivate(folder: string): boolean {
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
@@ -17,7 +17,7 @@ function makePrivate(folder: string): boolean {
   }
 }
 
-/** Where builds of libevpipe are kept. A service account may have no home, and under sudo it may be another user's. */
+/** The folder for builds of libevpipe. A service account may have no home, and under sudo HOME may be another user's. */
 export function cacheFolder({ EVPIPE_CACHE, XDG_CACHE_HOME, HOME } = process.env): string {
   const userCache = XDG_CACHE_HOME || (HOME && join(HOME, '.cache'));
   const candidates = EVPIPE_CACHE

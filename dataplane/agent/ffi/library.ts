@@ -13,7 +13,7 @@ const TARGET = 'build/libevpipe.so';
 const SOURCE_FOLDERS = ['dataplane', 'include'];
 const LINES_OF_FAILURE = 20;
 
-/** Changes with whatever would change the library. */
+/** A hash of all the inputs of the library's build. */
 function fingerprint(): string {
   const { CC, CFLAGS, LDFLAGS } = process.env;
   const hash = createHash('sha256').update(JSON.stringify([installedDpdkVersion(), CC, CFLAGS, LDFLAGS]));
@@ -26,13 +26,13 @@ function fingerprint(): string {
   return hash.digest('hex').slice(0, 16);
 }
 
-/** Builds in a folder of its own and then renames, so that no other run can load half a library. */
+/** Builds in a temporary folder and then renames the result, so that no other run can load a partly written library. */
 function build(library: string): void {
   const cwd = mkdtempSync(join(dirname(library), 'building-'));
   try {
-    // Links keep every path that make sees relative, since it cannot take one with a space.
+    // Symbolic links keep all of make's paths relative, because make cannot handle a path with a space.
     for (const name of ['Makefile', ...SOURCE_FOLDERS]) symlinkSync(packagePath(name), join(cwd, name));
-    // A newer compiler's warnings are no reason to refuse a user.
+    // A newer compiler's warnings must not fail a user's build.
     const args = ['--silent', `--jobs=${availableParallelism()}`, 'WERROR=', TARGET];
     const { status, signal, stderr } = spawnSync('make', args, { cwd, encoding: 'utf8', maxBuffer: Infinity });
     if (signal) throw new DataplaneError(`${signal} ended the build of the packet path`);
@@ -60,8 +60,8 @@ function findOrBuild(log: Logger | undefined): string {
 let found: string | undefined;
 
 /**
- * The path of libevpipe. A checkout and the image have their own. An npm package builds one on first use, into a
- * cache: it must suit this machine's DPDK, npm may run no install scripts, and the package's folder may be read-only.
+ * The path of libevpipe. A checkout and the image contain a build. The npm package builds it on first use, into a
+ * cache, because it must match this machine's DPDK, npm may run no install scripts, and the package's folder may be read-only.
  */
 export function findLibrary(log?: Logger): string {
   return (found ??= findOrBuild(log));

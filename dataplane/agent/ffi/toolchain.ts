@@ -3,9 +3,9 @@ import { DataplaneError } from '../errors.ts';
 
 interface Need {
   name: string;
-  /** Debian's and Ubuntu's. */
+  /** The package names in Debian and Ubuntu. */
   packages: string;
-  /** A shell command that succeeds if it is there. */
+  /** A shell command that succeeds if the tool or library is installed. */
   probe: string;
 }
 
@@ -15,7 +15,7 @@ const library = (name: string, module: string, packages: string): Need => ({
   probe: `pkg-config --exists '${module}'`,
 });
 
-/** What the Makefile uses. */
+/** The tools and libraries that the Makefile uses. */
 const NEEDS: Need[] = [
   { name: 'a C compiler', packages: 'gcc libc6-dev', probe: 'echo "#include <errno.h>" | ${CC:-cc} -E -' },
   { name: 'make', packages: 'make', probe: 'make --version' },
@@ -27,7 +27,7 @@ const NEEDS: Need[] = [
   library('zlib', 'zlib', 'zlib1g-dev'),
 ];
 
-/** Throws unless libevpipe can be compiled here, naming all that is missing at once. */
+/** Throws unless libevpipe can be compiled here. The error names everything that is missing. */
 export function requireToolchain(): void {
   if (process.platform !== 'linux' || process.arch !== 'x64') {
     throw new DataplaneError('the dataplane runs only on x86-64 Linux; `evpipe check` and `evpipe plan` need no DPDK');
@@ -40,7 +40,7 @@ export function requireToolchain(): void {
   );
 }
 
-/** Undefined if DPDK's development files are not installed. */
+/** Returns undefined if DPDK's development files are not installed. */
 export function installedDpdkVersion(): string | undefined {
   const { status, stdout } = spawnSync('pkg-config', ['--modversion', 'libdpdk'], { encoding: 'utf8' });
   return status === 0 ? stdout.trim() : undefined;

@@ -6,10 +6,10 @@ const STATISTICS = [
   { file: 'cpu/cpu.stat', line: /^throttled_time (\d+)$/m, perSecond: 1e9 },
 ];
 
-/** Less than this may be the agent's own start. */
+/** The agent's own start-up can be throttled for up to this long. */
 const NOTABLE_SECONDS = 2;
 
-/** For how long a CPU limit has held this container back. Undefined where the kernel does not say. */
+/** How long a CPU limit has throttled this container, or undefined if the kernel does not report it. */
 export function throttledSeconds(cgroup = '/sys/fs/cgroup'): number | undefined {
   for (const { file, line, perSecond } of STATISTICS) {
     try {
@@ -22,7 +22,7 @@ export function throttledSeconds(cgroup = '/sys/fs/cgroup'): number | undefined 
   return undefined;
 }
 
-/** Gives a function that warns once the limit has cost the workers notable time, counted from now. */
+/** Returns a function that gives a warning once the container has been throttled for NOTABLE_SECONDS from now. */
 export function watchThrottling(cgroup?: string): () => string | undefined {
   const atStart = throttledSeconds(cgroup) ?? 0;
   return () =>

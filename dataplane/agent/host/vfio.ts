@@ -23,7 +23,7 @@ function mayPin(bytes: number, root: string): boolean {
   return (BigInt(`0x${capabilities}`) & CAP_IPC_LOCK) !== 0n || limit === undefined || Number(limit) >= bytes;
 }
 
-/** Why DPDK could not use a device that is bound to vfio-pci. DPDK itself would only skip it. */
+/** Says why DPDK could not use a device that is bound to vfio-pci. DPDK itself would skip the device without a reason. */
 export function findVfioProblem(address: string, memoryBytes: number, root = ''): string | undefined {
   const device = `${root}/sys/bus/pci/devices/${address}`;
   const group = linkedName(`${device}/iommu_group`);

@@ -1,9 +1,9 @@
 import type { Dataplane } from '../runtime/dataplane.ts';
 
-/** The labels' values, then the sample's. */
+/** The label values, followed by the sample's value. */
 export type Sample = [...string[], number];
 
-/** Those whose names end in _total are counters, and the rest gauges. */
+/** A family whose name ends in _total is a counter, and any other is a gauge. */
 export interface Family {
   name: string;
   help: string;

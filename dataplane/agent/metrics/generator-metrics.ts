@@ -23,13 +23,23 @@ function latencies({ latencyMicroseconds: latency }: TrafficCheck): Sample[] {
 
 export const generatorFamilies: Family[] = [
   family('sent_packets_total', 'Packets that the generator made.', ({ sent }) => [[sent]]),
-  family('returned_packets_total', 'Packets that came back to it, each counted once.', ({ returned }) => [[returned]]),
-  family('in_flight_packets', 'Packets that may yet come back.', ({ inFlight }) => [[inFlight]]),
-  family('lost_packets', 'Packets that were given up, and have not come back since.', ({ lost }) => [[lost]]),
-  family('duplicate_packets_total', 'Further copies of returned packets.', ({ duplicates }) => [[duplicates]]),
+  family('returned_packets_total', 'Packets that came back to the generator, each counted once.', ({ returned }) => [
+    [returned],
+  ]),
+  family('in_flight_packets', 'Packets that were sent and may still come back.', ({ inFlight }) => [[inFlight]]),
+  family('lost_packets', 'Packets that did not come back in time, and have not come back since.', ({ lost }) => [
+    [lost],
+  ]),
+  family('duplicate_packets_total', 'Duplicates of packets that had already come back.', ({ duplicates }) => [
+    [duplicates],
+  ]),
   family('reordered_packets_total', 'Packets overtaken by a later one of their flow.', ({ reordered }) => [
     [reordered],
   ]),
-  family('unrecognised_packets_total', 'Frames that it does not know.', ({ unrecognised }) => [[unrecognised]]),
-  family('latency_seconds', 'How long the returned packets were away, since the start.', latencies, ['percentile']),
+  family('unrecognised_packets_total', 'Frames that the generator received but did not make.', ({ unrecognised }) => [
+    [unrecognised],
+  ]),
+  family('latency_seconds', 'The round-trip time of the packets that have come back since the start.', latencies, [
+    'percentile',
+  ]),
 ];

@@ -3,7 +3,7 @@ import { LATENCY_BOUNDS_SECONDS, type DataplaneStats, type PipelineStats } from 
 
 export const LATENCY = {
   name: 'evpipe_pipeline_latency_seconds',
-  help: 'From reading a packet to handing it to an interface, for up to 20,000 packets a second of each ingress.',
+  help: 'The time from receiving a packet to transmitting it, sampled at up to 20,000 packets a second for each ingress.',
   labels: ['pipeline'],
 };
 
@@ -23,11 +23,11 @@ function valuesOf(pipeline: string, { latency }: PipelineStats): Values {
   ];
 }
 
-/** prom-client's own takes observations one by one, and the packet path has already put these into buckets. */
+/** prom-client's Histogram takes single observations, but the packet path has already sorted them into buckets. */
 export function latencyHistogram(stats: DataplaneStats): Histogram {
   const { name, help } = LATENCY;
   const get = (): Promise<object> => {
-    const values = [...stats.pipelines].flatMap(([pipeline, account]) => valuesOf(pipeline, account));
+    const values = [...stats.pipelines].flatMap(([pipeline, counts]) => valuesOf(pipeline, counts));
     return Promise.resolve({ name, help, type: 'histogram', values, aggregator: 'sum' });
   };
   return Object.assign(new Histogram({ name, help, registers: [] }), { get, getForPromString: get });

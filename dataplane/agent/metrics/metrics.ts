@@ -34,37 +34,37 @@ export const families: Family[] = [
   },
   {
     name: 'evpipe_worker_busy_seconds_total',
-    help: 'The time that the worker spent on packets, as against polling or sleeping. Its rate is the load.',
+    help: 'The time that the worker spent on packets, and not polling or sleeping. The rate of this counter is the load.',
     labels: ['worker'],
     read: ({ stats }) => stats.workers.map(({ busyNs }, worker) => [String(worker), busyNs.value / 1e9]),
   },
   {
     name: 'evpipe_scheduler_statistic',
-    help: "The scheduler's and the Rx adapter's own figures, under DPDK's names. A new graph starts them again.",
+    help: "The scheduler's and the Rx adapter's xstats, under DPDK's names. They are reset when the graph changes.",
     labels: ['scope', 'id', 'name'],
     read: () => readSchedulerStatistics().map(({ scope, id, name, value }) => [scope, id, name, value]),
   },
   {
     name: 'evpipe_changes_total',
-    help: 'Live changes: of settings, of the graph, or failed.',
+    help: 'Live changes by kind: of settings only, of the graph, or failed.',
     labels: ['kind'],
     read: ({ changes }) => (['settings', 'graph', 'failed'] as const).map((kind) => [kind, changes[kind]]),
   },
   {
     name: 'evpipe_change_pause_seconds_total',
-    help: 'The time for which changes of the graph kept interfaces unread.',
+    help: 'The time for which graph changes paused the polling of interfaces.',
     labels: [],
     read: ({ changes }) => [[changes.pausedSeconds]],
   },
   {
     name: 'evpipe_packet_buffers',
-    help: 'Packet buffers in all.',
+    help: 'The size of the mbuf pool.',
     labels: [],
     read: ({ plan }) => [[plan.device.memory.packetBuffers]],
   },
   {
     name: 'evpipe_packet_buffers_in_use',
-    help: 'Packet buffers that hold a packet, or that a device keeps.',
+    help: "The mbufs that hold a packet or wait in a device's ring.",
     labels: [],
     read: () => [[native().buffersInUse()]],
   },
@@ -76,7 +76,7 @@ export const families: Family[] = [
   },
   {
     name: 'evpipe_dpdk_heap_in_use_bytes',
-    help: "DPDK's memory that is allocated, packet buffers included.",
+    help: "The part of DPDK's memory that is allocated, including the mbuf pool.",
     labels: [],
     read: () => [[native().heapInUse()]],
   },
@@ -88,17 +88,17 @@ export const families: Family[] = [
   },
   {
     name: 'evpipe_table_memory_in_use_bytes',
-    help: "What stages' tables take of the EventDevice's tableMemory.",
+    help: "The part of the EventDevice's tableMemory that stages' tables use.",
     labels: [],
     read: () => [[native().tablesInUse()]],
   },
   {
     name: 'evpipe_cpu_throttled_seconds_total',
-    help: "The time for which the container's CPU limit held its threads back.",
+    help: "The time for which the container's CPU limit throttled its threads.",
     labels: [],
     read: () => [[throttledSeconds() ?? 0]],
   },
-  // prom-client's default metrics have these two, and would wake the agent every 10 ms to time its event loop.
+  // prom-client's default metrics include these two, but would wake the agent every 10 ms to time its event loop.
   {
     name: 'process_cpu_seconds_total',
     help: 'CPU time of the agent and the workers.',
@@ -113,7 +113,7 @@ export const families: Family[] = [
   },
 ];
 
-/** The values are read at each scrape, so a Pipeline's labels go when it does. */
+/** The values are read at each scrape, so a deleted Pipeline's series disappear. */
 export function createRegistry(dataplane: Dataplane): Registry {
   const registry = new Registry();
   for (const { name, help, labels, read } of families) {

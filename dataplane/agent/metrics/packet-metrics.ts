@@ -5,20 +5,17 @@ import type { Family, Sample } from './family.ts';
 /** A stage may have a counter for each of thousands of rules. */
 const MAX_STAGE_COUNTERS = 256;
 
-function samplesOf<Each extends TrafficStats>(
-  pipelineStats: Map<string, Each>,
-  read: (account: Each) => Sample[],
-): Sample[] {
-  return [...pipelineStats].flatMap(([name, account]) => read(account).map((sample): Sample => [name, ...sample]));
+function samplesOf<Each extends TrafficStats>(byName: Map<string, Each>, read: (counts: Each) => Sample[]): Sample[] {
+  return [...byName].flatMap(([name, counts]) => read(counts).map((sample): Sample => [name, ...sample]));
 }
 
-/** Threads' counters are not read at one instant, so a difference can stray out of what is possible. */
+/** Different threads' counters are not read at the same instant, so their difference is clamped to the possible range. */
 function queueDepths({ stats, plan }: Dataplane): Sample[] {
   return plan.pipelines.flatMap(({ name, hops, window }) => {
-    const account = stats.pipelines.get(name);
+    const counts = stats.pipelines.get(name);
     return hops.map((hop): Sample => {
       const queue = String(hop.queue);
-      const waiting = account ? account.enqueued.of(queue).value - account.dequeued.of(queue).value : 0;
+      const waiting = counts ? counts.enqueued.of(queue).value - counts.dequeued.of(queue).value : 0;
       return [name, queue, Math.max(0, Math.min(waiting, window))];
     });
   });

@@ -1,4 +1,4 @@
-/** A pod's devices can come after its containers start, so the agent waits for them, and says what it waits for. */
+/** A pod's devices can appear after its containers start. The agent waits for them, and reports what it is waiting for. */
 import type { AgentWaiting } from '../../../model/agent-status.ts';
 import type { InterfaceSpec } from '../../../crds/interfaces.ts';
 import { messageOf } from '../../../service/errors.ts';
@@ -11,9 +11,9 @@ import { native } from '../ffi/native.ts';
 import type { Networks } from '../kinds/interface-runtime.ts';
 import { findPciAddresses } from '../runtime/pci-devices.ts';
 
-const LOOK_EVERY_MS = 250;
+const POLL_MS = 250;
 
-interface Wait {
+interface WaitOptions {
   networks?: Networks;
   listen: string;
   log: Logger;
@@ -21,7 +21,7 @@ interface Wait {
 }
 
 function findMissing(interfaces: InterfaceSpec[], networks?: Networks): string | undefined {
-  // Outside the `try`: no wait mends a library that does not load.
+  // This is outside the `try`, because waiting does not help if the library fails to load.
   const library = native();
   for (const spec of interfaces) {
     const { kernelDevice, pod } = traitsOf(spec);
@@ -39,8 +39,8 @@ function findMissing(interfaces: InterfaceSpec[], networks?: Networks): string |
   }
 }
 
-/** Resolves once every device is there, with `listen` free again. Rejects if `signal` aborts first. */
-export async function waitForDevices(interfaces: InterfaceSpec[], wait: Wait): Promise<void> {
+/** Resolves once every device exists and the `listen` address is free again. Rejects if `signal` aborts first. */
+export async function waitForDevices(interfaces: InterfaceSpec[], wait: WaitOptions): Promise<void> {
   const { networks, listen, log, signal } = wait;
   let missing = findMissing(interfaces, networks);
   if (missing === undefined) return;
@@ -56,7 +56,7 @@ export async function waitForDevices(interfaces: InterfaceSpec[], wait: Wait): P
       if (signal.aborted) throw new DataplaneError(`stopped while waiting for ${missing}`);
       if (missing !== logged) log.warn({ address: server.address, missing }, 'waiting for a device');
       logged = answer.waitingFor = missing;
-      await pause(LOOK_EVERY_MS, signal);
+      await pause(POLL_MS, signal);
     }
   } finally {
     await server.close();

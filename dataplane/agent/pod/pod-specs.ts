@@ -17,15 +17,15 @@ import { DataplaneError } from '../errors.ts';
 import { fitPipelines } from '../../../model/admission/fit-pipelines.ts';
 
 interface Pod {
-  /** The EventDevice that the pod was made for, in JSON. Without it, that of the first specs is taken. */
+  /** The EventDevice that the pod was created for, as JSON. If absent, the device in the first specs is used. */
   pinned?: string;
-  /** Where what runs is kept for the pod's next container. */
-  keptPath?: string;
+  /** The file that saves the running specs for the pod's next container. */
+  savedPath?: string;
   log: Logger;
 }
 
 interface Choice extends Change {
-  /** Why these are not all that was asked for. */
+  /** Why these specs are not all that was asked for. */
   error?: string;
 }
 
@@ -38,18 +38,18 @@ function parse<Value>(schema: z.ZodType<Value>, text: string, what = 'the accept
   }
 }
 
-/** What to fall back on at the start: what the pod's last container ran, or else its device with no Pipelines. */
-function startingPoint(firstText: string, { pinned, keptPath }: Pod): AcceptedSpecs {
+/** The fallback at start-up: the specs that the pod's previous container ran, or else its device with no Pipelines. */
+function startingPoint(firstText: string, { pinned, savedPath }: Pod): AcceptedSpecs {
   if (pinned === undefined) return { ...parse(acceptedSpecs, firstText), pipelines: [] };
   const device = { ...parse(pinnedDevice, pinned, `$${PINNED_DEVICE_VARIABLE}`), generation: UNKNOWN_GENERATION };
   try {
-    return parse(acceptedSpecs, readFileSync(keptPath ?? '', 'utf8'));
+    return parse(acceptedSpecs, readFileSync(savedPath ?? '', 'utf8'));
   } catch {
     return { apiVersion: API_VERSION, device, pipelines: [] };
   }
 }
 
-/** The device stays as it is in `running`, and takes the generation of any specs that have the same settings. */
+/** Keeps the device of `running`, but takes the new generation if the new specs have the same device settings. */
 function choose(text: string, running: AcceptedSpecs): Choice {
   const wanted = parse(acceptedSpecs, text);
   const isSame = isDeepStrictEqual({ ...wanted.device, generation: 0 }, { ...running.device, generation: 0 });
@@ -58,7 +58,7 @@ function choose(text: string, running: AcceptedSpecs): Choice {
   return { specs: { ...wanted, device, pipelines }, plan, error };
 }
 
-/** Keeps a pod's dataplane on the device that the pod was made for, with the newest Pipelines that fit it. */
+/** Keeps a pod's dataplane on the device that the pod was created for, with the newest Pipelines that fit it. */
 export class PodSpecs {
   readonly #pod: Pod;
   #running: Choice;
@@ -99,16 +99,16 @@ export class PodSpecs {
   }
 
   #record(running: Choice): void {
-    const { keptPath, log } = this.#pod;
+    const { savedPath, log } = this.#pod;
     this.#running = running;
     if (running.error === undefined) log.info('applied the specs');
     else log.warn({ error: running.error }, 'applied what fits of the specs');
-    if (keptPath === undefined) return;
+    if (savedPath === undefined) return;
     try {
-      writeFileSync(`${keptPath}.new`, JSON.stringify(running.specs));
-      renameSync(`${keptPath}.new`, keptPath);
+      writeFileSync(`${savedPath}.new`, JSON.stringify(running.specs));
+      renameSync(`${savedPath}.new`, savedPath);
     } catch (error) {
-      log.warn({ error: messageOf(error) }, 'cannot keep the specs for a restart');
+      log.warn({ error: messageOf(error) }, 'cannot save the specs for a restart');
     }
   }
 }

@@ -7,13 +7,13 @@ import { DataplaneError } from '../errors.ts';
 import { watchConfigMap } from './specs-watch.ts';
 
 /** The mounted file can be a minute behind the ConfigMap, so the API server gets this long to answer first. */
-const API_PATIENCE_MS = 2000;
+const API_TIMEOUT_MS = 2000;
 
 function writtenAt(path: string): number {
   return statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 }
 
-/** The text of a pod's specs: from its ConfigMap, or from the mounted file while the API server is out of reach. */
+/** The text of a pod's specs: from its ConfigMap, or from the mounted file while the API server is unreachable. */
 export class SpecsSource {
   #newest: string | undefined;
   #listener: ((text: string) => void) | undefined;
@@ -36,12 +36,12 @@ export class SpecsSource {
     watchConfigMap({ namespace, name, key: ACCEPTED_SPECS_KEY, log, signal, onText });
   }
 
-  /** `keptPath` may hold what an earlier container of this pod ran, which the mounted file may have yet to reach. */
-  async first(keptPath?: string): Promise<string> {
-    await pause(API_PATIENCE_MS, this.#answered.signal);
+  /** `savedPath` may hold the specs that an earlier container of this pod ran, which can be newer than the mounted file. */
+  async first(savedPath?: string): Promise<string> {
+    await pause(API_TIMEOUT_MS, this.#answered.signal);
     try {
-      const isKeptNewer = keptPath !== undefined && writtenAt(keptPath) > writtenAt(this.#path);
-      return this.#newest ?? readFileSync(isKeptNewer ? keptPath : this.#path, 'utf8');
+      const isSavedNewer = savedPath !== undefined && writtenAt(savedPath) > writtenAt(this.#path);
+      return this.#newest ?? readFileSync(isSavedNewer ? savedPath : this.#path, 'utf8');
     } catch (error) {
       throw new DataplaneError(`the accepted specs cannot be read: ${messageOf(error)}`);
     }

@@ -17,7 +17,7 @@ export interface ConfigMapWatch {
 
 /**
  * Calls `onText` with the key's text, and again whenever that changes, until `signal` aborts. A missing ConfigMap or
- * key is no change, so the last text stays in force. It never throws and never gives up.
+ * key does not count as a change, so the last text stays in force. The watch never throws, and retries for ever.
  */
 export function watchConfigMap(watch: ConfigMapWatch): void {
   void keepWatching(watch);

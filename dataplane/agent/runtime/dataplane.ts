@@ -29,7 +29,7 @@ import { Watchdog } from './watchdog.ts';
 
 const POLL_MS = { inputs: 10, failures: 250, tasks: 200, files: 1000 };
 
-/** A device that keeps buffers, as net_pcap does with infinite_rx, could leave the workers waiting for ever. */
+/** A driver that holds on to mbufs, as net_pcap does with infinite_rx, could leave the workers waiting for ever. */
 function checkBuffers(device: DevicePlan): void {
   const missing = native().buffersInUse() + workingBuffers(device) - device.memory.packetBuffers;
   if (missing <= 0) return;
@@ -52,7 +52,7 @@ interface StartOptions {
   pod?: { networks?: Networks };
 }
 
-/** The running dataplane. A process has at most one, once. */
+/** The running dataplane. A process can start only one in its life, because DPDK starts only once. */
 export class Dataplane {
   readonly interfaces: Map<string, Interface>;
   readonly links: LinkWatch;
@@ -70,7 +70,7 @@ export class Dataplane {
   readonly #timers: NodeJS.Timeout[] = [];
   #applyError: string | undefined;
   #fileError: string | undefined;
-  #work: Promise<unknown> = Promise.resolve();
+  #queue: Promise<unknown> = Promise.resolve();
   #state: 'running' | 'stopping' | 'stopped' = 'running';
 
   static async start(specs: AcceptedSpecs, options: StartOptions): Promise<Dataplane> {
@@ -93,7 +93,7 @@ export class Dataplane {
     log[pod ? 'info' : 'debug'](started, 'started DPDK');
     if (cpus.length < device.threads) {
       this.#warn(
-        `there are fewer CPUs (${cpus.length}) than threads (${device.threads}): results hold, and speed falls`,
+        `there are fewer CPUs (${cpus.length}) than threads (${device.threads}): the output is correct, but throughput is lower`,
       );
     }
     const numaWarning = hugepages ? findNumaWarning(cpus, device.memory.pageSize) : undefined;
@@ -125,11 +125,11 @@ export class Dataplane {
   }
 
   /**
-   * Changes take effect in the order of the calls. One that fails leaves the old plan running. Specs that may not
-   * even parse can be given as a function, so that status reports that too.
+   * Changes take effect in the order of the calls. A change that fails leaves the old plan running. Pass a function if
+   * making the specs can itself fail, so that the status reports that error too.
    */
   apply(specs: AcceptedSpecs | (() => Change)): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#serialize(async () => {
       try {
         await this.#change(typeof specs === 'function' ? specs() : { specs });
         this.#applyError = undefined;
@@ -141,11 +141,13 @@ export class Dataplane {
     });
   }
 
-  /** Resolves when every capture or generator that a Pipeline reads to its end has ended, if there is one. */
+  /** Resolves when all the finite inputs that Pipelines read have ended. With no such input, it waits for `signal`. */
   async inputsEnded(signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
       const names = this.plan.pipelines.flatMap(({ ingress }) => ingress.map((entry) => entry.interface));
-      const finite = [...this.interfaces.values()].filter((each) => each.isFinite && names.includes(each.spec.name));
+      const finite = [...this.interfaces.values()].filter(
+        (each) => each.traits.isFinite && names.includes(each.spec.name),
+      );
       if (finite.length > 0 && finite.every((each) => each.hasEnded)) return;
       await pause(finite.length > 0 ? POLL_MS.inputs : POLL_MS.failures, signal);
     }
@@ -159,16 +161,16 @@ export class Dataplane {
     }
   }
 
-  /** What a restart might mend. */
+  /** Returns a problem that a restart might fix. */
   findHealthProblem(): string | undefined {
     const { graph } = this.#engine;
     const stuck = graph && this.#watchdog.findStuckWorker(graph);
     return stuck === undefined ? this.#findFailure() : `worker ${stuck} is stuck`;
   }
 
-  /** Lets every packet inside leave, and closes the interfaces. */
+  /** Drains the packets in flight, and closes the interfaces. */
   stop(): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#serialize(async () => {
       if (this.#state !== 'running') return;
       const earlier = this.#findFailure();
       this.#state = 'stopping';
@@ -222,7 +224,7 @@ export class Dataplane {
   #startPolling(followsFiles: boolean): void {
     const every = (ms: number, task: () => void): number => this.#timers.push(setInterval(task, ms).unref());
     every(POLL_MS.tasks, () => this.#engine.poll());
-    if (followsFiles) every(POLL_MS.files, () => void this.#inTurn(() => this.#followFiles()));
+    if (followsFiles) every(POLL_MS.files, () => void this.#serialize(() => this.#followFiles()));
   }
 
   async #followFiles(): Promise<void> {
@@ -233,7 +235,10 @@ export class Dataplane {
     } catch (error) {
       this.#fileError = messageOf(error);
       this.changes.failed++;
-      this.#log.error({ why: this.#fileError }, 'a changed file was refused, and the stage runs on as it was');
+      this.#log.error(
+        { why: this.#fileError },
+        'a changed file was refused, so the stage keeps running with the old one',
+      );
     }
   }
 
@@ -249,12 +254,12 @@ export class Dataplane {
 
   #logRejections(): void {
     const { why } = this.#rejections;
-    if (why !== undefined) this.#log.error({ why }, 'a stage was refused, and its Pipeline stays as it was');
+    if (why !== undefined) this.#log.error({ why }, 'a stage was refused, so its Pipeline keeps its previous version');
   }
 
-  #inTurn(task: () => Promise<void>): Promise<void> {
-    const done = this.#work.then(task);
-    this.#work = done.catch(() => undefined);
+  #serialize(task: () => Promise<void>): Promise<void> {
+    const done = this.#queue.then(task);
+    this.#queue = done.catch(() => undefined);
     return done;
   }
 

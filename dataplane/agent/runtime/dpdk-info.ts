@@ -1,4 +1,4 @@
-/** What DPDK says of itself, read from the library's lines of text. */
+/** Parses DPDK's device info and xstats, which libevpipe returns as lines of text. */
 import type { SchedulerInfo } from '../../../model/agent-status.ts';
 import type { Interface } from './interfaces.ts';
 import { native } from '../ffi/native.ts';
@@ -31,7 +31,7 @@ export function readSchedulerStatistics(): SchedulerStatistic[] {
   return rowsOf(native().deviceStatistics()).map(([scope = '', id = '', name = '', value]) => ({
     scope,
     id,
-    // The scope and id already say this much.
+    // The scope and the id already carry this prefix.
     name: name.replace(/^(dev|(port|qid)_\d+)_/, ''),
     value: Number(value),
   }));

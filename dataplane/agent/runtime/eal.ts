@@ -11,7 +11,7 @@ import { findVfioProblem } from '../host/vfio.ts';
 
 const MAX_CPUS = 1024;
 
-/** What Kubernetes gave the pod. Without it, the dataplane uses hugepages only if enough are free. */
+/** The hugepages that Kubernetes gave the pod. Without a grant, the dataplane uses hugepages only if enough are free. */
 export interface HugepageGrant {
   directory: string;
   limitBytes: number;
@@ -22,7 +22,7 @@ function allowedCpus(): number[] {
   return [...cpus.subarray(0, native().allowedCpus(cpus, cpus.length))];
 }
 
-/** Checked here because DPDK would get the memory on credit, and be killed when it touched it. */
+/** The amounts are checked here because the kernel overcommits: DPDK would get the memory, and be killed on touching it. */
 function memoryArguments({ hugepages, pageSize, bytes }: MemoryPlan, grant?: HugepageGrant): string[] {
   const needs = `the dataplane needs ${formatBytes(bytes)}`;
   if (hugepages && grant) {
@@ -74,7 +74,7 @@ export function startDpdk(
   const memory = memoryArguments(plan.memory, grant);
   const args = [
     'evpipe',
-    // EAL pins the thread that starts it, which is Node's. This lets it keep every CPU.
+    // EAL pins the thread that starts it, which is Node's main thread. This mapping lets that thread keep every CPU.
     `--lcores=0@(${cpus.join()})`,
     ...pciArguments(pciAddresses),
     // See short_of_cpus in device.h.
@@ -92,7 +92,7 @@ export function startDpdk(
     throw new DataplaneError(`${explainMissingPages(plan.memory)}. ${messageOf(error)}`);
   }
   openScheduler(plan);
-  // What DPDK said while it succeeded would be taken for the cause of the next failure.
+  // Discard what DPDK logged during a successful start, or it would be reported as the cause of the next failure.
   native().takeLog();
   return { cpus, hugepages: !memory.includes('--no-huge') };
 }

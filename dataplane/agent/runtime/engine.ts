@@ -7,7 +7,7 @@ import type { Program } from './program.ts';
 import { StageSet } from './stage-set.ts';
 import type { StageHost } from './stage.ts';
 
-/** A program with its stages made. */
+/** A program with its stages created. */
 interface Loaded {
   program: Program;
   pipelineStats: Map<string, PipelineStats>;
@@ -30,12 +30,12 @@ function needsNewGraph(before: Loaded, next: Loaded): boolean {
   );
 }
 
-/** Keeps one program running on the workers, and changes it for another without losing a packet. */
+/** Keeps one program running on the workers, and replaces it with another without dropping the packets in flight. */
 export class Engine {
   /** Absent before the start, after a stop, and if neither a new program nor the old one would start. */
   graph: Graph | undefined;
   #loaded: Loaded;
-  /** Those of the program before, until they have closed. */
+  /** The previous program's stages, until they have closed. */
   #leaving = new StageSet();
   readonly #host: StageHost;
 
@@ -53,16 +53,16 @@ export class Engine {
   }
 
   async start(program: Program): Promise<void> {
-    await this.#take(program, (next) => {
+    await this.#switchTo(program, (next) => {
       this.#prepare(next)();
     });
   }
 
-  /** Gives the seconds for which no packet was read, unless there was no pause. A failure leaves the old running. */
+  /** Returns how many seconds Rx was paused, or undefined if it was not. A failure leaves the old program running. */
   async change(program: Program): Promise<number | undefined> {
     const { graph } = this;
     if (!graph) throw new DataplaneError('the dataplane has stopped');
-    return this.#take(program, async (next) => {
+    return this.#switchTo(program, async (next) => {
       if (needsNewGraph(this.#loaded, next)) return this.#rebuild(next);
       graph.tune(program.plan, next.stages);
       this.#adopt(next);
@@ -86,8 +86,8 @@ export class Engine {
     this.graph?.collect();
   }
 
-  /** Makes the program's stages, lets `run` put them to work, and closes whichever are then out of work. */
-  async #take<Result>(program: Program, run: (next: Loaded) => Result | Promise<Result>): Promise<Result> {
+  /** Creates the program's stages, calls `run` to start them, and then closes the stages that are no longer in use. */
+  async #switchTo<Result>(program: Program, run: (next: Loaded) => Result | Promise<Result>): Promise<Result> {
     const before = this.stages;
     const pipelineStats = this.#host.stats.statsFor(program.specs.pipelines);
     const stages = await StageSet.open(program, pipelineStats, this.#host, before);
@@ -97,9 +97,9 @@ export class Engine {
     } finally {
       await (this.stages === stages ? before : stages).closeAllBut(this.stages);
       this.#leaving = new StageSet();
-      for (const account of this.#loaded.pipelineStats.values()) {
-        const own = this.stages.all.filter(({ config }) => config.account === account);
-        account.forgetAllBut(own.map(({ config, counters }) => ({ ...config.plan, counters })));
+      for (const totals of this.#loaded.pipelineStats.values()) {
+        const own = this.stages.all.filter(({ config }) => config.totals === totals);
+        totals.forgetAllBut(own.map(({ config, counters }) => ({ ...config.plan, counters })));
       }
     }
   }
@@ -123,7 +123,7 @@ export class Engine {
     try {
       this.#prepare(this.#loaded)();
     } catch (error) {
-      throw new DataplaneError(`${messageOf(cause)}; the plan before it did not start again: ${messageOf(error)}`);
+      throw new DataplaneError(`${messageOf(cause)}; the previous plan did not start again: ${messageOf(error)}`);
     }
   }
 
@@ -134,7 +134,7 @@ export class Engine {
     return graph;
   }
 
-  /** Does all that can be done while another graph runs, and returns the rest. */
+  /** Builds the graph, which is possible while another one runs, and returns the function that starts it. */
   #prepare(next: Loaded): () => void {
     const graph = new Graph(next.program.plan, next.stages, { ...this.#host, pipelineStats: next.pipelineStats });
     return () => {

@@ -7,12 +7,12 @@ import { CounterReader, type DataplaneStats } from './stats.ts';
 import { native, type GraphPointer, type SnifferPointer } from '../ffi/native.ts';
 import type { StageSet } from './stage-set.ts';
 
-/** A drain blocks the agent for this long at a time. Most end sooner, with no trip through the event loop. */
+/** A drain blocks the agent for this long at a time. Most drains end sooner, without a trip through the event loop. */
 const DRAIN_WAIT_MS = 20;
-/** A worker that was in a stage when it was replaced is out of it after this many turns. */
-const TURNS_TO_LET_GO = 2;
+/** A worker that was running a stage when it was replaced has left that stage after this many turns of its loop. */
+const GRACE_PERIOD_TURNS = 2;
 
-/** One native graph, from its making to its end. */
+/** One graph in libevpipe, from its creation to its destruction. */
 export class Graph {
   readonly #pointer: GraphPointer;
   readonly #counters: CounterReader;
@@ -29,7 +29,7 @@ export class Graph {
     this.tune(plan, stages);
   }
 
-  /** Sets all that may change while the graph runs. */
+  /** Sets everything that may change while the graph runs. */
   tune({ pipelines }: Plan, stages: StageSet): void {
     pipelines
       .flatMap(({ name, hops }) => hops.flatMap(({ slots }) => slots.map(({ stage }) => stages.get(name, stage))))
@@ -46,7 +46,7 @@ export class Graph {
   /** Resolves when no worker can still be in a stage that `tune` replaced. */
   async settled(): Promise<void> {
     const before = this.turns();
-    const lags = (turns: number, worker: number): boolean => turns < (before[worker] ?? 0) + TURNS_TO_LET_GO;
+    const lags = (turns: number, worker: number): boolean => turns < (before[worker] ?? 0) + GRACE_PERIOD_TURNS;
     while (!this.#isDrained && this.turns().some(lags)) await setTimeout(1);
   }
 
@@ -66,7 +66,7 @@ export class Graph {
     this.#isDrained = true;
   }
 
-  /** For a graph that is drained or never started. */
+  /** The graph must be drained, or never have started. */
   destroy(): void {
     this.collect();
     native().graphDestroy(this.#pointer);
@@ -76,7 +76,7 @@ export class Graph {
     return this.#stats.workers.map((_, worker) => Number(this.#progress(worker).turns));
   }
 
-  /** Adds to the stats what has happened since the last time. */
+  /** Adds the counters' increase since the last call to the stats. */
   collect(): void {
     this.#counters.collect((values) => native().graphCounters(this.#pointer, values));
     const progress = this.#stats.workers.map((_, worker) => this.#progress(worker));

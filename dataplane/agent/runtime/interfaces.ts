@@ -40,10 +40,6 @@ export class Interface {
     );
   }
 
-  get isFinite(): boolean {
-    return this.traits.isFinite === true;
-  }
-
   get hasEnded(): boolean {
     return native().interfaceEnded(this.pointer);
   }

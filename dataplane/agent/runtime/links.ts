@@ -2,10 +2,10 @@ import type { Link } from '../../../model/agent-status.ts';
 import type { Logger } from '../../../service/logger.ts';
 import type { Interface } from './interfaces.ts';
 
-/** This is also the longest that a memif peer waits for an answer. */
+/** A kind connects to its peer during the check, so this is also the longest time that a peer waits for an answer. */
 const CHECK_EVERY_MS = 200;
 
-/** Keeps checking the interfaces' links, which is what connects those that have a peer, and logs each change. */
+/** Polls the interfaces' link states, and logs each change. */
 export class LinkWatch {
   readonly states = new Map<string, Link>();
   readonly #interfaces: Interface[];
@@ -19,7 +19,7 @@ export class LinkWatch {
     this.#timer = setInterval(() => this.#check(), CHECK_EVERY_MS).unref();
   }
 
-  /** Call it before the interfaces close. */
+  /** Call this before the interfaces close. */
   stop(): void {
     clearInterval(this.#timer);
   }

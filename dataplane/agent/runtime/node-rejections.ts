@@ -4,11 +4,11 @@ import { StageFiles } from './stage-files.ts';
 import { StageError } from './stage-set.ts';
 
 /**
- * The operator accepts Pipelines whose stages only the node can judge, such as a plug-in with its config. In a pod, one
- * that the node refuses stays as it was. It keeps neither the pod from starting nor the others' edits from running.
+ * Some stages can be validated only on the node, such as a plug-in with its config. In a pod, a Pipeline that the node
+ * rejects keeps its previous version. The pod still starts, and edits of the other Pipelines still apply.
  */
 export class NodeRejections {
-  /** The last program that ran, with nothing held back. */
+  /** The last program that was applied, including any rejected Pipelines. */
   wanted: Program;
   #refusals: StageError[] = [];
   readonly #isPod: boolean;
@@ -22,12 +22,12 @@ export class NodeRejections {
     return this.#refusals.map(({ message }) => message).join('; ') || undefined;
   }
 
-  /** Whether a refused stage is worth another try. */
+  /** Whether a rejected stage's files have changed, which makes it worth another try. */
   haveFilesChanged(): boolean {
     return StageFiles.haveChanged(this.#refusals.map(({ files }) => files));
   }
 
-  /** Has `attempt` run `wanted`, or else as much of it as the node takes. */
+  /** Calls `attempt` with `wanted`, and again without each Pipeline edit that the node rejects. */
   async run<Result>(
     wanted: Program,
     running: AcceptedPipeline[],

@@ -7,7 +7,7 @@ import { DataplaneError } from '../errors.ts';
 export interface Program {
   specs: AcceptedSpecs;
   plan: Plan;
-  /** Pipelines that keep the stages which they run now, whatever their files hold. */
+  /** The Pipelines that keep their running stages, even if those stages' files have changed. */
   unchanged?: string[];
 }
 

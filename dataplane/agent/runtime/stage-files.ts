@@ -2,7 +2,7 @@ import { messageOf } from '../../../service/errors.ts';
 import { stageRuntimeOf } from '../kinds/index.ts';
 import type { StageConfig } from './stage.ts';
 
-/** Why files cannot be read counts as their content, so that another reason is a change. */
+/** A read error's text is treated as the content, so that a different error triggers a reload. */
 type Reading = { bytes: Buffer } | { bytes: Buffer; failure: unknown };
 
 function read({ spec, device }: StageConfig): Reading {
@@ -14,7 +14,7 @@ function read({ spec, device }: StageConfig): Reading {
   }
 }
 
-/** What a stage gathers on the node, such as keys or code, as it was last seen. */
+/** The last-read content of a stage's files on the node, such as keys or code. */
 export class StageFiles {
   readonly #config: StageConfig;
   #last: Reading;
@@ -24,13 +24,13 @@ export class StageFiles {
     this.#last = read(config);
   }
 
-  /** Throws if they could not be read. */
+  /** Throws if the files could not be read. */
   bytes(): Buffer {
     if ('failure' in this.#last) throw this.#last.failure;
     return this.#last.bytes;
   }
 
-  /** Each change is told once, so that one which was refused is not tried again and again. */
+  /** Reports each change only once, so that a refused change is not retried until the files change again. */
   static haveChanged(all: StageFiles[]): boolean {
     return all.filter((files) => files.#readAgain()).length > 0;
   }

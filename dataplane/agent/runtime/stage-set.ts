@@ -11,15 +11,15 @@ function configsOf(
   pipelineStats: Map<string, PipelineStats>,
 ): StageConfig[] {
   return pipelines.flatMap(({ name: pipeline, hops }, index) => {
-    const account = lookUp(pipelineStats, pipeline);
+    const totals = lookUp(pipelineStats, pipeline);
     const stages = new Map(specs.pipelines[index]?.spec.stages.map((spec) => [spec.name, spec]));
     return hops.flatMap((hop) =>
-      hop.stages.map((plan) => ({ device, pipeline, account, spec: lookUp(stages, plan.name), plan, hop })),
+      hop.stages.map((plan) => ({ device, pipeline, totals, spec: lookUp(stages, plan.name), plan, hop })),
     );
   });
 }
 
-/** A stage could not be made. */
+/** A stage could not be created. */
 export class StageError extends DataplaneError {
   readonly pipeline: string;
   readonly files: StageFiles;
@@ -31,7 +31,7 @@ export class StageError extends DataplaneError {
   }
 }
 
-/** The stages of one program. Those that it shares with another keep their state. */
+/** The stages of one program. A stage that two programs share keeps its state. */
 export class StageSet {
   readonly #byName = new Map<string, Stage>();
   readonly #files: StageFiles[] = [];
@@ -71,15 +71,15 @@ export class StageSet {
     return StageFiles.haveChanged(this.#files);
   }
 
-  /** No worker may still be running them. */
+  /** No worker may still be running the stages to close. */
   async closeAllBut(kept?: StageSet): Promise<void> {
     const shared = new Set(kept?.all);
     await Promise.all(this.all.filter((stage) => !shared.has(stage)).map((stage) => stage.close()));
   }
 
   async #keepOrReplace(config: StageConfig, fileBytes: Buffer, host: StageHost): Promise<Stage> {
-    const namesake = this.#byName.get(`${config.pipeline}/${config.plan.name}`);
-    const previous = namesake?.config.account === config.account ? namesake : undefined;
+    const sameName = this.#byName.get(`${config.pipeline}/${config.plan.name}`);
+    const previous = sameName?.config.totals === config.totals ? sameName : undefined;
     const isUnchanged = previous?.fingerprint === fingerprint(config, fileBytes);
     return isUnchanged ? previous : Stage.open(config, fileBytes, host, previous);
   }

@@ -12,17 +12,17 @@ import { native, type KindPointer, type StagePointer } from '../ffi/native.ts';
 
 const DESCRIPTION_BYTES = 65_536;
 
-/** What stages are joined to, for the life of the process. */
+/** The objects that stages refer to, which last for the life of the process. */
 export interface StageHost extends Pick<RunningStage, 'isUp' | 'warn'> {
   interfaces: Map<string, Interface>;
   stats: DataplaneStats;
 }
 
-/** All that a stage is made from. */
+/** Everything that a stage is created from. */
 export interface StageConfig {
   device: DevicePlan;
   pipeline: string;
-  account: PipelineStats;
+  totals: PipelineStats;
   spec: StageSpec;
   plan: StagePlan;
   hop: Hop;
@@ -37,10 +37,10 @@ export function fingerprint({ spec, plan, hop }: StageConfig, fileBytes: Buffer)
     .digest('hex');
 }
 
-/** Where the counters of a stage that makes copies count, beside under their own names. */
-function copyTotals({ plan, account }: StageConfig, stats: DataplaneStats): Total[][] {
+/** The further totals that the counters of a stage which makes copies add to. */
+function copyTotals({ plan, totals }: StageConfig, stats: DataplaneStats): Total[][] {
   if (plan.copiesTo === undefined) return [];
-  return [[account.created], ...egressTotals(account, lookUp(stats.interfaces, plan.copiesTo), plan.name)];
+  return [[totals.created], ...egressTotals(totals, lookUp(stats.interfaces, plan.copiesTo), plan.name)];
 }
 
 function plannedConfig(
@@ -55,24 +55,24 @@ function plannedConfig(
   };
 }
 
-/** For each of the C half's counters, as evpipe_stage_shape orders them, the totals that it adds to. */
+/** For each of the C side's counters, in the order that evpipe_stage_shape describes, the totals that it adds to. */
 function totalsOf(config: StageConfig, { dropReasons, counters }: NativeConfig, stats: DataplaneStats): Total[][] {
-  const { plan, account, spec } = config;
-  const dropped = (reason: string): Total[] => [account.dropped.of(`${plan.name}/${reason}`)];
-  const [own, copies] = [account.countersOf(plan.name), copyTotals(config, stats)];
+  const { plan, totals, spec } = config;
+  const dropped = (reason: string): Total[] => [totals.dropped.of(`${plan.name}/${reason}`)];
+  const [own, copies] = [totals.countersOf(plan.name), copyTotals(config, stats)];
   return [
-    // No built-in kind gives one, as the fuzzer checks, so none shows that metric.
+    // No built-in kind gives a bad verdict, as the fuzzer checks, so only plug-ins have this drop reason.
     stageRuntimeOf(spec).runtime.load ? dropped('badVerdict') : [],
     ...dropReasons.map(dropped),
     ...counters.map((name, index) => [own.of(name), ...(copies[index] ?? [])]),
   ];
 }
 
-/** One native stage and its task. It outlives graphs, and every edit that leaves it as it is. */
+/** A stage in libevpipe, with its control task. It outlives graphs, and any edit that does not change it. */
 export class Stage {
   readonly fingerprint: string;
   readonly config: StageConfig;
-  /** The names of its own counters, which the planner may not have known. */
+  /** The names of the stage's counters, which the planner may not have known. */
   counters: string[] = [];
   readonly #host: StageHost;
   #sharedObject: KindPointer | undefined;
@@ -102,7 +102,7 @@ export class Stage {
     return this.#native.pointer;
   }
 
-  /** An task's fault must not end the process, which all Pipelines share. */
+  /** An error in a control task must not end the process, which all Pipelines share. */
   poll(): void {
     try {
       this.#task.poll?.();
@@ -119,7 +119,7 @@ export class Stage {
     return this.#task.details?.() ?? this.#lastDetails;
   }
 
-  /** No worker may still be running it. */
+  /** No worker may still be running the stage. */
   async close(): Promise<void> {
     try {
       await this.#task.stop?.();
@@ -135,7 +135,7 @@ export class Stage {
 
   async #start(fileBytes: Buffer, previous?: Stage): Promise<void> {
     const { runtime, settings } = stageRuntimeOf(this.config.spec);
-    const running = this.#asAttended(fileBytes);
+    const running = this.#asRunningStage(fileBytes);
     const loaded = await runtime.load?.(settings, running);
     this.#task = loaded?.task ?? {};
     this.#create(loaded ?? plannedConfig(this.config, fileBytes), previous);
@@ -144,11 +144,11 @@ export class Stage {
     this.#task.poll?.();
   }
 
-  #create(half: NativeConfig, previous?: Stage): void {
+  #create(nativeConfig: NativeConfig, previous?: Stage): void {
     const { plan } = this.config;
-    const { builtIn, settings, dropReasons, counters } = half;
+    const { builtIn, settings, dropReasons, counters } = nativeConfig;
     const replaced = previous && builtIn && previous.#native?.builtIn === builtIn ? previous.pointer : null;
-    const tally = new CounterReader(totalsOf(this.config, half, this.#host.stats));
+    const reader = new CounterReader(totalsOf(this.config, nativeConfig, this.#host.stats));
     try {
       const pointer = native().stageCreate(
         this.#sharedObject ?? native().kindFind(builtIn ?? ''),
@@ -158,7 +158,7 @@ export class Stage {
         replaced,
         plan.copiesTo === undefined ? null : lookUp(this.#host.interfaces, plan.copiesTo).pointer,
       );
-      this.#native = { pointer, builtIn, counters: tally };
+      this.#native = { pointer, builtIn, counters: reader };
       this.counters = counters;
     } catch (error) {
       throw builtIn ? error : new DataplaneError(`it refused to start: ${messageOf(error)}`);
@@ -171,7 +171,7 @@ export class Stage {
     return description.toString('utf8', 0, native().kindDescribe(this.#sharedObject, description, description.length));
   }
 
-  #asAttended(fileBytes: Buffer): RunningStage {
+  #asRunningStage(fileBytes: Buffer): RunningStage {
     const { device, pipeline, spec, plan } = this.config;
     return {
       device,

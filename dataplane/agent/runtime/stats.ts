@@ -9,7 +9,7 @@ export interface Total {
   value: number;
 }
 
-/** Totals by name. Each begins at zero when it is first asked for. */
+/** Totals by name. A total starts at zero when it is first used. */
 export class Totals {
   readonly #byName = new Map<string, Total>();
 
@@ -19,7 +19,7 @@ export class Totals {
     return total;
   }
 
-  /** Forgets the others. */
+  /** Deletes all other totals. */
   keepOnly(names: string[]): void {
     const kept = new Set(names);
     for (const name of this.#byName.keys()) if (!kept.has(name)) this.#byName.delete(name);
@@ -30,7 +30,7 @@ export class Totals {
   }
 }
 
-/** Native counters, which count from zero, and the totals that each adds to. */
+/** Reads an array of libevpipe's counters, which start at zero, and adds each one to its totals. */
 export class CounterReader {
   readonly #totals: Total[][];
   readonly #collected: BigUint64Array;
@@ -40,7 +40,7 @@ export class CounterReader {
     this.#collected = new BigUint64Array(totals.length);
   }
 
-  /** Adds what has happened since the last time. `read` fills in the counters. */
+  /** Adds the increase since the last call. `read` fills in the counters' current values. */
   collect(read: (values: BigUint64Array) => void): void {
     const values = new BigUint64Array(this.#totals.length);
     read(values);
@@ -61,7 +61,7 @@ export class TrafficStats {
 }
 
 export class InterfaceStats extends TrafficStats {
-  /** Packets that Pipelines gave it and that it could not send, by reason. */
+  /** Packets that the interface could not transmit, by reason. */
   readonly egressDropped = new Totals();
 }
 
@@ -91,7 +91,7 @@ export class PipelineStats extends TrafficStats {
     return counters;
   }
 
-  /** Edits would otherwise pile up names without end. */
+  /** Deletes the totals of stages and counters that no longer exist, which would otherwise accumulate with each edit. */
   forgetAllBut(stages: StagePlan[]): void {
     for (const totals of [this.stages, this.stageBytes]) totals.keepOnly(stages.map(({ name }) => name));
     for (const [name, totals] of this.stageCounters) {
@@ -106,19 +106,19 @@ function aboveZero(totals: Totals): Record<string, number> {
   return Object.fromEntries(totals.all().filter(([, count]) => count > 0));
 }
 
-function summarise(account: TrafficStats): Report['interfaces'][string] {
+function summarise(counts: TrafficStats): Report['interfaces'][string] {
   return {
-    received: account.received.value,
-    transmitted: account.transmitted.value,
-    dropped: aboveZero(account.dropped),
-    receivedBytes: account.receivedBytes.value,
-    transmittedBytes: account.transmittedBytes.value,
+    received: counts.received.value,
+    transmitted: counts.transmitted.value,
+    dropped: aboveZero(counts.dropped),
+    receivedBytes: counts.receivedBytes.value,
+    transmittedBytes: counts.transmittedBytes.value,
   };
 }
 
 type Details = (pipeline: string, stage: string) => Record<string, unknown> | undefined;
 
-/** What has happened to packets since the process began. Each graph counts from zero, and adds to this. */
+/** The packet statistics since the process began. Each graph counts from zero, and adds to these. */
 export class DataplaneStats {
   readonly interfaces = new Map<string, InterfaceStats>();
   readonly workers: { packets: Total; busyNs: Total }[];
@@ -131,7 +131,7 @@ export class DataplaneStats {
     this.workers = Array.from({ length: workers }, () => ({ packets: { value: 0 }, busyNs: { value: 0 } }));
   }
 
-  /** The pipelineStats that these Pipelines would have. Another uid under a known name starts afresh. */
+  /** The stats of these Pipelines. A Pipeline that was recreated under the same name starts from zero. */
   statsFor(pipelines: { name: string; uid?: string }[]): Map<string, PipelineStats> {
     return new Map(
       pipelines.map(({ name, uid }) => {
@@ -143,12 +143,12 @@ export class DataplaneStats {
 
   /** A frame that an interface lost did arrive there, so it counts as received. */
   recordLosses(name: string, losses: [string, number][]): void {
-    const account = this.interfaces.get(name);
-    if (!account) return;
+    const counts = this.interfaces.get(name);
+    if (!counts) return;
     for (const [reason, count] of losses) {
-      const total = account.dropped.of(reason);
+      const total = counts.dropped.of(reason);
       const added = Math.max(0, count - total.value);
-      account.received.value += added;
+      counts.received.value += added;
       total.value += added;
     }
   }
@@ -160,25 +160,25 @@ export class DataplaneStats {
 
   report(running: PipelinePlan[], detailsOf: Details): Report {
     const pipelines = running.flatMap(({ name, hops }): [string, Report['pipelines'][string]][] => {
-      const account = this.pipelines.get(name);
-      if (!account) return [];
-      const { received, ...fates } = summarise(account);
+      const counts = this.pipelines.get(name);
+      if (!counts) return [];
+      const { received, ...outcomes } = summarise(counts);
       const stages = hops
         .flatMap((hop) => hop.stages)
         .map((stage) => {
-          const { value: packets } = account.stages.of(stage.name);
-          const { value: bytes } = account.stageBytes.of(stage.name);
-          const own = account.countersOf(stage.name);
+          const { value: packets } = counts.stages.of(stage.name);
+          const { value: bytes } = counts.stageBytes.of(stage.name);
+          const own = counts.countersOf(stage.name);
           const counters = own.all().length > 0 ? aboveZero(own) : undefined;
           return [stage.name, { packets, bytes, counters, details: detailsOf(name, stage.name) }] as const;
         });
-      const created = account.created.value;
-      return [[name, { received, created, ...fates, stages: Object.fromEntries(stages) }]];
+      const created = counts.created.value;
+      return [[name, { received, created, ...outcomes, stages: Object.fromEntries(stages) }]];
     });
     return {
       seconds: Number(this.#lastPacketNs - this.#firstPacketNs) / 1e9,
       pipelines: Object.fromEntries(pipelines),
-      interfaces: Object.fromEntries([...this.interfaces].map(([name, account]) => [name, summarise(account)])),
+      interfaces: Object.fromEntries([...this.interfaces].map(([name, counts]) => [name, summarise(counts)])),
       workers: this.workers.map(({ packets, busyNs }) => ({ packets: packets.value, busySeconds: busyNs.value / 1e9 })),
     };
   }

@@ -2,10 +2,10 @@ interface Graph {
   turns(): number[];
 }
 
-/** Far longer than a sleep or the slowest stage, and than a starved pod waits for its CPU. */
+/** This is far longer than an idle sleep, the slowest stage, or a starved pod's wait for a CPU. */
 const STUCK_AFTER_MS = 20_000;
 
-/** Notices a worker that has stopped taking turns. */
+/** Detects a worker whose loop has stopped. */
 export class Watchdog {
   #graph: Graph | undefined;
   #seen: { turns: number; at: number }[] = [];

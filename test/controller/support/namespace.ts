@@ -74,7 +74,8 @@ export async function createNamespace(api, name = `test-${++namespaceCount}`) {
         spec: { device: 'edge', ingress: [{ interface: 'a' }], egress: { interface: 'b' }, ...spec },
       }),
     /** Lists the Pipelines that are published to the agents, as NAME@GENERATION. */
-    given: async (device?: string) => (await specs(device)).pipelines.map((each) => `${each.name}@${each.generation}`),
+    published: async (device?: string) =>
+      (await specs(device)).pipelines.map((each) => `${each.name}@${each.generation}`),
     async untilWarning(object: Handle, fields: object) {
       const events = async () => (await api.call('GET', collectionPath(EVENTS, name))).items;
       const involvedObject = expect.objectContaining({ name: object.name, uid: (await object.get()).metadata.uid });

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { expect, onTestFinished } from 'vitest';
 import { PODS } from '../../../kube/resources.ts';
 import { json, serve, text } from '../../../service/http.ts';
-import { agentAnswer, podFor, RUNNING } from './stand-ins.ts';
+import { agentResponse, podFor, RUNNING } from './fakes.ts';
 
 /**
  * Starts a fake agent that the test controls. It applies the current ConfigMap on each request, unless `applyError` is
@@ -38,7 +38,7 @@ async function startAgent(readSpecs) {
       const newest = await readSpecs().catch(() => specs);
       if (agent.applyError === undefined) specs = newest;
       agent.responses++;
-      return json(agentAnswer(specs, agent));
+      return json(agentResponse(specs, agent));
     },
   });
   onTestFinished(server.close);

@@ -338,10 +338,10 @@ spec:
                           - rule: '!has(self.requests) || self.profile in ["tcp","http"]'
                             message: "requests needs profile tcp or http: remove it"
                           - rule: self.profile != "tcp" || !(has(self.requestBytes) && self.requestBytes == 0 || has(self.replyBytes) && self.replyBytes == 0)
-                            message: "profile tcp has no empty request or reply: give 1 byte or more"
+                            message: "requestBytes and replyBytes cannot be 0 with profile tcp: give 1 byte or more"
                         properties:
                           profile:
-                            description: Datagrams of one size, datagrams of the simple Internet mix, or whole TCP or HTTP/1.1 conversations.
+                            description: Selects the traffic. udp sends datagrams of one size, and imix sends the simple Internet mix of sizes. tcp and http send complete TCP or HTTP/1.1 conversations. Defaults to udp.
                             type: string
                             default: udp
                             enum:
@@ -350,83 +350,83 @@ spec:
                               - tcp
                               - http
                           flows:
-                            description: How many flows there are. For tcp and http, how many conversations are open at once.
+                            description: The number of flows. For tcp and http, it is the number of conversations that are open at once. Defaults to 1024.
                             type: integer
                             default: 1024
                             minimum: 1
                             maximum: 1048576
                             format: int64
                           rate:
-                            description: Packets a second. If absent, as fast as they are taken.
+                            description: The rate in packets per second. By default the generator sends as fast as the Pipelines receive.
                             type: integer
                             minimum: 1
                             maximum: 1000000000
                             format: int64
                           packets:
-                            description: "For udp and imix: ends after this many packets. Endless if absent."
+                            description: Stops the generator after this many packets. It applies only to udp and imix. By default there is no limit.
                             type: integer
                             minimum: 1
                             maximum: 1000000000000000
                             format: int64
                           conversations:
-                            description: "For tcp and http: ends after this many conversations. Endless if absent."
+                            description: Stops the generator after this many conversations. It applies only to tcp and http. By default there is no limit.
                             type: integer
                             minimum: 1
                             maximum: 1000000000000000
                             format: int64
                           size:
-                            description: "For udp: a frame's bytes, without its CRC. If absent 64, or 74 with IPv6, which is the least for that."
+                            description: The frame size in bytes, without the CRC. It applies only to udp. Defaults to 64, or with IPv6 to 74, which is the minimum for IPv6.
                             type: integer
                             minimum: 54
                             maximum: 9216
                             format: int64
                           requestBytes:
-                            description: "For tcp: a request's bytes, 100 if absent. For http: the body of a POST; a GET if 0 or absent."
+                            description: For tcp, this is the size of a request in bytes, and defaults to 100. For http, it is the size of a POST body, and defaults to 0, which sends a GET.
                             type: integer
                             minimum: 0
                             maximum: 1048576
                             format: int64
                           replyBytes:
-                            description: "For tcp: a reply's bytes. For http: those of its body. 1000 if absent."
+                            description: The size in bytes of a tcp reply, or of an http reply's body. Defaults to 1000.
                             type: integer
                             minimum: 0
                             maximum: 1048576
                             format: int64
                           requests:
-                            description: "For tcp and http: the requests in a conversation, each with its reply. 1 if absent."
+                            description: The number of requests in each conversation, each with its reply. It applies only to tcp and http. Defaults to 1.
                             type: integer
                             minimum: 1
                             maximum: 10000
                             format: int64
                           ipFamily:
-                            description: If absent, that of source and destination, or else IPv4.
+                            description: The IP version of the traffic. Defaults to the version of source and destination, or to IPv4 if neither is set.
                             type: string
                             enum:
                               - IPv4
                               - IPv6
                           source:
-                            description: The clients' address or prefix. 198.18.0.0/16 or 2001:2::/64 if absent.
+                            description: The address or prefix of the clients. Defaults to 198.18.0.0/16, or 2001:2::/64 for IPv6.
                             type: string
                             maxLength: 49
-                            pattern: ^[0-9A-Fa-f.:]+(\/[0-9]{1,3})?$
+                            pattern: ^[0-9a-fA-F:.]+(\/[0-9]{1,3})?$
                           destination:
-                            description: The servers' address or prefix. 198.19.0.0/16 or 2001:2:0:1::/64 if absent.
+                            description: The address or prefix of the servers. Defaults to 198.19.0.0/16, or 2001:2:0:1::/64 for IPv6.
                             type: string
                             maxLength: 49
-                            pattern: ^[0-9A-Fa-f.:]+(\/[0-9]{1,3})?$
+                            pattern: ^[0-9a-fA-F:.]+(\/[0-9]{1,3})?$
                           port:
-                            description: The servers' port. If absent 80 for http, and otherwise 9.
+                            description: The port of the servers. Defaults to 80 for http, and to 9 for the other profiles.
                             type: integer
                             minimum: 1
                             maximum: 65535
                             format: int64
                           skew:
-                            description: "Zipf's exponent: flow n gets a share of 1 / n^skew. If 0 or absent, the flows take turns."
+                            description: "The Zipf exponent: flow n gets a share of the traffic in proportion to 1 / n^skew. Defaults to 0, with which the flows take turns."
                             type: number
                             minimum: 0
                             maximum: 4
                           seed:
-                            description: Decides all that looks random. The same name and settings always give the same bytes. 0 if absent.
+                            description: The seed for all random choices. The same interface name and settings always produce the same bytes. Defaults to 0.
                             type: integer
                             minimum: 0
                             maximum: 4294967295
@@ -453,63 +453,63 @@ spec:
                             maximum: 16
                             format: int64
                 collectors:
-                  description: Where flows stages may export to.
+                  description: Lists the IPFIX collectors that flows stages may export records to.
                   type: array
                   maxItems: 8
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - name
                   items:
-                    description: A receiver of IPFIX over UDP.
+                    description: A collector receives IPFIX flow records over UDP.
                     type: object
                     required:
                       - name
                       - host
                     properties:
                       name:
-                        description: What flows stages call it.
+                        description: The name by which a flows stage refers to this collector.
                         type: string
                         maxLength: 63
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                       host:
-                        description: A DNS name, such as that of a Service, or an IP address.
+                        description: The collector's DNS name, such as that of a Service, or its IP address.
                         type: string
                         maxLength: 253
                         pattern: ^([-0-9A-Za-z.]+|[0-9A-Fa-f]*:[0-9A-Fa-f]*:[0-9A-Fa-f.:]*)$
                       port:
-                        description: Its UDP port.
+                        description: The collector's UDP port. Defaults to 4739.
                         type: integer
                         default: 4739
                         minimum: 1
                         maximum: 65535
                         format: int64
                 secrets:
-                  description: The Secrets that stages may take keys from. Any Pipeline of the device can use any key in them.
+                  description: Lists the Secrets that stages may read keys from. Every Pipeline on this EventDevice can use every key in them.
                   type: array
                   maxItems: 16
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - name
                   items:
-                    description: A Secret to mount into the dataplane container.
+                    description: Names a Secret that the operator mounts into the dataplane container.
                     type: object
                     required:
                       - name
                     properties:
                       name:
-                        description: A Secret in the EventDevice's namespace.
+                        description: The name of a Secret in the EventDevice's namespace.
                         type: string
                         maxLength: 253
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
                 plugins:
-                  description: "The code that Pipelines' plugin stages may run. It is trusted: it runs with all the dataplane's rights."
+                  description: "Lists the plug-ins that plugin stages may run. Plug-ins are trusted code: they run with all the dataplane's privileges."
                   type: array
                   maxItems: 16
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - name
                   items:
-                    description: A stage in C, if its file or key ends in .so, and otherwise in TypeScript or JavaScript.
+                    description: A plug-in implements a stage. It is a C shared object if its file or key ends in .so, and otherwise a TypeScript or JavaScript module.
                     type: object
                     required:
                       - name
@@ -518,153 +518,153 @@ spec:
                         message: give exactly one of file, configMap
                     properties:
                       name:
-                        description: What stages call the plug-in.
+                        description: The name by which a plugin stage refers to this plug-in.
                         type: string
                         maxLength: 63
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                       file:
-                        description: A file in the dataplane's container. `evpipe run` takes a relative path from the manifest's folder.
+                        description: The path of the plug-in's file in the dataplane container. `evpipe run` resolves a relative path from the manifest's folder.
                         type: string
                         maxLength: 4096
                         pattern: \.(so|m?[jt]s)$
                       configMap:
-                        description: Code that the operator mounts in the pod. An edit of it reaches the pod with no restart.
+                        description: Loads the plug-in from a ConfigMap, which the operator mounts in the pod. An edit to the ConfigMap takes effect without a restart.
                         type: object
                         required:
                           - name
                           - key
                         properties:
                           name:
-                            description: A ConfigMap in the EventDevice's namespace.
+                            description: The name of a ConfigMap in the EventDevice's namespace.
                             type: string
                             maxLength: 253
                             pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
                           key:
-                            description: The key that holds the code. `evpipe run` reads the file of this name beside the manifest.
+                            description: The ConfigMap key that holds the code. `evpipe run` reads the file of this name from the manifest's folder.
                             type: string
                             maxLength: 253
                             pattern: ^[-_a-zA-Z0-9][-._a-zA-Z0-9]*\.(so|m?[jt]s)$
                 image:
-                  description: The dataplane's image. The operator's default if absent.
+                  description: The container image of the dataplane. Defaults to the image that the operator is configured with.
                   type: string
                   minLength: 1
                   maxLength: 512
                 resources:
-                  description: Changes to the dataplane container's resources. By default it gets a whole CPU for each thread, and the memory and hugepages that were worked out, with requests equal to limits.
+                  description: Overrides the dataplane container's resources. By default the container gets a whole CPU for each thread, and the memory and hugepages that the operator computes, with requests equal to limits.
                   type: object
                   properties:
                     requests:
-                      description: Amounts by resource name. A request above the worked-out limit raises that limit too.
+                      description: Sets the requests, by resource name. A request above the computed limit also raises that limit.
                       type: object
                       maxProperties: 32
                       additionalProperties:
                         x-kubernetes-int-or-string: true
-                        pattern: ^[0-9]+(\.[0-9]+)?(m|[kMGT]|[KMGT]i)?$
                         maxLength: 32
+                        pattern: ^[0-9]+(\.[0-9]+)?(m|[kMGT]|[KMGT]i)?$
                     limits:
-                      description: Amounts by resource name. A limit is also the request, unless requests names the same resource.
+                      description: Sets the limits, by resource name. A limit also sets the request, unless requests names the same resource.
                       type: object
                       maxProperties: 32
                       additionalProperties:
                         x-kubernetes-int-or-string: true
-                        pattern: ^[0-9]+(\.[0-9]+)?(m|[kMGT]|[KMGT]i)?$
                         maxLength: 32
+                        pattern: ^[0-9]+(\.[0-9]+)?(m|[kMGT]|[KMGT]i)?$
                 nodeSelector:
-                  description: The labels that a node needs to run the dataplane. Every node runs it if absent.
+                  description: Runs the dataplane only on nodes that have these labels. By default it runs on every node.
                   type: object
                   maxProperties: 64
                   additionalProperties:
                     type: string
                     maxLength: 63
                 tolerations:
-                  description: The taints that do not keep the dataplane off a node.
+                  description: Lists the tolerations of the dataplane pods, as in a pod's spec.
                   type: array
                   maxItems: 64
                   items:
-                    description: A taint that the pods put up with.
+                    description: A toleration lets the dataplane pods run on nodes that have a matching taint.
                     type: object
                     properties:
                       key:
-                        description: "The taint's key. Any key if absent, with operator: Exists."
+                        description: The taint key to tolerate. If it is omitted and operator is Exists, every key is tolerated.
                         type: string
                         maxLength: 317
                       operator:
-                        description: Whether the value must be equal. Equal if absent.
+                        description: Equal tolerates a taint only if its value matches, and Exists tolerates any value. Defaults to Equal.
                         type: string
                         enum:
                           - Equal
                           - Exists
                       value:
-                        description: The taint's value.
+                        description: The taint value to tolerate.
                         type: string
                         maxLength: 63
                       effect:
-                        description: The taint's effect. Any effect if absent.
+                        description: The taint effect to tolerate. Defaults to every effect.
                         type: string
                         enum:
                           - NoSchedule
                           - PreferNoSchedule
                           - NoExecute
                       tolerationSeconds:
-                        description: How long the pod stays after a NoExecute taint appears.
+                        description: Sets how many seconds the pod stays on a node after a NoExecute taint appears. By default it is never evicted.
                         type: integer
                         format: int64
                 affinity:
-                  description: The pods' affinity, as in a pod's spec.
+                  description: Sets the affinity of the dataplane pods, as in a pod's spec.
                   type: object
                   x-kubernetes-preserve-unknown-fields: true
                 updateStrategy:
-                  description: How pods are replaced after a change to the EventDevice. One node at a time if absent.
+                  description: Sets how pods are replaced after a change to the EventDevice. Defaults to a rolling update of one node at a time.
                   type: object
                   x-kubernetes-validations:
                     - rule: "!has(self.rollingUpdate) || self.type == 'RollingUpdate'"
                       message: "rollingUpdate settings need type: RollingUpdate"
                   properties:
                     type:
-                      description: RollingUpdate replaces pods node by node, the old one first. OnDelete waits for you to delete each.
+                      description: RollingUpdate replaces the pods node by node, and stops each old pod before it starts the new one. OnDelete replaces a pod only when you delete it. Defaults to RollingUpdate.
                       type: string
                       default: RollingUpdate
                       enum:
                         - RollingUpdate
                         - OnDelete
                     rollingUpdate:
-                      description: "Settings of type: RollingUpdate."
+                      description: Configures the rolling update. It is allowed only when type is RollingUpdate.
                       type: object
                       properties:
                         maxUnavailable:
-                          description: "How many nodes may be without a pod at once: a count, or a share such as 10%."
+                          description: The maximum number of nodes that may be without a pod during an update, as a count or a percentage such as 10%. Defaults to 1.
                           default: 1
                           x-kubernetes-int-or-string: true
-                          pattern: ^([1-9][0-9]?|100)%$
                           maxLength: 32
+                          pattern: ^([1-9][0-9]?|100)%$
                 podTemplate:
-                  description: A pod template that is merged into the dataplane's. A container named dataplane changes that container; any other runs beside it, starting after it and stopping before it.
+                  description: A pod template that is merged into the dataplane's own. A container named dataplane modifies the dataplane container. Any other container runs beside the dataplane, starts after it and stops before it.
                   type: object
                   x-kubernetes-preserve-unknown-fields: true
             status:
-              description: What the operator sees of the EventDevice.
+              description: The observed state of the EventDevice, which the operator writes.
               type: object
               properties:
                 observedGeneration:
-                  description: The generation that the operator last saw; -1 until then.
+                  description: The latest generation that the operator has observed. It is -1 until the operator first reconciles the resource.
                   type: integer
                   default: -1
                   minimum: -1
                   format: int64
                 acceptedGeneration:
-                  description: The generation that nodes are given. After a refused edit it is the last good one.
+                  description: The generation that the operator sends to the nodes. After a rejected edit, it stays at the last valid generation.
                   type: integer
                   minimum: 0
                   format: int64
                 conditions:
-                  description: The state of the resource.
+                  description: Lists the conditions that describe the resource's current state.
                   type: array
                   maxItems: 8
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - type
                   items:
-                    description: One fact about the resource.
+                    description: A condition describes one aspect of the resource's state.
                     type: object
                     required:
                       - type
@@ -675,36 +675,36 @@ spec:
                       - lastTransitionTime
                     properties:
                       type:
-                        description: Accepted, Programmed, Ready, Reconciling or Stalled.
+                        description: "The type of the condition: Accepted, Programmed, Ready, Reconciling or Stalled."
                         type: string
                         maxLength: 64
                       status:
-                        description: Whether the condition holds.
+                        description: "The status of the condition: True, False or Unknown."
                         type: string
                         enum:
                           - "True"
                           - "False"
                           - Unknown
                       reason:
-                        description: The cause in one word, which stays the same from release to release.
+                        description: A one-word reason for programs to read. Reasons are stable across releases.
                         type: string
                         maxLength: 64
                       message:
-                        description: What is the case, and what to do about it.
+                        description: A message for people, which explains the condition and what to do about it.
                         type: string
                         maxLength: 1024
                       observedGeneration:
-                        description: The generation that the condition speaks of.
+                        description: The metadata.generation that the condition is based on.
                         type: integer
                         minimum: 0
                         format: int64
                       lastTransitionTime:
-                        description: When status last changed.
+                        description: The time at which the condition's status last changed.
                         type: string
                         maxLength: 64
                         format: date-time
                 nodes:
-                  description: How far the resource has come, in nodes.
+                  description: Shows the progress of the rollout, as counts of nodes.
                   type: object
                   required:
                     - desired
@@ -712,26 +712,26 @@ spec:
                     - programmed
                   properties:
                     desired:
-                      description: Nodes that should run the dataplane.
+                      description: The number of nodes that should run the dataplane.
                       type: integer
                       minimum: 0
                       format: int64
                     ready:
-                      description: Nodes whose pod is ready and runs some generation of this resource.
+                      description: The number of nodes whose pod is ready and runs any generation of this resource.
                       type: integer
                       minimum: 0
                       format: int64
                     programmed:
-                      description: Nodes that run the newest generation.
+                      description: The number of nodes that run the newest generation.
                       type: integer
                       minimum: 0
                       format: int64
                 problems:
-                  description: Up to 5 of the nodes that are not ready or not programmed, the worst first.
+                  description: Lists up to 5 nodes that are not ready or not programmed, the most serious first.
                   type: array
                   maxItems: 5
                   items:
-                    description: What holds one node back.
+                    description: Explains why one node is not ready or not programmed.
                     type: object
                     required:
                       - node
@@ -743,15 +743,15 @@ spec:
                         type: string
                         maxLength: 253
                       reason:
-                        description: The cause in one word, which stays the same from release to release.
+                        description: A one-word reason for programs to read. Reasons are stable across releases.
                         type: string
                         maxLength: 64
                       message:
-                        description: What is wrong there, and what to do about it.
+                        description: Explains what is wrong on the node, and what to do about it.
                         type: string
                         maxLength: 1024
                 packets:
-                  description: Totals over all nodes. They do not go back when a pod restarts.
+                  description: The packet totals over all nodes. They do not decrease when a pod restarts.
                   type: object
                   required:
                     - received
@@ -759,22 +759,22 @@ spec:
                     - dropped
                   properties:
                     received:
-                      description: Packets taken in.
+                      description: The number of packets received.
                       type: integer
                       minimum: 0
                       format: int64
                     transmitted:
-                      description: Packets sent out.
+                      description: The number of packets transmitted.
                       type: integer
                       minimum: 0
                       format: int64
                     dropped:
-                      description: Packets dropped. The pods' metrics give the reasons.
+                      description: The number of packets dropped. The pods' metrics give the reasons.
                       type: integer
                       minimum: 0
                       format: int64
                 retiredPackets:
-                  description: The part of packets that was counted by dataplanes that have ended.
+                  description: The part of the totals in packets that was counted by dataplanes that are no longer running.
                   type: object
                   required:
                     - received
@@ -782,47 +782,47 @@ spec:
                     - dropped
                   properties:
                     received:
-                      description: Packets taken in.
+                      description: The number of packets received.
                       type: integer
                       minimum: 0
                       format: int64
                     transmitted:
-                      description: Packets sent out.
+                      description: The number of packets transmitted.
                       type: integer
                       minimum: 0
                       format: int64
                     dropped:
-                      description: Packets dropped. The pods' metrics give the reasons.
+                      description: The number of packets dropped. The pods' metrics give the reasons.
                       type: integer
                       minimum: 0
                       format: int64
                 pipelines:
-                  description: How many Pipelines the nodes are given.
+                  description: The number of Pipelines that the operator sends to the nodes.
                   type: integer
                   minimum: 0
                   format: int64
                 memory:
-                  description: The memory that was worked out for the accepted generation.
+                  description: The memory that the operator computed for the accepted generation.
                   type: object
                   required:
                     - size
                     - hugepages
                   properties:
                     size:
-                      description: All the memory that DPDK gets on each node.
+                      description: The total memory that DPDK gets on each node.
                       type: string
                       maxLength: 64
                     pageSize:
-                      description: The size of one hugepage. Absent with ordinary memory.
+                      description: The size of one hugepage. It is omitted when hugepages are disabled.
                       type: string
                       maxLength: 64
                     hugepages:
-                      description: How many hugepages each node must offer. 0 with ordinary memory.
+                      description: The number of hugepages that each node must have. It is 0 when hugepages are disabled.
                       type: integer
                       minimum: 0
                       format: int64
                 scheduler:
-                  description: What the running scheduler says of itself, from one of the nodes.
+                  description: Describes the running scheduler, as reported by one of the nodes.
                   type: object
                   required:
                     - driver
@@ -831,22 +831,22 @@ spec:
                     - limits
                   properties:
                     driver:
-                      description: The scheduler's driver.
+                      description: The name of the scheduler's driver.
                       type: string
                       maxLength: 64
                     dpdkVersion:
-                      description: The DPDK release in the image.
+                      description: The version of DPDK in the dataplane image.
                       type: string
                       maxLength: 64
                     capabilities:
-                      description: What the scheduler can do.
+                      description: Lists the capabilities that the scheduler reports.
                       type: array
                       maxItems: 32
                       items:
                         type: string
                         maxLength: 64
                     limits:
-                      description: The most queues, ports, events and so on that it takes.
+                      description: The scheduler's limits by name, such as its maximum numbers of queues, ports and events.
                       type: object
                       maxProperties: 32
                       additionalProperties:
@@ -854,14 +854,14 @@ spec:
                         minimum: 0
                         format: int64
                 interfaces:
-                  description: The state of each link. One that is down does not keep the EventDevice from being Ready.
+                  description: Lists the link state of each interface. A link that is down does not prevent the EventDevice from being Ready.
                   type: array
                   maxItems: 16
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - name
                   items:
-                    description: The link of one interface, over all nodes whose dataplane runs.
+                    description: Summarises one interface's link state over all nodes with a running dataplane.
                     type: object
                     required:
                       - name
@@ -873,28 +873,28 @@ spec:
                         type: string
                         maxLength: 64
                       up:
-                        description: Nodes on which its link is up.
+                        description: The number of nodes on which the link is up.
                         type: integer
                         minimum: 0
                         format: int64
                       down:
-                        description: Nodes on which its link is down, or its peer is not connected.
+                        description: The number of nodes on which the link is down or the peer is not connected.
                         type: integer
                         minimum: 0
                         format: int64
                       message:
-                        description: Why it is down, on one of those nodes.
+                        description: Explains why the link is down on one of those nodes.
                         type: string
                         maxLength: 1024
                 generators:
-                  description: What has come back to each generator interface that a Pipeline transmits to.
+                  description: Lists the test results of each generator interface that a Pipeline transmits to.
                   type: array
                   maxItems: 16
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - name
                   items:
-                    description: One generator's counts, added up over the dataplanes that run now, with the worst node's latencies.
+                    description: Holds one generator's counters, summed over the running dataplanes, and the latencies of the slowest node.
                     type: object
                     required:
                       - name
@@ -911,42 +911,42 @@ spec:
                         type: string
                         maxLength: 64
                       sent:
-                        description: Packets that the generator made.
+                        description: The number of packets that the generator sent.
                         type: integer
                         minimum: 0
                         format: int64
                       returned:
-                        description: Those that came back to it, each counted once.
+                        description: The number of packets that returned to the generator, each counted once.
                         type: integer
                         minimum: 0
                         format: int64
                       inFlight:
-                        description: Those that may yet come back.
+                        description: The number of packets that were sent and may still return.
                         type: integer
                         minimum: 0
                         format: int64
                       lost:
-                        description: Those that were given up. One that comes back after all is taken off again.
+                        description: The number of packets that are presumed lost. A packet that returns late is subtracted again.
                         type: integer
                         minimum: 0
                         format: int64
                       duplicates:
-                        description: Further copies of packets that had come back.
+                        description: The number of extra copies of packets that had already returned.
                         type: integer
                         minimum: 0
                         format: int64
                       reordered:
-                        description: Packets that came back after a later one of their flow.
+                        description: The number of packets that returned after a later packet of the same flow.
                         type: integer
                         minimum: 0
                         format: int64
                       unrecognised:
-                        description: Frames that came to the generator and that it does not know.
+                        description: The number of frames that reached the generator but that it does not recognise as its own.
                         type: integer
                         minimum: 0
                         format: int64
                       latencyMicroseconds:
-                        description: How long the returned packets were away. Absent until one is back.
+                        description: The round-trip latency of the returned packets, in microseconds. It is omitted until a packet has returned.
                         type: object
                         required:
                           - p50
@@ -956,27 +956,27 @@ spec:
                           - max
                         properties:
                           p50:
-                            description: The median.
+                            description: The median latency.
                             type: number
                             minimum: 0
                           p90:
-                            description: The 90th percentile.
+                            description: The 90th percentile of latency.
                             type: number
                             minimum: 0
                           p99:
-                            description: The 99th percentile.
+                            description: The 99th percentile of latency.
                             type: number
                             minimum: 0
                           p999:
-                            description: The 99.9th percentile.
+                            description: The 99.9th percentile of latency.
                             type: number
                             minimum: 0
                           max:
-                            description: The longest.
+                            description: The maximum latency.
                             type: number
                             minimum: 0
                 warnings:
-                  description: What the dataplanes warn of, such as fewer CPUs than workers.
+                  description: Lists warnings from the dataplanes, such as having fewer CPUs than workers.
                   type: array
                   maxItems: 5
                   items:

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { drawGraph } from './lanes.ts';
+import { drawGraph } from './graph.ts';
 
 /** Each word is a step's letter and then those of the steps that follow it. */
 function draw(words: string) {

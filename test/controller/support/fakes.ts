@@ -40,7 +40,7 @@ export function podFor(daemonSet: TemplatedDaemonSet, nodeName: string, port: nu
 }
 
 /** Builds the /status response of an agent that runs `specs`. */
-export function agentAnswer(specs: AcceptedSpecs, state: AgentState): AgentStatus {
+export function agentResponse(specs: AcceptedSpecs, state: AgentState): AgentStatus {
   const { instance, applyError, warnings = [], links, counts } = state;
   const pipelines = specs.pipelines.map(({ name }) => {
     const { transmitted = 0, dropped = 0 } = counts[name] ?? {};
