@@ -1,4 +1,4 @@
-// The two ends of hack/wire. It runs inside a kind node, so it imports nothing but Node's own modules.
+// The UDP sender and listener of hack/wire. This file runs inside a kind node, so it imports only Node's own modules.
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
@@ -8,12 +8,12 @@ interface Sending {
   port: number;
   label: string;
   count: number;
-  /** veth has no line rate to hold a sender back. */
+  /** The pause after each datagram. veth has no line rate that would limit the sender. */
   gapMs: number;
   hasEnded?: () => boolean;
 }
 
-/** Sends `LABEL 0`, `LABEL 1` and so on, from one source port so that they are one flow. Resolves to how many. */
+/** Sends `LABEL 0`, `LABEL 1` and so on, from one source port so that they are one flow. Returns the count. */
 async function send({ address, port, label, count, gapMs, hasEnded }: Sending): Promise<number> {
   const socket = createSocket('udp4');
   let sent = 0;
