@@ -1,4 +1,4 @@
-/** Usage: npx node bench/filter/main.ts [CAPTURE]. Compares translated filters with libpcap's interpreter. */
+/** Usage: npx node bench/filter/main.ts [CAPTURE]. Compares JIT-compiled filters with libpcap's interpreter. */
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';

@@ -2,7 +2,7 @@
  * Usage: measure CAPTURE < PROGRAM
  *
  * Times one compiled filter over a capture's frames, as a stage runs it and through libpcap's interpreter. For each
- * round it prints the nanoseconds a frame of both. It fails if they disagree on any frame.
+ * round it prints the nanoseconds per frame of both methods. It fails if the two disagree on any frame.
  */
 #include "../../dataplane/core/api/evpipe.h"
 #include "../../dataplane/core/filter/filter.h"
@@ -47,7 +47,7 @@ static __rte_always_inline double ns_per_frame(bool matches(const struct filter 
     return (now_ns() - start) / frames;
 }
 
-static int refuse(const char *message) {
+static int report_error(const char *message) {
     fprintf(stderr, "%s\n", message);
     return 1;
 }
@@ -57,16 +57,16 @@ int main(int argc, char **argv) {
     char error[PCAP_ERRBUF_SIZE] = "usage: measure CAPTURE < PROGRAM";
     pcap_t *capture = argc == 2 ? pcap_open_offline(argv[1], error) : NULL;
     if (!capture)
-        return refuse(error);
+        return report_error(error);
     if (pcap_datalink(capture) != DLT_EN10MB || pcap_loop(capture, MAX_FRAMES, keep_frame, NULL) < 0 ||
         packet_count == 0)
-        return refuse("the capture must hold Ethernet frames");
+        return report_error("the capture must hold Ethernet frames");
     struct filter *filter = filter_create(program, fread(program, 1, sizeof program, stdin));
     if (!filter)
-        return refuse(evpipe_error());
+        return report_error(evpipe_error());
     for (unsigned index = 0; index < packet_count; index++)
         if (filter_matches(filter, &packets[index]) != interpreter_matches(filter, &packets[index]))
-            return refuse("the translation and the interpreter disagree");
+            return report_error("the JIT-compiled filter and the interpreter disagree on a frame");
     for (int round = 0; round < ROUNDS; round++) {
         double translated = ns_per_frame(filter_matches, filter);
         printf("%f %f\n", translated, ns_per_frame(interpreter_matches, filter));

@@ -16,7 +16,7 @@ const PROTOCOLS = { ipv4: 4, tcp: 6, udp: 17, esp: 50 };
 
 export const dotted = (address: number): string => [24, 16, 8, 0].map((shift) => (address >>> shift) & 0xff).join('.');
 
-/** The header's checksum is right, since `route` checks it. No stage reads the transport's. */
+/** Sets the IP header checksum, which `route` checks. No stage checks the TCP or UDP checksum. */
 function ipFrame({ source, destination }: Flow, protocol: number, size: number): Buffer {
   const frame = Buffer.allocUnsafe(size).fill(0);
   frame.set(START);
@@ -46,7 +46,7 @@ export function vxlanFrame(flow: Flow): Buffer {
   return frame;
 }
 
-/** RFC 4106. `key` is an AES-128 key and its salt. */
+/** Builds an ESP frame as in RFC 4106. `key` is an AES-128 key and its salt. */
 export function espFrame(flow: Flow, spi: number, sequenceNumber: number, key: Buffer): Buffer {
   const header = Buffer.alloc(16);
   header.writeUInt32BE(spi);

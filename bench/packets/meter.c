@@ -1,9 +1,9 @@
 /*
- * Preloaded into any DPDK program, this reads the ports' transmit counters twice, prints what it found and ends the
- * process. So every contender is measured the same way, and none counts for itself.
+ * This library is preloaded into a DPDK program. It reads the ports' Tx counters twice, prints the result and ends the
+ * process. So every program is measured the same way, and no program reports its own rate.
  *
- * METER_SECONDS is for how long, unless standard input is closed sooner. With METER_PACE, packets arrive at that rate,
- * and their latency is measured too, as is the longest time for which nothing was transmitted.
+ * METER_SECONDS sets the length of the sample, which ends early if standard input is closed. METER_PACE limits Rx to
+ * that many packets a second, and also measures latency and the longest gap between two transmits.
  */
 #include <poll.h>
 #include <pthread.h>
@@ -15,7 +15,7 @@
 #define WARM_UP_US 300000
 #define CYCLES_PER_BIN 64
 #define BINS (1 << 20)
-/* Past the headers that any stage reads, in the same cache line. */
+/* The timestamp's offset: after the headers that stages read, but in the same cache line. */
 #define STAMP_AT 48
 
 static eth_rx_burst_t real_receive;
@@ -39,10 +39,10 @@ static uint64_t transmitted(void) {
     return packets;
 }
 
-/* A packet's stamp is when it was due, so time spent unread counts as it would in a NIC. */
-static uint16_t receive_paced(void *queue, struct rte_mbuf **packets, uint16_t most) {
+/* A packet's timestamp is the time when it was due, so latency includes the wait that a NIC's Rx ring would add. */
+static uint16_t receive_paced(void *queue, struct rte_mbuf **packets, uint16_t max_count) {
     double due = ((double)rte_rdtsc() - next_arrival) / cycles_per_packet;
-    uint16_t count = due < 1 ? 0 : real_receive(queue, packets, (uint16_t)RTE_MIN(due, (double)most));
+    uint16_t count = due < 1 ? 0 : real_receive(queue, packets, (uint16_t)RTE_MIN(due, (double)max_count));
     for (uint16_t i = 0; i < count; i++)
         *rte_pktmbuf_mtod_offset(packets[i], int64_t *, STAMP_AT) =
             (int64_t)(next_arrival + (i + 1) * cycles_per_packet);
@@ -50,7 +50,7 @@ static uint16_t receive_paced(void *queue, struct rte_mbuf **packets, uint16_t m
     return count;
 }
 
-/* One packet stands for its burst, at a place that varies, since timing all would slow the program down. */
+/* Times one packet per burst, at a varying index, because timing every packet would slow the program down. */
 static uint16_t transmit_timed(void *queue, struct rte_mbuf **packets, uint16_t count) {
     static uint16_t sample;
     uint64_t time = rte_rdtsc();
@@ -87,7 +87,7 @@ static double latency_us(double share) {
 /* A gap that has yet to end counts too. */
 static double longest_gap_us(void) {
     uint64_t last = last_transmit;
-    /* Signed, since `last` may be the later of the two readings. */
+    /* The difference is signed, because `last` may be later than this core's TSC reading. */
     int64_t open_gap = (int64_t)(rte_rdtsc() - last);
     return last ? (double)RTE_MAX((int64_t)longest_gap, open_gap) * 1e6 / (double)rte_get_tsc_hz() : 0;
 }

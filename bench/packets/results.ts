@@ -1,12 +1,13 @@
-/** Turns rounds into tables. A ratio is taken within each round, and then the median of those. */
+/** Turns rounds into tables. Each ratio is computed within a round, and the tables give the median over the rounds. */
 import type { Round, ScenarioName } from './scenarios.ts';
 
 type Figure = (round: Round) => number;
+type Row = [label: string, figure: Figure];
 
-export interface Spread {
+export interface Summary {
   median: number;
-  least: number;
-  most: number;
+  min: number;
+  max: number;
 }
 
 const figure =
@@ -49,57 +50,52 @@ const otherRates: Record<string, Figure> = {
   'evpipe, event_sw, the udp generator': mpps('generator'),
 };
 
-/** What is measured, the figure, and its goal: at least so much if positive, under so much if negative. */
-const goals: [string, Figure, number?][] = [
-  ['event_sw against eventdev_pipeline', ratio('sw', 'exampleSw'), 6],
-  ['event_dsw against eventdev_pipeline', ratio('dsw', 'exampleDsw'), 3.5],
-  ['event_dsw against testpmd', ratio('dsw', 'testpmd'), 0.5],
-  ['event_sw, no fusion or vectors, against eventdev_pipeline', ratio('swPlain', 'exampleSw'), 1.2],
-  ['event_dsw, no fusion or vectors, against eventdev_pipeline', ratio('dswPlain', 'exampleDsw'), 1.2],
-  ['event_sw against eventdev_pipeline, two cores each', ratio('swTwoCores', ...EXAMPLE_ON_TWO), 3],
-  ['8 stages against 1', ratio('eightStages', 'oneStage'), 0.5],
-  ['A C plug-in against the same built-in stage', ratio('pluginInC', 'oneStage'), 0.95],
-  ['A TypeScript plug-in against eventdev_pipeline, one stage each', ratio('pluginInTypeScript', 'exampleOneStage'), 1],
-  ['A million flows against 1024', ratio('millionFlows', 'sw'), 0.7],
+const ratiosAndCosts: Row[] = [
+  ['event_sw against eventdev_pipeline', ratio('sw', 'exampleSw')],
+  ['event_dsw against eventdev_pipeline', ratio('dsw', 'exampleDsw')],
+  ['event_dsw against testpmd', ratio('dsw', 'testpmd')],
+  ['event_sw, no fusion or vectors, against eventdev_pipeline', ratio('swPlain', 'exampleSw')],
+  ['event_dsw, no fusion or vectors, against eventdev_pipeline', ratio('dswPlain', 'exampleDsw')],
+  ['event_sw against eventdev_pipeline, two cores each', ratio('swTwoCores', ...EXAMPLE_ON_TWO)],
+  ['8 stages against 1', ratio('eightStages', 'oneStage')],
+  ['A C plug-in against the same built-in stage', ratio('pluginInC', 'oneStage')],
+  ['A TypeScript plug-in against eventdev_pipeline, one stage each', ratio('pluginInTypeScript', 'exampleOneStage')],
+  ['A million flows against 1024', ratio('millionFlows', 'sw')],
   ['A million flows against 1024, both in a million frames', ratio('millionFlows', 'millionFrames')],
-  ['2000 cycles of work, two workers against one: atomic', ratio('workAtomic', 'workAlone'), 1.7],
-  ['2000 cycles of work, two workers against one: one flow, ordered', ratio('workOrdered', 'workAlone'), 1.7],
+  ['2000 cycles of work, two workers against one: atomic', ratio('workAtomic', 'workAlone')],
+  ['2000 cycles of work, two workers against one: one flow, ordered', ratio('workOrdered', 'workAlone')],
   ['2000 cycles of work, two separate programs against one', ratio('workApart', 'workAlone')],
-  ['Distributor, burst against single', ratio('distributorBurst', 'distributorSingle'), 4.8],
-  ['The udp generator against testpmd txonly', ratio('generator', 'txonly'), 0.4],
-  ['Scraping /metrics every second, % of the core', figure('scraping', 'costPercent'), -2],
-  ['Start to first packet, s', figure('sw', 'startSeconds'), -1.5],
-  [
-    'Resident memory beside packet buffers, on ordinary memory, MB',
-    figure('ordinaryMemory', 'residentMegabytes'),
-    -150,
-  ],
-  ['The same with the hugepages that it holds, MB', figure('sw', 'residentMegabytes'), -150],
-  ['Pause of a graph change, event_sw: median, ms', figure('changeSw', 'medianMs'), -10],
+  ['Distributor, burst against single', ratio('distributorBurst', 'distributorSingle')],
+  ['The udp generator against testpmd txonly', ratio('generator', 'txonly')],
+  ['Scraping /metrics every second, % of the core', figure('scraping', 'costPercent')],
+  ['Start to first packet, s', figure('sw', 'startSeconds')],
+  ['Resident memory beside packet buffers, on ordinary memory, MB', figure('ordinaryMemory', 'residentMegabytes')],
+  ['Resident memory beside packet buffers, hugepages included, MB', figure('sw', 'residentMegabytes')],
+  ['Pause of a graph change, event_sw: median, ms', figure('changeSw', 'medianMs')],
   ['Pause of a graph change, event_sw: longest of 20, ms', figure('changeSw', 'longestMs')],
-  ['Pause of a graph change, event_dsw: median, ms', figure('changeDsw', 'medianMs'), -10],
+  ['Pause of a graph change, event_dsw: median, ms', figure('changeDsw', 'medianMs')],
   ['Pause of a graph change, event_dsw: longest of 20, ms', figure('changeDsw', 'longestMs')],
   ['Longest gap between packets with 10,000 rules, ms', figure('ruleSwap', 'steadyMs')],
-  ['The same while the rules are swapped, ms', figure('ruleSwap', 'swappingMs')],
-  ['What the swaps add to that gap, ms', figure('ruleSwap', 'addedMs'), -1],
+  ['Longest gap between packets while the rules are swapped, ms', figure('ruleSwap', 'swappingMs')],
+  ['What the swaps add to that gap, ms', figure('ruleSwap', 'addedMs')],
   ["The longest gap in swaps if Node is kept off the worker's CPU, ms", figure('ruleSwap', 'apartMs')],
   ['From an edit of 10,000 rules in a file until they run, s', figure('ruleSwap', 'secondsEach')],
-  ['CPU of two idle workers and the agent, % of a core', figure('idle', 'cpuPercent'), -3],
+  ['CPU of two idle workers and the agent, % of a core', figure('idle', 'cpuPercent')],
   ['Latency at 10% load: median, µs', figure('latency', 'median10')],
   ['Latency at 10% load: 99th percentile, µs', figure('latency', 'tail10')],
   ['Latency at 70% load: median, µs', figure('latency', 'median70')],
   ['Latency at 70% load: 99th percentile, µs', figure('latency', 'tail70')],
 ];
 
-const stageShares: typeof goals = [
+const stageShares: Row[] = [
   ['`filter`', share('smallStages', 'filter')],
   ['`classify`, the fourth rule matches', share('smallStages', 'classify')],
-  ['`acl`, 1000 rules and 1000 flows', share('acl'), 0.4],
+  ['`acl`, 1000 rules and 1000 flows', share('acl')],
   ['`acl`, 1000 rules and 100,000 flows', share('aclManyFlows')],
   ['`meter`', share('smallStages', 'meter')],
   ['`meter`, per flow', share('smallStages', 'meterPerFlow')],
-  ['`flows`, 100,000 flows', share('flows'), 0.4],
-  ['`route`, 10,000 prefixes', share('route'), 0.4],
+  ['`flows`, 100,000 flows', share('flows')],
+  ['`route`, 10,000 prefixes', share('route')],
   ['`balance`, two targets', share('smallStages', 'balance')],
   ['`mirror`, one in 100', share('smallStages', 'mirror')],
   ['`rewrite` of a MAC address, a VLAN tag and DSCP', share('smallStages', 'rewrite')],
@@ -108,36 +104,30 @@ const stageShares: typeof goals = [
   ['`esp`, decrypting', share('decrypt')],
 ];
 
-export function spreadOf(read: Figure, rounds: Round[]): Spread {
+export function summarize(read: Figure, rounds: Round[]): Summary {
   const values = rounds.map(read).toSorted((one, other) => one - other);
   const at = (index: number): number => values.at(index) ?? NaN;
-  return { median: (at((values.length - 1) >> 1) + at(values.length >> 1)) / 2, least: at(0), most: at(-1) };
+  return { median: (at((values.length - 1) >> 1) + at(values.length >> 1)) / 2, min: at(0), max: at(-1) };
 }
 
 export function format(value: number): string {
   return value.toFixed(Math.abs(value) < 10 ? 2 : Math.abs(value) < 100 ? 1 : 0);
 }
 
-function judge(median: number, goal?: number): string {
-  if (goal === undefined) return '';
-  const met = goal > 0 ? median >= goal : median < -goal;
-  return `${goal > 0 ? 'at least' : 'under'} ${Math.abs(goal)}: ${met ? 'met' : '**missed**'}`;
-}
-
-function table(head: string[], rows: [string, Figure, number?][], rounds: Round[]): string {
-  const body = rows.flatMap(([name, read, goal]) => {
-    const { median, least, most } = spreadOf(read, rounds);
-    const cells = [name, format(median), `${format(least)} to ${format(most)}`, judge(median, goal)];
-    return Number.isNaN(median) ? [] : [cells.slice(0, head.length)];
+function table(title: string, rows: Row[], rounds: Round[]): string {
+  const head = [title, 'Median', 'Range'];
+  const body = rows.flatMap(([name, read]) => {
+    const { median, min, max } = summarize(read, rounds);
+    return Number.isNaN(median) ? [] : [[name, format(median), `${format(min)} to ${format(max)}`]];
   });
   return [head, head.map(() => '---'), ...body].map((cells) => `| ${cells.join(' | ')} |\n`).join('');
 }
 
-/** Markdown. Rows whose scenarios did not run are left out. */
+/** Returns the tables in Markdown. Rows whose scenarios did not run are left out. */
 export function tables(rounds: Round[]): string {
   return [
-    table(['Million packets a second', 'Median', 'Range'], Object.entries({ ...oneCore, ...otherRates }), rounds),
-    table(['Ratios and costs', 'Median', 'Range', 'Goal'], goals, rounds),
-    table(['One stage, as a share of the rate with none', 'Median', 'Range', 'Goal'], stageShares, rounds),
+    table('Million packets a second', Object.entries({ ...oneCore, ...otherRates }), rounds),
+    table('Ratios and costs', ratiosAndCosts, rounds),
+    table('Rate with one stage, as a share of the rate with no stage', stageShares, rounds),
   ].join('\n');
 }

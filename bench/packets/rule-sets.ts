@@ -1,12 +1,12 @@
-/** Large rule sets and routing tables like real ones, with a packet for each entry. The same on every run. */
+/** Generates large, realistic rule sets and routing tables from a fixed seed, with a flow for each entry. */
 import type { AclRule } from '../../crds/stages/acl.ts';
 import { dotted, type Flow } from './frames.ts';
 
 const SERVICES = [22, 25, 53, 80, 123, 389, 443, 443, 443, 3306, 5432, 8080];
-/** Roughly as in the Internet's table, with some host routes. */
+/** Prefix lengths, distributed roughly as in the Internet's routing table, with some host routes. */
 const ROUTE_LENGTHS = [16, 19, 20, 21, 22, 22, 23, 23, ...Array<number>(10).fill(24), 28, 32];
 
-/** Gives whole numbers below a bound. */
+/** Returns a function that gives pseudo-random integers below a bound. */
 export function seededRandom(seed: number): (bound: number) => number {
   let state = seed;
   return (bound) => {
@@ -18,7 +18,7 @@ export function seededRandom(seed: number): (bound: number) => number {
 const prefixOf = (address: number, length: number): string =>
   length === 32 ? dotted(address) : `${dotted(address & (-1 << (32 - length)))}/${length}`;
 
-/** Clients that may reach a service, services that all may reach, and networks that are blocked. */
+/** Generates three kinds of rule: a client may reach a service, anyone may reach a service, a network is blocked. */
 export function firewall(count: number, seed = 1): { rules: AclRule[]; flows: Flow[] } {
   const random = seededRandom(seed);
   const pick = (values: number[]): number => values[random(values.length)] ?? 0;
@@ -39,7 +39,7 @@ export function firewall(count: number, seed = 1): { rules: AclRule[]; flows: Fl
   return { rules, flows };
 }
 
-/** Distinct prefixes from all over the unicast addresses. */
+/** Generates distinct prefixes across the whole unicast address space. */
 export function internetRoutes(count: number): { prefixes: string[]; flows: Flow[] } {
   const random = seededRandom(1);
   const flows = new Map<string, Flow>();

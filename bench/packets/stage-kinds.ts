@@ -1,47 +1,47 @@
-/** What each stage kind keeps of the rate of a pipeline with no stage. */
+/** Measures the rate with each stage kind against the rate of a pipeline with no stage. */
 import { randomBytes } from 'node:crypto';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { captures, numberedFlow } from './captures.ts';
-import { evpipe, measure, writeManifest, type EvpipeSetup, type Figures } from './contenders.ts';
+import { evpipe, measure, writeManifest, type EvpipeSetup, type Figures } from './programs.ts';
 import { espFrame, vxlanFrame, type Flow } from './frames.ts';
-import type { Workshop } from './workshop.ts';
+import type { Fixture } from './fixture.ts';
 
 const SPI = 0x1001;
 const KEY = randomBytes(20);
 const association = { spi: SPI, secretKeyRef: { name: 'tunnel', key: 'key' } };
 const withSecret = { device: { secrets: [{ name: 'tunnel' }] } };
 
-/** A stage without its name, and what it needs of the EventDevice. */
-type Contender = { stage: object } & Pick<EvpipeSetup, 'device' | 'interfaces'>;
+/** A stage without its name, and the EventDevice settings that the stage needs. */
+type StageCase = { stage: object } & Pick<EvpipeSetup, 'device' | 'interfaces'>;
 
-function writeSecrets(shop: Workshop): string {
-  const folder = join(shop.folder, 'secrets');
+function writeSecrets(fixture: Fixture): string {
+  const folder = join(fixture.folder, 'secrets');
   mkdirSync(join(folder, 'tunnel'), { recursive: true });
   writeFileSync(join(folder, 'tunnel/key'), KEY.toString('hex'));
   return folder;
 }
 
-/** The rate with no stage, as `bare`, and with each contender. Only what is sent counts, so none may drop. */
+/** Returns the rate of each case, and as `bare` the rate with no stage. Only Tx is counted, so no stage may drop. */
 export async function ratesOn(
-  shop: Workshop,
+  fixture: Fixture,
   { port, memory }: { port: string; memory?: string },
-  contenders: Record<string, Contender>,
+  cases: Record<string, StageCase>,
   seconds: number,
 ): Promise<Figures> {
-  const secrets = writeSecrets(shop);
+  const secrets = writeSecrets(fixture);
   async function rateOf(setup: EvpipeSetup): Promise<number> {
-    const command = evpipe('run', '-f', writeManifest(shop, { ...setup, memory }, port), '--secrets', secrets);
-    return (await measure(shop, { cpus: 1, command }, seconds)).rate;
+    const command = evpipe('run', '-f', writeManifest(fixture, { ...setup, memory }, port), '--secrets', secrets);
+    return (await measure(fixture, { cpus: 1, command }, seconds)).rate;
   }
   const rates: Figures = { bare: await rateOf({ stages: [] }) };
-  for (const [name, { stage, ...needs }] of Object.entries(contenders))
+  for (const [name, { stage, ...needs }] of Object.entries(cases))
     rates[name] = await rateOf({ ...needs, stages: [{ name: 'measured', ...stage }] });
   return rates;
 }
 
 const rules = ['arp', 'tcp port 80', 'udp port 53', 'udp port 9'].map((match) => ({ match, next: 'port' }));
-const onSmallFrames: Record<string, Contender> = {
+const onSmallFrames: Record<string, StageCase> = {
   filter: { stage: { filter: { expression: 'udp port 9' } } },
   classify: { stage: { classify: { rules } } },
   meter: { stage: { meter: { rate: '1Gpps' } } },
@@ -61,23 +61,23 @@ const onSmallFrames: Record<string, Contender> = {
 
 const smallFlows = (): Flow[] => Array.from({ length: captures.small.flows }, (_, index) => numberedFlow(index));
 
-export function smallStages(shop: Workshop, seconds: number): Promise<Figures> {
-  return ratesOn(shop, { port: shop.port('small') }, onSmallFrames, seconds);
+export function smallStages(fixture: Fixture, seconds: number): Promise<Figures> {
+  return ratesOn(fixture, { port: fixture.port('small') }, onSmallFrames, seconds);
 }
 
-export function flows(shop: Workshop, seconds: number): Promise<Figures> {
-  const input = { port: shop.port('manyFlows'), memory: '512Mi' };
-  return ratesOn(shop, input, { flows: { stage: { flows: {} } } }, seconds);
+export function flows(fixture: Fixture, seconds: number): Promise<Figures> {
+  const input = { port: fixture.port('manyFlows'), memory: '512Mi' };
+  return ratesOn(fixture, input, { flows: { stage: { flows: {} } } }, seconds);
 }
 
-export function decap(shop: Workshop, seconds: number): Promise<Figures> {
-  const port = shop.portOf(smallFlows().map(vxlanFrame));
-  return ratesOn(shop, { port }, { decap: { stage: { decap: {} } } }, seconds);
+export function decap(fixture: Fixture, seconds: number): Promise<Figures> {
+  const port = fixture.portOf(smallFlows().map(vxlanFrame));
+  return ratesOn(fixture, { port }, { decap: { stage: { decap: {} } } }, seconds);
 }
 
-/** The capture repeats, so replays have to be let in. */
-export function decrypt(shop: Workshop, seconds: number): Promise<Figures> {
-  const port = shop.portOf(smallFlows().map((flow, index) => espFrame(flow, SPI, index + 1, KEY)));
+/** The capture repeats its sequence numbers, so the replay window is turned off. */
+export function decrypt(fixture: Fixture, seconds: number): Promise<Figures> {
+  const port = fixture.portOf(smallFlows().map((flow, index) => espFrame(flow, SPI, index + 1, KEY)));
   const stage = { esp: { decrypt: { associations: [association], replayWindow: 0 } } };
-  return ratesOn(shop, { port }, { decrypt: { stage, ...withSecret } }, seconds);
+  return ratesOn(fixture, { port }, { decrypt: { stage, ...withSecret } }, seconds);
 }

@@ -1,4 +1,4 @@
-/** Runs one program once, under the meter. */
+/** Builds the command lines of evpipe, eventdev_pipeline and testpmd, and runs them with meter.c preloaded. */
 import { spawn } from 'node:child_process';
 import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -6,14 +6,14 @@ import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { API_VERSION } from '../../crds/fields.ts';
 import type { CaptureName } from './captures.ts';
-import { ROOT, type Workshop } from './workshop.ts';
+import { ROOT, type Fixture } from './fixture.ts';
 
-const GIVE_UP_MS = 120_000;
+const TIMEOUT_MS = 120_000;
 
 export type Figures = Record<string, number>;
 
-export interface Reading {
-  /** For how long it was measured. */
+export interface Sample {
+  /** How long the sample ran. */
   seconds: number;
   /** Packets a second. */
   rate: number;
@@ -28,11 +28,12 @@ export interface Reading {
 
 export interface Trial {
   command: string[];
-  /** How many CPUs it gets, from `firstCpu` or 0. */
+  /** How many CPUs the program gets, starting at `firstCpu` (default 0). */
   cpus: number;
   firstCpu?: number;
+  /** The offered load in packets a second. Without it, the port delivers packets as fast as they are read. */
   pace?: number;
-  /** `finish` ends the measurement before its time. */
+  /** Called for each line of the program's standard error. `finish` ends the sample early. */
   onErrorLine?: (line: string, finish: () => void, pid: number) => void;
 }
 
@@ -40,22 +41,22 @@ export interface EvpipeSetup {
   device?: object;
   stages: object[];
   capture?: CaptureName;
-  /** The settings of a generator, which then takes the capture's place. */
+  /** The settings of a generator, which replaces the capture as the source of packets. */
   generator?: object;
   memory?: string;
-  /** Interfaces beside the port. */
+  /** Interfaces in addition to the test port. */
   interfaces?: object[];
 }
 
 export async function measure(
-  shop: Workshop,
+  fixture: Fixture,
   { command, cpus, firstCpu = 0, pace, onErrorLine }: Trial,
   seconds: number,
-): Promise<Reading> {
-  const meter = [`LD_PRELOAD=${shop.meter}`, `METER_SECONDS=${seconds}`, ...(pace ? [`METER_PACE=${pace}`] : [])];
+): Promise<Sample> {
+  const meter = [`LD_PRELOAD=${fixture.meter}`, `METER_SECONDS=${seconds}`, ...(pace ? [`METER_PACE=${pace}`] : [])];
   const startedAt = Date.now() / 1000;
   const child = spawn('taskset', ['-c', `${firstCpu}-${firstCpu + cpus - 1}`, 'env', ...meter, ...command], {
-    timeout: GIVE_UP_MS,
+    timeout: TIMEOUT_MS,
     killSignal: 'SIGKILL',
   });
   let output = '';
@@ -65,14 +66,18 @@ export async function measure(
   await once(child, 'close');
   const found = /^METER (.*)$/m.exec(output)?.[1];
   if (found === undefined) throw new Error(`${command.join(' ')} moved no packets:\n${output}`);
-  const reading = JSON.parse(found) as Reading & { firstPacketAt: number };
-  return { ...reading, startSeconds: reading.firstPacketAt - startedAt };
+  const sample = JSON.parse(found) as Sample & { firstPacketAt: number };
+  return { ...sample, startSeconds: sample.firstPacketAt - startedAt };
 }
 
-export function writeManifest(shop: Workshop, setup: EvpipeSetup, port = shop.port(setup.capture ?? 'small')): string {
+export function writeManifest(
+  fixture: Fixture,
+  setup: EvpipeSetup,
+  port = fixture.port(setup.capture ?? 'small'),
+): string {
   const { generator, interfaces = [] } = setup;
   const device = {
-    hugepages: { enabled: shop.hugepages, size: setup.memory },
+    hugepages: { enabled: fixture.hugepages, size: setup.memory },
     interfaces: [
       { name: 'port', vdev: { args: port } },
       ...(generator ? [{ name: 'load', generator }] : []),
@@ -92,7 +97,7 @@ export function writeManifest(shop: Workshop, setup: EvpipeSetup, port = shop.po
     metadata: { name: 'bench' },
     spec,
   }));
-  const path = join(shop.folder, 'manifest.json');
+  const path = join(fixture.folder, 'manifest.json');
   writeFileSync(`${path}.new`, JSON.stringify({ apiVersion: 'v1', kind: 'List', items }));
   renameSync(`${path}.new`, path);
   return path;
@@ -106,14 +111,14 @@ export function swaps(count: number): object[] {
   return Array.from({ length: count }, (_, index) => ({ name: `swap${index}`, rewrite: { swapMacs: true } }));
 }
 
-function ealArguments(shop: Workshop, lcores: string, port = shop.port('small')): string[] {
-  const memory = shop.hugepages ? ['--in-memory'] : ['--no-huge', '--no-shconf', '-m', '1024'];
+function ealArguments(fixture: Fixture, lcores: string, port = fixture.port('small')): string[] {
+  const memory = fixture.hugepages ? ['--in-memory'] : ['--no-huge', '--no-shconf', '-m', '1024'];
   return [`--lcores=${lcores}`, '--no-pci', '--no-telemetry', '--iova-mode=va', ...memory, '--vdev', port];
 }
 
-/** `masks` say which cores run its workers, and which its scheduler and adapters. */
+/** `masks` are the core masks of the workers, and of the scheduler and adapter services. */
 export function eventdevPipeline(
-  shop: Workshop,
+  fixture: Fixture,
   driver: string,
   masks: { workers: number; services: number },
   stages = 3,
@@ -134,12 +139,12 @@ export function eventdevPipeline(
     '0',
     '-q',
   ];
-  const eal = [...ealArguments(shop, cpus > 1 ? '0,1' : '0'), '--vdev', `event_${driver}0`];
-  return { cpus, command: [shop.eventdevPipeline, ...eal, '--', ...options] };
+  const eal = [...ealArguments(fixture, cpus > 1 ? '0,1' : '0'), '--vdev', `event_${driver}0`];
+  return { cpus, command: [fixture.eventdevPipeline, ...eal, '--', ...options] };
 }
 
-/** Its main thread only waits, so it shares the forwarding core. */
-export function testpmd(shop: Workshop, mode = 'macswap', port?: string): Trial {
+/** testpmd's main lcore only waits, so it shares the forwarding core. */
+export function testpmd(fixture: Fixture, mode = 'macswap', port?: string): Trial {
   const options = [
     `--forward-mode=${mode}`,
     '--port-topology=loop',
@@ -148,5 +153,5 @@ export function testpmd(shop: Workshop, mode = 'macswap', port?: string): Trial 
     '--burst=64',
     '--mbcache=512',
   ];
-  return { cpus: 1, command: ['dpdk-testpmd', ...ealArguments(shop, '0@0,1@0', port), '--', ...options] };
+  return { cpus: 1, command: ['dpdk-testpmd', ...ealArguments(fixture, '0@0,1@0', port), '--', ...options] };
 }

@@ -1,14 +1,14 @@
-/** What it costs to keep a dataplane: changing it, watching it, and leaving it idle. */
+/** Measures a dataplane's overheads: the pause of a graph change, the cost of scraping, and CPU use when idle. */
 import { spawn } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { setTimeout } from 'node:timers/promises';
-import { evpipe, swaps, writeManifest, type Figures } from './contenders.ts';
-import type { Workshop } from './workshop.ts';
+import { evpipe, swaps, writeManifest, type Figures } from './programs.ts';
+import type { Fixture } from './fixture.ts';
 
 const GRAPH_CHANGES = 20;
-const WATCHED_SECONDS = 3;
+const CPU_SAMPLE_SECONDS = 3;
 
 interface Running {
   pid: number;
@@ -36,10 +36,10 @@ async function whileRunning(cpus: string, args: string[], task: (run: Running) =
   }
 }
 
-/** Under full load, with an event for each packet, which takes longest to drain. */
-export function graphChanges(shop: Workshop, driver: string): Promise<Figures> {
+/** Measures the pause under full load and with one event per packet, the case that takes longest to drain. */
+export function graphChanges(fixture: Fixture, driver: string): Promise<Figures> {
   const device = { driver, workers: 2, tuning: { fuse: false, vectors: false } };
-  const write = (change: number): string => writeManifest(shop, { device, stages: swaps(2 + (change % 2)) });
+  const write = (change: number): string => writeManifest(fixture, { device, stages: swaps(2 + (change % 2)) });
   return whileRunning('0,1', ['-f', write(0), '--watch', '--log-level', 'debug'], async ({ logged }) => {
     const pauses: number[] = [];
     for (let change = 1; change <= GRAPH_CHANGES; change++) {
@@ -51,7 +51,7 @@ export function graphChanges(shop: Workshop, driver: string): Promise<Figures> {
   });
 }
 
-/** The share of a core that the threads with these names take, while `eachSecond` is done. */
+/** Returns the percentage of a core that the threads matching `names` use, and calls `eachSecond` once a second. */
 async function cpuPercent(pid: number, names: RegExp, eachSecond?: () => Promise<unknown>): Promise<number> {
   const read = (thread: string, file: string): string => readFileSync(`/proc/${pid}/task/${thread}/${file}`, 'utf8');
   const nanoseconds = (): number =>
@@ -60,21 +60,21 @@ async function cpuPercent(pid: number, names: RegExp, eachSecond?: () => Promise
       .reduce((sum, thread) => sum + parseInt(read(thread, 'schedstat')), 0);
   await setTimeout(500);
   const before = nanoseconds();
-  for (let second = 0; second < WATCHED_SECONDS; second++) await Promise.all([setTimeout(1000), eachSecond?.()]);
-  return (nanoseconds() - before) / 1e7 / WATCHED_SECONDS;
+  for (let second = 0; second < CPU_SAMPLE_SECONDS; second++) await Promise.all([setTimeout(1000), eachSecond?.()]);
+  return (nanoseconds() - before) / 1e7 / CPU_SAMPLE_SECONDS;
 }
 
-/** The agent shares the worker's core, so what it takes is what the worker loses. Rates vary too much to show it. */
-export function scraping(shop: Workshop): Promise<Figures> {
-  return whileRunning('0', ['-f', writeManifest(shop, { stages: swaps(3) })], async ({ pid, address }) => {
+/** Measures the CPU time that the agent takes from the worker's core. Packet rates are too noisy to show that cost. */
+export function scraping(fixture: Fixture): Promise<Figures> {
+  return whileRunning('0', ['-f', writeManifest(fixture, { stages: swaps(3) })], async ({ pid, address }) => {
     const scrape = async (): Promise<string> => (await fetch(`http://${address}/metrics`)).text();
     await scrape();
     return { costPercent: await cpuPercent(pid, /^(?!worker-)/, scrape) };
   });
 }
 
-/** On a port that has to be polled, which is the dearer kind. */
-export function idle(shop: Workshop): Promise<Figures> {
-  const manifest = writeManifest(shop, { stages: swaps(3), device: { workers: 2 } }, 'net_null0,no-rx=1');
+/** Uses a port that must be polled, which costs more CPU than an interface that can wake a worker. */
+export function idle(fixture: Fixture): Promise<Figures> {
+  const manifest = writeManifest(fixture, { stages: swaps(3), device: { workers: 2 } }, 'net_null0,no-rx=1');
   return whileRunning('0,1', ['-f', manifest], async ({ pid }) => ({ cpuPercent: await cpuPercent(pid, /./) }));
 }

@@ -1,4 +1,4 @@
-/** Builds the contenders and their inputs in a temporary folder. */
+/** Builds the programs under test and their input captures in a temporary folder. */
 import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -9,8 +9,8 @@ import { writeCapture, writeFrames, type CaptureName } from './captures.ts';
 
 export const ROOT = join(import.meta.dirname, '../..');
 const EXAMPLE = '/usr/share/dpdk/examples/eventdev_pipeline';
-/** What the largest capture needs. Either every contender gets hugepages, or none does. */
-export const LARGEST_MEMORY_MIB = 3072;
+/** The memory that the largest capture needs. With fewer free hugepages than this, no program uses hugepages. */
+export const MAX_MEMORY_MIB = 3072;
 
 function run(command: string, ...args: string[]): string {
   return execFileSync(command, args, { cwd: ROOT, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
@@ -18,17 +18,17 @@ function run(command: string, ...args: string[]): string {
 
 const replaying = (path: string): string => `net_pcap0,rx_pcap=${path},infinite_rx=1`;
 
-export class Workshop {
+export class Fixture {
   readonly folder = mkdtempSync(join(tmpdir(), 'evpipe-bench-'));
   readonly meter = join(this.folder, 'meter.so');
   readonly eventdevPipeline = join(this.folder, 'example/build/eventdev_pipeline');
-  readonly hugepages = freeHugepageBytes('2Mi') >= LARGEST_MEMORY_MIB * MiB;
+  readonly hugepages = freeHugepageBytes('2Mi') >= MAX_MEMORY_MIB * MiB;
   readonly dpdkVersion = run('pkg-config', '--modversion', 'libdpdk').trim();
   readonly #captures = new Map<CaptureName, string>();
 
   build(): void {
     run('make', '--silent');
-    // The compiled JavaScript, as the image has it.
+    // The benchmark runs the compiled JavaScript, as the image does.
     run('npm', 'run', '-s', 'build');
     const flags = run('pkg-config', '--cflags', '--libs', 'libdpdk').trim().split(/\s+/);
     const source = join(import.meta.dirname, 'meter.c');
@@ -36,14 +36,14 @@ export class Workshop {
     this.#buildExample();
   }
 
-  /** DPDK's argument for a port that receives the capture for ever, and frees what it is sent. */
+  /** Returns the --vdev argument of a port that replays the capture endlessly and frees transmitted packets. */
   port(name: CaptureName): string {
     const path = this.#captures.get(name) ?? writeCapture(this.folder, name);
     this.#captures.set(name, path);
     return replaying(path);
   }
 
-  /** The same for these frames, until the next call. */
+  /** Like `port`, but replays the given frames. The next call overwrites the capture file. */
   portOf(frames: Buffer[]): string {
     return replaying(writeFrames(this.folder, 'frames', frames));
   }
@@ -52,15 +52,16 @@ export class Workshop {
     rmSync(this.folder, { recursive: true, force: true });
   }
 
-  /** Without its two clock reads for each packet and stage, so that it is at its best. */
+  /** Builds eventdev_pipeline without the two clock reads per packet and stage, which would slow it down. */
   #buildExample(): void {
-    if (!existsSync(EXAMPLE)) throw new Error('the benchmark needs: apt-get install dpdk dpdk-dev dpdk-doc');
+    if (!existsSync(EXAMPLE)) throw new Error(`${EXAMPLE} is missing: run apt-get install dpdk dpdk-dev dpdk-doc`);
     const folder = join(this.folder, 'example');
     cpSync(EXAMPLE, folder, { recursive: true });
     const header = join(folder, 'pipeline_common.h');
     const source = readFileSync(header, 'utf8');
     const unclocked = source.replace(/(?<=^work\(void\)\n\{\n)[^}]*/m, '');
-    if (unclocked === source) throw new Error(`${EXAMPLE} has no work() to take the clock reads out of`);
+    if (unclocked === source)
+      throw new Error(`${EXAMPLE} has no work() function, so its clock reads cannot be removed`);
     writeFileSync(header, unclocked);
     run('make', '--silent', '-C', folder);
   }
