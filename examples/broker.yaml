@@ -1,4 +1,4 @@
-# A packet broker. It takes a node's mirrored traffic, strips the tunnels, and shares the conversations between two
+# A packet broker. It takes a node's mirrored traffic, strips the tunnels, and balances conversations over two
 # intrusion detectors in its own pod. Try it on a capture:
 #   evpipe run -f examples/broker.yaml --read span=in.pcap --write ids-a=a.pcap --write ids-b=b.pcap
 apiVersion: evpipe.dev/v1alpha1
@@ -12,8 +12,8 @@ spec:
   interfaces:
     - name: span
       afPacket: { device: net1 }
-    # Any program in the pod can listen on a tap. Its link stays up while that program restarts. A memif's goes down
-    # with its peer, so give one to a detector that speaks it, and its flows move to the other meanwhile.
+    # Any program in the pod can listen on a tap, and the link stays up while that program restarts. If a detector
+    # supports memif, use that instead: a memif link goes down with its peer, so flows fail over to the other detector.
     - name: ids-a
       tap: { device: ids-a }
     - name: ids-b
@@ -24,7 +24,7 @@ spec:
         # The Multus network that the switch mirrors to. It becomes net1.
         k8s.v1.cni.cncf.io/networks: span
     spec:
-      # They start after the dataplane has made the taps.
+      # These containers start after the dataplane has created the taps.
       containers:
         - name: ids-a
           image: registry.example.com/suricata
@@ -47,11 +47,11 @@ spec:
     - interface: span
   stages:
     - name: strip
-      # A tunnel's ports differ with the direction. By its addresses, an answer cannot overtake its question.
+      # A tunnel's UDP ports differ by direction. Keying on addresses keeps a reply from overtaking its request.
       flowKey: addresses
       decap: {}
     - name: share
-      # Fragments have no ports. By addresses, a detector gets them together with the rest of their conversation.
+      # Fragments have no ports. Keying on addresses sends them to the same detector as their conversation.
       flowKey: addresses
       balance:
         targets:

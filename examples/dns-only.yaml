@@ -1,4 +1,6 @@
-# Passes DNS, and nothing else, one way from one of a node's interfaces to another. hack/demo runs this.
+# Copies the DNS packets that arrive on one of a node's interfaces to another, as for a DNS monitor on a mirror port.
+# It is one-way and drops ARP, so hosts on the two sides cannot talk to each other through it. For that, see
+# firewall.yaml or the manifest in the README. hack/demo runs this file on a capture.
 apiVersion: evpipe.dev/v1alpha1
 kind: EventDevice
 metadata:

@@ -1,5 +1,5 @@
-# A firewall between an uplink and a network of servers, with rate limits. It joins the two devices as a wire would.
-# Rules keep no state, so what answers the servers' own requests needs a rule too.
+# A firewall between an uplink and a network of servers, with rate limits. It is transparent, a bump in the wire.
+# The rules are stateless, so replies to the servers' own requests need rules too.
 apiVersion: evpipe.dev/v1alpha1
 kind: EventDevice
 metadata:
@@ -25,7 +25,7 @@ spec:
   ingress:
     - interface: wan
   stages:
-    # An acl gives its default to frames that are not IP, so ARP goes round it.
+    # An acl stage applies its default action to non-IP frames, so ARP must bypass that stage.
     - name: sort
       classify:
         rules:
@@ -40,10 +40,10 @@ spec:
           - { name: office-ssh, action: allow, source: 198.51.100.0/24, protocol: tcp, destinationPorts: [22] }
           - { name: dns-answers, action: allow, source: 203.0.113.53, protocol: udp, sourcePorts: [53] }
           - { name: dns-answers, action: allow, source: 203.0.113.53, protocol: udp, laterFragments: true }
-          # Neighbour discovery and path MTU discovery need these.
+          # Neighbour discovery and path MTU discovery need ICMP.
           - { name: icmp, action: allow, protocol: icmp }
           - { name: icmp, action: allow, protocol: icmp6 }
-    # This comes first, so that one client's flood does not use up the rate of all.
+    # The per-client meter comes first, so that one client's flood does not use up the shared rate.
     - name: each-client
       flowKey: source
       meter: { rate: 10kpps, burst: 500, per: flow }

@@ -1,5 +1,5 @@
-# A probe on a switch's mirror port. It counts every flow, and hands one packet in a hundred, cut to its headers, to a
-# tap that any program in the pod can listen on. Try it on a capture, which also prints the top talkers:
+# A probe on a switch's mirror port. It counts every flow, and copies the headers of one packet in a hundred to a tap
+# that any program in the pod can listen on. Try it on a capture, which also prints the top talkers:
 #   evpipe run -f examples/flow-probe.yaml --read span=in.pcap --write samples=samples.pcap
 apiVersion: evpipe.dev/v1alpha1
 kind: EventDevice

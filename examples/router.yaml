@@ -1,7 +1,7 @@
 # Routes between a LAN and an uplink, and lets only the office reach SSH in the LAN.
 # The node has addresses on both devices and does not forward. So its kernel answers ARP and neighbour discovery, and
-# evpipe does the forwarding. Each next hop's MAC address is given here, since evpipe asks for none.
-# It takes only frames that are sent to its own two MAC addresses, so change those to try it on a capture.
+# evpipe does the forwarding. Each next hop's MAC address is static, because evpipe sends no ARP requests.
+# The Pipeline takes only frames sent to the two MAC addresses under `ingress`. Change those to suit your devices.
 apiVersion: evpipe.dev/v1alpha1
 kind: EventDevice
 metadata:
@@ -24,7 +24,7 @@ metadata:
   name: router
 spec:
   device: router
-  # Only frames that were sent to the devices' own MAC addresses.
+  # These are the MAC addresses of wan0 and lan0.
   ingress:
     - { interface: wan, match: 'ether dst 02:00:00:00:00:01' }
     - { interface: lan, match: 'ether dst 02:00:00:00:01:01' }
@@ -46,7 +46,7 @@ spec:
           - { prefix: '::/0', via: uplink }
           - { prefix: 192.0.2.0/24, via: core }
           - { prefix: '2001:db8:1::/48', via: core }
-          # The node's own addresses. Its kernel gets these packets too, and deals with them.
+          # These are the node's own addresses. The kernel also receives these packets, and handles them.
           - { prefix: 192.0.2.1, via: blackhole }
           - { prefix: 203.0.113.2, via: blackhole }
           - { prefix: '2001:db8:1::1', via: blackhole }

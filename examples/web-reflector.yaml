@@ -1,4 +1,5 @@
-# Sends web traffic back where it came from. Two workers share the filtering, and each flow keeps its order.
+# Sends web packets back to the MAC address that they came from, as a target for a traffic generator. It is not a web
+# server and does not answer ARP. Two workers share the filtering, and each flow keeps its order.
 apiVersion: evpipe.dev/v1alpha1
 kind: EventDevice
 metadata:

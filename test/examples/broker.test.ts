@@ -5,7 +5,7 @@ import { frame } from '../support/packets/frames.ts';
 import { readFrames, writePcap } from '../support/packets/pcap.ts';
 import { inTunnel, tunnels } from '../support/packets/tunnel-frames.ts';
 
-test('broker.yaml gives each conversation, bare and in order, to one detector, and two in three to the first', async () => {
+test('broker.yaml sends each conversation to one detector, decapsulated and in order, weighted 2 to 1', async () => {
   const conversations = Array.from({ length: 1000 }, (_, index) => {
     const [client, server] = [`10.0.${index >> 8}.${index & 255}`, '192.0.2.80'];
     return [

@@ -16,7 +16,7 @@ import {
 import { compileFilter } from '../../dataplane/filter/compile.ts';
 import { deviceText, saved } from '../support/run/manifest-text.ts';
 
-/** A fenced block of YAML, or a here-document that is a resource. */
+/** Matches a fenced block of YAML, or a here-document that holds a resource. */
 const MANIFEST = /^( *)```ya?ml\b.*\n(?<fenced>[^]*?)^\1```|<<-? ?'?(\w+)'?.*\n(?<here> *apiVersion:[^]*?)^ *\3$/gm;
 
 const manifestsIn = (markdown: string) =>
@@ -33,7 +33,7 @@ const oneOrMore = (schema: z.ZodType) => [
 const ajv = new Ajv();
 const isChartValues = ajv.compile(JSON.parse(readFileSync('charts/evpipe/values.schema.json', 'utf8')));
 
-/** All that a piece of YAML without a kind may be. */
+/** A YAML block that has no `kind` must match one of these schemas. */
 const FRAGMENTS = [
   someOf(z.object({ spec: someOf(eventDeviceSpec), status: someOf(eventDeviceStatus) })),
   someOf(z.object({ spec: someOf(pipelineSpec), status: someOf(pipelineStatus) })),
@@ -55,10 +55,10 @@ function checkFilters(value: unknown) {
 function checkFragment(value: unknown) {
   const results = FRAGMENTS.map((schema) => schema.safeParse(value));
   if (results.some(({ success }) => success)) return checkFilters(value);
-  // The monitoring tests give Prometheus its configuration.
+  // The monitoring tests check the Prometheus configuration with a real Prometheus.
   if (isChartValues(value) || Object.hasOwn(value as object, 'scrape_configs')) return;
   const faults = new Set(results.map(({ error }) => z.prettifyError(error)));
-  throw new Error(`it is no part of a resource, nor the chart's values:\n${[...faults].join('\n')}`);
+  throw new Error(`the YAML is neither part of a resource nor the chart's values:\n${[...faults].join('\n')}`);
 }
 
 async function checkManifest(text: string) {
@@ -89,6 +89,6 @@ test.each([
   ['- {name: a, filter: {expression: tcp port}}', 'syntax'],
   ['interfaces: [{name: a}]', 'give exactly one of'],
   ['replicas: two', "nor the chart's values"],
-])('would notice the fault in %j', async (text, words) => {
+])('the check rejects %j', async (text, words) => {
   await expect(checkManifest(text)).rejects.toThrow(words);
 });

@@ -12,7 +12,7 @@ const asSet = (frames: Buffer[]) => frames.map((frame) => frame.toString('hex'))
 
 const inSample = (expression: string) => tcpdumpSelects('build/demo/sample.pcap', expression).map(({ bytes }) => bytes);
 
-test('some test here runs each example', () => {
+test('every example is named by a test in this folder', () => {
   const tests = readdirSync(import.meta.dirname).map((name) => readFileSync(join(import.meta.dirname, name), 'utf8'));
   expect(readdirSync('examples').filter((name) => !tests.some((text) => text.includes(name)))).toEqual([]);
 });
@@ -25,7 +25,7 @@ describe('hack/demo', () => {
     printed = run('hack/demo').toString();
   });
 
-  test('dns-only.yaml lets across the frames that tcpdump calls DNS', () => {
+  test('dns-only.yaml passes exactly the frames that tcpdump selects as DNS', () => {
     const expected = inSample('udp port 53');
     expect(expected).toHaveLength(2000);
     expect(asSet(readFrames('build/demo/dns.pcap'))).toEqual(asSet(expected));
@@ -38,7 +38,7 @@ describe('hack/demo', () => {
     expect(asSet(readFrames('build/demo/web.pcap'))).toEqual(asSet(expected));
   });
 
-  test("ends with the checker's verdict on self-test.yaml", () => {
+  test("ends with the generator's report for self-test.yaml", () => {
     expect(printed).toMatch(
       /^Generator load\n +sent +([1-9][\d,]*)\n +returned +\1\n +lost +0\n(.*\n){3} +latency: median/m,
     );

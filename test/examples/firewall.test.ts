@@ -26,18 +26,18 @@ const denied = [
   toServer({ source: '192.0.2.8', destinationPort: 80 }),
 ];
 
-/** A replay is metered by its timestamps, so each of these is one instant, after which the buckets fill again. */
+/** A replay is metered by its timestamps, so these frames arrive at one instant and no tokens refill between them. */
 const at = (seconds: number, frames: Buffer[]) =>
   frames.map((bytes) => ({ bytes, wireLength: bytes.length, seconds, nanoseconds: 0 }));
 const flood = Array.from({ length: 800 }, (_, sourcePort) =>
   toServer({ source: '203.0.113.66', sourcePort, destinationPort: 80 }),
 );
-/** Of 1000 bytes each, where 50 ms at 100Mbps are 625,000. */
+/** Each frame has 1000 bytes. The default burst, 50 ms at 100Mbps, is 625,000 bytes. */
 const crowd = Array.from({ length: 700 }, (_, index) =>
   toServer({ source: `10.0.${index >> 8}.${index & 0xff}`, destinationPort: 443, payload: Buffer.alloc(946) }),
 );
 
-test('firewall.yaml lets in what its rules allow, and holds each client and all of them to a rate', async () => {
+test('firewall.yaml passes what its rules allow, and limits the per-client rate and the total rate', async () => {
   const folder = scratchFolder();
   const answer = frame({ source: '192.0.2.7', destination: '203.0.113.9' });
   const inputs = { wan: [...at(1, [...flood, ...denied, ...allowed]), ...at(2, crowd)], lan: [answer] };
