@@ -71,7 +71,9 @@ async function checkManifest(text: string) {
   if (values.some(isOurs)) await validate({ filename: [saved(text)], namespace: 'default' });
 }
 
-const manifests = globSync(['README.md', 'docs/**/*.md']).flatMap((page) =>
+// extending.test.ts runs that page's manifest, which uses a kind that the page itself adds.
+const pages = globSync(['README.md', 'docs/**/*.md']).filter((page) => page !== 'docs/extending.md');
+const manifests = pages.flatMap((page) =>
   manifestsIn(readFileSync(page, 'utf8')).map(({ line, text }) => [`${page}:${line}`, text]),
 );
 
