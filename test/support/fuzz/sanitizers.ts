@@ -1,37 +1,63 @@
-/** Runs the targets in test/fuzz under ASan and UBSan. Each function throws, with their report, at the first fault. */
+/** Builds and runs the targets in test/fuzz under ASan and UBSan. The first fault throws the sanitizer's report. */
 import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import fc from 'fast-check';
-import { scratchFolder } from '../run/evpipe.ts';
+import { afterAll, beforeAll } from 'vitest';
+import { scratchFolder } from '../scratch.ts';
+import { SEED, sizeForRun } from '../soak.ts';
 
 const FUZZ = join(import.meta.dirname, '../../fuzz');
 export const DATAPLANE = join(import.meta.dirname, '../../../dataplane');
 const FLAGS = `-O1 -gline-tables-only -D_GNU_SOURCE -DALLOW_EXPERIMENTAL_API -Wall -Wextra -Werror
   -fsanitize=address,undefined -fno-sanitize-recover=all`;
-/** EVPIPE_FUZZ_RUNS makes a longer search. */
-const FUZZ_RUNS = process.env.EVPIPE_FUZZ_RUNS ?? 10_000;
+/** Parsing these takes longer than compiling most of our files. */
+const PRECOMPILED_HEADERS = ['rte_ip.h', 'rte_ether.h', 'rte_mbuf.h', 'rte_eventdev.h'];
+const FUZZ_RUNS = Number(process.env.EVPIPE_FUZZ_RUNS || sizeForRun({ ordinary: 10_000, soak: 500_000 }));
 
 const words = (text: string) => text.trim().split(/\s+/);
 const pkgConfig = (option: string) => String(execFileSync('pkg-config', [option, 'libdpdk', 'libpcap', 'zlib']));
+const clang = (cwd: string, ...args: string[]) => execFileSync('clang-19', [...words(FLAGS), ...args], { cwd });
 
-/** `sources` are paths from dataplane/. The target runs in `folder`. */
-export function buildTarget(name: string, sources: string[]) {
-  const cwd = scratchFolder();
-  const clang = (...args: string[]) => execFileSync('clang-19', [...words(FLAGS), ...args], { cwd });
-  const includes = words(pkgConfig('--cflags').replaceAll(/(^| )-I/g, ' -isystem '));
-  const compile = ['-fsanitize=fuzzer-no-link', `-fsanitize-ignorelist=${FUZZ}/ignored.txt`, ...includes];
-  // Parsing DPDK's headers takes longer than compiling most of our files.
-  writeFileSync(join(cwd, 'dpdk.h'), '#include <rte_ip.h>\n#include <rte_ether.h>\n');
-  clang(...compile, '-x', 'c-header', '-o', 'dpdk.pch', 'dpdk.h');
-  const objects = [`${FUZZ}/${name}.c`, ...sources.map((path) => resolve(DATAPLANE, path))].map((path, index) => {
-    clang(...compile, '-include-pch', 'dpdk.pch', '-c', '-o', `${index}.o`, path);
-    return `${index}.o`;
+/**
+ * Returns a function that builds a target from test/fuzz/NAME.c and `sources`, which are paths from dataplane/.
+ * The targets of one test file share the precompiled header and their object files.
+ */
+export function useTargetBuilder() {
+  const objects = new Map<string, string>();
+  let folder: string;
+  let compileFlags: string[];
+
+  beforeAll(() => {
+    folder = mkdtempSync(join(tmpdir(), 'evpipe-test-'));
+    const includes = words(pkgConfig('--cflags').replaceAll(/(^| )-I/g, ' -isystem '));
+    compileFlags = ['-fsanitize=fuzzer-no-link', `-fsanitize-ignorelist=${FUZZ}/ignored.txt`, ...includes];
+    writeFileSync(join(folder, 'dpdk.h'), PRECOMPILED_HEADERS.map((name) => `#include <${name}>\n`).join(''));
+    clang(folder, ...compileFlags, '-x', 'c-header', '-o', 'dpdk.pch', 'dpdk.h');
   });
+  afterAll(() => rmSync(folder, { recursive: true }));
+
+  function compile(source: string) {
+    if (!objects.has(source)) {
+      const object = join(folder, `${objects.size}.o`);
+      clang(folder, ...compileFlags, '-include-pch', 'dpdk.pch', '-c', '-o', object, source);
+      objects.set(source, object);
+    }
+    return objects.get(source)!;
+  }
+
+  return (name: string, sources: string[]) =>
+    linkTarget([`${FUZZ}/${name}.c`, ...sources].map((path) => compile(resolve(DATAPLANE, path))));
+}
+
+/** Links the objects twice: with main.c to count frames, and with libFuzzer. Both programs run in `folder`. */
+function linkTarget(objects: string[]) {
+  const cwd = scratchFolder();
   // Stage kinds are found by their symbols.
   const linked = [...objects, '-rdynamic', '-Wl,--as-needed', ...words(pkgConfig('--libs')), '-lrte_bus_vdev'];
-  clang('-o', 'count', `${FUZZ}/main.c`, ...linked);
-  clang('-o', 'fuzz', '-fsanitize=fuzzer', ...linked);
+  clang(cwd, '-o', 'count', `${FUZZ}/main.c`, ...linked);
+  clang(cwd, '-o', 'fuzz', '-fsanitize=fuzzer', ...linked);
 
   // binutils comes with the compiler, and llvm-symbolizer does not.
   const env = { ...process.env, ASAN_OPTIONS: 'external_symbolizer_path=/usr/bin/addr2line:allow_addr2line=1' };
@@ -45,37 +71,37 @@ export function buildTarget(name: string, sources: string[]) {
 
   return {
     folder: cwd,
-    /** Gives a shared object that the target can load. */
+    /** Builds plugin.so in the target's folder. */
     compilePlugin(path: string) {
       // ASan crashes in the middle of a report once an object with globals has been unloaded.
-      clang('-shared', '-fPIC', '-Wl,-z,nodelete', '-I', join(DATAPLANE, '../include'), '-o', 'plugin.so', path);
+      clang(cwd, '-shared', '-fPIC', '-Wl,-z,nodelete', '-I', join(DATAPLANE, '../include'), '-o', 'plugin.so', path);
     },
-    /** How many frames each input gave. */
+    /** Returns how many frames the target produced from each input. */
     countFrames(inputs: Buffer[]) {
       const sized = inputs.flatMap((bytes) => [Buffer.from(Uint32Array.of(bytes.length).buffer), bytes]);
       return words(run('./count', Buffer.concat(sized))).map(Number);
     },
-    /** Lets libFuzzer search from the seeds. Gives how many inputs it found that reach new code. */
-    fuzz(seeds: Buffer[]) {
+    /** Runs libFuzzer from this initial corpus, and returns how many inputs it found that reach new code. */
+    fuzz(inputs: Buffer[]) {
       mkdirSync(join(cwd, 'corpus'));
-      seeds.forEach((seed, index) => writeFileSync(join(cwd, 'corpus', `seed-${index}`), seed));
-      run(`./fuzz -seed=1 -runs=${Number(FUZZ_RUNS)} -timeout=60 -verbosity=0 corpus`);
-      return readdirSync(join(cwd, 'corpus')).length - seeds.length;
+      inputs.forEach((input, index) => writeFileSync(join(cwd, 'corpus', `initial-${index}`), input));
+      run(`./fuzz -seed=${SEED} -runs=${FUZZ_RUNS} -timeout=60 -verbosity=0 corpus`);
+      return readdirSync(join(cwd, 'corpus')).length - inputs.length;
     },
   };
 }
 
-const telling = fc.oneof(fc.nat(40), fc.nat(255), fc.constantFrom(0x7f, 0x80, 0xff));
+const interestingByte = fc.oneof(fc.nat(40), fc.nat(255), fc.constantFrom(0x7f, 0x80, 0xff));
 
-/** Each seed cut at every length, and with a few bytes changed. */
-export function damage(seeds: Buffer[], mutants: number) {
+/** Returns each input truncated at every length, and `mutants` copies with a few bytes changed at random. */
+export function damage(inputs: Buffer[], mutants: number) {
   const edited = fc
-    .tuple(fc.constantFrom(...seeds), fc.array(fc.tuple(fc.nat(), telling), { minLength: 1, maxLength: 4 }))
-    .map(([seed, edits]) => {
-      const bytes = Buffer.from(seed);
+    .tuple(fc.constantFrom(...inputs), fc.array(fc.tuple(fc.nat(), interestingByte), { minLength: 1, maxLength: 4 }))
+    .map(([input, edits]) => {
+      const bytes = Buffer.from(input);
       for (const [at, value] of edits) bytes[at % bytes.length] = value;
       return bytes;
     });
-  const cut = seeds.flatMap((seed) => Array.from(seed, (_, length) => seed.subarray(0, length)));
-  return [...cut, ...fc.sample(edited, { numRuns: mutants, seed: 1, unbiased: true })];
+  const truncated = inputs.flatMap((input) => Array.from(input, (_, length) => input.subarray(0, length)));
+  return [...truncated, ...fc.sample(edited, { numRuns: mutants, seed: SEED, unbiased: true })];
 }

@@ -1,7 +1,7 @@
-/** Sends the frames on standard input, as netns.ts writes them: out of a device, or into it if it is a tap. */
+/** Reads frames from standard input, as netns.ts writes them, and sends them out of a device or into a tap. */
 import { existsSync, openSync, readFileSync, writeSync } from 'node:fs';
 import koffi from 'koffi';
-import type { Offload } from './netns.ts';
+import type { Offload } from '../packets/offloaded-frames.ts';
 
 const [AF_PACKET, SOCK_RAW, SOL_PACKET, PACKET_VNET_HDR, NEEDS_CHECKSUM] = [17, 3, 263, 15, 1];
 const [TUNSETIFF, IFF_TAP, IFF_NO_PI, IFF_VNET_HDR] = [0x400454ca, 0x2, 0x1000, 0x4000];
@@ -34,7 +34,7 @@ function openPacketSocket(device: string) {
   return socket;
 }
 
-/** Unlike a packet socket, a tap takes offloaded frames in tunnels. */
+/** Unlike a packet socket, a tap accepts offloaded frames that are tunnelled. */
 function openTap(device: string) {
   const tap = openSync('/dev/net/tun', 'r+');
   const request = Buffer.alloc(40);

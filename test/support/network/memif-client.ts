@@ -1,4 +1,4 @@
-/** A memif client that does just as the test says, right or wrong. Its memory is one region, which it reads as a file. */
+/** A memif client that a test drives, also against the protocol. It has one region, which it accesses as a file. */
 import { closeSync, ftruncateSync, readSync, writeSync } from 'node:fs';
 import koffi from 'koffi';
 import { expect, onTestFinished } from 'vitest';
@@ -8,7 +8,7 @@ const [INIT, ADD_REGION, ADD_RING, CONNECT, DISCONNECT] = [3, 4, 5, 6, 8];
 const RING = { cookie: 0x3e31f20, head: 6, tail: 64, slots: 128, log2Slots: 4 };
 
 export const REGION_BYTES = 65_536;
-/** Where the rings are. From 4096 on the region is the test's. */
+/** The offsets of the rings. The test may use the region from offset 4096 on. */
 export const rings = { toServer: 0, toClient: 1024 };
 
 export interface Slot {
@@ -19,19 +19,19 @@ export interface Slot {
 }
 
 const libc = koffi.load('libc.so.6');
-const vector = koffi.struct({ base: 'void *', length: 'size_t' });
-const envelope = koffi.struct({
+const iovec = koffi.struct({ base: 'void *', length: 'size_t' });
+const msghdr = koffi.struct({
   name: 'void *',
   nameLength: 'uint32_t',
-  parts: koffi.pointer(vector),
+  parts: koffi.pointer(iovec),
   partCount: 'size_t',
   control: 'void *',
   controlLength: 'size_t',
   flags: 'int',
 });
-const sendmsg = libc.func('sendmsg', 'long', ['int', koffi.pointer(envelope), 'int']);
+const sendmsg = libc.func('sendmsg', 'long', ['int', koffi.pointer(msghdr), 'int']);
 
-/** Little-endian numbers, each given as its length in bytes and its value. */
+/** Packs little-endian numbers, each given as its length in bytes and its value. */
 function pack(...fields: [number, number][]) {
   return Buffer.concat(fields.map(([bytes, value]) => Buffer.from(BigUint64Array.of(BigInt(value)).buffer, 0, bytes)));
 }
@@ -42,7 +42,7 @@ function readFrom(fd: number, bytes: number, position: number | null = null) {
   return buffer;
 }
 
-/** `refusal` is what the server said if it turned the client away. */
+/** If the server rejects the client, `refusal` is the reason in its disconnect message. */
 export async function connectMemif(path: string, { claimedBytes = REGION_BYTES, ringOffset = rings.toServer } = {}) {
   const socket = libc.func('int socket(int, int, int)')(AF_UNIX, SOCK_SEQPACKET | NONBLOCK, 0);
   const memory = libc.func('int memfd_create(const char *, uint)')('test', 0);
@@ -57,30 +57,30 @@ export async function connectMemif(path: string, { claimedBytes = REGION_BYTES, 
   const address = Buffer.concat([pack([2, AF_UNIX]), Buffer.from(path)]);
   expect(libc.func('int connect(int, const void *, int)')(socket, address, address.length)).toBe(0);
 
-  async function hear() {
+  async function receive() {
     let message = Buffer.alloc(0);
     await expect.poll(() => (message = readFrom(socket, 128))).toBeDefined();
     return message.readUInt16LE() === DISCONNECT ? String(message.subarray(6, message.indexOf(0, 6))) : undefined;
   }
 
-  function ask(fields: Buffer, fd?: number) {
+  function request(fields: Buffer, fd?: number) {
     const control = fd === undefined ? null : pack([8, 20], [4, SOL_SOCKET], [4, SCM_RIGHTS], [8, fd]);
     const parts = { base: Buffer.concat([fields], 128), length: 128 };
     expect(sendmsg(socket, { parts, partCount: 1, control, controlLength: control?.length ?? 0 }, 0)).toBe(128);
-    return hear();
+    return receive();
   }
 
   const addRing = (toServer: number, offset: number) =>
-    ask(pack([2, ADD_RING], [2, toServer], [4, 0], [4, offset], [1, RING.log2Slots]), interrupts);
+    request(pack([2, ADD_RING], [2, toServer], [4, 0], [4, offset], [1, RING.log2Slots]), interrupts);
   const refusal =
-    (await hear()) ??
-    (await ask(pack([2, INIT], [2, 0x200]))) ??
-    (await ask(pack([2, ADD_REGION], [2, 0], [8, claimedBytes]), memory)) ??
+    (await receive()) ??
+    (await request(pack([2, INIT], [2, 0x200]))) ??
+    (await request(pack([2, ADD_REGION], [2, 0], [8, claimedBytes]), memory)) ??
     (await addRing(1, ringOffset)) ??
     (await addRing(0, rings.toClient)) ??
-    (await ask(pack([2, CONNECT])));
+    (await request(pack([2, CONNECT])));
 
-  /** Adds frames to the ring towards the server, or empty buffers to the other. */
+  /** Adds frames to the ring towards the server, or empty buffers to the ring towards the client. */
   function offer(ring: number, slots: Slot[]) {
     const head = readFrom(memory, 2, ring + RING.head).readUInt16LE();
     slots.forEach(({ offset, length, region = 0, continues = false }, index) => {
@@ -96,7 +96,7 @@ export async function connectMemif(path: string, { claimedBytes = REGION_BYTES, 
     write,
     offer,
     read: (position: number, bytes: number) => readFrom(memory, bytes, position),
-    /** Throws while there is none. */
+    /** Reads and resets the interrupt count. Throws if the count is zero. */
     takeInterrupts: () => Number(readFrom(interrupts, 8).readBigUInt64LE()),
   };
 }

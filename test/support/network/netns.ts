@@ -1,33 +1,21 @@
-/** Network namespaces joined by veth pairs. They go when the current test ends. Needs root. */
+/** Network namespaces joined by veth pairs. They need root, and are deleted when the current test ends. */
 import { execFile, execFileSync, spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { onTestFinished } from 'vitest';
+import type { Injection } from '../packets/offloaded-frames.ts';
 import { decodePcap } from '../packets/pcap.ts';
-
-/** The kernel's `struct virtio_net_hdr`: what a sender leaves for the NIC to do. */
-export interface Offload {
-  checksumStart: number;
-  checksumOffset: number;
-  segments?: { type: 'tcp4' | 'udp'; bytes: number };
-}
-
-export interface Injection {
-  frame: Buffer;
-  offload?: Offload;
-  times?: number;
-}
 
 const program = (name: string) => [process.execPath, join(import.meta.dirname, name)];
 
 export class Namespace {
   readonly name = `evpipe-test-${randomBytes(4).toString('hex')}`;
-  /** Runs the command that follows it in here. */
+  /** A wrapper command that runs its arguments in this namespace. */
   readonly through = ['ip', 'netns', 'exec', this.name];
 
-  /** With no IPv6, a host sends nothing unasked, so packet counts are exact. */
+  /** Without IPv6 a host sends no unsolicited packets, so packet counts are exact. */
   constructor({ ipv6 = false } = {}) {
     execFileSync('ip', ['netns', 'add', this.name]);
     onTestFinished(() => void execFileSync('ip', ['netns', 'delete', this.name]));
@@ -54,7 +42,7 @@ export class Namespace {
     return child;
   }
 
-  /** Starts tcpdump. The function that it gives returns the frames that have arrived on eth0 so far. */
+  /** Starts tcpdump. The returned function lists the frames that have arrived on eth0 so far. */
   async capture() {
     const options = '-i eth0 -Q in --immediate-mode -U -B 32768 -s 16384 -w -'.split(' ');
     const { stdout } = await this.#start(['tcpdump', ...options], 'listening on');
@@ -64,8 +52,8 @@ export class Namespace {
   }
 
   /**
-   * Sends frames out of a device, and returns when the kernel has taken them all. They go into a tap instead, unless
-   * `asSender` is set. With `mayBeDropped` a full device is no error.
+   * Sends frames out of a device, and returns when the kernel has taken them all. If the device is a tap, the
+   * frames are written into it instead, unless `asSender` is set. With `mayBeDropped`, ENOBUFS is ignored.
    */
   inject(injections: (Buffer | Injection)[], device = 'eth0', { asSender = false, mayBeDropped = false } = {}) {
     const frames = injections.map((each) => ('frame' in each ? each : { frame: each }));
@@ -73,19 +61,19 @@ export class Namespace {
     execFileSync('ip', [...this.through.slice(1), ...program('inject.ts'), device], { input });
   }
 
-  /** Starts a TCP server that sends back what it is sent. */
+  /** Starts a TCP echo server. */
   async startEcho() {
     await this.#start([...program('echo.ts'), 'serve'], 'listening');
   }
 
-  /** Sends random bytes to an echo server, and gives how many came back unchanged. */
+  /** Sends random bytes to an echo server, and returns how many came back unchanged. */
   async echo(address: string, bytes: number) {
     const command = [...this.through.slice(1), ...program('echo.ts'), 'send', address, String(bytes)];
     return Number((await promisify(execFile)('ip', command)).stdout);
   }
 }
 
-/** `left` (192.0.2.1) eth0 — wan `middle` lan — eth0 `right` (192.0.2.2). Nothing joins wan to lan. */
+/** `left` (192.0.2.1) eth0 — wan `middle` lan — eth0 `right` (192.0.2.2). Nothing forwards between wan and lan. */
 export function twoHostsAndMiddle({ mtu = 1500, ipv6 = false, queues = 1 } = {}) {
   const each = `mtu ${mtu} numtxqueues ${queues} numrxqueues ${queues}`;
   const [left, middle, right] = [new Namespace({ ipv6 }), new Namespace(), new Namespace({ ipv6 })];

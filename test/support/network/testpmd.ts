@@ -1,9 +1,9 @@
-/** DPDK's testpmd as a memif peer that sends back what it gets. */
+/** Runs DPDK's testpmd as a memif peer that loops every frame back. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { expect, onTestFinished } from 'vitest';
-import { scratchFolder } from '../run/evpipe.ts';
+import { scratchFolder } from '../scratch.ts';
 
 export async function startTestpmd(...memifArgs: string[]) {
   const cpus = /Cpus_allowed_list:\s*(\S+)/.exec(readFileSync('/proc/self/status', 'utf8'))?.[1];
@@ -23,7 +23,7 @@ export async function startTestpmd(...memifArgs: string[]) {
   }
   onTestFinished(kill);
 
-  /** Types a command, and waits for the words that show that it is done. */
+  /** Types a command, and waits until testpmd prints `words`. */
   async function type(command: string, words: string) {
     const from = output.length;
     child.stdin.write(`${command}\n`);

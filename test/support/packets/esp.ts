@@ -1,8 +1,9 @@
-/** An ESP peer made of Node's AES-GCM, after RFC 4106 and 4303, and Secrets for evpipe to share keys with it. */
-import { createCipheriv, createDecipheriv, randomBytes, type CipherGCMTypes } from 'node:crypto';
+/** A reference ESP peer (RFC 4106 and 4303) on Node's AES-GCM, and the Secrets that give evpipe the same keys. */
+import { createCipheriv, createDecipheriv, type CipherGCMTypes } from 'node:crypto';
 import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { scratchFolder } from '../run/evpipe.ts';
+import { scratchFolder } from '../scratch.ts';
+import { seededBytes } from '../soak.ts';
 import { frame, type Frame } from './frames.ts';
 
 export const ESP = 50;
@@ -10,16 +11,16 @@ export const SECRET = 'tunnel';
 
 export interface Association {
   spi: number;
-  /** The AES key, and then the salt. */
+  /** The AES key followed by the salt. */
   key: Buffer;
 }
 
-export const newAssociation = (spi: number, aesBytes = 32): Association => ({ spi, key: randomBytes(aesBytes + 4) });
+export const newAssociation = (spi: number, aesBytes = 32): Association => ({ spi, key: seededBytes(aesBytes + 4) });
 
-/** As a Pipeline names it. */
+/** The fields by which a Pipeline refers to the association. */
 export const named = ({ spi }: Association) => ({ spi, secretKeyRef: { name: SECRET, key: `key-${spi}` } });
 
-/** A folder for --secrets. A key is replaced in one step, as the kubelet does it. */
+/** Creates a folder for --secrets. `write` replaces a key atomically, as the kubelet does. */
 export function secretsFolder(...associations: Association[]) {
   const path = scratchFolder();
   mkdirSync(join(path, SECRET));
@@ -36,15 +37,15 @@ function gcm({ key }: Association, header: Buffer) {
   return [name, key.subarray(0, -4), Buffer.concat([key.subarray(-4), header.subarray(8, 16)])] as const;
 }
 
-/** Padding, its length and the next header. */
+/** Appends the ESP trailer: padding, pad length and next header. */
 export function withTrailer(packet: Buffer, nextHeader = packet[0] >> 4 === 6 ? 41 : 4, moreWords = 0) {
   const padding = Array.from({ length: (-(packet.length + 2) & 3) + 4 * moreWords }, (_, index) => index + 1);
   return Buffer.concat([packet, Buffer.from([...padding, padding.length, nextHeader])]);
 }
 
-/** An ESP frame. `plaintext` ends in a trailer. */
+/** Encrypts `plaintext`, which must end in an ESP trailer, and returns the ESP frame. */
 export function seal(association: Association, number: number, plaintext: Buffer, outer: Frame = {}) {
-  const header = randomBytes(16);
+  const header = seededBytes(16);
   header.writeUInt32BE(association.spi);
   header.writeUInt32BE(number, 4);
   const cipher = createCipheriv(...gcm(association, header)).setAAD(header.subarray(0, 8));
@@ -52,7 +53,7 @@ export function seal(association: Association, number: number, plaintext: Buffer
   return frame({ ...outer, protocol: ESP, payload });
 }
 
-/** Where the Ethernet header and its tags end. */
+/** The length of the Ethernet header, including its VLAN tags. */
 export function linkBytes(bytes: Buffer) {
   let at = 14;
   while ([0x8100, 0x88a8, 0x9100].includes(bytes.readUInt16BE(at - 2))) at += 4;
@@ -61,7 +62,7 @@ export function linkBytes(bytes: Buffer) {
 
 export const ipPacketOf = (bytes: Buffer) => bytes.subarray(linkBytes(bytes));
 
-/** Gives the frame that went into the tunnel, and throws unless it is authentic. */
+/** Decrypts an ESP frame and returns the inner frame. Throws if authentication fails. */
 export function unseal(association: Association, bytes: Buffer) {
   const outer = ipPacketOf(bytes);
   const esp = outer.subarray(outer[0] >> 4 === 6 ? 40 : 20);
@@ -78,7 +79,7 @@ export function unseal(association: Association, bytes: Buffer) {
   };
 }
 
-/** tshark's options to decrypt an association's packets and check their tags. */
+/** tshark's options to decrypt an association's packets and check their ICVs. */
 export function tsharkKnows({ spi, key }: Association, version: 'IPv4' | 'IPv6') {
   const algorithm = 'AES-GCM with 16 octet ICV [RFC4106]';
   const row = [version, '*', '*', `0x${spi.toString(16).padStart(8, '0')}`, algorithm, `0x${key.toString('hex')}`];

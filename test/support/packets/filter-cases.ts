@@ -1,4 +1,4 @@
-/** Expressions, and frames among which each of them both matches and fails to match. */
+/** Filter expressions and test frames. Each expression matches some of the frames, but not all. */
 import { ethernetFrame, etherTypes, frame, protocols, type Frame } from './frames.ts';
 
 export const expressions = [
@@ -44,7 +44,7 @@ const services: Frame[] = [
   { protocol: 'udp', sourcePort: 80 },
   { protocol: protocols.icmp },
 ];
-/** The long ones span several packet buffers. */
+/** The long payloads need chained mbufs. */
 const payloads = ['', 'GET / HTTP/1.1', 'hello!', 'x'.repeat(200), '.'.repeat(2100), `${'-'.repeat(9000)}!`];
 
 export const variedFrames = [

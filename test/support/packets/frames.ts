@@ -1,4 +1,4 @@
-/** Builds Ethernet frames with right lengths and checksums. */
+/** Builds Ethernet frames with correct lengths and checksums. */
 
 export const etherTypes = { ipv4: 0x0800, arp: 0x0806, vlan: 0x8100, ipv6: 0x86dd, mpls: 0x8847, qinq: 0x88a8 };
 export const protocols = { hopByHop: 0, icmp: 1, tcp: 6, udp: 17, routing: 43, fragment: 44, ah: 51, options: 60 };
@@ -6,28 +6,28 @@ export const protocols = { hopByHop: 0, icmp: 1, tcp: 6, udp: 17, routing: 43, f
 export interface Link {
   sourceMac?: string;
   destinationMac?: string;
-  /** Outermost first. With more than one, the first is an 802.1ad tag. */
+  /** VLAN ids, outermost first. If there are several, the first gets an 802.1ad tag. */
   vlans?: number[];
   mplsLabels?: number[];
 }
 
 export interface Frame extends Link {
-  /** An IPv6 address in either makes the frame IPv6. */
+  /** The frame is IPv6 if either address is. */
   source?: string;
   destination?: string;
-  /** UDP by default. A number gives that IP protocol with the bare payload. */
+  /** UDP by default. A number selects that IP protocol, and no transport header is added. */
   protocol?: 'tcp' | 'udp' | number;
   sourcePort?: number;
   destinationPort?: number;
-  /** Or the hop limit. 64 by default. */
+  /** The TTL or the IPv6 hop limit, 64 by default. */
   ttl?: number;
   tcpFlags?: number;
-  /** Each a multiple of four bytes. */
+  /** The length of either kind of options must be a multiple of four bytes. */
   tcpOptions?: Buffer;
   ipv4Options?: Buffer;
   /** The protocol numbers of IPv6 extension headers, in order. */
   extensionHeaders?: number[];
-  /** `offset` is in bytes. A later fragment has no transport header. */
+  /** `offset` is in bytes. A non-first fragment has no transport header. */
   fragment?: { id: number; offset: number; more: boolean };
   payload?: Buffer | string;
 }
@@ -53,7 +53,7 @@ function internetChecksum(bytes: Buffer) {
   return 0xffff - (sum % 0xffff);
 }
 
-/** A frame of any type, with the link's tags and labels before the payload. */
+/** Builds a frame of any EtherType, with VLAN tags and MPLS labels before the payload. */
 export function ethernetFrame(etherType: number, payload: Buffer, link: Link = {}) {
   const { sourceMac = '02:00:00:00:00:01', destinationMac = '02:00:00:00:00:02', vlans = [], mplsLabels = [] } = link;
   const tags = vlans.flatMap((id, index) => [index === 0 && vlans.length > 1 ? etherTypes.qinq : etherTypes.vlan, id]);
@@ -108,7 +108,7 @@ function ipv6Packet(
   return Buffer.concat([words(0x6000, 0, rest.length, (chain[0] << 8) | ttl), addresses, rest]);
 }
 
-/** An IP frame. It is not padded, so the payload is always its last bytes. */
+/** Builds an IP frame. The frame is not padded, so it always ends with the payload. */
 export function frame(spec: Frame = {}) {
   const ipv6 = [spec.source, spec.destination].some((address) => address?.includes(':'));
   const { source = ipv6 ? '2001:db8::1' : '192.0.2.1', destination = ipv6 ? '2001:db8::2' : '198.51.100.1' } = spec;

@@ -1,6 +1,18 @@
-/** Builds frames whose checksums and segments are left to a NIC. */
+/** Builds frames with checksum and segmentation offload. */
 import { frame, protocols, type Frame } from './frames.ts';
-import type { Injection } from '../network/netns.ts';
+
+/** The kernel's `struct virtio_net_hdr`: the work that a sender offloads to the NIC. */
+export interface Offload {
+  checksumStart: number;
+  checksumOffset: number;
+  segments?: { type: 'tcp4' | 'udp'; bytes: number };
+}
+
+export interface Injection {
+  frame: Buffer;
+  offload?: Offload;
+  times?: number;
+}
 
 /** A frame as a kernel hands it to a NIC: its checksum field holds only the sum of the pseudo-header. */
 export function unfinished(spec: Frame & { protocol: 'tcp' | 'udp'; payload: Buffer | string }, segmentBytes?: number) {

@@ -23,7 +23,7 @@ const recordHeaderBytes = 16;
 const microsecondMagic = 0xa1b2c3d4;
 const nanosecondMagic = 0xa1b23c4d;
 
-/** Bare frames are stamped a microsecond apart. */
+/** Frames that are given without a timestamp are spaced a microsecond apart. */
 export function encodePcap(frames: (Buffer | PcapRecord)[], format: PcapFormat = {}) {
   const { linkType = linkTypes.ethernet, bigEndian = false, nanoseconds = false, snapLength = 262_144 } = format;
   const captured = (frame: Buffer | PcapRecord) =>
@@ -49,7 +49,7 @@ function stamped(bytes: Buffer, index: number): PcapRecord {
   return { bytes, seconds, nanoseconds: (index % 1e6) * 1000, wireLength: bytes.length };
 }
 
-/** Takes little-endian files, and gives their whole records, so it can read one that is still being written. */
+/** Decodes a little-endian file. An incomplete last record is ignored, so the file may still be growing. */
 export function decodePcap(file: Buffer) {
   const records: PcapRecord[] = [];
   if (file.length < fileHeaderBytes) return records;

@@ -4,7 +4,7 @@ import type { PcapRecord } from './pcap.ts';
 export interface CaptureInterface {
   linkType?: number;
   snapLength?: number;
-  /** As the file holds it: a power of ten, or with 0x80 added a power of two. Microseconds if absent. */
+  /** The if_tsresol option: a negative power of ten, or of two if 0x80 is added. The default is microseconds. */
   resolution?: number;
   offsetSeconds?: number;
 }
@@ -50,7 +50,7 @@ export function pcapngBlocks({ bigEndian = false } = {}) {
   };
 }
 
-/** A whole file with one Ethernet interface. */
+/** Encodes a whole file with one Ethernet interface. */
 export function encodePcapng(records: PcapRecord[], order = {}) {
   const blocks = pcapngBlocks(order);
   return Buffer.concat([blocks.section(), blocks.interface(), ...records.map((record) => blocks.packet(record))]);

@@ -1,4 +1,4 @@
-/** Made-up traffic for the examples. Run as a program, it writes the capture that its argument names. */
+/** Synthetic traffic for the examples. Run as a program, this file writes the capture that its argument names. */
 import { ethernetFrame, etherTypes, frame, type Frame } from './frames.ts';
 import { writePcap } from './pcap.ts';
 
@@ -14,7 +14,7 @@ const SERVICES: Frame[] = [
   { protocol: 'udp', destinationPort: 123 },
 ];
 
-/** In every ten frames: four of web traffic, two of DNS, and one each of SSH, QUIC, NTP and ARP. No two are alike. */
+/** Of every ten frames, four are web traffic, two are DNS, and one each is SSH, QUIC, NTP and ARP. All differ. */
 export function sampleFrames(count = 10_000): Buffer[] {
   return Array.from({ length: count }, (_, index) => {
     const service = SERVICES[index % 10];

@@ -1,11 +1,12 @@
-/** The traffic that every stage kind is tried on. */
+/** The traffic that every stage kind is tested with. */
 import fc from 'fast-check';
 import { etherTypes, ethernetFrame, frame, protocols, type Frame } from './frames.ts';
+import { SEED } from '../soak.ts';
 import { outsideCaptures, tcpdumpSelects } from '../tools/tcpdump.ts';
 
 const oneOf = <Value>(...values: Value[]) => fc.constantFrom(...values);
 const octet = fc.nat(7);
-/** Few enough that rules, routes and flows meet each many times. */
+/** There are few addresses, so that rules, routes and flows see each address many times. */
 const ipv4 = fc.tuple(oneOf('10.0', '10.1', '192.0', '198.51'), octet, octet).map((parts) => parts.join('.'));
 const ipv6 = fc.tuple(oneOf('2001:db8', 'fd00:1'), octet, octet).map(([net, a, b]) => `${net}:${a}::${b}`);
 const port = fc.oneof(oneOf(22, 53, 80, 443), fc.integer({ min: 8990, max: 9010 }), fc.nat(65_535));
@@ -19,7 +20,7 @@ const common = {
   destinationPort: port,
   vlans: rarely(fc.array(fc.integer({ min: 1, max: 4094 }), { minLength: 1, maxLength: 2 })),
   fragment: rarely(fc.record({ id: fc.nat(65_535), offset: oneOf(0, 1480), more: fc.constant(true) })),
-  // The longest take a chain of buffers.
+  // The longest payload needs chained mbufs.
   payload: oneOf(8, 8, 18, 18, 100, 100, 101, 500, 1400, 5000).map((bytes) => Buffer.alloc(bytes, bytes)),
 };
 
@@ -33,8 +34,8 @@ const anyFrame = fc.oneof(
   }),
 );
 
-/** What `frame` makes well-formed IPv4 and IPv6 frames from: tagged, fragmented, with options, and long. */
-export function randomFrameSpecs(count: number, seed = Number(process.env.EVPIPE_SEED ?? 1)): Frame[] {
+/** Arguments for `frame` that give valid IPv4 and IPv6 frames. Some are tagged, fragmented, long or have options. */
+export function randomFrameSpecs(count: number, seed = SEED): Frame[] {
   return fc.sample(fc.noBias(anyFrame), { numRuns: count, seed });
 }
 
@@ -42,7 +43,7 @@ export const randomFrames = (count: number, seed?: number) => randomFrameSpecs(c
 
 export const arpFrame = ethernetFrame(etherTypes.arp, Buffer.from(`0001080006040001${'0a'.repeat(20)}`, 'hex'));
 
-/** Each frame cut at every length up to the end of its headers, and with each of those bytes overwritten. */
+/** Returns copies of each frame that are truncated at each header byte, or that have one header byte overwritten. */
 export function damagedFrames(frames: Buffer[], headerBytes = 96) {
   return frames.flatMap((whole) =>
     Array.from({ length: Math.min(whole.length, headerBytes) - 1 }, (_, at) => [
@@ -52,7 +53,7 @@ export function damagedFrames(frames: Buffer[], headerBytes = 96) {
   );
 }
 
-/** The Ethernet frames of EVPIPE_CAPTURES. tcpdump refuses a test of Ethernet's bytes on other link types. */
+/** The Ethernet frames of EVPIPE_CAPTURES. Other link types are skipped, since tcpdump rejects the filter for them. */
 export function realEthernetRecords() {
   return outsideCaptures().flatMap((path) => {
     try {

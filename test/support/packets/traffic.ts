@@ -1,11 +1,11 @@
-/** Numbered traffic, and the judges of its order. Each frame ends in a trailer, which the probe stage reads too. */
+/** Builds numbered traffic and checks its order. Each frame ends in a trailer, which the probe stage reads too. */
 import { join } from 'node:path';
 import { frame, type Frame } from './frames.ts';
 
 export const flowKeys = ['fiveTuple', 'addresses', 'source', 'destination', 'fixed'] as const;
 export type FlowKey = (typeof flowKeys)[number];
 
-/** A 16-bit flow number for each key, then a 32-bit sequence number and a 32-bit stamp. */
+/** The trailer holds a 16-bit flow number for each key, then a 32-bit sequence number and a 32-bit stamp. */
 export const TRAILER_BYTES = 18;
 const SERVERS = 3;
 const PORTS_PER_CLIENT = 4;
@@ -15,7 +15,7 @@ export const flowOf = (bytes: Buffer, key: FlowKey = 'fiveTuple') =>
 export const sequenceOf = (bytes: Buffer) => bytes.readUInt32LE(bytes.length - 8);
 export const stampOf = (bytes: Buffer) => bytes.readUInt32LE(bytes.length - 4);
 
-/** The environment that loads programs from test/native into evpipe. */
+/** The environment that preloads a library from test/native into evpipe. */
 export const preloading = (name: string) => ({
   LD_PRELOAD: join(import.meta.dirname, `../../../build/test/${name}.so`),
 });
@@ -28,6 +28,7 @@ export const probe = {
   count: { cycles: 5 },
   /** Stamps each packet with evpipe's id for its flow. */
   flowId: (key: FlowKey) => ({ cycles: 6 + flowKeys.indexOf(key) }),
+  /** Stamps nothing, and only sleeps. */
   dawdle: (oneIn = 8) => ({ cycles: 10, jitter: oneIn }),
 };
 
@@ -50,7 +51,7 @@ export function flowFrame(
   });
 }
 
-/** `count` frames numbered in order, each a copy of a template. Runs of one template make neighbours share flows. */
+/** Returns `count` frames with sequence numbers. The templates take turns, and each is copied `run` times in a row. */
 export function numbered(templates: Buffer[], count: number, run = 1) {
   return Array.from({ length: count }, (_, sequence) => {
     const bytes = Buffer.from(templates[Math.floor(sequence / run) % templates.length]);
@@ -62,7 +63,7 @@ export function numbered(templates: Buffer[], count: number, run = 1) {
 export const flowFrames = (flows: number, shape?: Frame) =>
   Array.from({ length: flows }, (_, flow) => flowFrame(flow, shape));
 
-/** How many frames came after a later one of their flow. */
+/** Counts the frames that were overtaken by a later frame of the same flow. */
 export function countReordered(frames: Buffer[], key: FlowKey = 'fiveTuple') {
   const latest = new Map<number, number>();
   let reordered = 0;

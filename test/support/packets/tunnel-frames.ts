@@ -6,7 +6,7 @@ export const tunnelPorts = { vxlan: 4789, geneve: 6081, gtpu: 2152 };
 
 export interface Tunnel {
   name: 'vxlan' | 'geneve' | 'gre' | 'gtpu';
-  /** In hex. TYPE stands for the inner Ethernet type, PPP for PPP's number, and SIZE for GTP's length. */
+  /** The header in hex. TYPE stands for the inner EtherType, PPP for the PPP protocol, and SIZE for the GTP length. */
   header: string;
   bridged?: boolean;
 }
@@ -41,6 +41,6 @@ export function inTunnel(inner: Buffer, { name, header, bridged }: Tunnel, outer
     .replaceAll(' ', '');
   const payload = Buffer.concat([Buffer.from(hex, 'hex'), inner.subarray(bridged ? 0 : 14)]);
   if (header.includes('SIZE')) payload.writeUInt16BE(payload.length - 8, 2);
-  const carrier = name === 'gre' ? { protocol: GRE } : { sourcePort: 50_000, destinationPort: tunnelPorts[name] };
-  return frame({ ...carrier, ...outer, payload });
+  const transport = name === 'gre' ? { protocol: GRE } : { sourcePort: 50_000, destinationPort: tunnelPorts[name] };
+  return frame({ ...transport, ...outer, payload });
 }

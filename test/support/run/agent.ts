@@ -1,4 +1,4 @@
-/** Runs the program of a dataplane pod, with its specs in a file. */
+/** Runs the dataplane agent, with its specs in a file. */
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
@@ -7,7 +7,7 @@ import { scratchFolder, startEvpipe, type Launch } from './evpipe.ts';
 
 const MAIN = join(import.meta.dirname, '../../../dataplane/agent/main.ts');
 
-/** It listens on port 9464 unless `args` say otherwise, so give it a network namespace or `--listen`. */
+/** The agent listens on port 9464 by default, so give it a network namespace or `--listen`. */
 export function startAgent(interfaces: object[], pipelines: Record<string, object>, args: string[], launch?: Launch) {
   const specs = {
     apiVersion: API_VERSION,
@@ -24,8 +24,8 @@ export function startAgent(interfaces: object[], pipelines: Record<string, objec
   return { ...agent, says: (words: string) => expect.poll(agent.stderr).toContain(words) };
 }
 
-/** A Pipeline's spec with no stage. */
+/** The spec of a Pipeline that forwards from one interface to another, with no stages. */
 export const wire = (from: string, to: string) => ({ ingress: [{ interface: from }], egress: { interface: to } });
 
-/** Two Pipelines that join two interfaces. */
+/** Two Pipelines that forward between two interfaces, one for each direction. */
 export const bothWays = (one: string, other: string) => ({ in: wire(one, other), out: wire(other, one) });

@@ -1,16 +1,16 @@
-/** `evpipe run` between two interfaces, in a network namespace and with few rights. */
+/** Runs `evpipe run` as a bridge between two interfaces, in a network namespace and with few capabilities. */
 import { join } from 'node:path';
 import { bothWays } from './agent.ts';
 import { eventDevice, pipeline, scratchFolder, startRun, writeManifest } from './evpipe.ts';
 import type { Namespace } from '../network/netns.ts';
 
-/** Takes away every other capability, but for the one that lets root read a checkout that is not its own. */
+/** A wrapper command that drops all other capabilities. DAC_OVERRIDE stays, so that root can read a user's checkout. */
 export function withOnly(...capabilities: string[]) {
   const kept = [...capabilities, 'dac_override'].map((name) => `,+${name.toLowerCase()}`).join('');
   return ['setpriv', `--bounding-set=-all${kept}`, '--inh-caps=-all'];
 }
 
-/** Joins the interfaces wan and lan, and serves on port 9464 of the namespace. */
+/** Bridges the interfaces wan and lan, and serves HTTP on port 9464 of the namespace. */
 export function joinInterfaces(host: Namespace, wan: object, lan: object, capabilities: string[]) {
   const interfaces = [
     { name: 'wan', ...wan },
@@ -23,13 +23,13 @@ export function joinInterfaces(host: Namespace, wan: object, lan: object, capabi
   return startRun(['-f', manifest, '--listen', ':9464'], { through: [...host.through, ...withOnly(...capabilities)] });
 }
 
-/** Asks the dataplane on port 9464 of the namespace. The answer is empty while nothing listens. */
+/** Sends a GET request to port 9464 of the namespace. The result is empty while nothing listens there. */
 export const ask = (host: Namespace, path: string) =>
   host.shell(`ip link set lo up; curl --silent --noproxy '*' http://127.0.0.1:9464${path} || true`);
 
 export const statusIn = (host: Namespace) => JSON.parse(ask(host, '/status') || '{}');
 
-/** Gives the lines of standard error of a run that must fail. */
+/** Returns the lines of standard error, and throws unless the run exits with status 1. */
 export async function linesOfFailure({ ended }: ReturnType<typeof startRun>) {
   const { status, stderr } = await ended;
   if (status !== 1) throw new Error(`evpipe run ended with ${status}:\n${stderr}`);

@@ -1,4 +1,4 @@
-/** A dataplane that does as its parent's messages say. DPDK starts once in a process, so tests cannot hold one. */
+/** A dataplane that its parent process controls by IPC. The EAL initialises only once, so each test needs a process. */
 import { Dataplane } from '../../../dataplane/agent/runtime/dataplane.ts';
 import { native } from '../../../dataplane/agent/ffi/native.ts';
 import { createLogger } from '../../../service/logger.ts';

@@ -1,31 +1,32 @@
 /** Runs the command line as a user would, in a process of its own. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import type { Report } from '../../../crds/report.ts';
 import { API_VERSION } from '../../../crds/fields.ts';
 
+export { scratchFolder } from '../scratch.ts';
+
 const ROOT = join(import.meta.dirname, '../../..');
 const MAIN = join(ROOT, 'cli/main.ts');
 
 export interface Launch {
-  /** Standard input. It is empty if absent. */
+  /** Standard input, which is empty by default. */
   input?: string | Buffer;
   cwd?: string;
   env?: Record<string, string>;
-  /** A command that runs evpipe, such as `['ip', 'netns', 'exec', name]`. */
+  /** A wrapper command that starts evpipe, such as `['ip', 'netns', 'exec', name]`. */
   through?: string[];
-  /** Starts it as `npm run -s evpipe`, whose working directory is the checkout. */
+  /** Starts evpipe as `npm run -s evpipe`, whose working directory is the checkout. */
   byNpm?: boolean;
-  /** Another of the project's programs, in place of the command line. */
+  /** The path of another of the project's programs, to run instead of the command line. */
   main?: string;
 }
 
-/** Completes an interface's counts, for a test that is about its packets. */
+/** Matches any byte counts of an interface, for a test that checks only packet counts. */
 export const anyBytes = { receivedBytes: expect.any(Number), transmittedBytes: expect.any(Number) };
 
 export const eventDevice = (spec: object, name = 'edge') => resource('EventDevice', name, spec);
@@ -39,18 +40,11 @@ export function toYaml(resources: object[]) {
   return resources.map((each) => stringify(each, { compat: 'yaml-1.1' })).join('---\n');
 }
 
-/** Replaces the file in one step, as editors do. */
+/** Replaces the file atomically, as editors do. */
 export function writeManifest(path: string, resources: object[]) {
   writeFileSync(`${path}.new`, toYaml(resources));
   renameSync(`${path}.new`, path);
   return path;
-}
-
-/** A folder that goes when the current test ends. */
-export function scratchFolder() {
-  const folder = mkdtempSync(join(tmpdir(), 'evpipe-test-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
 }
 
 /** Starts evpipe, and kills it if it outlives the current test. */
@@ -62,7 +56,7 @@ export function startEvpipe(args: string[], { input, cwd, env, through = [], byN
   let stderr = '';
   child.stdout.on('data', (chunk) => output.push(chunk));
   child.stderr.setEncoding('utf8').on('data', (text) => (stderr += text));
-  // evpipe may refuse before it has read everything.
+  // evpipe may exit with an error before it has read all of its input.
   child.stdin.on('error', () => undefined).end(input);
 
   const ended = once(child, 'close').then(([status, signal]) => {
@@ -114,7 +108,7 @@ export function startRun(args: string[], launch?: Launch) {
     report,
     /** Needs `--listen 127.0.0.1:0` among the arguments. */
     get: async (path: string) => fetch(`http://${(await logged('listening')).address}${path}`),
-    /** Signals the run once it is under way, and gives its report. */
+    /** Waits until the dataplane is running, sends the signal, and returns the report. */
     async stop(signal: NodeJS.Signals = 'SIGTERM') {
       await logged('running');
       child.kill(signal);
@@ -123,7 +117,7 @@ export function startRun(args: string[], launch?: Launch) {
   };
 }
 
-/** Runs the resources to the end of their inputs, and gives the report. */
+/** Runs the resources to the end of their inputs, and returns the report. */
 export function runResources(resources: object[], args: string[] = [], launch?: Launch) {
   return startRun(['-f', '-', ...args], { ...launch, input: toYaml(resources) }).report();
 }

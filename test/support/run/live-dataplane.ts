@@ -1,4 +1,4 @@
-/** A running dataplane whose specs a test can change as fast as it likes. */
+/** A running dataplane whose specs a test changes directly, without the delay of watching a file. */
 import { execFileSync, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, openSync, writeSync } from 'node:fs';
@@ -11,7 +11,7 @@ import { decodePcap, encodePcap, fileHeaderBytes } from '../packets/pcap.ts';
 
 type Pipelines = Record<string, object & { uid?: string }>;
 
-/** `onFrame` gets what is written to a capture named `-`. */
+/** `onFrame` is called with each frame that the dataplane writes to a capture named `-`. */
 export async function startDataplane(
   device: object,
   pipelines: Pipelines,
@@ -39,7 +39,7 @@ export async function startDataplane(
     unread = Buffer.concat([unread.subarray(0, fileHeaderBytes), unread.subarray(end)]);
   });
 
-  function ask(command: string, specs?: object) {
+  function request(command: string, specs?: object) {
     return new Promise<ReturnType<typeof JSON.parse>>((resolve, reject) => {
       const onExit = (status, signal) => reject(new Error(`the dataplane ended with ${status ?? signal}`));
       child.once('exit', onExit).once('message', ({ value, error }: { value?: unknown; error?: string }) => {
@@ -63,15 +63,15 @@ export async function startDataplane(
       })),
     });
 
-  await ask('start', toSpecs(pipelines));
+  await request('start', toSpecs(pipelines));
   return {
     pid: child.pid,
     kill,
-    apply: (named: Pipelines, changedDevice?: object) => ask('apply', toSpecs(named, changedDevice)),
-    status: () => ask('status'),
-    report: async () => (await ask('status')).report,
-    memory: () => ask('memory'),
-    stop: () => ask('stop'),
+    apply: (named: Pipelines, changedDevice?: object) => request('apply', toSpecs(named, changedDevice)),
+    status: () => request('status'),
+    report: async () => (await request('status')).report,
+    memory: () => request('memory'),
+    stop: () => request('stop'),
     /** Ends the process, and resolves when all its output has been read. */
     async exit() {
       child.disconnect();
@@ -80,7 +80,7 @@ export async function startDataplane(
   };
 }
 
-/** A named pipe for `pcap.read`, which gives frames only when the test sends them. */
+/** A named pipe for `pcap.read`, which delivers frames only when the test sends them. */
 export function framePipe() {
   const path = join(scratchFolder(), 'frames');
   execFileSync('mkfifo', [path]);
@@ -92,7 +92,7 @@ export function framePipe() {
 
 export const total = (counts: Record<string, number>) => Object.values(counts).reduce((sum, count) => sum + count, 0);
 
-/** Every way to schedule, as EventDevice fields. */
+/** The EventDevice fields for each scheduler and mode. */
 export const schedulers = {
   sw: { driver: 'sw' },
   dsw: { driver: 'dsw' },

@@ -1,4 +1,4 @@
-/** Manifests as people type them, for tests in which the spelling matters. */
+/** Builds manifests as YAML text, for tests that depend on syntax or on line numbers. */
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { admit } from '../../../cli/manifests/admission.ts';
@@ -13,14 +13,14 @@ function manifest(kind: string, metadata: string, fields: Record<string, string 
 
 const INTERFACES = '[{name: wan, afPacket: {device: wan0}}, {name: lan, afPacket: {device: lan0}}]';
 
-/** Each field is a line of YAML. Those given come first, from line 5, and undefined leaves a usual one out. */
+/** Each field is one line of YAML. The given fields come first, from line 5. A value of undefined omits a default. */
 export function deviceText(fields = {}, metadata = '{name: edge}') {
   return manifest('EventDevice', metadata, { ...fields, interfaces: INTERFACES, ...fields });
 }
 
 export function pipelineText(fields = {}, metadata = '{name: web}') {
-  const usual = { device: 'edge', ingress: '[{interface: wan}]', egress: '{interface: lan}' };
-  return manifest('Pipeline', metadata, { ...fields, ...usual, ...fields });
+  const defaults = { device: 'edge', ingress: '[{interface: wan}]', egress: '{interface: lan}' };
+  return manifest('Pipeline', metadata, { ...fields, ...defaults, ...fields });
 }
 
 export const documents = (...texts: string[]) => texts.join('---\n');

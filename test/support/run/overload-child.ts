@@ -1,22 +1,22 @@
 /**
- * Usage: overload.ts OUTPUT COUNT
+ * Usage: overload-child.ts OUTPUT COUNT
  *
  * Sends two datagrams for each packet that the dataplane writes to the pipe OUTPUT, until it has written COUNT. That
- * is twice what it can carry, on any machine. Three in ten go to port 1, and the rest to port 2.
+ * is twice the dataplane's capacity, on any machine. Three datagrams in ten go to port 1, and the rest to port 2.
  */
 import { createSocket } from 'node:dgram';
 import { createReadStream } from 'node:fs';
 
 const RECORD_BYTES = 16 + 14 + 20 + 8 + 18;
-/** If this program is held up, it does not make up for it in one burst. */
-const LARGEST_BURST = 20;
+/** Limits the burst that follows a delay in this program. */
+const MAX_BURST = 20;
 
 const [output, count] = process.argv.slice(2);
 const socket = createSocket('udp4');
 let [sent, bytes, carried] = [0, 0, 0];
 
 function send(datagrams: number) {
-  for (let left = Math.min(datagrams, LARGEST_BURST); left > 0; left--) {
+  for (let left = Math.min(datagrams, MAX_BURST); left > 0; left--) {
     socket.send(Buffer.alloc(18), [0, 3, 6].includes(sent++ % 10) ? 1 : 2, '192.0.2.2');
   }
 }
@@ -28,4 +28,4 @@ createReadStream(output).on('data', (chunk) => {
   if (carried < Number(count)) send(2 * (carried - before));
   else console.log(sent);
 });
-process.stdin.once('data', () => send(LARGEST_BURST));
+process.stdin.once('data', () => send(MAX_BURST));

@@ -6,7 +6,7 @@ import { scratchFolder } from './evpipe.ts';
 
 export const pluginSource = (name: string) => join(import.meta.dirname, '../../plugins', name);
 
-/** With the public header and nothing of DPDK's. It gives the shared object's path. */
+/** Compiles C source against the public header alone, without DPDK, and returns the shared object's path. */
 export function compilePlugin(source: string, ...flags: string[]) {
   const path = join(scratchFolder(), 'plugin.so');
   const include = join(import.meta.dirname, '../../../include');
@@ -14,7 +14,7 @@ export function compilePlugin(source: string, ...flags: string[]) {
   return path;
 }
 
-/** What an EventDevice names as the plug-in's file. */
+/** Returns the path for a plug-in's `file` field. A plug-in in C is compiled first. */
 export function pluginFile(name: string, ...flags: string[]) {
   return name.endsWith('.c') ? compilePlugin(readFileSync(pluginSource(name), 'utf8'), ...flags) : pluginSource(name);
 }

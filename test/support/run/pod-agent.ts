@@ -1,4 +1,4 @@
-/** Runs the program of a dataplane pod, in a process of its own. */
+/** Runs the dataplane agent as a pod does, in a process of its own. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
@@ -8,7 +8,7 @@ import type { AgentStatus } from '../../../model/agent-status.ts';
 
 const MAIN = join(import.meta.dirname, '../../../dataplane/agent/main.ts');
 
-/** `env` is all of its environment, so it finds no cluster but the test's. It is killed when the test ends. */
+/** The agent inherits no environment, so it can find only the test's cluster. It is killed when the test ends. */
 export function startPodAgent(flags: string[], env: Record<string, string>) {
   const child = spawn(process.execPath, [MAIN, '--listen=127.0.0.1:0', ...flags], {
     env: { HOME: '/nonexistent', ...env },

@@ -1,4 +1,4 @@
-/** Passes captures through `evpipe run`, many in one process. */
+/** Passes captures through `evpipe run`. Many captures share one process, each with its own interface and Pipeline. */
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -30,22 +30,22 @@ export function startCopy(pcap: object, launch?: Launch) {
 
 async function replayTogether(replays: Replay[]) {
   const folder = scratchFolder();
-  const lanes = replays.map(({ capture, stages = [] }, index) => {
-    const name = `lane${index}`;
+  const inputs = replays.map(({ capture, stages = [] }, index) => {
+    const name = `replay${index}`;
     const read = typeof capture === 'string' ? capture : join(folder, `${name}.in`);
     if (typeof capture !== 'string') writeFileSync(read, capture);
     return { name, stages, read, write: join(folder, `${name}.out`) };
   });
-  const manifest = writeManifest(join(folder, 'lanes.yaml'), [
-    eventDevice({ interfaces: lanes.map(({ name, read, write }) => ({ name, pcap: { read, write } })) }),
-    ...lanes.map(({ name, stages }) =>
+  const manifest = writeManifest(join(folder, 'replay.yaml'), [
+    eventDevice({ interfaces: inputs.map(({ name, read, write }) => ({ name, pcap: { read, write } })) }),
+    ...inputs.map(({ name, stages }) =>
       pipeline(name, { ingress: [{ interface: name }], stages, egress: { interface: name } }),
     ),
   ]);
   const run = startRun(['-f', manifest]);
   const report = await run.report();
   const warnings = run.logs().flatMap((entry) => (entry.level === 'warn' ? [JSON.stringify(entry)] : []));
-  return lanes.map(({ name, read, write }) => ({
+  return inputs.map(({ name, read, write }) => ({
     path: write,
     records: readRecords(write),
     counts: report.pipelines[name],
@@ -54,7 +54,7 @@ async function replayTogether(replays: Replay[]) {
   }));
 }
 
-/** Gives what came out for each, and what was said about its file. */
+/** Returns the output, the counts and the warnings for each capture. */
 export async function replay(replays: Replay[]) {
   const results = [];
   for (let start = 0; start < replays.length; start += INTERFACES_PER_DEVICE) {
@@ -63,7 +63,7 @@ export async function replay(replays: Replay[]) {
   return results;
 }
 
-/** A form for comparing records that is quick, and that ignores the order, which holds only within a flow. */
+/** Converts records to sorted strings for a fast comparison. Order is ignored, since it holds only within a flow. */
 export function inAnyOrder(records: PcapRecord[]) {
   return records
     .map(

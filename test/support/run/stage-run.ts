@@ -1,12 +1,12 @@
-/** Passes frames through one Pipeline's stages, and gives what left by each interface. */
+/** Passes frames through one Pipeline's stages, and returns the frames that each interface transmitted. */
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { eventDevice, pipeline, runResources, scratchFolder } from './evpipe.ts';
 import { total } from './live-dataplane.ts';
 import { readRecords, writePcap, type PcapRecord } from '../packets/pcap.ts';
 
-interface Surroundings {
-  /** Interfaces that write captures. The first is the egress. */
+interface Options {
+  /** The names of interfaces that write captures. The first one is the Pipeline's egress. */
   outputs?: string[];
   device?: object;
 }
@@ -15,7 +15,7 @@ interface Surroundings {
 export async function throughStages(
   frames: (Buffer | PcapRecord)[],
   stages: object[],
-  { outputs = ['out'], device }: Surroundings = {},
+  { outputs = ['out'], device }: Options = {},
 ) {
   const folder = scratchFolder();
   const input = writePcap(join(folder, 'in.pcap'), frames, { nanoseconds: true });

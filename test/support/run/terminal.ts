@@ -1,4 +1,4 @@
-/** Runs evpipe in a real terminal, tmux, which judges what its escape sequences come to. */
+/** Runs evpipe in tmux, so that a real terminal emulator interprets its escape sequences. */
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
@@ -6,7 +6,7 @@ import { scratchFolder } from './evpipe.ts';
 
 const MAIN = join(import.meta.dirname, '../../../cli/main.ts');
 
-/** `env` is nearly all of its environment. When evpipe has ended, the terminal shows `exit STATUS`. */
+/** evpipe gets only PATH, LANG and `env` as its environment. When it ends, the terminal shows `exit STATUS`. */
 export function startInTerminal(args: string[], env: Record<string, string> = {}, { columns = 100, rows = 40 } = {}) {
   const socket = join(scratchFolder(), 'tmux');
   const options = { encoding: 'utf8', env: { PATH: process.env.PATH, LANG: 'C.UTF-8', ...env } } as const;
@@ -15,7 +15,7 @@ export function startInTerminal(args: string[], env: Record<string, string> = {}
   tmux('new-session', '-d', '-x', String(columns), '-y', String(rows), ...shell);
   onTestFinished(() => void tmux('kill-server'));
   return {
-    /** With what has scrolled off its top. */
+    /** The text on the screen, including the scrollback. */
     text: () => tmux('capture-pane', '-p', '-S', '-').trimEnd(),
     withColours: () => tmux('capture-pane', '-p', '-e'),
     press: (key: string) => tmux('send-keys', key),

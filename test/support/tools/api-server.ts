@@ -21,7 +21,7 @@ import { parse } from 'yaml';
 
 const CRD_FOLDER = join(import.meta.dirname, '../../../crds');
 const CRDS = '/apis/apiextensions.k8s.io/v1/customresourcedefinitions';
-const START_DEADLINE_MS = 110_000;
+const START_TIMEOUT_MS = 110_000;
 
 export function findProgram(name: string) {
   const cache = join(process.env.EVPIPE_CACHE || join(homedir(), '.cache/evpipe'), 'bin');
@@ -29,7 +29,7 @@ export function findProgram(name: string) {
   return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
 }
 
-/** For `describe.skipIf(apiServerIsMissing())`. It says why the suite is skipped, and throws with CI=true. */
+/** Use as `describe.skipIf(apiServerIsMissing())`. Prints why the suite is skipped, or throws if CI=true. */
 export function apiServerIsMissing() {
   const missing = ['etcd', 'kube-apiserver'].filter((name) => !findProgram(name));
   if (missing.length === 0) return false;
@@ -58,7 +58,7 @@ function launch(folder: string, name: string, flags: object) {
   process.once('exit', kill);
   return {
     hasEnded: () => child.exitCode !== null || child.signalCode !== null,
-    lastWords: () => `${name}: ${readFileSync(logFile, 'utf8').slice(-2000)}`,
+    logTail: () => `${name}: ${readFileSync(logFile, 'utf8').slice(-2000)}`,
     async stop() {
       process.off('exit', kill);
       kill();
@@ -90,7 +90,7 @@ export async function startApiServer({ crds = true } = {}) {
   });
   let apiServer: ReturnType<typeof launch> | undefined;
 
-  /** One call as the administrator. It resolves to `{ status, headers, body }` whatever the status. */
+  /** Sends one request as the administrator, and resolves to `{ status, headers, body }` whatever the status. */
   async function request(method: string, path: string, body?: object, contentType = 'application/json') {
     const headers = { authorization: `Bearer ${adminToken}`, 'content-type': contentType };
     const options = { method, headers, ca: readFileSync(certificate), signal: AbortSignal.timeout(60_000) };
@@ -108,10 +108,10 @@ export async function startApiServer({ crds = true } = {}) {
   }
 
   async function untilServed(path: string) {
-    const deadline = Date.now() + START_DEADLINE_MS;
+    const deadline = Date.now() + START_TIMEOUT_MS;
     while ((await request('GET', path).catch(() => undefined))?.status !== 200) {
       if (etcd.hasEnded() || apiServer?.hasEnded() || Date.now() > deadline) {
-        throw new Error(`the API server does not serve ${path}\n${etcd.lastWords()}\n${apiServer?.lastWords()}`);
+        throw new Error(`the API server does not serve ${path}\n${etcd.logTail()}\n${apiServer?.logTail()}`);
       }
       await sleep(100);
     }

@@ -1,15 +1,15 @@
-/** A real Prometheus on loopback, and promtool. */
+/** Runs a real Prometheus on loopback, and promtool. */
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { freePorts } from './api-server.ts';
-import { scratchFolder } from '../run/evpipe.ts';
+import { scratchFolder } from '../scratch.ts';
 
 const MISSING = 'did not start; `hack/test` fetches it and runs these tests';
 
-/** Throws with all that promtool said, unless it succeeds. */
+/** Returns promtool's output. If promtool fails, the output is thrown as an error. */
 export function promtool(args: string[], input = '') {
   const { error, status, stdout, stderr } = spawnSync('promtool', args, { input, encoding: 'utf8' });
   if (error) throw new Error(`promtool ${MISSING}`, { cause: error });
@@ -17,7 +17,7 @@ export function promtool(args: string[], input = '') {
   return stdout + stderr;
 }
 
-/** What Kubernetes discovery makes of a pod: a target for each port. Debian's Prometheus is built without it. */
+/** Imitates Kubernetes service discovery, which Debian's Prometheus lacks: each port of a pod becomes a target. */
 function targetsOf({ metadata, spec, status }) {
   const flatten = (prefix: string, entries = {}) =>
     Object.entries(entries).flatMap(([key, value]) => [
@@ -26,7 +26,7 @@ function targetsOf({ metadata, spec, status }) {
     ]);
   return [...spec.containers, ...(spec.initContainers ?? [])].flatMap((container) =>
     (container.ports ?? []).map((port) => {
-      const facts = [
+      const meta = [
         ['namespace', metadata.namespace],
         ['pod_name', metadata.name],
         ['pod_node_name', spec.nodeName],
@@ -36,13 +36,13 @@ function targetsOf({ metadata, spec, status }) {
         ...flatten('label', metadata.labels),
         ...flatten('annotation', metadata.annotations),
       ];
-      const labels = Object.fromEntries(facts.map(([name, value]) => [`__meta_kubernetes_${name}`, value]));
+      const labels = Object.fromEntries(meta.map(([name, value]) => [`__meta_kubernetes_${name}`, value]));
       return { targets: [`${status.podIP}:${port.containerPort}`], labels };
     }),
   );
 }
 
-/** The scrape config that the Prometheus operator makes of a PodMonitor, but for discovery. */
+/** The scrape config that the Prometheus operator generates from a PodMonitor, without service discovery. */
 export function scrapeConfigOf({ metadata, spec }) {
   const [{ port, interval, honorLabels, relabelings }] = spec.podMetricsEndpoints;
   const { any, matchNames = [metadata.namespace] } = spec.namespaceSelector ?? {};
@@ -73,7 +73,7 @@ export function scrapeConfigOf({ metadata, spec }) {
   };
 }
 
-/** Every scrape config finds the pods that are given to `discover`. It is killed when the test ends. */
+/** Every scrape config finds the pods that are given to `discover`. Prometheus is killed when the test ends. */
 export async function startPrometheus(scrapeConfigs: object[], groups: object[]) {
   const folder = scratchFolder();
   const file_sd_configs = [{ files: ['targets.json'] }];

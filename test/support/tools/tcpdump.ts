@@ -1,12 +1,12 @@
-/** tcpdump and tshark, as judges of what evpipe reads and writes. */
+/** Runs tcpdump and tshark as independent references for what evpipe reads and writes. */
 import { execFileSync } from 'node:child_process';
 import { closeSync, openSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { scratchFolder } from '../run/evpipe.ts';
+import { scratchFolder } from '../scratch.ts';
 import { decodePcap } from '../packets/pcap.ts';
 
 /** The file is given as standard input, since AppArmor may keep these programs from opening it by name. */
-function judge(command: string, args: string[], capture: string | Buffer) {
+function runOnCapture(command: string, args: string[], capture: string | Buffer) {
   const path = typeof capture === 'string' ? capture : join(scratchFolder(), 'capture');
   if (typeof capture !== 'string') writeFileSync(path, capture);
   const file = openSync(path, 'r');
@@ -17,21 +17,21 @@ function judge(command: string, args: string[], capture: string | Buffer) {
   }
 }
 
-/** The records of a capture, by path or by content, that tcpdump selects. */
+/** Returns the records that tcpdump selects. `capture` is a path or a file's content. */
 export function tcpdumpSelects(capture: string | Buffer, expression = '') {
-  return decodePcap(judge('tcpdump', ['--time-stamp-precision=nano', '-w', '-', '--', expression], capture));
+  return decodePcap(runOnCapture('tcpdump', ['--time-stamp-precision=nano', '-w', '-', '--', expression], capture));
 }
 
-/** One row for each packet, with the named Wireshark fields. A checksum's `status` is 1 if it is right. */
+/** One row for each packet, with the named Wireshark fields. A checksum's `status` is 1 if the checksum is correct. */
 export function tsharkFields(capture: string | Buffer, fields: string[], options: string[] = []) {
   const checks = ['ip', 'tcp', 'udp'].flatMap((protocol) => ['-o', `${protocol}.check_checksum:TRUE`]);
   const columns = fields.flatMap((field) => ['-e', field]);
   const args = ['-n', ...options, ...checks, '-o', 'sctp.checksum:CRC-32C', '-T', 'fields', ...columns];
-  const lines = String(judge('tshark', args, capture)).split('\n');
+  const lines = String(runOnCapture('tshark', args, capture)).split('\n');
   return lines.slice(0, -1).map((line) => line.split('\t'));
 }
 
-/** Captures of real traffic, from the folder that EVPIPE_CAPTURES names. None if it is not set. */
+/** Lists the captures of real traffic in the folder that EVPIPE_CAPTURES names, if that variable is set. */
 export function outsideCaptures() {
   const folder = process.env.EVPIPE_CAPTURES;
   if (!folder) return [];
