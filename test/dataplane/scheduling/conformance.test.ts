@@ -1,4 +1,4 @@
-/** Random Pipelines keep the four promises on every scheduler, however they are tuned. */
+/** Random Pipelines keep the promises of docs/concepts.md on every scheduler and with any tuning. */
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -7,12 +7,13 @@ import { protocols } from '../../support/packets/frames.ts';
 import { schedulers, total } from '../../support/run/live-dataplane.ts';
 import { readFrames, writePcap } from '../../support/packets/pcap.ts';
 import * as traffic from '../../support/packets/traffic.ts';
+import { SEED, sizeForRun } from '../../support/soak.ts';
 
 const { countReordered, flowFrame, flowKeys, numbered, preloading, probe, sequenceOf, stampOf } = traffic;
 
 const PACKETS = 3000;
-/** Each run is a device with three Pipelines. EVPIPE_SEED tries others, and EVPIPE_RUNS more. */
-const [SEED, RUNS] = [Number(process.env.EVPIPE_SEED ?? 1), Number(process.env.EVPIPE_RUNS ?? 1)];
+/** How many sets of three random Pipelines each device configuration runs. */
+const RUNS = sizeForRun({ ordinary: 1, soak: 5 });
 
 const shapes = [
   {},
@@ -34,7 +35,7 @@ function randomPipeline(driver: string, workers: number) {
     isolate: sometimes(fc.constant(true)),
     workers: driver === 'distributor' ? fc.constant(undefined) : sometimes(someWorkers),
     priority: driver === 'sw' ? sometimes(fc.nat(255)) : fc.constant(undefined),
-    shortest: fc.constantFrom(61, 100, 300),
+    minBytes: fc.constantFrom(61, 100, 300),
   });
   return fc.record({
     stages: fc.array(stage, { maxLength: 5, size: 'max' }),
@@ -46,22 +47,22 @@ function randomPipeline(driver: string, workers: number) {
 
 type Case = ReturnType<typeof randomPipeline> extends fc.Arbitrary<infer Value> ? Value : never;
 
-function toStage({ kind, shortest, ...placement }: Case['stages'][number], index: number) {
+function toStage({ kind, minBytes, ...placement }: Case['stages'][number], index: number) {
   const settings = {
     probe: { work: placement.schedule === 'atomic' ? probe.exclusion(placement.flowKey) : probe.dawdle() },
-    filter: { filter: { expression: `len >= ${shortest}` } },
+    filter: { filter: { expression: `len >= ${minBytes}` } },
     rewrite: { rewrite: { swapMacs: true } },
   };
   return { name: `s${index}`, ...placement, ...settings[kind] };
 }
 
-/** What the stages must do to the frames, worked out with no evpipe code. */
+/** A reference model that computes the expected frames and counts without any evpipe code. */
 function model(stages: Case['stages'], frames: Buffer[]) {
   const bytes = () => frames.reduce((sum, { length }) => sum + length, 0);
   const counts = { received: frames.length, receivedBytes: bytes(), created: 0, dropped: {}, stages: {} };
-  stages.forEach(({ kind, shortest }, index) => {
+  stages.forEach(({ kind, minBytes }, index) => {
     counts.stages[`s${index}`] = { packets: frames.length, bytes: bytes() };
-    const kept = kind === 'filter' ? frames.filter(({ length }) => length >= shortest) : frames;
+    const kept = kind === 'filter' ? frames.filter(({ length }) => length >= minBytes) : frames;
     if (kept.length < frames.length) counts.dropped[`s${index}/filtered`] = frames.length - kept.length;
     frames = kept.map((f) =>
       kind === 'rewrite' ? Buffer.concat([f.subarray(6, 12), f.subarray(0, 6), f.subarray(12)]) : f,
@@ -95,55 +96,84 @@ async function checkPromises(device: object, cases: Case[]) {
     const expected = model(stages, inputs[at]);
     const output = readFrames(interfaces[at].pcap.write);
     const counts = report.pipelines[`p${at}`];
-    expect(counts, 'nothing vanishes').toEqual(expected.counts);
+    expect(counts, 'every packet is counted').toEqual(expected.counts);
     expect(counts.transmitted + total(counts.dropped)).toBe(PACKETS);
-    expect(output.filter(stampOf).length, 'packets whose flow two workers held').toBe(0);
+    expect(output.filter(stampOf).length, 'packets whose flow was on two workers at once').toBe(0);
     const sorted = output.toSorted((one, other) => sequenceOf(one) - sequenceOf(other));
-    expect(Buffer.concat(sorted).equals(Buffer.concat(expected.frames)), 'the bytes are right').toBe(true);
+    expect(Buffer.concat(sorted).equals(Buffer.concat(expected.frames)), 'the frames match the model').toBe(true);
     if (stages.some(({ schedule }) => schedule === 'parallel')) return;
-    // Stages that agree on a wider flow keep the order of that.
+    // If all stages use the same flow key, order must hold for that key. Otherwise it must hold for the five-tuple.
     const [key = 'fiveTuple', ...others] = new Set(stages.map(({ flowKey }) => flowKey));
     expect(countReordered(output, others.length > 0 ? 'fiveTuple' : key), 'packets out of order').toBe(0);
   });
 }
 
-let properties = 0;
+interface Device {
+  driver: string;
+  workers: number;
+  tuning: object;
+  idle?: string;
+}
 
-function testRandomPipelines(name: string, device: { driver: string; workers: number; tuning: object; idle?: string }) {
-  const seed = SEED * 1000 + properties++;
+/** Each test has its own `number`, so that the tests draw different Pipelines from one seed. */
+function testRandomPipelines(name: string, number: number, device: Device) {
   const cases = fc.array(randomPipeline(device.driver, device.workers), { minLength: 3, maxLength: 3 });
   test(name, () =>
     fc.assert(
       fc.asyncProperty(cases, (each) => checkPromises(device, each)),
-      { seed, numRuns: RUNS, unbiased: true, endOnFailure: true },
+      { seed: SEED * 1000 + number, numRuns: RUNS, unbiased: true, endOnFailure: true },
     ),
   );
 }
 
-describe.each(Object.entries(schedulers))('%s', (_, scheduler) => {
-  for (const workers of [1, 2, 4]) {
-    for (const tuning of [true, false].flatMap((fuse) => [true, false].map((vectors) => ({ fuse, vectors })))) {
-      testRandomPipelines(`${workers} workers, ${JSON.stringify(tuning)}`, { ...scheduler, workers, tuning });
-    }
-  }
+const fuseAndVectors = [true, false].flatMap((fuse) => [true, false].map((vectors) => ({ fuse, vectors })));
+const allCombinations = Object.keys(schedulers).flatMap((scheduler, row) =>
+  [1, 2, 4].flatMap((workers, column) =>
+    fuseAndVectors.map((tuning, index) => ({
+      settings: { scheduler, workers, ...tuning },
+      // Each scheduler and worker count gets one tuning, chosen as in a Latin square.
+      isInPairwiseSet: index === (row + column) % fuseAndVectors.length,
+    })),
+  ),
+);
+const pairwiseSet = allCombinations.filter(({ isInPairwiseSet }) => isInPairwiseSet);
+
+test('the pairwise set covers every pair of values of scheduler, workers, fuse and vectors', () => {
+  const pairsIn = (combinations: typeof allCombinations) =>
+    new Set(
+      combinations.flatMap(({ settings }) => {
+        const values = Object.entries(settings).map((entry) => entry.join('='));
+        return values.flatMap((first, index) => values.slice(index + 1).map((second) => `${first}, ${second}`));
+      }),
+    );
+  expect(pairsIn(pairwiseSet)).toEqual(pairsIn(allCombinations));
 });
 
+for (const combination of sizeForRun({ ordinary: pairwiseSet, soak: allCombinations })) {
+  const { scheduler, workers, ...tuning } = combination.settings;
+  const name = `${scheduler}, ${workers} workers, ${JSON.stringify(tuning)}`;
+  testRandomPipelines(name, allCombinations.indexOf(combination), { ...schedulers[scheduler], workers, tuning });
+}
+
+let nextNumber = allCombinations.length;
+
 describe.each(['sw', 'dsw'])('%s', (driver) => {
-  const smallest = { eventLimit: 3, dequeueDepth: 1, enqueueDepth: 1, flowsPerQueue: 1, dequeueTimeout: '1us' };
+  const minimums = { eventLimit: 3, dequeueDepth: 1, enqueueDepth: 1, flowsPerQueue: 1, dequeueTimeout: '1us' };
   const tunings = {
     "DPDK's Rx adapter": { rxAdapter: 'dpdk' },
-    'the smallest of everything': { ...smallest, ...(driver === 'sw' && { reorderWindow: 2 }) },
+    'minimum sizes': { ...minimums, ...(driver === 'sw' && { reorderWindow: 2 }) },
     'odd sizes': { eventLimit: 777, dequeueDepth: 13, enqueueDepth: 7, flowsPerQueue: 100, vectors: false },
-    'the largest of everything':
+    'maximum sizes':
       driver === 'sw'
         ? { dequeueDepth: 128, flowsPerQueue: 16384, reorderWindow: 4096, vectors: false }
         : { eventLimit: 16384, dequeueDepth: 128, enqueueDepth: 128, flowsPerQueue: 8192, vectors: false },
   };
-  for (const [name, tuning] of Object.entries(tunings)) testRandomPipelines(name, { driver, workers: 3, tuning });
-  testRandomPipelines('spinning when idle', { driver, workers: 3, tuning: {}, idle: 'spin' });
+  for (const [name, tuning] of Object.entries(tunings))
+    testRandomPipelines(name, nextNumber++, { driver, workers: 3, tuning });
+  testRandomPipelines('spinning when idle', nextNumber++, { driver, workers: 3, tuning: {}, idle: 'spin' });
 });
 
-test('the probe does see two workers in one flow of a parallel stage', async () => {
+test('the probe detects two workers in one flow when the stage is parallel', async () => {
   const folder = scratchFolder();
   const pcap = { read: writePcap(join(folder, 'in'), numbered([flowFrame(0)], 20_000)), write: join(folder, 'out') };
   const stages = [{ name: 'probe', schedule: 'parallel', work: probe.exclusion('fiveTuple', 1) }];

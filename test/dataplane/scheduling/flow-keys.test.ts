@@ -31,7 +31,7 @@ function stamps(path: string) {
     .map(stampOf);
 }
 
-/** evpipe's flow id for each frame. */
+/** Returns the flow id that evpipe gives each frame. */
 async function idsOf(flowKey: traffic.FlowKey, frames: Buffer[]) {
   const [read, write] = ['in', 'out'].map((name) => join(scratchFolder(), name));
   writePcap(read, numbered(frames, frames.length));
@@ -43,7 +43,7 @@ async function idsOf(flowKey: traffic.FlowKey, frames: Buffer[]) {
   return stamps(write);
 }
 
-/** Each group must be one flow, and no two groups the same. */
+/** Expects the frames of each group to share a flow id, and different groups to have different ids. */
 async function expectFlows(flowKey: traffic.FlowKey, groups: (Frame | Buffer)[][]) {
   const ids = await idsOf(
     flowKey,
@@ -53,7 +53,7 @@ async function expectFlows(flowKey: traffic.FlowKey, groups: (Frame | Buffer)[][
   expect(ids.map((id) => firstSeen.indexOf(id))).toEqual(groups.flatMap((group, index) => group.map(() => index)));
 }
 
-const disguises = (flow: Frame) => [
+const variants = (flow: Frame) => [
   flow,
   reversed(flow),
   { ...flow, sourceMac: '02:00:00:00:00:77' },
@@ -71,11 +71,11 @@ const arp = (sourceMac: string, destinationMac: string) =>
   ethernetFrame(etherTypes.arp, Buffer.alloc(46), { sourceMac, destinationMac });
 const [macA, macB, macC] = ['0a', '0b', '0c'].map((last) => `02:00:00:00:00:${last}`);
 
-test('fiveTuple sees through direction, tags, labels, options and extension headers', () =>
+test('fiveTuple ignores direction, VLAN tags, MPLS labels, IP options and extension headers', () =>
   expectFlows('fiveTuple', [
-    [...disguises(v4), { ...v4, ipv4Options: Buffer.alloc(8, 1) }],
+    [...variants(v4), { ...v4, ipv4Options: Buffer.alloc(8, 1) }],
     [
-      ...disguises(v6),
+      ...variants(v6),
       { ...v6, extensionHeaders: [protocols.hopByHop, protocols.routing, protocols.ah, protocols.options] },
     ],
     [{ ...v4, sourcePort: 1112 }],
@@ -97,12 +97,12 @@ test('addresses ignores ports, protocol and direction', () =>
     [v6, reversed(v6), ...fragments(v6)],
   ]));
 
-test.each(['source', 'destination'] as const)('%s looks at that address alone', (key) => {
+test.each(['source', 'destination'] as const)('%s depends only on that address', (key) => {
   const other = key === 'source' ? 'destination' : 'source';
   return expectFlows(key, [[v4, { ...v4, [other]: '10.9.9.9', sourcePort: 2 }], [reversed(v4)], [v6], [reversed(v6)]]);
 });
 
-test('flows whose addresses and ports count up together fill all buckets evenly', async () => {
+test('flows with sequential addresses and ports fill all buckets evenly', async () => {
   const flows = Array.from({ length: 4096 }, (_, n) =>
     frame({ ...v4, source: `10.1.${n >> 8}.${n & 255}`, sourcePort: n }),
   );
@@ -111,7 +111,7 @@ test('flows whose addresses and ports count up together fill all buckets evenly'
   for (const bucket of buckets) expect(Math.abs(bucket!.length - 256)).toBeLessThan(64);
 });
 
-test('frames cut off at every length pass through the parser', async () => {
+test('frames truncated at every length pass through the parser', async () => {
   const whole = [{ ...v4, vlans: [1, 2], mplsLabels: [3] }, { ...v6, extensionHeaders: [protocols.ah] }, v4].map(frame);
   const cut = whole.flatMap((bytes) => Array.from(bytes, (_, length) => bytes.subarray(0, length + 1)));
   const [read, write] = ['in', 'out'].map((name) => join(scratchFolder(), name));
@@ -120,7 +120,7 @@ test('frames cut off at every length pass through the parser', async () => {
   expect(readFrames(write).toSorted(Buffer.compare)).toEqual(cut.toSorted(Buffer.compare));
 });
 
-test("a NIC's hash is used for fiveTuple, in both directions, and for no other key", async () => {
+test("a NIC's RSS hash is used for fiveTuple, in both directions, and for no other key", async () => {
   const frames = [v4, reversed(v4), { ...v4, sourcePort: 1112 }].map(frame);
   async function idsFromNic(flowKey: traffic.FlowKey) {
     const [read, write] = ['in', 'out'].map((name) => join(scratchFolder(), name));
@@ -135,10 +135,10 @@ test("a NIC's hash is used for fiveTuple, in both directions, and for no other k
     await run.stop();
     return stamps(write);
   }
-  const [there, back, another] = await idsFromNic('fiveTuple');
-  expect(back).toBe(there);
-  expect(another).not.toBe(there);
-  expect(there).not.toBe((await idsOf('fiveTuple', frames))[0]);
+  const [forward, reverse, another] = await idsFromNic('fiveTuple');
+  expect(reverse).toBe(forward);
+  expect(another).not.toBe(forward);
+  expect(forward).not.toBe((await idsOf('fiveTuple', frames))[0]);
   expect(await idsFromNic('source')).toEqual(await idsOf('source', frames));
 });
 

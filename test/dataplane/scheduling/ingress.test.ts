@@ -20,7 +20,7 @@ function mixedInput() {
   return { name: 'in', pcap: { read: writePcap(join(scratchFolder(), 'in.pcap'), numbered(frames, 5000)) } };
 }
 
-test('the oldest Pipeline picks first, and the one without match last, whatever its age', async () => {
+test('Pipelines match packets oldest first, and the Pipeline without a match comes last', async () => {
   const pipelines = [pipeline('rest', taking()), pipeline('dns', taking('port 53')), pipeline('tcp', taking('tcp'))];
   const report = await runResources([eventDevice({ workers: 2, interfaces: [mixedInput(), sink] }), ...pipelines]);
   expect(receivedBy(report)).toEqual({ dns: 2000, tcp: 2000, rest: 1000 });
@@ -30,7 +30,7 @@ test('the oldest Pipeline picks first, and the one without match last, whatever 
   });
 });
 
-test('what no Pipeline takes is counted', async () => {
+test('packets that match no Pipeline are counted', async () => {
   const report = await runResources([
     eventDevice({ interfaces: [mixedInput(), sink] }),
     pipeline('tcp', taking('tcp')),
@@ -39,14 +39,14 @@ test('what no Pipeline takes is counted', async () => {
   expect(receivedBy(report)).toEqual({ tcp: 3000 });
 });
 
-test('a paused Pipeline neither holds up its interface nor leaves its packets to a neighbour', async () => {
+test('a paused Pipeline does not block its interface, and no other Pipeline gets its packets', async () => {
   const pipelines = [pipeline('dns', { ...taking('port 53'), paused: true }), pipeline('rest', taking())];
   const report = await runResources([eventDevice({ interfaces: [mixedInput(), sink] }), ...pipelines]);
   expect(receivedBy(report)).toEqual({ dns: 0, rest: 3000 });
   expect(report.interfaces.in.dropped).toEqual({ paused: 2000 });
 });
 
-test('a pause lets what is inside finish, leaves the rest in the interface, and resuming loses nothing', async () => {
+test('a pause drains in-flight packets and leaves the rest in the Rx queue, and resuming loses none', async () => {
   const [paused, other] = [framePipe(), framePipe()];
   const out: Buffer[] = [];
   const interfaces = [
@@ -65,7 +65,7 @@ test('a pause lets what is inside finish, leaves the rest in the interface, and 
   const accepted = (await dataplane.report()).pipelines.slow.received;
   paused.send(frames.slice(600));
   await expect.poll(() => out.length).toBe(accepted);
-  // Intake has looked at every interface again by the time that this packet is through.
+  // Once this packet has passed, the Rx path has polled every interface again.
   other.send([flowFrame(1)]);
   await expect.poll(async () => receivedBy(await dataplane.report())).toEqual({ slow: accepted, clock: 1 });
 
@@ -74,7 +74,7 @@ test('a pause lets what is inside finish, leaves the rest in the interface, and 
   expect(out).toEqual(frames);
 });
 
-test('one Pipeline reads several interfaces, and every receive queue of a device', async () => {
+test('one Pipeline reads several interfaces, and every Rx queue of a device', async () => {
   const folder = scratchFolder();
   const captures = [300, 500, 700].map((count) => writePcap(join(folder, `${count}`), numbered(flowFrames(9), count)));
   const interfaces = [
@@ -89,7 +89,7 @@ test('one Pipeline reads several interfaces, and every receive queue of a device
     .toMatchObject({ queues: { received: 800 }, file: { received: 700 }, sink: { transmitted: 1500 } });
 });
 
-test('a DPDK device transmits what it is given, up to the MTU', async () => {
+test('a DPDK device transmits frames up to the MTU, and drops longer ones', async () => {
   const folder = scratchFolder();
   const sized = (payload: number, vlans: number[] = []) => flowFrame(0, { padding: payload - 46, vlans });
   const fitting = [sized(46), sized(1000), sized(1000, [1, 2])];
@@ -102,13 +102,13 @@ test('a DPDK device transmits what it is given, up to the MTU', async () => {
   expect(readFrames(join(folder, 'out'))).toEqual(fitting);
 });
 
-test("a full transmit queue's drops are counted", async () => {
+test('packets dropped by a full Tx queue are counted', async () => {
   const read = writePcap(join(scratchFolder(), 'in'), numbered(flowFrames(9), 3000));
   const interfaces = [
     { name: 'in', pcap: { read } },
     { name: 'sink', vdev: { args: 'net_ring0' } },
   ];
   const { pipelines } = await runResources([eventDevice({ interfaces }), pipeline('p', taking())]);
-  // Nothing reads the ring, which holds 1023.
+  // Nothing reads the ring, which holds 1023 packets.
   expect(pipelines.p).toMatchObject({ transmitted: 1023, dropped: { 'egress/full': 3000 - 1023 } });
 });

@@ -5,20 +5,29 @@ import { scratchFolder } from '../../support/run/evpipe.ts';
 import { framePipe, schedulers, startDataplane } from '../../support/run/live-dataplane.ts';
 import { writePcap } from '../../support/packets/pcap.ts';
 import * as traffic from '../../support/packets/traffic.ts';
+import { sizeForRun } from '../../support/soak.ts';
 
 const { flowFrame, flowFrames, flowOf, numbered, preloading, probe, sequenceOf, stampOf } = traffic;
 
 const through = (stages: object[]) => ({ ingress: [{ interface: 'io' }], stages, egress: { interface: 'io' } });
 
-const churned = [
-  { name: 'sw', device: schedulers.sw, changes: 1000 },
-  { name: 'dsw', device: schedulers.dsw, changes: 1000 },
-  { name: 'the distributor', device: schedulers['distributor in bursts'], changes: 1000 },
-  // More graphs than DPDK has service slots.
-  { name: "DPDK's Rx adapter", device: { tuning: { rxAdapter: 'dpdk' } }, changes: 200 },
+const CHANGES = sizeForRun({ ordinary: 100, soak: 1000 });
+/** The pools and allocators stop growing within this many changes. */
+const WARM_UP_CHANGES = 48;
+
+const cases = [
+  { name: 'sw', device: schedulers.sw, changes: CHANGES },
+  { name: 'dsw', device: schedulers.dsw, changes: CHANGES },
+  { name: 'the distributor', device: schedulers['distributor in bursts'], changes: CHANGES },
+  // Every second change builds a graph, and there must be more graphs than DPDK's 64 service slots.
+  {
+    name: "DPDK's Rx adapter",
+    device: { tuning: { rxAdapter: 'dpdk' } },
+    changes: sizeForRun({ ordinary: 140, soak: 200 }),
+  },
 ];
 
-test.each(churned)('$changes changes under traffic lose and reorder nothing: $name', async ({ device, changes }) => {
+test.each(cases)('$changes changes under traffic lose and reorder nothing: $name', async ({ device, changes }) => {
   const [FLOWS, LOOP] = [64, 64 * 1000];
   const read = writePcap(join(scratchFolder(), 'loop.pcap'), numbered(flowFrames(FLOWS), LOOP));
   const expected = Array.from({ length: FLOWS }, (_, flow) => flow);
@@ -28,7 +37,7 @@ test.each(churned)('$changes changes under traffic lose and reorder nothing: $na
     if (sequenceOf(bytes) !== expected[flowOf(bytes)]) wrong++;
     expected[flowOf(bytes)] = (sequenceOf(bytes) + FLOWS) % LOOP;
   };
-  /** An odd change is to settings, and an even one to the graph. */
+  /** An odd-numbered change alters stage settings, and an even-numbered change alters the graph. */
   const version = (change: number) => ({
     p: through([
       { name: 'work', schedule: 'ordered', work: { cycles: 5000 + change * 20, jitter: 2000 } },
@@ -40,10 +49,12 @@ test.each(churned)('$changes changes under traffic lose and reorder nothing: $na
     ]),
   });
   const interfaces = [{ name: 'io', pcap: { read, write: '-', loop: true } }];
-  const dataplane = await startDataplane({ ...device, workers: 2, interfaces }, version(0), { onFrame });
+  // When V8 resizes a large young generation, the memory samples vary by several MiB.
+  const env = { NODE_OPTIONS: '--max-semi-space-size=2' };
+  const dataplane = await startDataplane({ ...device, workers: 2, interfaces }, version(0), { env, onFrame });
 
-  // Both are taken on the same shape of graph, the first once the pools and allocators have warmed up.
-  const samples = [changes / 4, changes].map((change) => change - (change % 6));
+  // The graph's shape repeats every six changes, and both memory samples must see the same shape.
+  const samples = [Math.max(WARM_UP_CHANGES, changes / 4), changes].map((change) => change - (change % 6));
   const memory: { outsideJavaScript: number; dpdkHeap: number }[] = [];
   let [transmitted, busyChanges] = [0, 0];
   for (let change = 1; change <= changes; change++) {
@@ -64,12 +75,12 @@ test.each(churned)('$changes changes under traffic lose and reorder nothing: $na
   expect(wrong).toBe(0);
   expect(report.pipelines.p).toMatchObject({ received: seen, transmitted: seen, stages: { work: { packets: seen } } });
   expect(buffers).toBe(0);
-  expect(memory[1].dpdkHeap - memory[0].dpdkHeap).toBeLessThan(4096);
+  expect(memory[1].dpdkHeap - memory[0].dpdkHeap).toBeLessThan(sizeForRun({ ordinary: 1024, soak: 4096 }));
   expect(memory[1].outsideJavaScript - memory[0].outsideJavaScript).toBeLessThan(12 * MiB);
 });
 
-/** A dataplane that a test feeds one frame at a time. */
-async function startFed(stages: object[], preloaded = 'probe_stage') {
+/** Starts a dataplane to which the test sends one frame at a time. */
+async function startStepwise(stages: object[], preloaded = 'probe_stage') {
   const { path, send } = framePipe();
   const out: Buffer[] = [];
   const device = { interfaces: [{ name: 'io', pcap: { read: path, write: '-' } }] };
@@ -89,7 +100,7 @@ const swapping = (swapMacs: boolean) => ({ name: 'swap', rewrite: { swapMacs } }
 const isSwapped = (bytes: Buffer) => !bytes.subarray(0, 6).equals(flowFrame(0).subarray(0, 6));
 
 test('an unchanged stage keeps its state through new settings and a new graph', async () => {
-  const dataplane = await startFed([counting, swapping(false)]);
+  const dataplane = await startStepwise([counting, swapping(false)]);
   const after = async (stages: object[]) => {
     await dataplane.apply({ p: through(stages) });
     const bytes = await dataplane.pass();
@@ -105,8 +116,8 @@ test('an unchanged stage keeps its state through new settings and a new graph', 
   expect((await dataplane.report()).pipelines.p).toMatchObject({ received: 5, stages: { count: { packets: 5 } } });
 });
 
-test('a change that fails after the drain leaves the old plan running, and says why', async () => {
-  const dataplane = await startFed([swapping(true)], 'refused_queue');
+test('a change that fails after the drain leaves the old plan running, and reports the error', async () => {
+  const dataplane = await startStepwise([swapping(true)], 'refused_queue');
   await dataplane.pass();
   const failing = through([swapping(false), { name: 'second', priority: 13, rewrite: {} }]);
   await expect(dataplane.apply({ p: failing })).rejects.toThrow('cannot set up event queue 1: Cannot allocate memory');
@@ -121,15 +132,15 @@ test('a change that fails after the drain leaves the old plan running, and says 
   expect((await dataplane.status()).applyError).toBeUndefined();
 });
 
-test('specs that the planner refuses change nothing', async () => {
-  const dataplane = await startFed([swapping(true)]);
+test('specs that the planner rejects change nothing', async () => {
+  const dataplane = await startStepwise([swapping(true)]);
   const bad = through([{ name: 'swap', filter: { expression: 'tcp port' } }]);
   await expect(dataplane.apply({ p: bad })).rejects.toThrow('spec.stages[0].filter.expression');
   expect(isSwapped(await dataplane.pass())).toBe(true);
 });
 
-test('a Pipeline can go and come back, and one with a new uid counts from zero', async () => {
-  const dataplane = await startFed([counting]);
+test('a Pipeline can be removed and added, and a new uid resets its counters', async () => {
+  const dataplane = await startStepwise([counting]);
   await dataplane.pass();
   await dataplane.apply({ p: { ...through([counting]), uid: 'new' } });
   expect(stampOf(await dataplane.pass())).toBe(1);
@@ -142,8 +153,8 @@ test('a Pipeline can go and come back, and one with a new uid counts from zero',
   expect((await dataplane.report()).interfaces.io).toMatchObject({ received: 3, transmitted: 3 });
 });
 
-test('new device settings wait for a restart, and Pipeline changes beside them do not', async () => {
-  const dataplane = await startFed([]);
+test('device changes wait for a restart, while Pipeline changes in the same edit apply at once', async () => {
+  const dataplane = await startStepwise([]);
   await dataplane.apply({ p: through([swapping(true)]) }, { ...dataplane.device, workers: 2 });
   expect(isSwapped(await dataplane.pass())).toBe(true);
   const { warnings, report } = await dataplane.status();

@@ -6,6 +6,7 @@ import { eventDevice, pipeline, runResources, scratchFolder } from '../../suppor
 import { framePipe, schedulers, startDataplane } from '../../support/run/live-dataplane.ts';
 import { readFrames, writePcap } from '../../support/packets/pcap.ts';
 import { countReordered, flowFrame, flowFrames, numbered } from '../../support/packets/traffic.ts';
+import { sizeForRun } from '../../support/soak.ts';
 
 const through = (stages: object[]) => ({ ingress: [{ interface: 'io' }], stages, egress: { interface: 'io' } });
 const working = (schedule: string, index = 0) => ({ name: `s${index}`, schedule, work: { cycles: 50, jitter: 500 } });
@@ -17,47 +18,51 @@ async function run(read: string, device: object, stages: object[]) {
   return { report, frames: readFrames(write) };
 }
 
-describe('a million packets on three workers', () => {
-  const MILLION = 1_000_000;
+describe('packets of 100 flows on three workers', () => {
+  const PACKETS = sizeForRun({ ordinary: 200_000, soak: 1_000_000 });
   const folder = mkdtempSync(join(tmpdir(), 'evpipe-test-'));
-  const million = join(folder, 'million.pcap');
-  beforeAll(() => void writePcap(million, numbered(flowFrames(100), MILLION)));
+  const input = join(folder, 'in.pcap');
+  beforeAll(() => void writePcap(input, numbered(flowFrames(100), PACKETS)));
   afterAll(() => rmSync(folder, { recursive: true }));
 
   const cases = [
     { driver: 'sw', tuning: {} },
     { driver: 'sw', tuning: { vectors: false, fuse: false } },
-    // Long enough under load for event_dsw to move flows between workers.
+    // The load must last long enough for event_dsw to migrate flows between workers.
     { driver: 'dsw', tuning: { fuse: false } },
   ];
   test.each(cases)('leave ordered and atomic stages in order: $driver, $tuning', async (device) => {
     const stages = ['ordered', 'atomic', 'ordered'].map(working);
-    const { report, frames } = await run(million, { workers: 3, ...device }, stages);
-    expect(frames.length).toBe(MILLION);
+    const { report, frames } = await run(input, { workers: 3, ...device }, stages);
+    expect(frames.length).toBe(PACKETS);
     expect(countReordered(frames)).toBe(0);
     expect(report.workers.filter(({ packets }) => packets > 0).length).toBe(3);
   });
 
   test('leave a parallel stage out of order', async () => {
-    const { frames } = await run(million, { workers: 3 }, ['parallel', 'atomic'].map(working));
-    expect(frames.length).toBe(MILLION);
+    const { frames } = await run(input, { workers: 3 }, ['parallel', 'atomic'].map(working));
+    expect(frames.length).toBe(PACKETS);
     expect(countReordered(frames)).toBeGreaterThan(0);
   });
 });
 
-test.each([{}, { vectors: false }])('flows keep their order along ways that part and join: %j', async (tuning) => {
-  const input = writePcap(join(scratchFolder(), 'in.pcap'), numbered(flowFrames(100), 200_000));
-  const rules = [
-    { match: 'udp[0:2] % 3 = 0', next: 'io' },
-    { match: 'udp[0:2] % 3 = 1', next: 'join' },
-  ];
-  const stages = [{ name: 'part', classify: { rules } }, working('ordered'), { name: 'join', flows: {} }];
-  const { report, frames } = await run(input, { workers: 3, tuning }, stages);
-  const { part, s0, join: joined } = report.pipelines.p.stages;
-  expect(part.packets > joined.packets && joined.packets > s0.packets && s0.packets > 0).toBe(true);
-  expect(frames.length).toBe(200_000);
-  expect(countReordered(frames)).toBe(0);
-});
+test.each([{}, { vectors: false }])(
+  'flows keep their order across branches that split and merge: %j',
+  async (tuning) => {
+    const packets = sizeForRun({ ordinary: 50_000, soak: 200_000 });
+    const input = writePcap(join(scratchFolder(), 'in.pcap'), numbered(flowFrames(100), packets));
+    const rules = [
+      { match: 'udp[0:2] % 3 = 0', next: 'io' },
+      { match: 'udp[0:2] % 3 = 1', next: 'join' },
+    ];
+    const stages = [{ name: 'split', classify: { rules } }, working('ordered'), { name: 'join', flows: {} }];
+    const { report, frames } = await run(input, { workers: 3, tuning }, stages);
+    const { split, s0, join: joined } = report.pipelines.p.stages;
+    expect(split.packets > joined.packets && joined.packets > s0.packets && s0.packets > 0).toBe(true);
+    expect(frames.length).toBe(packets);
+    expect(countReordered(frames)).toBe(0);
+  },
+);
 
 test('one flow through an ordered stage is shared by two workers, and stays in order', async () => {
   const input = writePcap(join(scratchFolder(), 'in.pcap'), numbered([flowFrame(0)], 100_000));
@@ -68,7 +73,7 @@ test('one flow through an ordered stage is shared by two workers, and stays in o
   for (const { packets } of report.workers) expect(packets).toBeGreaterThan(35_000);
 });
 
-test('a stage runs on the workers that it is tied to, and no others', async () => {
+test('a stage runs only on the workers that it is assigned to', async () => {
   const input = writePcap(join(scratchFolder(), 'in.pcap'), numbered(flowFrames(500), 20_000));
   const stages = [
     { ...working('atomic', 0), workers: [3] },
@@ -80,10 +85,10 @@ test('a stage runs on the workers that it is tied to, and no others', async () =
   }
 });
 
-const loneCases = Object.entries({ ...schedulers, "DPDK's Rx adapter": { tuning: { rxAdapter: 'dpdk' } } });
+const singlePacketCases = Object.entries({ ...schedulers, "DPDK's Rx adapter": { tuning: { rxAdapter: 'dpdk' } } });
 
-// Nothing follows a packet until it has come out, so one that waited for company would wait for ever.
-test.each(loneCases)('one packet alone comes out: %s', async (_, scheduler) => {
+// The next packet is sent only after the last one has come out, so waiting to fill a burst would hang the test.
+test.each(singlePacketCases)('a single packet is transmitted without waiting for more: %s', async (_, scheduler) => {
   const { path, send } = framePipe();
   const out: Buffer[] = [];
   const device = { ...scheduler, workers: 2, interfaces: [{ name: 'io', pcap: { read: path, write: '-' } }] };

@@ -7,12 +7,13 @@ import { schedulers, startDataplane, total } from '../../support/run/live-datapl
 import { twoHostsAndMiddle } from '../../support/network/netns.ts';
 import { writePcap } from '../../support/packets/pcap.ts';
 import { flowFrames } from '../../support/packets/traffic.ts';
+import { sizeForRun } from '../../support/soak.ts';
 
 const { sw, dsw } = schedulers;
 const drivers = [sw, dsw, schedulers['distributor in bursts']];
 const sink = { name: 'sink', discard: {} };
 
-/** Interfaces that always have another packet. */
+/** Returns interfaces that receive packets without end. */
 function floods(...names: string[]) {
   const capture = writePcap(join(scratchFolder(), 'flows.pcap'), flowFrames(256));
   return names.map((name, index) => ({ name, vdev: { args: `net_pcap${index},rx_pcap=${capture},infinite_rx=1` } }));
@@ -24,7 +25,7 @@ const working = (entry: object, cycles: number, workers?: number[]) => ({
   egress: { interface: 'sink' },
 });
 
-/** Runs until `leader` has transmitted `packets`, and gives the Pipelines' counts after the drain. */
+/** Runs until `leader` has transmitted `packets`, and returns the Pipelines' counts after the drain. */
 async function runUntil(device: object, pipelines: Record<string, object>, leader: string, packets: number) {
   const dataplane = await startDataplane(device, pipelines);
   await expect.poll(async () => (await dataplane.report()).pipelines[leader].transmitted).toBeGreaterThan(packets);
@@ -36,7 +37,7 @@ async function runUntil(device: object, pipelines: Record<string, object>, leade
   return report.pipelines;
 }
 
-describe('under twice the load that it can carry', () => {
+describe("at twice the dataplane's capacity", () => {
   /** The urgent Pipeline alone would take 60% of the worker. */
   async function overload(scheduler: object, urgentPriority: number) {
     const { left, middle } = twoHostsAndMiddle();
@@ -68,7 +69,7 @@ describe('under twice the load that it can carry', () => {
     return (await run.stop()).pipelines;
   }
 
-  test.each(drivers)('a high priority loses nothing while a low one drops: $driver', async (scheduler) => {
+  test.each(drivers)('the urgent Pipeline loses nothing while the other drops: $driver', async (scheduler) => {
     const { urgent, bulk } = await overload(scheduler, 0);
     expect(urgent).toMatchObject({ transmitted: urgent.received });
     expect(urgent.received).toBeGreaterThan(600);
@@ -76,20 +77,20 @@ describe('under twice the load that it can carry', () => {
     expect(bulk.transmitted + total(bulk.dropped)).toBe(bulk.received);
   });
 
-  test('the same traffic at equal priority is dropped too', async () => {
+  test('the urgent Pipeline also drops packets when the priorities are equal', async () => {
     const { urgent } = await overload(sw, 128);
     expect(urgent.dropped['ingress/overflow']).toBeGreaterThan(0);
   });
 });
 
-const weighed = [
+const weightCases = [
   ...drivers.map((scheduler) => ({ ...scheduler, workers: 1, cycles: 10_000 })),
   { ...sw, workers: 2, cycles: 10_000 },
   { ...sw, workers: 1, cycles: 0 },
   { ...sw, workers: 1, cycles: 10_000, tuning: { rxAdapter: 'dpdk' } },
 ];
 
-test.each(weighed)('weights of 3 and 1 share 3:1 within 10%: %j', async ({ cycles, ...scheduler }) => {
+test.each(weightCases)('weights of 3 and 1 share 3:1 within 10%: %j', async ({ cycles, ...scheduler }) => {
   const pipelines = {
     light: working({ interface: 'a', weight: 1 }, cycles),
     heavy: working({ interface: 'b', weight: 3 }, cycles),
@@ -107,7 +108,7 @@ test.each(drivers)('a slow Pipeline gets its share of the time, and no more: $dr
   expect(quick.transmitted / slow.transmitted).toBeGreaterThan(500);
 });
 
-test('an urgent Pipeline that fills one worker leaves the other to the rest', async () => {
+test('an urgent Pipeline that saturates one worker leaves the other worker to other Pipelines', async () => {
   const pipelines = {
     urgent: working({ interface: 'a', priority: 0 }, 10_000, [0]),
     bulk: working({ interface: 'b' }, 10_000, [1]),
@@ -144,7 +145,8 @@ test.each(drivers)('a flood through many hops that split vectors never deadlocks
   }));
   const flood = { ingress: [{ interface: 'a', overflow: 'drop' }], stages, egress: { interface: 'sink' } };
   const device = { ...scheduler, workers: 8, interfaces: [...floods('a'), sink] };
-  // Threads that queue up in a ring behind a preempted one do not get this far.
-  const counts = await runUntil(device, { flood }, 'flood', scheduler.driver === 'distributor' ? 5000 : 300_000);
+  // The test times out before this count if threads spin on a ring behind a preempted thread.
+  const packets = scheduler.driver === 'distributor' ? sizeForRun({ ordinary: 2000, soak: 5000 }) : 300_000;
+  const counts = await runUntil(device, { flood }, 'flood', packets);
   expect(counts.flood.stages.s11.packets).toBe(counts.flood.transmitted);
 });
