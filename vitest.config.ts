@@ -1,32 +1,54 @@
 import { defineConfig } from 'vitest/config';
+import { IS_SOAK, sizeForRun } from './test/support/soak.ts';
 
-/** Suites on real parts take whole CPUs or a whole cluster, so their files run one at a time. */
-const onRealParts = (name, minutes, pollMs = 25) => ({
+/** An integration suite needs whole CPUs or a whole cluster, so by default its files run one at a time. */
+const integration = (name, minutes, pollMs = 25) => ({
   test: {
     name,
     include: [`test/${name}/**/*.test.ts`],
     fileParallelism: false,
-    testTimeout: minutes * 60_000,
+    testTimeout: minutes * 60_000 * sizeForRun({ ordinary: 1, soak: 10 }),
     hookTimeout: minutes * 60_000,
     expect: { poll: { timeout: minutes * 30_000, interval: pollMs } },
   },
 });
 
-/** These compare how work is shared, so they get both CPUs. Other dataplane tests spend half their time waiting. */
+/** These tests measure how workers share the load, so they run alone. Other dataplane tests spend much time waiting. */
 const SHARES = ['test/dataplane/scheduling/{order,overload}.test.ts'];
-const { test: dataplane } = onRealParts('dataplane', 3);
+const { test: dataplane } = integration('dataplane', 3);
+
+/**
+ * These tests keep to their own namespaces and leave the operator alone, so they can share the cluster. Together their
+ * pods must request less than the worker node's two CPUs. In a soak run they take turns, since one stops the operator.
+ */
+const KIND_CONCURRENT = ['test/e2e/kind/{free-hugepages,plugins,reasons,sidecars,traffic}.test.ts'];
+/** This test kills the API server. It runs last, so that no other test waits for the control plane to recover. */
+const KIND_LAST = ['test/e2e/kind/faults.test.ts'];
+const { test: e2e } = integration('e2e', 6, 500);
 
 export default defineConfig({
   test: {
     projects: [
       { test: { name: 'unit', include: ['**/*.test.ts'], exclude: ['test', 'node_modules'], testTimeout: 60_000 } },
-      onRealParts('chart', 1),
-      { test: { ...dataplane, exclude: SHARES, fileParallelism: true, maxWorkers: 2, sequence: { groupOrder: 1 } } },
+      integration('chart', 1),
+      { test: { ...dataplane, exclude: SHARES, fileParallelism: true, maxWorkers: 3, sequence: { groupOrder: 1 } } },
       { test: { ...dataplane, name: 'shares', include: SHARES, sequence: { groupOrder: 2 } } },
-      onRealParts('examples', 3),
-      onRealParts('package', 5),
-      onRealParts('controller', 2),
-      onRealParts('e2e', 6, 500),
+      integration('examples', 3),
+      integration('package', 5),
+      integration('controller', 2),
+      {
+        test: {
+          ...e2e,
+          name: 'e2e-concurrent',
+          include: KIND_CONCURRENT,
+          globalSetup: 'test/e2e/kind/install-operator.ts',
+          fileParallelism: !IS_SOAK,
+          maxWorkers: 3,
+          sequence: { groupOrder: 3 },
+        },
+      },
+      { test: { ...e2e, exclude: [...KIND_CONCURRENT, ...KIND_LAST], sequence: { groupOrder: 4 } } },
+      { test: { ...e2e, name: 'e2e-last', include: KIND_LAST, sequence: { groupOrder: 5 } } },
     ],
   },
 });

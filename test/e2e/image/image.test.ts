@@ -16,7 +16,7 @@ async function output(...command: string[]): Promise<string> {
   return stdout;
 }
 
-/** `evpipe run` on an example whose EventDevice has these settings on top. */
+/** Runs an example with `evpipe run`, after merging `settings` into its EventDevice. */
 async function runExample(file: string, settings: object, ...args: string[]) {
   const [device, example] = parseAllDocuments(readFileSync(`examples/${file}`, 'utf8')).map((each) => each.toJS());
   Object.assign(device.spec, settings);
@@ -44,14 +44,14 @@ beforeAll(async () => {
 
 afterAll(() => container?.stop({ timeout: 0 }));
 
-test('runs as user 65532 on Debian 13, with DPDK 24.11 and Node 24', async () => {
+test('the image runs as user 65532 on Debian 13, with DPDK 24.11 and Node 24', async () => {
   expect(await output('id', '-u')).toBe('65532\n');
   expect(await output('cat', '/etc/debian_version')).toMatch(/^13\./);
   expect(await output('dpkg-query', '--show', '--showformat=${Version}', 'librte-eal25')).toMatch(/^24\.11\./);
   expect(await output('node', '--version')).toMatch(/^v24\./);
 });
 
-test('holds no compiler, headers or development dependencies', async () => {
+test('the image holds no compiler, headers or development dependencies', async () => {
   const packages = (await output('dpkg-query', '--show', '--showformat=${Package}\n')).split('\n');
   expect(packages.filter((name) => /^(gcc|cpp|clang|binutils|make)(-\d+)?$|-dev$/.test(name))).toEqual([]);
 
@@ -64,7 +64,7 @@ test.each(['evpipe', 'evpipe-operator', 'evpipe-agent'])('%s starts', async (com
   expect(await output(command, '--help')).toContain(`Usage: ${command}`);
 });
 
-test('knows services and protocols by name in a filter', async () => {
+test('filters can use service and protocol names', async () => {
   const manifests = readFileSync('examples/dns-only.yaml', 'utf8').replace('udp port 53', 'port domain or proto gre');
   expect(manifests).toContain('domain');
   await container.copyContentToContainer([{ content: manifests, target: '/tmp/names.yaml', mode: 0o644 }]);
@@ -73,7 +73,7 @@ test('knows services and protocols by name in a filter', async () => {
   expect(report.pipelines.dns.transmitted).toBe(400);
 });
 
-test("has what the stage kinds need, and DPDK's virtual devices", async () => {
+test("the image has the libraries that the stage kinds need, and DPDK's virtual devices", async () => {
   const tunnel = { spi: 256, secretKeyRef: { name: 'tunnel', key: 'key' } };
   const nextHops = [{ name: 'peer', interface: 'null', mac: '02:00:00:00:00:09' }];
   const stages = [

@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 
-/** hack/test makes this cluster. The tests delete namespaces and kill containers, so they refuse any other. */
+/** hack/test creates this cluster. The tests delete namespaces and kill containers, so they refuse any other. */
 export const CLUSTER = 'evpipe-test';
 export const CONTROL_PLANE = `${CLUSTER}-control-plane`;
 export const WORKER = `${CLUSTER}-worker`;
@@ -40,7 +40,7 @@ export async function installOperator({ chart = CHART, values = [] as string[] }
   await helm('upgrade', '--install', 'evpipe', chart, '--wait', '--timeout=4m', ...settings);
 }
 
-/** What a person would look at first when a test has failed. */
+/** Prints the pods, warning events, resources and logs that help to explain a failed test. */
 export async function printDiagnosis() {
   const logs = async () => {
     const { items } = await get('pods', '--all-namespaces');

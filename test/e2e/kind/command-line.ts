@@ -5,19 +5,19 @@ import { scratchFolder, startEvpipe } from '../../support/run/evpipe.ts';
 import { tcpdumpSelects } from '../../support/tools/tcpdump.ts';
 import { CLUSTER, kubectl, WORKER } from './cluster.ts';
 
-/** A kubeconfig with which the namespace's own ServiceAccount may look, and not enter pods. */
-async function onlookerKubeconfig(namespace: string) {
+/** Returns a kubeconfig whose ServiceAccount may read pods and Pipelines, but may not exec into pods. */
+async function viewerKubeconfig(namespace: string) {
   const [token, config] = await Promise.all([
     kubectl('create', 'token', 'default', '-n', namespace),
     kubectl('config', 'view', '--minify', '--raw', '--output=json').then(JSON.parse),
-    kubectl('create', 'role', 'onlooker', '-n', namespace, '--verb=get,list', '--resource=pods,pipelines'),
+    kubectl('create', 'role', 'viewer', '-n', namespace, '--verb=get,list', '--resource=pods,pipelines'),
     kubectl(
       'create',
       'rolebinding',
-      'onlooker',
+      'viewer',
       '-n',
       namespace,
-      '--role=onlooker',
+      '--role=viewer',
       `--serviceaccount=${namespace}:default`,
     ),
   ]);
@@ -27,17 +27,17 @@ async function onlookerKubeconfig(namespace: string) {
   return path;
 }
 
-/** For a namespace in which examples/dns-only.yaml runs. It gives what `sendDns` does: the datagrams that were sent. */
-export async function lookWithCommandLine(namespace: string, sendDns: () => Promise<string[]>) {
+/** Checks status, top, doctor and capture where examples/dns-only.yaml runs. Returns what `sendDns` sent. */
+export async function checkCommandLine(namespace: string, sendDns: () => Promise<string[]>) {
   const start = (...args: string[]) => startEvpipe([...args, '--context', `kind-${CLUSTER}`, '-n', namespace]);
   const capture = start('capture', 'dns', '--stage', 'only-dns', '--filter', 'udp port 53', '-w', '-');
   const [status, top, doctor, refused] = await Promise.all([
     start('status').ended,
     start('top', 'dns', '--interval', '200ms').ended,
     start('doctor').ended,
-    onlookerKubeconfig(namespace).then((path) => start('capture', 'dns', '-w', '-', '--kubeconfig', path).ended),
+    viewerKubeconfig(namespace).then((path) => start('capture', 'dns', '-w', '-', '--kubeconfig', path).ended),
   ]);
-  await kubectl('delete', 'role,rolebinding', 'onlooker', '-n', namespace);
+  await kubectl('delete', 'role,rolebinding', 'viewer', '-n', namespace);
   expect(status.stdout).toMatch(/Pipeline \S+\/dns {2}Ready[^]*● +only-dns +filter: udp port 53/);
   expect(top.stdout).toMatch(new RegExp(`on node ${WORKER}\n[^]*only-dns[^]*✗ filtered`));
   expect(doctor.stdout).toMatch(/Operator +✓[^]*edge fits its 1 node[^]*CPU manager +! none[^]*0 faults/);

@@ -13,7 +13,7 @@ export class DataplanePod {
     return items.map((manifest) => new DataplanePod(manifest));
   }
 
-  /** Differs once the pod or its container has been replaced. */
+  /** This value changes when the pod is replaced or its container restarts. */
   get incarnation() {
     const [{ containerID, restartCount }] = this.manifest.status.containerStatuses;
     return { uid: this.manifest.metadata.uid, containerID, restartCount };
@@ -30,7 +30,7 @@ export class DataplanePod {
     return series.reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0);
   }
 
-  /** A file under /proc about the agent, which is the container's first process. */
+  /** Reads one of the agent's files under /proc. The agent is PID 1 in its container. */
   processFile(file: string): Promise<string> {
     const { namespace, name } = this.manifest.metadata;
     return kubectl('exec', '-n', namespace, name, '--container=dataplane', '--', 'cat', `/proc/1/${file}`);

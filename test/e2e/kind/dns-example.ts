@@ -3,7 +3,7 @@ import { DataplanePod } from './dataplane-pod.ts';
 
 export const [DNS, NTP] = [53, 123];
 
-/** examples/dns-only.yaml in one namespace. Its pod takes the worker's interfaces, so only one can run at a time. */
+/** Manages examples/dns-only.yaml in a namespace. Its pod uses the node's interfaces, so only one can run at a time. */
 export function dnsExample(namespace: string) {
   const file = ['-n', namespace, '--filename=examples/dns-only.yaml'];
   const pipeline = ['-n', namespace, 'pipeline/dns'];
@@ -17,7 +17,7 @@ export function dnsExample(namespace: string) {
     pods: () => DataplanePod.all(namespace, 'edge'),
     status: async () => (await get(...pipeline)).status,
     until: (condition: string) => waitFor(`condition=${condition}`, ...pipeline),
-    /** Resolves once the operator has judged the edit. */
+    /** Resolves once the operator has observed the edit. */
     async editFilter(expression: string) {
       const patch = [{ op: 'replace', path: '/spec/stages/0/filter/expression', value: expression }];
       await kubectl('patch', ...pipeline, '--type=json', `--patch=${JSON.stringify(patch)}`);

@@ -1,17 +1,18 @@
 import { afterAll, beforeAll, expect } from 'vitest';
+import { IS_SOAK } from '../../support/soak.ts';
 import { createNamespace, get, installOperator, kubectl, OPERATOR_NAMESPACE, WORKER } from './cluster.ts';
 import { DNS, dnsExample, NTP } from './dns-example.ts';
 import { killContainer, onNode, withoutApiServer } from './nodes.ts';
-import { story } from './story.ts';
+import { orderedSteps } from './ordered-steps.ts';
 import { connectWire, type Wire } from './wire.ts';
 
 const NAMESPACE = 'faults';
 const example = dnsExample(NAMESPACE);
-const step = story();
+const step = orderedSteps();
 const sent: string[] = [];
 let wire: Wire;
 
-/** Passes if not one datagram of a steady stream is lost, repeated or overtaken while `fault` runs. */
+/** Expects that no datagram of a steady stream is lost, duplicated or reordered while `fault` runs. */
 async function expectNoLossDuring(label: string, port: number, fault: () => Promise<void>) {
   const stream = wire.stream(port, label);
   const expectMoreToArrive = () => expect.poll(() => wire.arrived().length).toBeGreaterThan(wire.arrived().length + 10);
@@ -30,7 +31,7 @@ const expectTransmitted = (count: number) =>
 
 const lease = async () => (await get('lease/evpipe-operator', '-n', OPERATOR_NAMESPACE)).spec;
 
-/** The pod is on the node's network, so the node can ask it directly. */
+/** The pod uses the host network, so the node can query the agent directly. */
 async function agentInstance(): Promise<string | undefined> {
   const script = "fetch('http://127.0.0.1:9464/status').then((answer) => answer.text()).then(console.log)";
   const text = await onNode(WORKER, '/opt/wire/node', '--eval', script).catch(() => '{}');
@@ -46,7 +47,6 @@ beforeAll(async () => {
 
 afterAll(async () => {
   await wire?.close();
-  await example.delete('--ignore-not-found', '--cascade=foreground');
   await kubectl('delete', 'namespace', NAMESPACE, '--wait=false');
 });
 
@@ -60,42 +60,48 @@ step('a helm upgrade that replaces the operator loses no packet', async () => {
   await expectTransmitted(sent.length);
 });
 
-step('killing the leader loses no packet, and status goes on', async () => {
-  await expectNoLossDuring('leader', DNS, async () => {
-    const leader = async () => get(`pod/${(await lease()).holderIdentity}`, '-n', OPERATOR_NAMESPACE);
-    const victim = await leader();
-    await killContainer(victim);
-    const containerOf = ({ status }) => status.containerStatuses[0].containerID;
-    await expect.poll(async () => containerOf(await leader())).not.toBe(containerOf(victim));
+// The step above replaces the leader under traffic, and the controller suite checks failover from a dead leader.
+if (IS_SOAK) {
+  step('killing the leader loses no packet, and status updates continue', async () => {
+    await expectNoLossDuring('leader', DNS, async () => {
+      const leader = async () => get(`pod/${(await lease()).holderIdentity}`, '-n', OPERATOR_NAMESPACE);
+      const victim = await leader();
+      await killContainer(victim);
+      const containerOf = ({ status }) => status.containerStatuses[0].containerID;
+      await expect.poll(async () => containerOf(await leader())).not.toBe(containerOf(victim));
+    });
+    await expectTransmitted(sent.length);
   });
-  await expectTransmitted(sent.length);
-});
+}
 
-step('with the API server dead, traffic goes on, and a killed dataplane returns with its newest filter', async () => {
-  // The agent learns of this edit from the API server. Its successor has to find it in the mounted ConfigMap.
-  await example.editFilter(`udp port ${NTP}`);
-  await example.until('Programmed');
-  const [pod] = await example.pods();
-  const [apiServer] = (await get('pods', '-n', 'kube-system', '--selector=component=kube-apiserver')).items;
+step(
+  'with the API server down, traffic continues, and a killed dataplane restarts with its newest filter',
+  async () => {
+    // The agent learns of this edit from the API server. The restarted agent has to find the edit on disk.
+    await example.editFilter(`udp port ${NTP}`);
+    await example.until('Programmed');
+    const [pod] = await example.pods();
+    const [apiServer] = (await get('pods', '-n', 'kube-system', '--selector=component=kube-apiserver')).items;
 
-  await withoutApiServer(apiServer, async () => {
-    await expectNoLossDuring('outage', NTP, async () => {});
+    await withoutApiServer(apiServer, async () => {
+      await expectNoLossDuring('outage', NTP, async () => {});
 
-    const killed = await agentInstance();
-    expect(killed).toBeDefined();
-    await killContainer(pod.manifest);
-    await expect.poll(async () => (await agentInstance()) ?? killed).not.toBe(killed);
+      const killed = await agentInstance();
+      expect(killed).toBeDefined();
+      await killContainer(pod.manifest);
+      await expect.poll(async () => (await agentInstance()) ?? killed).not.toBe(killed);
 
-    await wire.send(DNS, 10, 'restarted');
-    sent.push(...(await wire.send(NTP, 10, 'restarted')));
-    await expect.poll(() => wire.arrived().length).toBeGreaterThanOrEqual(sent.length);
-    expect(wire.arrived()).toEqual(sent);
-  });
+      await wire.send(DNS, 10, 'restarted');
+      sent.push(...(await wire.send(NTP, 10, 'restarted')));
+      await expect.poll(() => wire.arrived().length).toBeGreaterThanOrEqual(sent.length);
+      expect(wire.arrived()).toEqual(sent);
+    });
 
-  const incarnations = async () => (await example.pods()).map((each) => each.incarnation);
-  await expect.poll(incarnations).toMatchObject([{ uid: pod.incarnation.uid, restartCount: 1 }]);
-  await expect.poll(() => pod.hugepageMebibytes()).toBeGreaterThan(32);
-});
+    const incarnations = async () => (await example.pods()).map((each) => each.incarnation);
+    await expect.poll(incarnations).toMatchObject([{ uid: pod.incarnation.uid, restartCount: 1 }]);
+    await expect.poll(() => pod.hugepageMebibytes()).toBeGreaterThan(32);
+  },
+);
 
 step('edits take effect again once the API server is back', async () => {
   await example.editFilter(`udp port ${DNS}`);

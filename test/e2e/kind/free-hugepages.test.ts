@@ -1,4 +1,4 @@
-/** `evpipe run` on the machine itself. It is here because only this suite has hugepages reserved. */
+/** Tests `evpipe run` on the host. The tests are in the kind suite because only that suite reserves hugepages. */
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
@@ -17,7 +17,7 @@ test('a run uses hugepages that are free', async () => {
   expect(await hugepageKibibytes()).toBeGreaterThan(32 * 1024);
 });
 
-test("it still runs where a container's seccomp profile refuses NUMA calls", async () => {
+test("a run still starts where a container's seccomp profile refuses NUMA calls", async () => {
   execFileSync('make', ['--silent', 'build/test/no_numa_calls.so']);
   await expect(hugepageKibibytes(preloading('no_numa_calls'))).resolves.not.toBeNaN();
 });

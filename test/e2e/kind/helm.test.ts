@@ -6,7 +6,7 @@ import { CHART, createNamespace, get, helm, installOperator, kubectl, printDiagn
 
 const CRDS = ['crd/eventdevices.evpipe.dev', 'crd/pipelines.evpipe.dev'];
 
-/** A copy of the chart as a later release might be: each CRD has one more short name. */
+/** Returns a copy of the chart that imitates a later release: each CRD has one more short name. */
 async function laterChart(): Promise<string> {
   const chart = await mkdtemp(join(tmpdir(), 'evpipe-chart-'));
   onTestFinished(() => rm(chart, { recursive: true }));

@@ -1,13 +1,13 @@
-/** Faults, made from inside the cluster's nodes so that they need no API server. */
+/** Injects faults from inside the cluster's nodes, which works without the API server. */
 import { vi } from 'vitest';
 import { CONTROL_PLANE, kubectl, run } from './cluster.ts';
 
 const MANIFEST = '/etc/kubernetes/manifests/kube-apiserver.yaml';
-const SET_ASIDE = '/etc/kubernetes/kube-apiserver.yaml';
+const DISABLED_MANIFEST = '/etc/kubernetes/kube-apiserver.yaml';
 
 export const onNode = (node: string, ...command: string[]) => run('docker', ['exec', node, ...command]);
 
-/** Sends SIGKILL to the one container of a pod. */
+/** Sends SIGKILL to the first container of a pod. */
 export function killContainer({ spec, status }) {
   const id = status.containerStatuses[0].containerID.replace('containerd://', '');
   return onNode(spec.nodeName, 'ctr', '--namespace=k8s.io', 'tasks', 'kill', '--signal=SIGKILL', id);
@@ -21,16 +21,16 @@ const apiServerAnswers = () =>
 
 /** Kills the API server, and lets the kubelet start it again only after `body`. */
 export async function withoutApiServer(apiServerPod, body: () => Promise<void>) {
-  const patience = { timeout: 180_000, interval: 500 };
-  await onNode(CONTROL_PLANE, 'mv', MANIFEST, SET_ASIDE);
+  const polling = { timeout: 180_000, interval: 500 };
+  await onNode(CONTROL_PLANE, 'mv', MANIFEST, DISABLED_MANIFEST);
   try {
-    // The kubelet may have ended it first.
+    // The kubelet may have stopped the container already.
     await killContainer(apiServerPod).catch(() => {});
-    await vi.waitUntil(async () => !(await apiServerAnswers()), patience);
+    await vi.waitUntil(async () => !(await apiServerAnswers()), polling);
     await body();
     if (await apiServerAnswers()) throw new Error('the API server came back by itself');
   } finally {
-    await onNode(CONTROL_PLANE, 'mv', SET_ASIDE, MANIFEST);
-    await vi.waitUntil(apiServerAnswers, patience);
+    await onNode(CONTROL_PLANE, 'mv', DISABLED_MANIFEST, MANIFEST);
+    await vi.waitUntil(apiServerAnswers, polling);
   }
 }

@@ -1,25 +1,22 @@
-/** The tutorial of docs/plugins.md, with the stage in C and an IPsec tunnel beside it in the same pod. */
+/** Follows the tutorial in docs/plugins.md, and adds the stage in C and an IPsec tunnel to the same pod. */
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect } from 'vitest';
 import { parseAllDocuments } from 'yaml';
-import { apply, createNamespace, installOperator, kubectl, run, waitFor, WORKER } from './cluster.ts';
+import { apply, createNamespace, kubectl, run, waitFor, WORKER } from './cluster.ts';
 import { DataplanePod } from './dataplane-pod.ts';
-import { story } from './story.ts';
+import { orderedSteps } from './ordered-steps.ts';
 
 const NAMESPACE = 'plugins';
 const KEY = '5a'.repeat(20);
 const folder = mkdtempSync(join(tmpdir(), 'evpipe-test-'));
-const step = story();
+const step = orderedSteps();
 let pod: DataplanePod;
 
 const counted = (stage: string, name: string) => pod.metric('evpipe_stage_events_total', { stage, name });
 
-beforeAll(async () => {
-  await createNamespace(NAMESPACE, 'restricted');
-  await installOperator();
-});
+beforeAll(() => createNamespace(NAMESPACE, 'restricted'));
 
 afterAll(async () => {
   rmSync(folder, { recursive: true });
@@ -29,7 +26,7 @@ afterAll(async () => {
 step('new stages in TypeScript and in C run from ConfigMaps', async () => {
   for (const lang of ['ts', 'c'])
     await run(process.execPath, ['cli/main.ts', 'new', 'stage', join(folder, lang), '--lang', lang]);
-  // Built here, it meets the image's DPDK there.
+  // The plug-in is built on the host, and must work with the image's version of DPDK.
   await run('make', ['-C', join(folder, 'c')]);
   await kubectl('create', 'configmap', 'ts-code', '-n', NAMESPACE, `--from-file=${join(folder, 'ts/stage.ts')}`);
   await kubectl('create', 'configmap', 'c-code', '-n', NAMESPACE, `--from-file=${join(folder, 'c/stage.so')}`);
@@ -37,6 +34,8 @@ step('new stages in TypeScript and in C run from ConfigMaps', async () => {
   const manifest = readFileSync(join(folder, 'ts/manifest.yaml'), 'utf8').replace('packets: 1000', 'rate: 1000');
   const [device, pipeline] = parseAllDocuments(manifest).map((document) => document.toJS());
   device.spec.nodeSelector = { 'kubernetes.io/hostname': WORKER };
+  // Other tests share the node's CPUs.
+  device.spec.resources = { requests: { cpu: '10m' } };
   device.spec.plugins.push({ name: 'c', configMap: { name: 'c-code', key: 'stage.so' } });
   pipeline.spec.stages.push({ name: 'in-c', plugin: { name: 'c' } });
   await kubectl('create', 'secret', 'generic', 'tunnel', '-n', NAMESPACE, `--from-literal=key=${KEY}`);
@@ -74,7 +73,7 @@ step('an edit of the ConfigMap reaches the pod with no restart', async () => {
   const edited = readFileSync(join(folder, 'ts/stage.ts'), 'utf8').replaceAll('passedBytes', 'editedBytes');
   const patch = JSON.stringify({ data: { 'stage.ts': edited } });
   await kubectl('patch', 'configmap', 'ts-code', '-n', NAMESPACE, '--type=merge', '--patch', patch);
-  // A change to the pod has the kubelet update its volumes now, and not within the minute.
+  // A change to the pod makes the kubelet refresh its volumes at once, instead of within a minute.
   await kubectl('annotate', 'pod', pod.manifest.metadata.name, '-n', NAMESPACE, 'test=sync');
 
   await expect.poll(() => counted('mine', 'editedBytes')).toBeGreaterThan(0);

@@ -7,12 +7,12 @@ const NAMESPACE = 'restricted';
 
 beforeAll(async () => {
   await createNamespace(NAMESPACE, 'restricted');
-  // This also shows that the rights which the chart grants in a single namespace are enough.
+  // This also shows that the chart's namespaced RBAC rules are sufficient.
   await installOperator({ values: [`watchNamespace=${NAMESPACE}`, 'networkPolicy.enabled=true'] });
 });
 
 afterAll(async () => {
-  // These pods keep every CPU busy.
+  // The next test needs the CPUs that these pods have requested.
   await kubectl('delete', '-n', NAMESPACE, '--filename', EXAMPLE, '--ignore-not-found', '--cascade=foreground');
   await installOperator();
   await kubectl('delete', 'namespace', NAMESPACE, '--wait=false');

@@ -1,16 +1,16 @@
-/** One pod: tcpdump's container sends through a tap, testpmd returns the frames by memif, and tcpdump sees them. */
+/** In one pod, a container sends through a tap, testpmd loops the frames back by memif, and tcpdump sees them. */
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect } from 'vitest';
 import { eventDevice, pipeline } from '../../support/run/evpipe.ts';
-import { apply, createNamespace, get, installOperator, kubectl, run, waitFor, WORKER } from './cluster.ts';
+import { apply, createNamespace, get, kubectl, run, waitFor, WORKER } from './cluster.ts';
 import { killContainer } from './nodes.ts';
-import { story } from './story.ts';
+import { orderedSteps } from './ordered-steps.ts';
 
 const NAMESPACE = 'sidecars';
 const TOOLS = '/opt/tools';
-const step = story();
+const step = orderedSteps();
 
-/** The programs and their libraries go to the node, which is much quicker than loading one more image. */
+/** Copies the programs and their libraries to the node, which is much faster than loading one more image. */
 async function copyToolsToNode() {
   const image = 'localhost/evpipe-stage:tests';
   await run(
@@ -25,7 +25,7 @@ async function copyToolsToNode() {
   await run('bash', ['-o', 'pipefail', '-c', copy, '-', image, pack, WORKER, unpack]);
 }
 
-const container = (name: string, script: string, securityContext = {}) => ({
+const container = (name: string, script: string, overrides = {}) => ({
   name,
   image: 'localhost/evpipe:dev',
   imagePullPolicy: 'Never',
@@ -37,16 +37,16 @@ const container = (name: string, script: string, securityContext = {}) => ({
   ],
   volumeMounts: [{ name: 'tools', mountPath: TOOLS }],
   resources: { requests: { cpu: '10m' } },
-  securityContext,
+  ...overrides,
 });
 
-// This fails unless the dataplane has made the tap before the container starts.
+// This container fails unless the dataplane has created the tap before the container starts.
 const tcpdump = container(
   'tcpdump',
   `ip address add 192.0.2.1/24 dev app0
    ip neighbour add 192.0.2.2 lladdr 02:00:00:00:00:02 dev app0 nud permanent
    exec tcpdump -Z root -i app0 -Q in -n -l -A --immediate-mode -s 256 -B 4096`,
-  { runAsUser: 0, runAsNonRoot: false, capabilities: { add: ['NET_RAW', 'NET_ADMIN'] } },
+  { securityContext: { runAsUser: 0, runAsNonRoot: false, capabilities: { add: ['NET_RAW', 'NET_ADMIN'] } } },
 );
 
 const testpmd = container(
@@ -55,11 +55,15 @@ const testpmd = container(
    exec nice dpdk-testpmd "--lcores=(0,1)@($cpus)" --no-pci --no-huge -m 128 --no-shconf --no-telemetry \\
      --vdev=net_memif0,role=server,socket=peer \\
      -- --total-num-mbufs=4096 --port-topology=loop --disable-link-check --no-flush-rx --stats-period=3600`,
+  // testpmd busy-polls, and would take a whole CPU from the other tests.
+  { resources: { requests: { cpu: '10m' }, limits: { cpu: '300m' } } },
 );
 
 const resources = [
   eventDevice({
     nodeSelector: { 'kubernetes.io/hostname': WORKER },
+    // Other tests share the node's CPUs.
+    resources: { requests: { cpu: '10m' } },
     interfaces: [
       { name: 'app', tap: { device: 'app0' } },
       { name: 'peer', memif: { role: 'client', socket: '@peer' } },
@@ -76,7 +80,8 @@ const pod = async () => (await get('pods', '-n', NAMESPACE)).items[0];
 const statusOf = ({ status }, name: string) =>
   [...status.initContainerStatuses, ...status.containerStatuses].find((each) => each.name === name);
 
-async function sendAndSee(label: string, count: number) {
+/** Returns a function that lists which of the datagrams tcpdump has seen. */
+async function sendDatagrams(label: string, count: number) {
   const inPod = ['-n', NAMESPACE, (await pod()).metadata.name, '--container=tcpdump'];
   const send = `const socket = require('dgram').createSocket('udp4');
     const send = (n) => n < ${count} ? socket.send('<${label} ' + n + '>', 7, '192.0.2.2', () => send(n + 1)) : socket.close();
@@ -86,8 +91,8 @@ async function sendAndSee(label: string, count: number) {
 }
 
 async function expectRoundTrips(label: string) {
-  await expect.poll(async () => (await sendAndSee(`${label}-probe`, 1))()).not.toEqual([]);
-  await expect.poll(await sendAndSee(label, 100)).toEqual(Array.from({ length: 100 }, (_, n) => `<${label} ${n}>`));
+  await expect.poll(async () => (await sendDatagrams(`${label}-probe`, 1))()).not.toEqual([]);
+  await expect.poll(await sendDatagrams(label, 100)).toEqual(Array.from({ length: 100 }, (_, n) => `<${label} ${n}>`));
 }
 
 async function restart(name: string) {
@@ -101,10 +106,10 @@ async function restart(name: string) {
 
 beforeAll(async () => {
   await createNamespace(NAMESPACE, 'privileged');
-  await Promise.all([installOperator(), copyToolsToNode()]);
+  await copyToolsToNode();
 });
 
-// testpmd keeps a CPU busy until its pod has gone.
+// Wait until the pod is deleted, since testpmd polls until then.
 afterAll(async () => {
   await kubectl('delete', '-n', NAMESPACE, 'eventdevices', '--all', '--cascade=foreground');
   await kubectl('delete', 'namespace', NAMESPACE, '--wait=false');
@@ -117,13 +122,13 @@ step('the dataplane is a sidecar, and frames pass from a tap to testpmd and back
   await expectRoundTrips('first');
 });
 
-step('they pass again after testpmd restarts', async () => {
+step('frames pass again after testpmd restarts', async () => {
   await restart('testpmd');
   await expectRoundTrips('new-peer');
   expect(statusOf(await pod(), 'dataplane').restartCount).toBe(0);
 });
 
-step('they pass again after the dataplane restarts, to the same tcpdump', async () => {
+step('frames pass again after the dataplane restarts, and tcpdump does not restart', async () => {
   await restart('dataplane');
   await expectRoundTrips('new-dataplane');
   expect(statusOf(await pod(), 'tcpdump').restartCount).toBe(0);

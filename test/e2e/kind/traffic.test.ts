@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, expect } from 'vitest';
 import { pipeline } from '../../support/run/evpipe.ts';
+import { IS_SOAK } from '../../support/soak.ts';
 import {
   apply,
   createNamespace,
@@ -10,16 +11,16 @@ import {
   waitFor,
   WORKER,
 } from './cluster.ts';
-import { lookWithCommandLine } from './command-line.ts';
+import { checkCommandLine } from './command-line.ts';
 import type { DataplanePod } from './dataplane-pod.ts';
 import { DNS, dnsExample, NTP } from './dns-example.ts';
-import { story } from './story.ts';
+import { orderedSteps } from './ordered-steps.ts';
 import { connectWire, downloadAcrossWire, type Wire } from './wire.ts';
 
 const NAMESPACE = 'traffic';
 const DOWNLOAD_BYTES = 100 * 2 ** 20;
 const example = dnsExample(NAMESPACE);
-const step = story();
+const step = orderedSteps();
 const expected = { arrivals: [] as string[], dropped: 0 };
 let wire: Wire;
 let pod: DataplanePod;
@@ -41,7 +42,7 @@ async function countsInMetrics() {
   };
 }
 
-/** What must be stopped goes first: by the time the rest has arrived, a leak would have shown. */
+/** The packets that must be dropped are sent first, so a leak would show before the others have arrived. */
 async function expectFiltering(label: string, ports: { stops: number; passes: number }) {
   expected.dropped += (await wire.send(ports.stops, 37, label)).length;
   expected.arrivals.push(...(await wire.send(ports.passes, 100, label)));
@@ -55,7 +56,7 @@ async function expectSamePod() {
   expect((await example.pods()).map((each) => each.incarnation)).toEqual([{ ...pod.incarnation, restartCount: 0 }]);
 }
 
-/** Of every kind that the cluster knows, but for Events, which expire by themselves. */
+/** Lists the objects of every kind except Events, which expire by themselves. */
 async function objectsInNamespace() {
   const kinds = (await kubectl('api-resources', '--namespaced', '--verbs=list', '--output=name')).trim().split('\n');
   const lasting = kinds.filter((kind) => !['events', 'events.events.k8s.io'].includes(kind));
@@ -64,7 +65,6 @@ async function objectsInNamespace() {
 
 beforeAll(async () => {
   await createNamespace(NAMESPACE, 'privileged');
-  await installOperator();
   wire = await connectWire([DNS, NTP]);
   await waitFor('create', 'serviceaccount/default', '-n', NAMESPACE);
   await waitFor('create', 'configmap/kube-root-ca.crt', '-n', NAMESPACE);
@@ -85,7 +85,7 @@ step('examples/dns-only.yaml becomes Ready after kubectl apply, on the node that
   pod = pods[0];
 });
 
-step('its pod holds real 2 MiB hugepages, without being privileged', async () => {
+step('the pod holds real 2 MiB hugepages, without being privileged', async () => {
   const [{ resources, securityContext }] = pod.manifest.spec.containers;
   expect(resources.limits).toHaveProperty('hugepages-2Mi');
   expect(pod.manifest.status.qosClass).toBe('Guaranteed');
@@ -93,14 +93,14 @@ step('its pod holds real 2 MiB hugepages, without being privileged', async () =>
   expect(await pod.hugepageMebibytes()).toBeGreaterThan(32);
 });
 
-step('it filters frames from another network namespace, and counts them exactly in /metrics', async () => {
+step('the pod filters frames from another network namespace, and counts them exactly in /metrics', async () => {
   await expectFiltering('first', { stops: NTP, passes: DNS });
 });
 
 step("the Pipeline's status shows the same counts", expectCountsInStatus);
 
-step('the command line shows it, and captures its packets for those who may enter its pod', async () => {
-  const sent = await lookWithCommandLine(NAMESPACE, () => wire.send(DNS, 20, 'seen'));
+step('the command line shows the Pipeline, and captures its packets for users who may exec into the pod', async () => {
+  const sent = await checkCommandLine(NAMESPACE, () => wire.send(DNS, 20, 'seen'));
   expected.arrivals.push(...sent);
 });
 
@@ -112,35 +112,39 @@ step('a new filter takes effect without a restart', async () => {
   await expectSamePod();
 });
 
-step('a bad edit is refused, and the last good filter goes on', async () => {
-  await example.editFilter('udp prot 53');
-  expect((await example.status()).conditions).toContainEqual(
-    expect.objectContaining({ type: 'Accepted', status: 'False', reason: 'InvalidFilter' }),
-  );
+// An ordinary run leaves these steps out. The controller suite checks the operator's part of them, and faults.test.ts
+// replaces the operator under traffic.
+if (IS_SOAK) {
+  step('an invalid edit is rejected, and the last good filter keeps running', async () => {
+    await example.editFilter('udp prot 53');
+    expect((await example.status()).conditions).toContainEqual(
+      expect.objectContaining({ type: 'Accepted', status: 'False', reason: 'InvalidFilter' }),
+    );
 
-  await expectFiltering('refused', { stops: DNS, passes: NTP });
-  await expectCountsInStatus();
-  await expectSamePod();
-});
+    await expectFiltering('refused', { stops: DNS, passes: NTP });
+    await expectCountsInStatus();
+    await expectSamePod();
+  });
 
-step('it is Ready again once the edit is mended', async () => {
-  await example.editFilter(`udp port ${DNS}`);
-  await example.until('Ready');
-  await expectFiltering('mended', { stops: NTP, passes: DNS });
-});
+  step('the Pipeline is Ready again once the edit is fixed', async () => {
+    await example.editFilter(`udp port ${DNS}`);
+    await example.until('Ready');
+    await expectFiltering('fixed', { stops: NTP, passes: DNS });
+  });
 
-step('traffic goes on while the operator is gone, and status catches up when it returns', async () => {
-  await installOperator({ values: ['replicas=0'] });
-  await expect.poll(async () => (await get('pods', '-n', OPERATOR_NAMESPACE)).items).toEqual([]);
-  await expectFiltering('alone', { stops: NTP, passes: DNS });
-  expect((await example.status()).packets).not.toEqual(expectedCounts());
+  step('traffic continues while the operator is down, and status catches up when the operator returns', async () => {
+    await installOperator({ values: ['replicas=0'] });
+    await expect.poll(async () => (await get('pods', '-n', OPERATOR_NAMESPACE)).items).toEqual([]);
+    await expectFiltering('alone', { stops: NTP, passes: DNS });
+    expect((await example.status()).packets).not.toEqual(expectedCounts());
 
-  await installOperator();
-  await expectCountsInStatus();
-  await expectSamePod();
-});
+    await installOperator();
+    await expectCountsInStatus();
+    await expectSamePod();
+  });
+}
 
-step('with a Pipeline for each direction, a large HTTP download crosses whole, with offloads on', async () => {
+step('with a Pipeline for each direction, a large HTTP download arrives intact with offloads enabled', async () => {
   const both = [
     ['requests', 'wan', 'lan'],
     ['replies', 'lan', 'wan'],

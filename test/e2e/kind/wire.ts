@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
 import { expect, vi } from 'vitest';
+import { SEED } from '../../support/soak.ts';
 import { CLUSTER, run, WORKER } from './cluster.ts';
 import { onNode } from './nodes.ts';
 
@@ -26,7 +27,7 @@ export async function connectWire(ports: number[]) {
       await run('hack/wire', ['send', String(port), String(count), label]);
       return datagrams(port, count, label);
     },
-    /** Like `send`, but goes on slowly until `end` is called. */
+    /** Like `send`, but sends at a low rate until `end` is called. */
     stream(port: number, label: string) {
       const sender = spawn('hack/wire', ['stream', String(port), label], { stdio: ['pipe', 'pipe', 'inherit'] });
       const count = text(sender.stdout);
@@ -48,9 +49,10 @@ export async function connectWire(ports: number[]) {
 const DIGEST = `const digest = (body) =>
   console.log(JSON.stringify({ bytes: body.length, sha256: require('crypto').hash('sha256', body) }));`;
 
-/** The outside host fetches random bytes from the inside one, and each says what it had. */
+/** The outside host downloads random bytes from the inside host. Each reports the length and digest of its copy. */
 export async function downloadAcrossWire(bytes: number) {
-  const serve = `const body = require('crypto').randomBytes(${bytes});
+  const serve = `const body = require('crypto').createHash('shake256', { outputLength: ${bytes} })
+      .update('${SEED}').digest();
     const server = require('http').createServer((_, reply) => reply.setHeader('connection', 'close').end(body, () => server.close()));
     server.listen(80, () => digest(body));
     setTimeout(process.exit, 120_000).unref();`;
