@@ -3,7 +3,7 @@ kind: Cluster
 nodes:
   - role: control-plane
     kubeadmConfigPatches:
-      # There is nobody to elect, and on a busy machine a lost election would restart them.
+      # Each component has one replica, and on a busy machine it would restart after failing to renew its lease.
       - |
         kind: ClusterConfiguration
         controllerManager:

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# What every script starts from: strict mode, the checkout as working folder, the cache, and ways to talk and wait.
+# Every script sources this file. It sets strict mode, the working folder and the cache, and defines common functions.
 set -euo pipefail
 shopt -s inherit_errexit
 
@@ -33,7 +33,7 @@ usage() {
 
 has() { type -P "$1" >/dev/null; }
 
-# npm runs on the machine's Node: Debian's npm warns on a newer one, and `npm ci` deletes ours.
+# npm runs on the machine's Node: Debian's npm warns on a newer one, and `npm ci` deletes the one in node_modules.
 npm() { PATH=${PATH//"$PWD/node_modules/.bin:"/} command npm "$@"; }
 
 # need_root PURPOSE: makes sure that as_root will work.
@@ -54,7 +54,7 @@ quietly() {
   return "$status"
 }
 
-# retry TRIES COMMAND...: for downloads, which fail now and then.
+# retry TRIES COMMAND...: repeats a command that can fail transiently, such as a download.
 retry() {
   local left=$1
   shift
@@ -65,7 +65,7 @@ retry() {
   done
 }
 
-# locked NAME COMMAND...: waits until no other of these scripts holds that lock. What the command leaves running does not keep it.
+# locked NAME COMMAND...: runs the command while holding the named lock. Its child processes do not inherit the lock.
 locked() {
   mkdir -p "$EVPIPE_CACHE"
   {
@@ -74,7 +74,7 @@ locked() {
   } 9>"$EVPIPE_CACHE/$1.lock"
 }
 
-# wait_for SECONDS COMMAND...: returns when the command succeeds. The last try shows why it does not.
+# wait_for SECONDS COMMAND...: returns when the command succeeds. After the timeout, a last attempt shows its output.
 wait_for() {
   local limit=$((SECONDS + $1))
   shift
@@ -84,5 +84,5 @@ wait_for() {
   done
 }
 
-# fingerprint FILE...: changes when any of the files does, so that a cached result can be told from a stale one.
+# fingerprint FILE...: prints a short hash of the files' content, for use as a cache key.
 fingerprint() { cat "$@" | sha256sum | cut -c 1-12; }

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Chooses between the machine's Docker engine with public images, and a private engine with images made here.
+# Chooses between the machine's Docker engine with public images, and a private engine with locally built images.
 
 readonly PUBLIC_BASE=node:24-trixie-slim
 
@@ -19,7 +19,7 @@ use_docker() {
     elif public_images_work; then
       EVPIPE_IMAGES=public
     else
-      say "This user cannot 'docker pull $PUBLIC_BASE', so images are made here, which is slower the first time"
+      say "This user cannot 'docker pull $PUBLIC_BASE', so the images are built locally, which is slower the first time"
       EVPIPE_IMAGES=local
     fi
   fi
@@ -43,7 +43,7 @@ point_at_private_engine() {
   export TESTCONTAINERS_RYUK_DISABLED=true TESTCONTAINERS_HOST_OVERRIDE=127.0.0.1
 }
 
-# Stops the private engine, unless a cluster still lives in it.
+# Stops the private engine, unless a cluster still runs in it.
 release_docker() {
   [[ $EVPIPE_IMAGES == public || -n $(docker ps --quiet --filter label=io.x-k8s.kind.cluster) ]] ||
     hack/offline/engine down
@@ -51,10 +51,10 @@ release_docker() {
 
 has_image() { docker image inspect "$1" &>/dev/null; }
 
-# build_image ARGUMENT...: the private engine forwards nothing, so a build borrows the machine's network.
+# build_image ARGUMENT...: the private engine forwards nothing, so builds use the host's network.
 build_image() { retry 2 quietly docker build --network host --force-rm "$@"; }
 
-# forget_other_tags IMAGE:TAG: frees the disk of the versions that this one replaces.
+# forget_other_tags IMAGE:TAG: deletes the image's other tags, to free disk space.
 forget_other_tags() {
   docker image ls --format '{{.Repository}}:{{.Tag}}' "${1%:*}" | { grep -vxF "$1" || true; } |
     xargs --no-run-if-empty docker image rm &>/dev/null || true

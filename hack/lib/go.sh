@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # The Go module in hack/go: its versions, and a toolchain that can build it.
 
-# Its Go is linked statically, so it runs on Debian 12 too, whose own backports are too old.
+# This suite's Go is linked statically, so it runs on Debian 12 too, whose own backports are too old.
 readonly GO_SUITE=trixie-backports
 
 kubernetes_version() { awk '$1 == "k8s.io/kubernetes" { print $2 }' hack/go/go.mod; }
@@ -11,7 +11,7 @@ is_go_at_least() {
   [[ $(GOTOOLCHAIN=local "$1" version 2>/dev/null) =~ go([0-9.]+) ]] && dpkg --compare-versions "${BASH_REMATCH[1]}" ge "$2"
 }
 
-# unpack_go RELEASE FOLDER: apt checks the signatures, with sources and lists of its own, so it needs no root.
+# unpack_go RELEASE FOLDER: apt verifies the signatures. It uses private sources and lists, so it needs no root.
 unpack_go() (
   local mirror work package
   need_packages debian-archive-keyring

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Installs Debian packages: only the missing ones, and never without naming them.
+# Installs the Debian packages that are missing, after printing their names.
 
 # need_packages PACKAGE...
 need_packages() {
@@ -19,5 +19,5 @@ need_packages() {
   locked apt retry 2 quietly "${apt[@]}" install --yes --no-install-recommends "${missing[@]}"
 }
 
-# need_command COMMAND PACKAGE...: for programs that people often have from elsewhere, in conflict with Debian's.
+# need_command COMMAND PACKAGE...: for programs that often come from a package that conflicts with Debian's.
 need_command() { has "$1" || need_packages "${@:2}"; }

@@ -1,6 +1,6 @@
-# Appended to ../kind.yaml when the images are made here.
+# hack/cluster appends this to ../kind.yaml when the images are built locally.
 networking:
-  # pod-network takes its place.
+  # hack/offline/pod-network sets up the pod network instead.
   disableDefaultCNI: true
 kubeadmConfigPatches:
   - |
