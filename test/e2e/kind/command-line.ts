@@ -40,7 +40,7 @@ export async function checkCommandLine(namespace: string, sendDns: () => Promise
   await kubectl('delete', 'role,rolebinding', 'viewer', '-n', namespace);
   expect(status.stdout).toMatch(/Pipeline \S+\/dns {2}Ready[^]*● +only-dns +filter: udp port 53/);
   expect(top.stdout).toMatch(new RegExp(`on node ${WORKER}\n[^]*only-dns[^]*✗ filtered`));
-  expect(doctor.stdout).toMatch(/Operator +✓[^]*edge fits its 1 node[^]*CPU manager +! none[^]*0 faults/);
+  expect(doctor.stdout).toMatch(/Operator +✓[^]*edge fits its 1 node[^]*CPU manager +! the policy is none[^]*0 errors/);
   expect(refused).toMatchObject({
     status: 1,
     stdout: '',
