@@ -1,74 +1,94 @@
-/** The types of a stage in TypeScript. Import them with `import type`. docs/plugins.md explains them. */
+/**
+ * The types for evpipe stages that are written in TypeScript. Import them with `import type`. See docs/plugins.md for a
+ * guide.
+ */
 
 /**
- * The packet whose turn it is. One object stands for each packet in turn, so keep neither it nor its bytes.
- * Offsets count from the Ethernet header. Numbers are in network byte order.
+ * The current packet of the loop over a burst. The same object is reused for every packet, so do not keep the object or
+ * its bytes after the iteration. Offsets count from the Ethernet header. Numbers are in network byte order.
  */
 export interface Packet {
-  /** How many bytes the first buffer holds: all of them, unless the frame is longer than 2048. */
+  /** The number of bytes in the first buffer. That is the whole frame, unless the frame is longer than 2048 bytes. */
   readonly length: number;
+  /** The number of bytes in all of the frame's buffers. */
   readonly frameLength: number;
 
-  /** 0 if the frame is not IP or its IP headers are damaged, and then the next four are 0 or false too. */
+  /** 0 if the frame is not IP or its IP headers are malformed. The next four fields are then 0 or false too. */
   readonly ipVersion: 0 | 4 | 6;
-  /** What follows all extension headers: 6 for TCP, 17 for UDP. */
+  /** The IP protocol number after all extension headers, such as 6 for TCP or 17 for UDP. */
   readonly protocol: number;
   readonly isFragment: boolean;
-  /** Where the IP header starts, after any VLAN tags and MPLS labels. */
+  /** The offset of the IP header, after any VLAN tags and MPLS labels. */
   readonly network: number;
-  /** Where the transport header starts. 0 in any fragment but the first. The bytes there may be too few. */
+  /** The offset of the transport header, or 0 in any fragment but the first. That header may be truncated. */
   readonly transport: number;
 
-  /** These six allocate nothing, and throw a RangeError beyond `length`. */
+  /** These six accessors allocate nothing. They throw a RangeError for an access beyond `length`. */
   getUint8(offset: number): number;
   getUint16(offset: number): number;
   getUint32(offset: number): number;
   setUint8(offset: number, value: number): void;
   setUint16(offset: number, value: number): void;
   setUint32(offset: number, value: number): void;
-  /** Views of the frame's own bytes, one for each buffer. They copy nothing, and may be written to. */
+  /** Returns a view of each of the frame's buffers. The views are not copies, so writing to them changes the frame. */
   buffers(): [Uint8Array, ...Uint8Array[]];
 
   /**
-   * Takes bytes off the frame's front. It does nothing, and gives false, unless `length` is more than that.
-   * `network` and `transport` follow their headers, and a frame that has lost its IP header counts as not IP.
+   * Removes bytes from the front of the frame. Returns false, and changes nothing, unless `length` is greater than
+   * `bytes`. `network` and `transport` are adjusted to match. A frame that loses its IP header counts as not IP.
    */
   strip(bytes: number): boolean;
-  /** Adds bytes at the front, all of which you must write. It does nothing, and gives false, if there is no room. */
+  /**
+   * Adds uninitialised bytes at the front of the frame, all of which you must write. Returns false, and changes
+   * nothing, if the buffer has too little headroom.
+   */
   prepend(bytes: number): boolean;
-  /** Reads the headers anew from the frame's start. Call it after you have changed which headers the frame has. */
+  /** Parses the headers again from the start of the frame. Call this after you have added or removed headers. */
   findHeaders(): void;
 
-  /** `reason` is one of `dropReasons`; any other counts as badVerdict. A packet with no verdict passes on. */
+  /**
+   * Drops the packet. `reason` must be one of `dropReasons`, or the drop counts as badVerdict. A packet that is neither
+   * dropped nor sent passes on.
+   */
   drop(reason: string): void;
-  /** `way` is one of `ways`, likewise. The Pipeline says where each leads. Where it does not, the packet passes on. */
+  /**
+   * Sends the packet to one of the stage's named outputs. `way` must be one of `ways`, or the packet is dropped as
+   * badVerdict. The Pipeline says where each way leads. If the Pipeline does not mention the way, the packet passes on
+   * as usual.
+   */
   send(way: string): void;
 }
 
-/** Go through it once, with `for (const packet of burst)`. A second loop throws, as does a packet after its turn. */
+/**
+ * Iterate over a burst once, with `for (const packet of burst)`. A second loop throws, and so does using a packet after
+ * its iteration.
+ */
 export interface Burst extends Iterable<Packet> {
-  /** `counter` is one of `counters`, and `amount` a whole number from 0 up: 1 if absent. */
+  /** Adds `amount`, which is a non-negative integer and defaults to 1, to one of the stage's `counters`. */
   count(counter: string, amount?: number): void;
 }
 
-/** The module's default export. It has no other keys, and needs only `process`. All but `process` may be async. */
+/**
+ * The module's default export. Only `process` is required, and no keys other than these are allowed. Every hook but
+ * `process` may be async.
+ */
 export interface Stage<Settings = object, Shared = Settings, State = Shared> {
-  /** The keys of the stage's `config`, with their defaults. evpipe refuses other keys, and values of another type. */
+  /** The keys of the stage's `config`, with their defaults. evpipe rejects other keys, and values of the wrong type. */
   settings?: Settings;
   counters?: string[];
   dropReasons?: string[];
   ways?: string[];
 
   /**
-   * Runs once, and throws to refuse the settings. Each worker gets a structured clone of the result, or of the
-   * settings if there is none, so only a SharedArrayBuffer in it is really shared.
+   * Runs once, and may throw to reject the settings. Each worker gets a structured clone of the result, or of the
+   * settings if there is no result. Workers therefore share memory only through a SharedArrayBuffer.
    */
   start?(settings: Settings, setup: { workers: number }): Shared | Promise<Shared>;
-  /** Gives one worker's own state. In an atomic stage, all packets of a flow come to the same worker. */
+  /** Returns one worker's own state. In an atomic stage, all packets of a flow go to the same worker. */
   startWorker?(shared: Shared, worker: number): State | Promise<State>;
   /**
-   * An exception drops the packet whose turn it is. If that, `return` or `break` ends the loop early, `process` is
-   * called again with the rest. If it never starts the loop, all packets pass.
+   * Processes a burst. An exception drops the current packet. If an exception, `return` or `break` ends the loop early,
+   * `process` is called again with the remaining packets. If `process` never starts the loop, all packets pass on.
    */
   process(state: State, burst: Burst): void;
   stopWorker?(state: State): void | Promise<void>;

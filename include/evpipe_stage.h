@@ -1,6 +1,7 @@
 /*
- * All that a stage in C is built against. It needs no DPDK header and no library, so one build runs on every DPDK
- * that evpipe supports. evpipe's built-in stages keep the same contract. docs/plugins.md explains it.
+ * The interface for evpipe stages that are written in C. A stage needs only this header, and no DPDK header or library,
+ * so one build runs on every DPDK version that evpipe supports. evpipe's built-in stages implement the same interface.
+ * See docs/plugins.md for a guide.
  */
 #ifndef EVPIPE_STAGE_H
 #define EVPIPE_STAGE_H
@@ -9,15 +10,18 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* Rises with any change that an earlier build could notice. evpipe refuses a version that it does not know. */
+/*
+ * The ABI version. It increases with any change that could affect a stage built earlier. evpipe refuses to load a stage
+ * of a version that it does not know.
+ */
 #define EVPIPE_STAGE_VERSION 2
 
 /* Packets */
 
-/* One buffer of a frame. A frame that is longer than 2048 bytes is a chain of them. */
+/* One buffer (an mbuf) of a frame. A frame that is longer than 2048 bytes is a chain of buffers. */
 struct evpipe_packet;
 
-/* Where the accessors below find what they read. evpipe's own build checks these against DPDK's headers. */
+/* The offsets of the mbuf fields that the accessors below read. evpipe's build checks them against DPDK's headers. */
 enum evpipe_packet_layout {
     EVPIPE_AT_BUFFER = 0,
     EVPIPE_AT_DATA_OFFSET = 16,
@@ -29,59 +33,72 @@ enum evpipe_packet_layout {
 
 #define EVPIPE_FIELD(type, packet, at) (*(type const *)(const void *)((const char *)(packet) + (at)))
 
-/* The packet's own bytes, from its Ethernet header on. They may be changed in place. */
+/*
+ * Returns the buffer's data, which in a frame's first buffer starts at the Ethernet header. You may change the data in
+ * place.
+ */
 static inline uint8_t *evpipe_bytes(const struct evpipe_packet *packet) {
     return (uint8_t *)EVPIPE_FIELD(void *, packet, EVPIPE_AT_BUFFER) +
            EVPIPE_FIELD(uint16_t, packet, EVPIPE_AT_DATA_OFFSET);
 }
 
-/* How many bytes this buffer holds. That may be too few for any header. */
+/* Returns the number of bytes in this buffer. Check it before you read, because even a header may be truncated. */
 static inline uint16_t evpipe_length(const struct evpipe_packet *packet) {
     return EVPIPE_FIELD(uint16_t, packet, EVPIPE_AT_LENGTH);
 }
 
-/* How many bytes all the frame's buffers hold. Ask it of the first. */
+/* Returns the number of bytes in all of the frame's buffers. Call this on the frame's first buffer. */
 static inline uint32_t evpipe_frame_length(const struct evpipe_packet *packet) {
     return EVPIPE_FIELD(uint32_t, packet, EVPIPE_AT_FRAME_LENGTH);
 }
 
-/* NULL after the last. */
+/* Returns the frame's next buffer, or NULL after the last buffer. */
 static inline struct evpipe_packet *evpipe_next_buffer(const struct evpipe_packet *packet) {
     return EVPIPE_FIELD(struct evpipe_packet *, packet, EVPIPE_AT_NEXT);
 }
 
-/* A frame's headers, found through VLAN tags, MPLS labels and IPv6 extension headers. Offsets count from its start. */
+/*
+ * The positions of a frame's headers. The parser skips VLAN tags, MPLS labels and IPv6 extension headers. Offsets count
+ * from the start of the frame.
+ */
 struct evpipe_headers {
-    /* 4 or 6. 0 if the frame is not IP or its IP headers are damaged, and then all the rest is 0 too. */
+    /* 4 or 6. If the frame is not IP, or its IP headers are malformed, this and all other fields are 0. */
     uint8_t ip_version;
-    /* What follows all extension headers: 6 for TCP, 17 for UDP. */
+    /* The IP protocol number after all extension headers, such as 6 for TCP or 17 for UDP. */
     uint8_t protocol;
     bool is_fragment;
+    /* The offset of the IP header. */
     uint16_t network;
-    /* 0 in any fragment but the first. Compare with evpipe_length() before you read there. */
+    /*
+     * The offset of the transport header, or 0 in any fragment but the first. That header may be truncated, so compare
+     * with evpipe_length() before you read it.
+     */
     uint16_t transport;
 };
 
 /* Bursts */
 
 struct evpipe_burst {
-    /* They are yours only until `process` returns. */
+    /* The packets are valid only until `process` returns. */
     struct evpipe_packet *const *packets;
     uint32_t count;
-    /* Counted from 0, and what `start_worker` gave for it. */
+    /* The index of the calling worker, counted from 0, and the state that `start_worker` returned for that worker. */
     uint32_t worker;
     void *worker_state;
-    /* One for each packet. All are 0 at first, which passes it on. 1 drops it for the first reason, and so on. */
+    /*
+     * One verdict for each packet. Every verdict starts as 0, which passes the packet on. 1 drops the packet for the
+     * first of `drop_reasons`, 2 for the second, and so on.
+     */
     uint8_t *verdicts;
 
-    /* The rest is for the functions below. */
+    /* The remaining fields are for the functions below. Do not use them directly. */
     uint64_t *counters;
     const uint8_t *ways;
     uint32_t counter_count, way_count, flow_key, shard_mask;
     const struct evpipe_calls *calls;
 };
 
-/* Like any verdict that stands for no declared reason or way, it drops the packet as badVerdict. */
+/* Drops the packet as badVerdict, as does any other verdict that matches no declared drop reason or way. */
 #define EVPIPE_BAD_VERDICT 127
 
 struct evpipe_calls {
@@ -90,39 +107,50 @@ struct evpipe_calls {
     bool (*prepend)(const struct evpipe_burst *, uint32_t packet, uint32_t bytes);
 };
 
+/* Parses a packet's headers. Here and below, `packet` is an index into the burst's `packets`. */
 static inline struct evpipe_headers evpipe_find_headers(const struct evpipe_burst *burst, uint32_t packet) {
     return burst->calls->find_headers(burst, packet);
 }
 
-/* Takes bytes off the frame's front. It does nothing, and gives false, unless its first buffer has more than that. */
+/*
+ * Removes bytes from the front of the frame. Returns false, and changes nothing, unless the first buffer holds more
+ * than that many bytes.
+ */
 static inline bool evpipe_strip(const struct evpipe_burst *burst, uint32_t packet, uint32_t bytes) {
     return burst->calls->strip(burst, packet, bytes);
 }
 
-/* Adds bytes at the front, all of which you must write. It does nothing, and gives false, if there is no room. */
+/*
+ * Adds uninitialised bytes at the front of the frame, all of which you must write. Returns false, and changes nothing,
+ * if the buffer has too little headroom.
+ */
 static inline bool evpipe_prepend(const struct evpipe_burst *burst, uint32_t packet, uint32_t bytes) {
     return burst->calls->prepend(burst, packet, bytes);
 }
 
-/* `reason` is a place in `drop_reasons`. */
+/* Drops the packet. `reason` is an index into `drop_reasons`. */
 static inline void evpipe_drop(const struct evpipe_burst *burst, uint32_t packet, uint32_t reason) {
     burst->verdicts[packet] = reason < EVPIPE_BAD_VERDICT ? (uint8_t)(reason + 1) : EVPIPE_BAD_VERDICT;
 }
 
-/* `way` is a place in `ways`. The Pipeline says where each leads. Where it does not, the packet passes on. */
+/*
+ * Sends the packet to one of the stage's named outputs. `way` is an index into `ways`. The Pipeline says where each way
+ * leads. If the Pipeline does not mention the way, the packet passes on as usual.
+ */
 static inline void evpipe_send(const struct evpipe_burst *burst, uint32_t packet, uint32_t way) {
     burst->verdicts[packet] = way < burst->way_count ? burst->ways[way] : EVPIPE_BAD_VERDICT;
 }
 
-/* `which` is a place in `counters`; any other counts nothing. */
+/* Adds `amount` to a counter. `which` is an index into `counters`, and an index that is out of range is ignored. */
 static inline void evpipe_count(const struct evpipe_burst *burst, uint32_t which, uint64_t amount) {
     if (which < burst->counter_count)
         __atomic_store_n(&burst->counters[which], burst->counters[which] + amount, __ATOMIC_RELAXED);
 }
 
 /*
- * Below the set-up's `shards`, and the same for all packets of a flow. In an atomic stage no other worker holds it
- * during this burst, so state that is kept by shard needs no lock. Under any other schedule it is 0, and shared.
+ * Returns the packet's shard, which is less than `shards` in struct evpipe_setup and is the same for all packets of a
+ * flow. In an atomic stage, no other worker uses that shard during this burst, so per-shard state needs no lock. Under
+ * any other schedule the shard is always 0, and all workers share it.
  */
 static inline uint32_t evpipe_shard(const struct evpipe_burst *burst, uint32_t packet) {
     uint16_t id = 0;
@@ -139,7 +167,7 @@ enum evpipe_setting_type {
     EVPIPE_TYPE_TEXT,
 };
 
-/* A key of the stage's `config`. evpipe refuses other keys, and values of another type. */
+/* Declares a key of the stage's `config`. evpipe rejects undeclared keys, and values of the wrong type. */
 struct evpipe_setting {
     const char *name;
     enum evpipe_setting_type type;
@@ -157,12 +185,15 @@ struct evpipe_setting {
 #define EVPIPE_LIST(array) {(array), sizeof(array) / sizeof *(array)}
 /* clang-format on */
 
-/* It is gone, with its texts, when `start` returns. */
+/* The argument of `start`. This struct and its strings are valid only until `start` returns. */
 struct evpipe_setup {
-    /* Those that the stage declares, in their order, with the values of `config` or else their defaults. */
+    /* The declared settings, in their declared order. Each has its value from `config`, or else its default. */
     const struct evpipe_setting *settings;
     uint32_t workers, shards;
-    /* Takes a message as printf does, and gives NULL: `return setup->refuse("port must be below %d", 65536);` */
+    /*
+     * Sets an error message, formatted as by printf, and returns NULL. For example: `return setup->refuse("port must be
+     * below %d", 65536);`
+     */
     void *(*refuse)(const char *format, ...) __attribute__((format(printf, 1, 2)));
 };
 
@@ -173,27 +204,30 @@ struct evpipe_names {
     size_t count;
 };
 
-/* Only `process` is needed, and only it runs on the workers. The other hooks run one at a time, on another thread. */
+/*
+ * Only `process` is required, and only `process` runs on the workers. The other hooks run one at a time, on another
+ * thread.
+ */
 struct evpipe_plugin {
     uint32_t version;
-    /* Give each of these four as EVPIPE_LIST(array). */
+    /* Set each of these four lists with EVPIPE_LIST(array). */
     struct {
         const struct evpipe_setting *items;
         size_t count;
     } settings;
     struct evpipe_names counters, drop_reasons, ways;
 
-    /* Gives the state that all workers share, or NULL to refuse the settings. */
+    /* Returns the state that all workers share, or NULL to reject the settings. */
     void *(*start)(const struct evpipe_setup *);
-    /* Gives one worker's own state, or NULL if it cannot. */
+    /* Returns one worker's own state, or NULL on failure. */
     void *(*start_worker)(void *state, uint32_t worker);
-    /* Many workers run it at once. It must not block. */
+    /* Processes a burst. Several workers may call this at the same time, and it must not block. */
     void (*process)(void *state, const struct evpipe_burst *);
     void (*stop_worker)(void *state, void *worker_state);
     void (*stop)(void *state);
 };
 
-/* Once in a shared object: EVPIPE_STAGE(.process = process, ...); */
+/* Defines the stage. Use this exactly once in a shared object: EVPIPE_STAGE(.process = process, ...); */
 #define EVPIPE_STAGE(...)                                                                                              \
     __attribute__((visibility("default")))                                                                             \
     const struct evpipe_plugin evpipe_plugin = {.version = EVPIPE_STAGE_VERSION, __VA_ARGS__}
