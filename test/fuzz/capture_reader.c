@@ -1,4 +1,4 @@
-/* Reads arbitrary bytes as a capture, twice as a loop does, and touches every byte of every frame. */
+/* Reads arbitrary bytes as a capture file, twice as a looping interface does, and touches every byte of every frame. */
 #include "../../dataplane/interfaces/pcap/link_types.h"
 #include "../../dataplane/interfaces/pcap/reader.h"
 #include "target.h"
@@ -13,7 +13,10 @@ static struct pass read_to_end(struct capture_reader *reader) {
     struct pass pass = {0};
     struct capture_record record;
     while ((pass.result = capture_reader_next(reader, &record)) == CAPTURE_OK) {
-        /* The reader's buffer is one allocation, inside which ASan sees no overrun. An exact copy shows one. */
+        /*
+         * The reader's buffer is one allocation, inside which ASan cannot see an overrun. A copy of the exact size lets
+         * ASan see it.
+         */
         struct frame *frame = &record.frame;
         REQUIRE(frame->body >= reader->input.buffer &&
                 frame->body + frame->body_bytes <= capture_input_bytes(&reader->input));

@@ -1,4 +1,4 @@
-/* Takes arbitrary bytes as a frame, and works out its flow ids. It counts if it is IP with ports or a protocol. */
+/* Computes the flow ids of arbitrary bytes. The input counts as a frame if it is IP with ports or a protocol. */
 #include "../../dataplane/core/packet/flow.h"
 #include "target.h"
 #include <string.h>

@@ -1,4 +1,4 @@
-/* Takes inputs from standard input, each after its length, and prints how many frames each one gave. */
+/* Reads length-prefixed inputs from standard input, and prints how many frames each input produced. */
 #include "target.h"
 #include <inttypes.h>
 

@@ -1,4 +1,4 @@
-/* Takes arbitrary bytes as an offload header and a frame, cuts it into segments, and finishes its checksum. */
+/* Reads arbitrary bytes as a virtio offload header and a frame, segments the frame, and finishes its checksum. */
 #include "../../dataplane/core/interface/checksum.h"
 #include "../../dataplane/core/interface/tunnel_segments.h"
 #include "target.h"

@@ -1,32 +1,34 @@
 /*
- * Takes arbitrary bytes as a recipe and a frame. A burst of such frames passes a sniffer, up to three stages and a
- * generator's checker. Each counts if no stage dropped it.
+ * Reads arbitrary bytes as a struct input_header and a frame. A burst of such frames passes through a sniffer, up to
+ * three stages and a generator's checker. Each frame counts if no stage dropped it.
  */
 #include "../../dataplane/core/graph/sniffer.h"
 #include "../../dataplane/core/interface/interface.h"
 #include "../../dataplane/interfaces/generator/abi.h"
 #include "stages/buffers.h"
-#include "stages/script_lanes.h"
-#include "stages/subjects.h"
+#include "stages/fuzzed_stages.h"
+#include "stages/script_threads.h"
 #include "target.h"
 #include <rte_ether.h>
 #include <sched.h>
 
 #define MAX_FRAME_BYTES (1 << 17)
 #define SNAP_LENGTH 3000
-/* As in fuzzed-stages.ts. */
+/* Must match generatorMark in fuzzed-stages.ts. */
 #define GENERATOR_TAG 0x6d61726b
 #define MIRROR_COPIES_WAITING 0
 
-struct recipe {
-    /* Places among the subjects, counted from 1. Any other number is no stage. */
+struct input_header {
+    /* Indexes into `fuzzed_stages`, counted from 1. Any other number selects no stage. */
     uint8_t stages[3];
     uint8_t at_end : 1, captured : 1, offloaded : 1, full_burst : 1, forgeries_pass : 1, more_packets : 3;
-    /* Each packet of the burst differs from the others in this byte. */
+    /* The offset of the byte in which the packets of the burst differ. */
     uint8_t varied_at;
-    /* The frame is followed by 256 zeros for each, which makes long chains of short inputs. */
+    /* The frame is followed by this many blocks of 256 zeros, so that short inputs can make long mbuf chains. */
     uint8_t padding;
-    /* A stage that strips headers leaves a first buffer that is not full. 0 fills it. */
+    /*
+     * Imitates a stage that strips headers, which leaves the first segment partly filled. With 0, the segment is full.
+     */
     uint16_t first_buffer_bytes;
     uint32_t uncaptured_bytes;
     uint64_t captured_at_ns;
@@ -46,27 +48,28 @@ static void check_and_free(struct evpipe_interface *interface __rte_unused, stru
 static void set_up(void) {
     static const struct interface_ops ops = {.transmit = check_and_free};
     static struct evpipe_interface copies = {.ops = &ops, .concurrent = true};
-    subjects_create(&copies);
+    fuzzed_stages_create(&copies);
     struct generator_settings traffic = {
         .tag = GENERATOR_TAG, .flows = 3, .sources = 1, .destinations = 1, .frame_sizes = {64}, .frame_size_count = 1};
     REQUIRE((generator = evpipe_interface_open("generator", &traffic, sizeof traffic)));
     REQUIRE((sniffer = evpipe_sniffer_create(NULL, 0, SNAP_LENGTH, UINT64_MAX)));
 }
 
-static uint16_t make_burst(const struct recipe *recipe, const uint8_t *start, size_t given, struct rte_mbuf **packets) {
+static uint16_t make_burst(const struct input_header *input, const uint8_t *start, size_t given,
+                           struct rte_mbuf **packets) {
     static uint8_t frame[MAX_FRAME_BYTES];
-    uint32_t bytes = given + 256 * recipe->padding, first = recipe->first_buffer_bytes % RTE_MBUF_DEFAULT_DATAROOM;
+    uint32_t bytes = given + 256 * input->padding, first = input->first_buffer_bytes % RTE_MBUF_DEFAULT_DATAROOM;
     memset(mempcpy(frame, start, given), 0, bytes - given);
     /* The rest of the pool is for what the stages allocate. */
     uint32_t fitting = BUFFERS / 4 / (bytes / RTE_MBUF_DEFAULT_DATAROOM + 2);
-    uint16_t count = RTE_MIN(recipe->full_burst ? STAGE_BURST : 1u + recipe->more_packets, fitting);
-    for (uint16_t i = 0; i < count; i++, frame[recipe->varied_at]++) {
-        packets[i] = buffers_fill(frame, bytes, first ? first : RTE_MBUF_DEFAULT_DATAROOM, recipe->at_end);
-        packets[i]->ol_flags = recipe->captured * PACKET_CAPTURED_BIT | recipe->offloaded * PACKET_OFFLOADED_BIT;
+    uint16_t count = RTE_MIN(input->full_burst ? STAGE_BURST : 1u + input->more_packets, fitting);
+    for (uint16_t i = 0; i < count; i++, frame[input->varied_at]++) {
+        packets[i] = buffers_fill(frame, bytes, first ? first : RTE_MBUF_DEFAULT_DATAROOM, input->at_end);
+        packets[i]->ol_flags = input->captured * PACKET_CAPTURED_BIT | input->offloaded * PACKET_OFFLOADED_BIT;
         *packet_origin(packets[i]) = (struct packet_origin){
-            .captured_at_ns = recipe->captured_at_ns,
-            .uncaptured_bytes = RTE_MIN(recipe->uncaptured_bytes, UINT32_MAX - bytes),
-            .offload = recipe->offload,
+            .captured_at_ns = input->captured_at_ns,
+            .uncaptured_bytes = RTE_MIN(input->uncaptured_bytes, UINT32_MAX - bytes),
+            .offload = input->offload,
         };
     }
     return count;
@@ -83,20 +86,20 @@ static void sniff(struct rte_mbuf **packets, uint16_t count) {
     REQUIRE(evpipe_sniffer_read(sniffer, records, sizeof records) == bytes);
 }
 
-static bool is_kind(const struct subject *subject, const char *kind) {
-    return strcmp(subject->plan.kind, kind) == 0;
+static bool is_kind(const struct fuzzed_stage *fuzzed, const char *kind) {
+    return strcmp(fuzzed->plan.kind, kind) == 0;
 }
 
-/* Frees what was dropped. Packets that took an exit stay, as if it led to the next stage. */
-static void apply_verdicts(const struct subject *subject, struct evpipe_burst *burst, struct rte_mbuf **packets,
-                           uint8_t forgiven) {
+/* Frees the dropped packets. Packets that took an exit stay in the burst, as if the exit led to the next stage. */
+static void apply_verdicts(const struct fuzzed_stage *fuzzed, struct evpipe_burst *burst, struct rte_mbuf **packets,
+                           uint8_t ignored_verdict) {
     uint32_t kept = 0;
     for (uint32_t i = 0; i < burst->count; i++) {
         unsigned verdict = burst->verdicts[i];
-        bool exits = verdict - VERDICT_FIRST_EXIT < subject->plan.exits;
-        REQUIRE(exits || verdict <= subject->plan.drop_reasons || is_kind(subject, SHARED_OBJECT));
+        bool exits = verdict - VERDICT_FIRST_EXIT < fuzzed->plan.exits;
+        REQUIRE(exits || verdict <= fuzzed->plan.drop_reasons || is_kind(fuzzed, SHARED_OBJECT));
         buffers_check(packets[i]);
-        if (!verdict || exits || verdict == forgiven)
+        if (!verdict || exits || verdict == ignored_verdict)
             packets[kept++] = packets[i];
         else
             rte_pktmbuf_free(packets[i]);
@@ -105,43 +108,46 @@ static void apply_verdicts(const struct subject *subject, struct evpipe_burst *b
     burst->count = kept;
 }
 
-static uint16_t run_stage(const struct subject *subject, const struct recipe *recipe, struct rte_mbuf **packets,
-                          uint16_t count) {
-    struct evpipe_stage *stage = subject->stage;
+static uint16_t run_stage(const struct fuzzed_stage *fuzzed, const struct input_header *input,
+                          struct rte_mbuf **packets, uint16_t count) {
+    struct evpipe_stage *stage = fuzzed->stage;
     struct evpipe_burst burst = stage->workers[count % 2].burst;
     burst.packets = packets;
     burst.count = count;
-    /* Exactly as long as the burst. */
+    /* The array is exactly as long as the burst, so that ASan sees an overrun. */
     burst.verdicts = calloc(count, 1);
-    burst.flow_key = subject->plan.flow_key;
-    /* esp grows packets at both ends and copies them anew, so only the page after each buffer bounds it. */
-    if (!is_kind(subject, "esp"))
-        buffers_poison(packets, count, is_kind(subject, "rewrite") ? 2 * RTE_VLAN_HLEN : 0);
+    burst.flow_key = fuzzed->plan.flow_key;
+    /* esp grows packets at both ends and copies them, so only the guard page after each mbuf checks its accesses. */
+    if (!is_kind(fuzzed, "esp"))
+        buffers_poison(packets, count, is_kind(fuzzed, "rewrite") ? 2 * RTE_VLAN_HLEN : 0);
     flow_identify(packets, count, ~0u, false);
     uint32_t shard = evpipe_shard(&burst, 0);
-    if (stage->kind.lane)
-        script_lanes_serve(stage, &burst);
+    if (stage->kind.script_thread)
+        script_threads_serve(stage, &burst);
     else
         stage->kind.contract.process(stage->state, &burst);
     buffers_unpoison();
-    /* No fuzzer finds a tag that fits, yet a peer with the key may send anything. GCM has decrypted it regardless. */
-    apply_verdicts(subject, &burst, packets, recipe->forgeries_pass ? subject->plan.forged : 0);
+    /*
+     * A fuzzer cannot find a valid GCM tag, but a peer that has the key may send anything. GCM has decrypted the packet
+     * even if the tag is wrong, so the packet can go on.
+     */
+    apply_verdicts(fuzzed, &burst, packets, input->forgeries_pass ? fuzzed->plan.forged : 0);
     if (stage->kind.complete && burst.count) {
         stage->kind.complete(stage->state, &burst);
-        apply_verdicts(subject, &burst, packets, 0);
+        apply_verdicts(fuzzed, &burst, packets, 0);
     }
     if (stage->kind.expire)
         stage->kind.expire(stage->state, &burst, shard);
-    while (is_kind(subject, "mirror") && evpipe_stage_control(stage, MIRROR_COPIES_WAITING, NULL, 0) > 0)
+    while (is_kind(fuzzed, "mirror") && evpipe_stage_control(stage, MIRROR_COPIES_WAITING, NULL, 0) > 0)
         sched_yield();
-    for (unsigned i = 0; !is_kind(subject, SHARED_OBJECT) && i < SPARE_COUNTERS; i++)
-        REQUIRE(burst.counters[subject->plan.counters + i] == 0);
+    for (unsigned i = 0; !is_kind(fuzzed, SHARED_OBJECT) && i < SPARE_COUNTERS; i++)
+        REQUIRE(burst.counters[fuzzed->plan.counters + i] == 0);
     free(burst.verdicts);
     return (uint16_t)burst.count;
 }
 
 static void return_to_generator(struct rte_mbuf **packets, uint16_t count) {
-    /* It has to send some, or no mark could be of a packet that is away. */
+    /* The generator must send some packets, or no mark could match a packet in flight. */
     struct rte_mbuf *sent[2];
     rte_pktmbuf_free_bulk(sent, generator->ops->receive(generator, 0, sent, RTE_DIM(sent)));
     buffers_poison(packets, count, 0);
@@ -153,18 +159,18 @@ static void return_to_generator(struct rte_mbuf **packets, uint16_t count) {
 }
 
 uint64_t count_frames(const uint8_t *bytes, size_t count) {
-    struct recipe recipe;
+    struct input_header input;
     if (!generator)
         set_up();
-    if (count < sizeof recipe || count > UINT16_MAX)
+    if (count < sizeof input || count > UINT16_MAX)
         return 0;
-    memcpy(&recipe, bytes, sizeof recipe);
+    memcpy(&input, bytes, sizeof input);
     struct rte_mbuf *packets[STAGE_BURST];
-    uint16_t left = make_burst(&recipe, bytes + sizeof recipe, count - sizeof recipe, packets);
+    uint16_t left = make_burst(&input, bytes + sizeof input, count - sizeof input, packets);
     sniff(packets, left);
-    for (unsigned i = 0; i < RTE_DIM(recipe.stages) && left; i++)
-        if (recipe.stages[i] - 1u < subject_count)
-            left = run_stage(&subjects[recipe.stages[i] - 1], &recipe, packets, left);
+    for (unsigned i = 0; i < RTE_DIM(input.stages) && left; i++)
+        if (input.stages[i] - 1u < fuzzed_stage_count)
+            left = run_stage(&fuzzed_stages[input.stages[i] - 1], &input, packets, left);
     if (left)
         return_to_generator(packets, left);
     REQUIRE(rte_mempool_full(packet_pool));

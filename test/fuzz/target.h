@@ -5,9 +5,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define REQUIRE(condition) ((condition) ? (void)0 : (fprintf(stderr, "does not hold: %s\n", #condition), abort()))
+#define REQUIRE(condition) ((condition) ? (void)0 : (fprintf(stderr, "requirement failed: %s\n", #condition), abort()))
 
-/* Returns how many frames the input gave. */
+/* Returns how many frames the input produced. */
 uint64_t count_frames(const uint8_t *bytes, size_t count);
 
 __attribute__((weak)) int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count) {

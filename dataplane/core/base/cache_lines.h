@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Cleared memory that shares no cache line with any other. free() gives it back. */
+/* Allocates zeroed memory that shares no cache line with another allocation. Release it with free(). */
 static inline void *allocate_lines(size_t bytes) {
     bytes = RTE_CACHE_LINE_ROUNDUP(bytes + 1);
     void *memory = aligned_alloc(RTE_CACHE_LINE_SIZE, bytes);

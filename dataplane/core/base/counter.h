@@ -3,7 +3,7 @@
 #include <stdatomic.h>
 #include <stdint.h>
 
-/* One thread at a time adds to a counter, so it needs no locked instruction. Any thread may read it. */
+/* A counter has one writer at a time, so adding needs no locked instruction. Any thread may read a counter. */
 typedef _Atomic uint64_t counter;
 
 static inline uint64_t counter_read(const counter *from) {

@@ -1,6 +1,6 @@
 #pragma once
 
-/* Keeps a message for evpipe_error(), and returns -1. For set-up only: the packet path never calls it. */
+/* Stores a message for evpipe_error(), and returns -1. Only the control path may call this, never the packet path. */
 int fail(const char *format, ...) __attribute__((format(printf, 1, 2)));
-/* The same for those that return a pointer: it gives NULL. */
+/* Like fail(), but returns NULL, for functions that return a pointer. */
 void *fail_null(const char *format, ...) __attribute__((format(printf, 1, 2)));

@@ -1,4 +1,7 @@
-/* For tables whose keys a sender chooses. Not a CRC, whose collisions can be worked out without knowing any secret. */
+/*
+ * A hash with a secret key, for tables whose keys a remote sender chooses. A CRC would not do, because a sender can
+ * compute its collisions without knowing any secret.
+ */
 #pragma once
 
 #include <stdint.h>
@@ -8,7 +11,7 @@
 
 extern uint64_t keyed_hash_secrets[4];
 
-/* Call it before the first hash. Returns -1 after fail(). */
+/* Generates the secrets. Call this before the first hash. Returns -1 after fail(). */
 int keyed_hash_prepare(void);
 
 static inline uint64_t fold_product(uint64_t one, uint64_t other) {
@@ -16,7 +19,7 @@ static inline uint64_t fold_product(uint64_t one, uint64_t other) {
     return (uint64_t)product ^ (uint64_t)(product >> 64);
 }
 
-/* Of the key's first KEYED_HASH_BYTES. */
+/* Hashes the first KEYED_HASH_BYTES of the key. */
 static inline uint32_t keyed_hash(const void *key) {
     const uint64_t *secrets = keyed_hash_secrets;
     uint64_t words[KEYED_HASH_BYTES / sizeof(uint64_t)];
@@ -25,5 +28,5 @@ static inline uint32_t keyed_hash(const void *key) {
                                   fold_product(words[2] ^ secrets[2], words[3] ^ secrets[3]));
 }
 
-/* The same, as an rte_hash_function. */
+/* keyed_hash() with the signature of an rte_hash_function. */
 uint32_t keyed_hash_for_dpdk(const void *key, uint32_t bytes, uint32_t seed);

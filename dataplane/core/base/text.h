@@ -1,4 +1,4 @@
-/* Builds the strings that the library returns. Each holds until the next is begun. */
+/* Builds the strings that the library returns. A string is valid until the next call of text_begin(). */
 #pragma once
 
 #include <stdio.h>

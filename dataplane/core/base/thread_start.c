@@ -3,7 +3,10 @@
 #include <signal.h>
 #include <string.h>
 
-/* The C library's default follows a limit that containers often set low, and filters copy chains onto the stack. */
+/*
+ * The C library's default stack size follows RLIMIT_STACK, which containers often set low, and filters copy mbuf chains
+ * onto the stack.
+ */
 #define STACK_BYTES (4 << 20)
 
 int thread_start(pthread_t *id, void *(*run)(void *), void *argument) {

@@ -1,4 +1,4 @@
-/* Puts a graph together, and takes it apart. */
+/* Builds, updates and destroys a graph. */
 #include "../base/cache_lines.h"
 #include "../base/error.h"
 #include "../filter/filter.h"
@@ -18,18 +18,18 @@ struct evpipe_graph *evpipe_graph_create(uint32_t counters) {
         return NULL;
     }
     graph->counter_count = counters;
-    bool whole = (graph->intake.counters = allocate_lines(counters * sizeof(counter)));
+    bool allocated = (graph->intake.counters = allocate_lines(counters * sizeof(counter)));
     for (unsigned i = 0; i < device.threads; i++) {
         struct thread *thread = &graph->threads[i];
         thread->graph = graph;
         thread->index = i;
         thread->counters = allocate_lines(counters * sizeof(counter));
         thread->wake_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
-        whole &= thread->counters && thread->wake_fd >= 0;
+        allocated &= thread->counters && thread->wake_fd >= 0;
     }
-    if (whole)
+    if (allocated)
         return graph;
-    fail("cannot make a graph: %m");
+    fail("cannot create a graph: %m");
     evpipe_graph_destroy(graph);
     return NULL;
 }
@@ -45,74 +45,77 @@ void evpipe_graph_destroy(struct evpipe_graph *graph) {
     }
     for (uint32_t i = 0; i < graph->slot_count; i++)
         free(graph->slots[i].exits);
-    for (uint32_t i = 0; i < graph->lane_count; i++)
-        free(graph->lanes[i].counters);
+    for (uint32_t i = 0; i < graph->script_port_count; i++)
+        free(graph->script_ports[i].counters);
     free(graph->intake.counters);
     free(graph);
 }
 
-static int beyond_limits(const char *part) {
-    return fail("this %s does not fit in the graph", part);
+static int fail_over_limit(const char *part) {
+    return fail("the graph cannot take this %s: it exceeds libevpipe's limits", part);
 }
 
 int evpipe_graph_add_source(struct evpipe_graph *graph, struct evpipe_interface *interface, uint32_t counters) {
     if (graph->source_count == MAX_SOURCES)
-        return beyond_limits("interface");
+        return fail_over_limit("interface");
     graph->intake.sources[graph->source_count] = (struct source){.interface = interface, .counters = counters};
     return (int)graph->source_count++;
 }
 
 int evpipe_graph_add_pipeline(struct evpipe_graph *graph, uint32_t counters) {
     if (graph->pipeline_count == MAX_PIPELINES)
-        return beyond_limits("Pipeline");
+        return fail_over_limit("Pipeline");
     graph->pipelines[graph->pipeline_count] =
-        (struct pipeline){.index = graph->pipeline_count, .counters = counters, .trusts_nic_hash = true};
+        (struct pipeline){.index = graph->pipeline_count, .counters = counters, .trusts_rss_hash = true};
     return (int)graph->pipeline_count++;
 }
 
-static void join_source(struct source *source, struct ingress *ingress) {
-    struct ingress **place = &source->ingress[source->ingress_count++];
-    if (place > source->ingress && !place[-1]->match) {
-        *place = place[-1];
-        place--;
+/* Keeps an entry that has no match last, because that entry takes every remaining packet. */
+static void add_to_source(struct source *source, struct ingress *ingress) {
+    struct ingress **position = &source->ingress[source->ingress_count++];
+    if (position > source->ingress && !position[-1]->match) {
+        *position = position[-1];
+        position--;
     }
-    *place = ingress;
+    *position = ingress;
 }
 
 int evpipe_graph_add_ingress(struct evpipe_graph *graph, const struct evpipe_ingress *settings, const void *match,
                              size_t bytes) {
     if (graph->ingress_count == MAX_INGRESS || !graph->pipeline_count || settings->source >= graph->source_count ||
         graph->intake.sources[settings->source].ingress_count == MAX_PIPELINES)
-        return beyond_limits("ingress entry");
+        return fail_over_limit("ingress entry");
     struct source *source = &graph->intake.sources[settings->source];
     struct pipeline *pipeline = &graph->pipelines[graph->pipeline_count - 1];
     struct ingress *ingress = &graph->intake.ingress[graph->ingress_count++];
     ingress->settings = *settings;
     ingress->pipeline = pipeline;
-    /* Twice the limit, so that the packets are seldom moved back to the start. */
+    /* The array has twice the maximum size, so that the packets seldom have to be moved back to its start. */
     if (!(ingress->backlog = malloc(2 * MAX_BACKLOG * sizeof *ingress->backlog)))
         return fail("there is no memory for a backlog");
     if (bytes && !(ingress->match = filter_create(match, bytes)))
         return -1;
-    /* The two directions of a flow may come from two interfaces, which must then agree on its hash. */
-    pipeline->trusts_nic_hash &= source->interface->hashes_flows;
-    join_source(source, ingress);
+    /*
+     * A flow's two directions may arrive on different interfaces, so all of them must provide the symmetric RSS hash.
+     */
+    pipeline->trusts_rss_hash &= source->interface->hashes_flows;
+    add_to_source(source, ingress);
     return (int)graph->ingress_count - 1;
 }
 
 int evpipe_graph_add_egress(struct evpipe_graph *graph, struct evpipe_interface *interface, uint32_t counters) {
     if (!graph->pipeline_count || graph->pipelines[graph->pipeline_count - 1].egress_count == MAX_EGRESS)
-        return beyond_limits("egress");
+        return fail_over_limit("egress");
     struct pipeline *pipeline = &graph->pipelines[graph->pipeline_count - 1];
     pipeline->egress[pipeline->egress_count] = (struct egress){interface, pipeline, counters};
     return (int)pipeline->egress_count++;
 }
 
-static int find_edge(struct evpipe_graph *graph, const struct pipeline *pipeline, const struct evpipe_edge *wanted,
-                     struct edge *edge) {
+static int resolve_edge(struct evpipe_graph *graph, const struct pipeline *pipeline, const struct evpipe_edge *wanted,
+                        struct edge *edge) {
     if (wanted->to >=
         (wanted->leaves ? pipeline->egress_count : (uint32_t)(graph->hops + MAX_HOPS - pipeline->first_hop)))
-        return beyond_limits("edge");
+        return fail_over_limit("edge");
     *edge = (struct edge){
         .hop = wanted->leaves ? NULL : pipeline->first_hop + wanted->to,
         .egress = wanted->leaves ? pipeline->egress + wanted->to : NULL,
@@ -130,7 +133,7 @@ int evpipe_graph_add_hop(struct evpipe_graph *graph, const struct evpipe_hop *se
     };
     if (graph->hop_count == MAX_HOPS || !graph->pipeline_count || settings->schedule >= RTE_DIM(sched_types) ||
         !rte_is_power_of_2(settings->buckets) || (settings->buckets > 1 && settings->flow_key >= EVPIPE_FLOW_KEY_FIXED))
-        return beyond_limits("hop");
+        return fail_over_limit("hop");
     struct pipeline *pipeline = &graph->pipelines[graph->pipeline_count - 1];
     struct hop *hop = &graph->hops[graph->hop_count];
     *hop = (struct hop){
@@ -143,11 +146,11 @@ int evpipe_graph_add_hop(struct evpipe_graph *graph, const struct evpipe_hop *se
     };
     if (settings->buckets > 1) {
         pipeline->flow_keys |= 1u << settings->flow_key;
-        pipeline->trusts_nic_hash &= settings->flow_key == EVPIPE_FLOW_KEY_FIVE_TUPLE;
+        pipeline->trusts_rss_hash &= settings->flow_key == EVPIPE_FLOW_KEY_FIVE_TUPLE;
     }
     if (!pipeline->first_hop)
         pipeline->first_hop = hop;
-    if (next && find_edge(graph, pipeline, next, &hop->next) < 0)
+    if (next && resolve_edge(graph, pipeline, next, &hop->next) < 0)
         return -1;
     graph->queue_count++;
     return (int)graph->hop_count++;
@@ -155,7 +158,7 @@ int evpipe_graph_add_hop(struct evpipe_graph *graph, const struct evpipe_hop *se
 
 int evpipe_graph_add_slot(struct evpipe_graph *graph, const struct evpipe_slot *settings) {
     if (graph->slot_count == MAX_SLOTS || !graph->hop_count)
-        return beyond_limits("stage");
+        return fail_over_limit("stage");
     struct hop *hop = &graph->hops[graph->hop_count - 1];
     hop->slot_count++;
     if (settings->completes)
@@ -169,18 +172,18 @@ int evpipe_graph_add_slot(struct evpipe_graph *graph, const struct evpipe_slot *
 
 int evpipe_graph_add_exit(struct evpipe_graph *graph, const struct evpipe_edge *edge) {
     if (!graph->slot_count || graph->slots[graph->slot_count - 1].exit_count == MAX_EXITS)
-        return beyond_limits("exit");
+        return fail_over_limit("exit");
     struct stage_slot *slot = &graph->slots[graph->slot_count - 1];
     if (!slot->exits && !(slot->exits = calloc(MAX_EXITS, sizeof *slot->exits)))
         return fail("there is no memory for a stage's exits");
-    if (find_edge(graph, &graph->pipelines[graph->pipeline_count - 1], edge, &slot->exits[slot->exit_count]) < 0)
+    if (resolve_edge(graph, &graph->pipelines[graph->pipeline_count - 1], edge, &slot->exits[slot->exit_count]) < 0)
         return -1;
     return (int)slot->exit_count++;
 }
 
 int evpipe_graph_add_port(struct evpipe_graph *graph, uint32_t worker, const uint8_t *queues, uint32_t count) {
     if (graph->port_count == RTE_DIM(graph->ports) || worker >= device.settings.workers || count > MAX_HOPS)
-        return beyond_limits("port");
+        return fail_over_limit("port");
     struct port *port = &graph->ports[graph->port_count];
     port->worker = worker;
     for (; port->queue_count < count; port->queue_count++)
@@ -190,29 +193,29 @@ int evpipe_graph_add_port(struct evpipe_graph *graph, uint32_t worker, const uin
 
 int evpipe_graph_add_script_port(struct evpipe_graph *graph, uint32_t hop_queue, uint32_t queue) {
     if (graph->port_count == RTE_DIM(graph->ports) || hop_queue >= graph->hop_count || queue >= MAX_HOPS ||
-        queue != (graph->hops[hop_queue].lane_count ? graph->queue_count : hop_queue))
-        return beyond_limits("thread");
+        queue != (graph->hops[hop_queue].script_port_count ? graph->queue_count : hop_queue))
+        return fail_over_limit("script thread");
     struct hop *hop = &graph->hops[hop_queue];
-    struct lane_port *port = &graph->lanes[graph->lane_count];
-    *port = (struct lane_port){.graph = graph, .hop = hop, .id = (uint8_t)graph->port_count, .queue = (uint8_t)queue};
+    struct script_port *port = &graph->script_ports[graph->script_port_count];
+    *port = (struct script_port){.graph = graph, .hop = hop, .id = (uint8_t)graph->port_count, .queue = (uint8_t)queue};
     if (!(port->counters = allocate_lines(graph->counter_count * sizeof(counter))))
-        return fail("there is no memory for a thread's counters");
+        return fail("there is no memory for a script thread's counters");
     graph->ports[graph->port_count++] = (struct port){.worker = NO_WORKER, .queue_count = 1, .queues = {port->queue}};
-    if (hop->lane_count++)
+    if (hop->script_port_count++)
         graph->queue_count++;
     else
-        hop->lanes = port;
-    graph->pipelines[hop->pipeline->index].has_lanes = true;
-    return (int)graph->lane_count++;
+        hop->script_ports = port;
+    graph->pipelines[hop->pipeline->index].has_script_threads = true;
+    return (int)graph->script_port_count++;
 }
 
 void evpipe_graph_set_pipeline(struct evpipe_graph *graph, uint32_t index,
-                               const struct evpipe_pipeline_settings *pace) {
+                               const struct evpipe_pipeline_settings *settings) {
     struct pipeline *pipeline = &graph->pipelines[index];
-    pipeline->cycles_per_packet = pace->cycles_per_packet;
-    pipeline->window = pace->window;
-    pipeline->vector_size = device.vector_pool ? RTE_MIN(pace->vector_size, (uint32_t)MAX_VECTOR_SIZE) : 1;
-    pipeline->paused = pace->paused;
+    pipeline->cycles_per_packet = settings->cycles_per_packet;
+    pipeline->window = settings->window;
+    pipeline->vector_size = device.vector_pool ? RTE_MIN(settings->vector_size, (uint32_t)MAX_VECTOR_SIZE) : 1;
+    pipeline->paused = settings->paused;
     graph_wake_sleepers(graph);
 }
 
@@ -226,5 +229,5 @@ void evpipe_graph_set_stage(struct evpipe_graph *graph, uint32_t index, struct e
 
 void evpipe_graph_set_sniffer(struct evpipe_graph *graph, uint32_t slot, struct evpipe_sniffer *sniffer) {
     graph->slots[slot].sniffer = sniffer;
-    lane_ports_let_go(graph);
+    script_ports_synchronize(graph);
 }

@@ -1,4 +1,4 @@
-/* Starts a graph's threads, and ends them. */
+/* Starts and stops a graph's threads. */
 #include "../base/error.h"
 #include "../base/thread_start.h"
 #include "../graph/graph.h"
@@ -12,8 +12,8 @@
 
 #define TIMER_SLACK_NS 1000
 
-/* No thread takes a packet until all have started, so a start that fails has nothing to drain. */
-static sem_t arrived, released;
+/* No thread receives a packet until all threads have started, so a failed start leaves nothing to drain. */
+static sem_t thread_ready, may_run;
 static atomic_bool all_registered;
 
 static void *run_thread(void *argument) {
@@ -24,11 +24,11 @@ static void *run_thread(void *argument) {
     pthread_setname_np(pthread_self(), name);
     prctl(PR_SET_TIMERSLACK, TIMER_SLACK_NS);
 
-    /* Pool caches and services need an lcore id. */
+    /* Mempool caches and services need an lcore id. */
     if (rte_thread_register() < 0)
         all_registered = false;
-    sem_post(&arrived);
-    while (sem_wait(&released) < 0)
+    sem_post(&thread_ready);
+    while (sem_wait(&may_run) < 0)
         ;
     if (thread->graph->phase != PHASE_ENDED)
         (is_worker ? worker_run : device.scheduler->run)(thread);
@@ -41,7 +41,7 @@ static int start_thread(struct thread *thread) {
         return -1;
     thread->joinable = true;
 
-    /* This may fail if the container's CPUs have changed, and the thread then runs on those that it has now. */
+    /* Pinning may fail if the container's cpuset has changed. The thread then runs on any CPU of the new set. */
     if (device.pinned) {
         cpu_set_t cpu;
         CPU_ZERO(&cpu);
@@ -51,7 +51,7 @@ static int start_thread(struct thread *thread) {
     return 0;
 }
 
-/* With no deadline it waits for as long as it takes. */
+/* Joins the threads and stops the scheduler. Returns false at the deadline, or waits forever if that is NULL. */
 static bool end_graph(struct evpipe_graph *graph, const struct timespec *deadline) {
     for (struct thread *thread = graph->threads; thread < graph->threads + device.threads; thread++) {
         if (!thread->joinable)
@@ -62,7 +62,7 @@ static bool end_graph(struct evpipe_graph *graph, const struct timespec *deadlin
         thread->joinable = false;
     }
     if (graph->scheduler_started) {
-        lane_ports_detach(graph);
+        script_ports_detach(graph);
         device.scheduler->stop();
     }
     graph->scheduler_started = false;
@@ -75,22 +75,22 @@ int evpipe_graph_start(struct evpipe_graph *graph) {
         return -1;
     }
     graph->scheduler_started = true;
-    lane_ports_attach(graph);
-    sem_init(&arrived, 0, 0);
-    sem_init(&released, 0, 0);
+    script_ports_attach(graph);
+    sem_init(&thread_ready, 0, 0);
+    sem_init(&may_run, 0, 0);
     all_registered = true;
 
     unsigned started = 0;
     while (started < device.threads && start_thread(&graph->threads[started]) == 0)
         started++;
     for (unsigned waiting = started; waiting > 0;)
-        waiting -= sem_wait(&arrived) == 0;
+        waiting -= sem_wait(&thread_ready) == 0;
     if (!all_registered)
         fail("DPDK has too few lcore ids for %u threads", device.threads);
     bool running = all_registered && started == device.threads;
     graph->phase = running ? PHASE_RUNNING : PHASE_ENDED;
     for (unsigned i = 0; i < started; i++)
-        sem_post(&released);
+        sem_post(&may_run);
     if (!running)
         end_graph(graph, NULL);
     return running ? 0 : -1;

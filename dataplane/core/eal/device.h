@@ -1,26 +1,31 @@
-/* What stays the same for the life of the process. */
+/* The state that stays the same for the life of the process. */
 #pragma once
 
 #include "../api/evpipe.h"
 #include <rte_mempool.h>
 
-/* The workers, and the scheduler's own thread. */
+/* One thread for each worker, and one for a scheduler that has a thread of its own. */
 #define MAX_THREADS (MAX_WORKERS + 1)
 #define MAX_DEQUEUE_DEPTH 128
 
 struct device {
     struct evpipe_device settings;
     const struct scheduler *scheduler;
-    /* NULL with vectors off. */
+    /* NULL if event vectors are turned off. */
     struct rte_mempool *vector_pool;
     unsigned threads;
-    /* Set when there is exactly one CPU for each thread. Among more, the kernel knows better which are free. */
+    /*
+     * Threads are pinned when there is exactly one CPU for each. With more CPUs, the kernel knows better which ones are
+     * free.
+     */
     bool pinned;
     uint32_t cpus[MAX_THREADS + 1];
-    /* With fewer CPUs than threads, a thread that waits must let the others run. */
     /*
-     * Threads are then preempted inside DPDK's rings. In an ordinary ring the others claim places behind such a thread
-     * and spin, and the queue that this forms never clears. So shared rings must then let in one thread at a time.
+     * There are fewer CPUs than threads, so a thread that waits must yield its CPU.
+     *
+     * A thread may then also be preempted in the middle of a ring operation. In a default rte_ring, the other threads
+     * reserve slots behind the preempted one and spin, and that convoy never clears. Shared rings must therefore admit
+     * only one thread at a time.
      */
     bool short_of_cpus;
 };

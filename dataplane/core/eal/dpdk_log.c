@@ -9,31 +9,34 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A driver may log from a worker. What does not fit before the agent's next look is left out. */
+/*
+ * The lock is needed because a driver may log from a worker. Text is lost if the buffer fills before the agent reads
+ * it.
+ */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-static char kept[4096];
-static size_t kept_bytes;
+static char buffer[4096];
+static size_t buffered_bytes;
 
-static ssize_t keep(void *cookie __rte_unused, const char *bytes, size_t count) {
+static ssize_t append_to_buffer(void *cookie __rte_unused, const char *bytes, size_t count) {
     pthread_mutex_lock(&lock);
-    size_t fitting = RTE_MIN(count, sizeof kept - 1 - kept_bytes);
-    memcpy(kept + kept_bytes, bytes, fitting);
-    kept_bytes += fitting;
+    size_t fitting = RTE_MIN(count, sizeof buffer - 1 - buffered_bytes);
+    memcpy(buffer + buffered_bytes, bytes, fitting);
+    buffered_bytes += fitting;
     pthread_mutex_unlock(&lock);
     return (ssize_t)count;
 }
 
 int dpdk_log_capture(void) {
-    FILE *stream = fopencookie(NULL, "w", (cookie_io_functions_t){.write = keep});
+    FILE *stream = fopencookie(NULL, "w", (cookie_io_functions_t){.write = append_to_buffer});
     return stream ? rte_openlog_stream(stream) : fail("there is no memory for DPDK's log");
 }
 
 const char *evpipe_take_log(void) {
-    static char taken[sizeof kept];
+    static char taken[sizeof buffer];
     pthread_mutex_lock(&lock);
-    memcpy(taken, kept, kept_bytes);
-    taken[kept_bytes] = '\0';
-    kept_bytes = 0;
+    memcpy(taken, buffer, buffered_bytes);
+    taken[buffered_bytes] = '\0';
+    buffered_bytes = 0;
     pthread_mutex_unlock(&lock);
     return taken;
 }
@@ -45,12 +48,12 @@ int fail_in_dpdk(int error, const char *format, ...) {
     vsnprintf(activity, sizeof activity, format, arguments);
     va_end(arguments);
 
-    /* The first line is the cause; those after it are its callers giving up. */
+    /* The first line gives the cause. Later lines come from callers that pass the failure up. */
     const char *log = evpipe_take_log();
     log += strspn(log, "\n");
     int length = (int)strcspn(log, "\n");
     if (length)
         return fail("%s: %.*s", activity, length, log);
-    /* DPDK's plain -1 would read as "Operation not permitted". */
+    /* DPDK often returns a plain -1, which rte_strerror() would report as "Operation not permitted". */
     return abs(error) > 1 ? fail("%s: %s", activity, rte_strerror(abs(error))) : fail("%s", activity);
 }

@@ -3,5 +3,8 @@
 
 int dpdk_log_capture(void);
 
-/* Like fail(), followed by what DPDK logged, or else by the words for `error`, an errno of either sign. */
+/*
+ * Like fail(), but appends what DPDK logged. If DPDK logged nothing, appends the text for `error`, which is an errno of
+ * either sign.
+ */
 int fail_in_dpdk(int error, const char *format, ...) __attribute__((format(printf, 2, 3)));

@@ -1,4 +1,4 @@
-/* Starts DPDK, and makes the pool of packet buffers. */
+/* Starts DPDK's EAL, and creates the mbuf pool. */
 #include "../api/evpipe.h"
 #include "../base/error.h"
 #include "../packet/packet.h"
@@ -21,14 +21,14 @@ struct rte_mempool *packet_pool;
 
 /* EAL writes some of its failures to standard error as well as to its log. */
 static int start_eal_quietly(int argc, char **argv) {
-    int saved = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0), nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
-    if (saved >= 0 && nowhere >= 0)
-        dup2(nowhere, STDERR_FILENO);
+    int saved = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0), null_fd = open("/dev/null", O_WRONLY | O_CLOEXEC);
+    if (saved >= 0 && null_fd >= 0)
+        dup2(null_fd, STDERR_FILENO);
     int result = rte_eal_init(argc, argv);
     if (saved >= 0)
         dup2(saved, STDERR_FILENO);
     close(saved);
-    close(nowhere);
+    close(null_fd);
     return result;
 }
 
@@ -36,7 +36,7 @@ static int reserve_flag(const char *name, uint64_t bit) {
     struct rte_mbuf_dynflag flag = {0};
     snprintf(flag.name, sizeof flag.name, "%s", name);
     if (rte_mbuf_dynflag_register_bitnum(&flag, (unsigned)__builtin_ctzll(bit)) < 0)
-        return fail_in_dpdk(rte_errno, "cannot reserve a packet flag");
+        return fail_in_dpdk(rte_errno, "cannot register a dynamic mbuf flag");
     return 0;
 }
 
@@ -45,7 +45,7 @@ static int create_packet_pool(uint32_t buffers) {
         .mbuf_data_room_size = RTE_MBUF_DEFAULT_BUF_SIZE,
         .mbuf_priv_size = RTE_CACHE_LINE_ROUNDUP(sizeof(struct packet_origin)),
     };
-    /* Kept within pages of 4 KiB, each buffer would take a whole one. */
+    /* Without hugepages, an IOVA-contiguous mbuf could not cross a 4 KiB page, so each would use a whole page. */
     unsigned flags = rte_eal_has_hugepages() ? 0 : RTE_MEMPOOL_F_NO_IOVA_CONTIG;
     unsigned bytes = sizeof(struct rte_mbuf) + sizes.mbuf_priv_size + sizes.mbuf_data_room_size;
     struct rte_mempool *pool = rte_mempool_create_empty("packets", buffers, bytes, RTE_MEMPOOL_CACHE_MAX_SIZE,
@@ -100,7 +100,7 @@ int evpipe_allowed_cpus(uint32_t *cpus, int max) {
     return count;
 }
 
-/* Older releases give up on a page whose NUMA node they cannot ask for, as in a container without SYS_NICE. */
+/* Before 24.11, DPDK rejects a hugepage whose NUMA node it cannot query, as in a container without SYS_NICE. */
 bool evpipe_may_use_hugepages(void) {
     return RTE_VERSION >= RTE_VERSION_NUM(24, 11, 0, 0) || syscall(SYS_get_mempolicy, NULL, NULL, 0, NULL, 0) == 0 ||
            errno != EPERM;

@@ -11,7 +11,7 @@
 
 static int heap_socket = -1;
 
-/* Ordinary memory, since no device reads it: only what is touched costs anything. */
+/* The heap is ordinary anonymous memory, because no device reads it. Only the pages that are touched use RAM. */
 int tables_socket(void) {
     if (heap_socket >= 0)
         return heap_socket;
@@ -31,7 +31,7 @@ int tables_socket(void) {
 }
 
 int tables_full(const char *what) {
-    /* DPDK's own account of the same failure would reach the log as a second message. */
+    /* Discard DPDK's message about the same failure, which would otherwise be logged as well. */
     evpipe_take_log();
     return fail("there is too little table memory for %s: raise the EventDevice's tableMemory from %uMi", what,
                 device.settings.table_mebibytes);

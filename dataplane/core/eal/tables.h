@@ -1,10 +1,13 @@
-/* Memory for stages' tables. It lies apart from the packets' and the scheduler's, so running out harms neither. */
+/*
+ * The heap for stages' tables. It is separate from the mbuf pool and the scheduler's memory, so exhausting it harms
+ * neither of those.
+ */
 #pragma once
 
 #include <stdint.h>
 
-/* The socket id under which DPDK's libraries allocate from it, or -1 after fail(). */
+/* Returns the socket id that makes DPDK's libraries allocate from this heap, or -1 after fail(). */
 int tables_socket(void);
 
-/* fail() with the mend, for when `what` did not fit. */
+/* Calls fail() with a message that says that `what` did not fit, and how to fix that. */
 int tables_full(const char *what);

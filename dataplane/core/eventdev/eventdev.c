@@ -19,7 +19,7 @@ static int set_up_queue(uint8_t id, const struct hop *hop) {
     struct rte_event_queue_conf queue = {
         .nb_atomic_flows = device.settings.flows_per_queue,
         .nb_atomic_order_sequences = device.settings.reorder_window,
-        .event_queue_cfg = hop->settings.single_link || hop->lane_count ? RTE_EVENT_QUEUE_CFG_SINGLE_LINK : 0,
+        .event_queue_cfg = hop->settings.single_link || hop->script_port_count ? RTE_EVENT_QUEUE_CFG_SINGLE_LINK : 0,
         .schedule_type = hop->sched_type,
         .priority = (uint8_t)hop->settings.priority,
     };
@@ -43,12 +43,15 @@ static int set_up_port(uint8_t id, const struct port *links, int32_t event_limit
 }
 
 int eventdev_start(struct evpipe_graph *graph) {
-    /* A device cannot have no queues. With no Pipelines, intake only counts what comes. */
+    /* An event device needs at least one queue. With no Pipelines it stays stopped, and intake only counts packets. */
     if (!graph->hop_count)
         return 0;
     struct rte_event_dev_info info;
     rte_event_dev_info_get(eventdev_id, &info);
-    /* Admission keeps to tuning.eventLimit. The device gets all the room that it can have, so that nothing waits. */
+    /*
+     * Admission enforces tuning.eventLimit. The device itself gets its maximum, so that an enqueue never has to wait
+     * for credits.
+     */
     struct rte_event_dev_config settings = {
         .nb_events_limit = info.max_num_events,
         .nb_event_queues = (uint8_t)graph->queue_count,
@@ -63,7 +66,8 @@ int eventdev_start(struct evpipe_graph *graph) {
     for (uint8_t i = 0; i < graph->hop_count; i++)
         if (set_up_queue(i, &graph->hops[i]) < 0)
             return -1;
-    for (const struct lane_port *port = graph->lanes; port < graph->lanes + graph->lane_count; port++)
+    for (const struct script_port *port = graph->script_ports; port < graph->script_ports + graph->script_port_count;
+         port++)
         if (port->queue >= graph->hop_count && set_up_queue(port->queue, port->hop) < 0)
             return -1;
     for (uint8_t i = 0; i <= graph->port_count; i++)

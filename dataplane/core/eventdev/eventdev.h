@@ -1,4 +1,4 @@
-/* What event_sw and event_dsw have in common. */
+/* The code that the event_sw and event_dsw schedulers share. */
 #pragma once
 
 #include "../scheduler/scheduler.h"
@@ -12,7 +12,7 @@ void eventdev_stop(void);
 uint16_t eventdev_dequeue(uint8_t port, struct rte_event *, uint16_t max);
 uint16_t eventdev_enqueue(uint8_t port, const struct rte_event *, uint16_t count);
 
-/* Whether a graph has queues on it. */
+/* Returns whether the device is running, which it is only for a graph that has queues. */
 bool eventdev_is_started(void);
 void eventdev_write_info(FILE *);
 void eventdev_write_statistics(FILE *);

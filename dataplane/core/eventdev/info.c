@@ -1,4 +1,4 @@
-/* What an event device says of itself. */
+/* Reports an event device's capabilities, limits and xstats. */
 #include "../receive/intake.h"
 #include "eventdev.h"
 #include <inttypes.h>

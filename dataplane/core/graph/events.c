@@ -8,18 +8,18 @@ static uint16_t pack_singly(const struct hop *hop, uint8_t priority, struct rte_
     return count;
 }
 
-/* With no vector to be had, packets can still travel singly. */
-static struct rte_event_vector *take_vector(void) {
+/* Returns NULL if the pool is empty. The callers then fall back to one event for each packet. */
+static struct rte_event_vector *allocate_vector(void) {
     void *vector;
     return rte_mempool_get(device.vector_pool, &vector) == 0 ? vector : NULL;
 }
 
-static uint16_t pack_in_turn(const struct hop *hop, uint8_t priority, struct rte_mbuf **packets, uint16_t count,
-                             uint16_t size, struct rte_event *events) {
+static uint16_t pack_in_order(const struct hop *hop, uint8_t priority, struct rte_mbuf **packets, uint16_t count,
+                              uint16_t size, struct rte_event *events) {
     uint64_t header = event_header(hop, RTE_EVENT_OP_NEW, hop->event_type | RTE_EVENT_TYPE_VECTOR, priority);
     uint16_t made = 0;
     for (uint16_t at = 0; at < count; at += size) {
-        struct rte_event_vector *vector = take_vector();
+        struct rte_event_vector *vector = allocate_vector();
         if (unlikely(!vector))
             return made + pack_singly(hop, priority, packets + at, count - at, events + made);
         vector->nb_elem = RTE_MIN(size, count - at);
@@ -39,7 +39,7 @@ static uint16_t pack_by_bucket(const struct hop *hop, uint8_t priority, struct r
         uint32_t bucket = event_bucket(hop, packets[i]);
         struct rte_event_vector *vector = filling[bucket];
         if (!vector || vector->nb_elem == size) {
-            if (unlikely(!(vector = filling[bucket] = take_vector())))
+            if (unlikely(!(vector = filling[bucket] = allocate_vector())))
                 return made + pack_singly(hop, priority, packets + i, count - i, events + made);
             vector->nb_elem = 0;
             events[made++] = event_make(header, bucket, vector);
@@ -51,8 +51,8 @@ static uint16_t pack_by_bucket(const struct hop *hop, uint8_t priority, struct r
 
 uint16_t events_pack(const struct hop *hop, uint8_t priority, struct rte_mbuf **packets, uint16_t count,
                      struct rte_event *events) {
-    uint16_t size = (uint16_t)LIVE(hop->pipeline->vector_size);
+    uint16_t size = (uint16_t)LOAD_RELAXED(hop->pipeline->vector_size);
     if (size <= 1 || count == 1 || hop->settings.buckets > MAX_VECTOR_BUCKETS)
         return pack_singly(hop, priority, packets, count, events);
-    return (hop->settings.buckets == 1 ? pack_in_turn : pack_by_bucket)(hop, priority, packets, count, size, events);
+    return (hop->settings.buckets == 1 ? pack_in_order : pack_by_bucket)(hop, priority, packets, count, size, events);
 }

@@ -1,4 +1,4 @@
-/* Packets as the scheduler carries them: one to an event, or many in a vector. */
+/* Packs packets into events: either one mbuf in an event, or many in an event vector. */
 #pragma once
 
 #include "../packet/flow.h"
@@ -11,8 +11,9 @@ static inline uint32_t event_bucket(const struct hop *hop, struct rte_mbuf *pack
 }
 
 /*
- * An event's first word, to which its bucket is added as the flow id. It is made anew at each hop, because event_dsw
- * overwrites flow ids. Events keep one priority until an exit sets another, since mixing them would reorder a flow.
+ * Builds an event's first word, except for the flow id, which event_make() sets to the bucket. The word is rebuilt at
+ * each hop, because event_dsw overwrites flow ids. An event keeps its priority until an exit sets another, because
+ * mixed priorities would reorder a flow.
  */
 static inline uint64_t event_header(const struct hop *hop, uint8_t op, uint8_t type, uint8_t priority) {
     struct rte_event event = {.event = 0};
@@ -44,6 +45,9 @@ static inline struct event_packets event_packets(const struct rte_event *event) 
                                   : (struct event_packets){&event->mbuf, 1};
 }
 
-/* Makes new events for `hop`, at most one for each packet, and returns how many. No packet waits for company. */
+/*
+ * Makes new events for `hop`, at most one for each packet, and returns their number. A partly filled vector is never
+ * held back.
+ */
 uint16_t events_pack(const struct hop *, uint8_t priority, struct rte_mbuf **packets, uint16_t count,
                      struct rte_event *events);

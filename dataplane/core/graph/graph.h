@@ -1,4 +1,4 @@
-/* A graph as the packet path sees it. What different threads write lies on different cache lines. */
+/* The packet path's view of a graph. Fields that different threads write are on different cache lines. */
 #pragma once
 
 #include "../base/clock.h"
@@ -9,17 +9,17 @@
 #include "../stage/stage.h"
 
 #define MAX_SOURCES 16
-/* Of one Pipeline. */
+/* The most egress interfaces of one Pipeline. */
 #define MAX_EGRESS 16
 #define MAX_HOPS 255
-/* A stage that has two halves takes two. */
+/* A stage that has a completion uses two slots. */
 #define MAX_SLOTS (MAX_PIPELINES * 32 + MAX_HOPS)
 #define MAX_PORTS 64
 /* The most packets that are admitted, or transmitted, at a time. */
 #define MAX_BURST 256
 
-/* For fields that the agent sets while workers read them, and that need no order among themselves. */
-#define LIVE(field) atomic_load_explicit(&(field), memory_order_relaxed)
+/* Reads a field that another thread may be writing, where no ordering with other fields is needed. */
+#define LOAD_RELAXED(field) atomic_load_explicit(&(field), memory_order_relaxed)
 
 struct egress {
     struct evpipe_interface *interface;
@@ -27,7 +27,7 @@ struct egress {
     uint32_t counters;
 };
 
-/* One of `hop` and `egress` is NULL. */
+/* Exactly one of `hop` and `egress` is set. */
 struct edge {
     const struct hop *hop;
     const struct egress *egress;
@@ -40,13 +40,13 @@ struct pipeline {
     atomic_bool paused;
     uint32_t index, counters;
     const struct hop *first_hop;
-    /* A bit for each flow key that some hop sorts by. */
+    /* Has a bit for each flow key that one of the Pipeline's hops uses. */
     unsigned flow_keys;
-    bool trusts_nic_hash;
-    /* Its flows could be spread better by letting go of them all. */
+    bool trusts_rss_hash;
+    /* Letting the Pipeline run empty would allow the scheduler to spread its flows more evenly. */
     bool can_rebalance;
-    /* One of its stages runs on threads of its own. */
-    bool has_lanes;
+    /* One of the Pipeline's stages runs on script threads. */
+    bool has_script_threads;
     uint32_t egress_count;
     struct egress egress[MAX_EGRESS];
 };
@@ -66,17 +66,18 @@ struct hop {
     struct edge next;
     const struct stage_slot *slots;
     uint32_t slot_count;
-    /* With these, its one stage runs on threads of its own, and no worker takes its events. */
-    const struct lane_port *lanes;
-    uint32_t lane_count;
+    /* If a hop has script ports, its only stage runs on script threads, and no worker dequeues its events. */
+    const struct script_port *script_ports;
+    uint32_t script_port_count;
 };
 
-struct lane_port {
+/* The event port and queue of one script thread. */
+struct script_port {
     struct evpipe_graph *graph;
     const struct hop *hop;
     uint8_t id, queue;
-    /* While the graph runs. */
-    struct lane *lane;
+    /* NULL unless the graph is running. */
+    struct script_thread *thread;
     counter *counters;
 };
 
@@ -99,7 +100,7 @@ struct ingress {
     _Atomic uint32_t backlog_limit;
     struct rte_mbuf **backlog;
     uint32_t first, waiting;
-    /* How far it is ahead of its share, in cycles per unit of weight. */
+    /* How far the entry is ahead of its fair share, in cycles per unit of weight. */
     double lead;
     struct latency_sampler sampler;
 };
@@ -108,32 +109,35 @@ struct source {
     struct evpipe_interface *interface;
     uint32_t counters;
     uint16_t next_queue;
-    /* In the order in which they pick: those with a match first. */
+    /* The entries in the order in which a packet is matched against them. An entry with no match is last. */
     uint32_t ingress_count;
     struct ingress *ingress[MAX_PIPELINES];
 };
 
-/* Belongs to whichever worker holds `lock`. */
+/* The state of receiving and admission. Only the worker that holds `lock` may change it. */
 struct intake {
     atomic_bool lock __rte_cache_aligned;
     counter *counters __rte_cache_aligned;
-    /* Packets that Pipelines have received, and timer events. Those that no thread has finished are still inside. */
+    /*
+     * Counts the packets that Pipelines have received, and timer events. Any that no thread has finished are still in
+     * flight.
+     */
     counter accepted;
     _Atomic uint64_t first_packet_ns;
-    /* `finished` is the workers' sum when it was last needed. */
+    /* `finished` caches the sum of the workers' counts, and is refreshed only when the window seems full. */
     struct {
         uint64_t admitted, finished;
-        bool emptying;
+        bool rebalancing;
     } windows[MAX_PIPELINES];
     struct {
-        uint64_t sent, soonest_due, due[MAX_HOPS];
+        uint64_t sent, next_due, due[MAX_HOPS];
     } timers;
     struct source sources[MAX_SOURCES];
     struct ingress ingress[MAX_INGRESS];
 };
 
 static inline bool intake_try_lock(struct intake *intake) {
-    return !LIVE(intake->lock) && !atomic_exchange_explicit(&intake->lock, true, memory_order_acquire);
+    return !LOAD_RELAXED(intake->lock) && !atomic_exchange_explicit(&intake->lock, true, memory_order_acquire);
 }
 
 static inline void intake_unlock(struct intake *intake) {
@@ -142,7 +146,7 @@ static inline void intake_unlock(struct intake *intake) {
 
 #define STILL_BUSY UINT64_MAX
 
-/* What a thread shows to the others. */
+/* The state of a worker, or of the scheduler's thread, that other threads can read. */
 struct thread {
     struct evpipe_graph *graph;
     unsigned index;
@@ -152,14 +156,14 @@ struct thread {
     counter *counters;
     counter turns __rte_cache_aligned;
     counter packets, timers_finished, busy_cycles;
-    /* When it last had work, or STILL_BUSY. */
+    /* When the thread last had work, or STILL_BUSY. */
     _Atomic uint64_t last_busy_ns;
-    /* Packets transmitted or dropped, by Pipeline. */
+    /* Counts the packets that the thread transmitted or dropped, for each Pipeline. */
     counter finished[MAX_PIPELINES] __rte_cache_aligned;
-    /* Its own record of how much of each Pipeline's work comes its way. */
+    /* How much of each Pipeline's work the thread gets. Only the thread itself uses this. */
     struct share {
-        uint64_t ran, admitted_before;
-        bool slight;
+        uint64_t processed, admitted_before;
+        bool underloaded;
     } shares[MAX_PIPELINES] __rte_cache_aligned;
 };
 
@@ -174,19 +178,19 @@ struct evpipe_graph {
     _Atomic enum phase phase;
     bool scheduler_started;
     uint32_t counter_count, source_count, pipeline_count, ingress_count, hop_count, slot_count, port_count;
-    /* A hop's first lane has the hop's queue. Those of the others come after all hops'. */
-    uint32_t lane_count, queue_count;
+    /* A hop's first script port uses the hop's own queue. The other script ports' queues follow those of all hops. */
+    uint32_t script_port_count, queue_count;
     struct pipeline pipelines[MAX_PIPELINES];
     struct hop hops[MAX_HOPS];
     struct stage_slot slots[MAX_SLOTS];
-    /* Intake's port is the one after these. */
+    /* Intake uses one more port, whose id is `port_count`. */
     struct port ports[MAX_PORTS - 1];
-    struct lane_port lanes[MAX_PORTS - 1];
-    /* A bit for each thread that has to be woken when packets come. */
+    struct script_port script_ports[MAX_PORTS - 1];
+    /* Has a bit for each sleeping thread, which must be woken when packets arrive. */
     _Atomic uint64_t sleepers __rte_cache_aligned;
     struct intake intake;
     struct thread threads[MAX_THREADS];
 };
 
-/* Whether every packet that a Pipeline has received has left. */
+/* Returns whether every packet that a Pipeline received has been transmitted or dropped. */
 bool graph_is_empty(struct evpipe_graph *);

@@ -1,4 +1,4 @@
-/* Adds up what a graph's threads have done. */
+/* Sums the counters of a graph's threads. */
 #include "graph.h"
 
 bool graph_is_empty(struct evpipe_graph *graph) {
@@ -8,7 +8,7 @@ bool graph_is_empty(struct evpipe_graph *graph) {
         for (uint32_t pipeline = 0; pipeline < graph->pipeline_count; pipeline++)
             finished += counter_read(&graph->threads[worker].finished[pipeline]);
     }
-    /* Read last, it covers every packet that was seen finished. */
+    /* `accepted` is read last, so that it includes every packet that was counted as finished. */
     atomic_thread_fence(memory_order_acquire);
     return counter_read(&graph->intake.accepted) == finished;
 }
@@ -18,10 +18,10 @@ void evpipe_graph_counters(struct evpipe_graph *graph, uint64_t *counters) {
     for (uint32_t worker = 0; worker < device.settings.workers; worker++)
         for (uint32_t i = 0; i < graph->counter_count; i++)
             counters[i] += counter_read(&graph->threads[worker].counters[i]);
-    for (uint32_t lane = 0; lane < graph->lane_count; lane++)
+    for (uint32_t port = 0; port < graph->script_port_count; port++)
         for (uint32_t i = 0; i < graph->counter_count; i++)
-            counters[i] += counter_read(&graph->lanes[lane].counters[i]);
-    /* Intake's last, so that no more seems to have left than has come. */
+            counters[i] += counter_read(&graph->script_ports[port].counters[i]);
+    /* Intake's counters are read last, so that a snapshot never shows more packets leaving than arriving. */
     atomic_thread_fence(memory_order_acquire);
     for (uint32_t i = 0; i < graph->counter_count; i++)
         counters[i] += counter_read(&graph->intake.counters[i]);

@@ -1,10 +1,10 @@
-/* How threads wait for each other, and wake those that sleep. */
+/* Lets threads wait for each other, and wakes sleeping threads. */
 #pragma once
 
 #include "graph.h"
 
-/* Called after anything that sleepers must see: packets accepted, a new phase, a Pipeline resumed. */
+/* Call this after any change that sleeping threads must see: accepted packets, a new phase or a resumed Pipeline. */
 void graph_wake_sleepers(struct evpipe_graph *);
 
-/* For a short wait on another thread. */
+/* One step of a short busy-wait. Yields the CPU if there are fewer CPUs than threads. */
 void pause_or_yield(void);

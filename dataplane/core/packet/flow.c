@@ -4,7 +4,7 @@
 
 #define PREFETCH_AHEAD 4
 
-/* Longer addresses are hashed down to 32 bits. A fragment, and what is not IP, has addresses only. */
+/* IPv6 and MAC addresses are hashed down to 32 bits. A fragment or a non-IP frame has no ports or protocol here. */
 struct endpoints {
     uint32_t source, destination;
     uint16_t source_port, destination_port;
@@ -50,21 +50,21 @@ static inline uint16_t mix(uint32_t crc) {
     return (uint16_t)(crc * UINT64_C(0x9e3779b97f4a7c15) >> 48);
 }
 
-static inline uint16_t either_direction(uint64_t one, uint64_t other, uint32_t seed) {
+static inline uint16_t symmetric_hash(uint64_t one, uint64_t other, uint32_t seed) {
     return mix(rte_hash_crc_8byte(RTE_MAX(one, other), rte_hash_crc_8byte(RTE_MIN(one, other), seed)));
 }
 
 static inline uint16_t five_tuple_id(struct endpoints flow) {
-    return either_direction((uint64_t)flow.source << 16 | flow.source_port,
-                            (uint64_t)flow.destination << 16 | flow.destination_port, flow.protocol);
+    return symmetric_hash((uint64_t)flow.source << 16 | flow.source_port,
+                          (uint64_t)flow.destination << 16 | flow.destination_port, flow.protocol);
 }
 
-static inline uint16_t id_under(enum evpipe_flow_key key, struct endpoints flow) {
+static inline uint16_t id_for_key(enum evpipe_flow_key key, struct endpoints flow) {
     switch (key) {
     case EVPIPE_FLOW_KEY_FIVE_TUPLE:
         return five_tuple_id(flow);
     case EVPIPE_FLOW_KEY_ADDRESSES:
-        return either_direction(flow.source, flow.destination, 0);
+        return symmetric_hash(flow.source, flow.destination, 0);
     case EVPIPE_FLOW_KEY_SOURCE:
         return mix(rte_hash_crc_4byte(flow.source, 0));
     case EVPIPE_FLOW_KEY_DESTINATION:
@@ -75,14 +75,14 @@ static inline uint16_t id_under(enum evpipe_flow_key key, struct endpoints flow)
 }
 
 uint16_t flow_id_of(const struct rte_mbuf *packet, enum evpipe_flow_key key) {
-    return id_under(key, read_frame(packet));
+    return id_for_key(key, read_frame(packet));
 }
 
-void flow_identify(struct rte_mbuf **packets, uint16_t count, unsigned keys, bool trust_nic_hash) {
+void flow_identify(struct rte_mbuf **packets, uint16_t count, unsigned keys, bool trust_rss_hash) {
     for (uint16_t i = 0; i < count; i++) {
         struct rte_mbuf *packet = packets[i];
         flow_id *ids = flow_ids(packet);
-        if (trust_nic_hash && packet->ol_flags & RTE_MBUF_F_RX_RSS_HASH) {
+        if (trust_rss_hash && packet->ol_flags & RTE_MBUF_F_RX_RSS_HASH) {
             ids[EVPIPE_FLOW_KEY_FIVE_TUPLE] = mix(packet->hash.rss);
             packet->ol_flags &= ~RTE_MBUF_F_RX_RSS_HASH;
             continue;
@@ -93,6 +93,6 @@ void flow_identify(struct rte_mbuf **packets, uint16_t count, unsigned keys, boo
 #pragma GCC unroll 4
         for (unsigned key = 0; key < EVPIPE_FLOW_KEY_FIXED; key++)
             if (keys & 1 << key)
-                ids[key] = id_under(key, flow);
+                ids[key] = id_for_key(key, flow);
     }
 }

@@ -45,12 +45,12 @@ struct headers headers_of_any_frame(const uint8_t *frame, uint32_t bytes) {
         bottom = frame[at + 2] & 1;
     found.network = (uint16_t)at;
 
-    /* MPLS does not say what it carries, so the first digit has to. */
-    unsigned digit = labelled && at < bytes ? frame[at] >> 4 : 0;
+    /* MPLS does not name its payload's type, so the IP version is guessed from the payload's first nibble. */
+    unsigned nibble = labelled && at < bytes ? frame[at] >> 4 : 0;
     bool is_ipv4 = found.ether_type == RTE_ETHER_TYPE_IPV4, is_ipv6 = found.ether_type == RTE_ETHER_TYPE_IPV6;
-    if ((is_ipv4 || digit == 4) && at + IPV4_HEADER_BYTES <= bytes)
+    if ((is_ipv4 || nibble == 4) && at + IPV4_HEADER_BYTES <= bytes)
         headers_read_ipv4(&found, frame, bytes);
-    else if ((is_ipv6 || digit == 6) && at + IPV6_HEADER_BYTES <= bytes)
+    else if ((is_ipv6 || nibble == 6) && at + IPV6_HEADER_BYTES <= bytes)
         read_ipv6(&found, frame, bytes);
     else
         found.is_malformed = is_ipv4 || is_ipv6;

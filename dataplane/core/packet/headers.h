@@ -9,19 +9,30 @@
 #define IPV4_HEADER_BYTES 20
 #define IPV6_HEADER_BYTES 40
 
-/* Offsets count from the frame's start. Only the first buffer is read, which holds 2048 bytes of any longer frame. */
+/*
+ * Offsets count from the start of the frame. Only the first segment is parsed, which holds 2048 bytes of a longer
+ * frame.
+ */
 struct headers {
-    /* Where the Ethernet header and its VLAN tags end, and the type that they give. 0 if the frame is too short. */
+    /*
+     * The end of the Ethernet header and its VLAN tags, and the innermost EtherType. Both are 0 if the frame is too
+     * short.
+     */
     uint16_t link_end, ether_type;
-    /* 4 or 6 if the whole fixed header lies at `network`, and otherwise 0. */
+    /* 4 or 6 if a complete fixed IP header is at `network`, and otherwise 0. */
     uint8_t version;
-    /* What follows all extension headers. */
+    /* The IP protocol number after all extension headers. */
     uint8_t protocol;
     uint16_t network;
-    /* 0 in any fragment but the first, and where the headers before it are cut off. The bytes there may be too few. */
+    /*
+     * The offset of the transport header, which may itself be truncated. It is 0 in any fragment but the first, and if
+     * an earlier header is truncated.
+     */
     uint16_t transport;
     bool is_fragment;
-    /* It claims to be IP, and its header is cut off or contradicts itself. Lengths are not compared with the frame's.
+    /*
+     * The frame claims to be IP, but its header is truncated or inconsistent. The IP length fields are not compared
+     * with the frame's length.
      */
     bool is_malformed;
 };
@@ -66,13 +77,13 @@ static inline struct headers headers_of(const struct rte_mbuf *packet) {
     return found;
 }
 
-/* Where the IP packet ends by its own header, which may claim anything. `version` must not be 0. */
+/* Returns where the IP packet ends according to its length field, which is not validated. `version` must not be 0. */
 static inline uint32_t headers_ip_end(const struct headers *found, const struct rte_mbuf *packet) {
     const uint8_t *ip = rte_pktmbuf_mtod_offset(packet, const uint8_t *, found->network);
     return found->network + (found->version == 4 ? read16(ip + 2) : IPV6_HEADER_BYTES + read16(ip + 4));
 }
 
-/* Whether the source and destination ports lie at `transport`. */
+/* Returns whether the source and destination ports can be read at `transport`. */
 static inline bool headers_have_ports(const struct headers *found, const struct rte_mbuf *packet) {
     uint8_t protocol = found->protocol;
     return found->transport && found->transport + 4 <= packet->data_len &&

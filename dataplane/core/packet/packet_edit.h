@@ -1,4 +1,4 @@
-/* Changes to a frame that several stage kinds make. */
+/* Packet edits that several stage kinds share. */
 #pragma once
 
 #include "headers.h"
@@ -8,13 +8,13 @@ static inline void packet_move_checksum_start(struct rte_mbuf *packet, int bytes
         packet_origin(packet)->offload.csum_start += bytes;
 }
 
-/* Takes bytes off the front. They must lie in the first buffer. */
+/* Removes bytes from the front of the frame. They must all be in the first segment. */
 static inline void packet_strip(struct rte_mbuf *packet, uint16_t bytes) {
     rte_pktmbuf_adj(packet, bytes);
     packet_move_checksum_start(packet, -bytes);
 }
 
-/* Adds bytes at the front and gives the new start, or NULL if the buffer has no room. */
+/* Adds bytes at the front and returns the frame's new start, or NULL if the mbuf has too little headroom. */
 static inline uint8_t *packet_prepend(struct rte_mbuf *packet, uint16_t bytes) {
     uint8_t *frame = (uint8_t *)rte_pktmbuf_prepend(packet, bytes);
     if (frame)
@@ -22,7 +22,10 @@ static inline uint8_t *packet_prepend(struct rte_mbuf *packet, uint16_t bytes) {
     return frame;
 }
 
-/* After a change to the header's first 16 bits. By RFC 1624, so a checksum that was wrong stays wrong. */
+/*
+ * Updates the checksum after a change to the header's first 16 bits. The update is incremental (RFC 1624), so a wrong
+ * checksum stays wrong.
+ */
 static inline void ipv4_update_checksum(uint8_t *ip, uint16_t first_word_before) {
     if (read16(ip) == first_word_before)
         return;
@@ -32,7 +35,10 @@ static inline void ipv4_update_checksum(uint8_t *ip, uint16_t first_word_before)
     write16(checksum, (uint16_t)~(sum + (sum >> 16)));
 }
 
-/* Keeps the ECN bits. False if the frame is not IP. What lies under MPLS labels only looks like IP, so it is left. */
+/*
+ * Sets the DSCP and keeps the ECN bits. Returns false if the frame is not IP. An MPLS payload is left alone, because it
+ * may only look like IP.
+ */
 static inline bool packet_set_dscp(struct rte_mbuf *packet, uint8_t dscp) {
     struct headers headers = headers_of(packet);
     if (!headers.version || headers.is_malformed || headers.network != headers.link_end)

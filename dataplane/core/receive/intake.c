@@ -4,9 +4,9 @@
 #include "../scheduler/scheduler.h"
 #include "../script/script_port.h"
 
-/* The windows keep room for all that is admitted, and the scheduler's rings empty whenever it runs. */
+/* The windows leave room for all admitted packets, and each scheduler run empties its rings, so this loop ends. */
 static void enqueue(struct evpipe_graph *graph, struct rte_event *events, uint16_t count) {
-    lane_ports_address(graph, events, count);
+    script_ports_steer(graph, events, count);
     for (uint16_t sent = 0; sent < count;) {
         uint16_t taken = scheduler_enqueue_some((uint8_t)graph->port_count, events + sent, count - sent);
         sent += taken;
@@ -25,18 +25,19 @@ static bool send_timers(struct evpipe_graph *graph) {
 static bool send_returns(struct evpipe_graph *graph) {
     struct rte_event events[MAX_BURST];
     bool sent = false;
-    for (const struct lane_port *port = graph->lanes; port < graph->lanes + graph->lane_count; port++)
+    for (const struct script_port *port = graph->script_ports; port < graph->script_ports + graph->script_port_count;
+         port++)
         for (uint16_t count; (count = returns_take(&graph->intake, port, events)); sent = true)
             enqueue(graph, events, count);
     return sent;
 }
 
-static bool move_packets_in(struct evpipe_graph *graph, struct thread *hungry) {
+static bool move_packets_in(struct evpipe_graph *graph, struct thread *starved) {
     bool moved = sources_read(graph);
     struct rte_event events[MAX_BURST];
     uint16_t event_count = 0;
     for (uint16_t room = MAX_BURST; room > 0;) {
-        struct admission next = admit_next(graph, room, hungry);
+        struct admission next = admit_next(graph, room, starved);
         if (!next.count)
             break;
         event_count +=
@@ -47,19 +48,19 @@ static bool move_packets_in(struct evpipe_graph *graph, struct thread *hungry) {
     return moved || event_count;
 }
 
-bool intake_take_turn(struct evpipe_graph *graph, struct thread *hungry) {
+bool intake_take_turn(struct evpipe_graph *graph, struct thread *starved) {
     struct intake *intake = &graph->intake;
     if (!intake_try_lock(intake))
         return false;
     bool adapted = device.settings.dpdk_rx_adapter && graph->hop_count;
-    bool moved = adapted ? rx_adapter_run(hungry) : move_packets_in(graph, hungry);
-    moved |= graph->lane_count && send_returns(graph);
-    bool timed = intake->timers.soonest_due != NEVER_DUE && send_timers(graph);
+    bool moved = adapted ? rx_adapter_run(starved) : move_packets_in(graph, starved);
+    moved |= graph->script_port_count && send_returns(graph);
+    bool timed = intake->timers.next_due != NEVER_DUE && send_timers(graph);
     if (device.scheduler->tick)
         device.scheduler->tick();
     if (device.scheduler->flush)
         device.scheduler->flush((uint8_t)graph->port_count);
-    /* Under the lock, so that no read that began before the drain can still bring packets. */
+    /* This is checked under the lock, so that no Rx burst that began before the drain can still add packets. */
     bool ended = graph->phase == PHASE_DRAINING && graph_is_empty(graph);
     if (ended)
         graph->phase = PHASE_ENDED;
@@ -67,7 +68,7 @@ bool intake_take_turn(struct evpipe_graph *graph, struct thread *hungry) {
 
     if (ended || ((moved || timed) && device.threads > 1))
         graph_wake_sleepers(graph);
-    if (graph->lane_count)
+    if (graph->script_port_count)
         returns_wake(graph);
     return moved;
 }

@@ -1,4 +1,4 @@
-/* Brings packets from interfaces, through backlogs, into the scheduler. The workers take turns at it. */
+/* Intake moves packets from interfaces, through backlogs, into the scheduler. The workers take turns to run it. */
 #pragma once
 
 #include "../graph/graph.h"
@@ -6,41 +6,41 @@
 #include <rte_eventdev.h>
 
 /*
- * Reads, admits and runs the scheduler, unless another worker is doing so. Returns whether any packet moved.
- * `hungry` is the caller if it has nothing to do while other workers may have, and otherwise NULL.
+ * Receives, admits and runs the scheduler, unless another worker is doing so. Returns whether any packet moved.
+ * `starved` is the calling worker if it has no work while other workers may have some, and otherwise NULL.
  */
-bool intake_take_turn(struct evpipe_graph *, struct thread *hungry);
+bool intake_take_turn(struct evpipe_graph *, struct thread *starved);
 
-/* Reads every interface into the backlogs, and returns whether any gave a packet. */
+/* Receives from every interface into the backlogs, and returns whether any packet arrived. */
 bool sources_read(struct evpipe_graph *);
 
-/* Lists the descriptors that tell of packets to read, and returns how many. It needs no lock. */
-nfds_t sources_list_wakers(struct evpipe_graph *, struct pollfd *wakers);
+/* Lists the file descriptors that signal arriving packets, and returns their number. The caller needs no lock. */
+nfds_t sources_list_wake_fds(struct evpipe_graph *, struct pollfd *wake_fds);
 
 struct admission {
     const struct hop *hop;
-    /* In the backlog, until the next read. */
+    /* Points into the backlog, and is valid until the next sources_read(). */
     struct rte_mbuf **packets;
     uint16_t count;
-    /* Its interface probably holds more, which should be read before anything less urgent is admitted. */
+    /* The interface probably has more packets, which should be received before anything less urgent is admitted. */
     bool backed_up;
 };
 
-/* Takes the packets whose turn it is out of their backlog, with their flows identified. A count of 0 means none. */
-struct admission admit_next(struct evpipe_graph *, uint16_t max, struct thread *hungry);
+/* Takes the next packets out of their backlog, and sets their flow ids. The count is 0 if none can be admitted. */
+struct admission admit_next(struct evpipe_graph *, uint16_t max, struct thread *starved);
 
 #define NEVER_DUE UINT64_MAX
 
-/* Makes an event for each bucket of a hop whose time has come, if there is one, and returns how many. */
+/* If a hop's timer is due, makes a timer event for each of the hop's buckets. Returns the number of events. */
 uint16_t timers_take_due(struct evpipe_graph *, struct rte_event *);
 
-/* Makes at most MAX_BURST events for the next hop, of those that the lane's thread is done with. Returns how many. */
-uint16_t returns_take(struct intake *, const struct lane_port *, struct rte_event *);
-/* Without the lock, since a thread that is woken may take this CPU at once. */
+/* Readdresses at most MAX_BURST events that a script thread has finished to the next hop. Returns their number. */
+uint16_t returns_take(struct intake *, const struct script_port *, struct rte_event *);
+/* Wakes script threads that have packets. Call this without intake's lock, as a woken thread may preempt the caller. */
 void returns_wake(struct evpipe_graph *);
 
-/* DPDK's Rx adapter in place of our own loop. It enqueues on intake's port of this event device. */
+/* Runs DPDK's Rx adapter instead of our own loop. The adapter enqueues on intake's port of this event device. */
 int rx_adapter_start(struct evpipe_graph *, uint8_t event_device);
-bool rx_adapter_run(struct thread *hungry);
+bool rx_adapter_run(struct thread *starved);
 void rx_adapter_stop(void);
 void rx_adapter_write_statistics(FILE *);

@@ -1,34 +1,38 @@
 /*
- * Sends on the events that stages' own threads are done with. Those threads share the workers' CPUs, and one that was
- * preempted while it wrote to a ring of event_dsw or the distributor would hold up every worker that writes there.
+ * Enqueues the events that script threads have finished. The threads do not do this themselves, because they share the
+ * workers' CPUs: a thread that was preempted while writing to a ring of event_dsw or the distributor would stall every
+ * worker that writes to that ring.
  */
 #include "../graph/events.h"
 #include "../scheduler/scheduler.h"
 #include "../script/script_thread.h"
 #include "intake.h"
 
-/* So many packets at once mean that more are close behind. */
-#define PACKETS_OF_A_FLOOD 128
+/* With this many packets waiting, more are probably about to arrive. */
+#define HEAVY_LOAD_PACKETS 128
 
-/* Its thread may be asleep, hung or gone, yet event_dsw moves no flow until every port has answered. */
-static void stand_in(const struct lane_port *port) {
-    struct lane *lane = port->lane;
-    if ((!lane->closed && !device.scheduler->flush) || pthread_mutex_trylock(&lane->lock))
+/*
+ * Serves a port on behalf of its script thread, which may be asleep, hung or gone. event_dsw migrates no flow until
+ * every port has responded.
+ */
+static void serve_script_port(const struct script_port *port) {
+    struct script_thread *thread = port->thread;
+    if ((!thread->closed && !device.scheduler->flush) || pthread_mutex_trylock(&thread->lock))
         return;
-    if (lane->closed)
-        lane_give_up(lane);
+    if (thread->closed)
+        script_thread_drop_all(thread);
     if (device.scheduler->flush)
         device.scheduler->flush(port->id);
-    pthread_mutex_unlock(&lane->lock);
+    pthread_mutex_unlock(&thread->lock);
 }
 
-uint16_t returns_take(struct intake *intake, const struct lane_port *port, struct rte_event *events) {
-    stand_in(port);
-    struct lane *lane = port->lane;
+uint16_t returns_take(struct intake *intake, const struct script_port *port, struct rte_event *events) {
+    serve_script_port(port);
+    struct script_thread *thread = port->thread;
     const struct hop *next = port->hop->next.hop;
-    uint32_t first = lane->returned, count = RTE_MIN(lane->done - first, (uint32_t)MAX_BURST);
+    uint32_t first = thread->returned, count = RTE_MIN(thread->done - first, (uint32_t)MAX_BURST);
     for (uint32_t i = 0; i < count; i++) {
-        const struct rte_event *event = &lane->events[(first + i) % LANE_EVENTS];
+        const struct rte_event *event = &thread->events[(first + i) % SCRIPT_THREAD_EVENTS];
         struct event_packets packets = event_packets(event);
         uint8_t type = next->event_type | (event->event_type & RTE_EVENT_TYPE_VECTOR);
         uint64_t header = event_header(next, RTE_EVENT_OP_NEW, type, event->priority);
@@ -36,19 +40,20 @@ uint16_t returns_take(struct intake *intake, const struct lane_port *port, struc
         hop_count_enqueued(next, intake->counters, packets.count);
     }
     if (count)
-        lane->returned = first + count;
+        thread->returned = first + count;
     return (uint16_t)count;
 }
 
 void returns_wake(struct evpipe_graph *graph) {
-    for (const struct lane_port *port = graph->lanes; port < graph->lanes + graph->lane_count; port++) {
-        struct lane *lane = port->lane;
-        uint32_t waiting = lane->packets_sent - lane->packets_done;
-        if (!waiting || !lane->asleep)
+    for (const struct script_port *port = graph->script_ports; port < graph->script_ports + graph->script_port_count;
+         port++) {
+        struct script_thread *thread = port->thread;
+        uint32_t waiting = thread->packets_sent - thread->packets_done;
+        if (!waiting || !thread->asleep)
             continue;
-        /* One more turn doubles the packets that share the cost of a switch of threads. */
-        lane->waking_put_off = waiting >= PACKETS_OF_A_FLOOD && !lane->waking_put_off;
-        if (!lane->waking_put_off && atomic_exchange(&lane->asleep, false))
-            sem_post(&lane->wake);
+        /* Waiting one more turn doubles the number of packets that share the cost of a context switch. */
+        thread->wake_deferred = waiting >= HEAVY_LOAD_PACKETS && !thread->wake_deferred;
+        if (!thread->wake_deferred && atomic_exchange(&thread->asleep, false))
+            sem_post(&thread->wake);
     }
 }

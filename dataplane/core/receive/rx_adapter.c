@@ -1,6 +1,7 @@
 /*
- * DPDK's Rx adapter polls Ethernet ports, and not every interface is one. So it polls a port that receives nothing
- * by itself, whose Rx callback reads the real interfaces. Its own hash sees addresses only, so ours replaces that.
+ * DPDK's Rx adapter polls ethdev ports, and not every interface is one. So the adapter polls a proxy port, which
+ * receives nothing itself and whose Rx callback reads the real interfaces. The adapter's own hash covers only
+ * addresses, so our flow ids replace it.
  */
 #include "../eal/dpdk_log.h"
 #include "../graph/events.h"
@@ -14,20 +15,20 @@
 #include <rte_service_component.h>
 
 #define ADAPTER 0
-#define FRONT_NAME "net_null_evpipe_intake"
+#define PROXY_PORT_NAME "net_null_evpipe_intake"
 
 static struct {
     struct evpipe_graph *graph;
-    bool has_front, created, has_service, moved;
-    struct thread *hungry;
-    uint16_t front;
+    bool has_proxy_port, created, has_service, moved;
+    struct thread *starved;
+    uint16_t proxy_port;
     uint32_t service;
 } adapter;
 
 static uint16_t receive(uint16_t port __rte_unused, uint16_t queue __rte_unused, struct rte_mbuf **packets,
                         uint16_t count __rte_unused, uint16_t max, void *argument __rte_unused) {
     adapter.moved |= sources_read(adapter.graph);
-    struct admission next = admit_next(adapter.graph, max, adapter.hungry);
+    struct admission next = admit_next(adapter.graph, max, adapter.starved);
     adapter.moved |= next.count;
     for (uint16_t i = 0; i < next.count; i++) {
         packets[i] = next.packets[i];
@@ -46,20 +47,20 @@ static uint16_t address_events(uint16_t port __rte_unused, uint16_t queue __rte_
             event_header(hop, RTE_EVENT_OP_NEW, RTE_EVENT_TYPE_ETH_RX_ADAPTER, RTE_EVENT_DEV_PRIORITY_NORMAL);
         events[i] = event_make(header, event_bucket(hop, packet), packet);
     }
-    lane_ports_address(adapter.graph, events, count);
+    script_ports_steer(adapter.graph, events, count);
     return count;
 }
 
-static int open_front(void) {
+static int open_proxy_port(void) {
     int result;
-    if ((result = rte_vdev_init(FRONT_NAME, "no-rx=1")) < 0 ||
-        (result = rte_eth_dev_get_port_by_name(FRONT_NAME, &adapter.front)) < 0 ||
-        (result = rte_eth_dev_configure(adapter.front, 1, 0, &(struct rte_eth_conf){0})) < 0 ||
-        (result = rte_eth_rx_queue_setup(adapter.front, 0, 0, SOCKET_ID_ANY, NULL, packet_pool)) < 0 ||
-        (result = rte_eth_dev_start(adapter.front)) < 0)
+    if ((result = rte_vdev_init(PROXY_PORT_NAME, "no-rx=1")) < 0 ||
+        (result = rte_eth_dev_get_port_by_name(PROXY_PORT_NAME, &adapter.proxy_port)) < 0 ||
+        (result = rte_eth_dev_configure(adapter.proxy_port, 1, 0, &(struct rte_eth_conf){0})) < 0 ||
+        (result = rte_eth_rx_queue_setup(adapter.proxy_port, 0, 0, SOCKET_ID_ANY, NULL, packet_pool)) < 0 ||
+        (result = rte_eth_dev_start(adapter.proxy_port)) < 0)
         return result;
-    adapter.has_front = rte_eth_add_rx_callback(adapter.front, 0, receive, NULL);
-    return adapter.has_front ? 0 : -rte_errno;
+    adapter.has_proxy_port = rte_eth_add_rx_callback(adapter.proxy_port, 0, receive, NULL);
+    return adapter.has_proxy_port ? 0 : -rte_errno;
 }
 
 /* Without this the adapter would stop the event device to add a port of its own. */
@@ -76,15 +77,15 @@ int rx_adapter_start(struct evpipe_graph *graph, uint8_t event_device) {
         .servicing_weight = 1,
     };
     adapter.graph = graph;
-    int result = adapter.has_front ? 0 : open_front();
+    int result = adapter.has_proxy_port ? 0 : open_proxy_port();
     if (result == 0)
         adapter.created = !(result = rte_event_eth_rx_adapter_create_ext(ADAPTER, event_device, use_intake_port, NULL));
     if (result == 0)
-        result = rte_event_eth_rx_adapter_queue_add(ADAPTER, adapter.front, 0, &queue);
+        result = rte_event_eth_rx_adapter_queue_add(ADAPTER, adapter.proxy_port, 0, &queue);
     if (result == 0)
         adapter.has_service = !(result = rte_event_eth_rx_adapter_service_id_get(ADAPTER, &adapter.service));
     if (result == 0)
-        result = rte_event_eth_rx_adapter_cb_register(ADAPTER, adapter.front, address_events, NULL);
+        result = rte_event_eth_rx_adapter_cb_register(ADAPTER, adapter.proxy_port, address_events, NULL);
     if (result == 0)
         result = rte_service_set_runstate_mapped_check(adapter.service, 0);
     if (result == 0)
@@ -92,8 +93,8 @@ int rx_adapter_start(struct evpipe_graph *graph, uint8_t event_device) {
     return result == 0 ? 0 : fail_in_dpdk(result, "DPDK's Rx adapter did not start");
 }
 
-bool rx_adapter_run(struct thread *hungry) {
-    adapter.hungry = hungry;
+bool rx_adapter_run(struct thread *starved) {
+    adapter.starved = starved;
     adapter.moved = false;
     rte_service_run_iter_on_app_lcore(adapter.service, false);
     return adapter.moved;
@@ -102,7 +103,7 @@ bool rx_adapter_run(struct thread *hungry) {
 void rx_adapter_stop(void) {
     if (adapter.has_service) {
         rte_event_eth_rx_adapter_stop(ADAPTER);
-        rte_event_eth_rx_adapter_queue_del(ADAPTER, adapter.front, 0);
+        rte_event_eth_rx_adapter_queue_del(ADAPTER, adapter.proxy_port, 0);
     }
     if (adapter.created)
         rte_event_eth_rx_adapter_free(ADAPTER);

@@ -1,6 +1,6 @@
 /*
- * Sends timer events through the scheduler, so that a stage meets each under the same exclusion as that bucket's
- * packets. DPDK's timer adapter would need a core of its own.
+ * Sends timer events through the scheduler, so that a stage handles each one under the same atomic context as the
+ * packets of its bucket. DPDK's timer adapter would need a core of its own.
  */
 #include "../graph/events.h"
 #include "intake.h"
@@ -13,26 +13,26 @@ static bool all_finished(const struct evpipe_graph *graph) {
     return finished == graph->intake.timers.sent;
 }
 
-static const struct hop *longest_due(struct evpipe_graph *graph) {
+static const struct hop *most_overdue(struct evpipe_graph *graph) {
     const struct hop *found = NULL;
-    graph->intake.timers.soonest_due = NEVER_DUE;
+    graph->intake.timers.next_due = NEVER_DUE;
     for (const struct hop *hop = graph->hops; hop < graph->hops + graph->hop_count; hop++) {
-        if (hop->settings.timer_ms && graph->intake.timers.due[hop->queue] < graph->intake.timers.soonest_due) {
-            graph->intake.timers.soonest_due = graph->intake.timers.due[hop->queue];
+        if (hop->settings.timer_ms && graph->intake.timers.due[hop->queue] < graph->intake.timers.next_due) {
+            graph->intake.timers.next_due = graph->intake.timers.due[hop->queue];
             found = hop;
         }
     }
     return found;
 }
 
-/* One hop's at a time, since the planner keeps room for no more. */
+/* Only one hop's timer events are in flight at a time, because the planner reserves room for no more. */
 uint16_t timers_take_due(struct evpipe_graph *graph, struct rte_event *events) {
     struct intake *intake = &graph->intake;
     uint64_t now = rte_get_timer_cycles();
-    if (now < intake->timers.soonest_due || LIVE(graph->phase) != PHASE_RUNNING || !all_finished(graph))
+    if (now < intake->timers.next_due || LOAD_RELAXED(graph->phase) != PHASE_RUNNING || !all_finished(graph))
         return 0;
-    const struct hop *hop = longest_due(graph);
-    if (now < intake->timers.soonest_due)
+    const struct hop *hop = most_overdue(graph);
+    if (now < intake->timers.next_due)
         return 0;
     intake->timers.due[hop->queue] = now + hop->settings.timer_ms * (rte_get_timer_hz() / 1000);
 

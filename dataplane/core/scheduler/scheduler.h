@@ -1,4 +1,4 @@
-/* The one shape of event_sw, event_dsw and the distributor: queues and ports, as eventdev has them. */
+/* The interface that every scheduler kind implements. It has queues and ports, as DPDK's eventdev API does. */
 #pragma once
 
 #include "../graph/graph.h"
@@ -7,24 +7,27 @@
 struct scheduler {
     /* The size of the struct that the settings begin with, or 0 if the kind has none. */
     size_t settings_bytes;
-    /* The scheduler moves flows from busy workers to idle ones by itself, so admission need not pause to let it. */
+    /*
+     * Set if the scheduler itself migrates flows from busy workers to idle ones, so that admission need not pause to
+     * rebalance them.
+     */
     bool migrates_flows;
-    /* Called once in a process, with the bytes that the kind's run-time half encoded. Returns -1 after fail(). */
+    /* Called once in a process, with the bytes that the kind's runtime.ts encoded. Returns -1 after fail(). */
     int (*open)(const void *settings);
-    /* Around each graph. `stop` also follows a `start` that failed. */
+    /* Called before and after each graph runs. `stop` is also called after a `start` that failed. */
     int (*start)(struct evpipe_graph *);
     void (*stop)(void);
 
     uint16_t (*dequeue)(uint8_t port, struct rte_event *, uint16_t max);
     uint16_t (*enqueue)(uint8_t port, const struct rte_event *, uint16_t count);
-    /* Optional. Ends a port's turn: sends on whatever it has buffered. */
+    /* Optional. Called when a thread has finished with a port for now. Sends the events that the port has buffered. */
     void (*flush)(uint8_t port);
-    /* Optional. Moves events from ports to queues to ports. Called with intake's lock held. */
+    /* Optional. Runs one scheduling iteration, from ports to queues to ports. The caller holds intake's lock. */
     void (*tick)(void);
-    /* Optional. The loop of a thread of the scheduler's own. It returns when the graph has drained. */
+    /* Optional. The main loop of the scheduler's own thread. Returns when the graph has drained. */
     void (*run)(struct thread *);
 
-    /* In the formats that evpipe.h gives. */
+    /* These write the formats that evpipe.h describes. */
     void (*write_info)(FILE *);
     void (*write_statistics)(FILE *);
     void (*write_dump)(FILE *);
@@ -37,5 +40,8 @@ static inline uint16_t scheduler_enqueue_some(uint8_t port, const struct rte_eve
     return device.scheduler->enqueue(port, events, (uint16_t)RTE_MIN(count, device.settings.enqueue_depth));
 }
 
-/* For workers, who do not hold intake's lock. The windows keep room, so this never waits for long. */
+/*
+ * Retries until every event is enqueued. The caller must not hold intake's lock. The Pipelines' windows leave room in
+ * the scheduler, so the wait is always short.
+ */
 void scheduler_enqueue_all(struct evpipe_graph *, uint8_t port, const struct rte_event *, uint16_t count);

@@ -1,6 +1,7 @@
 /*
- * A thread that a stage brings along, as the packet path knows it. It takes events from the scheduler through a port of
- * its own, so however slow it is, no worker waits for it. A lane belongs to its stage, and so outlives graphs.
+ * The packet path's side of a script thread, which runs a stage's TypeScript module. The thread dequeues events through
+ * a port of its own, so no worker ever waits for it, however slow it is. A script thread belongs to its stage, and so
+ * outlives graphs.
  */
 #pragma once
 
@@ -9,44 +10,46 @@
 #include <rte_eventdev.h>
 #include <semaphore.h>
 
-/* No scheduler admits more events than this, so a lane is never full. */
-#define LANE_EVENTS 16384
-/* The most packets that its thread holds at once. */
-#define LANE_BURST 512
-/* For the packets of a closed lane: the stage's first drop reason. */
-#define LANE_CLOSED_VERDICT 1
+/* No scheduler admits more events than this, so a thread's ring of events never overflows. */
+#define SCRIPT_THREAD_EVENTS 16384
 
-struct lane {
-    /* Guards the port and the packets. The thread holds it only while it runs our C, never while it might hang. */
+struct script_thread {
+    /* Guards the port and the packets. The thread holds this lock only in our C code, never in code that might hang. */
     pthread_mutex_t lock;
     sem_t wake;
-    /* A closed lane has no thread. */
-    atomic_bool asleep, waking_put_off, closed;
+    /* `closed` is set while no thread serves this struct. Its packets are then dropped with `closed_verdict`. */
+    atomic_bool asleep, wake_deferred, closed;
     /* NULL between graphs. */
-    const struct lane_port *port;
-    /* Packets that were put in its queue, and those that have a verdict. */
+    const struct script_port *port;
+    /* Count the packets that were enqueued for the thread, and those that have a verdict. */
     _Atomic uint32_t packets_sent __rte_cache_aligned, packets_done;
-    /* The events from `returned` to `done` wait for intake, and those from there to `taken` for verdicts. */
+    /*
+     * Positions in `events`. The events from `returned` to `done` wait for intake, and those from `done` to `taken`
+     * wait for verdicts.
+     */
     _Atomic uint32_t taken, done, returned;
-    uint32_t held_events, held_count;
-    struct rte_mbuf *held[LANE_BURST];
-    struct rte_event events[LANE_EVENTS];
+    /* The burst that the thread is working on. */
+    uint32_t held_events, held_count, max_held;
+    struct rte_mbuf **held;
+    uint8_t closed_verdict;
+    struct rte_event events[SCRIPT_THREAD_EVENTS];
 };
 
-/* Once before any lane is used. Returns -1 after fail(). */
-int lanes_reserve_verdicts(void);
-void lane_init(struct lane *);
-void lane_destroy(struct lane *);
-void lane_set_closed(struct lane *, bool closed);
+/* Registers the mbuf flag and field that carry verdicts. Call this before using any thread. Returns -1 after fail(). */
+int script_threads_register_verdicts(void);
+/* The struct must be zeroed. `held` is the stage's array for a burst of `max_held`, which must fit a whole vector. */
+void script_thread_init(struct script_thread *, struct rte_mbuf **held, uint32_t max_held, uint8_t closed_verdict);
+void script_thread_destroy(struct script_thread *);
+void script_thread_set_closed(struct script_thread *, bool closed);
 
-/* These take the lock as held. */
+/* The caller of the next three functions must hold the lock. */
 
-/* Puts the packets of the oldest events in `held`, after a short wait if there are none. False once it is closed. */
-bool lane_hold(struct lane *);
-/* Takes a verdict for each that is held, and leaves them for intake. */
-void lane_finish(struct lane *, const uint8_t *verdicts);
-/* Does the thread's work for a closed lane, by dropping all. */
-void lane_give_up(struct lane *);
+/* Puts the oldest events' packets in `held`, after a short wait if there are none. Returns false once closed. */
+bool script_thread_hold(struct script_thread *);
+/* Applies a verdict to each held packet, and leaves the events for intake to enqueue. */
+void script_thread_finish(struct script_thread *, const uint8_t *verdicts);
+/* Drops all the packets of a closed thread. */
+void script_thread_drop_all(struct script_thread *);
 
-/* The second half of the stage, on a worker: gives each packet the verdict that it got in its lane. */
-void lanes_complete(void *state, const struct evpipe_burst *);
+/* The stage's completion, which runs on a worker. Gives each packet the verdict that its script thread chose. */
+void script_threads_complete(void *state, const struct evpipe_burst *);

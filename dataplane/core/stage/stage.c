@@ -53,8 +53,11 @@ static struct evpipe_setting with_value(struct evpipe_setting setting, const cha
     return setting;
 }
 
-/* For what a kind declares in C, its settings begin with a verdict for each way, and then a text for each setting. */
-static bool start_globally(struct evpipe_stage *stage, struct stage_config config) {
+/*
+ * Calls the stage's `start`. If the kind declares ways and settings in C, as a shared object does, `config.settings`
+ * begins with one verdict byte for each way, followed by one NUL-terminated string for each setting.
+ */
+static bool start_stage(struct evpipe_stage *stage, struct stage_config config) {
     const struct evpipe_plugin *contract = &stage->kind.contract;
     struct evpipe_setting settings[contract->settings.count + 1];
     const char *value = config.settings;
@@ -63,7 +66,8 @@ static bool start_globally(struct evpipe_stage *stage, struct stage_config confi
     for (size_t i = 0; i < contract->settings.count; i++, value += strlen(value) + 1)
         settings[i] = with_value(contract->settings.items[i], value);
     config.setup.settings = settings;
-    fail_null("start gave NULL, and no reason");
+    /* This message remains if `start` fails without setting its own. */
+    fail_null("start returned NULL without giving a reason");
     return stage->started = !contract->start || (stage->state = contract->start(&config.setup));
 }
 
@@ -71,7 +75,7 @@ static bool start_workers(struct evpipe_stage *stage) {
     const struct evpipe_plugin *contract = &stage->kind.contract;
     for (uint32_t i = 0; i < stage->worker_count; stage->started_workers = ++i)
         if (contract->start_worker && !(stage->workers[i].burst.worker_state = contract->start_worker(stage->state, i)))
-            return fail_null("start_worker gave NULL for worker %u", i);
+            return fail_null("start_worker returned NULL for worker %u", i);
     return true;
 }
 
@@ -79,7 +83,7 @@ struct evpipe_stage *evpipe_stage_create(const struct evpipe_kind *kind, const s
                                          const void *settings, size_t bytes, struct evpipe_stage *previous,
                                          struct evpipe_interface *copies_to) {
     if (shape->drop_reasons >= EVPIPE_BAD_VERDICT || kind->contract.ways.count > MAX_WAYS)
-        return fail_null("it has too many drop reasons or ways");
+        return fail_null("the stage declares too many drop reasons or ways");
     struct evpipe_stage *stage = allocate_stage(kind, shape);
     if (!stage)
         return NULL;
@@ -91,7 +95,7 @@ struct evpipe_stage *evpipe_stage_create(const struct evpipe_kind *kind, const s
         .copies_to = copies_to,
         .counters = (counter *)stage->workers[stage->worker_count].burst.counters,
     };
-    if (start_globally(stage, config) && start_workers(stage))
+    if (start_stage(stage, config) && start_workers(stage))
         return stage;
     evpipe_stage_destroy(stage, NULL);
     return NULL;
@@ -99,12 +103,12 @@ struct evpipe_stage *evpipe_stage_create(const struct evpipe_kind *kind, const s
 
 int evpipe_stage_control(struct evpipe_stage *stage, uint32_t request, void *data, size_t bytes) {
     return stage->kind.control ? stage->kind.control(stage->state, request, data, bytes)
-                               : fail("this stage takes no requests");
+                               : fail("this stage kind has no control function");
 }
 
 void evpipe_stage_counters(struct evpipe_stage *stage, uint64_t *counters) {
     memset(counters, 0, stage->counter_count * sizeof *counters);
-    /* The workers' last, so that no more copies seem to have left than were made. */
+    /* The workers' counters are read last, so that a snapshot never shows more copies transmitted than made. */
     for (uint32_t row = stage->worker_count + 1; row-- > 0; atomic_thread_fence(memory_order_acquire))
         for (uint32_t i = 0; i < stage->counter_count; i++)
             counters[i] += counter_read(&stage->workers[row].drops[i]);

@@ -1,28 +1,35 @@
-/* A stage, built in or loaded. Both keep the contract of evpipe_stage.h, and this is what only a built-in kind gets. */
+/*
+ * A stage, which is either built in or loaded from a shared object. Both implement the interface in evpipe_stage.h.
+ * This header adds what only built-in kinds may use.
+ */
 #pragma once
 
-/* Here a packet need not be opaque. It may be changed in place, but neither freed nor exchanged for another. */
-#define evpipe_packet rte_mbuf
-#include "../../../include/evpipe_stage.h"
 #include "../base/counter.h"
 #include "../base/kinds.h"
 #include "../packet/flow.h"
+#include "plugin_api.h"
 
 #define MAX_EXITS 128
 /* The most packets in a burst. */
 #define STAGE_BURST 128
 
-/* A built-in kind declares its settings, counters, drop reasons and ways in TypeScript, which lowers them to this. */
+/*
+ * What a built-in kind's `start` gets. Such a kind declares its settings, counters, drop reasons and ways in its
+ * plan.ts.
+ */
 struct stage_config {
     struct evpipe_setup setup;
-    /* What the kind's TypeScript half lowered, and then what it gathered. Gone when `start` returns. */
+    /* The compiled settings, followed by the bytes that `readFiles` returned. They are valid until `start` returns. */
     const void *settings;
     size_t bytes;
-    /* The state of the stage of this name and kind that is being replaced, or NULL. Workers are still running it. */
+    /*
+     * The state of the stage that this one replaces, if it has the same name and kind, or NULL. Workers are still
+     * running that stage.
+     */
     void *previous;
-    /* Where a stage that makes copies sends them. */
+    /* The interface to which a stage that copies packets transmits the copies. */
     struct evpipe_interface *copies_to;
-    /* The stage's named counters, for a thread that is no worker. */
+    /* The stage's named counters, for use by threads other than workers. */
     counter *counters;
 };
 
@@ -30,20 +37,23 @@ static inline const struct stage_config *stage_config_of(const struct evpipe_set
     return (const struct stage_config *)setup;
 }
 
-/* Cleared state of `bytes` that begins with a copy of the settings, or NULL after fail(). free() gives it back. */
+/*
+ * Allocates `bytes` of zeroed state, and copies the first `settings_bytes` of the settings to its start. Returns NULL
+ * after fail(). Release the state with free().
+ */
 void *stage_make_state(const struct evpipe_setup *, size_t bytes, size_t settings_bytes);
 
 struct evpipe_kind {
-    /* A built-in `start` may also refuse by giving NULL after fail(). The counters are read once more after `stop`. */
+    /* A built-in `start` may also fail by returning NULL after fail(). The counters are read once more after `stop`. */
     struct evpipe_plugin contract;
 
-    /* On workers: the second half, for packets that have come back from the crypto device or from a lane. */
+    /* The completion. It runs on a worker, for packets that have returned from the crypto device or a script thread. */
     void (*complete)(void *state, const struct evpipe_burst *);
-    /* On workers: a timer event. The burst is only to count with. No other worker holds this shard meanwhile. */
+    /* Handles a timer event on a worker, which has exclusive use of the shard. The burst serves only for counting. */
     void (*expire)(void *state, const struct evpipe_burst *, uint32_t shard);
-    /* For a stage that runs on threads of its own, in place of `process`. */
-    struct lane *(*lane)(void *state, uint32_t thread);
-    /* A call from the kind's TypeScript half. Returns 0 or more, or -1 after fail(). */
+    /* Returns one of the stage's script threads. A kind that runs on script threads has this instead of `process`. */
+    struct script_thread *(*script_thread)(void *state, uint32_t index);
+    /* Serves a request from the kind's runtime.ts. Returns 0 or more, or -1 after fail(). */
     int (*control)(void *state, uint32_t request, void *data, size_t bytes);
 };
 
@@ -51,9 +61,9 @@ struct evpipe_kind {
 #define STAGE_KIND(name) KIND_SYMBOL(struct evpipe_kind, stage, name)
 
 struct stage_worker {
-    /* Whoever runs the stage fills in the packets, their count, the verdicts and the flow key. */
+    /* The caller of the stage fills in the packets, their count, the verdicts and the flow key. */
     struct evpipe_burst burst;
-    /* By verdict. The first counts those that the stage has no reason or way for. */
+    /* The drop counters, indexed by verdict. Index 0 counts the verdicts that match no drop reason or way. */
     counter *drops;
 } __rte_cache_aligned;
 
@@ -63,6 +73,6 @@ struct evpipe_stage {
     uint32_t drop_reasons, counter_count, worker_count, started_workers;
     bool started;
     uint8_t ways[MAX_WAYS];
-    /* One more than there are workers: the last holds the set-up's counters. */
+    /* Has one entry for each worker, and a last entry that holds the `counters` of struct stage_config. */
     struct stage_worker workers[];
 };

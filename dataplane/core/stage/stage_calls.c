@@ -1,16 +1,17 @@
 #include "stage_calls.h"
+#include "../packet/flow.h"
 #include "../packet/packet_edit.h"
 
-#define LIES_AT(field, at, type)                                                                                       \
+#define ASSERT_MBUF_FIELD(field, at, type)                                                                             \
     _Static_assert(offsetof(struct rte_mbuf, field) == (at) &&                                                         \
                        RTE_SIZEOF_FIELD(struct rte_mbuf, field) == sizeof(type),                                       \
-                   "evpipe_stage.h reads " #field " elsewhere, so this DPDK needs a new EVPIPE_STAGE_VERSION")
-LIES_AT(buf_addr, EVPIPE_AT_BUFFER, void *);
-LIES_AT(data_off, EVPIPE_AT_DATA_OFFSET, uint16_t);
-LIES_AT(pkt_len, EVPIPE_AT_FRAME_LENGTH, uint32_t);
-LIES_AT(data_len, EVPIPE_AT_LENGTH, uint16_t);
-LIES_AT(hash, EVPIPE_AT_FLOW_IDS, flow_id[EVPIPE_FLOW_KEY_FIXED]);
-LIES_AT(next, EVPIPE_AT_NEXT, void *);
+                   "this DPDK has moved " #field ", so evpipe_stage.h needs a new EVPIPE_STAGE_VERSION")
+ASSERT_MBUF_FIELD(buf_addr, EVPIPE_AT_BUFFER, void *);
+ASSERT_MBUF_FIELD(data_off, EVPIPE_AT_DATA_OFFSET, uint16_t);
+ASSERT_MBUF_FIELD(pkt_len, EVPIPE_AT_FRAME_LENGTH, uint32_t);
+ASSERT_MBUF_FIELD(data_len, EVPIPE_AT_LENGTH, uint16_t);
+ASSERT_MBUF_FIELD(hash, EVPIPE_AT_FLOW_IDS, flow_id[EVPIPE_FLOW_KEY_FIXED]);
+ASSERT_MBUF_FIELD(next, EVPIPE_AT_NEXT, void *);
 
 static struct evpipe_headers find_headers(const struct evpipe_burst *burst, uint32_t packet) {
     return stage_headers(burst->packets[packet]);

@@ -1,8 +1,8 @@
-/* What evpipe_stage.h cannot do by itself, since it knows nothing of DPDK. */
+/* Implements the calls that evpipe_stage.h cannot inline, because that header does not include DPDK. */
 #pragma once
 
 #include "../packet/headers.h"
-#include "stage.h"
+#include "plugin_api.h"
 
 extern const struct evpipe_calls stage_calls;
 

@@ -1,21 +1,23 @@
-/* Gathers a worker's packets for each egress, so that an interface is taken once for many. */
+/* Buffers a worker's packets for each egress, so that one lock and one Tx burst serve many packets. */
 #pragma once
 
 #include "../graph/graph.h"
 
-struct outbox {
+struct tx_buffers {
     struct thread *thread;
-    /* A bit for each tray that holds packets. */
+    /* Has a bit for each buffer that holds packets. */
     unsigned filled;
-    /* By an egress's place in its Pipeline. */
-    struct tray {
+    /* Indexed by the egress's position in its Pipeline. */
+    struct tx_buffer {
         const struct egress *egress;
         uint16_t count;
         struct rte_mbuf *packets[MAX_BURST];
-    } trays[MAX_EGRESS];
+    } by_egress[MAX_EGRESS];
 };
 
-void outbox_add(struct outbox *, const struct egress *, struct rte_mbuf **packets, uint16_t count);
+void tx_buffers_add(struct tx_buffers *, const struct egress *, struct rte_mbuf **packets, uint16_t count);
 
-/* Must come before the packets' events are released, or another worker could send a flow's later packets first. */
-void outbox_transmit(struct outbox *);
+/*
+ * Call this before releasing the packets' events. Otherwise another worker could transmit a flow's later packets first.
+ */
+void tx_buffers_flush(struct tx_buffers *);

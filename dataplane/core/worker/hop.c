@@ -6,22 +6,22 @@
 
 _Static_assert(MAX_DEQUEUE_DEPTH <= STAGE_BURST && MAX_VECTOR_SIZE <= STAGE_BURST, "stages size their arrays by this");
 
-static void send_answers(struct workbench *bench) {
-    outbox_transmit(&bench->outbox);
-    lane_ports_address(bench->thread->graph, bench->answers, bench->answer_count);
-    scheduler_enqueue_all(bench->thread->graph, bench->port, bench->answers, bench->answer_count);
-    bench->answer_count = 0;
+static void flush_output(struct worker_context *worker) {
+    tx_buffers_flush(&worker->tx_buffers);
+    script_ports_steer(worker->thread->graph, worker->output_events, worker->output_count);
+    scheduler_enqueue_all(worker->thread->graph, worker->port, worker->output_events, worker->output_count);
+    worker->output_count = 0;
 }
 
-static struct rte_event *room_for_answers(struct workbench *bench, uint16_t count) {
-    if (bench->answer_count + count > (int)RTE_DIM(bench->answers))
-        send_answers(bench);
-    return bench->answers + bench->answer_count;
+static struct rte_event *reserve_output(struct worker_context *worker, uint16_t count) {
+    if (worker->output_count + count > (int)RTE_DIM(worker->output_events))
+        flush_output(worker);
+    return worker->output_events + worker->output_count;
 }
 
-static void answer(struct workbench *bench, struct rte_event event) {
-    *room_for_answers(bench, 1) = event;
-    bench->answer_count++;
+static void add_output(struct worker_context *worker, struct rte_event event) {
+    *reserve_output(worker, 1) = event;
+    worker->output_count++;
 }
 
 static struct rte_event released(struct rte_event event) {
@@ -29,18 +29,18 @@ static struct rte_event released(struct rte_event event) {
     return event;
 }
 
-/* Takes the packets out of the events that they came in, which are then to be released. */
-static void send_along(struct workbench *bench, const struct edge *edge, uint8_t priority, struct rte_mbuf **packets,
-                       uint16_t count) {
+/* Sends packets along an edge, in new events or to a Tx buffer. The caller must release their old events. */
+static void send_along(struct worker_context *worker, const struct edge *edge, uint8_t priority,
+                       struct rte_mbuf **packets, uint16_t count) {
     if (!count)
         return;
     if (edge->egress) {
-        outbox_add(&bench->outbox, edge->egress, packets, count);
+        tx_buffers_add(&worker->tx_buffers, edge->egress, packets, count);
         return;
     }
-    hop_count_enqueued(edge->hop, bench->thread->counters, count);
-    struct rte_event *events = room_for_answers(bench, count);
-    bench->answer_count +=
+    hop_count_enqueued(edge->hop, worker->thread->counters, count);
+    struct rte_event *events = reserve_output(worker, count);
+    worker->output_count +=
         events_pack(edge->hop, edge->priority < 0 ? priority : (uint8_t)edge->priority, packets, count, events);
 }
 
@@ -49,7 +49,7 @@ static bool is_exit(const struct stage_slot *slot, uint8_t verdict) {
 }
 
 /* A counting sort, which keeps each exit's packets in their order. */
-static void take_exits(struct workbench *bench, const struct stage_slot *slot, uint8_t priority,
+static void take_exits(struct worker_context *worker, const struct stage_slot *slot, uint8_t priority,
                        const struct evpipe_burst *burst) {
     uint8_t ends[MAX_EXITS + 1];
     struct rte_mbuf *sorted[STAGE_BURST];
@@ -63,17 +63,17 @@ static void take_exits(struct workbench *bench, const struct stage_slot *slot, u
         if (is_exit(slot, burst->verdicts[i]))
             sorted[ends[burst->verdicts[i] - VERDICT_FIRST_EXIT]++] = burst->packets[i];
     for (uint32_t exit = 0, start = 0; exit < slot->exit_count; start = ends[exit++])
-        send_along(bench, &slot->exits[exit], priority, sorted + start, (uint16_t)(ends[exit] - start));
+        send_along(worker, &slot->exits[exit], priority, sorted + start, (uint16_t)(ends[exit] - start));
 }
 
-/* Frees what was dropped, leaves what passed at the front, and returns how many those are. */
-static uint16_t keep_passed(struct workbench *bench, const struct hop *hop, const struct stage_slot *slot,
+/* Frees the dropped packets, moves those that passed to the front, and returns how many passed. */
+static uint16_t keep_passed(struct worker_context *worker, const struct hop *hop, const struct stage_slot *slot,
                             const struct evpipe_stage *stage, struct rte_mbuf **packets, uint16_t count) {
     struct rte_mbuf *dropped[STAGE_BURST];
-    counter *drops = stage->workers[bench->thread->index].drops;
+    counter *drops = stage->workers[worker->thread->index].drops;
     uint16_t kept = 0, dropped_count = 0;
     for (uint16_t i = 0; i < count; i++) {
-        uint8_t verdict = bench->verdicts[i];
+        uint8_t verdict = worker->verdicts[i];
         if (!verdict) {
             packets[kept++] = packets[i];
         } else if (!is_exit(slot, verdict)) {
@@ -81,32 +81,32 @@ static uint16_t keep_passed(struct workbench *bench, const struct hop *hop, cons
             dropped[dropped_count++] = packets[i];
         }
     }
-    memset(bench->verdicts, 0, count);
+    memset(worker->verdicts, 0, count);
     if (dropped_count) {
         rte_pktmbuf_free_bulk(dropped, dropped_count);
-        counter_add(&bench->thread->finished[hop->pipeline->index], dropped_count);
+        counter_add(&worker->thread->finished[hop->pipeline->index], dropped_count);
     }
     return kept;
 }
 
-/* Eight at a time. Those past the burst's end are always 0. */
-static bool has_verdicts(const struct workbench *bench, uint16_t count) {
+/* Tests eight verdicts at a time. The verdicts past the end of the burst are always 0. */
+static bool has_verdicts(const struct worker_context *worker, uint16_t count) {
     uint64_t any = 0;
     for (size_t at = 0; at < count; at += sizeof any) {
         uint64_t some;
-        memcpy(&some, bench->verdicts + at, sizeof some);
+        memcpy(&some, worker->verdicts + at, sizeof some);
         any |= some;
     }
     return any;
 }
 
-/* Leaves the packets that passed at the front, in their order, and returns how many. */
-static uint16_t run_stages(struct workbench *bench, const struct hop *hop, uint8_t priority, struct rte_mbuf **packets,
-                           uint16_t count) {
-    struct thread *thread = bench->thread;
-    thread->shares[hop->pipeline->index].ran += count;
+/* Leaves the packets that passed at the front, in their order, and returns their number. */
+static uint16_t run_stages(struct worker_context *worker, const struct hop *hop, uint8_t priority,
+                           struct rte_mbuf **packets, uint16_t count) {
+    struct thread *thread = worker->thread;
+    thread->shares[hop->pipeline->index].processed += count;
     counter_add(&thread->counters[hop->settings.counters + EVPIPE_HOP_COUNTER_DEQUEUED], count);
-    bench->had_packets = true;
+    worker->had_packets = true;
     if (!hop->slot_count)
         return count;
     for (uint16_t i = 0; device.settings.workers > 1 && i < count; i++)
@@ -117,37 +117,37 @@ static uint16_t run_stages(struct workbench *bench, const struct hop *hop, uint8
         struct evpipe_burst *burst = &stage->workers[thread->index].burst;
         burst->packets = packets;
         burst->count = left;
-        burst->verdicts = bench->verdicts;
+        burst->verdicts = worker->verdicts;
         burst->flow_key = hop->settings.flow_key;
-        slot_note_arrival(slot, thread->counters, packets, left);
+        slot_record_input(slot, thread->counters, packets, left);
         (slot->settings.completes ? stage->kind.complete : stage->kind.contract.process)(stage->state, burst);
-        /* Before the exits, since the hops that they lead to sort packets by flow too. */
+        /* This comes before the exits, because the hops that they lead to use the flow ids too. */
         if (slot->settings.changes_flow && hop->pipeline->flow_keys)
             flow_identify(packets, left, hop->pipeline->flow_keys, false);
-        if (has_verdicts(bench, left)) {
+        if (has_verdicts(worker, left)) {
             if (slot->exit_count)
-                take_exits(bench, slot, priority, burst);
-            left = keep_passed(bench, hop, slot, stage, packets, left);
+                take_exits(worker, slot, priority, burst);
+            left = keep_passed(worker, hop, slot, stage, packets, left);
         }
     }
     counter_add(&thread->packets, count);
-    bench->cycles += count * LIVE(hop->pipeline->cycles_per_packet);
+    worker->cycles += count * LOAD_RELAXED(hop->pipeline->cycles_per_packet);
     return left;
 }
 
-static void run_vector(struct workbench *bench, const struct hop *hop, const struct rte_event *event) {
+static void run_vector(struct worker_context *worker, const struct hop *hop, const struct rte_event *event) {
     struct rte_event_vector *vector = event->vec;
     const struct hop *next = hop->next.hop;
-    uint16_t left = vector->nb_elem = run_stages(bench, hop, event->priority, vector->mbufs, vector->nb_elem);
+    uint16_t left = vector->nb_elem = run_stages(worker, hop, event->priority, vector->mbufs, vector->nb_elem);
     if (left && next && !hop->settings.splits_vectors) {
         uint64_t header =
             event_header(next, RTE_EVENT_OP_FORWARD, next->event_type | RTE_EVENT_TYPE_VECTOR, event->priority);
-        hop_count_enqueued(next, bench->thread->counters, left);
-        answer(bench, event_make(header, event_bucket(next, vector->mbufs[0]), vector));
+        hop_count_enqueued(next, worker->thread->counters, left);
+        add_output(worker, event_make(header, event_bucket(next, vector->mbufs[0]), vector));
         return;
     }
-    send_along(bench, &hop->next, event->priority, vector->mbufs, left);
-    answer(bench, released(*event));
+    send_along(worker, &hop->next, event->priority, vector->mbufs, left);
+    add_output(worker, released(*event));
     rte_mempool_put(device.vector_pool, vector);
 }
 
@@ -155,64 +155,64 @@ static bool are_alike(const struct rte_event *one, const struct rte_event *other
     return one->queue_id == other->queue_id && one->event_type == other->event_type && one->priority == other->priority;
 }
 
-/* Runs as one burst the leading events that are single packets of this hop, and returns how many those were. */
-static uint16_t run_singles(struct workbench *bench, const struct hop *hop, const struct rte_event *events,
+/* Runs the leading single-packet events of this hop as one burst, and returns their number. */
+static uint16_t run_singles(struct worker_context *worker, const struct hop *hop, const struct rte_event *events,
                             uint16_t max) {
     struct rte_mbuf *packets[MAX_DEQUEUE_DEPTH];
     uint16_t count = 0;
     for (; count < max && are_alike(&events[count], events); count++)
         packets[count] = events[count].mbuf;
-    uint16_t left = run_stages(bench, hop, events->priority, packets, count);
-    struct rte_event *answers = room_for_answers(bench, count);
-    bench->answer_count += count;
+    uint16_t left = run_stages(worker, hop, events->priority, packets, count);
+    struct rte_event *output_events = reserve_output(worker, count);
+    worker->output_count += count;
 
     const struct hop *next = hop->next.hop;
     if (!next) {
         for (uint16_t i = 0; i < count; i++)
-            answers[i] = released(events[i]);
-        send_along(bench, &hop->next, events->priority, packets, left);
+            output_events[i] = released(events[i]);
+        send_along(worker, &hop->next, events->priority, packets, left);
         return count;
     }
-    hop_count_enqueued(next, bench->thread->counters, left);
+    hop_count_enqueued(next, worker->thread->counters, left);
     uint64_t header = event_header(next, RTE_EVENT_OP_FORWARD, next->event_type, events->priority);
     for (uint16_t i = 0, passed = 0; i < count; i++) {
         struct rte_mbuf *packet = events[i].mbuf;
         if (passed < left && packets[passed] == packet) {
-            answers[i] = event_make(header, event_bucket(next, packet), packet);
+            output_events[i] = event_make(header, event_bucket(next, packet), packet);
             passed++;
         } else {
-            answers[i] = released(events[i]);
+            output_events[i] = released(events[i]);
         }
     }
     return count;
 }
 
-static void run_timer(struct workbench *bench, const struct hop *hop, const struct rte_event *event) {
+static void run_timer(struct worker_context *worker, const struct hop *hop, const struct rte_event *event) {
     for (const struct stage_slot *slot = hop->slots; slot < hop->slots + hop->slot_count; slot++) {
         const struct evpipe_stage *stage = atomic_load_explicit(&slot->stage, memory_order_acquire);
         if (stage->kind.expire)
-            stage->kind.expire(stage->state, &stage->workers[bench->thread->index].burst, event->flow_id);
+            stage->kind.expire(stage->state, &stage->workers[worker->thread->index].burst, event->flow_id);
     }
-    answer(bench, released(*event));
-    counter_add(&bench->thread->timers_finished, 1);
+    add_output(worker, released(*event));
+    counter_add(&worker->thread->timers_finished, 1);
 }
 
-uint64_t hop_run_events(struct workbench *bench, uint8_t port, const struct rte_event *events, uint16_t count) {
-    const struct hop *hops = bench->thread->graph->hops;
-    bench->port = port;
-    bench->cycles = 0;
-    bench->had_packets = false;
+uint64_t hop_run_events(struct worker_context *worker, uint8_t port, const struct rte_event *events, uint16_t count) {
+    const struct hop *hops = worker->thread->graph->hops;
+    worker->port = port;
+    worker->cycles = 0;
+    worker->had_packets = false;
     if (device.settings.workers > 1)
         prefetch_mbufs(events, count);
     for (uint16_t i = 0; i < count;) {
         const struct hop *hop = &hops[events[i].queue_id];
         if (event_is_vector(&events[i]))
-            run_vector(bench, hop, &events[i++]);
+            run_vector(worker, hop, &events[i++]);
         else if (unlikely(events[i].event_type == RTE_EVENT_TYPE_TIMER))
-            run_timer(bench, hop, &events[i++]);
+            run_timer(worker, hop, &events[i++]);
         else
-            i += run_singles(bench, hop, events + i, count - i);
+            i += run_singles(worker, hop, events + i, count - i);
     }
-    send_answers(bench);
-    return bench->cycles;
+    flush_output(worker);
+    return worker->cycles;
 }

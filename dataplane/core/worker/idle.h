@@ -1,14 +1,14 @@
-/* What a thread does with nothing to do: it spins, then naps while packets are inside, and sleeps once none are. */
+/* An idle thread first spins. It then takes short sleeps while packets are in flight, and long ones when none are. */
 #pragma once
 
 #include "../graph/wake.h"
 
-struct idleness {
+struct idle_state {
     struct thread *thread;
-    /* 0 while the thread has work. */
+    /* When the thread became idle, or 0 while it has work. */
     uint64_t since_ns;
     bool woken_by_interface;
 };
 
-/* Called after each turn. */
-void idle_after_turn(struct idleness *, bool had_work);
+/* Call this after each iteration of the thread's loop. */
+void idle_after_turn(struct idle_state *, bool had_work);

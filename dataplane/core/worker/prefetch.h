@@ -1,18 +1,18 @@
-/* Another core may have touched a packet last. Asking for many at once overlaps the waits. */
+/* A packet may be in another core's cache. Prefetching many packets at once overlaps the cache misses. */
 #pragma once
 
 #include "../graph/events.h"
 
 static inline void prefetch_to_write(const void *line) {
 #ifdef __x86_64__
-    /* The compiler leaves this instruction out for DPDK's baseline CPU, which takes it as a no-op. */
+    /* The compiler does not emit this instruction for DPDK's baseline CPU, although that CPU treats it as a no-op. */
     __asm__("prefetchw %0" : : "m"(*(const char *)line));
 #else
     __builtin_prefetch(line, 1);
 #endif
 }
 
-/* A whole mbuf, or the start of a vector. */
+/* Two cache lines cover a whole mbuf, or the start of a vector. */
 static inline void prefetch_two_lines(const void *start) {
     prefetch_to_write(start);
     prefetch_to_write(RTE_PTR_ADD(start, RTE_CACHE_LINE_SIZE));

@@ -2,5 +2,5 @@
 
 #include "../graph/graph.h"
 
-/* A worker's loop. It returns when the graph has drained. */
+/* A worker's main loop. Returns when the graph has drained. */
 void worker_run(struct thread *);

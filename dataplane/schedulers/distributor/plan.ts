@@ -1,6 +1,6 @@
 import { MiB } from '../../../crds/units.ts';
 import type { SchedulerKind } from '../../plan/kinds/scheduler-kind.ts';
-import { EVENT_LIMIT } from './abi.ts';
+import { EVENT_LIMIT, MAX_QUEUES, TAGS } from './abi.ts';
 
 export default {
   title: 'rte_distributor',
@@ -9,12 +9,12 @@ export default {
   hasPorts: false,
   hasOwnThread: true,
   limits: {
-    queues: 255,
+    queues: MAX_QUEUES,
     ports: 64,
     eventLimit: EVENT_LIMIT,
     dequeueDepth: 0,
     enqueueDepth: 128,
-    flowsPerQueue: 32768,
+    flowsPerQueue: TAGS,
     reorderWindow: 0,
   },
   cachedCredits: () => 0,

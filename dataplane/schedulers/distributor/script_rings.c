@@ -4,33 +4,34 @@
 #include "../../core/script/script_thread.h"
 #include <rte_ring.h>
 
-/* A ring keeps one place empty. */
-#define RING_EVENTS (2 * LANE_EVENTS)
+/* An rte_ring leaves one slot unused, and its size must be a power of two. */
+#define RING_EVENTS (2 * SCRIPT_THREAD_EVENTS)
 
 static struct rte_ring *by_port[MAX_PORTS], *by_queue[MAX_HOPS];
 static bool has_any;
 
-int lane_queues_open(struct evpipe_graph *graph) {
-    has_any = graph->lane_count;
-    for (const struct lane_port *port = graph->lanes; port < graph->lanes + graph->lane_count; port++) {
+int script_rings_open(struct evpipe_graph *graph) {
+    has_any = graph->script_port_count;
+    for (const struct script_port *port = graph->script_ports; port < graph->script_ports + graph->script_port_count;
+         port++) {
         struct rte_ring *ring =
             allocate_lines((size_t)rte_ring_get_memsize_elem(sizeof(struct rte_event), RING_EVENTS));
         if (!ring)
-            return fail("there is no memory for a thread's queue");
-        rte_ring_init(ring, "lane", RING_EVENTS, RING_F_SP_ENQ | RING_F_SC_DEQ);
+            return fail("there is no memory for a script thread's queue");
+        rte_ring_init(ring, "script", RING_EVENTS, RING_F_SP_ENQ | RING_F_SC_DEQ);
         by_port[port->id] = by_queue[port->queue] = ring;
     }
     return 0;
 }
 
-void lane_queues_close(void) {
+void script_rings_close(void) {
     for (unsigned port = 0; port < MAX_PORTS; port++)
         free(by_port[port]);
     memset(by_port, 0, sizeof by_port);
     memset(by_queue, 0, sizeof by_queue);
 }
 
-unsigned lane_queues_divert(struct rte_event *events, unsigned count) {
+unsigned script_rings_divert(struct rte_event *events, unsigned count) {
     if (!has_any)
         return count;
     unsigned left = 0;
@@ -43,6 +44,6 @@ unsigned lane_queues_divert(struct rte_event *events, unsigned count) {
     return left;
 }
 
-uint16_t lane_queues_dequeue(uint8_t port, struct rte_event *events, uint16_t max) {
+uint16_t script_rings_dequeue(uint8_t port, struct rte_event *events, uint16_t max) {
     return (uint16_t)rte_ring_sc_dequeue_burst_elem(by_port[port], events, sizeof *events, max, NULL);
 }

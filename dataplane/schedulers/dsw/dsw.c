@@ -1,4 +1,4 @@
-/* event_dsw: no central scheduler. Each port sends events straight to the port that has their flow. */
+/* event_dsw has no central scheduler. Each port sends events straight to the port that owns their flow. */
 #include "../../core/eventdev/eventdev.h"
 #include <pthread.h>
 #include <rte_bus_vdev.h>
@@ -6,18 +6,20 @@
 #define NAME "event_dsw0"
 
 static bool exists;
-/* For short_of_cpus. Each of its calls may write to other ports' rings, and none waits for another port. */
-static pthread_mutex_t rings = PTHREAD_MUTEX_INITIALIZER;
+/*
+ * Serialises all calls into event_dsw when `device.short_of_cpus` is set. Any call may write to other ports' rings. No
+ * call waits for another port, so one lock cannot deadlock.
+ */
+static pthread_mutex_t rings_lock = PTHREAD_MUTEX_INITIALIZER;
 
-static void enter(void) {
+static void lock_rings(void) {
     if (unlikely(device.short_of_cpus))
-        pthread_mutex_lock(&rings);
+        pthread_mutex_lock(&rings_lock);
 }
 
-static uint16_t leave(uint16_t result) {
+static void unlock_rings(void) {
     if (unlikely(device.short_of_cpus))
-        pthread_mutex_unlock(&rings);
-    return result;
+        pthread_mutex_unlock(&rings_lock);
 }
 
 static int create_device(void) {
@@ -33,7 +35,7 @@ static int start(struct evpipe_graph *graph) {
     return exists || create_device() == 0 ? eventdev_start(graph) : -1;
 }
 
-/* It cannot be configured a second time, so each graph gets a new one. */
+/* An event_dsw device cannot be configured a second time, so each graph gets a new device. */
 static void stop(void) {
     eventdev_stop();
     if (exists)
@@ -42,21 +44,25 @@ static void stop(void) {
 }
 
 static uint16_t dequeue(uint8_t port, struct rte_event *events, uint16_t max) {
-    enter();
-    return leave(eventdev_dequeue(port, events, max));
+    lock_rings();
+    uint16_t dequeued = eventdev_dequeue(port, events, max);
+    unlock_rings();
+    return dequeued;
 }
 
 static uint16_t enqueue(uint8_t port, const struct rte_event *events, uint16_t count) {
-    enter();
-    return leave(eventdev_enqueue(port, events, count));
+    lock_rings();
+    uint16_t enqueued = eventdev_enqueue(port, events, count);
+    unlock_rings();
+    return enqueued;
 }
 
-/* Also answers other ports that are moving a flow, which wait for every port. */
+/* This also responds to ports that are migrating a flow, which wait for a response from every port. */
 static void flush(uint8_t port) {
-    enter();
+    lock_rings();
     if (likely(eventdev_is_started()))
         rte_event_maintain(eventdev_id, port, RTE_EVENT_DEV_MAINT_OP_FLUSH);
-    leave(0);
+    unlock_rings();
 }
 
 SCHEDULER_KIND(dsw) = {

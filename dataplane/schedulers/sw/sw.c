@@ -1,14 +1,17 @@
-/* event_sw: one central scheduler, which the workers take turns to run. */
+/* event_sw has one central scheduler, which the workers take turns to run. */
 #include "../../core/eal/dpdk_log.h"
 #include "../../core/eventdev/eventdev.h"
 #include <rte_service.h>
 
 static uint32_t service;
 
-/* It is made once and closed between graphs: each removal leaks memory and one of the process's 64 services. */
+/*
+ * The device is created once and only closed between graphs, because each removal leaks memory and one of the process's
+ * 64 services.
+ */
 static int open_sw(const void *settings __rte_unused) {
     char arguments[96];
-    /* An enqueue takes credits once, so with a smaller quantum it would stop short. */
+    /* An enqueue takes one quantum of credits at most, so a quantum below the enqueue depth would cut bursts short. */
     snprintf(arguments, sizeof arguments, "credit_quanta=%u,deq_burst=256,sched_quanta=256",
              device.settings.enqueue_depth);
     if (eventdev_create("event_sw0", arguments) < 0)
@@ -21,7 +24,7 @@ static int open_sw(const void *settings __rte_unused) {
     return 0;
 }
 
-/* Without the close, the next graph's ports would give back credits that its device never lent. */
+/* Without the close, the next graph's ports would return credits that the reconfigured device never issued. */
 static void stop(void) {
     eventdev_stop();
     rte_event_dev_close(eventdev_id);

@@ -1,62 +1,44 @@
-/** What a plug-in says of itself, in either language, and the checks on it and on its config. */
+/** Validates what a plug-in declares, in either language, and the Pipeline's config for the plug-in. */
 import { DECLARED_NAME, DECLARED_NAME_RULE } from '../../../crds/stages/plugin.ts';
-import type { Stage } from '../../../include/evpipe_stage.d.ts';
+import { MAX_WAYS } from '../../abi/core.ts';
+import { SCRIPT_DROP_REASONS, verdict } from './abi.ts';
 
 export type Config = Record<string, unknown>;
 
 export interface Declaration {
-  /** The defaults. */
+  /** The default of each setting. */
   settings: Config;
   counters: string[];
   dropReasons: string[];
   ways: string[];
 }
 
-/** What a Pipeline gives a plug-in. */
-export interface Given {
+/** What a Pipeline's stage specifies for a plug-in. */
+export interface PluginSpec {
   config: Config;
-  /** The verdict for each way that it leads somewhere. */
+  /** The verdict for each way that the Pipeline gives a destination. */
   ways: Map<string, number>;
 }
 
-/** A module's first drop reasons. LANE_CLOSED_VERDICT in lane.h stands for the first. */
-export const SCRIPT_DROPS = ['hung', 'exception'];
-const MAX_NAMES = 32;
-const EXPORT_KEYS: string[] = [
-  'settings',
-  'counters',
-  'dropReasons',
-  'ways',
-  'start',
-  'startWorker',
-  'process',
-  'stopWorker',
-  'stop',
-] satisfies (keyof Stage)[];
+/** Counters and drop reasons have the same limit as ways. */
+const MAX_NAMES = MAX_WAYS;
 
-/** A module's types are not checked, and a misspelt hook would never run. */
-export function checkExportKeys(keys: string[]): void {
-  const stray = keys.find((key) => !EXPORT_KEYS.includes(key));
-  if (stray !== undefined)
-    throw new Error(`its default export has "${stray}": move it out, or use one of ${EXPORT_KEYS.join(', ')}`);
-}
-
-/** They become metric labels and report keys. */
+/** The names become metric labels and keys in the report. */
 function checkNames(list: string, names: unknown, taken: string[] = []): void {
   if (!Array.isArray(names) || names.length > MAX_NAMES)
-    throw new Error(`its ${list} must be a list of at most ${MAX_NAMES} names`);
+    throw new Error(`the plug-in's ${list} must be a list of at most ${MAX_NAMES} names`);
   names.forEach((name: unknown, index) => {
     if (typeof name !== 'string' || !DECLARED_NAME.test(name))
-      throw new Error(`its ${list} include "${String(name)}": ${DECLARED_NAME_RULE}`);
+      throw new Error(`the plug-in's ${list} include "${String(name)}": ${DECLARED_NAME_RULE}`);
     if (taken.includes(name) || names.indexOf(name) < index)
-      throw new Error(`its ${list} include "${name}", which is taken already: rename it`);
+      throw new Error(`the plug-in's ${list} include "${name}", which is already in use: rename it`);
   });
 }
 
-function refuseUnknown(what: string, name: string, known: string[], field: string): void {
+function requireDeclared(what: string, name: string, known: string[], field: string): void {
   if (known.includes(name)) return;
-  const mend = known.length > 0 ? `use one of ${known.join(', ')}` : `remove it from ${field}`;
-  throw new Error(`it has no ${what} "${name}": ${mend}`);
+  const fix = known.length > 0 ? `use one of ${known.join(', ')}` : `remove it from ${field}`;
+  throw new Error(`the plug-in has no ${what} "${name}": ${fix}`);
 }
 
 function typeOf(value: unknown): string {
@@ -66,24 +48,24 @@ function typeOf(value: unknown): string {
   return words[typeof value] ?? `a ${typeof value}`;
 }
 
-/** A default of null or undefined takes any value. */
+/** A setting whose default is null or undefined accepts any value. */
 function withDefaults(config: Config, defaults: Config): Config {
   for (const [key, value] of Object.entries(config)) {
-    refuseUnknown('setting', key, Object.keys(defaults), 'config');
+    requireDeclared('setting', key, Object.keys(defaults), 'config');
     const expected = typeOf(defaults[key] ?? value);
-    if (typeOf(value) !== expected) throw new Error(`config.${key} is ${typeOf(value)}: give ${expected}`);
+    if (typeOf(value) !== expected) throw new Error(`config.${key} is ${typeOf(value)}, but must be ${expected}`);
   }
   return { ...defaults, ...config };
 }
 
-/** Checks both sides. It gives all the settings, and a verdict for each declared way. */
-export function agree(declared: Declaration, given: Given): { settings: Config; wayVerdicts: number[] } {
+/** Validates the declaration and the spec. Returns every setting's value, and a verdict for each declared way. */
+export function resolveConfig(declared: Declaration, spec: PluginSpec): { settings: Config; wayVerdicts: number[] } {
   checkNames('counters', declared.counters);
-  checkNames('drop reasons', declared.dropReasons, [...SCRIPT_DROPS, 'badVerdict']);
+  checkNames('drop reasons', declared.dropReasons, [...SCRIPT_DROP_REASONS, 'badVerdict']);
   checkNames('ways', declared.ways);
-  for (const way of given.ways.keys()) refuseUnknown('way', way, declared.ways, 'ways');
+  for (const way of spec.ways.keys()) requireDeclared('way', way, declared.ways, 'ways');
   return {
-    settings: withDefaults(given.config, declared.settings),
-    wayVerdicts: declared.ways.map((way) => given.ways.get(way) ?? 0),
+    settings: withDefaults(spec.config, declared.settings),
+    wayVerdicts: declared.ways.map((way) => spec.ways.get(way) ?? verdict.of('pass')),
   };
 }

@@ -1,4 +1,4 @@
-/* Loads a shared object from its bytes, so that each load is a fresh copy which no later write to its file can harm. */
+/* Loads a shared object from its bytes. Each load is a private copy, which a later write to the file cannot corrupt. */
 #pragma once
 
 #include <stddef.h>

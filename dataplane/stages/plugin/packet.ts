@@ -1,46 +1,46 @@
 /**
- * The packet that a module sees. Its accessors allocate nothing. V8 inlines only so much bytecode into a module's
- * loop, and #private members would take much of that.
+ * The packet that a module sees. Its accessors allocate nothing. V8 inlines only a limited amount of bytecode into a
+ * module's loop, and #private members would use much of that budget, so the class uses `private` instead.
  */
 import type { Packet } from '../../../include/evpipe_stage.d.ts';
-import { SCRIPT_DROPS, type Declaration } from './declaration.ts';
-import { DESCRIPTOR_WORDS, type Lane } from './lane.ts';
+import * as abi from './abi.ts';
+import type { Declaration } from './declaration.ts';
+import type { ThreadContext } from './thread-context.ts';
 
-/** struct descriptor in script.h. */
-const START = 0;
-const LENGTH = 1;
-const FRAME_LENGTH = 2;
-const IP_VERSION = 3;
-const PROTOCOL = 4;
-const IS_FRAGMENT = 5;
-const NETWORK = 6;
-const TRANSPORT = 7;
-const HEADROOM = 8;
+/** Positions in the Uint32Array of descriptors. They are computed once here, so V8 treats them as constants. */
+const wordOf = (member: string): number => abi.descriptor.offsetOf(member) / Uint32Array.BYTES_PER_ELEMENT;
+const DESCRIPTOR_WORDS = abi.descriptor.bytes / Uint32Array.BYTES_PER_ELEMENT;
+const START = wordOf('start');
+const LENGTH = wordOf('length');
+const FRAME_LENGTH = wordOf('frame_length');
+const IP_VERSION = wordOf('ip_version');
+const PROTOCOL = wordOf('protocol');
+const IS_FRAGMENT = wordOf('is_fragment');
+const NETWORK = wordOf('network');
+const TRANSPORT = wordOf('transport');
+const HEADROOM = wordOf('headroom');
 
-/** EVPIPE_BAD_VERDICT in evpipe_stage.h. */
-const BAD_VERDICT = 127;
+/** Reports an error in the module, for which a packet was dropped with this reason. */
+export type OnError = (reason: 'exception' | 'badVerdict', error: unknown) => void;
 
-/** Tells of a mistake of the module's, which cost a packet for this reason. */
-export type OnMistake = (reason: 'exception' | 'badVerdict', error: unknown) => void;
-
-export class PacketInTurn implements Packet {
-  private readonly lane: Lane;
+export class PacketCursor implements Packet {
+  private readonly context: ThreadContext;
   private readonly pool: DataView;
   private readonly descriptors: Uint32Array;
   private readonly byReason: Map<string, number>;
   private readonly byWay: Map<string, number | undefined>;
-  private readonly onMistake: OnMistake;
+  private readonly onError: OnError;
   private index = -1;
   private start = 0;
   private bytes = 0;
 
-  constructor(lane: Lane, { dropReasons, ways }: Declaration, wayVerdicts: number[], onMistake: OnMistake) {
-    this.lane = lane;
-    this.onMistake = onMistake;
-    this.pool = new DataView(lane.pool);
-    this.descriptors = lane.descriptors;
+  constructor(context: ThreadContext, { dropReasons, ways }: Declaration, wayVerdicts: number[], onError: OnError) {
+    this.context = context;
+    this.onError = onError;
+    this.pool = new DataView(context.pool);
+    this.descriptors = context.descriptors;
     this.byWay = new Map(ways.map((way, index) => [way, wayVerdicts[index]]));
-    this.byReason = new Map(dropReasons.map((reason, index) => [reason, SCRIPT_DROPS.length + index + 1]));
+    this.byReason = new Map(dropReasons.map((reason, index) => [reason, abi.verdict.members.length + index]));
   }
 
   moveTo(index: number): void {
@@ -49,8 +49,8 @@ export class PacketInTurn implements Packet {
     this.bytes = this.word(LENGTH);
   }
 
-  /** The buffer may hold another packet by the time that a timer or a promise of the module's runs. */
-  letGo(): void {
+  /** Makes every accessor throw, because the mbuf may hold another packet when a module's timer or promise runs. */
+  release(): void {
     this.index = -1;
     this.bytes = 0;
   }
@@ -84,41 +84,41 @@ export class PacketInTurn implements Packet {
   }
 
   getUint8(offset: number): number {
-    return this.pool.getUint8(this.place(offset, 1));
+    return this.pool.getUint8(this.poolOffset(offset, 1));
   }
 
   getUint16(offset: number): number {
-    return this.pool.getUint16(this.place(offset, 2));
+    return this.pool.getUint16(this.poolOffset(offset, 2));
   }
 
   getUint32(offset: number): number {
-    return this.pool.getUint32(this.place(offset, 4));
+    return this.pool.getUint32(this.poolOffset(offset, 4));
   }
 
   setUint8(offset: number, value: number): void {
-    this.pool.setUint8(this.place(offset, 1), value);
+    this.pool.setUint8(this.poolOffset(offset, 1), value);
   }
 
   setUint16(offset: number, value: number): void {
-    this.pool.setUint16(this.place(offset, 2), value);
+    this.pool.setUint16(this.poolOffset(offset, 2), value);
   }
 
   setUint32(offset: number, value: number): void {
-    this.pool.setUint32(this.place(offset, 4), value);
+    this.pool.setUint32(this.poolOffset(offset, 4), value);
   }
 
   buffers(): [Uint8Array, ...Uint8Array[]] {
     if (this.length === 0) return [new Uint8Array()];
-    const first = new Uint8Array(this.lane.pool, this.start, this.length);
-    return this.length < this.frameLength ? [first, ...this.lane.laterBuffers(this.index)] : [first];
+    const first = new Uint8Array(this.context.pool, this.start, this.length);
+    return this.length < this.frameLength ? [first, ...this.context.laterSegments(this.index)] : [first];
   }
 
   drop(reason: string): void {
-    this.give(this.byReason.get(reason) ?? this.undeclared(reason, 'dropReasons'));
+    this.setVerdict(this.byReason.get(reason) ?? this.undeclared(reason, 'dropReasons'));
   }
 
   send(way: string): void {
-    this.give(this.byWay.get(way) ?? this.undeclared(way, 'ways'));
+    this.setVerdict(this.byWay.get(way) ?? this.undeclared(way, 'ways'));
   }
 
   strip(bytes: number): boolean {
@@ -130,17 +130,17 @@ export class PacketInTurn implements Packet {
   }
 
   findHeaders(): void {
-    if (this.length > 0) this.lane.describeAgain(this.index);
+    if (this.length > 0) this.context.describeAgain(this.index);
   }
 
-  private give(verdict: number): void {
-    if (this.index < 0) this.refuseOutOfTurn();
-    this.lane.verdicts[this.index] = verdict;
+  private setVerdict(verdict: number): void {
+    if (this.index < 0) this.throwExpired();
+    this.context.verdicts[this.index] = verdict;
   }
 
   private undeclared(name: string, list: string): number {
-    this.onMistake('badVerdict', `"${name}" is not among the stage's ${list}`);
-    return BAD_VERDICT;
+    this.onError('badVerdict', `"${name}" is not among the stage's ${list}`);
+    return abi.SCRIPT_BAD_VERDICT;
   }
 
   private grow(bytes: number): true {
@@ -157,25 +157,25 @@ export class PacketInTurn implements Packet {
       descriptors[first + NETWORK] = this.network + bytes;
       if (this.transport > 0) descriptors[first + TRANSPORT] = this.transport + bytes;
     }
-    this.lane.grow(this.index, bytes);
+    this.context.grow(this.index, bytes);
     return true;
   }
 
   private word(field: number): number {
-    return this.descriptors[this.index * DESCRIPTOR_WORDS + field] ?? this.refuseOutOfTurn();
+    return this.descriptors[this.index * DESCRIPTOR_WORDS + field] ?? this.throwExpired();
   }
 
-  private place(offset: number, bytes: number): number {
-    // An offset that is negative, or no whole number, differs from its low 16 bits.
-    if ((offset & 0xffff) !== offset || offset + bytes > this.bytes) this.refuse(offset, bytes);
+  private poolOffset(offset: number, bytes: number): number {
+    // A negative or fractional offset differs from its low 16 bits.
+    if ((offset & 0xffff) !== offset || offset + bytes > this.bytes) this.throwOutOfRange(offset, bytes);
     return this.start + offset;
   }
 
-  private refuse(offset: number, bytes: number): never {
-    throw new RangeError(`${bytes * 8} bits at offset ${offset} lie outside the packet's ${this.length} bytes`);
+  private throwOutOfRange(offset: number, bytes: number): never {
+    throw new RangeError(`${bytes * 8} bits at offset ${offset} are outside the packet's ${this.length} bytes`);
   }
 
-  private refuseOutOfTurn(): never {
-    throw new Error('a packet was used after its turn: do all with it inside `for (const packet of burst)`');
+  private throwExpired(): never {
+    throw new Error('a packet was used after its iteration: use it only inside `for (const packet of burst)`');
   }
 }

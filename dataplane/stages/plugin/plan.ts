@@ -7,16 +7,16 @@ import type { CompiledSettings, StagePlanner, StageKind } from '../../plan/kinds
 type Settings = StageSettings<'plugin'>;
 
 const MAX_THREADS = 8;
-/** What Node takes for a thread, before the module keeps anything. */
+/** The memory that Node uses for a thread, before the module allocates anything. */
 const BYTES_PER_THREAD = 16 * MiB;
 
-/** Empty if the EventDevice has no such plug-in. */
+/** Returns the plug-in's path, or an empty string if the EventDevice has no such plug-in. */
 export function pathOf({ name }: Settings, { plugins = [] }: DevicePlan): string {
   const plugin = plugins.find((each) => each.name === name);
   return plugin ? pluginPath(plugin) : '';
 }
 
-export const isInC = (path: string): boolean => path.endsWith('.so');
+export const isSharedObject = (path: string): boolean => path.endsWith('.so');
 
 export function threadCount({ device, stage }: Pick<StagePlanner, 'device' | 'stage'>): number {
   return stage.flowKey === 'fixed' ? 1 : Math.min(stage.workers?.length ?? device.workers, MAX_THREADS);
@@ -27,23 +27,23 @@ function compile(settings: Settings, planner: StagePlanner): CompiledSettings {
   const path = pathOf(settings, device);
   if (!path) {
     const known = device.plugins?.map(({ name }) => name).join(', ');
-    const mend = `add it to the device's plugins${known ? `, or use one of ${known}` : ''}`;
+    const fix = `add it to the device's plugins${known ? `, or use one of ${known}` : ''}`;
     planner.refuse(
       ['name'],
-      `EventDevice "${device.name}" has no plug-in "${settings.name}": ${mend}`,
+      `EventDevice "${device.name}" has no plug-in "${settings.name}": ${fix}`,
       'UnknownReference',
     );
   }
   const { name, ways = [], changesFlow } = settings;
-  const inBoth = {
+  const common = {
     settings: Buffer.from(ways.map((way, index) => planner.exitTo(['ways', index], way))),
     state: stage.schedule === 'atomic' ? ({ per: 'flow' } as const) : undefined,
     changesFlow,
   };
-  if (isInC(path)) return { ...inBoth, summary: `${name}, in C`, cyclesPerPacket: 20 };
+  if (isSharedObject(path)) return { ...common, summary: `${name}, in C`, cyclesPerPacket: 20 };
   const threads = threadCount(planner);
   return {
-    ...inBoth,
+    ...common,
     summary: `${name}, in TypeScript`,
     cyclesPerPacket: 150,
     tableBytes: threads * BYTES_PER_THREAD,

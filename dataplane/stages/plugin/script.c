@@ -1,18 +1,13 @@
-/* The agent's side of a script. */
+/* The stage kind that runs a TypeScript module. The agent's thread calls the functions in this file. */
 #include "script.h"
 #include "../../core/base/cache_lines.h"
 #include "../../core/base/error.h"
 
-enum request {
-    /* Writes 64-bit words: the first byte of the pool, its length, and each lane's address. */
-    LOCATE,
-    /* These take a lane's number. A closed lane has no thread, and its packets are dropped. */
-    CLOSE_LANE,
-    OPEN_LANE
-};
+_Static_assert(SCRIPT_BAD_VERDICT == EVPIPE_BAD_VERDICT, "abi.ts must match evpipe_stage.h");
+_Static_assert(SCRIPT_BURST >= MAX_VECTOR_SIZE, "a script thread takes whole vectors");
 
-static void cover_chunk(struct rte_mempool *pool __rte_unused, void *state, struct rte_mempool_memhdr *chunk,
-                        unsigned index) {
+static void extend_pool_range(struct rte_mempool *pool __rte_unused, void *state, struct rte_mempool_memhdr *chunk,
+                              unsigned index) {
     struct script *script = state;
     uintptr_t start = (uintptr_t)chunk->addr;
     script->pool_start = index ? RTE_MIN(script->pool_start, start) : start;
@@ -21,51 +16,55 @@ static void cover_chunk(struct rte_mempool *pool __rte_unused, void *state, stru
 
 static void stop(void *state) {
     struct script *script = state;
-    for (uint32_t i = 0; i < script->lane_count; i++)
-        lane_destroy(&script->lanes[i].lane);
+    for (uint32_t i = 0; i < script->thread_count; i++)
+        script_thread_destroy(&script->contexts[i].thread);
     free(script);
 }
 
 static void *start(const struct evpipe_setup *setup) {
-    uint32_t lanes = *(const uint32_t *)stage_config_of(setup)->settings;
-    struct script *script = allocate_lines(sizeof *script + lanes * sizeof *script->lanes);
+    const struct script_settings *settings = stage_config_of(setup)->settings;
+    struct script *script = allocate_lines(sizeof *script + settings->threads * sizeof *script->contexts);
     if (!script)
         return setup->refuse("there is no memory for a plug-in");
     script->counters = stage_config_of(setup)->counters;
-    for (; script->lane_count < lanes; script->lane_count++) {
-        script->lanes[script->lane_count].script = script;
-        lane_init(&script->lanes[script->lane_count].lane);
+    for (; script->thread_count < settings->threads; script->thread_count++) {
+        struct thread_context *context = &script->contexts[script->thread_count];
+        context->script = script;
+        script_thread_init(&context->thread, context->held, RTE_DIM(context->held), SCRIPT_VERDICT_HUNG);
     }
-    rte_mempool_mem_iter(packet_pool, cover_chunk, script);
+    rte_mempool_mem_iter(packet_pool, extend_pool_range, script);
     if (script->pool_end - script->pool_start > UINT32_MAX)
-        fail("TypeScript can see only packet buffers that lie within 4Gi: lower hugepages.size");
-    else if (lanes_reserve_verdicts() == 0)
+        fail("the packet buffers span more than the 4Gi that a TypeScript plug-in can address: lower hugepages.size");
+    else if (script_threads_register_verdicts() == 0)
         return script;
     stop(script);
     return NULL;
 }
 
-static struct lane *lane_of(void *state, uint32_t thread) {
-    return &((struct script *)state)->lanes[thread].lane;
+static struct script_thread *thread_at(void *state, uint32_t index) {
+    return &((struct script *)state)->contexts[index].thread;
 }
 
 static int control(void *state, uint32_t request, void *data, size_t bytes __rte_unused) {
     struct script *script = state;
-    if (request == LOCATE) {
-        uint64_t *words = data;
-        *words++ = script->pool_start;
-        *words++ = script->pool_end - script->pool_start;
-        for (uint32_t i = 0; i < script->lane_count; i++)
-            *words++ = (uintptr_t)&script->lanes[i];
+    if (request == SCRIPT_REQUEST_READ_ADDRESSES) {
+        struct script_addresses *addresses = data;
+        for (uint32_t i = 0; i < script->thread_count; i++)
+            addresses[i] = (struct script_addresses){
+                .context = (uintptr_t)&script->contexts[i],
+                .pool = script->pool_start,
+                .pool_bytes = script->pool_end - script->pool_start,
+            };
         return 0;
     }
-    lane_set_closed(lane_of(script, *(uint32_t *)data), request == CLOSE_LANE);
+    const struct script_thread_id *id = data;
+    script_thread_set_closed(thread_at(script, id->index), request == SCRIPT_REQUEST_CLOSE_THREAD);
     return 0;
 }
 
 STAGE_KIND(script) = {
     .contract = {.start = start, .stop = stop},
-    .lane = lane_of,
-    .complete = lanes_complete,
+    .script_thread = thread_at,
+    .complete = script_threads_complete,
     .control = control,
 };

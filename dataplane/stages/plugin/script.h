@@ -1,29 +1,27 @@
-/* Runs a stage in TypeScript, with a lane for each of its threads. */
+/* The C side of a TypeScript stage, which runs on script threads. */
 #pragma once
 
 #include "../../core/script/script_thread.h"
+#include "abi.h"
 
-struct script_lane {
+/* What a script thread passes to each of its calls into C. */
+struct thread_context {
     const struct script *script;
-    struct lane lane;
+    struct rte_mbuf *held[SCRIPT_BURST];
+    struct script_thread thread;
 };
 
 struct script {
     uintptr_t pool_start, pool_end;
-    /* The set-up's, which all threads share. */
+    /* The `counters` of struct stage_config, which all of the stage's threads share. */
     counter *counters;
-    uint32_t lane_count;
-    struct script_lane lanes[];
+    uint32_t thread_count;
+    struct thread_context contexts[];
 };
 
-/* What a thread is told of a packet. packet.ts reads it as words. */
-struct descriptor {
-    uint32_t start, length, frame_length, ip_version, protocol, is_fragment, network, transport, headroom;
-};
-
-/* For lane.ts. script_thread.c describes them. */
-int evpipe_lane_take(struct script_lane *, struct descriptor *);
-bool evpipe_lane_find_buffer(struct script_lane *, uint32_t index, uint32_t buffer, uint32_t *place);
-void evpipe_lane_describe_again(struct script_lane *, uint32_t index, int16_t growth, struct descriptor *);
-void evpipe_lane_finish(struct script_lane *, const uint8_t *verdicts, const int16_t *growths, const double *amounts,
-                        uint32_t counters);
+/* thread-context.ts calls these functions, and thread_calls.c describes them. */
+int evpipe_script_take(struct thread_context *, struct script_descriptor *);
+bool evpipe_script_find_segment(struct thread_context *, uint32_t index, uint32_t number, struct script_segment *);
+void evpipe_script_describe_again(struct thread_context *, uint32_t index, int16_t growth, struct script_descriptor *);
+void evpipe_script_finish(struct thread_context *, const uint8_t *verdicts, const int16_t *growths,
+                          const double *amounts, uint32_t counters);

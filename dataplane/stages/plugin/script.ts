@@ -1,34 +1,34 @@
 import { transform } from 'sucrase';
-import { words } from '../words.ts';
 import type { ControlTask, NativeConfig, RunningStage } from '../../agent/kinds/stage-runtime.ts';
-import { agree, SCRIPT_DROPS, type Given } from './declaration.ts';
-import { LaneKeeper, LOCATE, type Duty } from './lane-keeper.ts';
+import * as abi from './abi.ts';
+import { resolveConfig, type PluginSpec } from './declaration.ts';
+import { Supervisor, type ThreadConfig } from './supervisor.ts';
 
-/** Every line keeps its number. */
+/** Strips the types and keeps the line numbers, so that errors point to the right line. */
 function withoutTypes(path: string, source: string): string {
   return path.endsWith('ts')
     ? transform(source, { transforms: ['typescript'], disableESTransforms: true }).code
     : source;
 }
 
-/** A module on its threads. */
+/** The control task of a TypeScript stage. It runs the module's hooks, and supervises the module's threads. */
 export class Script implements ControlTask {
-  readonly #keepers: LaneKeeper[];
+  readonly #supervisors: Supervisor[];
   readonly #stage: RunningStage;
-  #started: Omit<Duty, 'place'> | undefined;
+  #started: Omit<ThreadConfig, 'addresses'> | undefined;
   #isStopping = false;
 
   static async load(
     path: string,
-    given: Given,
+    spec: PluginSpec,
     threads: number,
     stage: RunningStage,
   ): Promise<NativeConfig & { task: Script }> {
     const script = new Script(path, threads, stage);
     try {
-      return { ...(await script.#start(given)), task: script };
+      return { ...(await script.#start(spec)), task: script };
     } catch (error) {
-      // The first fault is the one to tell.
+      // Report the original error, even if stopping fails too.
       await script.stop().catch(() => undefined);
       throw error;
     }
@@ -36,55 +36,58 @@ export class Script implements ControlTask {
 
   private constructor(path: string, threads: number, stage: RunningStage) {
     const code = withoutTypes(path, stage.fileBytes.toString());
-    this.#keepers = Array.from({ length: threads }, (_, index) => new LaneKeeper({ path, code, index }, stage));
+    this.#supervisors = Array.from({ length: threads }, (_, index) => new Supervisor({ path, code, index }, stage));
     this.#stage = stage;
   }
 
   async begin(): Promise<void> {
-    const located = new BigUint64Array(2 + this.#keepers.length);
-    this.#stage.control(LOCATE, Buffer.from(located.buffer));
-    const [pool = 0n, poolBytes, ...lanes] = located;
+    const addresses = Buffer.alloc(this.#supervisors.length * abi.addresses.bytes);
+    this.#stage.control(abi.request.of('readAddresses'), addresses);
     const { shared, wayVerdicts = [] } = this.#started ?? {};
-    await this.#onEach((keeper, index) =>
-      keeper.serve({ shared, wayVerdicts, place: { lane: lanes[index] ?? 0n, pool, poolBytes: Number(poolBytes) } }),
+    await this.#onEach((supervisor, index) =>
+      supervisor.serve({
+        shared,
+        wayVerdicts,
+        addresses: abi.addresses.decode(addresses, index * abi.addresses.bytes),
+      }),
     );
   }
 
   poll(): void {
-    if (!this.#isStopping) for (const keeper of this.#keepers) keeper.poll();
+    if (!this.#isStopping) for (const supervisor of this.#supervisors) supervisor.poll();
   }
 
   async stop(): Promise<void> {
     this.#isStopping = true;
     try {
-      await this.#onEach((keeper) => keeper.stopWorker());
+      await this.#onEach((supervisor) => supervisor.stopWorker());
     } finally {
-      const alive = this.#keepers.find(({ thread }) => thread.ended === undefined);
-      const stopped = this.#started && alive?.thread.ask('stop', this.#started.shared);
+      const alive = this.#supervisors.find(({ thread }) => thread.ended === undefined);
+      const stopped = this.#started && alive?.thread.request('stop', this.#started.shared);
       await Promise.resolve(stopped).finally(() => this.#onEach(({ thread }) => thread.end()));
     }
   }
 
-  async #start(given: Given): Promise<NativeConfig> {
-    const [first] = await this.#onEach(async ({ thread }) => ({ thread, declared: await thread.ask('load') }));
-    if (!first) throw new Error('it has no thread');
+  async #start(spec: PluginSpec): Promise<NativeConfig> {
+    const [first] = await this.#onEach(async ({ thread }) => ({ thread, declared: await thread.request('load') }));
+    if (!first) throw new Error('the plug-in has no thread to run on');
     const { thread, declared } = first;
-    const { settings, wayVerdicts } = agree(declared, given);
-    const shared = await thread.ask('start', settings, this.#keepers.length).catch((error: unknown) => {
-      throw new Error(`it refused to start: ${(error as Error).message}`);
+    const { settings, wayVerdicts } = resolveConfig(declared, spec);
+    const shared = await thread.request('start', settings, this.#supervisors.length).catch((error: unknown) => {
+      throw new Error(`the plug-in refused to start: ${(error as Error).message}`);
     });
     this.#started = { shared, wayVerdicts };
     return {
       builtIn: 'script',
-      settings: words(this.#keepers.length),
-      dropReasons: [...SCRIPT_DROPS, ...declared.dropReasons],
+      settings: abi.settings.encode({ threads: this.#supervisors.length }),
+      dropReasons: [...abi.SCRIPT_DROP_REASONS, ...declared.dropReasons],
       counters: declared.counters,
     };
   }
 
-  /** Waits for all of them, even when one fails. */
-  async #onEach<Result>(task: (keeper: LaneKeeper, index: number) => Promise<Result>): Promise<Result[]> {
-    const tasks = this.#keepers.map(task);
+  /** Runs a task for each supervisor, and waits for all the tasks, even if one fails. */
+  async #onEach<Result>(task: (supervisor: Supervisor, index: number) => Promise<Result>): Promise<Result[]> {
+    const tasks = this.#supervisors.map(task);
     await Promise.allSettled(tasks);
     return Promise.all(tasks);
   }

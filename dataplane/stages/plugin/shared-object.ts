@@ -1,5 +1,5 @@
 import type { NativeConfig } from '../../agent/kinds/stage-runtime.ts';
-import { agree, type Config, type Given } from './declaration.ts';
+import { resolveConfig, type Config, type PluginSpec } from './declaration.ts';
 
 interface Declared {
   what: string;
@@ -15,17 +15,18 @@ function parse(text: string): Declared[] {
   }));
 }
 
-/** A default stays the text that it was, since a JavaScript number may not hold it. */
+/** A default stays a string, because a JavaScript number cannot hold every 64-bit integer. */
 function valueText({ what, name, value }: Declared, config: Config): string {
   if (!Object.hasOwn(config, name)) return value;
   const given = config[name];
   if (what === 'integer' && !Number.isSafeInteger(given)) throw new Error(`config.${name} must be a whole number`);
-  if (String(given).includes('\0')) throw new Error(`config.${name} holds a zero byte, which ends a text in C`);
+  if (String(given).includes('\0'))
+    throw new Error(`config.${name} contains a NUL byte, which would end the string in C: remove it`);
   return String(given);
 }
 
-/** The settings are laid out as start_globally in stage.c reads them. */
-export function sharedObjectConfig(description: string, given: Given): NativeConfig {
+/** Encodes the settings in the layout that start_stage() in core/stage/stage.c reads. */
+export function sharedObjectConfig(description: string, spec: PluginSpec): NativeConfig {
   const declared = parse(description);
   const ofType = (...types: string[]): Declared[] => declared.filter(({ what }) => types.includes(what));
   const namesOf = (type: string): string[] => ofType(type).map(({ name }) => name);
@@ -34,7 +35,7 @@ export function sharedObjectConfig(description: string, given: Given): NativeCon
     settings.map(({ what, name, value }): [string, unknown] => [name, what === 'text' ? value : JSON.parse(value)]),
   );
   const names = { counters: namesOf('counter'), dropReasons: namesOf('dropReason') };
-  const { wayVerdicts } = agree({ ...names, settings: defaults, ways: namesOf('way') }, given);
-  const texts = settings.map((setting) => Buffer.from(`${valueText(setting, given.config)}\0`));
+  const { wayVerdicts } = resolveConfig({ ...names, settings: defaults, ways: namesOf('way') }, spec);
+  const texts = settings.map((setting) => Buffer.from(`${valueText(setting, spec.config)}\0`));
   return { ...names, settings: Buffer.concat([Buffer.from(wayVerdicts), ...texts]) };
 }

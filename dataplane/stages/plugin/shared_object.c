@@ -1,4 +1,4 @@
-/* Makes a stage kind of a shared object that was built against evpipe_stage.h. */
+/* Loads a shared object that was built against evpipe_stage.h as a stage kind. */
 #include "../../core/base/error.h"
 #include "../../core/stage/stage.h"
 #include "library.h"
@@ -14,13 +14,14 @@ struct shared_object {
 static int find_contract(struct shared_object *object) {
     const struct evpipe_plugin *plugin = dlsym(object->library.handle, "evpipe_plugin");
     if (!plugin)
-        return fail("it has no symbol evpipe_plugin: define the stage with EVPIPE_STAGE(...) from evpipe_stage.h");
+        return fail(
+            "the plug-in has no symbol evpipe_plugin: define the stage with EVPIPE_STAGE(...) from evpipe_stage.h");
     if (plugin->version != EVPIPE_STAGE_VERSION)
-        return fail("it was built against version %u of evpipe_stage.h: build it again with version %d, which "
+        return fail("the plug-in was built against version %u of evpipe_stage.h: build it again with version %d, which "
                     "`evpipe new stage NAME --lang c` writes",
                     plugin->version, EVPIPE_STAGE_VERSION);
     object->kind.contract = *plugin;
-    return plugin->process ? 0 : fail("it has no process function: give one to EVPIPE_STAGE(...)");
+    return plugin->process ? 0 : fail("the plug-in has no process function: give one to EVPIPE_STAGE(...)");
 }
 
 struct evpipe_kind *evpipe_kind_load(const void *shared_object, size_t bytes) {
@@ -66,7 +67,7 @@ int evpipe_kind_describe(const struct evpipe_kind *kind, char *text, size_t room
     const struct evpipe_plugin *plugin = &kind->contract;
     FILE *out = fmemopen(text, room, "w");
     if (!out)
-        return fail("cannot read what it declares: %m");
+        return fail("cannot read the plug-in's declarations: %m");
     for (size_t i = 0; i < plugin->settings.count; i++)
         describe_setting(out, &plugin->settings.items[i]);
     describe_names(out, "counter", plugin->counters);
@@ -74,5 +75,6 @@ int evpipe_kind_describe(const struct evpipe_kind *kind, char *text, size_t room
     describe_names(out, "way", plugin->ways);
     long length = fflush(out) || ferror(out) ? -1 : ftell(out);
     fclose(out);
-    return length < 0 ? fail("its names and defaults take more than %zu bytes: shorten them", room) : (int)length;
+    return length < 0 ? fail("the plug-in's names and defaults take more than %zu bytes: shorten them", room)
+                      : (int)length;
 }

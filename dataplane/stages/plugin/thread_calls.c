@@ -1,53 +1,57 @@
-/* What a script's thread calls, from lane.ts. Packets are touched under the lock, since a closed lane's are freed. */
+/*
+ * The functions that a script thread calls, from thread-context.ts. They touch packets only under the lock, because a
+ * closed thread's packets may be freed at any time.
+ */
 #include "../../core/packet/packet_edit.h"
 #include "../../core/stage/stage_calls.h"
 #include "script.h"
 
 #define EXPORTED __attribute__((visibility("default")))
 
-static struct descriptor describe(const struct script *script, const struct rte_mbuf *packet) {
+static struct script_descriptor describe(const struct script *script, const struct rte_mbuf *packet) {
     struct evpipe_headers found = stage_headers(packet);
     uintptr_t start = rte_pktmbuf_mtod(packet, uintptr_t) - script->pool_start;
-    /* A driver may lend a buffer of its own, which the thread cannot see. */
-    bool is_seen = start < script->pool_end - script->pool_start;
-    return (struct descriptor){
+    /* A driver may attach an external buffer, which is outside the pool and so invisible to the thread. */
+    bool is_visible = start < script->pool_end - script->pool_start;
+    return (struct script_descriptor){
         .start = (uint32_t)start,
-        .length = is_seen ? packet->data_len : 0,
+        .length = is_visible ? packet->data_len : 0,
         .frame_length = packet->pkt_len,
         .ip_version = found.ip_version,
         .protocol = found.protocol,
         .is_fragment = found.is_fragment,
         .network = found.network,
         .transport = found.transport,
-        .headroom = is_seen ? packet->data_off : 0,
+        .headroom = is_visible ? packet->data_off : 0,
     };
 }
 
-/* Takes events from the scheduler, and describes up to LANE_BURST packets. Returns how many, or -1 once closed. */
-EXPORTED int evpipe_lane_take(struct script_lane *own, struct descriptor *descriptors) {
-    struct lane *lane = &own->lane;
-    pthread_mutex_lock(&lane->lock);
-    int count = lane_hold(lane) ? (int)lane->held_count : -1;
+/* Dequeues events, and describes up to SCRIPT_BURST packets. Returns their number, or -1 once the thread is closed. */
+EXPORTED int evpipe_script_take(struct thread_context *context, struct script_descriptor *descriptors) {
+    struct script_thread *thread = &context->thread;
+    pthread_mutex_lock(&thread->lock);
+    int count = script_thread_hold(thread) ? (int)thread->held_count : -1;
     for (int i = 0; i < count; i++)
-        descriptors[i] = describe(own->script, lane->held[i]);
-    pthread_mutex_unlock(&lane->lock);
+        descriptors[i] = describe(context->script, context->held[i]);
+    pthread_mutex_unlock(&thread->lock);
     return count;
 }
 
-/* Finds the start and the length of a later buffer of a packet that was taken, unless it has no more. */
-EXPORTED bool evpipe_lane_find_buffer(struct script_lane *own, uint32_t index, uint32_t buffer, uint32_t *place) {
-    struct lane *lane = &own->lane;
-    pthread_mutex_lock(&lane->lock);
-    const struct rte_mbuf *part = lane->closed ? NULL : lane->held[index];
-    for (; part && buffer; buffer--)
+/* Locates segment `number` of the held packet at `index`. Returns false if the thread can see no such segment. */
+EXPORTED bool evpipe_script_find_segment(struct thread_context *context, uint32_t index, uint32_t number,
+                                         struct script_segment *segment) {
+    struct script_thread *thread = &context->thread;
+    pthread_mutex_lock(&thread->lock);
+    const struct rte_mbuf *part = thread->closed ? NULL : context->held[index];
+    for (; part && number; number--)
         part = part->next;
     uintptr_t start = part ? rte_pktmbuf_mtod(part, uintptr_t) : 0;
-    bool found = start >= own->script->pool_start && start < own->script->pool_end;
+    bool found = start >= context->script->pool_start && start < context->script->pool_end;
     if (found) {
-        place[0] = (uint32_t)(start - own->script->pool_start);
-        place[1] = part->data_len;
+        segment->start = (uint32_t)(start - context->script->pool_start);
+        segment->length = part->data_len;
     }
-    pthread_mutex_unlock(&lane->lock);
+    pthread_mutex_unlock(&thread->lock);
     return found;
 }
 
@@ -58,31 +62,31 @@ static void move_start(struct rte_mbuf *packet, int16_t growth) {
         packet_prepend(packet, (uint16_t)growth);
 }
 
-/* For one packet that was taken, and that has since grown by so many bytes at its front. */
-EXPORTED void evpipe_lane_describe_again(struct script_lane *own, uint32_t index, int16_t growth,
-                                         struct descriptor *descriptors) {
-    pthread_mutex_lock(&own->lane.lock);
-    if (!own->lane.closed) {
-        move_start(own->lane.held[index], growth);
-        descriptors[index] = describe(own->script, own->lane.held[index]);
+/* Applies `growth` to the front of the held packet at `index`, and describes that packet again. */
+EXPORTED void evpipe_script_describe_again(struct thread_context *context, uint32_t index, int16_t growth,
+                                           struct script_descriptor *descriptors) {
+    pthread_mutex_lock(&context->thread.lock);
+    if (!context->thread.closed) {
+        move_start(context->held[index], growth);
+        descriptors[index] = describe(context->script, context->held[index]);
     }
-    pthread_mutex_unlock(&own->lane.lock);
+    pthread_mutex_unlock(&context->thread.lock);
 }
 
 /*
- * Gives back the packets that were taken, and adds `amounts` to the counters. Unless it is NULL, `growths` says by how
- * many bytes each has grown at its front.
+ * Returns the held packets with their verdicts, and adds `amounts` to the counters. Unless `growths` is NULL, it says
+ * by how many bytes each packet has grown at its front.
  */
-EXPORTED void evpipe_lane_finish(struct script_lane *own, const uint8_t *verdicts, const int16_t *growths,
-                                 const double *amounts, uint32_t counters) {
+EXPORTED void evpipe_script_finish(struct thread_context *context, const uint8_t *verdicts, const int16_t *growths,
+                                   const double *amounts, uint32_t counters) {
     for (uint32_t i = 0; i < counters; i++)
         if (amounts[i] > 0)
-            own->script->counters[i] += (uint64_t)RTE_MIN(amounts[i], 0x1p53);
-    pthread_mutex_lock(&own->lane.lock);
-    if (!own->lane.closed) {
-        for (uint32_t i = 0; growths && i < own->lane.held_count; i++)
-            move_start(own->lane.held[i], growths[i]);
-        lane_finish(&own->lane, verdicts);
+            context->script->counters[i] += (uint64_t)RTE_MIN(amounts[i], 0x1p53);
+    pthread_mutex_lock(&context->thread.lock);
+    if (!context->thread.closed) {
+        for (uint32_t i = 0; growths && i < context->thread.held_count; i++)
+            move_start(context->held[i], growths[i]);
+        script_thread_finish(&context->thread, verdicts);
     }
-    pthread_mutex_unlock(&own->lane.lock);
+    pthread_mutex_unlock(&context->thread.lock);
 }
