@@ -1,4 +1,4 @@
-/* The flow hash on its own, with the CPU's CRC instruction or with the table that stands in for it. */
+/* Exposes the flow hash, computed either with the CPU's CRC instruction or with DPDK's fallback table. */
 #include "../../dataplane/core/packet/flow.c"
 #include "../../dataplane/core/packet/headers.c"
 

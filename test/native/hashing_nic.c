@@ -1,4 +1,4 @@
-/* Preloaded, this makes every port offer a receive hash as a NIC does: Toeplitz, with the key that it is given. */
+/* When preloaded, this library makes every port offer an RSS hash as a NIC does: Toeplitz, with the configured key. */
 #include <dlfcn.h>
 #include <rte_ethdev.h>
 #include <rte_thash.h>
@@ -26,7 +26,7 @@ int rte_eth_dev_configure(uint16_t port, uint16_t receive, uint16_t transmit, co
     return REAL(rte_eth_dev_configure)(port, receive, transmit, &(struct rte_eth_conf){0});
 }
 
-/* For IPv4 frames with no tags and no options, whose addresses and ports lie side by side. */
+/* Handles only IPv4 frames with no VLAN tags and no options, whose addresses and ports are adjacent. */
 static uint16_t hash(uint16_t port __rte_unused, uint16_t queue __rte_unused, struct rte_mbuf **packets, uint16_t count,
                      uint16_t max __rte_unused, void *argument __rte_unused) {
     for (uint16_t i = 0; i < count; i++) {

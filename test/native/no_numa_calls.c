@@ -1,4 +1,4 @@
-/* Preloaded, this refuses get_mempolicy() as Docker's default seccomp profile does. */
+/* When preloaded, this library denies get_mempolicy(), as Docker's default seccomp profile does. */
 #include <errno.h>
 #include <linux/filter.h>
 #include <linux/seccomp.h>
@@ -7,7 +7,7 @@
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 
-__attribute__((constructor)) static void fail_null(void) {
+__attribute__((constructor)) static void deny_get_mempolicy(void) {
     struct sock_filter rules[] = {
         BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
         BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_get_mempolicy, 0, 1),

@@ -1,4 +1,7 @@
-/* Preloaded, this makes DPDK refuse any event queue of priority 13: a fault that shows only after a drain. */
+/*
+ * When preloaded, this library makes the set-up of any event queue of priority 13 fail. Such a failure appears only
+ * after the old graph has drained.
+ */
 #include <dlfcn.h>
 #include <rte_eventdev.h>
 

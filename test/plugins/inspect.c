@@ -1,4 +1,4 @@
-/* Uses all of the contract, as inspect.ts does. */
+/* Uses the whole plug-in interface, as inspect.ts does. */
 #include "evpipe_stage.h"
 #include <stdio.h>
 #include <stdlib.h>
@@ -7,10 +7,10 @@
 enum {
     PORT,
     SWAP,
-    DIARY
+    LOG
 };
 static const struct evpipe_setting settings[] = {EVPIPE_INTEGER("port", 53), EVPIPE_BOOLEAN("swap", false),
-                                                 EVPIPE_TEXT("diary", "/dev/null")};
+                                                 EVPIPE_TEXT("log", "/dev/null")};
 enum {
     IPV4,
     IPV6,
@@ -28,7 +28,7 @@ static const char *const drop_reasons[] = {REASON};
 struct state {
     int64_t port;
     bool swap;
-    FILE *diary;
+    FILE *log;
 };
 
 static void *start(const struct evpipe_setup *setup) {
@@ -36,13 +36,13 @@ static void *start(const struct evpipe_setup *setup) {
         return setup->refuse("port is above %d", 65535);
     struct state *state = malloc(sizeof *state);
     *state = (struct state){setup->settings[PORT].integer, setup->settings[SWAP].boolean,
-                            fopen(setup->settings[DIARY].text, "a")};
-    fprintf(state->diary, "start %u\n", setup->workers);
+                            fopen(setup->settings[LOG].text, "a")};
+    fprintf(state->log, "start %u\n", setup->workers);
     return state;
 }
 
 static void *start_worker(void *state, uint32_t worker) {
-    fprintf(((struct state *)state)->diary, "startWorker %u\n", worker);
+    fprintf(((struct state *)state)->log, "startWorker %u\n", worker);
     return calloc(1, sizeof(uint64_t));
 }
 
@@ -71,7 +71,7 @@ static void process(void *shared, const struct evpipe_burst *burst) {
         if (headers.protocol == 253 && i % 5 < 4)
             evpipe_drop(burst, i, (uint32_t[]){1, 126, 127, 255}[i % 5]);
         else if (headers.protocol == 253)
-            burst->verdicts[i] = 128; /* An exit, in a stage that has one. */
+            burst->verdicts[i] = 128; /* This verdict would select an exit, if the stage had one. */
         if (state->swap && length >= 12) {
             memcpy(mac, bytes, 6);
             memcpy(bytes, bytes + 6, 6);
@@ -81,13 +81,13 @@ static void process(void *shared, const struct evpipe_burst *burst) {
 }
 
 static void stop_worker(void *state, void *worker_state) {
-    fprintf(((struct state *)state)->diary, "stopWorker %llu\n", *(unsigned long long *)worker_state);
+    fprintf(((struct state *)state)->log, "stopWorker %llu\n", *(unsigned long long *)worker_state);
     free(worker_state);
 }
 
 static void stop(void *state) {
-    fprintf(((struct state *)state)->diary, "stop\n");
-    fclose(((struct state *)state)->diary);
+    fprintf(((struct state *)state)->log, "stop\n");
+    fclose(((struct state *)state)->log);
     free(state);
 }
 

@@ -1,8 +1,8 @@
-/** Uses all of the contract, as inspect.c does. */
+/** Uses the whole plug-in interface, as inspect.c does. */
 import { appendFileSync } from 'node:fs';
 import type { Burst, Packet, Stage } from '../../include/evpipe_stage.d.ts';
 
-const settings = { port: 53, swap: false, diary: '/dev/null' };
+const settings = { port: 53, swap: false, log: '/dev/null' };
 type Settings = typeof settings;
 
 function countBytes(burst: Burst, packet: Packet) {
@@ -23,11 +23,11 @@ export default {
   dropReasons: ['port'],
   start(given, { workers }) {
     if (given.port > 65535) throw new Error('port is above 65535');
-    appendFileSync(given.diary, `start ${workers}\n`);
+    appendFileSync(given.log, `start ${workers}\n`);
     return given;
   },
   startWorker(shared, worker) {
-    appendFileSync(shared.diary, `startWorker ${worker}\n`);
+    appendFileSync(shared.log, `startWorker ${worker}\n`);
     return { ...shared, packets: 0 };
   },
   process(state, burst) {
@@ -43,6 +43,6 @@ export default {
       if (state.swap && length >= 12) swapMacs(packet);
     }
   },
-  stopWorker: ({ diary, packets }) => appendFileSync(diary, `stopWorker ${packets}\n`),
-  stop: ({ diary }) => appendFileSync(diary, 'stop\n'),
+  stopWorker: ({ log, packets }) => appendFileSync(log, `stopWorker ${packets}\n`),
+  stop: ({ log }) => appendFileSync(log, 'stop\n'),
 } satisfies Stage<Settings, Settings, Settings & { packets: number }>;

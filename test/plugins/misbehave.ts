@@ -1,4 +1,4 @@
-/** Does what a packet's UDP destination port says. */
+/** Fails in the way that a packet's UDP destination port selects. */
 import type { Stage } from '../../include/evpipe_stage.d.ts';
 
 export default {

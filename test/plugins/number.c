@@ -1,4 +1,4 @@
-/* Stamps each packet with how many of its flow came before, from state by shard that has no lock. See traffic.ts. */
+/* Stamps each packet with its position in its flow, using per-shard state with no lock. See traffic.ts. */
 #include "evpipe_stage.h"
 #include <sched.h>
 #include <stdlib.h>

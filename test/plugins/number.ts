@@ -1,4 +1,4 @@
-/** Stamps each packet with how many of its flow came before, from a plain Map. See traffic.ts. */
+/** Stamps each packet with its position in its flow, using a plain Map. See traffic.ts. */
 import type { Stage } from '../../include/evpipe_stage.d.ts';
 
 export default {

@@ -1,4 +1,4 @@
-/* Puts the tags 7 and 8 in place of any outer one, and sends UDP and TCP their own ways, as steer.ts does. */
+/* Replaces any outer VLAN tag with tags 7 and 8, and sends UDP and TCP different ways, as steer.ts does. */
 #include "evpipe_stage.h"
 #include <stdlib.h>
 #include <string.h>

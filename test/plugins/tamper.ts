@@ -1,4 +1,4 @@
-/** Loses, repeats and swaps the generator's packets, by the serial numbers in their marks. */
+/** Drops, duplicates and reorders the generator's packets, by editing the serial numbers in their marks. */
 import type { Stage } from '../../include/evpipe_stage.d.ts';
 
 const SERIAL_AT = 50;

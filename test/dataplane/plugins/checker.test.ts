@@ -10,7 +10,7 @@ test("the generator's checker reports exactly the loss, duplicates and reorderin
     }),
     pipeline('test', throughPlugin('load', 'tamper')),
   ]);
-  // A packet that is made a copy of the one before is lost as well.
+  // A packet that is turned into a copy of the previous one also counts as lost.
   const [dropped, copied, swapped] = [1000 / 100, 1000 / 200, 1000 / 250];
   expect(generators?.load).toMatchObject({
     sent: 1000,

@@ -11,10 +11,13 @@ import { damagedFrames, randomFrames, realEthernetRecords } from '../../support/
 import { tcpdumpSelects } from '../../support/tools/tcpdump.ts';
 import { countReordered, flowFrames, flowOf, numbered, stampOf } from '../../support/packets/traffic.ts';
 
-/** Runs Pipelines side by side, each from a capture of its own to another. A lane with no spec is only written to. */
-async function runLanes(device: object, lanes: Record<string, { read?: string; spec?: object }>) {
+/**
+ * Runs Pipelines side by side, each from its own input capture to its own output. An entry with no spec is only an
+ * output.
+ */
+async function runPipelines(device: object, cases: Record<string, { read?: string; spec?: object }>) {
   const folder = scratchFolder();
-  const entries = Object.entries(lanes);
+  const entries = Object.entries(cases);
   const interfaces = entries.map(([name, { read }]) => ({ name, pcap: { read, write: join(folder, name) } }));
   const { pipelines } = await runResources([
     eventDevice({ interfaces, ...device }),
@@ -28,9 +31,10 @@ async function runLanes(device: object, lanes: Record<string, { read?: string; s
 const inBothLanguages = (name: string) =>
   ['c', 'ts'].map((lang) => ({ name: lang, file: pluginFile(`${name}.${lang}`) }));
 
-test('C and TypeScript see, count, rewrite and drop alike, and as tcpdump says', async () => {
+test('C and TypeScript plug-ins parse, count, rewrite and drop identically, and agree with tcpdump', async () => {
   const folder = scratchFolder();
-  // tcpdump's `udp` does not look through tags and extension headers, so it judges the frames that have none.
+  // tcpdump's `udp` does not skip VLAN tags and extension headers, so tcpdump is the reference only for frames without
+  // them.
   const all = [...randomFrames(1500), ...damagedFrames(randomFrames(6)), ...realEthernetRecords()];
   const any = writePcap(join(folder, 'any'), all);
   const simple = tcpdumpSelects(
@@ -38,13 +42,13 @@ test('C and TypeScript see, count, rewrite and drop alike, and as tcpdump says',
     'ip or ip6[6] = 6 or ip6[6] = 17',
   );
   const plain = writePcap(join(folder, 'plain'), simple, { nanoseconds: true });
-  const lanes = ['c', 'ts'].flatMap((lang) => [
+  const cases = ['c', 'ts'].flatMap((lang) => [
     [`${lang}-plain`, { read: plain, spec: throughPlugin(`${lang}-plain`, lang) }],
-    [lang, { read: any, spec: throughPlugin(lang, lang, { port: 80, swap: true, diary: join(folder, lang) }) }],
+    [lang, { read: any, spec: throughPlugin(lang, lang, { port: 80, swap: true, log: join(folder, lang) }) }],
   ]);
-  const { pipelines, output } = await runLanes(
+  const { pipelines, output } = await runPipelines(
     { workers: 2, plugins: inBothLanguages('inspect') },
-    Object.fromEntries(lanes),
+    Object.fromEntries(cases),
   );
 
   const count = (expression: string) => tcpdumpSelects(plain, expression).length;
@@ -62,18 +66,18 @@ test('C and TypeScript see, count, rewrite and drop alike, and as tcpdump says',
     const swappedBack = output(lang).map((record) => record.bytes.toString('hex').replace(/^(.{12})(.{12})/, '$2$1'));
     expect(swappedBack.filter((hex) => !inputs.has(hex))).toEqual([]);
 
-    const diary = readFileSync(join(folder, lang), 'utf8');
+    const log = readFileSync(join(folder, lang), 'utf8');
     const hooks =
       /^start 2\nstartWorker (?:0\nstartWorker 1|1\nstartWorker 0)\nstopWorker (\d+)\nstopWorker (\d+)\nstop\n$/;
-    expect(diary).toMatch(hooks);
-    const [, one, other] = hooks.exec(diary)!;
+    expect(log).toMatch(hooks);
+    const [, one, other] = hooks.exec(log)!;
     expect(Number(one) + Number(other)).toBe(all.length);
   }
   expect(pipelines.ts).toEqual(pipelines.c);
   expect(inAnyOrder(output('ts'))).toEqual(inAnyOrder(output('c')));
 });
 
-test('both languages steer and change lengths as the built-in classify and rewrite do, and as tcpdump says', async () => {
+test('both languages steer and resize packets like classify and rewrite, and agree with tcpdump', async () => {
   const folder = scratchFolder();
   const frames = [{}, { protocol: 'tcp' }, { source: '2001:db8::1' }, { payload: Buffer.alloc(5000, 1) }].flatMap(
     (shape) => [[], [5], [5, 6]].map((vlans) => frame({ ...shape, vlans })),
@@ -90,7 +94,7 @@ test('both languages steer and change lengths as the built-in classify and rewri
         ]
       : [{ name: 'mine', plugin: { name: lang, ways: [{ name: 'udp', next: `${lang}-udp` }] } }];
   const langs = ['builtin', 'c', 'ts'];
-  const { output } = await runLanes(
+  const { output } = await runPipelines(
     { workers: 2, plugins: inBothLanguages('steer') },
     Object.fromEntries(
       langs.flatMap((lang) => [
@@ -107,7 +111,7 @@ test('both languages steer and change lengths as the built-in classify and rewri
     for (const way of ['', '-udp']) expect(inAnyOrder(output(lang + way))).toEqual(inAnyOrder(output(`builtin${way}`)));
 });
 
-test('with changesFlow, the stages after a plug-in sort packets by the flows that it gave them', async () => {
+test('with changesFlow, the stages after a plug-in schedule packets by their rewritten flows', async () => {
   const read = writePcap(join(scratchFolder(), 'flows'), numbered(flowFrames(64), 640));
   const merging = (through: string, name: string, changesFlow: boolean) => ({
     ...throughPlugin(through, name),
@@ -121,30 +125,30 @@ test('with changesFlow, the stages after a plug-in sort packets by the flows tha
     ],
   });
   const plugins = [...inBothLanguages('steer'), { name: 'number', file: pluginFile('number.ts') }];
-  const { pipelines } = await runLanes(
+  const { pipelines } = await runPipelines(
     { workers: 2, plugins },
     {
       c: { read, spec: merging('c', 'c', true) },
       ts: { read, spec: merging('ts', 'ts', true) },
-      untold: { read, spec: merging('untold', 'c', false) },
+      undeclared: { read, spec: merging('undeclared', 'c', false) },
     },
   );
   const byThread = (name: string) => Object.values(pipelines[name].stages.count.counters!);
   expect([byThread('c'), byThread('ts')]).toEqual([[640], [640]]);
-  expect(byThread('untold')).toHaveLength(2);
+  expect(byThread('undeclared')).toHaveLength(2);
 });
 
 test.for([
   { driver: 'sw', workers: 3 },
   { driver: 'dsw', workers: 2, tuning: { vectors: false, rxAdapter: 'dpdk' } },
   { driver: 'distributor', workers: 2 },
-])('state by flow needs no lock, and flows keep their order, on $driver', async (device) => {
+])('per-flow state needs no lock, and flows keep their order, on $driver', async (device) => {
   const read = writePcap(join(scratchFolder(), 'flows'), numbered(flowFrames(64), 12_800, 5));
-  const { pipelines, output } = await runLanes(
+  const { pipelines, output } = await runPipelines(
     { ...device, plugins: inBothLanguages('number') },
     {
       c: { read, spec: throughPlugin('c', 'c') },
-      // The planner keeps this promise with atomic.
+      // The planner uses the stricter atomic schedule for an ordered TypeScript stage.
       ts: { read, spec: throughPlugin('ts', 'ts', {}, { schedule: device.driver === 'sw' ? 'ordered' : 'atomic' }) },
     },
   );

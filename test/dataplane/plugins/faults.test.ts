@@ -10,7 +10,7 @@ const toPorts = (...ports: number[]) => ports.map((destinationPort) => frame({ d
 const toSink = (pipeline: object) => ({ ...pipeline, egress: { interface: 'sink' } });
 const sink = { name: 'sink', discard: {} };
 
-test('a bad plug-in or config is refused with its mend, and the last good one runs on', async () => {
+test('a bad plug-in or config is rejected with a fix, and the last good one keeps running', async () => {
   const folder = scratchFolder();
   const files = { c: join(folder, 'stage.so'), ts: join(folder, 'stage.ts') };
   const good = { c: readFileSync(pluginFile('inspect.c')), ts: readFileSync(pluginFile('inspect.ts')) };
@@ -30,38 +30,46 @@ test('a bad plug-in or config is refused with its mend, and the last good one ru
   await refusal('ts').toThrow(`Pipeline "test", stage "mine": ${files.ts}: there is no such file`);
   writeFileSync(files.ts, good.ts);
   for (const lang of ['c', 'ts']) {
-    await refusal(lang, { prot: 1 }).toThrow('it has no setting "prot": use one of port, swap, diary');
-    await refusal(lang, { port: 70_000 }).toThrow('it refused to start: port is above 65535');
-    const astray = { name: 'mine', plugin: { name: lang, ways: [{ name: 'aside', next: 'sink' }] } };
-    await expect(dataplane.apply({ test: { ...running(lang).test, stages: [astray] } })).rejects.toThrow(
-      'it has no way "aside": remove it from ways',
+    await refusal(lang, { prot: 1 }).toThrow('the plug-in has no setting "prot": use one of port, swap, log');
+    await refusal(lang, { port: 70_000 }).toThrow('the plug-in refused to start: port is above 65535');
+    const unknownWay = { name: 'mine', plugin: { name: lang, ways: [{ name: 'aside', next: 'sink' }] } };
+    await expect(dataplane.apply({ test: { ...running(lang).test, stages: [unknownWay] } })).rejects.toThrow(
+      'the plug-in has no way "aside": remove it from ways',
     );
   }
-  await refusal('c', { swap: 'yes' }).toThrow('config.swap is text: give true or false');
+  await refusal('c', { swap: 'yes' }).toThrow('config.swap is text, but must be true or false');
   await refusal('c', { port: 1.5 }).toThrow('config.port must be a whole number');
 
   const header = '#include "evpipe_stage.h"\n';
   const built = (source: string) => readFileSync(compilePlugin(header + source));
   const process = 'static void process(void *state, const struct evpipe_burst *burst)';
   for (const [lang, content, message] of [
-    ['c', 'int main;', 'it is not a 64-bit shared object'],
-    ['c', good.c.subarray(0, 5000), 'it is cut short'],
-    ['c', built(''), 'it has no symbol evpipe_plugin'],
+    ['c', 'int main;', 'the file is not a 64-bit shared object'],
+    ['c', good.c.subarray(0, 5000), 'the file is truncated'],
+    ['c', built(''), 'the plug-in has no symbol evpipe_plugin'],
     ['c', built('const struct evpipe_plugin evpipe_plugin = {.version = 1};'), 'built against version 1 of'],
-    ['c', built('EVPIPE_STAGE();'), 'it has no process function'],
+    ['c', built('EVPIPE_STAGE();'), 'the plug-in has no process function'],
     [
       'c',
       built(`void gone(void); ${process} { gone(); } EVPIPE_STAGE(.process = process);`),
-      'it: undefined symbol: gone',
+      'cannot load the plug-in: undefined symbol: gone',
     ],
-    ['c', readFileSync(pluginFile('inspect.c', '-DREASON="a/b"')), 'its drop reasons include "a/b": use a letter'],
+    [
+      'c',
+      readFileSync(pluginFile('inspect.c', '-DREASON="a/b"')),
+      `the plug-in's drop reasons include "a/b": use a letter`,
+    ],
     ['ts', 'export default {\n  process(: {} }', 'Unexpected token (2:'],
-    ['ts', 'export const process = () => {};', 'it has no process function'],
+    ['ts', 'export const process = () => {};', 'the plug-in has no process function'],
     ['ts', 'export default { async process() {} };', 'make it a plain function'],
-    ['ts', 'export default { startworker() {}, process() {} };', 'has "startworker": move it out, or use one of'],
+    [
+      'ts',
+      'export default { startworker() {}, process() {} };',
+      'has the unknown key "startworker": remove it, or use one of',
+    ],
     ['ts', 'import { a } from "./other.ts"; export default a;', 'can import only node: modules'],
     ['ts', 'interface A {}\nthrow new Error("at once");', 'at once (line 2)'],
-    ['ts', 'export default { dropReasons: ["hung"], process() {} };', '"hung", which is taken already'],
+    ['ts', 'export default { dropReasons: ["hung"], process() {} };', '"hung", which is already in use'],
   ] as const) {
     writeFileSync(files[lang], content);
     await refusal(lang, { port: 1 }).toThrow(message);
@@ -73,7 +81,7 @@ test('a bad plug-in or config is refused with its mend, and the last good one ru
     .toMatchObject({ transmitted: 1, dropped: { 'mine/port': 1 } });
 });
 
-test('an exception costs one packet, and a hang holds up no other Pipeline, no edit and no stop', async () => {
+test('an exception drops one packet, and a hang does not block other Pipelines, edits or stopping', async () => {
   const file = join(scratchFolder(), 'stage.ts');
   copyFileSync(pluginFile('misbehave.ts'), file);
   const [pipe, other] = [framePipe(), framePipe()];
@@ -90,14 +98,14 @@ test('an exception costs one packet, and a hang holds up no other Pipeline, no e
   await expect.poll(counts).toMatchObject({ transmitted: 3, dropped: { 'mine/exception': 4 } });
   await expect.poll(warnings).toContain('dropped as exception: port 1 is unlucky (line 8)');
 
-  // More than its window holds, so that some wait in line ahead of the other Pipeline's.
+  // Send more than the window holds, so that some packets wait in the backlog ahead of the other Pipeline's.
   pipe.send(toPorts(...Array(700).fill(4)));
   await expect.poll(async () => (await counts()).received).toBe(707);
   other.send(toPorts(9, 9));
   await expect.poll(() => counts('other')).toMatchObject({ transmitted: 2 });
   expect((await counts()).dropped).not.toHaveProperty('mine/hung');
   await expect.poll(async () => (await counts()).dropped['mine/hung']).toBe(700);
-  expect(await warnings()).toContain(`Pipeline "test", stage "mine": ${file}: it hangs`);
+  expect(await warnings()).toContain(`Pipeline "test", stage "mine": ${file}: the plug-in is hung`);
 
   const passesAgain = async () => (pipe.send(toPorts(9)), (await counts()).transmitted);
   await expect.poll(passesAgain).toBeGreaterThan(3);
@@ -110,7 +118,7 @@ test('an exception costs one packet, and a hang holds up no other Pipeline, no e
   await send(5);
   writeFileSync(file, '// edited\n', { flag: 'a' });
   await dataplane.apply({ ...pipelines, test: { ...pipelines.test, ingress: [{ interface: 'in', weight: 2 }] } });
-  expect(await warnings()).toContain('it ended its thread');
+  expect(await warnings()).toContain('the plug-in ended its thread');
 
   await send(4);
   await dataplane.stop();

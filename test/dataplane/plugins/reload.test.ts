@@ -17,7 +17,7 @@ const counting = (name: string) => `
     process(_: unknown, burst: any) { for (const packet of burst) burst.count('${name}', Step.One); },
   };`;
 
-/** As the kubelet updates a ConfigMap's volume: a new folder, and then one link swapped. */
+/** Updates a file as the kubelet updates a ConfigMap volume: it writes a new folder, and then swaps one symlink. */
 function publish(volume: string, version: string, source: string) {
   mkdirSync(join(volume, version), { recursive: true });
   writeFileSync(join(volume, version, 'stage.ts'), source);
@@ -26,7 +26,7 @@ function publish(volume: string, version: string, source: string) {
 }
 
 test('--watch reloads both languages under traffic, and loses no packet', async () => {
-  // Node itself strips no types in a folder of this name.
+  // Node's own type stripping refuses files in a folder of this name.
   const folder = join(scratchFolder(), 'node_modules');
   publish(folder, '..1', counting('first'));
   symlinkSync('..data/stage.ts', join(folder, 'stage.ts'));
@@ -56,7 +56,7 @@ test('--watch reloads both languages under traffic, and loses no packet', async 
   const { why } = await run.logged('a changed file was refused, and the stage runs on as it was');
   expect(why).toContain(`${join(folder, 'stage.ts')}: Unexpected token`);
 
-  // In place, which would crash a process that had mapped the file itself.
+  // Overwrite the file in place, which would crash a process that had mapped the file itself.
   copyFileSync(rebuilt, join(folder, 'stage.so'));
   publish(folder, '..3', counting('second'));
   await expect.poll(names).toEqual(['mine/first', 'mine/second', 'second']);
@@ -64,10 +64,10 @@ test('--watch reloads both languages under traffic, and loses no packet', async 
   expect(metrics).toMatch(/^evpipe_stage_events_total\{pipeline="ts",stage="mine",name="second"\} [1-9]/m);
   expect(metrics).toMatch(/^evpipe_pipeline_dropped_packets_total\{pipeline="c",stage="mine",reason="second"\} [1-9]/m);
 
-  // A manifest that is ahead of its code is applied when the code catches up.
+  // A manifest that needs newer plug-in code is applied once that code arrives.
   writeManifest(manifest, resources({ level: 1 }));
   const { error } = await run.logged('refused the change; the last good manifests keep running');
-  expect(error).toContain('it has no setting "level"');
+  expect(error).toContain('the plug-in has no setting "level"');
   publish(folder, '..4', counting('third').replace('counters', 'settings: { level: 0 }, counters'));
   await run.logged('applied the manifests');
   expect((await (await run.get('/status')).json()).pipelines.ts.generation).toBe(2);
@@ -77,7 +77,7 @@ test('--watch reloads both languages under traffic, and loses no packet', async 
   expect(ts.transmitted).toBe(ts.received);
 });
 
-test('in a pod, a refused plug-in holds back its own Pipeline alone, until its file is mended', async () => {
+test('in a pod, a rejected plug-in blocks only its own Pipeline, until its file is fixed', async () => {
   const folder = scratchFolder();
   const names = ['early', 'late'];
   publish(join(folder, 'early'), '..1', counting('first'));
@@ -102,7 +102,9 @@ test('in a pod, a refused plug-in holds back its own Pipeline alone, until its f
     (await agent.status()).report.pipelines[name]?.stages.mine.counters?.first ?? 0;
 
   await expect.poll(() => counted('early')).toBeGreaterThan(0);
-  expect((await agent.status()).applyError).toMatch(/^Pipeline "late", stage "mine": .* it has no process function/);
+  expect((await agent.status()).applyError).toMatch(
+    /^Pipeline "late", stage "mine": .* the plug-in has no process function/,
+  );
 
   publish(join(folder, 'early'), '..2', 'export default {};');
   publish(join(folder, 'late'), '..2', counting('first'));

@@ -6,7 +6,7 @@ import { framePipe } from '../../support/run/live-dataplane.ts';
 import { pluginFile, throughPlugin } from '../../support/run/plugins.ts';
 import { flowFrames, numbered } from '../../support/packets/traffic.ts';
 
-/** The Pipeline `script` runs the module on what the test sends. */
+/** Starts a Pipeline named `script`, which runs the module on the frames that the test sends. */
 function startScript(file: string, device: object, others: Record<string, object> = {}, interfaces: object[] = []) {
   const pipe = framePipe();
   const resources = [
@@ -22,7 +22,7 @@ function startScript(file: string, device: object, others: Record<string, object
   ];
   const run = startRun(['-f', '-', '--listen', '127.0.0.1:0'], { input: toYaml(resources) });
   const json = async (path: string) => (await run.get(path)).json();
-  /** One of DPDK's own counts, for each port by its owner. */
+  /** Returns one of DPDK's xstats for each port, keyed by the port's owner. */
   async function portStatistic(name: string) {
     const metrics = await (await run.get('/metrics')).text();
     const valueOf = (port: number) =>
@@ -50,18 +50,18 @@ test.for([
     'thread 0 of script/mine': seenByModule.worker0,
     'thread 1 of script/mine': seenByModule.worker1,
   });
-  // Each packet once, to transmit it.
+  // The workers dequeue each packet only once, to transmit it.
   expect(events['worker 0'] + events['worker 1']).toBe(400);
 });
 
-test("event_dsw goes on moving other Pipelines' flows while a module's thread is away from its port", async () => {
+test("event_dsw keeps migrating other Pipelines' flows while a script thread is not polling its port", async () => {
   const file = join(scratchFolder(), 'slow.mjs');
-  const nap = 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 300)';
-  writeFileSync(file, `export default { process(_, burst) { for (const packet of burst) ${nap}; } };`);
+  const sleep = 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 300)';
+  writeFileSync(file, `export default { process(_, burst) { for (const packet of burst) ${sleep}; } };`);
   const { send, portStatistic, counts } = startScript(
     file,
     { driver: 'dsw', tuning: { vectors: false } },
-    // Five flows never lie evenly on two workers.
+    // Five flows can never be spread evenly over two workers.
     { busy: { ingress: [{ interface: 'load' }], stages: [{ name: 'heavy', work: { cycles: 20_000 } }] } },
     [{ name: 'load', generator: { flows: 5 } }],
   );
