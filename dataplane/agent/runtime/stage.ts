@@ -161,7 +161,7 @@ export class Stage {
       this.#native = { pointer, builtIn, counters: reader };
       this.counters = counters;
     } catch (error) {
-      throw builtIn ? error : new DataplaneError(`it refused to start: ${messageOf(error)}`);
+      throw builtIn ? error : new DataplaneError(`the plug-in refused to start: ${messageOf(error)}`);
     }
   }
 

@@ -53,7 +53,7 @@ test('--watch reloads both languages under traffic, and loses no packet', async 
   await expect.poll(names).toEqual(['mine/first', 'first']);
 
   publish(folder, '..2', 'export default {');
-  const { why } = await run.logged('a changed file was refused, and the stage runs on as it was');
+  const { why } = await run.logged('a changed file was refused, so the stage keeps running with the old one');
   expect(why).toContain(`${join(folder, 'stage.ts')}: Unexpected token`);
 
   // Overwrite the file in place, which would crash a process that had mapped the file itself.

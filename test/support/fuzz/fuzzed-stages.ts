@@ -86,7 +86,7 @@ function planned<Value>(outcome: Outcome<Value>) {
   return outcome.value;
 }
 
-/** As struct subject in subjects.h. `pluginInC` needs a build of inspect.c. */
+/** As struct fuzzed_stage in fuzzed_stages.h. `pluginInC` needs a build of inspect.c. */
 export function encodeStages() {
   vi.stubEnv(SECRETS_VARIABLE, secretsFolder(association).path);
   const settings = dataplaneSettings.parse({
@@ -137,7 +137,7 @@ const RECIPE_BYTES = 30;
 const FIRST_BUFFER_BYTES_AT = 6;
 const FLAGS = ['atEnd', 'captured', 'offloaded', 'fullBurst', 'forgeriesPass'] as const;
 
-/** struct recipe in stages.c describes these. */
+/** struct input_header in stages.c describes these. */
 export interface Recipe extends Partial<Record<(typeof FLAGS)[number], boolean>> {
   padding?: number;
   firstBufferBytes?: number;
