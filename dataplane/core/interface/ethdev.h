@@ -14,5 +14,5 @@ struct ethdev_settings {
     void (*remove_device)(const char *name);
 };
 
-/* Configures and starts the port. If that fails, the port is closed and this returns NULL after fail(). */
+/* Configures and starts the port. If the port does not start, this closes it and returns NULL after fail(). */
 struct evpipe_interface *ethdev_open(const struct ethdev_settings *);

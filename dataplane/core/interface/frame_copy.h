@@ -1,12 +1,12 @@
-/* Copies frames into packet buffers. */
+/* Copies received frames into mbufs. */
 #pragma once
 
 #include "../packet/packet.h"
 #include "frame.h"
 #include <string.h>
 
-/* Gives a chain if the frame needs one, and NULL if the pool has too few buffers. */
-static inline struct rte_mbuf *frame_copy(const struct frame *frame) {
+/* Returns an mbuf, or a chain if the frame needs more than one. Returns NULL if the pool has too few mbufs. */
+static inline struct rte_mbuf *frame_to_mbuf(const struct frame *frame) {
     struct rte_mbuf *packet = rte_pktmbuf_alloc(packet_pool);
     if (unlikely(!packet))
         return NULL;
@@ -37,9 +37,9 @@ static inline struct rte_mbuf *frame_copy(const struct frame *frame) {
     return packet;
 }
 
-/* For a frame that comes with no time of capture. */
-static inline struct rte_mbuf *frame_copy_bytes(const uint8_t *bytes, uint32_t length) {
-    struct rte_mbuf *packet = frame_copy(&(struct frame){.body = bytes, .body_bytes = length});
+/* As frame_to_mbuf(), for a frame with no capture timestamp. */
+static inline struct rte_mbuf *bytes_to_mbuf(const uint8_t *bytes, uint32_t length) {
+    struct rte_mbuf *packet = frame_to_mbuf(&(struct frame){.body = bytes, .body_bytes = length});
     if (packet)
         packet->ol_flags &= ~PACKET_CAPTURED_BIT;
     return packet;

@@ -14,8 +14,8 @@ void *interface_create(size_t bytes, const struct interface_ops *ops) {
     return interface;
 }
 
-static void __attribute__((format(printf, 2, 0))) keep_first(_Atomic(char *) *slot, const char *format,
-                                                             va_list arguments) {
+static void __attribute__((format(printf, 2, 0))) store_first_message(_Atomic(char *) *slot, const char *format,
+                                                                      va_list arguments) {
     char *message, *none = NULL;
     if (atomic_load(slot) || vasprintf(&message, format, arguments) < 0)
         return;
@@ -26,27 +26,28 @@ static void __attribute__((format(printf, 2, 0))) keep_first(_Atomic(char *) *sl
 void interface_fail(struct evpipe_interface *interface, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    keep_first(&interface->failure, format, arguments);
+    store_first_message(&interface->failure, format, arguments);
     va_end(arguments);
 }
 
 void interface_warn(struct evpipe_interface *interface, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    keep_first(&interface->warning, format, arguments);
+    store_first_message(&interface->warning, format, arguments);
     va_end(arguments);
 }
 
 struct evpipe_interface *evpipe_interface_open(const char *name, const void *settings, size_t bytes) {
     const struct interface_kind *kind = kind_find("interface", name);
     if (kind && bytes < kind->settings_bytes)
-        return fail_null("the kind %s needs %zu bytes of settings, and got %zu", name, kind->settings_bytes, bytes);
+        return fail_null("interface kind %s needs %zu bytes of settings, but got %zu", name, kind->settings_bytes,
+                         bytes);
     return kind ? kind->open(settings, bytes) : NULL;
 }
 
 int evpipe_interface_control(struct evpipe_interface *interface, uint32_t request, void *data, size_t bytes) {
     return interface->ops->control ? interface->ops->control(interface, request, data, bytes)
-                                   : fail("this interface takes no requests");
+                                   : fail("this kind of interface has no control function");
 }
 
 bool evpipe_interface_ended(struct evpipe_interface *interface) {

@@ -1,4 +1,24 @@
-/* The one shape of everything that packets come from or go to. */
+/*
+ * The C side of an interface kind. An interface is anything that packets are received from or transmitted to.
+ *
+ * To add a kind:
+ * 1. Add its schema to `interfaceKinds` in crds/interfaces.ts. That is the only list of kinds.
+ * 2. Create the folder dataplane/interfaces/KIND, named as in that list, with a plan.ts that describes the kind to the
+ *    planner (see plan/kinds/interface-kind.ts).
+ * 3. If the kind has settings, declare their struct in abi.ts and encode them in runtime.ts (see
+ *    agent/kinds/interface-runtime.ts).
+ * 4. Write a C file in the folder, which the Makefile finds by itself. Implement struct interface_ops, and define
+ *    INTERFACE_KIND(KIND) with an `open` function that calls interface_create().
+ * 5. Run `npm run generate`, which writes the CRDs and the folder's abi.h.
+ *
+ * interfaces/discard is the smallest example, and interfaces/tap is a complete one. The other headers in this folder do
+ * the common work: frame_copy.h copies received bytes into mbufs, wire_frames.h turns mbufs into frames to send,
+ * kernel_device.h queries a Linux network device, and ethdev.h makes a whole interface of a DPDK port.
+ *
+ * Threads on the packet path, such as workers, call `receive` and `transmit`. The agent's thread, which runs the
+ * TypeScript, calls every other function, and may do so while those two are running. An interface stays open while
+ * Pipelines change, and the packet path never uses it during `open` or `close`.
+ */
 #pragma once
 
 #include "../api/evpipe.h"
@@ -10,72 +30,101 @@
 #include <stdio.h>
 
 struct interface_ops {
-    /* Never blocks. One thread at a time calls it. When buffers run out, packets stay where they are if they can. */
+    /*
+     * Receives up to `max` packets from an Rx queue into mbufs from packet_pool, and returns how many. It must not
+     * block. If the pool is empty, it should leave the frames queued for the next call. Only one thread calls it at a
+     * time, but not always the same thread, and `transmit` may run meanwhile. It may be NULL if `receive_queues` is 0.
+     */
     uint16_t (*receive)(struct evpipe_interface *, uint16_t queue, struct rte_mbuf **packets, uint16_t max);
     /*
-     * Takes every packet, and passes those that it cannot send to count_drops(). It holds none
-     * back for later. One thread at a time calls it, unless the interface is `concurrent`.
+     * Transmits `count` packets, which is at least 1. It owns all of the mbufs, so it frees them or passes them to a
+     * driver, and it keeps none for a later call. It reports each packet that it cannot send with count_drops(). A
+     * packet may be an mbuf chain, or a GSO packet (PACKET_OFFLOADED_BIT) that is longer than the MTU. Only one thread
+     * calls it at a time, unless `concurrent` is set.
      */
     void (*transmit)(struct evpipe_interface *, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped);
-    /* Optional. Brings `lost` up to date with what the kernel or driver counted. Runs on the agent's thread. */
+    /* Optional. Updates `lost` from the kernel's or the driver's drop counters. */
     void (*collect_losses)(struct evpipe_interface *);
-    /* Optional. A line of name and value for each of the driver's own counters. Runs on the agent's thread. */
+    /* Optional. Writes a line "NAME VALUE" for each of the driver's own counters (xstats). */
     void (*write_statistics)(struct evpipe_interface *, FILE *);
     /*
-     * Optional. Gives why no frame can pass, or NULL while the link is up. The agent's thread calls it a few times a
-     * second, so it is also where a kind connects to its peer.
+     * Optional. Returns NULL while the link is up, and otherwise the reason, which must stay valid until the next call.
+     * The agent calls it several times a second, so it is also the place for periodic work, such as connecting to a
+     * peer.
      */
     const char *(*check_link)(struct evpipe_interface *);
-    /* Optional. Serves a request from the kind's run-time half. Returns 0 or more, or -1 after fail(). */
+    /*
+     * Optional. Serves a request from the kind's runtime.ts, and may write its answer to `data`. The kind's abi.ts
+     * defines the requests. Returns 0 or more, or -1 after fail().
+     */
     int (*control)(struct evpipe_interface *, uint32_t request, void *data, size_t bytes);
-    /* Frees all that the kind holds, and the interface itself. */
+    /* Releases everything that the kind holds, and then passes the interface itself to free(). */
     void (*close)(struct evpipe_interface *);
 };
 
 struct interface_kind {
-    /* The size of the struct that the settings begin with, or 0 if the kind has none. */
+    /* The size of the kind's settings struct, or 0 if it has none. `open` gets at least this many bytes. */
     size_t settings_bytes;
-    /* Returns what interface_create() made, or NULL after fail(). The settings are freed when this returns. */
+    /*
+     * Opens an interface from the bytes that runtime.ts encoded, which are valid only during the call. Returns the
+     * result of interface_create(), or NULL after fail(). To clean up after a failure, call evpipe_interface_close().
+     */
     struct evpipe_interface *(*open)(const void *settings, size_t bytes);
 };
 
-/* Each kind defines one of these, under its name in the API. */
+/* Defines a kind under its name in the API, as in `INTERFACE_KIND(tap) = {.open = open_tap};`. */
 #define INTERFACE_KIND(name) KIND_SYMBOL(struct interface_kind, interface, name)
 
-/* The first member of each kind's own struct. */
+/* The state that all kinds have. It is the first member of a kind's own struct, so the kind casts between the two. */
 struct evpipe_interface {
     const struct interface_ops *ops;
-    /* 0 if it cannot receive. */
+
+    /* The kind's `open` sets the next four fields. */
+
+    /* The number of Rx queues, or 0 if the interface cannot receive. */
     uint16_t receive_queues;
-    /* Readable when a receive that came back empty is worth trying again; -1 if the interface must be polled. */
+    /*
+     * A descriptor that is readable when frames have arrived, so that idle workers can sleep in poll(). With -1,
+     * workers find new frames only by calling `receive`.
+     */
     int wake_fd;
+    /* `transmit` is thread-safe, so the core takes no lock around it. */
     bool concurrent;
-    /* Its packets carry a hash that is the same in both directions of a flow. */
+    /* Received mbufs carry a symmetric RSS hash, which is the same for both directions of a flow. */
     bool hashes_flows;
-    /* Set by the kind, from any thread, once receive has given its last packet. */
+
+    /*
+     * The kind sets this, from any thread, when a finite input has ended. The `receive` call that sets it must return
+     * no packets, or the agent could see the end before those packets are counted.
+     */
     atomic_bool ended;
-    /* Frames that arrived and that receive never gave, by enum evpipe_loss. */
+    /* The kind counts here the frames that arrived but that `receive` never returned, by enum evpipe_loss. */
     counter lost[EVPIPE_LOSS_COUNT];
 
-    /* The rest belongs to interface.c and the packet path. */
+    /* The remaining fields belong to the core. A kind does not use them. */
+
     _Atomic(char *) failure, warning;
     pthread_mutex_t transmit_lock;
     uint32_t mtu;
-    /* Threads that are no workers send through it, too. */
+    /* A mirror stage's Tx thread also transmits to this interface, so even a single worker must take the lock. */
     atomic_bool has_mirror_threads;
 };
 
-/* `dropped` has a count of packets for each enum evpipe_egress_drop, and then their bytes. */
+/* The array `dropped` has a packet count for each enum evpipe_egress_drop, and then their total bytes at this index. */
 #define DROPPED_BYTES EVPIPE_EGRESS_DROP_COUNT
 
+/* Counts packets that `transmit` could not send. `reason` is an enum evpipe_egress_drop. The mbufs are not freed. */
 static inline void count_drops(uint32_t *dropped, int reason, struct rte_mbuf *const *packets, uint16_t count) {
     dropped[reason] += count;
     dropped[DROPPED_BYTES] += (uint32_t)packets_bytes(packets, count);
 }
 
-/* Allocates a kind's struct, cleared, with no receive queue and no wake_fd. Returns NULL after fail(). */
+/* Allocates a kind's struct of `bytes`, zeroed, with no Rx queues and a wake_fd of -1. Returns NULL after fail(). */
 void *interface_create(size_t bytes, const struct interface_ops *);
 
-/* Both keep their first message for the agent, and may be called from any thread. A failure ends the run. */
+/*
+ * These report a problem from any thread, including the packet path, where fail() is not allowed. The agent shows only
+ * the first failure and the first warning, after the interface's name. A failure stops the dataplane.
+ */
 void interface_fail(struct evpipe_interface *, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void interface_warn(struct evpipe_interface *, const char *format, ...) __attribute__((format(printf, 2, 3)));

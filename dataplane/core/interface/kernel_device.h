@@ -1,4 +1,4 @@
-/* What the kernel says of a network interface, for the kinds that use one. Only for the agent's thread. */
+/* Queries and configures a Linux network device, for the kinds that use one. Only the agent's thread may call these. */
 #pragma once
 
 #include "interface.h"
@@ -6,23 +6,23 @@
 
 struct kernel_device {
     char name[IF_NAMESIZE];
-    /* It stays the same when the device is renamed, and another device of the same name has another. */
+    /* The ifindex. It survives a rename, and a new device of the same name gets a different one. */
     int index;
 
-    /* As of the last refresh. */
+    /* kernel_device_refresh() updates these fields. */
     unsigned flags;
     uint32_t mtu;
     bool is_gone, is_ethernet, is_veth;
-    uint64_t transmit_drops;
+    uint64_t tx_dropped;
 
     char why_down[128];
 };
 
-/* Fails with a message that names the interfaces that there are. */
+/* Looks up an Ethernet device. Returns -1 after fail(), which lists the existing devices if this one is missing. */
 int kernel_device_find(struct kernel_device *, const char *name);
-/* Returns -1 with errno, which is ENODEV once the device is gone. */
+/* Reads the device's state again. On failure it returns -1 and sets errno, to ENODEV if the device is gone. */
 int kernel_device_refresh(struct kernel_device *);
-/* As `check_link` in interface_ops, by the last refresh. It fails `user` if the device is gone. */
-const char *kernel_device_judge_link(struct kernel_device *, struct evpipe_interface *user);
-/* An interface ioctl, for which it fills in the name. Returns -1 with errno. */
-int kernel_device_control(const struct kernel_device *, unsigned long command, struct ifreq *);
+/* Implements `check_link` of struct interface_ops from the last refresh. If the device is gone, `owner` fails. */
+const char *kernel_device_check_link(struct kernel_device *, struct evpipe_interface *owner);
+/* Makes a netdevice(7) ioctl, and fills in ifr_name for it. On failure it returns -1 and sets errno. */
+int kernel_device_ioctl(const struct kernel_device *, unsigned long command, struct ifreq *);

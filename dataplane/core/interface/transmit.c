@@ -1,24 +1,25 @@
 #include "transmit.h"
 #include "../eal/device.h"
+#include "frame.h"
 #include <rte_ether.h>
 #include <rte_pause.h>
 
-/* The holder is usually done sooner than a thread can sleep and wake. */
-#define LOCK_TRIES 200
+/* The Tx lock is usually released sooner than a thread could sleep and wake, so a thread spins first. */
+#define LOCK_SPINS 200
 
 static uint32_t payload_bytes(const struct rte_mbuf *packet) {
     const uint8_t *frame = rte_pktmbuf_mtod(packet, const uint8_t *);
     uint32_t header = RTE_ETHER_HDR_LEN;
     for (; header + RTE_VLAN_HLEN <= packet->data_len; header += RTE_VLAN_HLEN) {
-        unsigned type = frame[header - 2] << 8 | frame[header - 1];
+        unsigned type = read_be16(frame + header - 2);
         if (type != RTE_ETHER_TYPE_VLAN && type != RTE_ETHER_TYPE_QINQ)
             break;
     }
     return packet->pkt_len - header;
 }
 
-/* A frame that the kernel has yet to cut into segments may be any length. */
-static uint16_t keep_fitting(struct rte_mbuf **packets, uint16_t count, uint32_t mtu, uint32_t *dropped) {
+/* Returns how many packets remain. GSO packets are exempt from the MTU, because they are segmented later. */
+static uint16_t drop_over_mtu(struct rte_mbuf **packets, uint16_t count, uint32_t mtu, uint32_t *dropped) {
     uint16_t kept = 0;
     for (uint16_t i = 0; i < count; i++) {
         struct rte_mbuf *packet = packets[i];
@@ -33,8 +34,8 @@ static uint16_t keep_fitting(struct rte_mbuf **packets, uint16_t count, uint32_t
     return kept;
 }
 
-static void take_lock(pthread_mutex_t *lock) {
-    for (int tries = device.short_of_cpus ? 0 : LOCK_TRIES; tries > 0; tries--) {
+static void spin_then_lock(pthread_mutex_t *lock) {
+    for (int tries = device.short_of_cpus ? 0 : LOCK_SPINS; tries > 0; tries--) {
         if (pthread_mutex_trylock(lock) == 0)
             return;
         rte_pause();
@@ -49,13 +50,13 @@ void evpipe_interface_set_mtu(struct evpipe_interface *interface, uint32_t mtu) 
 void interface_transmit(struct evpipe_interface *interface, struct rte_mbuf **packets, uint16_t count, uint64_t bytes,
                         counter *counters) {
     uint32_t dropped[DROPPED_BYTES + 1] = {0};
-    uint16_t fitting = interface->mtu ? keep_fitting(packets, count, interface->mtu, dropped) : count;
+    uint16_t remaining = interface->mtu ? drop_over_mtu(packets, count, interface->mtu, dropped) : count;
 
     bool shared = !interface->concurrent && (device.settings.workers > 1 || interface->has_mirror_threads);
     if (shared)
-        take_lock(&interface->transmit_lock);
-    if (fitting)
-        interface->ops->transmit(interface, packets, fitting, dropped);
+        spin_then_lock(&interface->transmit_lock);
+    if (remaining)
+        interface->ops->transmit(interface, packets, remaining, dropped);
     if (shared)
         pthread_mutex_unlock(&interface->transmit_lock);
 

@@ -1,6 +1,8 @@
 #include "tunnel_segments.h"
 #include "checksum.h"
+#include "frame.h"
 #include <linux/if_ether.h>
+#include <rte_ether.h>
 #include <rte_ip.h>
 #include <rte_tcp.h>
 #include <rte_udp.h>
@@ -9,16 +11,10 @@
 #define IPV4_BYTES 20u
 #define IPV4_MAX_BYTES 60u
 #define IPV6_BYTES 40u
-#define VLAN_TAG_BYTES 4
 #define GRE_HAS_CHECKSUM 0x80
 #define GRE_CHECKSUM_OFFSET 4
 
-/* Headers can be at any alignment. */
-static uint16_t get_16(const uint8_t *at) {
-    return at[0] << 8 | at[1];
-}
-
-static void put_16(uint8_t *at, uint32_t value) {
+static void write_be16(uint8_t *at, uint32_t value) {
     at[0] = value >> 8;
     at[1] = value;
 }
@@ -38,11 +34,11 @@ static uint8_t ip_protocol(const uint8_t *ip) {
 static bool find_outer(const uint8_t *frame, struct tunnel_layout *layout) {
     uint32_t type = 2 * ETH_ALEN;
     while (type < layout->inner_transport &&
-           (get_16(frame + type) == ETH_P_8021Q || get_16(frame + type) == ETH_P_8021AD))
-        type += VLAN_TAG_BYTES;
+           (read_be16(frame + type) == ETH_P_8021Q || read_be16(frame + type) == ETH_P_8021AD))
+        type += RTE_VLAN_HLEN;
     layout->outer_ip = type + 2;
     if (layout->outer_ip + IPV4_BYTES > layout->inner_transport ||
-        (get_16(frame + type) != ETH_P_IP && get_16(frame + type) != ETH_P_IPV6))
+        (read_be16(frame + type) != ETH_P_IP && read_be16(frame + type) != ETH_P_IPV6))
         return false;
     const uint8_t *ip = frame + layout->outer_ip;
     layout->outer_transport = layout->outer_ip + ip_header_bytes(ip);
@@ -50,7 +46,7 @@ static bool find_outer(const uint8_t *frame, struct tunnel_layout *layout) {
     return ip_header_bytes(ip) >= IPV4_BYTES;
 }
 
-/* Looking back from the transport header spares knowing each tunnel's own header, and the port that it uses. */
+/* Searches backwards from the inner transport header, which needs no knowledge of each tunnel's header or UDP port. */
 static bool find_inner(const uint8_t *frame, uint32_t length, struct tunnel_layout *layout) {
     uint8_t protocol = layout->outer_protocol;
     if (protocol != IPPROTO_UDP && protocol != IPPROTO_GRE && protocol != IPPROTO_IPIP && protocol != IPPROTO_IPV6)
@@ -60,10 +56,10 @@ static bool find_inner(const uint8_t *frame, uint32_t length, struct tunnel_layo
             return false;
         layout->inner_ip = layout->inner_transport - bytes;
         const uint8_t *ip = frame + layout->inner_ip;
-        uint32_t claimed = is_ipv4(ip) ? get_16(ip + offsetof(struct rte_ipv4_hdr, total_length))
-                                       : get_16(ip + offsetof(struct rte_ipv6_hdr, payload_len)) + IPV6_BYTES;
-        if ((is_ipv4(ip) || ip[0] >> 4 == 6) && ip_header_bytes(ip) == bytes && claimed == length - layout->inner_ip &&
-            ip_protocol(ip) == layout->inner_protocol)
+        uint32_t ip_length = is_ipv4(ip) ? read_be16(ip + offsetof(struct rte_ipv4_hdr, total_length))
+                                         : read_be16(ip + offsetof(struct rte_ipv6_hdr, payload_len)) + IPV6_BYTES;
+        if ((is_ipv4(ip) || ip[0] >> 4 == 6) && ip_header_bytes(ip) == bytes &&
+            ip_length == length - layout->inner_ip && ip_protocol(ip) == layout->inner_protocol)
             return true;
     }
     return false;
@@ -100,37 +96,34 @@ bool tunnel_find_none(const struct rte_mbuf *packet, struct tunnel_layout *layou
     return find_layout(packet, layout, false);
 }
 
-static void finish_at(uint8_t *header, uint32_t length, uint16_t field, uint16_t starting_sum) {
-    memcpy(header + field, &starting_sum, sizeof starting_sum);
+static void write_checksum(uint8_t *header, uint32_t length, uint16_t field, uint16_t initial_sum) {
+    memcpy(header + field, &initial_sum, sizeof initial_sum);
     checksum_finish(header, length,
                     &(struct virtio_net_hdr){.flags = VIRTIO_NET_HDR_F_NEEDS_CSUM, .csum_offset = field});
 }
 
-static void finish_ip(uint8_t *ip, uint32_t length, uint32_t index) {
+static void update_ip(uint8_t *ip, uint32_t length, uint32_t index) {
     if (!is_ipv4(ip)) {
-        put_16(ip + offsetof(struct rte_ipv6_hdr, payload_len), length - IPV6_BYTES);
+        write_be16(ip + offsetof(struct rte_ipv6_hdr, payload_len), length - IPV6_BYTES);
         return;
     }
     uint8_t *id = ip + offsetof(struct rte_ipv4_hdr, packet_id);
-    put_16(id, get_16(id) + index);
-    put_16(ip + offsetof(struct rte_ipv4_hdr, total_length), length);
-    finish_at(ip, ip_header_bytes(ip), offsetof(struct rte_ipv4_hdr, hdr_checksum), 0);
+    write_be16(id, read_be16(id) + index);
+    write_be16(ip + offsetof(struct rte_ipv4_hdr, total_length), length);
+    write_checksum(ip, ip_header_bytes(ip), offsetof(struct rte_ipv4_hdr, hdr_checksum), 0);
 }
 
 static uint16_t pseudo_header_sum(const uint8_t *ip, uint32_t transport_length) {
-    uint16_t addresses = is_ipv4(ip) ? rte_raw_cksum(ip + offsetof(struct rte_ipv4_hdr, src_addr), 8)
-                                     : rte_raw_cksum(ip + offsetof(struct rte_ipv6_hdr, src_addr), 32);
-    uint16_t parts[] = {addresses, rte_cpu_to_be_16(ip_protocol(ip)), rte_cpu_to_be_16(transport_length)};
-    return rte_raw_cksum(parts, sizeof parts);
+    return checksum_pseudo_header(ip, is_ipv4(ip), ip_protocol(ip), transport_length);
 }
 
-static void finish_udp(const uint8_t *ip, uint8_t *udp, uint32_t length, bool with_checksum) {
-    put_16(udp + offsetof(struct rte_udp_hdr, dgram_len), length);
+static void update_udp(const uint8_t *ip, uint8_t *udp, uint32_t length, bool with_checksum) {
+    write_be16(udp + offsetof(struct rte_udp_hdr, dgram_len), length);
     if (with_checksum)
-        finish_at(udp, length, offsetof(struct rte_udp_hdr, dgram_cksum), pseudo_header_sum(ip, length));
+        write_checksum(udp, length, offsetof(struct rte_udp_hdr, dgram_cksum), pseudo_header_sum(ip, length));
 }
 
-static void finish_tcp(const uint8_t *ip, uint8_t *tcp, uint32_t length, uint32_t bytes_before, bool is_last) {
+static void update_tcp(const uint8_t *ip, uint8_t *tcp, uint32_t length, uint32_t bytes_before, bool is_last) {
     struct rte_tcp_hdr header;
     memcpy(&header, tcp, sizeof header);
     header.sent_seq = rte_cpu_to_be_32(rte_be_to_cpu_32(header.sent_seq) + bytes_before);
@@ -139,36 +132,37 @@ static void finish_tcp(const uint8_t *ip, uint8_t *tcp, uint32_t length, uint32_
     if (!is_last)
         header.tcp_flags &= ~(RTE_TCP_FIN_FLAG | RTE_TCP_PSH_FLAG);
     memcpy(tcp, &header, sizeof header);
-    finish_at(tcp, length, offsetof(struct rte_tcp_hdr, cksum), pseudo_header_sum(ip, length));
+    write_checksum(tcp, length, offsetof(struct rte_tcp_hdr, cksum), pseudo_header_sum(ip, length));
 }
 
 uint32_t tunnel_segment(const struct rte_mbuf *packet, const struct tunnel_layout *layout, uint32_t index,
                         uint8_t to[UINT16_MAX]) {
-    uint32_t max = packet_origin(packet)->offload.gso_size, start = layout->payload + index * max;
+    uint32_t gso_size = packet_origin(packet)->offload.gso_size, start = layout->payload + index * gso_size;
     if (start >= packet->pkt_len)
         return 0;
-    uint32_t bytes = RTE_MIN(max, packet->pkt_len - start), length = layout->payload + bytes;
+    uint32_t bytes = RTE_MIN(gso_size, packet->pkt_len - start), length = layout->payload + bytes;
     uint8_t *payload = mempcpy(to, rte_pktmbuf_mtod(packet, const void *), layout->payload);
     const void *contiguous = rte_pktmbuf_read(packet, start, bytes, payload);
     if (contiguous && contiguous != payload)
         memcpy(payload, contiguous, bytes);
 
-    /* From the inside out, since each checksum covers those within. */
+    /* The inner headers are updated first, because the outer checksums cover them. */
     uint8_t *inner_ip = to + layout->inner_ip, *inner = to + layout->inner_transport;
     if (layout->inner_protocol == IPPROTO_TCP)
-        finish_tcp(inner_ip, inner, length - layout->inner_transport, index * max, start + bytes == packet->pkt_len);
+        update_tcp(inner_ip, inner, length - layout->inner_transport, index * gso_size,
+                   start + bytes == packet->pkt_len);
     else
-        finish_udp(inner_ip, inner, length - layout->inner_transport, true);
-    finish_ip(inner_ip, length - layout->inner_ip, index);
+        update_udp(inner_ip, inner, length - layout->inner_transport, true);
+    update_ip(inner_ip, length - layout->inner_ip, index);
     if (layout->inner_ip == layout->outer_ip)
         return length;
 
     uint8_t *outer_ip = to + layout->outer_ip, *outer = to + layout->outer_transport;
     uint32_t outer_length = length - layout->outer_transport;
     if (layout->outer_protocol == IPPROTO_UDP)
-        finish_udp(outer_ip, outer, outer_length, get_16(outer + offsetof(struct rte_udp_hdr, dgram_cksum)) != 0);
+        update_udp(outer_ip, outer, outer_length, read_be16(outer + offsetof(struct rte_udp_hdr, dgram_cksum)) != 0);
     if (layout->outer_protocol == IPPROTO_GRE && outer[0] & GRE_HAS_CHECKSUM)
-        finish_at(outer, outer_length, GRE_CHECKSUM_OFFSET, 0);
-    finish_ip(outer_ip, length - layout->outer_ip, index);
+        write_checksum(outer, outer_length, GRE_CHECKSUM_OFFSET, 0);
+    update_ip(outer_ip, length - layout->outer_ip, index);
     return length;
 }

@@ -1,8 +1,8 @@
 #include "wire_frames.h"
 #include "tunnel_segments.h"
 
-static __rte_noinline int send_copies(struct evpipe_interface *interface, const struct rte_mbuf *packet,
-                                      frame_sender *sender) {
+static __rte_noinline int linearize_or_segment(struct evpipe_interface *interface, const struct rte_mbuf *packet,
+                                               frame_sender *sender) {
     uint8_t frame[UINT16_MAX];
     if (!(packet->ol_flags & PACKET_OFFLOADED_BIT))
         return packet->pkt_len > sizeof frame
@@ -21,6 +21,6 @@ static __rte_noinline int send_copies(struct evpipe_interface *interface, const 
 
 int send_as_wire_frames(struct evpipe_interface *interface, const struct rte_mbuf *packet, frame_sender *sender) {
     if (unlikely(packet->nb_segs > 1 || packet->ol_flags & PACKET_OFFLOADED_BIT))
-        return send_copies(interface, packet, sender);
+        return linearize_or_segment(interface, packet, sender);
     return sender(interface, rte_pktmbuf_mtod(packet, const uint8_t *), packet->data_len);
 }

@@ -1,27 +1,24 @@
-/* A kernel interface, through packet sockets. What its receive and transmit halves share. */
+/* A Linux network device, through AF_PACKET sockets: one with an Rx ring (receive.c), and one for Tx (transmit.c). */
 #pragma once
 
 #include "../../core/interface/kernel_device.h"
+#include "abi.h"
 
-/* Each slot holds a header and a frame of the usual MTU. Longer frames come through the socket's queue. */
-#define AF_PACKET_SLOT_BYTES 2048
-#define AF_PACKET_SLOTS 4096
-#define AF_PACKET_RING_BYTES (AF_PACKET_SLOTS * AF_PACKET_SLOT_BYTES)
-/* The most that the kernel's segmentation offload puts in one frame. */
-#define AF_PACKET_LONGEST_FRAME (512 * 1024)
+/* The longest GSO or GRO packet that the kernel makes. */
+#define AF_PACKET_MAX_FRAME_BYTES (512 * 1024)
 
 struct af_packet {
     struct evpipe_interface interface;
     struct kernel_device device;
-    /* Two sockets, so that an error that is waiting on one cannot fail a call on the other. */
-    int receive_fd, transmit_fd;
+    /* Rx and Tx have a socket each, so that a pending error on one socket cannot fail a call on the other. */
+    int rx_fd, tx_fd;
 
     uint8_t *ring;
     uint32_t next_slot;
-    /* The frame of `next_slot`, once it has been taken from the socket's queue; otherwise 0. */
+    /* The length of `next_slot`'s frame once it has been read from the socket's queue into `long_frame`, or else 0. */
     uint32_t long_frame_bytes;
-    uint8_t long_frame[AF_PACKET_LONGEST_FRAME];
-    /* Both are `missed`. The first is counted by receive, and the second by the agent's thread. */
+    uint8_t long_frame[AF_PACKET_MAX_FRAME_BYTES];
+    /* The `missed` count is the sum of these two. `receive` writes the first, and the agent's thread the second. */
     counter missed_long_frames;
     uint64_t missed_by_kernel;
 };

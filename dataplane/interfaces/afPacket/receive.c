@@ -1,4 +1,4 @@
-/* Takes frames from the kernel's ring, and makes them what they were, or would have been, on a wire. */
+/* Receives frames from the kernel's Rx ring, restores their VLAN tags, and completes their partial checksums. */
 #include "../../core/interface/checksum.h"
 #include "../../core/interface/frame_copy.h"
 #include "af_packet.h"
@@ -6,28 +6,28 @@
 #include <linux/if_ether.h>
 #include <linux/if_packet.h>
 #include <rte_cycles.h>
+#include <rte_ether.h>
 #include <sys/socket.h>
 
-#define ADDRESS_BYTES (2 * ETH_ALEN)
-#define VLAN_TAG_BYTES 4
+#define MAC_ADDRESSES_BYTES (2 * ETH_ALEN)
 
-/* Reads the whole of a frame whose slot holds only its start. Slots and the queue are in the same order. */
-static bool take_long_frame(struct af_packet *self) {
-    struct virtio_net_hdr same_as_in_slot;
-    struct iovec parts[] = {{&same_as_in_slot, sizeof same_as_in_slot}, {self->long_frame, sizeof self->long_frame}};
-    struct msghdr message = {.msg_iov = parts, .msg_iovlen = RTE_DIM(parts)};
+/* Reads a frame that was too long for its slot from the socket's queue, which is in the same order as the ring. */
+static bool read_long_frame(struct af_packet *self) {
+    struct virtio_net_hdr vnet_header;
+    struct iovec iovecs[] = {{&vnet_header, sizeof vnet_header}, {self->long_frame, sizeof self->long_frame}};
+    struct msghdr message = {.msg_iov = iovecs, .msg_iovlen = RTE_DIM(iovecs)};
     ssize_t bytes;
-    /* That the device went down is reported once, in place of the frame. */
+    /* After the device goes down, one call fails with ENETDOWN and leaves the frame in the queue. */
     do
-        bytes = recvmsg(self->receive_fd, &message, 0);
+        bytes = recvmsg(self->rx_fd, &message, 0);
     while (bytes < 0 && errno == ENETDOWN);
-    if (bytes <= (ssize_t)sizeof same_as_in_slot || message.msg_flags & MSG_TRUNC)
+    if (bytes <= (ssize_t)sizeof vnet_header || message.msg_flags & MSG_TRUNC)
         return false;
-    self->long_frame_bytes = bytes - sizeof same_as_in_slot;
+    self->long_frame_bytes = bytes - sizeof vnet_header;
     return true;
 }
 
-/* NULL for a frame that is lost, which has then been counted. */
+/* Returns the bytes of the slot's frame. If the frame is lost, this counts it and returns NULL. */
 static uint8_t *whole_frame(struct af_packet *self, struct tpacket2_hdr *slot) {
     if (likely(slot->tp_snaplen == slot->tp_len))
         return (uint8_t *)slot + slot->tp_mac;
@@ -35,44 +35,44 @@ static uint8_t *whole_frame(struct af_packet *self, struct tpacket2_hdr *slot) {
         counter_add(&self->missed_long_frames, 1);
         return NULL;
     }
-    if ((self->long_frame_bytes > 0 || take_long_frame(self)) && self->long_frame_bytes == slot->tp_len)
+    if ((self->long_frame_bytes > 0 || read_long_frame(self)) && self->long_frame_bytes == slot->tp_len)
         return self->long_frame;
     counter_add(&self->interface.lost[EVPIPE_LOSS_BAD_FRAME], 1);
     return NULL;
 }
 
-/* The kernel takes the outermost tag out of every frame. */
+/* The kernel strips the outermost VLAN tag from every frame. */
 static void restore_vlan_tag(struct frame *frame, const struct tpacket2_hdr *slot) {
     uint16_t type = slot->tp_status & TP_STATUS_VLAN_TPID_VALID ? slot->tp_vlan_tpid : ETH_P_8021Q;
     rte_be16_t tag[] = {rte_cpu_to_be_16(type), rte_cpu_to_be_16(slot->tp_vlan_tci)};
-    memcpy(mempcpy(frame->head, frame->body, ADDRESS_BYTES), tag, VLAN_TAG_BYTES);
-    frame->head_bytes = ADDRESS_BYTES + VLAN_TAG_BYTES;
-    frame->body += ADDRESS_BYTES;
-    frame->body_bytes -= ADDRESS_BYTES;
+    memcpy(mempcpy(frame->head, frame->body, MAC_ADDRESSES_BYTES), tag, RTE_VLAN_HLEN);
+    frame->head_bytes = MAC_ADDRESSES_BYTES + RTE_VLAN_HLEN;
+    frame->body += MAC_ADDRESSES_BYTES;
+    frame->body_bytes -= MAC_ADDRESSES_BYTES;
 }
 
-/* NULL if buffers have run out. It can then be called again for the same slot. */
-static struct rte_mbuf *to_packet(struct tpacket2_hdr *slot, uint8_t *bytes) {
+/* Returns NULL if the pool has too few mbufs. The call can then be repeated for the same slot. */
+static struct rte_mbuf *slot_to_mbuf(struct tpacket2_hdr *slot, uint8_t *bytes) {
     struct virtio_net_hdr offload;
     uint8_t *offload_in_slot = (uint8_t *)slot + slot->tp_mac - sizeof offload;
     memcpy(&offload, offload_in_slot, sizeof offload);
-    /* A frame that is yet to be cut into segments keeps its unfinished checksum, from which theirs are made. */
-    bool is_offloaded = offload.gso_type != VIRTIO_NET_HDR_GSO_NONE;
-    if (!is_offloaded && offload.flags & VIRTIO_NET_HDR_F_NEEDS_CSUM) {
+    /* A GSO packet keeps its partial checksum, from which the segments' checksums are computed. */
+    bool is_gso = offload.gso_type != VIRTIO_NET_HDR_GSO_NONE;
+    if (!is_gso && offload.flags & VIRTIO_NET_HDR_F_NEEDS_CSUM) {
         checksum_finish(bytes, slot->tp_len, &offload);
         memset(offload_in_slot, 0, sizeof offload);
     }
 
     struct frame frame = {
         .body = bytes, .body_bytes = slot->tp_len, .captured_at_ns = (uint64_t)slot->tp_sec * NS_PER_S + slot->tp_nsec};
-    if (slot->tp_status & TP_STATUS_VLAN_VALID && frame.body_bytes >= ADDRESS_BYTES) {
+    if (slot->tp_status & TP_STATUS_VLAN_VALID && frame.body_bytes >= MAC_ADDRESSES_BYTES) {
         restore_vlan_tag(&frame, slot);
-        offload.csum_start += VLAN_TAG_BYTES;
+        offload.csum_start += RTE_VLAN_HLEN;
     }
-    struct rte_mbuf *packet = frame_copy(&frame);
-    if (packet && is_offloaded) {
+    struct rte_mbuf *packet = frame_to_mbuf(&frame);
+    if (packet && is_gso) {
         offload.flags &= VIRTIO_NET_HDR_F_NEEDS_CSUM;
-        /* It described the sender's memory, not the frame. */
+        /* hdr_len describes the layout of the sender's skb, which says nothing about this mbuf. */
         offload.hdr_len = 0;
         packet_origin(packet)->offload = offload;
         packet->ol_flags |= PACKET_OFFLOADED_BIT;
@@ -80,9 +80,8 @@ static struct rte_mbuf *to_packet(struct tpacket2_hdr *slot, uint8_t *bytes) {
     return packet;
 }
 
-uint16_t af_packet_receive(struct evpipe_interface *interface, uint16_t queue, struct rte_mbuf **packets,
+uint16_t af_packet_receive(struct evpipe_interface *interface, uint16_t queue __rte_unused, struct rte_mbuf **packets,
                            uint16_t max) {
-    (void)queue;
     struct af_packet *self = (struct af_packet *)interface;
     uint16_t count = 0;
     for (int visited = 0; count < max && visited < AF_PACKET_SLOTS; visited++) {
@@ -90,7 +89,7 @@ uint16_t af_packet_receive(struct evpipe_interface *interface, uint16_t queue, s
         if (!(__atomic_load_n(&slot->tp_status, __ATOMIC_ACQUIRE) & TP_STATUS_USER))
             break;
         uint8_t *bytes = whole_frame(self, slot);
-        if (bytes && !(packets[count] = to_packet(slot, bytes)))
+        if (bytes && !(packets[count] = slot_to_mbuf(slot, bytes)))
             break;
         count += bytes != NULL;
         __atomic_store_n(&slot->tp_status, TP_STATUS_KERNEL, __ATOMIC_RELEASE);

@@ -1,37 +1,32 @@
-/* Hands a burst to the kernel in one system call. */
+/* Transmits a burst with one sendmmsg() call. */
 #include "../../core/interface/tunnel_segments.h"
+#include "../../core/interface/wire_frames.h"
 #include "af_packet.h"
 #include <errno.h>
 #include <sys/socket.h>
 #include <sys/uio.h>
 
 #define MAX_MESSAGES 64
-/* The kernel's limit for one message, and enough for the longest frame. */
-#define MAX_PARTS 1024
+/* This is the kernel's limit for one message, and is enough for the longest mbuf chain. */
+#define MAX_IOVECS 1024
 
 struct batch {
-    unsigned message_count, part_count;
+    unsigned message_count, iovec_count;
     struct rte_mbuf *packets[MAX_MESSAGES];
     struct mmsghdr messages[MAX_MESSAGES];
-    struct iovec parts[MAX_PARTS];
+    struct iovec iovecs[MAX_IOVECS];
 };
 
-static struct virtio_net_hdr no_offload;
-
 static bool has_room(const struct batch *batch, const struct rte_mbuf *packet) {
-    return batch->message_count < MAX_MESSAGES && batch->part_count + 1 + packet->nb_segs <= MAX_PARTS;
+    return batch->message_count < MAX_MESSAGES && batch->iovec_count + 1 + packet->nb_segs <= MAX_IOVECS;
 }
 
 static void add_packet(struct batch *batch, struct rte_mbuf *packet) {
-    struct iovec *first = batch->parts + batch->part_count, *part = first;
-    bool is_offloaded = packet->ol_flags & PACKET_OFFLOADED_BIT;
-    *part++ = (struct iovec){is_offloaded ? &packet_origin(packet)->offload : &no_offload, sizeof no_offload};
-    for (const struct rte_mbuf *buffer = packet; buffer; buffer = buffer->next)
-        *part++ = (struct iovec){rte_pktmbuf_mtod(buffer, void *), buffer->data_len};
+    struct iovec *first = batch->iovecs + batch->iovec_count;
+    int count = packet_to_iovecs(packet, first);
     batch->packets[batch->message_count] = packet;
-    batch->messages[batch->message_count++] =
-        (struct mmsghdr){.msg_hdr = {.msg_iov = first, .msg_iovlen = part - first}};
-    batch->part_count += part - first;
+    batch->messages[batch->message_count++] = (struct mmsghdr){.msg_hdr = {.msg_iov = first, .msg_iovlen = count}};
+    batch->iovec_count += count;
 }
 
 static enum evpipe_egress_drop drop_reason(int error) {
@@ -41,25 +36,25 @@ static enum evpipe_egress_drop drop_reason(int error) {
 }
 
 static void send_batch(struct af_packet *self, struct batch *batch, uint32_t *dropped) {
-    /* The call stops at the first frame that fails, and gives the error only if none went before it. */
+    /* sendmmsg() stops at the first frame that fails, and reports the error only if it sent no frame before that. */
     for (unsigned done = 0; done < batch->message_count;) {
-        int sent = sendmmsg(self->transmit_fd, batch->messages + done, batch->message_count - done, 0);
+        int sent = sendmmsg(self->tx_fd, batch->messages + done, batch->message_count - done, 0);
         if (sent > 0) {
             done += sent;
             continue;
         }
         count_drops(dropped, drop_reason(errno), &batch->packets[done++], 1);
     }
-    batch->message_count = batch->part_count = 0;
+    batch->message_count = batch->iovec_count = 0;
 }
 
-/* The frame counts as one drop if any of its segments cannot be sent. */
+/* Segments a tunnelled GSO packet. The packet counts as one drop if any of its segments cannot be sent. */
 static __rte_noinline void send_segments(struct af_packet *self, struct rte_mbuf *packet,
                                          const struct tunnel_layout *layout, uint32_t *dropped) {
     uint8_t segment[UINT16_MAX];
-    struct iovec parts[] = {{&no_offload, sizeof no_offload}, {segment, 0}};
-    for (uint32_t index = 0; (parts[1].iov_len = tunnel_segment(packet, layout, index, segment)) > 0; index++) {
-        if (writev(self->transmit_fd, parts, RTE_DIM(parts)) < 0) {
+    struct iovec iovecs[] = {empty_vnet_header(), {segment, 0}};
+    for (uint32_t index = 0; (iovecs[1].iov_len = tunnel_segment(packet, layout, index, segment)) > 0; index++) {
+        if (writev(self->tx_fd, iovecs, RTE_DIM(iovecs)) < 0) {
             count_drops(dropped, drop_reason(errno), &packet, 1);
             return;
         }
@@ -70,7 +65,7 @@ void af_packet_transmit(struct evpipe_interface *interface, struct rte_mbuf **pa
                         uint32_t *dropped) {
     struct af_packet *self = (struct af_packet *)interface;
     struct batch batch;
-    batch.message_count = batch.part_count = 0;
+    batch.message_count = batch.iovec_count = 0;
     for (uint16_t index = 0; index < count; index++) {
         struct rte_mbuf *packet = packets[index];
         struct tunnel_layout layout;

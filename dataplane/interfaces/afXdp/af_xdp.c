@@ -1,6 +1,5 @@
 #include "af_xdp.h"
 #include "../../core/base/error.h"
-#include "abi.h"
 #include <bpf/bpf.h>
 #include <errno.h>
 #include <linux/ethtool.h>
@@ -29,10 +28,10 @@ static void collect_losses(struct evpipe_interface *interface) {
 static const char *check_link(struct evpipe_interface *interface) {
     struct af_xdp *self = (struct af_xdp *)interface;
     kernel_device_refresh(&self->device);
-    const char *why_down = kernel_device_judge_link(&self->device, interface);
-    self->longest_frame = RTE_MIN(self->device.mtu + HEADER_AND_TAG_BYTES, (uint32_t)AF_XDP_LONGEST_FRAME);
+    const char *why_down = kernel_device_check_link(&self->device, interface);
+    self->max_packet_bytes = RTE_MIN(self->device.mtu + HEADER_AND_TAG_BYTES, (uint32_t)AF_XDP_MAX_PACKET_BYTES);
     self->is_up = !why_down;
-    /* Frames that the kernel could not take at the time would otherwise wait for the next burst. */
+    /* Kick the Tx ring. Frames that the kernel could not send earlier would otherwise wait for the next burst. */
     send(xsk_socket__fd(self->queues[0].socket), NULL, 0, MSG_DONTWAIT);
     return why_down;
 }
@@ -45,9 +44,9 @@ static void close_af_xdp(struct evpipe_interface *interface) {
             close(fds[index]);
     for (struct af_xdp_queue *queue = self->queues; queue < self->queues + AF_XDP_MAX_QUEUES; queue++) {
         xsk_socket__delete(queue->socket);
-        xsk_umem__delete(queue->memory);
-        if (queue->frames)
-            munmap(queue->frames, queue->bytes);
+        xsk_umem__delete(queue->umem);
+        if (queue->umem_area)
+            munmap(queue->umem_area, queue->umem_bytes);
     }
     free(self);
 }
@@ -59,50 +58,52 @@ static int fail_with_errno(const struct af_xdp *self, const char *step) {
             "afXdp on %s needs the NET_RAW, NET_ADMIN, BPF and IPC_LOCK capabilities: run as root, or grant them",
             name);
     if (errno == EBUSY || errno == EEXIST)
-        return fail("network interface %s already has an XDP program or socket: remove that, or use afPacket", name);
+        return fail("network interface %s already has an XDP program or socket: remove it, or use afPacket", name);
     return fail("afXdp cannot %s on %s: %m; afPacket works on any device", step, name);
 }
 
-/* A device that does not say has one. */
+/* A device that does not report its channels has one Rx queue. */
 static uint32_t count_queues(const struct kernel_device *device) {
     struct ethtool_channels channels = {.cmd = ETHTOOL_GCHANNELS};
-    kernel_device_control(device, SIOCETHTOOL, &(struct ifreq){.ifr_data = (void *)&channels});
+    kernel_device_ioctl(device, SIOCETHTOOL, &(struct ifreq){.ifr_data = (void *)&channels});
     return RTE_MAX(channels.rx_count + channels.combined_count, 1u);
 }
 
-/* libxdp returns a negative errno. */
+/* libxdp and libbpf return a negative errno. This copies it to errno. */
 static int with_errno(int result) {
     errno = -result;
     return result;
 }
 
-static int open_queue(struct af_xdp *self, uint32_t index, uint32_t receive_frames) {
+static int open_queue(struct af_xdp *self, uint32_t index, uint32_t rx_frames) {
     struct af_xdp_queue *queue = &self->queues[index];
-    size_t bytes = (size_t)(receive_frames + (index == 0 ? AF_XDP_SEND_FRAMES : 0)) * AF_XDP_FRAME_BYTES;
-    uint8_t *frames = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (frames == MAP_FAILED)
+    size_t bytes = (size_t)(rx_frames + (index == 0 ? AF_XDP_TX_FRAMES : 0)) * AF_XDP_FRAME_BYTES;
+    uint8_t *umem_area = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (umem_area == MAP_FAILED)
         return -1;
-    queue->frames = frames;
-    queue->bytes = bytes;
+    queue->umem_area = umem_area;
+    queue->umem_bytes = bytes;
 
-    struct xsk_umem_config memory = {
-        .fill_size = 2 * receive_frames, .comp_size = AF_XDP_SEND_FRAMES, .frame_size = AF_XDP_FRAME_BYTES};
-    struct xsk_socket_config socket = {
-        .rx_size = receive_frames, .tx_size = AF_XDP_SEND_FRAMES, .libxdp_flags = XSK_LIBXDP_FLAGS__INHIBIT_PROG_LOAD};
-    if (with_errno(xsk_umem__create(&queue->memory, frames, bytes, &queue->empty, &queue->sent, &memory)) < 0 ||
-        with_errno(xsk_socket__create(&queue->socket, self->device.name, index, queue->memory, &queue->received,
-                                      &queue->to_send, &socket)) < 0)
+    struct xsk_umem_config umem_config = {
+        .fill_size = 2 * rx_frames, .comp_size = AF_XDP_TX_FRAMES, .frame_size = AF_XDP_FRAME_BYTES};
+    struct xsk_socket_config socket_config = {
+        .rx_size = rx_frames, .tx_size = AF_XDP_TX_FRAMES, .libxdp_flags = XSK_LIBXDP_FLAGS__INHIBIT_PROG_LOAD};
+    int result = xsk_umem__create(&queue->umem, umem_area, bytes, &queue->fill, &queue->completion, &umem_config);
+    if (result >= 0)
+        result = xsk_socket__create(&queue->socket, self->device.name, index, queue->umem, &queue->rx, &queue->tx,
+                                    &socket_config);
+    if (with_errno(result) < 0)
         return -1;
 
     uint32_t first = 0;
-    xsk_ring_prod__reserve(&queue->empty, receive_frames, &first);
+    xsk_ring_prod__reserve(&queue->fill, rx_frames, &first);
     for (uint64_t frame = 0; frame < bytes / AF_XDP_FRAME_BYTES; frame++) {
-        if (frame < receive_frames)
-            *xsk_ring_prod__fill_addr(&queue->empty, first + frame) = frame * AF_XDP_FRAME_BYTES;
+        if (frame < rx_frames)
+            *xsk_ring_prod__fill_addr(&queue->fill, first + frame) = frame * AF_XDP_FRAME_BYTES;
         else
-            self->free_send_frames[self->free_count++] = frame * AF_XDP_FRAME_BYTES;
+            self->free_tx_frames[self->free_tx_count++] = frame * AF_XDP_FRAME_BYTES;
     }
-    xsk_ring_prod__submit(&queue->empty, receive_frames);
+    xsk_ring_prod__submit(&queue->fill, rx_frames);
 
     int fd = xsk_socket__fd(queue->socket);
     if (bpf_map_update_elem(self->map_fd, &index, &fd, BPF_ANY) < 0)
@@ -110,7 +111,7 @@ static int open_queue(struct af_xdp *self, uint32_t index, uint32_t receive_fram
     return epoll_ctl(self->interface.wake_fd, EPOLL_CTL_ADD, fd, &(struct epoll_event){.events = EPOLLIN});
 }
 
-/* Sends each frame to the socket of the queue that it came in on. */
+/* Attaches an XDP program that redirects each frame to the socket of its Rx queue. */
 static int attach_program(struct af_xdp *self) {
     const struct bpf_insn instructions[] = {
         {BPF_LDX | BPF_MEM | BPF_W, BPF_REG_2, BPF_REG_1, offsetof(struct xdp_md, rx_queue_index), 0},
@@ -128,7 +129,7 @@ static int attach_program(struct af_xdp *self) {
     return with_errno(RTE_MIN(self->link_fd, 0));
 }
 
-/* Through a packet socket that receives nothing, so that the kernel undoes it however the process ends. */
+/* This uses a packet socket that receives nothing, so the kernel ends promiscuous mode however the process exits. */
 static int make_promiscuous(struct af_xdp *self) {
     struct packet_mreq request = {.mr_ifindex = self->device.index, .mr_type = PACKET_MR_PROMISC};
     if ((self->promiscuous_fd = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0)) < 0)
@@ -139,23 +140,24 @@ static int make_promiscuous(struct af_xdp *self) {
 static int open_device(struct af_xdp *self, const char *name) {
     if (kernel_device_find(&self->device, name) < 0)
         return -1;
-    uint32_t queues = count_queues(&self->device), most_mtu = AF_XDP_LONGEST_FRAME - HEADER_AND_TAG_BYTES;
+    uint32_t queues = count_queues(&self->device), max_mtu = AF_XDP_MAX_PACKET_BYTES - HEADER_AND_TAG_BYTES;
     if (queues > AF_XDP_MAX_QUEUES)
-        return fail("network interface %s has %u receive queues, and afXdp reads up to %u: lower them with ethtool -L",
+        return fail("network interface %s has %u Rx queues, but afXdp supports at most %u: reduce them with ethtool -L",
                     name, queues, AF_XDP_MAX_QUEUES);
-    if (self->device.mtu > most_mtu)
-        return fail("network interface %s has an MTU of %u, and afXdp takes up to %u: lower it, or use afPacket", name,
-                    self->device.mtu, most_mtu);
+    if (self->device.mtu > max_mtu)
+        return fail(
+            "network interface %s has an MTU of %u, but afXdp supports at most %u: lower the MTU, or use afPacket",
+            name, self->device.mtu, max_mtu);
     self->is_veth = self->device.is_veth;
 
     if ((self->interface.wake_fd = epoll_create1(EPOLL_CLOEXEC)) < 0 || make_promiscuous(self) < 0 ||
         (self->map_fd = bpf_map_create(BPF_MAP_TYPE_XSKMAP, "evpipe", sizeof(int), sizeof(int), queues, NULL)) < 0)
         return fail_with_errno(self, "start");
     for (uint32_t index = 0; index < queues; index++)
-        if (open_queue(self, index, AF_XDP_RECEIVE_FRAMES / rte_align32pow2(queues)) < 0)
+        if (open_queue(self, index, AF_XDP_RX_FRAMES / rte_align32pow2(queues)) < 0)
             return fail_with_errno(self, "open a socket");
     self->interface.receive_queues = queues;
-    return attach_program(self) < 0 ? fail_with_errno(self, "attach its program") : 0;
+    return attach_program(self) < 0 ? fail_with_errno(self, "attach its XDP program") : 0;
 }
 
 static struct evpipe_interface *open_af_xdp(const void *encoded, size_t bytes __rte_unused) {

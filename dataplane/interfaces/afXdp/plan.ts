@@ -1,14 +1,14 @@
 import type { InterfaceSettings } from '../../../crds/interfaces.ts';
-import { MiB } from '../../../crds/units.ts';
 import type { InterfaceKind } from '../../plan/kinds/interface-kind.ts';
+import { AF_XDP_FRAME_BYTES, AF_XDP_RX_FRAMES, AF_XDP_TX_FRAMES } from './abi.ts';
 
 /** The memory that the interface shares with the kernel. */
-const RING_BYTES = 12 * MiB;
+const UMEM_BYTES = (AF_XDP_RX_FRAMES + AF_XDP_TX_FRAMES) * AF_XDP_FRAME_BYTES;
 
 export default {
   traits: ({ device }) => ({
     isLive: true,
     kernelDevice: device,
-    pod: { capabilities: ['BPF', 'IPC_LOCK', 'NET_ADMIN', 'NET_RAW'], memoryBytes: RING_BYTES, waitsForDevice: true },
+    pod: { capabilities: ['BPF', 'IPC_LOCK', 'NET_ADMIN', 'NET_RAW'], memoryBytes: UMEM_BYTES, waitsForDevice: true },
   }),
 } satisfies InterfaceKind<InterfaceSettings<'afXdp'>>;

@@ -1,3 +1,4 @@
+/* An interface that frees every packet transmitted to it. The core does the counting. */
 #include "../../core/interface/interface.h"
 #include <stdlib.h>
 

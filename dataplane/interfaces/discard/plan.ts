@@ -4,6 +4,6 @@ import type { InterfaceKind } from '../../plan/kinds/interface-kind.ts';
 export default {
   traits: () => ({
     isOffline: true,
-    cannotReceive: 'only discards packets, so none comes from it: use another interface',
+    cannotReceive: 'only discards packets, so nothing can be received from it: use another interface',
   }),
 } satisfies InterfaceKind<InterfaceSettings<'discard'>>;

@@ -9,8 +9,16 @@
 /* The most frame sizes in one repeating pattern. */
 #define MAX_FRAME_SIZES 16
 
+/* The size of the mark by which the checker recognizes a packet. */
+#define MARK_BYTES 12
+
+/* The checker keeps a record of each of the newest 2^RECORD_BITS packets. */
+#define RECORD_BITS 21
+
+#define RECORD_BYTES 8
+
 /*
- * The settings are followed by a uint32_t for each flow if `has_shares` is set, and then by the bytes of a TCP request
+ * The settings are followed by a uint32_t for each flow if `has_weights` is set, and then by the bytes of a TCP request
  * and its reply. Each such uint32_t is the running total of the flows' probabilities, out of UINT32_MAX.
  */
 struct generator_settings {
@@ -38,8 +46,8 @@ struct generator_settings {
     uint16_t port;
     bool ipv6;
     bool tcp;
-    /* Without shares, the flows send in round-robin order. */
-    bool has_shares;
+    /* Without weights, the flows send in round-robin order. */
+    bool has_weights;
 };
 ABI_SIZE(generator_settings, 128);
 ABI_OFFSET(generator_settings, limit, 8);
@@ -58,11 +66,11 @@ ABI_OFFSET(generator_settings, reply_bytes, 112);
 ABI_OFFSET(generator_settings, port, 116);
 ABI_OFFSET(generator_settings, ipv6, 118);
 ABI_OFFSET(generator_settings, tcp, 119);
-ABI_OFFSET(generator_settings, has_shares, 120);
+ABI_OFFSET(generator_settings, has_weights, 120);
 
 enum generator_request {
-    /* Stops making packets. The checker goes on. */
-    GENERATOR_REQUEST_HALT,
+    /* Stops making packets. The checker keeps running. */
+    GENERATOR_REQUEST_STOP,
     /* Fills in a struct generator_counts. */
     GENERATOR_REQUEST_READ_COUNTS,
     /* Fills in the `ns` of a struct generator_quantile. */
@@ -86,9 +94,9 @@ ABI_OFFSET(generator_counts, duplicates, 24);
 ABI_OFFSET(generator_counts, reordered, 32);
 ABI_OFFSET(generator_counts, unrecognised, 40);
 
-/* The time within which `share` of the returned packets came back. */
+/* A quantile of the latency. The caller sets `quantile`, from 0 to 1. */
 struct generator_quantile {
-    double share;
+    double quantile;
     uint64_t ns;
 };
 ABI_SIZE(generator_quantile, 16);

@@ -4,9 +4,14 @@ import { array, enumeration, struct } from '../../abi/declare.ts';
 export const CLIENT_PORTS = 8192;
 /** The most frame sizes in one repeating pattern. */
 export const MAX_FRAME_SIZES = 16;
+/** The size of the mark by which the checker recognizes a packet. */
+export const MARK_BYTES = 12;
+/** The checker keeps a record of each of the newest 2^RECORD_BITS packets. */
+export const RECORD_BITS = 21;
+export const RECORD_BYTES = 8;
 
 /**
- * The settings are followed by a uint32_t for each flow if `has_shares` is set, and then by the bytes of a TCP request
+ * The settings are followed by a uint32_t for each flow if `has_weights` is set, and then by the bytes of a TCP request
  * and its reply. Each such uint32_t is the running total of the flows' probabilities, out of UINT32_MAX.
  */
 export const settings = struct('generator_settings', {
@@ -34,13 +39,13 @@ export const settings = struct('generator_settings', {
   port: 'uint16_t',
   ipv6: 'bool',
   tcp: 'bool',
-  /** Without shares, the flows send in round-robin order. */
-  has_shares: 'bool',
+  /** Without weights, the flows send in round-robin order. */
+  has_weights: 'bool',
 });
 
 export const request = enumeration('generator_request', [
-  /** Stops making packets. The checker goes on. */
-  'halt',
+  /** Stops making packets. The checker keeps running. */
+  'stop',
   /** Fills in a struct generator_counts. */
   'readCounts',
   /** Fills in the `ns` of a struct generator_quantile. */
@@ -57,5 +62,5 @@ export const counts = struct('generator_counts', {
   unrecognised: 'uint64_t',
 });
 
-/** The time within which `share` of the returned packets came back. */
-export const quantile = struct('generator_quantile', { share: 'double', ns: 'uint64_t' });
+/** A quantile of the latency. The caller sets `quantile`, from 0 to 1. */
+export const quantile = struct('generator_quantile', { quantile: 'double', ns: 'uint64_t' });

@@ -11,13 +11,13 @@ uint32_t headers_bytes(const struct flows *flows) {
     return RTE_ETHER_HDR_LEN + (flows->settings.ipv6 ? sizeof(struct ip6_hdr) : sizeof(struct rte_ipv4_hdr));
 }
 
-static void write_address(uint8_t *to, const uint8_t *first, uint32_t bytes, rte_be32_t end) {
-    if (bytes > sizeof end)
+static void write_address(uint8_t *to, const uint8_t *first, uint32_t bytes, rte_be32_t last_word) {
+    if (bytes > sizeof last_word)
         memcpy(to, first, sizeof(struct in6_addr));
-    memcpy(to + bytes - sizeof end, &end, sizeof end);
+    memcpy(to + bytes - sizeof last_word, &last_word, sizeof last_word);
 }
 
-uint32_t headers_write(uint8_t *frame, const struct flows *flows, const struct endpoints *ends, bool from_server,
+uint32_t headers_write(uint8_t *frame, const struct flows *flows, const struct endpoints *endpoints, bool from_server,
                        uint8_t protocol, uint32_t transport_bytes) {
     struct rte_ether_hdr ethernet = {
         .dst_addr = macs[!from_server],
@@ -26,12 +26,12 @@ uint32_t headers_write(uint8_t *frame, const struct flows *flows, const struct e
     };
     uint8_t *ip = mempcpy(frame, &ethernet, sizeof ethernet);
 
-    /* Both versions' headers end with the two addresses. */
-    uint32_t each = flows->address_bytes;
-    uint8_t *addresses = frame + headers_bytes(flows) - 2 * each;
-    write_address(addresses + (from_server ? each : 0), flows->first_client, each, ends->client);
-    write_address(addresses + (from_server ? 0 : each), flows->first_server, each, ends->server);
-    uint32_t address_sum = rte_raw_cksum(addresses, 2 * each);
+    /* Both the IPv4 and the IPv6 header end with the source and destination addresses. */
+    uint32_t address_bytes = flows->address_bytes;
+    uint8_t *addresses = frame + headers_bytes(flows) - 2 * address_bytes;
+    write_address(addresses + (from_server ? address_bytes : 0), flows->first_client, address_bytes, endpoints->client);
+    write_address(addresses + (from_server ? 0 : address_bytes), flows->first_server, address_bytes, endpoints->server);
+    uint32_t address_sum = rte_raw_cksum(addresses, 2 * address_bytes);
 
     if (flows->settings.ipv6) {
         struct ip6_hdr header = {

@@ -3,14 +3,14 @@
 
 #include "flows.h"
 
-/* Where the transport header starts. */
+/* Returns the length of the Ethernet and IP headers, which is the offset of the transport header. */
 uint32_t headers_bytes(const struct flows *);
 
-/* Returns the pseudo-header's sum, for the transport's checksum. */
+/* Writes the Ethernet and IP headers. Returns the pseudo-header's sum, for the transport's checksum. */
 uint32_t headers_write(uint8_t *frame, const struct flows *, const struct endpoints *, bool from_server,
                        uint8_t protocol, uint32_t transport_bytes);
 
-/* Turns a sum of words, as they lie in memory, into an Internet checksum. The sum must be above 0. */
+/* Folds a sum of 16-bit words in network byte order into an Internet checksum. The sum must be above 0. */
 static inline uint16_t checksum_of(uint64_t sum) {
     return (uint16_t)(UINT16_MAX - 1 - (sum - 1) % UINT16_MAX);
 }

@@ -12,7 +12,7 @@ test.each([
   ['2001:DB8:0:a::/112', '20010db80000000a0000000000000001', 65_534],
   ['1:2:3:4:5:6:7:8', '00010002000300040005000600070008', 1],
   ['::ffff:10.0.1.0/120', '00000000000000000000ffff0a000101', 254],
-])('the hosts of %s start at %s, and number %i', (text, first, count) => {
+])('the hosts of %s start at %s, and there are %i', (text, first, count) => {
   expect(parseRange(text)).toEqual({ first: Buffer.from(first, 'hex'), count });
 });
 
@@ -22,11 +22,14 @@ test.each([
   ['destination: 10.0.0.1/24 has bits set after its prefix', { destination: '10.0.0.1/24' }],
   ['destination: 10.0.0.1 is not IPv6', { source: '::1', destination: '10.0.0.1' }],
   ['source: ::1 is not IPv4', { source: '::1', ipFamily: 'IPv4' }],
-  ['flows: these addresses have ports for 8192 flows', { source: '::1', destination: '::2', flows: 8193 }],
-  ["size: IPv6 leaves no room for the checker's mark: give 74", { ipFamily: 'IPv6', size: 73 }],
-])('refuses %s', (words, generator) => {
+  ['flows: these addresses allow at most 8192 flows', { source: '::1', destination: '::2', flows: 8193 }],
+  [
+    "size: the frame is too small for the IPv6 headers and the checker's mark: set size to 74",
+    { ipFamily: 'IPv6', size: 73 },
+  ],
+])('refuses %s', (message, generator) => {
   const { refusals } = planDevice('edge', dataplaneSettings.parse({ interfaces: [{ name: 'load', generator }] }));
-  expect(refusals.map(describeRefusal)).toEqual([expect.stringContaining(`interfaces[0].generator.${words}`)]);
+  expect(refusals.map(describeRefusal)).toEqual([expect.stringContaining(`interfaces[0].generator.${message}`)]);
 });
 
 test.each([
@@ -35,6 +38,6 @@ test.each([
   ['size needs profile udp: remove it', { profile: 'imix', size: 100 }],
   ['replyBytes needs profile tcp or http: remove it', { replyBytes: 1 }],
   ['profile tcp has no empty request or reply: give 1 byte or more', { profile: 'tcp', requestBytes: 0 }],
-])('says that %s', (message, settings) => {
+])('the schema reports: %s', (message, settings) => {
   expect(trafficSpec.safeParse(settings).error?.issues).toMatchObject([{ message }]);
 });

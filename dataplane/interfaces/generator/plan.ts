@@ -1,25 +1,23 @@
-/** Turns a generator's settings into what libevpipe sends, or refuses them. */
+/** Validates a generator's settings, and works out the traffic that they describe. */
 import type { TrafficSpec } from '../../../crds/traffic.ts';
 import { MiB } from '../../../crds/units.ts';
 import type { InterfaceKind, SettingsError } from '../../plan/kinds/interface-kind.ts';
-import { CLIENT_PORTS } from './abi.ts';
-import { http } from './profiles/http.ts';
-import { imix } from './profiles/imix.ts';
-import type { Content, Profile } from './profiles/profile.ts';
+import { CLIENT_PORTS, MARK_BYTES, RECORD_BITS, RECORD_BYTES } from './abi.ts';
+import { profiles, type Content } from './profiles.ts';
 import { parseRange, type AddressRange } from './ranges.ts';
-import { tcp } from './profiles/tcp.ts';
-import { udp } from './profiles/udp.ts';
 
-const profiles: Record<TrafficSpec['profile'], Profile> = { udp, imix, tcp, http };
-
-/** The ranges are those set aside for benchmarks, by RFC 2544 and RFC 5180. */
+/**
+ * The default ranges are those that RFC 2544 and RFC 5180 reserve for benchmarks. `headerBytes` is the length of the
+ * Ethernet, IP and UDP headers.
+ */
 const FAMILIES = {
-  IPv4: { source: '198.18.0.0/16', destination: '198.19.0.0/16', smallestFrame: 54 },
-  IPv6: { source: '2001:2::/64', destination: '2001:2:0:1::/64', smallestFrame: 74 },
+  IPv4: { source: '198.18.0.0/16', destination: '198.19.0.0/16', headerBytes: 14 + 20 + 8 },
+  IPv6: { source: '2001:2::/64', destination: '2001:2:0:1::/64', headerBytes: 14 + 40 + 8 },
 };
-/** The checker's records, and the longest request and reply, which both the agent and the library hold. */
-const FIXED_BYTES = 22 * MiB;
-/** The state of a TCP conversation, and its entry in a skewed mix. */
+const CHECKER_BYTES = 2 ** RECORD_BITS * RECORD_BYTES;
+/** An allowance for the longest request and reply, of which both the agent and the library hold copies. */
+const MESSAGE_BYTES = 6 * MiB;
+/** An allowance for the state of a TCP conversation, and for its weight if the flows are skewed. */
 const BYTES_PER_FLOW = 96;
 
 type Family = keyof typeof FAMILIES;
@@ -29,7 +27,7 @@ export interface TrafficPlan {
   source: AddressRange;
   destination: AddressRange;
   port: number;
-  /** Made on demand, since the operator has no use for megabytes of it. */
+  /** Builds the content on demand, because it can be megabytes and the operator never needs it. */
   content: () => Content;
 }
 
@@ -37,13 +35,14 @@ const familyOf = (range: string): Family => (range.includes(':') ? 'IPv6' : 'IPv
 
 function planRange(text: string, family: Family): AddressRange | string {
   if (familyOf(text) === family) return parseRange(text);
-  return `${text} is not ${family}: give source, destination and ipFamily one family`;
+  return `${text} is not ${family}: source, destination and ipFamily must use the same IP family`;
 }
 
 export function planTraffic(spec: TrafficSpec): TrafficPlan | SettingsError {
   const refuse = (field: keyof TrafficSpec, message: string): SettingsError => ({ field: [field], message });
   const family = spec.ipFamily ?? familyOf(spec.source ?? spec.destination ?? '');
-  const { smallestFrame, ...defaults } = FAMILIES[family];
+  const { headerBytes, ...defaults } = FAMILIES[family];
+  const minFrameSize = headerBytes + MARK_BYTES;
 
   const source = planRange(spec.source ?? defaults.source, family);
   if (typeof source === 'string') return refuse('source', source);
@@ -52,21 +51,24 @@ export function planTraffic(spec: TrafficSpec): TrafficPlan | SettingsError {
 
   const maxFlows = source.count * destination.count * CLIENT_PORTS;
   if (spec.flows > maxFlows) {
-    return refuse('flows', `these addresses have ports for ${maxFlows} flows: give fewer, or a wider source`);
+    return refuse('flows', `these addresses allow at most ${maxFlows} flows: lower flows, or widen source`);
   }
-  if (spec.size !== undefined && spec.size < smallestFrame) {
-    return refuse('size', `${family} leaves no room for the checker's mark: give ${smallestFrame} or more`);
+  if (spec.size !== undefined && spec.size < minFrameSize) {
+    return refuse(
+      'size',
+      `the frame is too small for the ${family} headers and the checker's mark: set size to ${minFrameSize} or more`,
+    );
   }
   const { defaultPort, content } = profiles[spec.profile];
   const port = spec.port ?? defaultPort;
-  return { family, source, destination, port, content: () => content(spec, smallestFrame) };
+  return { family, source, destination, port, content: () => content(spec, minFrameSize) };
 }
 
 export default {
   traits: ({ rate, packets, conversations, flows }) => ({
     isFinite: (packets ?? conversations) !== undefined,
     onDemand: rate === undefined ? 'a generator with no rate' : undefined,
-    pod: { memoryBytes: FIXED_BYTES + flows * BYTES_PER_FLOW },
+    pod: { memoryBytes: CHECKER_BYTES + MESSAGE_BYTES + flows * BYTES_PER_FLOW },
   }),
 
   check(spec) {

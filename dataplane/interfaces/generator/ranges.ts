@@ -1,10 +1,10 @@
 import { isIPv4, isIPv6 } from 'node:net';
 
-/** libevpipe counts through an address's last 32 bits. */
+/** The generator varies only the last 32 bits of an address. */
 const MAX_HOST_BITS = 32;
 
 export interface AddressRange {
-  /** 4 or 16 bytes. */
+  /** The first host address, in 4 or 16 bytes. */
   first: Buffer;
   count: number;
 }
@@ -12,7 +12,7 @@ export interface AddressRange {
 function bytesOf(address: string): Buffer | undefined {
   if (isIPv4(address)) return Buffer.from(address.split('.').map(Number));
   if (!isIPv6(address)) return undefined;
-  // URL rewrites a dotted ending as two groups.
+  // URL rewrites an embedded IPv4 address as two hexadecimal groups.
   const halves = new URL(`http://[${address}]`).hostname.slice(1, -1).split('::');
   const [head = '', tail = ''] = halves.map((half) => half.replaceAll(/[^:]+:?/g, (group) => hexOf(group)));
   return Buffer.from(head.padEnd(32 - tail.length, '0') + tail, 'hex');
@@ -20,7 +20,10 @@ function bytesOf(address: string): Buffer | undefined {
 
 const hexOf = (group: string): string => group.replace(':', '').padStart(4, '0');
 
-/** The hosts of a prefix, or what is wrong with it. Of more than two, the first and the last are no hosts. */
+/**
+ * Returns a prefix's host addresses, or an error message. A prefix of more than two addresses excludes its first and
+ * last.
+ */
 export function parseRange(text: string): AddressRange | string {
   const [address = '', length] = text.split('/');
   const first = bytesOf(address);

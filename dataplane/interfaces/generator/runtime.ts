@@ -13,14 +13,17 @@ import { planTraffic } from './plan.ts';
 const DRAIN = { pollMs: 5, timeoutMs: 5000 };
 const NO_BYTES = Buffer.alloc(0);
 
-/** The running total of each flow's chance, out of 2^32 - 1. */
-function zipfShares(flows: number, skew: number): Uint32Array {
+/** Returns the running total of the flows' Zipf probabilities, out of 2^32 - 1. */
+function zipfWeights(flows: number, skew: number): Uint32Array {
   let total = 0;
   const sums = Float64Array.from({ length: flows }, (_, index) => (total += (index + 1) ** -skew));
   return new Uint32Array(sums.map((sum) => (sum / total) * (2 ** 32 - 1)));
 }
 
-/** With these bits fixed, Wireshark guesses at no protocol for a datagram that starts with it. */
+/**
+ * Derives the mark's tag. The fixed bits keep Wireshark from mistaking a datagram that starts with it for a known
+ * protocol.
+ */
 function tagOf(name: string, seed: number): number {
   return 0x6500_4000 | createHash('sha256').update(`${name} ${seed}`).digest().readUIntBE(0, 3);
 }
@@ -49,13 +52,13 @@ function encode(spec: TrafficSpec, { name }: InterfaceContext): Buffer {
     port,
     ipv6: family === 'IPv6',
     tcp: transport === 'tcp',
-    has_shares: skew > 0,
+    has_weights: skew > 0,
   });
-  const shares = skew > 0 ? Buffer.from(zipfShares(flows, skew).buffer) : NO_BYTES;
-  return Buffer.concat([settings, shares, request, reply]);
+  const weights = skew > 0 ? Buffer.from(zipfWeights(flows, skew).buffer) : NO_BYTES;
+  return Buffer.concat([settings, weights, request, reply]);
 }
 
-/** Reads what has come back to one generator. */
+/** Reads the results of one generator's checker. */
 class Checker implements TrafficChecker {
   readonly #control: Control;
   #final: TrafficCheck | undefined;
@@ -83,7 +86,7 @@ class Checker implements TrafficChecker {
   }
 
   async drain(): Promise<void> {
-    this.#control(abi.request.of('halt'));
+    this.#control(abi.request.of('stop'));
     const deadline = performance.now() + DRAIN.timeoutMs;
     do await setTimeout(DRAIN.pollMs);
     while (this.read().inFlight > 0 && performance.now() < deadline);
@@ -95,12 +98,18 @@ class Checker implements TrafficChecker {
   }
 
   #readLatency(): TrafficCheck['latencyMicroseconds'] {
-    const within = (share: number): number => {
-      const data = abi.quantile.encode({ share, ns: 0 });
+    const latencyAt = (quantile: number): number => {
+      const data = abi.quantile.encode({ quantile, ns: 0 });
       this.#control(abi.request.of('readQuantile'), data);
       return Number(abi.quantile.decode(data).ns) / 1000;
     };
-    return { p50: within(0.5), p90: within(0.9), p99: within(0.99), p999: within(0.999), max: within(1) };
+    return {
+      p50: latencyAt(0.5),
+      p90: latencyAt(0.9),
+      p99: latencyAt(0.99),
+      p999: latencyAt(0.999),
+      max: latencyAt(1),
+    };
   }
 }
 

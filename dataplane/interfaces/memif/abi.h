@@ -3,6 +3,12 @@
 
 #include "../../core/api/abi_checks.h"
 
+/* As a client, evpipe allocates the shared memory. This is log2 of the most slots in each of its two rings. */
+#define MEMIF_CLIENT_LOG2_SLOTS 10
+
+/* The size of the buffer that a client allocates for each slot. */
+#define MEMIF_CLIENT_BUFFER_BYTES 2048
+
 struct memif_settings {
     /* The path of a file, or "@" and an abstract name. */
     char socket[108];

@@ -7,22 +7,25 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define MAX_STRANGERS 16
-/* Connecting needs the right to write, and all containers of a pod share a group. */
+#define MAX_PENDING_CLIENTS 16
+/* Connecting needs write permission, and all of a pod's containers share a group. */
 #define SOCKET_MODE 0660
 
 struct memif_listener {
     struct memif_listener *next;
-    struct memif *members;
+    struct memif *interfaces;
     int fd;
-    /* Clients that have yet to say which id they want, the oldest first. */
-    unsigned stranger_count;
-    int strangers[MAX_STRANGERS];
+    /* The clients that have not yet sent the INIT message with their id, oldest first. */
+    unsigned pending_count;
+    int pending_fds[MAX_PENDING_CLIENTS];
 };
 
 static struct memif_listener *listeners;
 
-/* A socket of another type is refused in one way by a live listener and in another by none, and disturbs nobody. */
+/*
+ * Removes a socket file that nothing listens on. The probe is a datagram socket: a live listener rejects it with
+ * EPROTOTYPE and never sees a connection, whereas a stale file gives ECONNREFUSED.
+ */
 static void remove_if_stale(const struct sockaddr_un *address, socklen_t length) {
     struct stat file;
     if (lstat(address->sun_path, &file) < 0 || !S_ISSOCK(file.st_mode))
@@ -43,10 +46,10 @@ static int start_listening(const char *name) {
         remove_if_stale(&address, length);
     int fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
     if (fd >= 0 && bind(fd, (struct sockaddr *)&address, length) == 0 && (!is_file || chmod(name, SOCKET_MODE) == 0) &&
-        listen(fd, MAX_STRANGERS) == 0)
+        listen(fd, MAX_PENDING_CLIENTS) == 0)
         return fd;
     if (errno == EADDRINUSE)
-        fail("socket %s is taken: give another, or set role: client if the peer is the server", name);
+        fail("socket %s is already in use: choose another socket, or set role: client if the peer is the server", name);
     else
         fail("cannot listen on socket %s: %m", name);
     if (fd >= 0)
@@ -54,80 +57,80 @@ static int start_listening(const char *name) {
     return -1;
 }
 
-int memif_listener_join(struct memif *member) {
+int memif_listener_add(struct memif *memif) {
     struct memif_listener *listener = listeners;
-    while (listener && strcmp(listener->members->socket, member->socket) != 0)
+    while (listener && strcmp(listener->interfaces->socket, memif->socket) != 0)
         listener = listener->next;
     if (!listener) {
         if (!(listener = calloc(1, sizeof *listener)))
             return fail("there is no memory for an interface");
-        if ((listener->fd = start_listening(member->socket)) < 0) {
+        if ((listener->fd = start_listening(memif->socket)) < 0) {
             free(listener);
             return -1;
         }
         listener->next = listeners;
         listeners = listener;
     }
-    member->listener = listener;
-    member->next_on_listener = listener->members;
-    listener->members = member;
+    memif->listener = listener;
+    memif->next_on_listener = listener->interfaces;
+    listener->interfaces = memif;
     return 0;
 }
 
-void memif_listener_leave(struct memif *member) {
-    struct memif_listener *listener = member->listener, **place = &listeners;
-    struct memif **link = &listener->members;
-    while (*link != member)
+void memif_listener_remove(struct memif *memif) {
+    struct memif_listener *listener = memif->listener, **place = &listeners;
+    struct memif **link = &listener->interfaces;
+    while (*link != memif)
         link = &(*link)->next_on_listener;
-    *link = member->next_on_listener;
-    if (listener->members)
+    *link = memif->next_on_listener;
+    if (listener->interfaces)
         return;
 
     while (*place != listener)
         place = &(*place)->next;
     *place = listener->next;
-    if (member->socket[0] != '@')
-        unlink(member->socket);
-    for (unsigned index = 0; index < listener->stranger_count; index++)
-        close(listener->strangers[index]);
+    if (memif->socket[0] != '@')
+        unlink(memif->socket);
+    for (unsigned index = 0; index < listener->pending_count; index++)
+        close(listener->pending_fds[index]);
     close(listener->fd);
     free(listener);
 }
 
-/* NULL once an interface has taken the connection; otherwise why none does. */
-static const char *hand_over(struct memif_listener *listener, int fd, const struct memif_message *message) {
+/* Gives the connection to the interface with the requested id. Returns NULL, or the reason to reject the client. */
+static const char *assign_client(struct memif_listener *listener, int fd, const struct memif_message *message) {
     if (message->type != MEMIF_INIT || message->init.version != MEMIF_VERSION)
-        return "evpipe speaks memif 2.0";
+        return "evpipe supports only memif 2.0";
     if (message->init.mode != MEMIF_MODE_ETHERNET)
-        return "evpipe carries Ethernet only";
-    struct memif *member = listener->members;
-    while (member && member->id != message->init.id)
-        member = member->next_on_listener;
-    if (!member)
+        return "evpipe supports only Ethernet mode";
+    struct memif *memif = listener->interfaces;
+    while (memif && memif->id != message->init.id)
+        memif = memif->next_on_listener;
+    if (!memif)
         return "no interface has this id";
-    /* The client may be back from a restart that has not been noticed yet. */
-    memif_converse(member, false);
-    if (member->control_fd >= 0)
+    /* This may be a client that has restarted, so first check whether its old connection has closed. */
+    memif_process_messages(memif, false);
+    if (memif->control_fd >= 0)
         return "another client has this id";
-    member->control_fd = fd;
+    memif->control_fd = fd;
     memif_send(fd, &(struct memif_message){.type = MEMIF_ACK}, -1);
-    memif_converse(member, true);
+    memif_process_messages(memif, true);
     return NULL;
 }
 
-static void turn_away(struct memif_listener *listener, int fd, const char *reason) {
-    memif_send_refusal(fd, reason);
+static void reject_client(struct memif_listener *listener, int fd, const char *reason) {
+    memif_send_disconnect(fd, reason);
     close(fd);
-    for (struct memif *member = listener->members; member; member = member->next_on_listener)
-        if (member->control_fd < 0)
-            memif_disconnect(member, "a client was turned away, because %s", reason);
+    for (struct memif *memif = listener->interfaces; memif; memif = memif->next_on_listener)
+        if (memif->control_fd < 0)
+            memif_disconnect(memif, "a client was rejected because %s", reason);
 }
 
-/* False while the client has said nothing. */
-static bool hear_stranger(struct memif_listener *listener, int fd, bool expects_answer) {
+/* Returns false while the client has sent nothing. Otherwise the connection has been assigned or closed. */
+static bool poll_pending_client(struct memif_listener *listener, int fd, bool wait_for_reply) {
     struct memif_message message;
     int shared_fd;
-    if (memif_take_message(fd, &message, &shared_fd, expects_answer) < 0) {
+    if (memif_receive_message(fd, &message, &shared_fd, wait_for_reply) < 0) {
         if (errno == EAGAIN)
             return false;
         close(fd);
@@ -135,36 +138,36 @@ static bool hear_stranger(struct memif_listener *listener, int fd, bool expects_
     }
     if (shared_fd >= 0)
         close(shared_fd);
-    const char *refusal = hand_over(listener, fd, &message);
-    if (refusal)
-        turn_away(listener, fd, refusal);
+    const char *rejection = assign_client(listener, fd, &message);
+    if (rejection)
+        reject_client(listener, fd, rejection);
     return true;
 }
 
-void memif_listener_admit(struct memif_listener *listener) {
+void memif_listener_accept(struct memif_listener *listener) {
     static const struct memif_message hello = {
         .type = MEMIF_HELLO,
         .hello = {.program = "evpipe",
-                  .oldest_version = MEMIF_VERSION,
-                  .newest_version = MEMIF_VERSION,
-                  .last_region = MEMIF_MAX_REGIONS - 1,
-                  .most_log2_slots = MEMIF_MAX_LOG2_SLOTS},
+                  .min_version = MEMIF_VERSION,
+                  .max_version = MEMIF_VERSION,
+                  .max_region = MEMIF_MAX_REGIONS - 1,
+                  .max_log2_slots = MEMIF_MAX_LOG2_SLOTS},
     };
-    unsigned silent = 0;
-    for (unsigned index = 0; index < listener->stranger_count; index++)
-        if (!hear_stranger(listener, listener->strangers[index], false))
-            listener->strangers[silent++] = listener->strangers[index];
+    unsigned still_pending = 0;
+    for (unsigned index = 0; index < listener->pending_count; index++)
+        if (!poll_pending_client(listener, listener->pending_fds[index], false))
+            listener->pending_fds[still_pending++] = listener->pending_fds[index];
 
-    for (int fd, tries = MAX_STRANGERS;
+    for (int fd, tries = MAX_PENDING_CLIENTS;
          tries > 0 && (fd = accept4(listener->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC)) >= 0; tries--) {
         memif_send(fd, &hello, -1);
-        if (hear_stranger(listener, fd, true))
+        if (poll_pending_client(listener, fd, true))
             continue;
-        if (silent == MAX_STRANGERS) {
-            close(listener->strangers[0]);
-            memmove(listener->strangers, listener->strangers + 1, --silent * sizeof fd);
+        if (still_pending == MAX_PENDING_CLIENTS) {
+            close(listener->pending_fds[0]);
+            memmove(listener->pending_fds, listener->pending_fds + 1, --still_pending * sizeof fd);
         }
-        listener->strangers[silent++] = fd;
+        listener->pending_fds[still_pending++] = fd;
     }
-    listener->stranger_count = silent;
+    listener->pending_count = still_pending;
 }

@@ -1,42 +1,41 @@
 #include "memif.h"
 #include "../../core/base/error.h"
-#include "abi.h"
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-/* A peer forgets the frames in its ring when the connection ends, so it gets this long to read the last. */
-#define LAST_READ_MS 100
+/* A peer discards the frames in its ring when the connection ends, so closing waits this long for it to read them. */
+#define DRAIN_TIMEOUT_MS 100
 
-static void call_server(struct memif *self) {
+static void connect_to_server(struct memif *self) {
     if ((self->control_fd = memif_connect(self->socket)) >= 0)
-        memif_converse(self, true);
+        memif_process_messages(self, true);
     else if (errno == ENOENT || errno == ECONNREFUSED)
-        memif_disconnect(self, "nothing listens there");
+        memif_disconnect(self, "no server is listening on that socket");
     else
         memif_disconnect(self, "%m");
 }
 
 static const char *check_link(struct evpipe_interface *interface) {
     struct memif *self = (struct memif *)interface;
-    memif_converse(self, false);
+    memif_process_messages(self, false);
     if (self->listener)
-        memif_listener_admit(self->listener);
+        memif_listener_accept(self->listener);
     else if (self->control_fd < 0)
-        call_server(self);
+        connect_to_server(self);
     return self->connected ? NULL : self->why_down;
 }
 
 static void close_memif(struct evpipe_interface *interface) {
     struct memif *self = (struct memif *)interface;
-    for (int waited = 0; waited < LAST_READ_MS && !memif_rings_are_read(self); waited++)
+    for (int waited = 0; waited < DRAIN_TIMEOUT_MS && !memif_tx_ring_is_empty(self); waited++)
         usleep(1000);
     if (self->control_fd >= 0)
-        memif_send_refusal(self->control_fd, "evpipe is stopping");
+        memif_send_disconnect(self->control_fd, "evpipe is stopping");
     memif_disconnect(self, "closed");
     if (self->listener)
-        memif_listener_leave(self);
+        memif_listener_remove(self);
     free(self);
 }
 
@@ -52,17 +51,17 @@ static struct evpipe_interface *open_memif(const void *encoded, size_t bytes __r
     if (!self)
         return NULL;
     self->id = settings->id;
-    self->control_fd = self->queues[MEMIF_TO_CLIENT].interrupt_fd = self->queues[MEMIF_TO_SERVER].interrupt_fd = -1;
-    self->receive_lock = self->send_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    self->control_fd = self->queues[MEMIF_S2C].interrupt_fd = self->queues[MEMIF_C2S].interrupt_fd = -1;
+    self->rx_lock = self->tx_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     _Static_assert(sizeof settings->socket <= sizeof self->socket, "every socket name of the API must fit");
     memcpy(self->socket, settings->socket, sizeof settings->socket);
-    if (settings->is_server && memif_listener_join(self) < 0) {
+    if (settings->is_server && memif_listener_add(self) < 0) {
         evpipe_interface_close(&self->interface);
         return NULL;
     }
-    memif_disconnect(self, "none has come yet");
+    memif_disconnect(self, "no peer has connected yet");
     self->interface.receive_queues = 1;
-    /* It has a lock of its own. */
+    /* memif_transmit() takes tx_lock itself. */
     self->interface.concurrent = true;
     return &self->interface;
 }

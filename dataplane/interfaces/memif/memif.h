@@ -1,27 +1,31 @@
 /*
- * Shared memory with a DPDK or VPP program. What the parts of this kind share.
+ * memif exchanges packets with a DPDK or VPP program through shared memory.
  *
- * DPDK's net_memif unmaps the memory under a running worker when the peer goes, and as a client connects only once.
- * Here the agent's thread talks to the peer, and takes both locks to connect or disconnect.
+ * evpipe implements the protocol itself, so that either side can start first and can restart. The agent's thread runs
+ * the control socket and reconnects. It takes the Rx and Tx locks to connect or disconnect, so memory is never unmapped
+ * while a worker uses it. The two existing implementations do not fit:
+ * - DPDK's net_memif unmaps the shared memory when the peer disconnects, even if a worker is polling it, which can
+ *   crash the process. As a client it connects only when its port starts, and as a server it does not start if its old
+ *   socket file remains.
+ * - libmemif is part of VPP's source tree and Debian 12 has no package of it, so evpipe would have to carry and build a
+ *   copy. evpipe needs only a small part of the protocol: Ethernet, one ring in each direction, and no zero copy.
  */
 #pragma once
 
 #include "../../core/interface/interface.h"
+#include "abi.h"
 #include "protocol.h"
 #include <sys/socket.h>
 #include <sys/un.h>
 
 #define MEMIF_MAX_REGIONS 256
 #define MEMIF_MAX_LOG2_SLOTS 14
-/* A client's own memory: a ring and its buffers for each direction. */
-#define MEMIF_CLIENT_LOG2_SLOTS 10
-#define MEMIF_CLIENT_BUFFER_BYTES 2048
 
 struct memif_queue {
     struct memif_ring *ring;
     uint16_t slot_count, next_slot;
     int interrupt_fd;
-    /* Where a client keeps this direction's buffers. */
+    /* For a client: the offset of this ring's buffers in region 0. */
     uint32_t buffers_offset;
 };
 
@@ -29,13 +33,13 @@ struct memif {
     struct evpipe_interface interface;
     uint32_t id;
     char socket[sizeof((struct sockaddr_un *)0)->sun_path];
-    /* NULL for a client. */
+    /* A server's listening socket. It is NULL for a client. */
     struct memif_listener *listener;
     struct memif *next_on_listener;
 
-    /* -1 while there is no peer. */
+    /* The connection to the peer, or -1 while there is no peer. */
     int control_fd;
-    /* How many of a client's messages the server has acknowledged. */
+    /* For a client: how many of its handshake messages the server has acknowledged. */
     unsigned acknowledged;
     char why_down[384];
     uint16_t region_count;
@@ -44,44 +48,48 @@ struct memif {
         uint64_t bytes;
     } regions[MEMIF_MAX_REGIONS];
 
-    pthread_mutex_t receive_lock, send_lock;
+    pthread_mutex_t rx_lock, tx_lock;
     bool connected;
-    /* By enum memif_direction. */
+    /* Indexed by enum memif_direction. */
     struct memif_queue queues[2];
+    /* A received frame that spans several descriptors is assembled here. */
     uint8_t long_frame[UINT16_MAX];
 };
 
-/* memif_rings.c: packets. */
+/* rings.c: the packet path. */
 
 uint16_t memif_receive(struct evpipe_interface *, uint16_t queue, struct rte_mbuf **packets, uint16_t max);
 void memif_transmit(struct evpipe_interface *, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped);
 /* Lets the workers use the rings. */
 void memif_rings_start(struct memif *);
-/* Takes the rings from the workers, and counts the frames that were not read. */
+/* Stops the workers from using the rings, and counts the frames left in the Rx ring as missed. */
 void memif_rings_stop(struct memif *);
-/* Whether the peer has taken all that was sent. */
-bool memif_rings_are_read(struct memif *);
+/* Returns true if the peer has read every transmitted frame, or if there is no peer. */
+bool memif_tx_ring_is_empty(struct memif *);
 
-/* memif_session.c: the life of one connection. */
+/* session.c: the handshake and the end of a connection. */
 
-/* Answers what the peer has said. With `expects_answer` it waits a moment for that. */
-void memif_converse(struct memif *, bool expects_answer);
-/* Frees all that the connection holds, and keeps the reason in `why_down`. */
+/* Handles the control messages that have arrived. With `wait_for_reply`, it waits briefly for the first. */
+void memif_process_messages(struct memif *, bool wait_for_reply);
+/* Releases the connection's memory and descriptors, and records the reason in `why_down`. */
 void memif_disconnect(struct memif *, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-/* memif_socket.c: the control socket. Those that can fail return -1 with errno. */
+/* socket.c: the control socket. The functions that return an int return -1 and set errno on failure. */
 
 socklen_t memif_address(const char *socket, struct sockaddr_un *);
 int memif_connect(const char *socket);
-/* `shared_fd` is -1, or goes with the message. */
+/* Sends a message, and with it `shared_fd` unless that is -1. */
 int memif_send(int fd, const struct memif_message *, int shared_fd);
-void memif_send_refusal(int fd, const char *reason);
-/* Fails with EAGAIN if nothing has come, and with ECONNRESET if the peer is gone. The caller closes `shared_fd`. */
-int memif_take_message(int fd, struct memif_message *, int *shared_fd, bool expects_answer);
+void memif_send_disconnect(int fd, const char *reason);
+/*
+ * Fails with EAGAIN if no message has arrived, with ECONNRESET if the peer has closed the connection, and with EPROTO
+ * if the message has the wrong size. The caller closes `shared_fd` unless it is -1.
+ */
+int memif_receive_message(int fd, struct memif_message *, int *shared_fd, bool wait_for_reply);
 
-/* memif_listener.c: a server's socket, which interfaces with different ids share. */
+/* listener.c: a server's listening socket, which interfaces with different ids share. */
 
-int memif_listener_join(struct memif *);
-void memif_listener_leave(struct memif *);
-/* Greets new clients, and hands each to the interface whose id it asks for. */
-void memif_listener_admit(struct memif_listener *);
+int memif_listener_add(struct memif *);
+void memif_listener_remove(struct memif *);
+/* Accepts new clients, sends each a HELLO, and assigns each to the interface whose id it asks for. */
+void memif_listener_accept(struct memif_listener *);

@@ -1,4 +1,4 @@
-/* Version 2.0 of the memif protocol: its messages, and the rings in shared memory. All is in the host's byte order. */
+/* The control messages and shared rings of version 2.0 of the memif protocol. All fields are in host byte order. */
 #pragma once
 
 #include <assert.h>
@@ -21,10 +21,10 @@ enum memif_message_type {
     MEMIF_DISCONNECT
 };
 
-/* The values are those of a ring's flag in MEMIF_ADD_RING. */
+/* Server to client, and client to server. The values are those of the direction flag in MEMIF_ADD_RING. */
 enum memif_direction {
-    MEMIF_TO_CLIENT,
-    MEMIF_TO_SERVER
+    MEMIF_S2C,
+    MEMIF_C2S
 };
 
 #pragma pack(push, 1)
@@ -33,9 +33,9 @@ struct memif_message {
     union {
         struct {
             char program[32];
-            uint16_t oldest_version, newest_version;
-            uint16_t last_region, last_ring_to_client, last_ring_to_server;
-            uint8_t most_log2_slots;
+            uint16_t min_version, max_version;
+            uint16_t max_region, max_s2c_ring, max_c2s_ring;
+            uint8_t max_log2_slots;
         } hello;
         struct {
             uint16_t version;
@@ -66,22 +66,24 @@ struct memif_message {
 #pragma pack(pop)
 static_assert(sizeof(struct memif_message) == 128, "every message has this length");
 
-#define MEMIF_SLOT_CONTINUES 1
+/* The frame continues in the next descriptor. */
+#define MEMIF_DESC_FLAG_NEXT 1
 
-struct memif_slot {
+struct memif_desc {
     uint16_t flags, region;
     uint32_t length, offset, metadata;
 };
 
-#define MEMIF_RING_IS_POLLED 1
+/* The ring's receiver polls, so the sender need not write to the interrupt eventfd. */
+#define MEMIF_RING_FLAG_MASK_INT 1
 
 /*
- * Only the client moves `head`, and only the server `tail`. Towards the server, the slots from tail to head hold
- * frames. Towards the client they are empty buffers, and the server fills them as it moves the tail.
+ * Only the client advances `head`, and only the server advances `tail`. In a C2S ring, the slots from tail to head hold
+ * frames. In an S2C ring they hold empty buffers, which the server fills as it advances the tail.
  */
 struct memif_ring {
     uint32_t cookie;
     _Atomic uint16_t flags, head;
     alignas(64) _Atomic uint16_t tail;
-    alignas(64) struct memif_slot slots[];
+    alignas(64) struct memif_desc slots[];
 };

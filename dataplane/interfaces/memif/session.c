@@ -1,4 +1,9 @@
-/* The handshake, in which the client lends the server its memory and rings, and the end of a connection. */
+/*
+ * The handshake, in which the client shares its memory and rings with the server, and the end of a connection.
+ *
+ * The server sends HELLO. The client sends INIT, ADD_REGION for each region and ADD_RING for each ring, and the server
+ * answers each with ACK. The client then sends CONNECT, and the server answers with CONNECTED.
+ */
 #include "memif.h"
 #include <ctype.h>
 #include <errno.h>
@@ -10,17 +15,17 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* The longest handshake, so that no peer can keep the agent's thread. */
+/* The length of the longest handshake. One call handles no more, so a peer cannot monopolize the agent's thread. */
 #define MAX_MESSAGES (MEMIF_MAX_REGIONS + 8)
 
-/* Each step below gives NULL, or why the connection ends. */
+/* Each step of the handshake returns NULL on success, or the reason to disconnect. */
 
 static size_t ring_bytes(uint8_t log2_slots) {
-    return sizeof(struct memif_ring) + (sizeof(struct memif_slot) << log2_slots);
+    return sizeof(struct memif_ring) + (sizeof(struct memif_desc) << log2_slots);
 }
 
-static const char *say(struct memif *self, struct memif_message message, int shared_fd) {
-    return memif_send(self->control_fd, &message, shared_fd) < 0 ? "the peer has gone" : NULL;
+static const char *send_message(struct memif *self, struct memif_message message, int shared_fd) {
+    return memif_send(self->control_fd, &message, shared_fd) < 0 ? "the peer closed the connection" : NULL;
 }
 
 static const char *map_region(struct memif *self, int fd, uint64_t bytes) {
@@ -39,15 +44,15 @@ static const char *accept_ring(struct memif *self, const struct memif_message *m
     struct memif_queue *queue = &self->queues[message->ring.direction & 1];
     uint16_t region = message->ring.region;
     if (message->ring.index > 0 || queue->ring)
-        return "evpipe takes one queue in each direction";
+        return "evpipe supports only one queue in each direction";
     if (region >= self->region_count || message->ring.log2_slots > MEMIF_MAX_LOG2_SLOTS ||
         message->ring.private_bytes > 0 || message->ring.offset % alignof(struct memif_ring) != 0 ||
         message->ring.offset + ring_bytes(message->ring.log2_slots) > self->regions[region].bytes)
         return "a ring does not fit its memory region";
-    /* A worker must never block on it. */
+    /* A worker writes to this descriptor, and must never block. */
     if ((queue->interrupt_fd = fcntl(interrupt_fd, F_DUPFD_CLOEXEC, 0)) < 0 ||
         fcntl(queue->interrupt_fd, F_SETFL, O_NONBLOCK) < 0)
-        return "a ring came with no interrupt descriptor";
+        return "the client sent a ring without an interrupt descriptor";
     queue->ring = (struct memif_ring *)(self->regions[region].start + message->ring.offset);
     queue->slot_count = 1 << message->ring.log2_slots;
     return NULL;
@@ -58,122 +63,123 @@ static const char *accept_connection(struct memif *self) {
         if (!self->queues[direction].ring || self->queues[direction].ring->cookie != MEMIF_RING_COOKIE)
             return "evpipe needs a ring in each direction";
     memif_rings_start(self);
-    return say(self, (struct memif_message){.type = MEMIF_CONNECTED, .connect.interface = "evpipe"}, -1);
+    return send_message(self, (struct memif_message){.type = MEMIF_CONNECTED, .connect.interface = "evpipe"}, -1);
 }
 
-static const char *answer_client(struct memif *self, const struct memif_message *message, int shared_fd) {
-    const char *problem = "the client spoke out of turn";
+static const char *handle_client_message(struct memif *self, const struct memif_message *message, int shared_fd) {
+    const char *error = "the client sent an unexpected message";
     if (message->type == MEMIF_CONNECT)
         return accept_connection(self);
     if (message->type == MEMIF_ADD_RING)
-        problem = accept_ring(self, message, shared_fd);
+        error = accept_ring(self, message, shared_fd);
     if (message->type == MEMIF_ADD_REGION && message->region.index == self->region_count &&
         self->region_count < MEMIF_MAX_REGIONS)
-        problem = map_region(self, shared_fd, message->region.bytes);
-    return problem ? problem : say(self, (struct memif_message){.type = MEMIF_ACK}, -1);
+        error = map_region(self, shared_fd, message->region.bytes);
+    return error ? error : send_message(self, (struct memif_message){.type = MEMIF_ACK}, -1);
 }
 
-static const char *introduce(struct memif *self, const struct memif_message *hello) {
-    if (hello->hello.oldest_version > MEMIF_VERSION || hello->hello.newest_version < MEMIF_VERSION)
-        return "evpipe speaks memif 2.0";
+static const char *send_init(struct memif *self, const struct memif_message *hello) {
+    if (hello->hello.min_version > MEMIF_VERSION || hello->hello.max_version < MEMIF_VERSION)
+        return "evpipe supports only memif 2.0";
     for (size_t direction = 0; direction < RTE_DIM(self->queues); direction++)
-        self->queues[direction].slot_count = 1 << RTE_MIN(hello->hello.most_log2_slots, MEMIF_CLIENT_LOG2_SLOTS);
+        self->queues[direction].slot_count = 1 << RTE_MIN(hello->hello.max_log2_slots, MEMIF_CLIENT_LOG2_SLOTS);
     struct memif_message init = {.type = MEMIF_INIT,
                                  .init = {.version = MEMIF_VERSION, .id = self->id, .program = "evpipe"}};
-    return say(self, init, -1);
+    return send_message(self, init, -1);
 }
 
-/* Both rings come first, the one towards the server before the other, since VPP looks for them there. */
-static const char *lend_region(struct memif *self) {
+/* The region starts with the C2S ring and then the S2C ring, because VPP expects that layout. The buffers follow. */
+static const char *send_region(struct memif *self) {
     uint16_t slots = self->queues[0].slot_count;
     size_t ring = RTE_ALIGN_CEIL(ring_bytes(rte_log2_u32(slots)), alignof(struct memif_ring));
     size_t buffers = (size_t)slots * MEMIF_CLIENT_BUFFER_BYTES, bytes = 2 * (ring + buffers);
     int fd = memfd_create("evpipe-memif", MFD_CLOEXEC | MFD_ALLOW_SEALING);
     if (fd < 0)
-        return "there is no memory to share";
-    const char *problem = ftruncate(fd, bytes) < 0 || fcntl(fd, F_ADD_SEALS, F_SEAL_SHRINK) < 0
-                              ? "there is no memory to share"
-                              : map_region(self, fd, bytes);
-    for (size_t place = 0; !problem && place < RTE_DIM(self->queues); place++) {
-        struct memif_queue *queue = &self->queues[place == 0 ? MEMIF_TO_SERVER : MEMIF_TO_CLIENT];
-        queue->ring = (struct memif_ring *)(self->regions[0].start + place * ring);
+        return "the shared memory cannot be allocated";
+    const char *error = ftruncate(fd, bytes) < 0 || fcntl(fd, F_ADD_SEALS, F_SEAL_SHRINK) < 0
+                            ? "the shared memory cannot be allocated"
+                            : map_region(self, fd, bytes);
+    for (size_t index = 0; !error && index < RTE_DIM(self->queues); index++) {
+        struct memif_queue *queue = &self->queues[index == 0 ? MEMIF_C2S : MEMIF_S2C];
+        queue->ring = (struct memif_ring *)(self->regions[0].start + index * ring);
         queue->ring->cookie = MEMIF_RING_COOKIE;
-        queue->buffers_offset = 2 * ring + place * buffers;
+        queue->buffers_offset = 2 * ring + index * buffers;
     }
-    if (!problem)
-        problem = say(self, (struct memif_message){.type = MEMIF_ADD_REGION, .region.bytes = bytes}, fd);
+    if (!error)
+        error = send_message(self, (struct memif_message){.type = MEMIF_ADD_REGION, .region.bytes = bytes}, fd);
     close(fd);
-    return problem;
+    return error;
 }
 
-static const char *lend_ring(struct memif *self, enum memif_direction direction) {
+static const char *send_ring(struct memif *self, enum memif_direction direction) {
     struct memif_queue *queue = &self->queues[direction];
     if ((queue->interrupt_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)) < 0)
-        return "there is no descriptor for a ring's interrupts";
+        return "the eventfd for a ring's interrupts cannot be created";
     struct memif_message message = {.type = MEMIF_ADD_RING,
                                     .ring = {.direction = direction,
                                              .offset = (uint8_t *)queue->ring - self->regions[0].start,
                                              .log2_slots = rte_log2_u32(queue->slot_count)}};
-    return say(self, message, queue->interrupt_fd);
+    return send_message(self, message, queue->interrupt_fd);
 }
 
-static const char *answer_server(struct memif *self, const struct memif_message *message) {
-    bool was_greeted = self->queues[0].slot_count > 0;
-    if (message->type == MEMIF_HELLO && !was_greeted)
-        return introduce(self, message);
+static const char *handle_server_message(struct memif *self, const struct memif_message *message) {
+    bool got_hello = self->queues[0].slot_count > 0;
+    if (message->type == MEMIF_HELLO && !got_hello)
+        return send_init(self, message);
     if (message->type == MEMIF_CONNECTED && self->acknowledged == 4) {
         memif_rings_start(self);
         return NULL;
     }
-    switch (message->type == MEMIF_ACK && was_greeted ? ++self->acknowledged : 0) {
+    switch (message->type == MEMIF_ACK && got_hello ? ++self->acknowledged : 0) {
     case 1:
-        return lend_region(self);
+        return send_region(self);
     case 2:
-        return lend_ring(self, MEMIF_TO_SERVER);
+        return send_ring(self, MEMIF_C2S);
     case 3:
-        return lend_ring(self, MEMIF_TO_CLIENT);
+        return send_ring(self, MEMIF_S2C);
     case 4:
-        return say(self, (struct memif_message){.type = MEMIF_CONNECT, .connect.interface = "evpipe"}, -1);
+        return send_message(self, (struct memif_message){.type = MEMIF_CONNECT, .connect.interface = "evpipe"}, -1);
     default:
-        return "the server spoke out of turn";
+        return "the server sent an unexpected message";
     }
 }
 
-static void part_with_reason(struct memif *self, struct memif_message *message) {
+static void handle_disconnect(struct memif *self, struct memif_message *message) {
     char *reason = message->disconnect.reason;
     reason[sizeof message->disconnect.reason - 1] = '\0';
-    for (char *letter = reason; *letter; letter++)
-        *letter = isascii(*letter) && isprint(*letter) ? *letter : '?';
-    memif_disconnect(self, "the peer disconnected, saying \"%s\"", reason);
+    for (char *character = reason; *character; character++)
+        *character = isascii(*character) && isprint(*character) ? *character : '?';
+    memif_disconnect(self, "the peer disconnected with the reason \"%s\"", reason);
 }
 
-static void answer(struct memif *self, struct memif_message *message, int shared_fd) {
+static void handle_message(struct memif *self, struct memif_message *message, int shared_fd) {
     if (message->type == MEMIF_DISCONNECT) {
-        part_with_reason(self, message);
+        handle_disconnect(self, message);
         return;
     }
-    const char *problem = self->connected  ? "the peer spoke out of turn"
-                          : self->listener ? answer_client(self, message, shared_fd)
-                                           : answer_server(self, message);
-    if (!problem)
+    const char *error = self->connected  ? "the peer sent an unexpected message"
+                        : self->listener ? handle_client_message(self, message, shared_fd)
+                                         : handle_server_message(self, message);
+    if (!error)
         return;
-    memif_send_refusal(self->control_fd, problem);
-    memif_disconnect(self, "%s", problem);
+    memif_send_disconnect(self->control_fd, error);
+    memif_disconnect(self, "%s", error);
 }
 
-void memif_converse(struct memif *self, bool expects_answer) {
-    for (int turns = MAX_MESSAGES; turns > 0 && self->control_fd >= 0; turns--) {
+void memif_process_messages(struct memif *self, bool wait_for_reply) {
+    for (int remaining = MAX_MESSAGES; remaining > 0 && self->control_fd >= 0; remaining--) {
         struct memif_message message;
         int shared_fd;
-        if (memif_take_message(self->control_fd, &message, &shared_fd, expects_answer) < 0) {
+        if (memif_receive_message(self->control_fd, &message, &shared_fd, wait_for_reply) < 0) {
             if (errno != EAGAIN)
-                memif_disconnect(self, errno == EPROTO ? "the peer does not speak memif" : "the peer has gone");
+                memif_disconnect(self, errno == EPROTO ? "the peer sent a message that is not memif"
+                                                       : "the peer closed the connection");
             return;
         }
-        answer(self, &message, shared_fd);
+        handle_message(self, &message, shared_fd);
         if (shared_fd >= 0)
             close(shared_fd);
-        expects_answer = !self->connected;
+        wait_for_reply = !self->connected;
     }
 }
 

@@ -5,10 +5,10 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-/* A peer that is slower than this is heard at the next check of the link. */
-#define ANSWER_WAIT_MS 10
+/* A reply that takes longer than this is handled by the next check_link(). */
+#define REPLY_TIMEOUT_MS 10
 
-union room_for_one_fd {
+union fd_cmsg {
     struct cmsghdr header;
     char bytes[CMSG_SPACE(sizeof(int))];
 };
@@ -35,33 +35,33 @@ int memif_connect(const char *name) {
 }
 
 int memif_send(int fd, const struct memif_message *message, int shared_fd) {
-    struct iovec part = {(void *)(uintptr_t)message, sizeof *message};
-    struct msghdr envelope = {.msg_iov = &part, .msg_iovlen = 1};
-    union room_for_one_fd control = {
+    struct iovec iovec = {(void *)(uintptr_t)message, sizeof *message};
+    struct msghdr msg = {.msg_iov = &iovec, .msg_iovlen = 1};
+    union fd_cmsg control = {
         .header = {.cmsg_len = CMSG_LEN(sizeof(int)), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS}};
     if (shared_fd >= 0) {
         memcpy(CMSG_DATA(&control.header), &shared_fd, sizeof shared_fd);
-        envelope.msg_control = &control;
-        envelope.msg_controllen = sizeof control;
+        msg.msg_control = &control;
+        msg.msg_controllen = sizeof control;
     }
-    return sendmsg(fd, &envelope, MSG_NOSIGNAL) < 0 ? -1 : 0;
+    return sendmsg(fd, &msg, MSG_NOSIGNAL) < 0 ? -1 : 0;
 }
 
-void memif_send_refusal(int fd, const char *reason) {
+void memif_send_disconnect(int fd, const char *reason) {
     struct memif_message message = {.type = MEMIF_DISCONNECT, .padding = {0}};
     memcpy(message.disconnect.reason, reason, strnlen(reason, sizeof message.disconnect.reason - 1));
     memif_send(fd, &message, -1);
 }
 
-int memif_take_message(int fd, struct memif_message *message, int *shared_fd, bool expects_answer) {
-    if (expects_answer)
-        poll(&(struct pollfd){.fd = fd, .events = POLLIN}, 1, ANSWER_WAIT_MS);
-    struct iovec part = {message, sizeof *message};
-    union room_for_one_fd control = {0};
-    /* Without the padding, which would have room for a second descriptor. */
-    struct msghdr envelope = {
-        .msg_iov = &part, .msg_iovlen = 1, .msg_control = &control, .msg_controllen = CMSG_LEN(sizeof(int))};
-    ssize_t bytes = recvmsg(fd, &envelope, MSG_CMSG_CLOEXEC);
+int memif_receive_message(int fd, struct memif_message *message, int *shared_fd, bool wait_for_reply) {
+    if (wait_for_reply)
+        poll(&(struct pollfd){.fd = fd, .events = POLLIN}, 1, REPLY_TIMEOUT_MS);
+    struct iovec iovec = {message, sizeof *message};
+    union fd_cmsg control = {0};
+    /* The length is CMSG_LEN, because the padding of CMSG_SPACE would leave room for a second descriptor. */
+    struct msghdr msg = {
+        .msg_iov = &iovec, .msg_iovlen = 1, .msg_control = &control, .msg_controllen = CMSG_LEN(sizeof(int))};
+    ssize_t bytes = recvmsg(fd, &msg, MSG_CMSG_CLOEXEC);
     *shared_fd = -1;
     if (bytes < 0)
         return -1;

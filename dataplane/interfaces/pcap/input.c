@@ -9,7 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* Small enough to still be in the CPU's cache when its frames are copied out. */
+/* A chunk is small enough to still be in the CPU's cache when its frames are copied out. */
 #define CHUNK_BYTES (sizeof((struct capture_input *)0)->compressed)
 /* No capture format starts with this byte. */
 #define GZIP_FIRST_BYTE 0x1f
@@ -39,7 +39,7 @@ enum capture_result capture_input_open(struct capture_input *input, const char *
         return capture_input_fail(input, "is a folder: name one capture file");
     if (isatty(input->fd))
         return capture_input_fail(input, "is a terminal: pipe a capture into it, or name a file");
-    /* The writer takes the matching lock before it empties a file. */
+    /* A writer takes an exclusive lock before it truncates a file. */
     if (S_ISREG(status.st_mode) && flock(input->fd, LOCK_SH | LOCK_NB) < 0 && errno == EWOULDBLOCK)
         return capture_input_fail(input, "is also being written: write to another file");
     input->origin = lseek(input->fd, 0, SEEK_CUR);
@@ -58,31 +58,34 @@ void capture_input_close(struct capture_input *input) {
 
 enum capture_result capture_input_rewind(struct capture_input *input) {
     input->start = input->bytes_to_skip = 0;
-    /* A small capture loops with no system call. */
+    /* A capture that fits in the buffer loops without a system call. */
     if (input->buffer_holds_first_byte)
         return CAPTURE_OK;
     input->end = input->gzip.avail_in = 0;
-    input->exhausted = input->inside_gzip_member = false;
+    input->at_eof = input->inside_gzip_member = false;
     input->buffer_holds_first_byte = true;
     inflateReset(&input->gzip);
     return lseek(input->fd, input->origin, SEEK_SET) < 0 ? fail_with_errno(input) : CAPTURE_OK;
 }
 
 static enum capture_result read_chunk(struct capture_input *input, uint8_t *to, size_t *bytes) {
-    if (input->exhausted)
+    if (input->at_eof)
         return CAPTURE_ENDED;
-    /* Standard input is shared, so it stays blocking; and read() cannot tell "no writer yet" from a FIFO's end. */
+    /*
+     * poll() comes first for two reasons. Standard input is shared with other processes, so it must stay in blocking
+     * mode. And read() cannot tell a FIFO that has no writer yet from one that has ended.
+     */
     if (input->is_stream && poll(&(struct pollfd){.fd = input->fd, .events = POLLIN}, 1, 0) <= 0)
         return CAPTURE_WAITING;
     ssize_t count = read(input->fd, to, CHUNK_BYTES);
     if (count < 0)
         return errno == EAGAIN || errno == EINTR ? CAPTURE_WAITING : fail_with_errno(input);
     *bytes = (size_t)count;
-    input->exhausted = count == 0;
+    input->at_eof = count == 0;
     return count == 0 ? CAPTURE_ENDED : CAPTURE_OK;
 }
 
-/* May give no bytes, and then has made progress in the compressed ones. */
+/* This may succeed with no output, in which case it has read or consumed compressed input. */
 static enum capture_result inflate_chunk(struct capture_input *input, uint8_t *to, size_t *bytes) {
     z_stream *gzip = &input->gzip;
     gzip->next_out = to;
@@ -95,7 +98,7 @@ static enum capture_result inflate_chunk(struct capture_input *input, uint8_t *t
         input->inside_gzip_member = false;
         inflateReset(gzip);
     }
-    /* zlib repeats an error, so what came before it can be used first. */
+    /* zlib reports an error again on the next call, so the bytes before the error are returned first. */
     if (*bytes > 0 || status == Z_OK || status == Z_STREAM_END)
         return CAPTURE_OK;
     if (status != Z_BUF_ERROR)
@@ -134,7 +137,7 @@ enum capture_result capture_input_refill(struct capture_input *input, size_t byt
         size_t added = 0, bytes_to_skip = input->bytes_to_skip;
         enum capture_result result = decode_chunk(input, input->buffer + input->end, &added);
         if (result == CAPTURE_ENDED && (input->end > input->start || bytes_to_skip > 0 || input->inside_gzip_member))
-            return CAPTURE_CUT_OFF;
+            return CAPTURE_TRUNCATED;
         if (result != CAPTURE_OK)
             return result;
         input->end += added;

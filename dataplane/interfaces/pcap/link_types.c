@@ -5,31 +5,27 @@
 #include <pcap/pcap.h>
 #include <string.h>
 
-/* The numbers that files hold, some of which differ from libpcap's DLT_ constants. */
+/* The LINKTYPE_ values that capture files hold. Some differ from libpcap's DLT_ constants. */
 enum {
     LINK_BSD_LOOPBACK = 0,
     LINK_OLD_RAW_IP = 12,
     LINK_OLD_OPENBSD_RAW_IP = 14,
     LINK_RAW_IP = 101,
     LINK_OPENBSD_LOOPBACK = 108,
-    LINK_COOKED = 113,
+    LINK_LINUX_SLL = 113,
     LINK_IPV4 = 228,
     LINK_IPV6 = 229,
-    LINK_COOKED_2 = 276
+    LINK_LINUX_SLL2 = 276
 };
 
 #define LOOPBACK_HEADER_BYTES 4
 
-/* Where each version of the Linux cooked header keeps its fields. */
-struct cooked_layout {
+/* The size and field offsets of a Linux cooked (SLL or SLL2) header. */
+struct sll_layout {
     uint8_t bytes, protocol, device_type, packet_type, address_length, address;
 };
 
-static uint16_t big_endian_16(const uint8_t *bytes) {
-    return bytes[0] << 8 | bytes[1];
-}
-
-/* Addresses that the capture does not hold are zero. */
+/* The MAC addresses are zero, unless the caller fills them in from the captured header. */
 static void replace_header(struct frame *frame, uint32_t link_header_bytes, uint16_t ether_type) {
     memset(frame->head, 0, sizeof frame->head);
     frame->head[2 * ETH_ALEN] = ether_type >> 8;
@@ -54,7 +50,10 @@ static bool from_raw_ip(struct frame *frame) {
 static bool from_loopback(struct frame *frame) {
     if (frame->body_bytes < LOOPBACK_HEADER_BYTES)
         return false;
-    /* In either byte order: AF_INET, or AF_INET6 as Linux, Windows, NetBSD, FreeBSD and macOS number it. */
+    /*
+     * The family is in either byte order. It must be AF_INET, or the AF_INET6 of Linux, Windows, NetBSD, FreeBSD or
+     * macOS.
+     */
     uint8_t family = frame->body[0] | frame->body[3];
     bool is_ip = family == 2 || family == 10 || family == 23 || family == 24 || family == 28 || family == 30;
     return is_ip && from_ip_after(frame, LOOPBACK_HEADER_BYTES);
@@ -64,13 +63,13 @@ static bool protocol_is_ether_type(uint16_t device_type) {
     return device_type != ARPHRD_NETLINK && device_type != ARPHRD_FRAD && device_type != ARPHRD_IEEE80211_RADIOTAP;
 }
 
-static bool from_cooked_as(struct frame *frame, struct cooked_layout layout) {
+static bool from_sll_layout(struct frame *frame, struct sll_layout layout) {
     const uint8_t *header = frame->body;
-    if (frame->body_bytes < layout.bytes || !protocol_is_ether_type(big_endian_16(header + layout.device_type)))
+    if (frame->body_bytes < layout.bytes || !protocol_is_ether_type(read_be16(header + layout.device_type)))
         return false;
-    uint16_t type = big_endian_16(header + layout.protocol);
+    uint16_t type = read_be16(header + layout.protocol);
     if (type < ETH_P_802_3_MIN) {
-        /* An 802.3 frame has its length where others have their type. */
+        /* An 802.3 frame has its length in place of the EtherType. */
         uint64_t length = (uint64_t)frame->body_bytes - layout.bytes + frame->uncaptured_bytes;
         if ((type != ETH_P_802_2 && type != ETH_P_802_3) || length > ETH_DATA_LEN)
             return false;
@@ -86,16 +85,16 @@ static bool from_cooked_as(struct frame *frame, struct cooked_layout layout) {
     return true;
 }
 
-static bool from_cooked(struct frame *frame) {
-    return from_cooked_as(
-        frame, (struct cooked_layout){
+static bool from_sll(struct frame *frame) {
+    return from_sll_layout(
+        frame, (struct sll_layout){
                    .bytes = 16, .protocol = 14, .device_type = 2, .packet_type = 1, .address_length = 5, .address = 6});
 }
 
-static bool from_cooked_2(struct frame *frame) {
-    return from_cooked_as(
+static bool from_sll2(struct frame *frame) {
+    return from_sll_layout(
         frame,
-        (struct cooked_layout){
+        (struct sll_layout){
             .bytes = 20, .protocol = 0, .device_type = 8, .packet_type = 10, .address_length = 11, .address = 12});
 }
 
@@ -112,10 +111,10 @@ static converter *converter_for(uint32_t link_type) {
     case LINK_IPV4:
     case LINK_IPV6:
         return from_raw_ip;
-    case LINK_COOKED:
-        return from_cooked;
-    case LINK_COOKED_2:
-        return from_cooked_2;
+    case LINK_LINUX_SLL:
+        return from_sll;
+    case LINK_LINUX_SLL2:
+        return from_sll2;
     default:
         return NULL;
     }

@@ -1,4 +1,4 @@
-/* Makes Ethernet frames of what other link layers captured. */
+/* Converts captured packets of other link types to Ethernet frames. */
 #pragma once
 
 #include "../../core/interface/frame.h"
@@ -7,7 +7,7 @@
 #define LINK_ETHERNET 1
 
 bool capture_link_supported(uint32_t link_type);
-/* The name by which tcpdump knows a link type. */
+/* Returns tcpdump's name for a link type. */
 const char *capture_link_name(uint32_t link_type);
-/* Puts an Ethernet header in place of the link's own. False if the record holds nothing that Ethernet can carry. */
+/* Replaces the link-layer header with an Ethernet header. Returns false if Ethernet cannot carry the packet. */
 bool capture_link_to_ethernet(uint32_t link_type, struct frame *);

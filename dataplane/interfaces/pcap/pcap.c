@@ -1,4 +1,4 @@
-/* Capture files as an interface. */
+/* An interface that receives from one capture file and transmits to another. */
 #include "../../core/base/error.h"
 #include "../../core/interface/frame_copy.h"
 #include "../../core/interface/interface.h"
@@ -7,7 +7,6 @@
 #include "reader.h"
 #include "writer.h"
 #include <inttypes.h>
-#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -15,9 +14,9 @@ struct pcap_interface {
     struct evpipe_interface interface;
 
     struct capture_reader *reader;
-    bool loop, gave_frame_this_pass;
-    /* The record stays here until there are buffers for it. */
-    bool holds_record;
+    bool loop, pass_had_frames;
+    /* A record that has been read stays in `record` until there are mbufs for it. */
+    bool has_pending_record;
     struct capture_record record;
     char read_name[PATH_BYTES];
 
@@ -26,18 +25,18 @@ struct pcap_interface {
     char write_name[PATH_BYTES];
 };
 
-/* Reports why the reader gave no record, and starts it again if it loops. */
+/* Handles the end of the capture: reports any problem, and then rewinds if the interface loops or else ends it. */
 static void finish_pass(struct pcap_interface *pcap, enum capture_result result) {
     struct evpipe_interface *interface = &pcap->interface;
-    if (result == CAPTURE_CUT_OFF) {
+    if (result == CAPTURE_TRUNCATED) {
         counter_add(&interface->lost[EVPIPE_LOSS_BAD_FRAME], 1);
-        interface_warn(interface, "%s is cut off: the %" PRIu64 " whole packets before the cut were read",
+        interface_warn(interface, "%s is truncated: only its first %" PRIu64 " packets are complete and were read",
                        pcap->read_name, pcap->reader->records);
     } else if (result == CAPTURE_ENDED && pcap->reader->records == 0 && strcmp(pcap->read_name, "/dev/null") != 0) {
         interface_warn(interface, "%s is empty: it holds no packets", pcap->read_name);
     }
-    if (result != CAPTURE_FAILED && pcap->loop && pcap->gave_frame_this_pass) {
-        pcap->gave_frame_this_pass = false;
+    if (result != CAPTURE_FAILED && pcap->loop && pcap->pass_had_frames) {
+        pcap->pass_had_frames = false;
         if ((result = capture_reader_rewind(pcap->reader)) == CAPTURE_OK)
             return;
     }
@@ -53,38 +52,38 @@ static enum capture_result fetch_record(struct pcap_interface *pcap) {
     if (unlikely(pcap->record.frame.body_bytes == 0))
         interface_warn(
             &pcap->interface,
-            "%s has packets of no bytes, as when a crash leaves zeros in a file: the first is packet %" PRIu64,
+            "%s has zero-length packets, as when a crash leaves zeros in a file: the first is packet %" PRIu64,
             pcap->read_name, pcap->reader->records);
     uint32_t link_type = pcap->record.link_type;
-    pcap->holds_record = link_type == LINK_ETHERNET || capture_link_to_ethernet(link_type, &pcap->record.frame);
-    if (!pcap->holds_record) {
+    pcap->has_pending_record = link_type == LINK_ETHERNET || capture_link_to_ethernet(link_type, &pcap->record.frame);
+    if (!pcap->has_pending_record) {
         counter_add(&pcap->interface.lost[EVPIPE_LOSS_BAD_FRAME], 1);
         interface_warn(&pcap->interface,
-                       "%s has packets that Ethernet cannot carry, which are left out: the first is packet %" PRIu64,
+                       "%s has packets that Ethernet cannot carry, which are skipped: the first is packet %" PRIu64,
                        pcap->read_name, pcap->reader->records);
     }
     return CAPTURE_OK;
 }
 
-static uint16_t receive(struct evpipe_interface *interface, uint16_t queue, struct rte_mbuf **packets, uint16_t max) {
-    (void)queue;
+static uint16_t receive(struct evpipe_interface *interface, uint16_t queue __rte_unused, struct rte_mbuf **packets,
+                        uint16_t max) {
     struct pcap_interface *pcap = (struct pcap_interface *)interface;
     uint16_t count = 0;
     while (count < max && !atomic_load_explicit(&interface->ended, memory_order_relaxed)) {
-        enum capture_result result = pcap->holds_record ? CAPTURE_OK : fetch_record(pcap);
-        /* The end is left for a call that gives nothing, so that nobody sees it while packets are still in hand. */
+        enum capture_result result = pcap->has_pending_record ? CAPTURE_OK : fetch_record(pcap);
+        /* Only a call that returns no packets may set `ended`. See struct evpipe_interface. */
         if (result == CAPTURE_WAITING ||
             (result != CAPTURE_OK && count > 0 && (!pcap->loop || result == CAPTURE_FAILED)))
             break;
         if (result != CAPTURE_OK)
             finish_pass(pcap, result);
-        if (!pcap->holds_record)
+        if (!pcap->has_pending_record)
             continue;
-        if (!(packets[count] = frame_copy(&pcap->record.frame)))
+        if (!(packets[count] = frame_to_mbuf(&pcap->record.frame)))
             break;
         count++;
-        pcap->holds_record = false;
-        pcap->gave_frame_this_pass = true;
+        pcap->has_pending_record = false;
+        pcap->pass_had_frames = true;
     }
     return count;
 }
@@ -92,7 +91,7 @@ static uint16_t receive(struct evpipe_interface *interface, uint16_t queue, stru
 static void transmit(struct evpipe_interface *interface, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped) {
     struct pcap_interface *pcap = (struct pcap_interface *)interface;
     uint16_t written = 0;
-    /* After a failure the file may end in half a record, behind which nothing could be read. */
+    /* After a failed write the file may end in a partial record, and nothing after that could be read. */
     if (pcap->writer && !pcap->write_failed) {
         written = capture_writer_write(pcap->writer, packets, count);
         pcap->write_failed = written < count;
@@ -120,11 +119,11 @@ static int open_reader(struct pcap_interface *pcap, const char *path) {
     if (!(pcap->reader = calloc(1, sizeof *pcap->reader)))
         return fail("there is no memory to read %s", pcap->read_name);
     const struct capture_input *input = &pcap->reader->input;
-    /* Reading ahead refuses a wrong file before anything runs. */
+    /* Reading the first record now rejects a bad file before the dataplane starts. */
     if (capture_reader_open(pcap->reader, path) == CAPTURE_FAILED || fetch_record(pcap) == CAPTURE_FAILED)
         return fail("%s %s", pcap->read_name, input->problem);
     if (pcap->loop && input->is_stream)
-        return fail("%s is a stream, which cannot start again: loop needs a file", pcap->read_name);
+        return fail("%s is a stream, which cannot be rewound: loop needs a file", pcap->read_name);
     pcap->interface.receive_queues = 1;
     pcap->interface.wake_fd = input->is_stream ? input->fd : -1;
     return 0;

@@ -1,4 +1,4 @@
-/* The blocks of pcapng. Each is its type, its length, a body, and the length again. */
+/* Parses pcapng. Each block holds its type, its length, a body, and the length again. */
 #include "link_types.h"
 #include "reader.h"
 
@@ -20,7 +20,7 @@ enum interface_option {
 #define EMPTY_BLOCK_BYTES 12
 #define TRAILER_BYTES 4
 
-/* Where the fixed fields of a block end, and its frame or options start. 0 for the blocks that hold neither. */
+/* Returns the offset of a block's frame or options, which follow its fixed fields, or 0 for a block to skip. */
 static uint32_t fixed_bytes(uint32_t type) {
     switch (type) {
     case BLOCK_SECTION:
@@ -40,12 +40,12 @@ static uint32_t fixed_bytes(uint32_t type) {
 static enum capture_result start_section(struct capture_reader *reader) {
     uint16_t version = capture_u16(reader, 12);
     if (version != 1)
-        return capture_input_fail(&reader->input, "is in pcapng version %u, and only 1 can be read", version);
+        return capture_input_fail(&reader->input, "is in pcapng version %u, but only version 1 is supported", version);
     reader->interface_count = 0;
     return CAPTURE_OK;
 }
 
-/* A power of two if the top bit is set, and of ten otherwise. 0 if it does not fit. */
+/* Decodes if_tsresol, which is a power of 2 if its top bit is set and of 10 otherwise. Returns 0 on overflow. */
 static uint64_t ticks_per_second(uint8_t resolution) {
     uint64_t ticks = 1;
     for (int exponent = resolution & 0x7f; exponent > 0; exponent--)
@@ -68,7 +68,7 @@ static enum capture_result add_interface(struct capture_reader *reader, uint32_t
     for (uint32_t at = fixed_bytes(BLOCK_INTERFACE); at < body_end && capture_u16(reader, at) != OPTION_END;) {
         uint32_t option = capture_u16(reader, at), bytes = capture_u16(reader, at + 2), value = at + 4;
         if (value + bytes > body_end)
-            return capture_damaged(reader, "an option is longer than its block");
+            return capture_fail_damaged(reader, "an option is longer than its block");
         if (option == OPTION_TIME_RESOLUTION && bytes == 1)
             interface.ticks_per_second = ticks_per_second(capture_input_bytes(&reader->input)[value]);
         if (option == OPTION_TIME_OFFSET && bytes == 8)
@@ -76,7 +76,7 @@ static enum capture_result add_interface(struct capture_reader *reader, uint32_t
         at = value + (bytes + 3) / 4 * 4;
     }
     if (interface.ticks_per_second == 0)
-        return capture_damaged(reader, "an interface has an impossible time resolution");
+        return capture_fail_damaged(reader, "an interface has an invalid time resolution");
     reader->interfaces[reader->interface_count++] = interface;
     return CAPTURE_OK;
 }
@@ -93,11 +93,11 @@ static enum capture_result read_packet(struct capture_reader *reader, uint32_t t
     bool is_simple = type == BLOCK_SIMPLE_PACKET;
     uint32_t index = is_simple ? 0 : type == BLOCK_OLD_PACKET ? capture_u16(reader, 8) : capture_u32(reader, 8);
     if (index >= reader->interface_count)
-        return capture_damaged(reader, "it names an interface that the file does not describe");
+        return capture_fail_damaged(reader, "the packet names an interface that the file does not describe");
     const struct capture_interface *interface = &reader->interfaces[index];
-    /* Not when the interface is described: files often list some on which nothing was captured. */
+    /* The link type is checked for each packet, because files often describe interfaces that captured nothing. */
     if (!capture_link_supported(interface->link_type))
-        return capture_refuse_link(reader, interface->link_type);
+        return capture_fail_link_type(reader, interface->link_type);
 
     uint32_t start = fixed_bytes(type), on_wire = capture_u32(reader, start - 4), captured = on_wire;
     uint64_t at_ns = 0;
@@ -108,9 +108,9 @@ static enum capture_result read_packet(struct capture_reader *reader, uint32_t t
         captured = interface->snap_length;
     }
     if (captured > body_end - start)
-        return capture_damaged(reader, "it is longer than its block");
-    if (captured > CAPTURE_LONGEST_FRAME)
-        return capture_damaged(reader, "its length is above 262144 bytes");
+        return capture_fail_damaged(reader, "the packet is longer than its block");
+    if (captured > CAPTURE_MAX_FRAME_BYTES)
+        return capture_fail_damaged(reader, "the packet is longer than 262144 bytes");
     record->frame = capture_frame(capture_input_bytes(&reader->input) + start, captured, on_wire, at_ns);
     record->link_type = interface->link_type;
     return CAPTURE_OK;
@@ -119,13 +119,13 @@ static enum capture_result read_packet(struct capture_reader *reader, uint32_t t
 static enum capture_result read_block(struct capture_reader *reader, uint32_t type, uint32_t length,
                                       struct capture_record *record) {
     if (length < fixed_bytes(type) + TRAILER_BYTES || length > CAPTURE_INPUT_MAX_BYTES)
-        return capture_damaged(reader, "a block has an impossible length");
+        return capture_fail_damaged(reader, "a block has an invalid length");
     enum capture_result result = capture_input_need(&reader->input, length);
     if (result != CAPTURE_OK)
         return result;
     uint32_t body_end = length - TRAILER_BYTES;
     if (capture_u32(reader, body_end) != length)
-        return capture_damaged(reader, "a block's two lengths differ");
+        return capture_fail_damaged(reader, "a block's two lengths differ");
     if (type == BLOCK_SECTION)
         return start_section(reader);
     return type == BLOCK_INTERFACE ? add_interface(reader, body_end) : read_packet(reader, type, body_end, record);
@@ -139,11 +139,11 @@ enum capture_result capture_next_pcapng_block(struct capture_reader *reader, str
     if (type == BLOCK_SECTION && capture_u32(reader, 8) != BYTE_ORDER_MAGIC) {
         reader->swapped = !reader->swapped;
         if (capture_u32(reader, 8) != BYTE_ORDER_MAGIC)
-            return capture_damaged(reader, "a section has no byte-order mark");
+            return capture_fail_damaged(reader, "a section has no byte-order mark");
     }
     uint32_t length = capture_u32(reader, 4);
     if (length < EMPTY_BLOCK_BYTES || length % 4 != 0)
-        return capture_damaged(reader, "a block has an impossible length");
+        return capture_fail_damaged(reader, "a block has an invalid length");
     if (fixed_bytes(type) > 0 && (result = read_block(reader, type, length, record)) != CAPTURE_OK)
         return result;
     capture_input_skip(&reader->input, length);

@@ -4,9 +4,9 @@
 
 #define MAGIC_BYTES 4
 #define FILE_HEADER_BYTES 24
-/* From some routers and old Linux systems: its records have eight more bytes of header. */
+/* Some routers and old Linux systems write this variant, whose record headers are 8 bytes longer. */
 #define PCAP_PATCHED_MAGIC 0xa1b2cd34
-/* The bits above say whether frames end in their check sequence. */
+/* The higher bits say whether frames end with their FCS. */
 #define LINK_TYPE_MASK 0xffff
 
 static const struct {
@@ -18,22 +18,22 @@ static const struct {
     {"BZh", "is compressed with bzip2: pipe it through bzcat"},
     {"PK\x03\x04", "is a zip archive: unpack the capture first"},
     {"\x1f\x8b", "is gzipped twice: pipe it through zcat"},
-    {"\xff\xfe", "is UTF-16 text, which PowerShell's > makes of a capture: write it with -w"},
+    {"\xff\xfe", "is UTF-16 text, as when PowerShell's > redirects a capture: capture again with the -w option"},
     {"snoo", "is a snoop capture: convert it with editcap"},
     {"GMBU", "is a Network Monitor capture: convert it with editcap"},
 };
 
-enum capture_result capture_refuse_link(struct capture_reader *reader, uint32_t link_type) {
+enum capture_result capture_fail_link_type(struct capture_reader *reader, uint32_t link_type) {
     return capture_input_fail(&reader->input,
                               "has link type %s (%u): only Ethernet, Linux cooked, raw IP and loopback can be read",
                               capture_link_name(link_type), link_type);
 }
 
-enum capture_result capture_damaged(struct capture_reader *reader, const char *how) {
-    return capture_input_fail(&reader->input, "is damaged at packet %" PRIu64 ": %s", reader->records + 1, how);
+enum capture_result capture_fail_damaged(struct capture_reader *reader, const char *detail) {
+    return capture_input_fail(&reader->input, "is damaged at packet %" PRIu64 ": %s", reader->records + 1, detail);
 }
 
-static enum capture_result refuse_format(struct capture_input *input) {
+static enum capture_result fail_unknown_format(struct capture_input *input) {
     for (size_t index = 0; index < sizeof other_formats / sizeof *other_formats; index++) {
         const char *magic = other_formats[index].magic;
         if (memcmp(capture_input_bytes(input), magic, strlen(magic)) == 0)
@@ -58,8 +58,8 @@ static enum capture_result next_pcap_record(struct capture_reader *reader, struc
     /* `cat a.pcap b.pcap` leaves a file header here, which would read as an empty record. */
     if (captured == 0 && (is_pcap_magic(seconds) || is_pcap_magic(__builtin_bswap32(seconds))))
         return next_file_header(reader, record);
-    if (captured > CAPTURE_LONGEST_FRAME)
-        return capture_damaged(reader, "its length is above 262144 bytes");
+    if (captured > CAPTURE_MAX_FRAME_BYTES)
+        return capture_fail_damaged(reader, "the packet is longer than 262144 bytes");
     if ((result = capture_input_need(input, header_bytes + captured)) != CAPTURE_OK)
         return result;
 
@@ -74,7 +74,7 @@ static enum capture_result next_file_header(struct capture_reader *reader, struc
     (void)record;
     struct capture_input *input = &reader->input;
     enum capture_result result = capture_input_need(input, MAGIC_BYTES);
-    if (result == CAPTURE_CUT_OFF)
+    if (result == CAPTURE_TRUNCATED)
         return capture_input_fail(input, "is too short to be a capture");
     if (result != CAPTURE_OK)
         return result;
@@ -86,16 +86,17 @@ static enum capture_result next_file_header(struct capture_reader *reader, struc
         reader->swapped = !reader->swapped;
     uint32_t magic = capture_u32(reader, 0);
     if (!is_pcap_magic(magic))
-        return refuse_format(input);
+        return fail_unknown_format(input);
     reader->next = next_file_header;
     if ((result = capture_input_need(input, FILE_HEADER_BYTES)) != CAPTURE_OK)
         return result;
 
     if (capture_u16(reader, 4) != 2)
-        return capture_input_fail(input, "is in pcap version %u, and only 2 can be read", capture_u16(reader, 4));
+        return capture_input_fail(input, "is in pcap version %u, but only version 2 is supported",
+                                  capture_u16(reader, 4));
     uint32_t link_type = capture_u32(reader, 20) & LINK_TYPE_MASK;
     if (!capture_link_supported(link_type))
-        return capture_refuse_link(reader, link_type);
+        return capture_fail_link_type(reader, link_type);
     reader->interfaces[0].link_type = link_type;
     reader->pcap_ns_per_tick = magic == PCAP_NANOSECOND_MAGIC ? 1 : 1000;
     reader->pcap_record_header_bytes = magic == PCAP_PATCHED_MAGIC ? 24 : 16;

@@ -1,6 +1,6 @@
 /*
- * Reads the records of a pcap or pcapng capture. libpcap's reader blocks on a stream and refuses a file with more than
- * one link type.
+ * Reads the records of a pcap or pcapng capture. libpcap's reader is not used, because it blocks on a stream and
+ * rejects a file with more than one link type.
  */
 #pragma once
 
@@ -8,8 +8,8 @@
 #include "input.h"
 #include <string.h>
 
-/* The longest record that tcpdump and Wireshark take. */
-#define CAPTURE_LONGEST_FRAME 262144u
+/* The longest record that tcpdump and Wireshark accept. */
+#define CAPTURE_MAX_FRAME_BYTES 262144u
 #define CAPTURE_MAX_INTERFACES 4096
 
 #define PCAP_MICROSECOND_MAGIC 0xa1b2c3d4
@@ -17,23 +17,24 @@
 #define NS_PER_SECOND UINT64_C(1000000000)
 
 struct capture_record {
-    /* It points into the reader, and holds until the next call. */
+    /* The frame points into the reader's buffer, and is valid until the next call to the reader. */
     struct frame frame;
-    /* Always one that capture_link.h supports. */
+    /* capture_link_supported() is always true for this link type. */
     uint32_t link_type;
 };
 
-/* Where packets were captured. A pcap file has one. */
+/* An interface on which packets were captured. A pcap file has one, and a pcapng file may have many. */
 struct capture_interface {
     uint32_t link_type, snap_length;
     uint64_t ticks_per_second, offset_seconds;
 };
 
 struct capture_reader {
-    /* Reads a header, or a record of the format that the header named. */
+    /* Parses what comes next: the file header at first, and then a record of the format that the header named. */
     enum capture_result (*next)(struct capture_reader *, struct capture_record *);
+    /* The capture's byte order differs from the host's. */
     bool swapped;
-    /* Since the start of the capture. */
+    /* How many records have been read since the start of the capture. */
     uint64_t records;
     uint32_t pcap_record_header_bytes, pcap_ns_per_tick;
     uint32_t interface_count;
@@ -41,17 +42,20 @@ struct capture_reader {
     struct capture_input input;
 };
 
-/* Takes a zeroed reader. Close its input even after a failure. */
+/* The reader must be zeroed. Close its `input` even if this fails. */
 enum capture_result capture_reader_open(struct capture_reader *, const char *path);
 enum capture_result capture_reader_rewind(struct capture_reader *);
-/* After CAPTURE_WAITING, call it again. */
+/* Reads the next record. After CAPTURE_WAITING, call it again later. */
 enum capture_result capture_reader_next(struct capture_reader *, struct capture_record *);
 
-/* The rest is for the formats. Their functions give CAPTURE_OK with no frame body after a header. */
+/*
+ * The rest is shared by reader.c and pcapng.c. After a header, a parser returns CAPTURE_OK and leaves the frame's body
+ * NULL.
+ */
 
 enum capture_result capture_next_pcapng_block(struct capture_reader *, struct capture_record *);
-enum capture_result capture_refuse_link(struct capture_reader *, uint32_t link_type);
-enum capture_result capture_damaged(struct capture_reader *, const char *how);
+enum capture_result capture_fail_link_type(struct capture_reader *, uint32_t link_type);
+enum capture_result capture_fail_damaged(struct capture_reader *, const char *detail);
 
 static inline uint16_t capture_u16(const struct capture_reader *reader, size_t offset) {
     uint16_t value;

@@ -1,4 +1,5 @@
 #include "writer.h"
+#include "../../core/base/clock.h"
 #include "../../core/base/error.h"
 #include "../../core/interface/checksum.h"
 #include "link_types.h"
@@ -10,10 +11,9 @@
 #include <stdlib.h>
 #include <sys/file.h>
 #include <sys/stat.h>
-#include <time.h>
 #include <unistd.h>
 
-#define FIFO_WAIT_MS 5000
+#define FIFO_TIMEOUT_MS 5000
 #define FIFO_RETRY_MS 10
 
 struct record_header {
@@ -22,7 +22,7 @@ struct record_header {
 
 struct capture_writer {
     int fd;
-    uint8_t buffer[sizeof(struct record_header) + CAPTURE_LONGEST_FRAME];
+    uint8_t buffer[sizeof(struct record_header) + CAPTURE_MAX_FRAME_BYTES];
 };
 
 /* Waits for a slow reader, so that a pipe loses nothing. Returns how many bytes were written. */
@@ -45,9 +45,9 @@ static bool is_fifo(const char *path) {
     return stat(path, &status) == 0 && S_ISFIFO(status.st_mode);
 }
 
-/* A blocking open of a FIFO that nobody reads would never return, and no signal would be handled meanwhile. */
+/* This polls, because a blocking open() of a FIFO with no reader would hang, and signals would go unhandled. */
 static int open_output(const char *path) {
-    for (int waited_ms = 0; waited_ms < FIFO_WAIT_MS; waited_ms += FIFO_RETRY_MS) {
+    for (int waited_ms = 0; waited_ms < FIFO_TIMEOUT_MS; waited_ms += FIFO_RETRY_MS) {
         int fd = open(path, O_WRONLY | O_CREAT | O_NONBLOCK | O_CLOEXEC | O_NOCTTY, 0666);
         if (fd >= 0)
             return fd;
@@ -55,7 +55,7 @@ static int open_output(const char *path) {
             return fail("%s cannot be written: %m", path);
         poll(NULL, 0, FIFO_RETRY_MS);
     }
-    return fail("%s is a FIFO that nothing reads: start its reader first", path);
+    return fail("%s is a FIFO with no reader: start the reader first", path);
 }
 
 static int start_file(int fd, const char *name, bool replace) {
@@ -63,7 +63,7 @@ static int start_file(int fd, const char *name, bool replace) {
     if (isatty(fd))
         return fail("%s is a terminal: write the capture to a file or a pipe", name);
     if (fstat(fd, &status) == 0 && S_ISREG(status.st_mode)) {
-        /* Readers hold a shared lock, which finds them under any name that the file has. */
+        /* Readers hold a shared lock, so this detects them even if they opened the file under another name. */
         if (flock(fd, LOCK_EX | LOCK_NB) < 0 && errno == EWOULDBLOCK)
             return fail("%s is already being read or written: write to another file", name);
         if (replace && ftruncate(fd, 0) < 0)
@@ -73,7 +73,7 @@ static int start_file(int fd, const char *name, bool replace) {
         .magic = PCAP_NANOSECOND_MAGIC,
         .version_major = PCAP_VERSION_MAJOR,
         .version_minor = PCAP_VERSION_MINOR,
-        .snaplen = CAPTURE_LONGEST_FRAME,
+        .snaplen = CAPTURE_MAX_FRAME_BYTES,
         .linktype = LINK_ETHERNET,
     };
     return write_all(fd, &header, sizeof header) == sizeof header ? 0 : fail("%s cannot be written: %m", name);
@@ -104,7 +104,7 @@ void capture_writer_close(struct capture_writer *writer) {
 }
 
 static uint32_t captured_bytes(const struct rte_mbuf *packet) {
-    return RTE_MIN(packet->pkt_len, CAPTURE_LONGEST_FRAME);
+    return RTE_MIN(packet->pkt_len, CAPTURE_MAX_FRAME_BYTES);
 }
 
 static size_t record_bytes(const struct rte_mbuf *packet) {
@@ -117,7 +117,7 @@ static void encode_record(uint8_t *to, const struct rte_mbuf *packet, uint64_t n
     struct record_header header = {at_ns / NS_PER_SECOND, at_ns % NS_PER_SECOND, bytes,
                                    RTE_MAX(packet_wire_length(packet), bytes)};
     uint8_t *frame = mempcpy(to, &header, sizeof header);
-    /* It copies a chain, and only points at a single buffer. */
+    /* rte_pktmbuf_read() copies an mbuf chain, but only returns a pointer into a single mbuf. */
     const void *contiguous = rte_pktmbuf_read(packet, 0, bytes, frame);
     if (contiguous && contiguous != frame)
         memcpy(frame, contiguous, bytes);
@@ -126,14 +126,13 @@ static void encode_record(uint8_t *to, const struct rte_mbuf *packet, uint64_t n
 }
 
 uint16_t capture_writer_write(struct capture_writer *writer, struct rte_mbuf *const *packets, uint16_t count) {
-    struct timespec now;
-    clock_gettime(CLOCK_REALTIME, &now);
+    uint64_t now_ns = clock_ns(CLOCK_REALTIME);
     uint16_t done = 0;
     while (done < count) {
         size_t filled = 0;
         uint16_t next = done;
         for (; next < count && filled + record_bytes(packets[next]) <= sizeof writer->buffer; next++) {
-            encode_record(writer->buffer + filled, packets[next], now.tv_sec * NS_PER_SECOND + now.tv_nsec);
+            encode_record(writer->buffer + filled, packets[next], now_ns);
             filled += record_bytes(packets[next]);
         }
         size_t written = write_all(writer->fd, writer->buffer, filled);

@@ -9,7 +9,9 @@ static struct evpipe_interface *open_pci(const void *encoded, size_t bytes __rte
     struct ethdev_settings port = {.name = settings->address, .receive_queues = 1, .mtu = settings->mtu};
     if (rte_eth_dev_get_port_by_name(settings->address, &port.port_id) == 0)
         return ethdev_open(&port);
-    fail_in_dpdk(0, "DPDK cannot use PCI device %s; it needs vfio-pci, an IOMMU and its driver installed",
+    fail_in_dpdk(0,
+                 "DPDK cannot use PCI device %s; check that it is bound to vfio-pci, that the IOMMU is on, and that "
+                 "DPDK has a driver for it",
                  settings->address);
     return NULL;
 }

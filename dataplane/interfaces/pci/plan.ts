@@ -36,7 +36,10 @@ export default {
   checkAgainst({ resource, network }, { name, settings: earlier }) {
     const field = ['network'];
     if (network !== undefined && network === earlier.network) {
-      return { field, message: `interface "${name}" already uses network ${network}: give each interface its own` };
+      return {
+        field,
+        message: `interface "${name}" already uses network ${network}: give each interface its own network`,
+      };
     }
     if (resource !== earlier.resource || (network !== undefined && earlier.network !== undefined)) return undefined;
     const message = `interface "${name}" also takes a ${resource}, and only a network tells two such devices apart: give each interface a network`;

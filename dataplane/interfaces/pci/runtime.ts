@@ -19,7 +19,7 @@ function variableOf(resource: string): string {
   return `PCIDEVICE_${resource.replaceAll(/[./]/g, '_').toUpperCase()}`;
 }
 
-function grantedAddresses(resource: string): string[] {
+function allocatedAddresses(resource: string): string[] {
   const variable = variableOf(resource);
   const value = process.env[variable];
   if (!value) {
@@ -43,10 +43,11 @@ function readNetworkStatus(file: string): z.output<typeof networkStatus> {
 function addressOnNetwork(network: string, { statusFile, namespace }: Networks): string {
   const all = readNetworkStatus(statusFile);
   // Older releases of Multus leave the pod's own namespace out.
-  const inFull = (name: string): string => (name.includes('/') ? name : `${namespace ?? ''}/${name}`);
-  const [entry, ...more] = all.filter(({ name }) => inFull(name) === inFull(network));
-  if (!entry)
+  const qualified = (name: string): string => (name.includes('/') ? name : `${namespace ?? ''}/${name}`);
+  const [entry, ...more] = all.filter(({ name }) => qualified(name) === qualified(network));
+  if (!entry) {
     throw new Error(`the pod is not on network ${network}: it is on ${all.map(({ name }) => name).join(', ')}`);
+  }
   if (more.length > 0) throw new Error(`the pod is on network ${network} more than once: attach it once`);
   const address = entry['device-info']?.pci?.['pci-address'];
   if (address !== undefined) return address.toLowerCase();
@@ -56,18 +57,18 @@ function addressOnNetwork(network: string, { statusFile, namespace }: Networks):
 
 /** The device plugin lists addresses in no fixed order, so a network is needed to choose among several. */
 function findPciAddress({ resource, network }: InterfaceSettings<'pci'>, networks?: Networks): string {
-  const granted = grantedAddresses(resource);
+  const allocated = allocatedAddresses(resource);
   if (network !== undefined && networks) {
     const address = addressOnNetwork(network, networks);
-    if (granted.includes(address)) return address;
+    if (allocated.includes(address)) return address;
     throw new Error(
       `network ${network} has device ${address}, which is not one of this container's ${resource} devices: correct the interface's resource`,
     );
   }
-  const [only, ...more] = granted;
+  const [only, ...more] = allocated;
   if (only !== undefined && more.length === 0) return only;
   const fix = networks ? "set the interface's network to choose one" : `set ${variableOf(resource)} to one address`;
-  throw new Error(`there are ${granted.length} devices of ${resource}: ${fix}`);
+  throw new Error(`there are ${allocated.length} devices of ${resource}: ${fix}`);
 }
 
 export default {

@@ -1,6 +1,8 @@
 /*
- * A tap device: what is transmitted to it arrives at the kernel, and what programs send through it is received.
- * DPDK's net_tap takes a signal for each frame, and removes the device, addresses and all, when it closes.
+ * A tap device. The kernel receives what evpipe transmits, and evpipe receives what programs send through the device.
+ *
+ * DPDK's net_tap is not used, because it raises a signal for each frame, and deletes the device and its addresses when
+ * it closes.
  */
 #include "../../core/base/error.h"
 #include "../../core/interface/frame_copy.h"
@@ -17,67 +19,62 @@
 #include <unistd.h>
 
 #define TUN_PATH "/dev/net/tun"
-#define WAITING_FRAMES 4096
-/* Above any MTU and its tags. The kernel is offered no offload, so it cuts and sums what it sends. */
-#define LONGEST_FRAME (UINT16_MAX + 64)
+#define TX_QUEUE_LENGTH 4096
+/* This exceeds any MTU plus headers. No offloads are enabled, so the kernel segments and checksums what it sends. */
+#define MAX_FRAME_BYTES (UINT16_MAX + 64)
 
 struct tap {
     struct evpipe_interface interface;
     struct kernel_device device;
     int fd;
-    uint64_t drops_before_opening;
-    /* The length of a frame that was read when there was no buffer for it; otherwise 0. */
-    uint32_t held_bytes;
-    uint8_t frame[LONGEST_FRAME];
+    uint64_t tx_dropped_at_open;
+    /* The length of the frame in `frame` that is waiting for a free mbuf, or 0 if there is none. */
+    uint32_t pending_bytes;
+    uint8_t frame[MAX_FRAME_BYTES];
 };
 
-static struct virtio_net_hdr no_offload;
-
 static bool read_frame(struct tap *self) {
-    struct virtio_net_hdr empty;
-    struct iovec parts[] = {{&empty, sizeof empty}, {self->frame, sizeof self->frame}};
-    ssize_t bytes = readv(self->fd, parts, RTE_DIM(parts)) - (ssize_t)sizeof empty;
-    /* A frame that fills the buffer may have been cut. */
-    if (bytes >= LONGEST_FRAME)
+    struct virtio_net_hdr vnet_header;
+    struct iovec iovecs[] = {{&vnet_header, sizeof vnet_header}, {self->frame, sizeof self->frame}};
+    ssize_t bytes = readv(self->fd, iovecs, RTE_DIM(iovecs)) - (ssize_t)sizeof vnet_header;
+    /* A frame that fills the buffer may have been truncated. */
+    if (bytes >= MAX_FRAME_BYTES)
         counter_add(&self->interface.lost[EVPIPE_LOSS_BAD_FRAME], 1);
     else if (bytes > 0)
-        self->held_bytes = bytes;
-    return self->held_bytes > 0;
+        self->pending_bytes = bytes;
+    return self->pending_bytes > 0;
 }
 
 static uint16_t receive(struct evpipe_interface *interface, uint16_t queue __rte_unused, struct rte_mbuf **packets,
                         uint16_t max) {
     struct tap *self = (struct tap *)interface;
     uint16_t count = 0;
-    while (count < max && (self->held_bytes > 0 || read_frame(self)) &&
-           (packets[count] = frame_copy_bytes(self->frame, self->held_bytes))) {
-        self->held_bytes = 0;
+    while (count < max && (self->pending_bytes > 0 || read_frame(self)) &&
+           (packets[count] = bytes_to_mbuf(self->frame, self->pending_bytes))) {
+        self->pending_bytes = 0;
         count++;
     }
     return count;
 }
 
-static int write_parts(struct evpipe_interface *interface, const struct iovec *parts, int count) {
-    if (writev(((struct tap *)interface)->fd, parts, count) >= 0)
+static int write_iovecs(struct evpipe_interface *interface, const struct iovec *iovecs, int count) {
+    if (writev(((struct tap *)interface)->fd, iovecs, count) >= 0)
         return FRAME_SENT;
     return errno == EAGAIN || errno == ENOBUFS || errno == ENOMEM ? EVPIPE_EGRESS_DROP_FULL : EVPIPE_EGRESS_DROP_FAILED;
 }
 
 static int write_frame(struct evpipe_interface *interface, const uint8_t *bytes, uint32_t length) {
-    struct iovec parts[] = {{&no_offload, sizeof no_offload}, {(void *)(uintptr_t)bytes, length}};
-    return write_parts(interface, parts, RTE_DIM(parts));
+    struct iovec iovecs[] = {empty_vnet_header(), {(void *)(uintptr_t)bytes, length}};
+    return write_iovecs(interface, iovecs, RTE_DIM(iovecs));
 }
 
-/* The kernel takes an offloaded frame whole, unless it is in a tunnel. */
+/* The kernel accepts a GSO packet unsegmented, unless the packet is in a tunnel. */
 static int write_packet(struct evpipe_interface *interface, const struct rte_mbuf *packet) {
     struct tunnel_layout layout;
     if (!(packet->ol_flags & PACKET_OFFLOADED_BIT) || packet->nb_segs >= UIO_MAXIOV || tunnel_find(packet, &layout))
         return send_as_wire_frames(interface, packet, write_frame);
-    struct iovec parts[UIO_MAXIOV], *part = parts;
-    *part++ = (struct iovec){&packet_origin(packet)->offload, sizeof no_offload};
-    for (const struct rte_mbuf *buffer = packet; buffer; buffer = buffer->next)
-        *part++ = (struct iovec){rte_pktmbuf_mtod(buffer, void *), buffer->data_len};
-    return write_parts(interface, parts, part - parts);
+    struct iovec iovecs[UIO_MAXIOV];
+    return write_iovecs(interface, iovecs, packet_to_iovecs(packet, iovecs));
 }
 
 static void transmit(struct evpipe_interface *interface, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped) {
@@ -89,11 +86,11 @@ static void transmit(struct evpipe_interface *interface, struct rte_mbuf **packe
     rte_pktmbuf_free_bulk(packets, count);
 }
 
-/* What the kernel could not transmit is what evpipe missed. */
+/* The kernel's Tx drops on a tap are the frames that evpipe did not read in time. */
 static void collect_losses(struct evpipe_interface *interface) {
     struct tap *self = (struct tap *)interface;
     if (kernel_device_refresh(&self->device) == 0)
-        interface->lost[EVPIPE_LOSS_MISSED] = self->device.transmit_drops - self->drops_before_opening;
+        interface->lost[EVPIPE_LOSS_MISSED] = self->device.tx_dropped - self->tx_dropped_at_open;
 }
 
 static const char *check_link(struct evpipe_interface *interface) {
@@ -101,10 +98,10 @@ static const char *check_link(struct evpipe_interface *interface) {
     kernel_device_refresh(&self->device);
     bool has_moved = self->device.is_gone && ioctl(self->fd, TUNGETIFF, &(struct ifreq){0}) == 0;
     if (!has_moved)
-        return kernel_device_judge_link(&self->device, interface);
+        return kernel_device_check_link(&self->device, interface);
     interface_warn(interface,
-                   "tap device %s has left this network namespace: frames pass, but its link and the frames that it "
-                   "misses cannot be seen",
+                   "tap device %s has left this network namespace: frames still pass, but evpipe can no longer "
+                   "report its link state or missed frames",
                    self->device.name);
     return NULL;
 }
@@ -120,7 +117,8 @@ static int fail_with_errno(const char *name) {
     if (errno == EPERM)
         return fail("tap device %s needs the NET_ADMIN capability: run as root, or grant it", name);
     if (errno == EBUSY)
-        return fail("tap device %s is held by another program: stop that, or give another name", name);
+        return fail("tap device %s is in use by another program: stop that program, or choose another device name",
+                    name);
     return fail("tap device %s cannot be set up: %m", name);
 }
 
@@ -130,31 +128,33 @@ static int attach(struct tap *self, const char *name, bool existed) {
     if ((self->fd = open(TUN_PATH, O_RDWR | O_NONBLOCK | O_CLOEXEC)) < 0)
         return fail("tap device %s needs " TUN_PATH ", which cannot be opened: %m", name);
     if (ioctl(self->fd, TUNSETIFF, &request) < 0)
-        return errno == EINVAL && existed
-                   ? fail("network interface %s is not a tap with one queue: give another name, or use afPacket", name)
-                   : fail_with_errno(name);
+        return errno == EINVAL && existed ? fail("network interface %s is not a tap with one queue: choose another "
+                                                 "device name, or use afPacket",
+                                                 name)
+                                          : fail_with_errno(name);
     /* An earlier user of the device may have left other settings. */
-    if (ioctl(self->fd, TUNSETVNETHDRSZ, &(int){sizeof no_offload}) < 0 || ioctl(self->fd, TUNSETOFFLOAD, 0) < 0)
+    if (ioctl(self->fd, TUNSETVNETHDRSZ, &(int){sizeof(struct virtio_net_hdr)}) < 0 ||
+        ioctl(self->fd, TUNSETOFFLOAD, 0) < 0)
         return fail_with_errno(name);
     return kernel_device_find(&self->device, name);
 }
 
-/* Changes only what differs, so that a tap that was made ready for this user needs no capability. */
+/* Changes only the settings that differ, so that a tap that was set up in advance for this user needs no capability. */
 static int configure(struct kernel_device *device, uint16_t mtu, bool existed) {
-    if (!existed && kernel_device_control(device, SIOCSIFTXQLEN, &(struct ifreq){.ifr_qlen = WAITING_FRAMES}) < 0)
+    if (!existed && kernel_device_ioctl(device, SIOCSIFTXQLEN, &(struct ifreq){.ifr_qlen = TX_QUEUE_LENGTH}) < 0)
         return -1;
-    if (mtu && mtu != device->mtu && kernel_device_control(device, SIOCSIFMTU, &(struct ifreq){.ifr_mtu = mtu}) < 0)
+    if (mtu && mtu != device->mtu && kernel_device_ioctl(device, SIOCSIFMTU, &(struct ifreq){.ifr_mtu = mtu}) < 0)
         return -1;
     if (device->flags & IFF_UP)
         return 0;
-    return kernel_device_control(device, SIOCSIFFLAGS, &(struct ifreq){.ifr_flags = (short)(device->flags | IFF_UP)});
+    return kernel_device_ioctl(device, SIOCSIFFLAGS, &(struct ifreq){.ifr_flags = (short)(device->flags | IFF_UP)});
 }
 
 static int open_device(struct tap *self, const char *name, uint16_t mtu, bool persistent) {
     bool existed = if_nametoindex(name) != 0;
     if (attach(self, name, existed) < 0)
         return -1;
-    self->drops_before_opening = self->device.transmit_drops;
+    self->tx_dropped_at_open = self->device.tx_dropped;
     if (configure(&self->device, mtu, existed) < 0 || (persistent && ioctl(self->fd, TUNSETPERSIST, 1) < 0))
         return fail_with_errno(name);
     return 0;

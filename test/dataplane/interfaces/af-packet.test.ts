@@ -10,8 +10,8 @@ import { tsharkFields } from '../../support/tools/tcpdump.ts';
 
 const ONLY_NET_RAW = ['setpriv', '--bounding-set=-all,+net_raw,+dac_override', '--inh-caps=-all'];
 
-/** Joins wan and lan in both directions. Hugepages are off so that the run needs no right to them. */
-function startBridge(middle: Namespace, args: string[] = [], rights = ONLY_NET_RAW) {
+/** Bridges wan and lan in both directions. Hugepages are off, so that the run needs no privileges for them. */
+function startBridge(middle: Namespace, args: string[] = [], capabilities = ONLY_NET_RAW) {
   const manifest = writeManifest(join(scratchFolder(), 'bridge.yaml'), [
     eventDevice({
       hugepages: { enabled: false },
@@ -20,7 +20,7 @@ function startBridge(middle: Namespace, args: string[] = [], rights = ONLY_NET_R
     pipeline('in', { ingress: [{ interface: 'wan' }], egress: { interface: 'lan' } }),
     pipeline('out', { ingress: [{ interface: 'lan' }], egress: { interface: 'wan' } }),
   ]);
-  return startRun(['-f', manifest, ...args], { through: [...middle.through, ...rights] });
+  return startRun(['-f', manifest, ...args], { through: [...middle.through, ...capabilities] });
 }
 
 async function runningBridge(middle: Namespace, args?: string[]) {
@@ -46,12 +46,12 @@ test('carries TCP over IPv4, IPv6 and VXLAN, with every offload on and only NET_
   const { pipelines } = await run.stop();
   for (const { received, dropped } of Object.values(pipelines)) {
     expect(Object.keys(dropped).filter((reason) => reason !== 'egress/full')).toEqual([]);
-    // Fewer frames than the MTU allows show that offloaded ones came.
+    // There are fewer frames than the MTU would need, which shows that GSO packets arrived.
     expect(received).toBeLessThan((addresses.length * bytes) / 1500);
   }
 });
 
-test('passes tagged, jumbo and odd frames unchanged, finishes checksums, and reads nothing that goes out', async () => {
+test('passes tagged, jumbo and odd frames unchanged, finishes checksums, and ignores outgoing frames', async () => {
   const { left, middle, right } = twoHostsAndMiddle({ mtu: 9000 });
   const [run, arrived] = await Promise.all([runningBridge(middle), right.capture()]);
   const aroundOneSlot = Array.from({ length: 160 }, (_, index) =>
@@ -64,15 +64,15 @@ test('passes tagged, jumbo and odd frames unchanged, finishes checksums, and rea
     ethernetFrame(0x88b5, Buffer.of(1)),
     ...aroundOneSlot,
   ];
-  const leftToTheNic = [
+  const partialChecksums = [
     { protocol: 'tcp', payload: 'odd' },
     { protocol: 'udp', payload: 'tagged', vlans: [7] },
     { protocol: 'udp', payload: Buffer.alloc(8000, 'abc'), source: '2001:db8::1' },
   ] as const as Parameters<typeof unfinished>[0][];
   middle.inject([frame({ payload: 'sent by the host itself' })], 'wan');
-  left.inject([...plain, ...leftToTheNic.map((spec) => unfinished(spec))]);
+  left.inject([...plain, ...partialChecksums.map((spec) => unfinished(spec))]);
 
-  const expected = [...plain, ...leftToTheNic.map(frame)];
+  const expected = [...plain, ...partialChecksums.map(frame)];
   await expect.poll(() => arrived().length).toBeGreaterThanOrEqual(expected.length);
   expect(hex(arrived())).toEqual(hex(expected));
   expect((await run.stop()).interfaces).toEqual({
@@ -81,7 +81,7 @@ test('passes tagged, jumbo and odd frames unchanged, finishes checksums, and rea
   });
 });
 
-test('offloaded frames leave as segments that Wireshark finds right, also tagged and in tunnels', async () => {
+test('segments GSO packets, including tagged and tunnelled ones, into frames that Wireshark accepts', async () => {
   const { middle, right } = twoHostsAndMiddle();
   middle.shell('ip link delete wan; ip tuntap add wan mode tap; ip link set wan up; ethtool --offload lan tx off');
   const [run, arrived] = await Promise.all([runningBridge(middle), right.capture()]);
@@ -118,7 +118,7 @@ test('offloaded frames leave as segments that Wireshark finds right, also tagged
   }
 });
 
-test('writes an offloaded frame to a capture whole, with its checksum finished', async () => {
+test('writes a GSO packet to a capture unsegmented, with its checksum completed', async () => {
   const { left, middle } = twoHostsAndMiddle();
   const written = join(scratchFolder(), 'out.pcap');
   const run = await runningBridge(middle, ['--read', `lan=${makeFifo()}`, '--write', `lan=${written}`]);
@@ -130,13 +130,13 @@ test('writes an offloaded frame to a capture whole, with its checksum finished',
   await run.stop();
 });
 
-test('counts every frame that the kernel drops while it is not reading', async () => {
+test('counts every frame that the kernel drops while the dataplane is stopped', async () => {
   const { left, middle } = twoHostsAndMiddle({ mtu: 9000 });
   const run = await runningBridge(middle, ['--listen', '127.0.0.1:0']);
   const { address } = await run.logged('listening');
   middle.shell('ip link set lo up');
   run.child.kill('SIGSTOP');
-  // The long frames overfill the socket's queue, and the short ones the ring.
+  // The long frames overflow the socket's queue, and the short frames overflow the ring.
   left.inject([
     { frame: frame({ payload: Buffer.alloc(8000) }), times: 2000 },
     { frame: frame(), times: 8000 },
@@ -182,10 +182,10 @@ test.each([
     'ip link add wan type veth peer name lan',
     ['setpriv', '--bounding-set=-net_raw'],
   ],
-])('says in one line that %s', async (message, setUp, rights) => {
+])('fails with one line: %s', async (message, setUp, capabilities) => {
   const middle = new Namespace();
   middle.shell(setUp);
-  const { status, stderr } = await startBridge(middle, [], rights).ended;
+  const { status, stderr } = await startBridge(middle, [], capabilities).ended;
   expect(stderr.trim().split('\n')).toEqual([expect.stringContaining(message)]);
   expect(status).toBe(1);
 });

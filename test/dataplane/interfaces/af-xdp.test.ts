@@ -5,12 +5,12 @@ import { frame } from '../../support/packets/frames.ts';
 import { Namespace, twoHostsAndMiddle } from '../../support/network/netns.ts';
 
 const [wan, lan] = ['wan', 'lan'].map((device) => ({ afXdp: { device } }));
-const POD_RIGHTS = capabilitiesFor([{ name: 'wan', ...wan }]);
+const POD_CAPABILITIES = capabilitiesFor([{ name: 'wan', ...wan }]);
 const up = { wan: { up: true }, lan: { up: true } };
 
-test("carries TCP over veth on every queue with a pod's rights, and leaves no program behind when killed", async () => {
+test("carries TCP over veth on every queue with a pod's capabilities, and leaves no XDP program when killed", async () => {
   const { left, middle, right } = twoHostsAndMiddle({ ipv6: true, queues: 3 });
-  const run = joinInterfaces(middle, wan, lan, POD_RIGHTS);
+  const run = joinInterfaces(middle, wan, lan, POD_CAPABILITIES);
   await right.startEcho();
   await expect.poll(() => statusIn(middle).links).toEqual(up);
   const bytes = 4_000_000;
@@ -27,11 +27,11 @@ test("carries TCP over veth on every queue with a pod's rights, and leaves no pr
   await expect.poll(() => middle.shell('ip link show wan')).not.toContain('xdp');
 });
 
-test('counts what it misses and what it cannot send, and fails when the device is removed', async () => {
+test('counts missed frames and Tx drops, and fails when the device is removed', async () => {
   const { left, middle, right } = twoHostsAndMiddle({ mtu: 3000 });
   middle.shell('ip link set lan mtu 1500');
   right.shell('ip link set eth0 mtu 1500');
-  const run = joinInterfaces(middle, wan, lan, POD_RIGHTS);
+  const run = joinInterfaces(middle, wan, lan, POD_CAPABILITIES);
   await expect.poll(() => statusIn(middle).links).toEqual(up);
   const arrived = await right.capture();
   const [fitting, tooLong] = [1472, 2900].map((bytes) => frame({ payload: Buffer.alloc(bytes, 'abc') }));
@@ -57,8 +57,8 @@ test('counts what it misses and what it cannot send, and fails when the device i
 
 test.each([
   ['needs the NET_RAW, NET_ADMIN, BPF and IPC_LOCK capabilities', 1500, ['NET_RAW', 'IPC_LOCK']],
-  ['has an MTU of 9000', 9000, POD_RIGHTS],
-])('says in one line that wan %s', async (message, mtu, capabilities) => {
+  ['has an MTU of 9000', 9000, POD_CAPABILITIES],
+])('fails with one line: wan %s', async (message, mtu, capabilities) => {
   const host = new Namespace();
   host.shell(`ip link add wan mtu ${mtu} type veth peer name lan`);
   expect(await linesOfFailure(joinInterfaces(host, wan, lan, capabilities))).toEqual([

@@ -1,4 +1,4 @@
-/** What generators say of the packets that come back. */
+/** Tests what a generator's checker reports about returned packets. */
 import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { wire } from '../../support/run/agent.ts';
@@ -8,8 +8,8 @@ import { framePipe, startDataplane } from '../../support/run/live-dataplane.ts';
 
 const CLEAN = { inFlight: 0, lost: 0, duplicates: 0, reordered: 0, unrecognised: 0 };
 
-/** A generator whose packets go to the test, and come back only when it sends them. They are given in their order. */
-async function throughTheTest(generator: object, count: number, serialAt: number) {
+/** Starts a generator whose packets return only when the test sends them back. `frames` is in serial-number order. */
+async function startLoopThroughTest(generator: object, count: number, serialOffset: number) {
   const pipe = framePipe();
   const frames: Buffer[] = [];
   const startedAt = performance.now();
@@ -24,12 +24,12 @@ async function throughTheTest(generator: object, count: number, serialAt: number
     { onFrame: (bytes) => frames.push(Buffer.from(bytes)) },
   );
   await expect.poll(() => frames.length).toBe(count);
-  frames.sort((one, other) => one.compare(other, serialAt, serialAt + 8, serialAt, serialAt + 8));
+  frames.sort((one, other) => one.compare(other, serialOffset, serialOffset + 8, serialOffset, serialOffset + 8));
   const check = async () => (await dataplane.report()).generators.load;
   return { dataplane, frames, startedAt, check, send: pipe.send };
 }
 
-/** As after a router on a tagged link. */
+/** Rewrites a frame as a router on a VLAN would. */
 function routed(bytes: Buffer) {
   const macs = [bytes.subarray(6, 12), bytes.subarray(0, 6)];
   const tagged = Buffer.concat([...macs, Buffer.from('81000007', 'hex'), bytes.subarray(12)]);
@@ -37,15 +37,15 @@ function routed(bytes: Buffer) {
   return tagged;
 }
 
-test('counts exactly the loss, duplicates and reordering that are caused, in frames that were rewritten', async () => {
-  const { dataplane, frames, startedAt, check, send } = await throughTheTest({ flows: 4, packets: 100 }, 100, 46);
+test('counts loss, duplicates and reordering exactly, even in rewritten frames', async () => {
+  const { dataplane, frames, startedAt, check, send } = await startLoopThroughTest({ flows: 4, packets: 100 }, 100, 46);
   const at = (...indexes: number[]) => indexes.map((index) => frames[index]);
   // Packet n is in flow n % 4.
   send([
-    ...at(3, 2, 1, 0), // flows overtake each other, which is no reordering
-    ...at(12, 4, 8), // one overtakes two of its flow
-    ...at(13, 9, 5), // two overtake
-    ...at(6, 14, 7, 7, 7, 15, 0), // 10 and 11 go missing, and there are three copies
+    ...at(3, 2, 1, 0), // different flows overtake each other, which is not reordering
+    ...at(12, 4, 8), // one packet overtakes two of its flow
+    ...at(13, 9, 5), // two packets overtake
+    ...at(6, 14, 7, 7, 7, 15, 0), // 10 and 11 go missing, and there are three duplicates
     ...frames.slice(16, 50).map(routed),
     frame(),
     frames[50].subarray(0, 53),
@@ -55,7 +55,7 @@ test('counts exactly the loss, duplicates and reordering that are caused, in fra
   const counts = { sent: 100, returned: 95, duplicates: 3, reordered: 4, unrecognised: 3 };
   await expect.poll(check).toMatchObject(counts);
 
-  // The last three have nothing after them to show that they are missing.
+  // The last three packets are found lost by timeout alone, since no later packet returns.
   await expect.poll(check).toMatchObject({ ...counts, inFlight: 0, lost: 5 });
   send(at(10, 99));
   await expect.poll(check).toMatchObject({ ...counts, returned: 97, reordered: 5, lost: 3 });
@@ -63,14 +63,14 @@ test('counts exactly the loss, duplicates and reordering that are caused, in fra
   await dataplane.stop();
   const { lost, latencyMicroseconds: latency } = await check();
   expect(lost).toBe(3);
-  // The two that had been given up were away a second longer than any other.
+  // The two packets that had timed out were in flight a second longer than any other.
   expect(latency.p99).toBeGreaterThan(0.96 * latency.p90 + 1e6);
   expect(latency.max).toBeLessThan((performance.now() - startedAt) * 1000);
 });
 
-test('knows TCP segments, with or without data, and a stop waits for those that are outside', async () => {
+test('recognizes TCP segments with or without data, and a stop waits for those in flight', async () => {
   const generator = { profile: 'http', ipFamily: 'IPv6', flows: 1, conversations: 2 };
-  const { dataplane, frames, check, send } = await throughTheTest(generator, 16, 82);
+  const { dataplane, frames, check, send } = await startLoopThroughTest(generator, 16, 82);
   const stopped = dataplane.stop();
   await setTimeout(50);
   // Only the request and the handshake's ACK change places within one direction of one conversation.
@@ -79,7 +79,7 @@ test('knows TCP segments, with or without data, and a stop waits for those that 
   expect(await check()).toMatchObject({ ...CLEAN, sent: 16, returned: 16, reordered: 1, duplicates: 1 });
 });
 
-test('with no rate it never overflows, and after millions of packets its loss is what was filtered', async () => {
+test('a generator with no rate never overflows, and its loss over millions of packets equals what was filtered', async () => {
   const packets = 3_000_000;
   const report = await runResources([
     eventDevice({ workers: 2, interfaces: [{ name: 'load', generator: { flows: 100, packets } }] }),
@@ -97,7 +97,7 @@ test('with no rate it never overflows, and after millions of packets its loss is
   expect(report.generators?.load).toMatchObject({ ...CLEAN, sent: packets, returned: packets - lost, lost });
 });
 
-test('calls nothing lost that only waits in a slow Pipeline, and serves its figures', async () => {
+test('does not count packets that wait in a slow Pipeline as lost, and serves its metrics', async () => {
   const stages = ['slow', 'slower'].map((name) => ({ name, work: { cycles: 100_000_000 } }));
   const input = toYaml([
     eventDevice({ interfaces: [{ name: 'load', generator: {} }] }),

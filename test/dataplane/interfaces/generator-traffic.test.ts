@@ -1,4 +1,4 @@
-/** What generators send, with tshark as the judge. */
+/** Checks the traffic that generators send, using tshark. */
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { wire } from '../../support/run/agent.ts';
@@ -26,7 +26,7 @@ async function generate(generators: Record<string, object>, device: object = {})
   return Object.fromEntries(names.map((name) => [name, readRecords(join(folder, name))]));
 }
 
-/** Gives each packet's fields by name, once tshark has found no fault in any. */
+/** Asserts that tshark finds no fault in any packet, and returns each packet's fields by name. */
 function dissect(captures: Record<string, PcapRecord[]>, transport: string, wanted: string[]) {
   const fields = [...wanted, '_ws.expert.severity', 'ip.checksum.status', `${transport}.checksum.status`];
   const rows = tsharkFields(encodePcap(Object.values(captures).flat()), fields);
@@ -41,8 +41,8 @@ function dissect(captures: Record<string, PcapRecord[]>, transport: string, want
 
 type Row = Record<string, string>;
 
-/** How often each value of the fields occurs, leaving out the packets that have none of them. */
-function tally(rows: Row[], ...fields: string[]) {
+/** Counts how often each value of the fields occurs. Packets that have none of the fields are skipped. */
+function countBy(rows: Row[], ...fields: string[]) {
   const counts: Record<string, number> = {};
   for (const key of rows.map((row) =>
     fields
@@ -55,7 +55,7 @@ function tally(rows: Row[], ...fields: string[]) {
   return counts;
 }
 
-function mostOpenAtOnce(rows: Row[]) {
+function maxConcurrent(rows: Row[]) {
   const lastOf = new Map(rows.map((row) => [row['tcp.stream'], row]));
   let open = 0;
   const change = (row: Row) => Number(Number(row['tcp.flags']) === SYN) - Number(lastOf.get(row['tcp.stream']) === row);
@@ -73,20 +73,20 @@ test('tshark reads whole conversations, with no warning or bad checksum', async 
   const http = ['http.request.method', 'http.response.code', 'http.content_length'];
   const { v4, v6, post, raw } = dissect(captures, 'tcp', [...tcp, ...http, 'ip.version']);
 
-  expect(tally(v4, ...http)).toEqual({ GET: 1000, '200 1000': 1000 });
-  expect(tally(v6, ...http)).toEqual({ GET: 1000, '200 3001': 1000 });
-  expect(tally(post, ...http)).toEqual({ 'POST  100000': 15, '200 0': 15 });
-  expect([tally(v4, 'ip.version'), tally(v6, 'ip.version')]).toEqual([{ 4: v4.length }, { 6: v6.length }]);
-  expect(tally([v4, v6, post, raw].flat(), 'tcp.analysis.flags')).toEqual({});
-  expect([v4, v6, post].map((rows) => Object.keys(tally(rows, 'tcp.stream')).length)).toEqual([1000, 1000, 5]);
+  expect(countBy(v4, ...http)).toEqual({ GET: 1000, '200 1000': 1000 });
+  expect(countBy(v6, ...http)).toEqual({ GET: 1000, '200 3001': 1000 });
+  expect(countBy(post, ...http)).toEqual({ 'POST  100000': 15, '200 0': 15 });
+  expect([countBy(v4, 'ip.version'), countBy(v6, 'ip.version')]).toEqual([{ 4: v4.length }, { 6: v6.length }]);
+  expect(countBy([v4, v6, post, raw].flat(), 'tcp.analysis.flags')).toEqual({});
+  expect([v4, v6, post].map((rows) => Object.keys(countBy(rows, 'tcp.stream')).length)).toEqual([1000, 1000, 5]);
   expect([v6, post].map((rows) => Math.max(...rows.map((row) => Number(row['frame.len']))))).toEqual([1514, 1514]);
 
-  const story = [[SYN], [SYN_ACK], [ACK], [PUSH, 1], [ACK, 1444], [ACK, 1444], [ACK], [ACK, 1444], [PUSH, 668]];
+  const segments = [[SYN], [SYN_ACK], [ACK], [PUSH, 1], [ACK, 1444], [ACK, 1444], [ACK], [ACK, 1444], [PUSH, 668]];
   const streams = Object.values(Object.groupBy(raw, (row) => row['tcp.stream']));
   expect(streams.map((rows) => rows.map((row) => [Number(row['tcp.flags']), Number(row['tcp.len'])]))).toEqual(
-    Array(20).fill([...story, [FIN], [FIN], [ACK]].map(([flags, bytes = 0]) => [flags, bytes])),
+    Array(20).fill([...segments, [FIN], [FIN], [ACK]].map(([flags, bytes = 0]) => [flags, bytes])),
   );
-  expect([v4, raw].map(mostOpenAtOnce)).toEqual([100, 3]);
+  expect([v4, raw].map(maxConcurrent)).toEqual([100, 3]);
 });
 
 test('datagrams have the sizes, addresses and mix of flows that were asked for', async () => {
@@ -105,10 +105,10 @@ test('datagrams have the sizes, addresses and mix of flows that were asked for',
   );
   const flow = ['ip.src', 'ipv6.src', 'udp.srcport', 'ip.dst', 'ipv6.dst', 'udp.dstport'];
   const rows = dissect(captures, 'udp', [...flow, 'frame.len']);
-  const values = (name: string, field: string) => Object.keys(tally(rows[name], field)).sort();
-  const packetsByFlow = (name: string) => Object.values(tally(rows[name], ...flow));
+  const values = (name: string, field: string) => Object.keys(countBy(rows[name], field)).sort();
+  const packetsByFlow = (name: string) => Object.values(countBy(rows[name], ...flow));
 
-  expect(Object.fromEntries(Object.keys(rows).map((name) => [name, tally(rows[name], 'frame.len')]))).toEqual({
+  expect(Object.fromEntries(Object.keys(rows).map((name) => [name, countBy(rows[name], 'frame.len')]))).toEqual({
     plain: { 64: 2048 },
     ranges: { 54: 600 },
     pair: { 65: 8192 },
@@ -129,7 +129,7 @@ test('datagrams have the sizes, addresses and mix of flows that were asked for',
   expect([values('v6', 'ipv6.src'), values('v6', 'ipv6.dst')]).toEqual([hosts, ['2001:db8:1::7']]);
 
   // Flow n, which has the nth source address, should be within four standard deviations of its share.
-  const bySource = tally(rows.skewed, 'ip.src');
+  const bySource = countBy(rows.skewed, 'ip.src');
   const ranks = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10];
   for (const rank of ranks) {
     const expected = 5000 / rank / ranks.reduce((sum, each) => sum + 1 / each, 0);
@@ -137,7 +137,7 @@ test('datagrams have the sizes, addresses and mix of flows that were asked for',
   }
 });
 
-test('the same seed gives the same bytes at any pace, and another seed gives other flows', async () => {
+test('the same seed gives the same bytes at any rate, and another seed gives other flows', async () => {
   const generators = (more: object, seed: number) => ({
     imix: { profile: 'imix', packets: 500, skew: 0.8, seed: 7, ...more },
     http: { profile: 'http', conversations: 50, flows: 20, skew: 0.8, seed: 7, ...more },
@@ -154,10 +154,10 @@ test('the same seed gives the same bytes at any pace, and another seed gives oth
   expect(new Set(endpoints).size).toBe(200);
 });
 
-test('keeps to its rate', async () => {
+test('sends at the configured rate', async () => {
   const { paced } = await generate({ paced: { rate: 5000, packets: 2500 } });
   const times = paced.map(({ seconds, nanoseconds }) => seconds - paced[0].seconds + nanoseconds / 1e9);
-  // The median leaves out the times when the machine held the worker up.
+  // The median ignores the times when the worker was descheduled.
   const spans = times.slice(500).map((time, index) => time - times[index]);
   expect(spans.sort((one, other) => one - other)[1000]).toBeCloseTo(0.1, 1.7);
 });

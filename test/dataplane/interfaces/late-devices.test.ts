@@ -10,7 +10,7 @@ import { Namespace } from '../../support/network/netns.ts';
 const bin = { name: 'bin', discard: {} };
 const wan = { name: 'wan', afPacket: { device: 'net1' } };
 
-test('the agent says which device it waits for, alive and not ready, and starts when that comes', async () => {
+test('the agent is live but not ready while a device is missing, names the device, and starts when it appears', async () => {
   const pod = new Namespace();
   startAgent([wan, bin], { drain: wire('wan', 'bin') }, [], { through: pod.through });
   const waitingFor = 'interface "wan": there is no network interface net1: this network namespace has lo';
@@ -26,7 +26,7 @@ test('the agent says which device it waits for, alive and not ready, and starts 
   await expect.poll(() => statusIn(pod).report.pipelines.drain.transmitted).toBe(1);
 });
 
-test('a signal ends the wait, with the device in the last words', async () => {
+test('a signal ends the wait, and the error names the missing device', async () => {
   const agent = startAgent([wan], {}, [], { through: new Namespace().through });
   await agent.says('waiting for a device');
   agent.child.kill('SIGTERM');

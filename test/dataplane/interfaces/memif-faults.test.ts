@@ -6,7 +6,7 @@ import { frame } from '../../support/packets/frames.ts';
 import { startDataplane } from '../../support/run/live-dataplane.ts';
 import { connectMemif, REGION_BYTES, rings } from '../../support/network/memif-client.ts';
 
-test('a peer that points outside its memory is refused or counted, and what it leaves unread is missed', async () => {
+test('rejects rings and counts descriptors that lie outside the shared memory, and counts unread frames as missed', async () => {
   const socket = join(scratchFolder(), 'memif.sock');
   const device = { hugepages: { enabled: false }, interfaces: [{ name: 'peer', memif: { socket } }] };
   const dataplane = await startDataplane(device, { back: wire('peer', 'peer') });

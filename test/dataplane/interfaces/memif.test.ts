@@ -42,10 +42,13 @@ async function startSender(memif: object) {
   return { ...dataplane, link, send: pipe.send, expectRoundTrip };
 }
 
-test('as a client it waits for testpmd, and carries on after either is killed', async () => {
+test('as a client it waits for testpmd, and reconnects after either side is killed', async () => {
   const memif = { role: 'client', socket: `@${newSocket()}`, id: 7 };
   const first = await startSender(memif);
-  expect(await first.link()).toEqual({ up: false, whyDown: expect.stringContaining('nothing listens there') });
+  expect(await first.link()).toEqual({
+    up: false,
+    whyDown: expect.stringContaining('no server is listening on that socket'),
+  });
   first.send([frame()]);
   await expect.poll(async () => (await first.report()).pipelines.in.dropped).toEqual({ 'egress/failed': 1 });
 
@@ -56,7 +59,7 @@ test('as a client it waits for testpmd, and carries on after either is killed', 
   const testpmd = await startTestpmd(peerOf(memif));
   await first.expectRoundTrip();
 
-  // DPDK's driver can crash if it is polling when its peer goes.
+  // DPDK's driver can crash if it is polling when its peer disconnects.
   await testpmd.pause();
   await first.kill();
   const second = await startSender(memif);
@@ -65,13 +68,13 @@ test('as a client it waits for testpmd, and carries on after either is killed', 
   await second.expectRoundTrip();
 });
 
-test("as a server it turns away another id, and takes over a killed server's socket file", async () => {
+test("as a server it rejects an unknown id, and replaces a killed server's socket file", async () => {
   const memif = { role: 'server', socket: newSocket() };
   const first = await startSender(memif);
   expect(statSync(memif.socket).mode & 0o777).toBe(0o660);
-  const stranger = await startTestpmd(peerOf({ ...memif, id: 3 }));
+  const wrongId = await startTestpmd(peerOf({ ...memif, id: 3 }));
   await expect.poll(first.link).toEqual({ up: false, whyDown: expect.stringContaining('no interface has this id') });
-  await stranger.kill();
+  await wrongId.kill();
   const testpmd = await startTestpmd(peerOf(memif));
   await first.expectRoundTrip();
 
@@ -89,7 +92,7 @@ test("as a server it turns away another id, and takes over a killed server's soc
   expect(existsSync(memif.socket)).toBe(false);
 });
 
-test('two ids share a socket, and a peer that is killed under load costs no count, buffer or descriptor', async () => {
+test('two ids share a socket, and killing a peer under load loses no count and leaks no mbuf or descriptor', async () => {
   const socket = newSocket();
   const peers = [0, 1].map((id) => ({ role: 'server', socket, id }));
   const read = writePcap(join(scratchFolder(), 'in.pcap'), [frame({ payload: 'abc' })]);
@@ -103,19 +106,19 @@ test('two ids share a socket, and a peer that is killed under load costs no coun
     { first: wire('load', 'peer0'), second: wire('peer0', 'peer1'), third: wire('peer1', 'bin') },
   );
   const arrived = async () => (await dataplane.report()).pipelines.third.transmitted;
-  const held = () => [
+  const resources = () => [
     readdirSync(`/proc/${dataplane.pid}/fd`).length,
     readFileSync(`/proc/${dataplane.pid}/maps`, 'utf8').includes('memif_region'),
   ];
-  const heldAtFirst = held();
+  const initialResources = resources();
 
   for (let round = 0; round < 2; round++) {
     const before = await arrived();
     const testpmd = await startTestpmd(...peers.map(peerOf));
     await expect.poll(arrived).toBeGreaterThan(before + 5000);
-    expect(held()).not.toEqual(heldAtFirst);
+    expect(resources()).not.toEqual(initialResources);
     await testpmd.kill();
-    await expect.poll(held).toEqual(heldAtFirst);
+    await expect.poll(resources).toEqual(initialResources);
   }
   await dataplane.stop();
   const { pipelines, interfaces: ends } = await dataplane.report();
@@ -126,7 +129,7 @@ test('two ids share a socket, and a peer that is killed under load costs no coun
   expect((await dataplane.memory()).buffers).toBe(0);
 });
 
-test('carries TCP from veth to another evpipe, and cuts offloaded frames into segments for it', async () => {
+test('carries TCP from veth to another evpipe, and segments GSO packets for it', async () => {
   const socket = newSocket();
   const sides = ['server', 'client'].map((role, index) => {
     const [host, middle] = [new Namespace({ ipv6: true }), new Namespace()];
@@ -149,12 +152,12 @@ test('carries TCP from veth to another evpipe, and cuts offloaded frames into se
   expect(sent.interfaces.lan.transmitted).toBeLessThan(got.interfaces.lan.received);
 });
 
-test("leaves alone a file that is no socket, and another server's socket", async () => {
+test("does not replace a regular file or another server's socket", async () => {
   const [file, socket] = [newSocket(), newSocket()];
   writeFileSync(file, 'precious');
   const serve = (path: string) => joinInterfaces(new Namespace(), { memif: { socket: path } }, { memif: {} }, []);
   await serve(socket).logged('running');
   const failures = await Promise.all([file, socket].map((path) => linesOfFailure(serve(path))));
-  expect(failures).toEqual([file, socket].map((path) => [expect.stringContaining(`socket ${path} is taken`)]));
+  expect(failures).toEqual([file, socket].map((path) => [expect.stringContaining(`socket ${path} is already in use`)]));
   expect([readFileSync(file, 'utf8'), existsSync(socket)]).toEqual(['precious', true]);
 });

@@ -28,16 +28,16 @@ async function expectFailure(run: ReturnType<typeof startCopy>, message: string)
   return stdout;
 }
 
-test('keeps what comes before a cut, and warns', async () => {
-  const cutFiles = [
+test('reads the complete packets of a truncated file, and warns', async () => {
+  const truncatedFiles = [
     whole.subarray(0, -1),
     whole.subarray(0, 3 - RECORD_BYTES),
     encodePcapng(records).subarray(0, -4),
     gzipSync(whole.subarray(0, -RECORD_BYTES), { finishFlush: constants.Z_SYNC_FLUSH }),
   ];
-  for (const result of await replay(cutFiles.map((capture) => ({ capture })))) {
+  for (const result of await replay(truncatedFiles.map((capture) => ({ capture })))) {
     expect(result.records).toEqual(records.slice(0, 99));
-    expect(result.warning).toContain('is cut off: the 99 whole packets');
+    expect(result.warning).toContain('is truncated: only its first 99 packets');
     expect(result.dropped).toEqual({ badFrame: 1 });
   }
 });
@@ -92,7 +92,7 @@ test.each([
   ['is damaged at packet 101', Buffer.concat([whole, Buffer.alloc(64, 0xee)])],
   ['has link type IEEE802_11 (105)', Buffer.concat([encodePcapng(records), ...wifiPacket])],
   ['is a damaged gzip file', wrongCrc],
-])('fails on a file that %s, after passing on what came before', async (message, capture) => {
+])('fails on a file that %s, after forwarding the earlier packets', async (message, capture) => {
   const files = filesWith(capture);
   await expectFailure(startCopy(files), `${files.read} ${message}`);
   expect(readRecords(files.write)).toEqual(records);
@@ -112,7 +112,7 @@ test('refuses to replace a file that another run is reading', async () => {
   expect(readFileSync(read)).toEqual(whole);
 });
 
-test('fails when the disk fills, and counts as transmitted only the packets that are on it', async () => {
+test('fails when the disk fills, and counts as transmitted only the packets that were written', async () => {
   const disk = scratchFolder();
   execFileSync('mount', ['-t', 'tmpfs', '-o', 'size=8k', 'small', disk]);
   const write = join(disk, 'out.pcap');

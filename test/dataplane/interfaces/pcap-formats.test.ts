@@ -11,7 +11,7 @@ import { inAnyOrder, replay, startCopy } from '../../support/run/replay.ts';
 import { sampleFrames } from '../../support/packets/sample-capture.ts';
 import { outsideCaptures, tcpdumpSelects, tsharkFields } from '../../support/tools/tcpdump.ts';
 
-// More than the reader's buffer holds.
+// This is more than the reader's buffer holds.
 const plain = encodePcap(sampleFrames(1500));
 const records = decodePcap(plain);
 const [early, late] = [records.slice(0, 700), records.slice(700)];
@@ -26,7 +26,7 @@ async function expectRecords(cases: Record<string, [Buffer, PcapRecord[]]>) {
   });
 }
 
-const judgedByTcpdump = (file: Buffer): [Buffer, PcapRecord[]] => [file, tcpdumpSelects(file)];
+const asTcpdumpReads = (file: Buffer): [Buffer, PcapRecord[]] => [file, tcpdumpSelects(file)];
 
 test('keeps bytes, times and original lengths from every form of pcap', async () => {
   const fine = records.map((record, index) => ({ ...record, nanoseconds: 999_999_999 - index }));
@@ -38,14 +38,14 @@ test('keeps bytes, times and original lengths from every form of pcap', async ()
     ...records.flatMap((record) => [encodePcap([record]).subarray(24, 40), Buffer.alloc(8), record.bytes]),
   ]);
   await expectRecords({
-    microseconds: judgedByTcpdump(plain),
-    nanoseconds: judgedByTcpdump(encodePcap(fine, { nanoseconds: true })),
-    'big-endian': judgedByTcpdump(encodePcap(records, { bigEndian: true })),
-    'big-endian nanoseconds': judgedByTcpdump(encodePcap(fine, { bigEndian: true, nanoseconds: true })),
-    'longer record headers': judgedByTcpdump(patched),
-    'a short snap length': judgedByTcpdump(encodePcap(records, { snapLength: 60 })),
-    'frames of every size': judgedByTcpdump(encodePcap(ofEverySize)),
-    'more long frames than there are buffers': judgedByTcpdump(encodePcap(Array(200).fill(ofEverySize.at(-1)))),
+    microseconds: asTcpdumpReads(plain),
+    nanoseconds: asTcpdumpReads(encodePcap(fine, { nanoseconds: true })),
+    'big-endian': asTcpdumpReads(encodePcap(records, { bigEndian: true })),
+    'big-endian nanoseconds': asTcpdumpReads(encodePcap(fine, { bigEndian: true, nanoseconds: true })),
+    'longer record headers': asTcpdumpReads(patched),
+    'a short snap length': asTcpdumpReads(encodePcap(records, { snapLength: 60 })),
+    'frames of every size': asTcpdumpReads(encodePcap(ofEverySize)),
+    'more long frames than there are mbufs': asTcpdumpReads(encodePcap(Array(200).fill(ofEverySize.at(-1)))),
     gzip: [gzipSync(plain), records],
     'gzip in two members': [Buffer.concat([gzipSync(plain.subarray(0, 999)), gzipSync(plain.subarray(999))]), records],
     'two files joined': [Buffer.concat([encodePcap(early), encodePcap(late, { bigEndian: true })]), records],
@@ -60,15 +60,15 @@ test('keeps bytes, times and original lengths from every form of pcapng', async 
   const packets = early.map((record) => blocks.packet(record));
   const snapped = decodePcap(encodePcap(early, { snapLength: 61 }));
   await expectRecords({
-    'little-endian': judgedByTcpdump(encodePcapng(records)),
-    'big-endian': judgedByTcpdump(encodePcapng(records, { bigEndian: true })),
+    'little-endian': asTcpdumpReads(encodePcapng(records)),
+    'big-endian': asTcpdumpReads(encodePcapng(records, { bigEndian: true })),
     gzip: [gzipSync(encodePcapng(records)), records],
     'a section in each order': [Buffer.concat([timed(9, 1e9), encodePcapng(late, { bigEndian: true })]), records],
-    milliseconds: judgedByTcpdump(timed(3, 1e3)),
-    'binary fractions': judgedByTcpdump(timed(0x80 + 20, 2 ** 20)),
-    'a time offset': judgedByTcpdump(file(blocks.interface({ offsetSeconds: -3600 }), ...packets)),
-    'old packet blocks': judgedByTcpdump(file(blocks.interface(), ...early.map(blocks.oldPacket))),
-    'simple packet blocks': judgedByTcpdump(
+    milliseconds: asTcpdumpReads(timed(3, 1e3)),
+    'binary fractions': asTcpdumpReads(timed(0x80 + 20, 2 ** 20)),
+    'a time offset': asTcpdumpReads(file(blocks.interface({ offsetSeconds: -3600 }), ...packets)),
+    'old packet blocks': asTcpdumpReads(file(blocks.interface(), ...early.map(blocks.oldPacket))),
+    'simple packet blocks': asTcpdumpReads(
       file(blocks.interface({ snapLength: 61 }), ...snapped.map(blocks.simplePacket)),
     ),
     'a long block of another kind': [file(blocks.interface(), blocks.block(10, Buffer.alloc(2e6)), ...packets), early],
@@ -107,7 +107,7 @@ test('gives Linux cooked, raw IP and loopback packets an Ethernet header', async
       broadcast,
     ],
   };
-  // That tcpdump finds the packets shows that the headers above are well formed.
+  // tcpdump finds the packets, which shows that the headers above are well formed.
   for (const [name, [file]] of Object.entries(cases)) expect(tcpdumpSelects(file, 'udp port 9'), name).toHaveLength(2);
   await expectRecords({
     ...cases,

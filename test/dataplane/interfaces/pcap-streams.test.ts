@@ -19,7 +19,7 @@ test.each([
   ['pcap', encodePcap(two.slice(0, 1)).length + 20, encodePcap(two)],
   ['pcapng', encodePcapng(two.slice(0, 1)).length + 20, encodePcapng(two)],
   ['gzip', gzipSync(encodePcap(two.slice(0, 1)), { finishFlush: constants.Z_SYNC_FLUSH }).length, flushedAfterOne()],
-])('a lone packet in a %s FIFO comes out while the next is still to come', async (_, firstBytes, capture) => {
+])('forwards a packet from a %s FIFO without waiting for the next one', async (_, firstBytes, capture) => {
   const files = { read: makeFifo(), write: scratchFile('out.pcap') };
   const run = startCopy(files);
   await run.logged('running');
@@ -63,8 +63,8 @@ test('waits for a FIFO that is read late, and loses nothing', async () => {
 });
 
 test.each([
-  ['that fits its buffer', numbered(3), (file: Buffer) => file],
-  ['that does not, gzipped', numbered(700, 1000), gzipSync],
+  ['that fits the read buffer', numbered(3), (file: Buffer) => file],
+  ['that is gzipped and exceeds the read buffer', numbered(700, 1000), gzipSync],
 ])('loops over a capture %s', async (_, records, encode) => {
   const read = scratchFile('in.pcap');
   writeFileSync(read, encode(encodePcap(records)));
@@ -77,7 +77,7 @@ test.each([
   expect(await run.ended).toMatchObject({ status: 1, stderr: expect.stringContaining('Broken pipe') });
 });
 
-test('does not hang in a loop over nothing, and refuses a loop over a stream', async () => {
+test('does not hang when it loops over an empty capture, and refuses to loop over a stream', async () => {
   const empty = writePcap(scratchFile('empty.pcap'), []);
   const run = startCopy({ read: empty, write: '/dev/null', loop: true });
   await expect.poll(() => JSON.stringify(run.logs())).toContain('is empty');
@@ -96,7 +96,7 @@ test('needs no more memory for ten times the capture', async () => {
   writeSync(fifo, thirtyMegabytes);
   const afterOne = peakKiB();
   for (let part = 1; part < 10; part++) writeSync(fifo, thirtyMegabytes.subarray(24));
-  // Packet buffers count as resident only once they have been used, and there are fewer than this.
+  // An mbuf becomes resident only when it is first used, and the whole pool is smaller than this limit.
   expect(peakKiB() - afterOne).toBeLessThan(64 * 1024);
   closeSync(fifo);
   expect((await run.report()).interfaces.files.transmitted).toBe(300_000);

@@ -27,7 +27,7 @@ test('a program behind a tap serves TCP to a host on veth, also from inside a tu
   expect(middle.shell('ip -brief link')).not.toContain('app0');
 });
 
-test("in a pod, tcpdump sees every frame, and neither it nor the tap's address notices a kill", async () => {
+test("in a pod, tcpdump sees every frame, and both tcpdump and the tap's address survive a killed agent", async () => {
   const pod = new Namespace();
   const interfaces = ['in0', 'eth0'].map((name) => ({ name, mtu: 9000, tap: { device: name } }));
   async function start() {
@@ -53,7 +53,7 @@ test("in a pod, tcpdump sees every frame, and neither it nor the tap's address n
   expect(pod.shell('ip address show eth0')).toContain('203.0.113.1');
 });
 
-test('counts what it missed, shows a tap that is down, follows one that moves, and fails when it is removed', async () => {
+test('counts missed frames, and handles a tap that goes down, changes namespace and is removed', async () => {
   const [host, elsewhere] = [new Namespace(), new Namespace()];
   const run = joinInterfaces(host, { tap: { device: 'in0' } }, { tap: { device: 'eth0' } }, ['NET_ADMIN']);
   await expect.poll(() => statusIn(host).links?.wan).toEqual({ up: true });
@@ -85,7 +85,7 @@ test('counts what it missed, shows a tap that is down, follows one that moves, a
 test.each([
   ['app0 needs the NET_ADMIN capability', 'true', []],
   ['app0 is not a tap', 'ip link add app0 type veth peer name other', ['NET_ADMIN']],
-])('says in one line that %s', async (message, setUp, capabilities) => {
+])('fails with one line: %s', async (message, setUp, capabilities) => {
   const host = new Namespace();
   host.shell(setUp);
   const run = joinInterfaces(host, { tap: { device: 'app0' } }, { memif: {} }, capabilities);
