@@ -18,7 +18,7 @@ interface ScalarValues {
 
 type Scalar = keyof ScalarValues;
 
-interface FixedArray<Item extends Scalar | 'char' = Scalar | 'char'> {
+export interface FixedArray<Item extends Scalar | 'char' = Scalar | 'char'> {
   item: Item;
   length: number;
 }

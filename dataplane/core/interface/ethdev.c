@@ -86,14 +86,18 @@ static const char *check_link(struct evpipe_interface *interface) {
     return is_known && link.link_status == RTE_ETH_LINK_DOWN ? "the driver reports that the link is down" : NULL;
 }
 
+static void release_port(uint16_t id, const char *name, void (*remove_device)(const char *)) {
+    if (rte_eth_dev_is_valid_port(id)) {
+        rte_eth_dev_stop(id);
+        rte_eth_dev_close(id);
+    }
+    if (remove_device)
+        remove_device(name);
+}
+
 static void close_port(struct evpipe_interface *interface) {
     struct port *self = (struct port *)interface;
-    if (rte_eth_dev_is_valid_port(self->id)) {
-        rte_eth_dev_stop(self->id);
-        rte_eth_dev_close(self->id);
-    }
-    if (self->remove_device)
-        self->remove_device(self->name);
+    release_port(self->id, self->name, self->remove_device);
     free(self);
 }
 
@@ -159,8 +163,10 @@ struct evpipe_interface *ethdev_open(const struct ethdev_settings *settings) {
         .close = close_port,
     };
     struct port *self = interface_create(sizeof *self, &ops);
-    if (!self)
+    if (!self) {
+        release_port(settings->port_id, settings->name, settings->remove_device);
         return NULL;
+    }
     self->id = settings->port_id;
     self->remove_device = settings->remove_device;
     snprintf(self->name, sizeof self->name, "%s", settings->name);

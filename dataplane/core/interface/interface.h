@@ -1,15 +1,8 @@
 /*
  * The C side of an interface kind. An interface is anything that packets are received from or transmitted to.
  *
- * To add a kind:
- * 1. Add its schema to `interfaceKinds` in crds/interfaces.ts. That is the only list of kinds.
- * 2. Create the folder dataplane/interfaces/KIND, named as in that list, with a plan.ts that describes the kind to the
- *    planner (see plan/kinds/interface-kind.ts).
- * 3. If the kind has settings, declare their struct in abi.ts and encode them in runtime.ts (see
- *    agent/kinds/interface-runtime.ts).
- * 4. Write a C file in the folder, which the Makefile finds by itself. Implement struct interface_ops, and define
- *    INTERFACE_KIND(KIND) with an `open` function that calls interface_create().
- * 5. Run `npm run generate`, which writes the CRDs and the folder's abi.h.
+ * docs/extending.md shows how to add a kind: implement struct interface_ops, and define INTERFACE_KIND with an `open`
+ * function that calls interface_create().
  *
  * interfaces/discard is the smallest example, and interfaces/tap is a complete one. The other headers in this folder do
  * the common work: frame_copy.h copies received bytes into mbufs, wire_frames.h turns mbufs into frames to send,
