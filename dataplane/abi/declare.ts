@@ -18,7 +18,7 @@ interface ScalarValues {
 
 type Scalar = keyof ScalarValues;
 
-interface FixedArray<Item extends Scalar | 'char' = Scalar | 'char'> {
+interface FixedArray<Item extends Scalar | 'char' | Struct = Scalar | 'char' | Struct> {
   item: Item;
   length: number;
 }
@@ -29,8 +29,8 @@ type MemberValue<Type> = Type extends Scalar
   ? ScalarValues[Type]
   : Type extends FixedArray<'char'>
     ? string
-    : Type extends FixedArray<infer Item extends Scalar>
-      ? ArrayLike<ScalarValues[Item]>
+    : Type extends FixedArray<infer Item>
+      ? ArrayLike<MemberValue<Item>>
       : Type extends Struct<infer Members>
         ? Values<Members>
         : never;
@@ -43,6 +43,7 @@ export type StructValue<Declared extends Struct> = MemberValue<Declared>;
 function koffiType(member: Member): TypeObject | Scalar {
   if (typeof member === 'string') return member;
   if (member instanceof Struct) return member.type;
+  if (member.item instanceof Struct) return koffi.array(member.item.type, member.length, 'Array');
   return koffi.array(member.item, member.length, member.item === 'char' ? 'String' : 'Typed');
 }
 
@@ -52,6 +53,7 @@ export class Struct<Members = unknown> {
   readonly members: Record<string, Member>;
   readonly type: TypeObject;
   readonly bytes: number;
+  readonly #aggregates: [key: string, type: FixedArray | Struct][];
 
   constructor(name: string, members: Members & Record<string, Member>) {
     this.name = name;
@@ -60,6 +62,9 @@ export class Struct<Members = unknown> {
       Object.fromEntries(Object.entries(this.members).map(([key, type]) => [key, koffiType(type)])),
     );
     this.bytes = koffi.sizeof(this.type);
+    this.#aggregates = Object.entries(this.members).flatMap(([key, type]) =>
+      typeof type === 'string' ? [] : [[key, type]],
+    );
   }
 
   offsetOf(member: string): number {
@@ -86,14 +91,19 @@ export class Struct<Members = unknown> {
     return koffi.decode(buffer, offset, this.type) as Values<Members>;
   }
 
+  /** Decodes a C array of this struct that fills the buffer. */
+  decodeAll(buffer: Buffer): Values<Members>[] {
+    return Array.from({ length: buffer.length / this.bytes }, (_, index) => this.decode(buffer, index * this.bytes));
+  }
+
   /** koffi would silently truncate a string or an array that is too long. */
   #checkLengths(value: unknown): void {
-    for (const [key, type] of Object.entries(this.members)) {
-      if (typeof type === 'string') continue;
+    for (const [key, type] of this.#aggregates) {
       const given = (value as Record<string, string | ArrayLike<unknown>>)[key] ?? [];
       if (type instanceof Struct) type.#checkLengths(given);
       else if ((typeof given === 'string' ? Buffer.byteLength(given) + 1 : given.length) > type.length)
         throw new RangeError(`the value is too long for ${this.name}.${key}, which holds ${type.length}`);
+      else if (type.item instanceof Struct) for (const item of Array.from(given)) type.item.#checkLengths(item);
     }
   }
 }
@@ -115,6 +125,16 @@ export class Enum<Name extends string = string> {
   }
 }
 
+/**
+ * A stage's drop reasons, whose values are its verdicts. Verdict 0 passes a packet on, so the members count from 1. In
+ * C, `acl_drop` begins with ACL_DROP_NONE for verdict 0, and has no count.
+ */
+export class DropReasons<Name extends string = string> extends Enum<Name> {
+  override of(member: Name): number {
+    return super.of(member) + 1;
+  }
+}
+
 export function struct<const Members extends Record<string, Member>>(name: string, members: Members): Struct<Members> {
   return new Struct<Members>(name, members);
 }
@@ -123,7 +143,11 @@ export function enumeration<const Name extends string>(name: string, members: re
   return new Enum(name, members);
 }
 
-export function array<Item extends Scalar>(item: Item, length: number): FixedArray<Item> {
+export function dropReasons<const Name extends string>(name: string, members: readonly Name[]): DropReasons<Name> {
+  return new DropReasons(name, members);
+}
+
+export function array<Item extends Scalar | Struct>(item: Item, length: number): FixedArray<Item> {
   return { item, length };
 }
 
