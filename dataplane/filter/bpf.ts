@@ -1,37 +1,7 @@
-/** One instruction of classic BPF. Jumps count from the instruction after it. */
-export interface Instruction {
-  code: number;
-  jt: number;
-  jf: number;
-  k: number;
-}
+import type { StructValue } from '../abi/declare.ts';
+import type * as abi from './abi.ts';
 
-export const instructionBytes = 8;
-
-/** Reads an array of `struct bpf_insn`. */
-export function decodeInstructions(bytes: Buffer): Instruction[] {
-  return Array.from({ length: bytes.length / instructionBytes }, (_, index) => {
-    const at = index * instructionBytes;
-    return {
-      code: bytes.readUInt16LE(at),
-      jt: bytes.readUInt8(at + 2),
-      jf: bytes.readUInt8(at + 3),
-      k: bytes.readUInt32LE(at + 4),
-    };
-  });
-}
-
-export function encodeInstructions(instructions: Instruction[]): Buffer {
-  const bytes = Buffer.alloc(instructions.length * instructionBytes);
-  instructions.forEach(({ code, jt, jf, k }, index) => {
-    const at = index * instructionBytes;
-    bytes.writeUInt16LE(code, at);
-    bytes.writeUInt8(jt, at + 2);
-    bytes.writeUInt8(jf, at + 3);
-    bytes.writeUInt32LE(k >>> 0, at + 4);
-  });
-  return bytes;
-}
+export type Instruction = StructValue<typeof abi.instruction>;
 
 /** The opcodes that libpcap emits, besides the arithmetic and the conditional jumps. */
 export const op = {
@@ -57,7 +27,7 @@ export const op = {
   copyXToA: 0x87,
 } as const;
 
-/** These take `k` as their operand, or X when `fromX` is added. */
+/** These opcodes take `k` as their operand, or X when `fromX` is added. */
 export const binaryOp = {
   add: 0x04,
   subtract: 0x14,

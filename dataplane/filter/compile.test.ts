@@ -3,14 +3,14 @@ import { expressions } from '../../test/support/packets/filter-cases.ts';
 import { outsideFilters } from '../../test/support/tools/tcpdump.ts';
 import { compileFilter } from './compile.ts';
 import { pcapCompile } from './libpcap.ts';
-import { screen } from './screen.ts';
+import { validate } from './validate.ts';
 
 const refusal = (expression: string) => {
   const compiled = compileFilter(expression);
   return compiled.ok ? 'accepted' : compiled.message;
 };
 
-describe('screening leaves the meaning as it is', () => {
+describe("validation does not change an expression's meaning", () => {
   test.each([
     ...expressions,
     ...outsideFilters(),
@@ -28,7 +28,7 @@ describe('screening leaves the meaning as it is', () => {
   ])('%s', (expression) => {
     const asWritten = pcapCompile(expression, { optimise: true });
     expect(asWritten).toBeInstanceOf(Array);
-    expect(pcapCompile(screen(expression), { optimise: true })).toEqual(asWritten);
+    expect(pcapCompile(validate(expression), { optimise: true })).toEqual(asWritten);
   });
 });
 
@@ -43,7 +43,7 @@ test.each([
   'net loopback',
   'gateway localhost',
   'ether host localhost',
-])('looks no name up in "%s"', (expression) => {
+])('no name is resolved in "%s"', (expression) => {
   expect(refusal(expression)).toMatch(/"\\?(localhost|loopback)".*use an address/);
 });
 
@@ -55,14 +55,14 @@ test.each([
   ['host 1:2:3', /neither an IPv6 address nor a MAC address/],
   ['ip[0] / 0 = 1', /division by zero/],
   ['tcp and udp', /rejects all packets/],
-  ['inbound', /choose by ingress interface/],
+  ['inbound', /select by ingress interface/],
   ['tcp\0 or udp', /printable ASCII/],
   ['port\u00a080', /printable ASCII/],
-])('says what is wrong with %j', (expression, message) => {
+])('the error says what is wrong with %j', (expression, message) => {
   expect(refusal(expression)).toMatch(message);
 });
 
-test('takes 128 ports, and refuses more', () => {
+test('an expression may have 128 ports, and no more', () => {
   const ports = (count: number) => `port ${Array.from({ length: count }, (_, index) => index + 1).join(' or ')}`;
   expect(refusal(ports(128))).toBe('accepted');
   expect(refusal(ports(129))).toMatch(/more than 256 conditions/);

@@ -1,5 +1,6 @@
 import koffi, { type KoffiFunc, type LibraryHandle } from 'koffi';
-import { decodeInstructions, instructionBytes, type Instruction } from './bpf.ts';
+import * as abi from './abi.ts';
+import type { Instruction } from './bpf.ts';
 
 /** The expression cannot be used; the message is for the person who wrote it. */
 export class FilterError extends Error {}
@@ -17,10 +18,10 @@ interface Compiler {
 
 const ethernet = 1;
 const snapLength = 262_144;
-/** What tcpdump assumes for a capture file. Only `ip broadcast` depends on it. */
+/** tcpdump assumes this netmask for a capture file. Only `ip broadcast` depends on it. */
 const netmask = 0;
 
-/** Debian calls the library by its first name, and most other systems by its second. */
+/** The library's soname is libpcap.so.0.8 on Debian, and libpcap.so.1 on most other systems. */
 export function loadLibpcap(): LibraryHandle {
   for (const name of ['libpcap.so.0.8', 'libpcap.so.1']) {
     try {
@@ -49,14 +50,14 @@ function openCompiler(): Compiler {
 let compiler: Compiler | undefined;
 
 /**
- * Compiles for Ethernet, and gives libpcap's message if it refuses.
- * libpcap looks host names up in DNS, so a user's text must pass `screen` first.
+ * Compiles for Ethernet, and returns libpcap's error message if that fails.
+ * libpcap looks host names up in DNS, so a user's text must pass `validate` first.
  */
 export function pcapCompile(expression: string, { optimise }: { optimise: boolean }): Instruction[] | string {
   compiler ??= openCompiler();
   const program: BpfProgram = { length: 0, instructions: null };
   if (!compiler.compile(program, expression, optimise)) return compiler.lastError();
-  const bytes = koffi.decode(program.instructions, 'uint8_t', program.length * instructionBytes) as Uint8Array;
+  const bytes = koffi.decode(program.instructions, 'uint8_t', program.length * abi.instruction.bytes) as Uint8Array;
   compiler.free(program);
-  return decodeInstructions(Buffer.from(bytes));
+  return abi.instruction.decodeAll(Buffer.from(bytes));
 }

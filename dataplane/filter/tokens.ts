@@ -20,7 +20,7 @@ const macAddress = /^([\da-f]{1,2}([-:.])[\da-f]{1,2}(\2[\da-f]{1,2}){4}|[\da-f]
 
 const logicalWords = new Set(['and', 'or', 'not']);
 
-/** Asks libpcap what it takes a word for, in places where it looks nothing up on the network. */
+/** Finds out how libpcap parses a word, by compiling it in positions where libpcap does no DNS lookup. */
 function classifyWord(token: string): Token['kind'] {
   const asProtocol = pcapCompile(`ether proto ${token}`, { optimise: false });
   if (typeof asProtocol === 'string' && asProtocol.includes('syntax error')) return 'keyword';
@@ -36,9 +36,10 @@ function classify(token: string): Token['kind'] {
 }
 
 export function tokenise(expression: string): Token[] {
-  if (/[^ -~\t\r\n]/.test(expression)) throw new FilterError('use only printable ASCII characters');
+  if (/[^ -~\t\r\n]/.test(expression))
+    throw new FilterError('the expression may contain only printable ASCII characters');
   let qualifier = '';
-  // A qualifier inside brackets ends with them.
+  // A qualifier inside parentheses applies only up to the closing one.
   const outerQualifiers: string[] = [];
   return (expression.match(tokenPattern) ?? []).map((text) => {
     if (text === '(') outerQualifiers.push(qualifier);

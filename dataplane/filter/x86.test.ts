@@ -4,7 +4,8 @@ import koffi from 'koffi';
 import { expect, test } from 'vitest';
 import { expressions, variedFrames } from '../../test/support/packets/filter-cases.ts';
 import { frame, protocols } from '../../test/support/packets/frames.ts';
-import { binaryOp, encodeInstructions, fromX, op, scratchWords, type Instruction } from './bpf.ts';
+import { instruction } from './abi.ts';
+import { binaryOp, fromX, op, scratchWords, type Instruction } from './bpf.ts';
 import { loadLibpcap, pcapCompile } from './libpcap.ts';
 import { boundLoops } from './loops.ts';
 import { translateToX86 } from './x86.ts';
@@ -19,7 +20,7 @@ const verdictFunction = koffi.proto('int verdict(uintptr_t, uint32_t, uint32_t)'
 const AREA = 65_536;
 const protection = { none: 0, readWriteExecute: 7 };
 const PRIVATE_ANONYMOUS = 0x22;
-/** Code, then frames, then memory that cannot be read. A frame ends at it, so one byte too far is a crash. */
+/** The areas hold code, frames and a guard. Each frame ends at the guard, so reading one byte too far crashes. */
 const code = BigInt(mmap(null, 3 * AREA, protection.readWriteExecute, PRIVATE_ANONYMOUS, -1, 0));
 const guard = code + BigInt(2 * AREA);
 mprotect(guard, AREA, protection.none);
@@ -36,7 +37,7 @@ function translated(program: Instruction[]) {
 }
 
 function interpreted(program: Instruction[]) {
-  const bytes = encodeInstructions(program);
+  const bytes = instruction.encodeAll(program);
   return (readable: Buffer, wireLength = readable.length): number =>
     bpfFilter(bytes, readable, wireLength, readable.length);
 }
@@ -50,7 +51,7 @@ function compiled(expression: string, optimise = true) {
 const statement = (opcode: number, k = 0): Instruction => ({ code: opcode, jt: 0, jf: 0, k });
 const onX86 = test.runIf(process.arch === 'x64');
 
-onX86.each(expressions)('agrees on "%s", however short a frame is cut', (expression) => {
+onX86.each(expressions)('the JIT agrees with libpcap on "%s", wherever a frame is truncated', (expression) => {
   const cuts = [0, 13, 14, 23, 24, 35, 36, 37, 38, 47, 48, 57, 58, 2048, Infinity];
   for (const optimise of [true, false]) {
     const program = compiled(expression, optimise);
@@ -77,7 +78,7 @@ const SCRATCH_OPS: number[] = [op.loadScratch, op.loadXScratch, op.store, op.sto
 const FRAME_OPS: number[] = [op.loadWord, op.loadHalf, op.loadByte, op.loadXHeaderLength];
 const opcodes = [...Object.values(op), ...Object.values(binaryOp).flatMap((opcode) => [opcode, opcode | fromX])];
 
-/** Holds `k` to what libpcap's compiler can emit for the opcode, and keeps most loads inside the frame. */
+/** Limits `k` to what libpcap's compiler can emit for the opcode, and keeps most loads inside the frame. */
 function legalOperand(opcode: number, k: number, jump: number) {
   if (SCRATCH_OPS.includes(opcode)) return k % scratchWords;
   if (opcode === binaryOp.shiftLeft || opcode === binaryOp.shiftRight) return k % 32;
@@ -100,7 +101,7 @@ const randomBody = fc
     }),
   );
 
-onX86('leaves the same value in A as the interpreter, after any instructions', () => {
+onX86('the JIT leaves the same value in A as the interpreter, after any instructions', () => {
   const RETURN_A = 0x16;
   const bytes = fc.uint8Array({ minLength: 36, maxLength: 72 }).map((array) => Buffer.from(array));
   const fillScratch = Array.from({ length: scratchWords }, (_, index) => [
@@ -119,7 +120,7 @@ onX86('leaves the same value in A as the interpreter, after any instructions', (
   );
 });
 
-onX86('ends a protochain that a frame sends round in a circle', () => {
+onX86('protochain terminates on a frame whose header chain loops', () => {
   const circular = frame({ source: '2001:db8::1', protocol: protocols.ah, payload: Buffer.alloc(64) });
   // libpcap takes an authentication header's length as the next one's offset, so this one points at itself.
   circular.set([protocols.ah, 8], 54);
@@ -128,6 +129,6 @@ onX86('ends a protochain that a frame sends round in a circle', () => {
   expect(interpreted(program)(circular)).toBe(0);
 });
 
-test('leaves a program with an unknown opcode to the interpreter', () => {
+test('the JIT leaves a program with an unknown opcode to the interpreter', () => {
   expect(translateToX86([statement(0xff), statement(op.returnConstant, 1)])).toHaveLength(0);
 });

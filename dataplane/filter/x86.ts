@@ -1,13 +1,22 @@
-import { binaryOp, fromX, jumpTarget, op, type Instruction } from './bpf.ts';
-
 /*
- * Translates classic BPF into an x86-64 function with the System V convention, which filter.h calls as
+ * A JIT compiler from classic BPF to x86-64.
+ *
+ * evpipe does not use rte_bpf, because a filter must select exactly what tcpdump selects. On DPDK 22.11.11, five of 21
+ * tcpdump expressions failed after rte_bpf_convert(): it refused one, and four crashed or matched the wrong packets.
+ * For example, `tcp[tcpflags] & (tcp-syn|tcp-fin) != 0` crashed DPDK's JIT, and DPDK's interpreter matched 636 packets
+ * of a capture in which libpcap matches 390. rte_bpf_convert() also needs a running EAL, which the operator and
+ * `evpipe check` do not have. libpcap's own interpreter is correct but 2 to 5 times slower than this code (see
+ * bench/filter), so it serves as the fallback and as the reference in x86.test.ts.
+ *
+ * The output is a function with the System V calling convention, which core/filter/filter.h calls as
  *
  *     int verdict(const uint8_t *frame, uint32_t wire_length, uint32_t readable_bytes);
  *
  * A is eax and X is ecx. The frame stays in rdi and its wire length in esi; r8 holds the readable bytes and rdx is a
  * temporary. The function calls nothing, so the scratch words fit in the red zone below the stack pointer.
  */
+import { FILTER_MATCHED, FILTER_OUT_OF_BYTES, FILTER_REJECTED } from './abi.ts';
+import { binaryOp, fromX, jumpTarget, op, type Instruction } from './bpf.ts';
 
 /** An instruction's index, or one of the two shared exits. */
 type Label = number | 'reject' | 'outOfBytes';
@@ -64,7 +73,7 @@ const scratch = (opcode: number, register: 'eax' | 'ecx', word: number): Piece[]
 const takeRemainder = [0x89, 0xd0]; // mov eax, edx
 const divideByConstant = (k: number): Piece[] => [0x41, 0xb9, ...u32(k), 0x31, 0xd2, 0x41, 0xf7, 0xf1]; // div r9d
 const divideByX = [0x85, 0xc9, ...jumpIf(condition.equal, 'reject'), 0x31, 0xd2, 0xf7, 0xf1]; // test ecx, ecx; div ecx
-/** BPF shifts everything out from 32 on, where the CPU takes the count modulo 32. */
+/** In BPF, a shift by 32 or more gives 0, whereas the CPU takes the count modulo 32. */
 const clearIfXAbove31 = [0x83, 0xf9, 0x20, 0x19, 0xd2, 0x21, 0xd0]; // cmp ecx, 32; sbb edx, edx; and eax, edx
 
 const statements: Record<number, ((k: number) => Piece[]) | undefined> = {
@@ -85,7 +94,7 @@ const statements: Record<number, ((k: number) => Piece[]) | undefined> = {
   [op.store]: (k) => scratch(0x89, 'eax', k),
   [op.storeX]: (k) => scratch(0x89, 'ecx', k),
   [op.negate]: () => [0xf7, 0xd8],
-  [op.returnConstant]: (k) => returnValue(Number(k !== 0)),
+  [op.returnConstant]: (k) => returnValue(k === 0 ? FILTER_REJECTED : FILTER_MATCHED),
   [op.copyAToX]: () => [0x89, 0xc1],
   [op.copyXToA]: () => [0x89, 0xc8],
   [binaryOp.add]: (k) => [0x05, ...u32(k)],
@@ -148,10 +157,7 @@ function link(blocks: Map<Label, Piece[]>): Buffer {
   return code;
 }
 
-/**
- * The function returns 1 for a match, 0 for none, and -1 if it needs a byte beyond the readable ones.
- * A program with an opcode that is not known here gives no code, and is left to the interpreter.
- */
+/** Returns no code for a program with an unknown opcode, so that the interpreter runs that program. */
 export function translateToX86(instructions: Instruction[]): Buffer {
   const blocks = new Map<Label, Piece[]>();
   for (const [index, instruction] of instructions.entries()) {
@@ -159,5 +165,5 @@ export function translateToX86(instructions: Instruction[]): Buffer {
     if (!pieces) return Buffer.alloc(0);
     blocks.set(index, pieces);
   }
-  return link(blocks.set('reject', returnValue(0)).set('outOfBytes', returnValue(-1)));
+  return link(blocks.set('reject', returnValue(FILTER_REJECTED)).set('outOfBytes', returnValue(FILTER_OUT_OF_BYTES)));
 }

@@ -2,7 +2,7 @@
 import { globSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
-import { Enum, Struct, type Member } from '../../dataplane/abi/declare.ts';
+import { DropReasons, Enum, Struct, type Member } from '../../dataplane/abi/declare.ts';
 
 const ROOT = join(import.meta.dirname, '../..');
 const LINE_WIDTH = 120;
@@ -34,7 +34,8 @@ function memberComments({ initializer }: ts.VariableDeclaration): Map<string, st
 
 function cMember(name: string, type: Member): string {
   if (typeof type === 'string') return `${type} ${name}`;
-  return type instanceof Struct ? `struct ${type.name} ${name}` : `${type.item} ${name}[${type.length}]`;
+  if (type instanceof Struct) return `struct ${type.name} ${name}`;
+  return `${type.item instanceof Struct ? `struct ${type.item.name}` : type.item} ${name}[${type.length}]`;
 }
 
 function cStruct(declared: Struct, comments: Map<string, string | undefined>): string[] {
@@ -49,9 +50,11 @@ function cStruct(declared: Struct, comments: Map<string, string | undefined>): s
   ];
 }
 
-function cEnum({ name, members }: Enum, comments: Map<string, string | undefined>): string[] {
+function cEnum(declared: Enum, comments: Map<string, string | undefined>): string[] {
+  const { name, members } = declared;
   const constant = (member: string): string => `${name}_${member.replaceAll(/[A-Z]/g, '_$&')}`.toUpperCase();
   const lines = members.flatMap((member) => [...cComment(comments.get(member), '    '), `    ${constant(member)},`]);
+  if (declared instanceof DropReasons) return [`enum ${name} {`, `    ${constant('none')},`, ...lines, '};'];
   return [`enum ${name} {`, ...lines, `    ${constant('count')}`, '};'];
 }
 
@@ -77,7 +80,10 @@ async function cHeader(source: string, checksHeader: string): Promise<string> {
 
 /** Each header's text, by its path from the repository's root. */
 export async function cHeaders(): Promise<Map<string, string>> {
-  const headers = new Map([['dataplane/core/api/abi.h', await cHeader('dataplane/abi/core.ts', 'abi_checks.h')]]);
+  const headers = new Map([
+    ['dataplane/core/api/abi.h', await cHeader('dataplane/abi/core.ts', 'abi_checks.h')],
+    ['dataplane/core/filter/abi.h', await cHeader('dataplane/filter/abi.ts', '../api/abi_checks.h')],
+  ]);
   for (const source of globSync('dataplane/*/*/abi.ts', { cwd: ROOT }).sort())
     headers.set(source.replace(/ts$/, 'h'), await cHeader(source, '../../core/api/abi_checks.h'));
   return headers;

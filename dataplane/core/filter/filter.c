@@ -5,10 +5,13 @@
 #include <string.h>
 #include <sys/mman.h>
 
-/* As far into a frame as tcpdump can see. */
+/* tcpdump's maximum snap length. A filter sees no more of a frame than this. */
 #define VISIBLE_BYTES 262144
 
-/* The pages are never writable and executable at once. Where a policy refuses them, the interpreter runs instead. */
+_Static_assert(sizeof(struct filter_instruction) == sizeof(struct bpf_insn),
+               "libpcap runs the instructions as they are");
+
+/* The pages are never writable and executable at once. If a security policy refuses them, the interpreter runs. */
 static void map_translation(struct filter *filter, const uint8_t *code, size_t bytes) {
 #ifdef __x86_64__
     void *pages = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -27,27 +30,22 @@ static void map_translation(struct filter *filter, const uint8_t *code, size_t b
 }
 
 struct filter *filter_create(const void *program, size_t bytes) {
-    uint32_t count = 0;
-    if (bytes >= sizeof count)
-        memcpy(&count, program, sizeof count);
-    size_t instruction_bytes = count * sizeof(struct bpf_insn);
-    if (count == 0 || instruction_bytes > bytes - sizeof count) {
-        fail("a filter's program is cut short");
-        return NULL;
-    }
+    struct filter_header header = {0};
+    if (bytes >= sizeof header)
+        memcpy(&header, program, sizeof header);
+    size_t instruction_bytes = header.instruction_count * sizeof(struct bpf_insn);
+    if (instruction_bytes == 0 || instruction_bytes > bytes - sizeof header)
+        return fail_null("a filter's program is truncated");
     struct filter *filter = calloc(1, sizeof *filter + instruction_bytes);
-    if (!filter) {
-        fail("there is no memory for a filter");
-        return NULL;
-    }
-    const uint8_t *instructions = (const uint8_t *)program + sizeof count;
+    if (!filter)
+        return fail_null("there is no memory for a filter");
+    const uint8_t *instructions = (const uint8_t *)program + sizeof header;
     filter->instructions = memcpy(filter + 1, instructions, instruction_bytes);
-    if (!bpf_validate(filter->instructions, (int)count)) {
+    if (!bpf_validate(filter->instructions, (int)header.instruction_count)) {
         free(filter);
-        fail("a filter's program is not valid BPF");
-        return NULL;
+        return fail_null("a filter's program is not valid BPF");
     }
-    size_t code_bytes = bytes - sizeof count - instruction_bytes;
+    size_t code_bytes = bytes - sizeof header - instruction_bytes;
     if (code_bytes > 0)
         map_translation(filter, instructions + instruction_bytes, code_bytes);
     return filter;
@@ -59,7 +57,7 @@ void filter_destroy(struct filter *filter) {
     free(filter);
 }
 
-/* Apart, so that only chains pay for the large stack frame. */
+/* This is not inlined, so that only chained mbufs pay for the large stack frame. */
 static __rte_noinline bool interpret_chain(const struct filter *filter, const struct rte_mbuf *packet) {
     uint8_t copy[VISIBLE_BYTES];
     uint32_t length = RTE_MIN(packet->pkt_len, (uint32_t)sizeof copy);

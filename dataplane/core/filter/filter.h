@@ -1,20 +1,14 @@
-/* Runs a tcpdump expression that compile.ts has compiled. */
+/* Runs a tcpdump expression that dataplane/filter has compiled. */
 #pragma once
 
 #include "../packet/packet.h"
-#include <stdbool.h>
-
-enum filter_verdict {
-    FILTER_OUT_OF_BYTES = -1,
-    FILTER_REJECTED,
-    FILTER_MATCHED
-};
+#include "abi.h"
 
 struct bpf_insn;
 
 struct filter {
-    /* The program as machine code; NULL where only the interpreter can run it. */
-    enum filter_verdict (*translated)(const uint8_t *frame, uint32_t wire_length, uint32_t readable_bytes);
+    /* The JIT-compiled program, or NULL if only the interpreter can run it. */
+    int (*translated)(const uint8_t *frame, uint32_t wire_length, uint32_t readable_bytes);
     size_t translated_bytes;
     struct bpf_insn *instructions;
 };
@@ -23,13 +17,13 @@ struct filter {
 struct filter *filter_create(const void *program, size_t bytes);
 void filter_destroy(struct filter *);
 
-/* The slow way, through libpcap's interpreter. */
+/* The slow path, which uses libpcap's interpreter. */
 bool filter_interpret(const struct filter *, const struct rte_mbuf *);
 
 /* Any number of threads may share a filter. */
 static inline bool filter_matches(const struct filter *filter, const struct rte_mbuf *packet) {
     if (likely(filter->translated)) {
-        enum filter_verdict verdict =
+        int verdict =
             filter->translated(rte_pktmbuf_mtod(packet, const uint8_t *), packet_wire_length(packet), packet->data_len);
         if (likely(verdict != FILTER_OUT_OF_BYTES || packet->nb_segs == 1))
             return verdict == FILTER_MATCHED;
