@@ -2,15 +2,16 @@
 import { formatPrefix, parsePrefix, type IpVersion, type Prefix } from '../../../crds/addresses.ts';
 import { PROTOCOLS, type AclRule } from '../../../crds/stages/acl.ts';
 import type { Field } from '../../plan/plan.ts';
+import { IP_PROTOCOLS, LATER_FRAGMENT, PROTOCOLS_WITH_PORTS } from './abi.ts';
 
-/** Both ends belong to it. */
+/** An inclusive range. */
 export type Range = readonly [number, number];
 export type Refuse = (field: Field, message: string) => void;
 
 export interface Entry {
-  /** Counted from 1. */
+  /** The rule's number, counted from 1. */
   rule: number;
-  kinds: Range;
+  classes: Range;
   source: Prefix;
   destination: Prefix;
   sourcePorts: Range;
@@ -25,14 +26,11 @@ export interface Rule extends Pick<AclRule, 'action' | 'laterFragments'> {
   destinationPorts?: Range[];
 }
 
-/** As in headers_have_ports. */
-const WITH_PORTS = [6, 17, 132, 136, 33];
 const IPV6_EXTENSIONS = [0, 43, 44, 51, 60];
-/** LATER_FRAGMENT in acl.c. */
-const LATER_FRAGMENT = 128;
+/** The class of every protocol that no rule names. */
 const OTHER_PROTOCOL = LATER_FRAGMENT - 1;
 const ALL_PORTS: Range = [0, 65_535];
-const EVERYWHERE: Record<IpVersion, Prefix> = {
+const ANY_ADDRESS: Record<IpVersion, Prefix> = {
   4: { version: 4, address: Array<number>(4).fill(0), length: 0 },
   6: { version: 6, address: Array<number>(16).fill(0), length: 0 },
 };
@@ -43,16 +41,16 @@ const hasPorts = ({ sourcePorts, destinationPorts }: Rule): boolean => (sourcePo
 function checkFieldsAgree(rule: Rule, refuse: Refuse): void {
   const { source, destination, protocol } = rule;
   if (source && destination && source.version !== destination.version)
-    refuse(['destination'], 'no packet has an IPv4 and an IPv6 address: write a rule for each');
+    refuse(['destination'], 'the source and the destination have different IP versions: write a rule for each');
   if (rule.laterFragments && hasPorts(rule))
-    refuse(['laterFragments'], 'later fragments have no ports: give them a rule without any');
+    refuse(['laterFragments'], 'later fragments have no ports: match them in a rule without ports');
   if (protocol === undefined) return;
-  if (hasPorts(rule) && !WITH_PORTS.includes(protocol))
-    refuse(['protocol'], 'this protocol has no ports: remove them, or use tcp, udp or sctp');
+  if (hasPorts(rule) && !PROTOCOLS_WITH_PORTS.includes(protocol))
+    refuse(['protocol'], 'this protocol has no ports: remove the ports, or use tcp, udp or sctp');
   if (IPV6_EXTENSIONS.includes(protocol) && versionOf(rule) !== 4)
     refuse(
       ['protocol'],
-      'in IPv6 this is an extension header, which rules look past: give an IPv4 source, such as 0.0.0.0/0',
+      'in IPv6 this protocol is an extension header, which rules skip: give an IPv4 source, such as 0.0.0.0/0',
     );
 }
 
@@ -80,57 +78,59 @@ export function parseRule(spec: AclRule, refuse: Refuse): Rule {
 
 const protocolNames = new Map(Object.entries(PROTOCOLS).map(([name, number]) => [number, name]));
 
-function describeEnd(word: string, prefix?: Prefix, ports?: Range[]): string {
+function describeEndpoint(word: string, prefix?: Prefix, ports?: Range[]): string {
   const listed = ports?.map(([low, high]) => (low === high ? low : `${low}-${high}`)).join();
   return (prefix ?? ports)
     ? ` ${word}${prefix ? ` ${formatPrefix(prefix)}` : ''}${listed ? ` port ${listed}` : ''}`
     : '';
 }
 
-/** Such as `allow tcp from 10.0.0.0/8 to port 80,443`. */
+/** Returns text such as `allow tcp from 10.0.0.0/8 to port 80,443`. */
 export function describeRule(rule: Rule): string {
   const { action, protocol, laterFragments } = rule;
   return [
     `${action} ${protocol === undefined ? 'ip' : (protocolNames.get(protocol) ?? `protocol ${protocol}`)}`,
-    describeEnd('from', rule.source, rule.sourcePorts),
-    describeEnd('to', rule.destination, rule.destinationPorts),
+    describeEndpoint('from', rule.source, rule.sourcePorts),
+    describeEndpoint('to', rule.destination, rule.destinationPorts),
     laterFragments === undefined ? '' : ` ${laterFragments ? 'only' : 'except'} later fragments`,
   ].join('');
 }
 
 /**
- * A packet's kind, by its protocol. It is one byte that also tells whether the packet is a later fragment, and the
- * protocols with ports come first. So no rule needs a further field, and a rule with ports needs one range.
+ * Returns the protocol class of each IP protocol. A class is one byte that also has a bit for later fragments, and the
+ * protocols with ports come first. So fragments need no field of their own, and a rule with ports needs one range.
  */
-export function numberKinds(rules: Rule[], refuse: Refuse): Buffer {
-  const named = [...new Set([...WITH_PORTS, ...rules.flatMap(({ protocol }) => protocol ?? [])])];
+export function assignProtocolClasses(rules: Rule[], refuse: Refuse): Buffer {
+  const named = [...new Set([...PROTOCOLS_WITH_PORTS, ...rules.flatMap(({ protocol }) => protocol ?? [])])];
+  const maxWithoutPorts = OTHER_PROTOCOL - PROTOCOLS_WITH_PORTS.length;
   if (named.length > OTHER_PROTOCOL)
-    refuse([], `these name over ${OTHER_PROTOCOL - WITH_PORTS.length} protocols without ports: use two acl stages`);
-  const kinds = Buffer.alloc(256, OTHER_PROTOCOL);
-  named.forEach((protocol, kind) => (kinds[protocol] = kind));
-  return kinds;
+    refuse([], `the rules name more than ${maxWithoutPorts} protocols without ports: use two acl stages`);
+  const classes = Buffer.alloc(IP_PROTOCOLS, OTHER_PROTOCOL);
+  named.forEach((protocol, index) => (classes[protocol] = index));
+  return classes;
 }
 
-function kindRanges(rule: Rule, kinds: Buffer): Range[] {
-  const kind = rule.protocol === undefined ? undefined : kinds.readUInt8(rule.protocol);
-  const [low, high] = kind === undefined ? [0, hasPorts(rule) ? WITH_PORTS.length - 1 : OTHER_PROTOCOL] : [kind, kind];
+function classRanges(rule: Rule, classes: Buffer): Range[] {
+  const exact = rule.protocol === undefined ? undefined : classes.readUInt8(rule.protocol);
+  const [low, high] =
+    exact === undefined ? [0, hasPorts(rule) ? PROTOCOLS_WITH_PORTS.length - 1 : OTHER_PROTOCOL] : [exact, exact];
   const later: Range = [LATER_FRAGMENT + low, LATER_FRAGMENT + high];
   if (rule.laterFragments) return [later];
   if (rule.laterFragments === false || hasPorts(rule)) return [[low, high]];
-  return kind === undefined ? [[low, later[1]]] : [[low, high], later];
+  return exact === undefined ? [[low, later[1]]] : [[low, high], later];
 }
 
-/** One for each IP version, range of kinds and pair of port ranges. */
-export function entriesOf(rule: Rule, number: number, kindsByProtocol: Buffer): Entry[] {
+/** Returns an entry for each IP version, range of protocol classes and pair of port ranges. */
+export function entriesOf(rule: Rule, number: number, classByProtocol: Buffer): Entry[] {
   const version = versionOf(rule);
   const portPairs = (rule.sourcePorts ?? [ALL_PORTS]).flatMap((sourcePorts) =>
     (rule.destinationPorts ?? [ALL_PORTS]).map((destinationPorts) => ({ sourcePorts, destinationPorts })),
   );
   const entries: Entry[] = [];
-  for (const everywhere of version ? [EVERYWHERE[version]] : Object.values(EVERYWHERE)) {
-    const { source = everywhere, destination = everywhere } = rule;
-    for (const kinds of kindRanges(rule, kindsByProtocol))
-      for (const ports of portPairs) entries.push({ rule: number, kinds, source, destination, ...ports });
+  for (const anyAddress of version ? [ANY_ADDRESS[version]] : Object.values(ANY_ADDRESS)) {
+    const { source = anyAddress, destination = anyAddress } = rule;
+    for (const classes of classRanges(rule, classByProtocol))
+      for (const ports of portPairs) entries.push({ rule: number, classes, source, destination, ...ports });
   }
   return entries;
 }

@@ -1,9 +1,17 @@
 import { hash } from 'node:crypto';
 import type { StageSettings } from '../../../crds/stages.ts';
 import { MiB } from '../../../crds/units.ts';
-import { words } from '../words.ts';
 import type { CompiledSettings, StageKind } from '../../plan/kinds/stage-kind.ts';
-import { describeRule, entriesOf, numberKinds, parseRule, type Entry, type Refuse, type Rule } from './entries.ts';
+import * as abi from './abi.ts';
+import {
+  describeRule,
+  entriesOf,
+  assignProtocolClasses,
+  parseRule,
+  type Entry,
+  type Refuse,
+  type Rule,
+} from './entries.ts';
 import { MAX_TRIES, planTries, type Trie } from './tries.ts';
 
 type Settings = StageSettings<'acl'>;
@@ -13,48 +21,50 @@ interface Compiled {
   refusals: Parameters<Refuse>[];
 }
 
-const VERDICTS = { allow: 0, deny: 1 };
+const VERDICTS = { allow: 0, deny: abi.drop.of('denied') };
 const MAX_ENTRIES = 100_000;
 /** The operator reads every counter's name in each poll of each node. */
-const LONGEST_NAME = 96;
-/** What a context takes beside its trie. It keeps its entries. A worker keeps its recent flows. */
+const MAX_NAME_LENGTH = 96;
+/** The memory besides the tries themselves: an rte_acl context keeps its entries, and each worker has a flow cache. */
 const TABLE_BYTES = { perTrie: 16_384, perEntry: 200, perWorker: 2 ** 17 };
-const REMEMBERED_BYTES = 8 * MiB;
+const CACHE_BYTES = 8 * MiB;
 
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 function counterName(rule: Rule): string {
   const text = describeRule(rule);
-  return text.length <= LONGEST_NAME
+  return text.length <= MAX_NAME_LENGTH
     ? text
-    : `${text.slice(0, LONGEST_NAME - 12)}~${hash('sha256', text).slice(0, 11)}`;
+    : `${text.slice(0, MAX_NAME_LENGTH - 12)}~${hash('sha256', text).slice(0, 11)}`;
 }
 
-/** struct entry in trie.h. */
-function encodeEntries(entries: Entry[]): Buffer {
-  const bytes = Buffer.alloc(48 * entries.length);
-  const halves = new Uint16Array(bytes.buffer);
-  entries.forEach(({ rule, kinds, source, destination, sourcePorts, destinationPorts }, index) => {
-    halves.set([rule, ...kinds, ...sourcePorts, ...destinationPorts], 24 * index);
-    bytes.set([source.length, destination.length, ...source.address], 48 * index + 14);
-    bytes.set(destination.address, 48 * index + 32);
-  });
-  return bytes;
+function encodeTrie({ version, entries }: Trie): Buffer[] {
+  const encoded = entries.map(({ rule, classes, source, destination, sourcePorts, destinationPorts }) => ({
+    rule,
+    protocol_classes: classes,
+    source_ports: sourcePorts,
+    destination_ports: destinationPorts,
+    source_length: source.length,
+    destination_length: destination.length,
+    source: source.address,
+    destination: destination.address,
+  }));
+  return [abi.trieHeader.encode({ ip_version: version, entry_count: entries.length }), abi.entry.encodeAll(encoded)];
 }
 
-function findTries(rules: Rule[], kinds: Buffer, refuse: Refuse): Trie[] {
+function findTries(rules: Rule[], classes: Buffer, refuse: Refuse): Trie[] {
   const entries: Entry[] = [];
   for (const [index, rule] of rules.entries()) {
-    if (entries.push(...entriesOf(rule, index + 1, kinds)) <= MAX_ENTRIES) continue;
+    if (entries.push(...entriesOf(rule, index + 1, classes)) <= MAX_ENTRIES) continue;
     refuse(
       [index],
-      `up to here the rules hold over ${MAX_ENTRIES} pairs of ports: list fewer, or join them into ranges`,
+      `the rules up to this one have over ${MAX_ENTRIES} pairs of ports: list fewer ports, or merge them into ranges`,
     );
     return [];
   }
   const tries = planTries(entries);
-  const mend = 'narrow their prefixes and port ranges, or share them out among acl stages behind a classify';
-  if (!tries) refuse([], `these overlap in too many ways to fit in ${MAX_TRIES} lookup tables: ${mend}`);
+  const fix = 'narrow their prefixes and port ranges, or split them across acl stages behind a classify';
+  if (!tries) refuse([], `the rules overlap too much to fit in ${MAX_TRIES} lookup tables: ${fix}`);
   return tries ?? [];
 }
 
@@ -62,21 +72,21 @@ function compile(settings: Settings): Compiled {
   const refusals: Parameters<Refuse>[] = [];
   const refuse: Refuse = (field, message) => refusals.push([['rules', ...field], message]);
   const rules = settings.rules.map((spec, index) => {
-    if (spec.name === 'default') refuse([index, 'name'], "this names the default's counter: choose another");
+    if (spec.name === 'default')
+      refuse([index, 'name'], "this name is reserved for the default's counter: choose another name");
     return parseRule(spec, (field, message) => refuse([index, ...field], message));
   });
-  const kinds = numberKinds(rules, refuse);
-  const tries = refusals.length > 0 ? [] : findTries(rules, kinds, refuse);
+  const classes = assignProtocolClasses(rules, refuse);
+  const tries = refusals.length > 0 ? [] : findTries(rules, classes, refuse);
   const compiled = {
     settings: Buffer.concat([
-      words(tries.length, rules.length),
-      kinds,
-      ...tries.flatMap(({ version, entries }) => [words(version, entries.length), encodeEntries(entries)]),
+      abi.settings.encode({ trie_count: tries.length, rule_count: rules.length, class_by_protocol: classes }),
+      ...tries.flatMap(encodeTrie),
       Buffer.from([VERDICTS[settings.default], ...rules.map(({ action }) => VERDICTS[action])]),
     ]),
     summary: `${counted(rules.length, 'rule')} in ${counted(tries.length, 'table')}, then ${settings.default}`,
     cyclesPerPacket: 20 + 40 * tries.length,
-    dropReasons: ['denied', 'malformed'],
+    dropReasons: abi.drop.members,
     counters: ['default', ...rules.map((rule, index) => settings.rules[index]?.name ?? counterName(rule))],
     tableBytes: tries.reduce(
       (sum, { size, entries }) => sum + size.bytes + TABLE_BYTES.perTrie + TABLE_BYTES.perEntry * entries.length,
@@ -86,24 +96,24 @@ function compile(settings: Settings): Compiled {
   return { compiled, refusals };
 }
 
-/** The newest results, by the hash of their settings. Thousands of rules take a while, and are compiled again and again. */
-const remembered = new Map<string, Compiled>();
+/** An LRU cache by the hash of the settings. Thousands of rules compile slowly, and every plan compiles them again. */
+const cache = new Map<string, Compiled>();
 
-function recall(settings: Settings): Compiled {
+function compileCached(settings: Settings): Compiled {
   const key = hash('sha256', JSON.stringify(settings));
-  const result = remembered.get(key) ?? compile(settings);
-  remembered.delete(key);
-  let room = REMEMBERED_BYTES;
-  for (const [other, { compiled }] of [...remembered].reverse())
-    if ((room -= compiled.settings.length + LONGEST_NAME * (compiled.counters?.length ?? 0)) < 0)
-      remembered.delete(other);
-  remembered.set(key, result);
+  const result = cache.get(key) ?? compile(settings);
+  cache.delete(key);
+  let room = CACHE_BYTES;
+  for (const [other, { compiled }] of [...cache].reverse())
+    if ((room -= compiled.settings.length + MAX_NAME_LENGTH * (compiled.counters?.length ?? 0)) < 0)
+      cache.delete(other);
+  cache.set(key, result);
   return result;
 }
 
 export default {
   compile(settings, planner) {
-    const { compiled, refusals } = recall(settings);
+    const { compiled, refusals } = compileCached(settings);
     for (const [field, message] of refusals) planner.refuse(field, message);
     return { ...compiled, tableBytes: (compiled.tableBytes ?? 0) + planner.device.workers * TABLE_BYTES.perWorker };
   },

@@ -1,17 +1,17 @@
 /**
- * Foretells the trie that rte_acl builds, since a build can be neither limited nor stopped. The trie has a level for
- * each byte of the key, and a node for each set of entries that the bytes so far can leave in the running. rte_acl
- * shares some nodes that are counted apart here, so this errs on the large side.
+ * Estimates the size of the trie that rte_acl would build, because a build can be neither limited nor interrupted. The
+ * trie has a level for each byte of the key, and a node for each set of entries that can still match after the bytes so
+ * far. rte_acl shares some nodes that are counted separately here, so the estimate errs on the large side.
  */
 import { hostBits, type Prefix } from '../../../crds/addresses.ts';
 import type { Entry, Range } from './entries.ts';
 
 export interface TrieSize {
-  /** The build's memory follows this. */
+  /** The build's memory is proportional to the number of nodes. */
   nodes: number;
-  /** How often an entry passes a node. The build's time follows this. */
+  /** How often an entry passes a node. The build's time is proportional to this number. */
   steps: number;
-  /** Of the finished table. */
+  /** The size of the finished trie. */
   bytes: number;
 }
 
@@ -23,8 +23,8 @@ const MAX_RANGES = 5;
 /** An entry, or a part of one, that is one range in each byte: the lowest and the highest value, in turn. */
 interface Box {
   bounds: number[];
-  /** Sets of boxes are told apart by the sum of these. */
-  mark: number;
+  /** The sum of these hashes identifies a set of boxes. */
+  hash: number;
 }
 
 function prefixBounds({ address, length }: Prefix, bytes: number): number[] {
@@ -43,30 +43,30 @@ function portBounds([low, high]: Range): number[][] {
   ];
 }
 
-function scramble(number: number): number {
+function mixBits(number: number): number {
   const mixed = Math.imul(number ^ (number >>> 7) ^ (number << 13), 0x9e3779b1);
   return Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b) >>> 0;
 }
 
 function boxesOf(entries: Entry[]): Box[] {
-  // rte_acl leaves out each four bytes that no entry looks at.
+  // rte_acl omits each four-byte word that no entry matches on.
   const bytesOf = (field: 'source' | 'destination'): number =>
     4 * Math.ceil(entries.reduce((longest, entry) => Math.max(longest, entry[field].length), 0) / 32);
   const [sourceBytes, destinationBytes] = [bytesOf('source'), bytesOf('destination')];
   const boxes: Box[] = [];
-  for (const { kinds, source, destination, sourcePorts, destinationPorts } of entries) {
-    const start = kinds.concat(prefixBounds(source, sourceBytes), prefixBounds(destination, destinationBytes));
+  for (const { classes, source, destination, sourcePorts, destinationPorts } of entries) {
+    const start = classes.concat(prefixBounds(source, sourceBytes), prefixBounds(destination, destinationBytes));
     for (const from of portBounds(sourcePorts))
       for (const to of portBounds(destinationPorts))
-        boxes.push({ bounds: start.concat(from, to), mark: scramble(boxes.length + 1) });
+        boxes.push({ bounds: start.concat(from, to), hash: mixBits(boxes.length + 1) });
   }
   return boxes;
 }
 
-/** For each value of the byte, which range it is in. */
+/** The index of the range that holds each value of the byte. */
 const rangeOf = new Uint16Array(257);
 
-/** Cuts a byte at the ends of all boxes. Fills in `rangeOf`, and gives the number of ranges. */
+/** Splits a byte's values at the bounds of all boxes. Fills in `rangeOf`, and returns the number of ranges. */
 function cutAt(boxes: Box[], at: number): number {
   rangeOf.fill(0);
   for (const { bounds } of boxes) rangeOf[bounds[at] ?? 0] = rangeOf[(bounds[at + 1] ?? 0) + 1] = 1;
@@ -75,8 +75,8 @@ function cutAt(boxes: Box[], at: number): number {
   return last + 1;
 }
 
-/** The distinct sets of boxes that the ranges hold. */
-function shareOut(boxes: Box[], at: number, rangeCount: number): Box[][] {
+/** Returns the distinct sets of boxes that the ranges hold. */
+function partition(boxes: Box[], at: number, rangeCount: number): Box[][] {
   if (rangeCount === 1) return [boxes];
   const ranges: Box[][] = [];
   while (ranges.length < rangeCount) ranges.push([]);
@@ -86,12 +86,12 @@ function shareOut(boxes: Box[], at: number, rangeCount: number): Box[][] {
   }
   const seen = new Set<number>();
   return ranges.filter((range) => {
-    const marks = range.reduce((sum, { mark }) => sum + mark, 0);
-    return range.length > 0 && !seen.has(marks) && seen.add(marks);
+    const hashSum = range.reduce((sum, { hash }) => sum + hash, 0);
+    return range.length > 0 && !seen.has(hashSum) && seen.add(hashSum);
   });
 }
 
-/** Gives nothing if the trie would be over `limit`, and takes no longer to find that out. */
+/** Returns undefined as soon as the estimate exceeds `limit`, so the limit also bounds this function's time. */
 export function trieSize(entries: Entry[], limit: Pick<TrieSize, 'nodes' | 'steps'>): TrieSize | undefined {
   const size = { nodes: 0, steps: 0, bytes: 0 };
 
@@ -107,7 +107,7 @@ export function trieSize(entries: Entry[], limit: Pick<TrieSize, 'nodes' | 'step
     if (boxes.length === 1) return grow(levels + 1, levels, levels * 3 * POINTER_BYTES + MATCH_BYTES);
     const rangeCount = cutAt(boxes, at);
     if (!grow(1, boxes.length, POINTER_BYTES * (rangeCount > MAX_RANGES ? 256 : rangeCount))) return false;
-    if (levels > 1) return shareOut(boxes, at, rangeCount).every((range) => fits(range, at + 2));
+    if (levels > 1) return partition(boxes, at, rangeCount).every((range) => fits(range, at + 2));
     return grow(rangeCount, 0, rangeCount * MATCH_BYTES);
   }
 

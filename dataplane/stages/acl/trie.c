@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <string.h>
 
-/* The kind, two addresses in words of four bytes, and two ports. */
+/* The fields are the protocol class, two addresses in words of four bytes, and two ports. */
 #define FIELDS(address_words) (1 + 2 * (address_words) + 2)
 
 RTE_ACL_RULE_DEF(rule, FIELDS(4));
@@ -18,18 +18,18 @@ static void add_field(struct rte_acl_config *config, uint8_t type, uint8_t size,
         .type = type, .size = size, .field_index = index, .input_index = input, .offset = (uint32_t)offset};
 }
 
-/* dataplane/stages/acl/trie-size.ts counts on this order. */
+/* The estimate in trie-size.ts depends on the order of these fields. */
 static struct rte_acl_config describe_key(unsigned address_words) {
     /* With no max_size, rte_acl would split the trie much sooner, and each part costs a lookup. */
     struct rte_acl_config config = {.num_categories = 1, .max_size = SIZE_MAX};
     uint8_t input = 0;
-    add_field(&config, RTE_ACL_FIELD_TYPE_RANGE, 1, input++, offsetof(struct key, kind));
+    add_field(&config, RTE_ACL_FIELD_TYPE_RANGE, 1, input++, offsetof(struct acl_key, protocol_class));
     for (unsigned word = 0; word < address_words; word++)
-        add_field(&config, RTE_ACL_FIELD_TYPE_MASK, 4, input++, offsetof(struct key, source) + 4 * word);
+        add_field(&config, RTE_ACL_FIELD_TYPE_MASK, 4, input++, offsetof(struct acl_key, source) + 4 * word);
     for (unsigned word = 0; word < address_words; word++)
-        add_field(&config, RTE_ACL_FIELD_TYPE_MASK, 4, input++, offsetof(struct key, destination) + 4 * word);
-    add_field(&config, RTE_ACL_FIELD_TYPE_RANGE, 2, input, offsetof(struct key, ports));
-    add_field(&config, RTE_ACL_FIELD_TYPE_RANGE, 2, input, offsetof(struct key, ports) + 2);
+        add_field(&config, RTE_ACL_FIELD_TYPE_MASK, 4, input++, offsetof(struct acl_key, destination) + 4 * word);
+    add_field(&config, RTE_ACL_FIELD_TYPE_RANGE, 2, input, offsetof(struct acl_key, ports));
+    add_field(&config, RTE_ACL_FIELD_TYPE_RANGE, 2, input, offsetof(struct acl_key, ports) + 2);
     return config;
 }
 
@@ -48,14 +48,14 @@ static void set_ports(struct rte_acl_field *field, const uint16_t ports[2]) {
     field->mask_range.u16 = ports[1];
 }
 
-static int add_entry(struct rte_acl_ctx *trie, int address_words, const struct entry *entry) {
+static int add_entry(struct rte_acl_ctx *trie, int address_words, const struct acl_entry *entry) {
     struct rule rule;
     /* rte_acl reads all eight bytes of each union. */
     memset(&rule, 0, sizeof rule);
     rule.data = (struct rte_acl_rule_data){
         .category_mask = 1, .priority = RTE_ACL_MAX_PRIORITY - entry->rule, .userdata = entry->rule};
-    rule.field[0].value.u8 = (uint8_t)entry->kinds[0];
-    rule.field[0].mask_range.u8 = (uint8_t)entry->kinds[1];
+    rule.field[0].value.u8 = (uint8_t)entry->protocol_classes[0];
+    rule.field[0].mask_range.u8 = (uint8_t)entry->protocol_classes[1];
     set_prefix(&rule.field[1], address_words, entry->source, entry->source_length);
     set_prefix(&rule.field[1 + address_words], address_words, entry->destination, entry->destination_length);
     set_ports(&rule.field[FIELDS(address_words) - 2], entry->source_ports);
@@ -63,7 +63,7 @@ static int add_entry(struct rte_acl_ctx *trie, int address_words, const struct e
     return rte_acl_add_rules(trie, (const struct rte_acl_rule *)&rule, 1);
 }
 
-/* EAL keeps libraries to 256 bits unless told. On a CPU with no AVX-512 this is refused, and the default stays. */
+/* EAL limits SIMD to 256 bits by default. On a CPU without AVX-512, rte_acl refuses this and keeps its default. */
 static void use_widest_vectors(struct rte_acl_ctx *trie) {
     uint16_t usual = rte_vect_get_max_simd_bitwidth();
     rte_vect_set_max_simd_bitwidth(RTE_VECT_SIMD_512);
@@ -71,8 +71,8 @@ static void use_widest_vectors(struct rte_acl_ctx *trie) {
     rte_vect_set_max_simd_bitwidth(usual);
 }
 
-struct rte_acl_ctx *acl_trie_build(uint32_t version, const struct entry *entries, uint32_t count) {
-    /* A name that is in use would give the context that has it. */
+struct rte_acl_ctx *acl_trie_build(uint32_t version, const struct acl_entry *entries, uint32_t count) {
+    /* The name must be unique, because rte_acl_create() returns the existing context for a name that is in use. */
     static unsigned serial;
     char name[RTE_ACL_NAMESIZE];
     snprintf(name, sizeof name, "acl%u", serial++);

@@ -1,11 +1,11 @@
-/** Shares entries out among rte_acl contexts, each small enough to build quickly and in little memory. */
+/** Distributes entries over rte_acl contexts, each small enough to build quickly and in little memory. */
 import { comparePrefixes, type IpVersion } from '../../../crds/addresses.ts';
 import type { Entry } from './entries.ts';
 import { trieSize, type TrieSize } from './trie-size.ts';
 
 /** While it builds, rte_acl takes about 1.5 kB of malloc's memory for a node. */
 const TRIE_LIMIT = { nodes: 40_000, steps: 1_000_000 };
-/** Each costs a build, and a lookup for each packet that passes its sieve. */
+/** Each trie costs a build, and a lookup for each packet that passes its prefilter. */
 export const MAX_TRIES = 32;
 
 export interface Trie {
@@ -15,8 +15,8 @@ export interface Trie {
 }
 
 /**
- * Entries that look at different fields all cross each other, so a trie of both has the product of their sizes. Shapes
- * with near numbers cross least.
+ * Entries that match on different fields all overlap, so a trie with both sorts has the product of their sizes. The
+ * shape says which fields an entry matches on, and shapes with close numbers overlap least.
  */
 function shapeOf({ source, destination, sourcePorts: [low, high] }: Entry): number {
   const hasDestination = Number(destination.length > 0);
@@ -24,10 +24,10 @@ function shapeOf({ source, destination, sourcePorts: [low, high] }: Entry): numb
   return 8 * source.version + 2 * addresses + Number(high - low < 0xffff);
 }
 
-/** Neighbours share the nodes near the root. */
+/** In this order, adjacent entries share the nodes near the root. */
 function compareEntries(one: Entry, other: Entry): number {
   return (
-    one.kinds[0] - other.kinds[0] ||
+    one.classes[0] - other.classes[0] ||
     comparePrefixes(one.source, other.source) ||
     comparePrefixes(one.destination, other.destination) ||
     one.sourcePorts[0] - other.sourcePorts[0] ||
@@ -35,7 +35,7 @@ function compareEntries(one: Entry, other: Entry): number {
   );
 }
 
-/** Gives nothing if they need over MAX_TRIES. */
+/** Returns undefined if the entries need more than MAX_TRIES. */
 export function planTries(all: Entry[]): Trie[] | undefined {
   const tries: Trie[] = [];
 

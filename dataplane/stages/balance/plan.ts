@@ -1,9 +1,7 @@
-import { flowKey, type StageSettings } from '../../../crds/stages.ts';
-import { words } from '../words.ts';
+import type { StageSettings } from '../../../crds/stages.ts';
+import { flowKey } from '../../abi/core.ts';
 import type { StageKind } from '../../plan/kinds/stage-kind.ts';
-
-/** MAX_TARGETS in balance.c, and its one request. */
-const MAX_TARGETS = 16;
+import * as abi from './abi.ts';
 
 export default {
   alwaysSteers: true,
@@ -11,13 +9,10 @@ export default {
     const exits = targets.map((target, index) => planner.exitTo(['targets', index], { interface: target.interface }));
     const shares = targets.map(({ interface: name, weight }) => (weight === 1 ? name : `${name} ×${weight}`));
     return {
-      settings: Buffer.concat(
-        [words(flowKey.options.indexOf(planner.stage.flowKey)), Buffer.from(exits)],
-        4 + MAX_TARGETS,
-      ),
+      settings: abi.settings.encode({ flow_key: flowKey.of(planner.stage.flowKey), exits }),
       summary: `over ${shares.join(', ')}`,
       cyclesPerPacket: 35,
-      dropReasons: ['allDown'],
+      dropReasons: abi.drop.members,
       counters: targets.map((target) => target.interface),
     };
   },

@@ -1,9 +1,6 @@
-/** Weighted rendezvous hashing: each target draws a time for each flow id, and the earliest has it. */
+/** Weighted rendezvous hashing: each target draws a time for each flow id, and the earliest time wins. */
 import { createHash } from 'node:crypto';
-
-/** FLOW_IDS and NO_TARGET in balance.c. */
-const FLOW_IDS = 2 ** 16;
-const NO_TARGET = 0xff;
+import { FLOW_IDS, NO_TARGET } from './abi.ts';
 
 export interface Target {
   interface: string;
@@ -11,13 +8,13 @@ export interface Target {
 }
 
 /**
- * For each flow id, the index of its target. A target's draws depend on its own name and weight alone, so no flow ever
- * moves between two targets that stay as they are. They are exponential, which makes wins proportional to weights.
+ * Returns the index of each flow id's target. A target's draws depend only on its own name and weight, so no flow ever
+ * moves between two unchanged targets. The draws are exponential, which makes wins proportional to weights.
  */
 export function assignFlows(targets: Target[], isUp: (name: string) => boolean): Buffer {
   const winners = Buffer.alloc(FLOW_IDS, NO_TARGET);
   const earliest = new Float64Array(FLOW_IDS).fill(Infinity);
-  // Ties go by name, so that the order of the list does not matter.
+  // Names break ties, so that the order of the list does not matter.
   const byName = [...targets.entries()].sort(([, one], [, other]) => (one.interface < other.interface ? -1 : 1));
   for (const [index, { interface: name, weight }] of byName.filter(([, target]) => isUp(target.interface))) {
     const draws = createHash('shake128', { outputLength: 4 * FLOW_IDS })

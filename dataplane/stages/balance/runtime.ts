@@ -1,9 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { StageSettings } from '../../../crds/stages.ts';
 import type { StageRuntime } from '../../agent/kinds/stage-runtime.ts';
+import * as abi from './abi.ts';
 import { assignFlows } from './rendezvous.ts';
-
-const ASSIGN_FLOWS = 0;
 
 export default {
   startTask({ targets }, stage) {
@@ -13,7 +12,7 @@ export default {
         const now = targets.map((target) => target.interface).filter((name) => !stage.isUp(name));
         if (isDeepStrictEqual(now, down)) return;
         stage.control(
-          ASSIGN_FLOWS,
+          abi.request.of('assignFlows'),
           assignFlows(targets, (name) => !now.includes(name)),
         );
         down = now;

@@ -1,11 +1,7 @@
 #include "../../core/filter/filter.h"
 #include "../../core/stage/stage.h"
+#include "abi.h"
 #include <stdlib.h>
-
-/* In the settings, after the number of rules. Each is followed by its program. */
-struct rule_header {
-    uint32_t verdict, program_bytes;
-};
 
 struct classifier {
     uint32_t rule_count;
@@ -23,14 +19,14 @@ static void stop(void *state) {
 }
 
 static void *start(const struct evpipe_setup *setup) {
-    uint32_t count;
-    memcpy(&count, stage_config_of(setup)->settings, sizeof count);
-    struct classifier *classifier = calloc(1, sizeof *classifier + count * sizeof *classifier->rules);
+    struct classify_settings settings;
+    memcpy(&settings, stage_config_of(setup)->settings, sizeof settings);
+    struct classifier *classifier = calloc(1, sizeof *classifier + settings.rule_count * sizeof *classifier->rules);
     if (!classifier)
-        return setup->refuse("there is no memory for a classifier");
-    for (const uint8_t *at = RTE_PTR_ADD(stage_config_of(setup)->settings, sizeof count);
-         classifier->rule_count < count;) {
-        struct rule_header header;
+        return setup->refuse("there is no memory for a classify stage");
+    const uint8_t *at = RTE_PTR_ADD(stage_config_of(setup)->settings, sizeof settings);
+    while (classifier->rule_count < settings.rule_count) {
+        struct classify_rule header;
         memcpy(&header, at, sizeof header);
         struct filter *filter = filter_create(at + sizeof header, header.program_bytes);
         if (!filter) {
@@ -44,7 +40,6 @@ static void *start(const struct evpipe_setup *setup) {
     return classifier;
 }
 
-/* Each rule has a counter, and what matches none has the one after those. */
 static void process(void *state, const struct evpipe_burst *burst) {
     const struct classifier *classifier = state;
     for (uint32_t i = 0; i < burst->count; i++) {

@@ -4,16 +4,16 @@
 #include <stdlib.h>
 
 static void *start(const struct evpipe_setup *setup) {
-    return stage_make_state(setup, sizeof(struct wanted_tunnels), sizeof(struct wanted_tunnels));
+    return stage_make_state(setup, sizeof(struct decap_settings), sizeof(struct decap_settings));
 }
 
-/* The kernel may also join the tunnel's own datagrams. Each then has its headers, so there is no one inner packet. */
+/* GRO may also merge the tunnel's outer datagrams. Each keeps its own headers, so there is no single inner packet. */
 static bool holds_many_datagrams(const struct rte_mbuf *packet, const struct inner_packet *inner) {
     return packet->ol_flags & PACKET_OFFLOADED_BIT && packet_origin(packet)->offload.csum_start < inner->start;
 }
 
 /* What follows the inner packet, such as Ethernet's padding, belongs to the outer frame. */
-static void cut_off_at(struct rte_mbuf *packet, uint32_t end) {
+static void trim_to(struct rte_mbuf *packet, uint32_t end) {
     if (packet->ol_flags & PACKET_CAPTURED_BIT)
         packet_origin(packet)->uncaptured_bytes = end - RTE_MIN(end, packet->pkt_len);
     if (likely(end >= packet->pkt_len))
@@ -27,7 +27,7 @@ static void cut_off_at(struct rte_mbuf *packet, uint32_t end) {
     last->next = NULL;
 }
 
-static void keep_only(struct rte_mbuf *packet, const struct inner_packet *inner) {
+static void strip_outer(struct rte_mbuf *packet, const struct inner_packet *inner) {
     uint32_t start = inner->start;
     if (inner->type != RTE_ETHER_TYPE_TEB) {
         uint8_t *frame = rte_pktmbuf_mtod(packet, uint8_t *);
@@ -35,7 +35,7 @@ static void keep_only(struct rte_mbuf *packet, const struct inner_packet *inner)
         memcpy(frame + start, frame, 2 * RTE_ETHER_ADDR_LEN);
         write16(frame + inner->start - RTE_ETHER_TYPE_LEN, inner->type);
     }
-    cut_off_at(packet, inner->end);
+    trim_to(packet, inner->end);
     packet_strip(packet, (uint16_t)start);
 }
 
@@ -43,11 +43,11 @@ static void process(void *state, const struct evpipe_burst *burst) {
     for (uint32_t i = 0; i < burst->count; i++) {
         struct rte_mbuf *packet = burst->packets[i];
         struct inner_packet inner;
-        enum finding found = tunnels_find_inner(state, packet, &inner);
-        if (found < FOUND_NO_TUNNEL && holds_many_datagrams(packet, &inner))
-            found = FOUND_UNSUPPORTED;
-        if (found < FOUND_NO_TUNNEL)
-            keep_only(packet, &inner);
+        enum decap_result found = tunnels_find_inner(state, packet, &inner);
+        if (found < DECAP_RESULT_OTHER && holds_many_datagrams(packet, &inner))
+            found = DECAP_RESULT_UNSUPPORTED;
+        if (found < DECAP_RESULT_OTHER)
+            strip_outer(packet, &inner);
         evpipe_count(burst, found, 1);
     }
 }

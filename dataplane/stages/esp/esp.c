@@ -11,30 +11,32 @@ static bool encrypts(const struct esp *esp) {
     return esp->settings.outer_version != 0;
 }
 
-/* An edit drains the graph, so the two stages that share a history never run at once. */
-static struct history *find_history(const struct esp *previous, bool to_encrypt, uint32_t spi, const struct key *key) {
+/* An edit drains the graph, so the two stages that share an SA's state never run at once. */
+static struct sa_state *find_sa_state(const struct esp *previous, bool to_encrypt, uint32_t spi,
+                                      const struct esp_key *key) {
     for (uint32_t i = 0; previous && encrypts(previous) == to_encrypt && i < previous->settings.association_count;
          i++) {
-        struct history *history = previous->associations[i].history;
-        if (previous->settings.spis[i] == spi && memcmp(&history->key, key, sizeof *key) == 0)
-            return history;
+        struct sa_state *sa_state = previous->associations[i].sa_state;
+        if (previous->settings.spis[i] == spi && memcmp(&sa_state->key, key, sizeof *key) == 0)
+            return sa_state;
     }
     return NULL;
 }
 
-/* Other nodes and earlier runs have the same key and nothing to agree by, so IVs count on from a random one. */
-static struct history *start_history(const struct key *key) {
-    struct history *history = allocate_lines(sizeof *history);
-    if (!history || getrandom(&history->next_iv, sizeof history->next_iv, 0) != sizeof history->next_iv) {
+/* Other nodes and earlier runs use the same key without coordination, so the IV counter starts at a random value. */
+static struct sa_state *create_sa_state(const struct esp_key *key) {
+    struct sa_state *sa_state = allocate_lines(sizeof *sa_state);
+    if (!sa_state || getrandom(&sa_state->next_iv, sizeof sa_state->next_iv, 0) != sizeof sa_state->next_iv) {
         fail("cannot start a security association: %m");
-        free(history);
+        free(sa_state);
         return NULL;
     }
-    history->key = *key;
-    return history;
+    sa_state->key = *key;
+    return sa_state;
 }
 
-/* rte_ipsec fills in the length, DSCP and ECN. Routers may fragment it, since nothing here would heed their ICMP. */
+/* rte_ipsec fills in the length, DSCP and ECN. DF stays clear, because nothing here handles ICMP "fragmentation
+ * needed". */
 static bool write_outer_header(const struct esp_settings *settings, uint8_t header[IPV6_HEADER_BYTES]) {
     if (settings->outer_version == 4) {
         header[0] = RTE_IPV4_VHL_DEF;
@@ -59,10 +61,10 @@ static int open_session(struct rte_ipsec_session *session, void *cipher, const s
 }
 
 static int open_sessions(struct esp *esp, struct association *association, uint32_t spi) {
-    const struct key *key = &association->history->key;
+    const struct esp_key *key = &association->sa_state->key;
     uint8_t header[IPV6_HEADER_BYTES] = {0};
     if (encrypts(esp) && !write_outer_header(&esp->settings, header))
-        return fail("the tunnel's ends are no IPv%u addresses", esp->settings.outer_version);
+        return fail("the tunnel's endpoints are not IPv%u addresses", esp->settings.outer_version);
     struct rte_crypto_sym_xform transform = cipher_transform(key, encrypts(esp));
     if (!(association->cipher = cipher_create(esp->ciphers, &transform)))
         return -1;
@@ -93,16 +95,16 @@ static int open_sessions(struct esp *esp, struct association *association, uint3
 }
 
 static int open_associations(struct esp *esp, const struct evpipe_setup *setup) {
-    const struct key *keys = RTE_PTR_ADD(stage_config_of(setup)->settings, sizeof esp->settings);
+    const struct esp_key *keys = RTE_PTR_ADD(stage_config_of(setup)->settings, sizeof esp->settings);
     if (!(esp->ciphers = cipher_pool_create(setup->workers, esp->settings.association_count)))
         return -1;
     for (uint32_t i = 0; i < esp->settings.association_count; i++) {
         uint32_t spi = esp->settings.spis[i];
-        struct history *history = find_history(stage_config_of(setup)->previous, encrypts(esp), spi, &keys[i]);
-        if (!history && !(history = start_history(&keys[i])))
+        struct sa_state *sa_state = find_sa_state(stage_config_of(setup)->previous, encrypts(esp), spi, &keys[i]);
+        if (!sa_state && !(sa_state = create_sa_state(&keys[i])))
             return -1;
-        history->owners++;
-        esp->associations[i].history = history;
+        sa_state->refcount++;
+        esp->associations[i].sa_state = sa_state;
         if (open_sessions(esp, &esp->associations[i], spi) < 0)
             return -1;
     }
@@ -113,9 +115,9 @@ static void close_association(struct association *association) {
     for (int i = 0; i < 4; i++)
         free(association->sessions[i / 2][i % 2].sa);
     cipher_destroy(association->cipher);
-    if (association->history && --association->history->owners == 0) {
-        explicit_bzero(association->history, sizeof *association->history);
-        free(association->history);
+    if (association->sa_state && --association->sa_state->refcount == 0) {
+        explicit_bzero(association->sa_state, sizeof *association->sa_state);
+        free(association->sa_state);
     }
 }
 
@@ -143,20 +145,21 @@ static void process(void *state, const struct evpipe_burst *burst) {
 
 static void complete(void *state, const struct evpipe_burst *burst) {
     esp_finish *finish = encrypts(state) ? encrypt_finish : decrypt_finish;
-    struct rte_mbuf *spare = cipher_spare_buffer(burst->worker);
+    struct rte_mbuf *bounce = cipher_bounce_buffer(burst->worker);
     for (uint32_t i = 0; i < burst->count; i++)
-        burst->verdicts[i] = finish(state, burst->packets[i], spare, burst);
+        burst->verdicts[i] = finish(state, burst->packets[i], bounce, burst);
 }
 
-/* Writes the highest sequence number that an association has sent or received. */
-static int control(void *state, uint32_t association, void *data, size_t bytes) {
+static int control(void *state, uint32_t request, void *data, size_t bytes) {
     const struct esp *esp = state;
-    uint32_t highest;
-    if (association >= esp->settings.association_count || bytes != sizeof highest)
-        return fail("an esp stage takes no such request");
-    const struct history *history = esp->associations[association].history;
-    highest = (uint32_t)counter_read(encrypts(esp) ? &history->last_sent : &history->received.highest);
-    memcpy(data, &highest, sizeof highest);
+    struct esp_sequence_numbers numbers = {0};
+    if (request != ESP_REQUEST_READ_SEQUENCE_NUMBERS || bytes != sizeof numbers)
+        return fail("an esp stage has no request %u with %zu bytes of data", request, bytes);
+    for (uint32_t i = 0; i < esp->settings.association_count; i++) {
+        const struct sa_state *sa_state = esp->associations[i].sa_state;
+        numbers.highest[i] = (uint32_t)counter_read(encrypts(esp) ? &sa_state->last_sent : &sa_state->received.highest);
+    }
+    memcpy(data, &numbers, sizeof numbers);
     return 0;
 }
 

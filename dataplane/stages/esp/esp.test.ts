@@ -7,6 +7,7 @@ import { secretKeyRef } from '../../../crds/secrets.ts';
 import { SECRETS_VARIABLE } from '../../../model/pod-files.ts';
 import { named, newAssociation, SECRET, secretsFolder } from '../../../test/support/packets/esp.ts';
 import { describeRefusal, planDevice, planPipelines } from '../../plan/index.ts';
+import * as abi from './abi.ts';
 import { readKey } from './keys.ts';
 
 const association = newAssociation(256);
@@ -30,15 +31,15 @@ test.each([
     { esp: { encrypt: { ...encrypt, secretKeyRef: { name: 'other', key: 'a' } } } },
     /encrypt.secretKeyRef.name: .*does not declare Secret "other": add it to its spec.secrets, or use tunnel/,
   ],
-  [{ esp: { encrypt: { ...encrypt, source: '192.0.2' } } }, /encrypt.source: "192.0.2" is no address/],
+  [{ esp: { encrypt: { ...encrypt, source: '192.0.2' } } }, /encrypt.source: "192.0.2" is not an IP address/],
   [{ esp: { encrypt: { ...encrypt, source: '::1' } } }, /encrypt.destination: the source is IPv6/],
   [{ esp: { decrypt: { associations: [association, association].map(named) } } }, /associations\[1\].spi: .* twice/],
   [{ esp: { encrypt }, schedule: 'ordered' }, /schedule: esp keeps state/],
-])('refuses %j', (stage, message) => {
+])('%j is refused', (stage, message) => {
   expect(plan(stage).refusals.map(describeRefusal)).toEqual([expect.stringMatching(message)]);
 });
 
-test('one worker at a time holds each half, and the next stage gets flows again', () => {
+test('the cipher and the completion each run on one worker at a time, and the next stage runs by flow', () => {
   const { hops } = plan({ esp: { encrypt } }, { name: 'next', work: { cycles: 1 } }).value.pipelines[0];
   expect(hops).toMatchObject([
     { schedule: 'atomic', flowKey: 'fixed' },
@@ -47,12 +48,15 @@ test('one worker at a time holds each half, and the next stage gets flows again'
   ]);
 });
 
-test.each(['..', '.', '../other/key', '/etc/hostname', 'a/b', '..data', ''])('"%s" names no key', (path) => {
-  expect(secretKeyRef.safeParse({ name: SECRET, key: path }).success).toBe(false);
-  expect(secretKeyRef.safeParse({ name: path, key: 'key' }).success).toBe(false);
-});
+test.each(['..', '.', '../other/key', '/etc/hostname', 'a/b', '..data', ''])(
+  '"%s" is not a valid name for a Secret or a key',
+  (path) => {
+    expect(secretKeyRef.safeParse({ name: SECRET, key: path }).success).toBe(false);
+    expect(secretKeyRef.safeParse({ name: path, key: 'key' }).success).toBe(false);
+  },
+);
 
-test('a key is hexadecimal, and what is wrong with one is said without quoting it', ({ onTestFinished }) => {
+test('a key must be hexadecimal, and errors never quote it', ({ onTestFinished }) => {
   const [folder, reference, digits] = [secretsFolder(), encrypt.secretKeyRef, association.key.toString('hex')];
   onTestFinished(() => void vi.unstubAllEnvs());
   vi.stubEnv(SECRETS_VARIABLE, undefined);
@@ -69,5 +73,5 @@ test('a key is hexadecimal, and what is wrong with one is said without quoting i
     );
   }
   folder.write(association, ` 0x${digits.toUpperCase()}\r\n`);
-  expect(readKey(reference).subarray(4)).toEqual(association.key);
+  expect(abi.key.decode(readKey(reference))).toEqual({ length: 36, bytes: new Uint8Array(association.key) });
 });

@@ -3,11 +3,10 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { SecretKeyRef } from '../../../crds/secrets.ts';
 import { SECRETS_VARIABLE } from '../../../model/pod-files.ts';
-import { words } from '../words.ts';
+import * as abi from './abi.ts';
 
 /** An AES key of 16, 24 or 32 bytes and a salt of 4, as `ip xfrm` takes them. */
 const KEY_TEXT = /^(?:0x)?([0-9a-f]{40}|[0-9a-f]{56}|[0-9a-f]{72})$/i;
-const MAX_KEY_BYTES = 36;
 
 function readText({ name, key }: SecretKeyRef): string {
   const folder = process.env[SECRETS_VARIABLE];
@@ -19,14 +18,14 @@ function readText({ name, key }: SecretKeyRef): string {
     const { code = 'no code' } = error as NodeJS.ErrnoException;
     throw new Error(
       code === 'ENOENT'
-        ? `Secret "${name}" is missing, or has no key "${key}" (${path}): add it`
+        ? `Secret "${name}" is missing, or has no key "${key}" (${path}): add that key to the Secret`
         : `key "${key}" of Secret "${name}" cannot be read (${code}): make ${path} a readable file`,
       { cause: error },
     );
   }
 }
 
-/** As struct key in esp.h. */
+/** Returns an encoded `abi.key`. */
 export function readKey(reference: SecretKeyRef): Buffer {
   const digits = KEY_TEXT.exec(readText(reference).trim())?.[1];
   if (digits === undefined) {
@@ -35,5 +34,6 @@ export function readKey(reference: SecretKeyRef): Buffer {
         'make one with `openssl rand -hex 36`',
     );
   }
-  return Buffer.concat([words(digits.length / 2), Buffer.from(digits.padEnd(2 * MAX_KEY_BYTES, '0'), 'hex')]);
+  const bytes = Buffer.from(digits, 'hex');
+  return abi.key.encode({ length: bytes.length, bytes });
 }

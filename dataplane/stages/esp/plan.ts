@@ -1,25 +1,16 @@
 import { isIP } from 'node:net';
 import type { StageSettings } from '../../../crds/stages.ts';
-import { MAX_ASSOCIATIONS } from '../../../crds/stages/esp.ts';
-import { words } from '../words.ts';
 import type { StagePlanner, StageKind } from '../../plan/kinds/stage-kind.ts';
+import * as abi from './abi.ts';
 
 type Settings = StageSettings<'esp'>;
 type Association = NonNullable<Settings['decrypt']>['associations'][number];
-
-/** enum esp_drop in esp.h. */
-const DROPS = {
-  both: ['malformed', 'truncated', 'tooLong', 'noBuffers', 'cryptoFailed'],
-  encrypt: ['notIp', 'unsegmented', 'sequenceExhausted'],
-  decrypt: ['notEsp', 'fragment', 'unknownSpi', 'notAuthentic', 'replayed', 'tooOld', 'dummy'],
-};
-const ADDRESS_TEXT_BYTES = 48;
 
 export function associationsOf({ encrypt, decrypt }: Settings): Association[] {
   return encrypt ? [encrypt] : (decrypt?.associations ?? []);
 }
 
-/** As tcpdump and `ip xfrm` show it. */
+/** Formats an SPI as tcpdump and `ip xfrm` do. */
 export function spiText(spi: number): string {
   return `0x${spi.toString(16).padStart(8, '0')}`;
 }
@@ -37,22 +28,28 @@ function checkAssociations(settings: Settings, planner: StagePlanner): void {
   });
 }
 
-function checkEnds(ends: Record<'source' | 'destination', string>, planner: StagePlanner): void {
+function checkEndpoints(ends: Record<'source' | 'destination', string>, planner: StagePlanner): void {
   const invalid = (['source', 'destination'] as const).filter((end) => !isIP(ends[end]));
   for (const end of invalid)
-    planner.refuse(['encrypt', end], `"${ends[end]}" is no address: give one such as 192.0.2.1 or 2001:db8::1`);
+    planner.refuse(['encrypt', end], `"${ends[end]}" is not an IP address: give one such as 192.0.2.1 or 2001:db8::1`);
   if (invalid.length === 0 && isIP(ends.source) !== isIP(ends.destination))
-    planner.refuse(['encrypt', 'destination'], `the source is IPv${isIP(ends.source)}: give both ends in one version`);
+    planner.refuse(
+      ['encrypt', 'destination'],
+      `the source is IPv${isIP(ends.source)}: give a destination of the same IP version`,
+    );
 }
 
-/** As struct esp_settings in esp.h. */
 function encode({ encrypt, decrypt }: Settings, spis: number[]): Buffer {
   const { source = '', destination = '', firstSequenceNumber = 0 } = encrypt ?? {};
-  return Buffer.concat([
-    words(isIP(source), firstSequenceNumber, decrypt?.replayWindow ?? 0, spis.length),
-    words(...Array.from({ length: MAX_ASSOCIATIONS }, (_, index) => spis[index] ?? 0)),
-    ...[source, destination].map((address) => Buffer.from(address.padEnd(ADDRESS_TEXT_BYTES, '\0'))),
-  ]);
+  return abi.settings.encode({
+    outer_version: isIP(source),
+    first_sequence_number: firstSequenceNumber,
+    replay_window: decrypt?.replayWindow ?? 0,
+    association_count: spis.length,
+    spis,
+    source,
+    destination,
+  });
 }
 
 export default {
@@ -60,12 +57,12 @@ export default {
     const { encrypt } = settings;
     const spis = associationsOf(settings).map(({ spi }) => spi);
     checkAssociations(settings, planner);
-    if (encrypt) checkEnds(encrypt, planner);
+    if (encrypt) checkEndpoints(encrypt, planner);
     return {
       settings: encode(settings, spis),
       summary: `${encrypt ? `encrypt to ${encrypt.destination}` : 'decrypt'}, SPI ${spis.map(spiText).join(', ')}`,
       cyclesPerPacket: 1500,
-      dropReasons: [...DROPS.both, ...(encrypt ? DROPS.encrypt : DROPS.decrypt)],
+      dropReasons: (encrypt ? abi.encryptDrop : abi.decryptDrop).members,
       counters: spis.map((spi) => `spi-${spiText(spi)}`),
       tableBytes: (64 + 8 * planner.device.workers) * 1024,
       state: { per: 'stage' },

@@ -1,27 +1,26 @@
-/* Which sequence numbers have come: a ring of bits, as in RFC 6479. */
+/* The anti-replay window: a ring of bits for the sequence numbers that have arrived, as in RFC 6479. */
 #pragma once
 
 #include "../../core/base/counter.h"
+#include "abi.h"
 #include <rte_common.h>
 
-/* The widest window is always kept, so that an edit may widen the one in use. */
-#define WIDEST_WINDOW 4096
-/* More than it spans, since the word of the highest number is cleared whole. */
-#define WINDOW_WORDS (2 * WIDEST_WINDOW / 64)
+/* The ring is larger than the window, because the word that holds the highest number is cleared as a whole. */
+#define WINDOW_WORDS (2 * MAX_REPLAY_WINDOW / 64)
 
 struct replay_window {
     counter highest;
     uint64_t seen[WINDOW_WORDS];
 };
 
-enum arrival {
-    ARRIVAL_NEW,
-    ARRIVAL_REPEATED,
-    ARRIVAL_LATE
+enum replay_result {
+    REPLAY_NEW,
+    REPLAY_DUPLICATE,
+    REPLAY_TOO_OLD
 };
 
-/* Only for a packet that has proved authentic. */
-static inline enum arrival replay_window_record(struct replay_window *window, uint32_t number, uint32_t width) {
+/* Call this only for a packet that has been authenticated. */
+static inline enum replay_result replay_window_record(struct replay_window *window, uint32_t number, uint32_t width) {
     uint32_t highest = (uint32_t)counter_read(&window->highest);
     if (number > highest) {
         for (uint32_t fresh = RTE_MIN(number / 64 - highest / 64, (uint32_t)WINDOW_WORDS); fresh > 0; fresh--)
@@ -29,11 +28,11 @@ static inline enum arrival replay_window_record(struct replay_window *window, ui
         counter_add(&window->highest, number - highest);
         highest = number;
     }
-    if (number == 0 || highest - number >= WIDEST_WINDOW)
-        return ARRIVAL_LATE;
+    if (number == 0 || highest - number >= MAX_REPLAY_WINDOW)
+        return REPLAY_TOO_OLD;
     uint64_t *word = &window->seen[number / 64 % WINDOW_WORDS], bit = UINT64_C(1) << number % 64, before = *word;
     *word |= bit;
     if (highest - number >= width)
-        return ARRIVAL_LATE;
-    return before & bit ? ARRIVAL_REPEATED : ARRIVAL_NEW;
+        return REPLAY_TOO_OLD;
+    return before & bit ? REPLAY_DUPLICATE : REPLAY_NEW;
 }

@@ -1,6 +1,7 @@
 import type { StageSettings } from '../../../crds/stages.ts';
 import { LAST_SEQUENCE_NUMBER } from '../../../crds/stages/esp.ts';
 import type { StageRuntime } from '../../agent/kinds/stage-runtime.ts';
+import * as abi from './abi.ts';
 import { readKey } from './keys.ts';
 import { associationsOf, spiText } from './plan.ts';
 
@@ -10,19 +11,18 @@ export default {
   readFiles: (settings) => Buffer.concat(associationsOf(settings).map(({ secretKeyRef }) => readKey(secretKeyRef))),
   startTask(settings, stage) {
     const spis = associationsOf(settings).map(({ spi }) => spiText(spi));
-    const highest = (index: number): number => {
-      const answer = new Uint32Array(1);
-      stage.control(index, Buffer.from(answer.buffer));
-      return answer[0] ?? 0;
+    const readSequenceNumbers = (): [spi: string, highest: number][] => {
+      const data = Buffer.alloc(abi.sequenceNumbers.bytes);
+      stage.control(abi.request.of('readSequenceNumbers'), data);
+      const { highest } = abi.sequenceNumbers.decode(data);
+      return spis.map((spi, index) => [spi, highest[index] ?? 0]);
     };
     return {
       poll() {
-        for (const spi of spis.filter((_, index) => highest(index) >= WARN_FROM_SEQUENCE_NUMBER))
-          stage.warn(
-            `SPI ${spi} has used three quarters of its sequence numbers, and stops at the last: change its key`,
-          );
+        for (const [spi] of readSequenceNumbers().filter(([, highest]) => highest >= WARN_FROM_SEQUENCE_NUMBER))
+          stage.warn(`SPI ${spi} has used three quarters of its sequence numbers, which do not wrap: change its key`);
       },
-      details: () => ({ sequenceNumbers: Object.fromEntries(spis.map((spi, index) => [spi, highest(index)])) }),
+      details: () => ({ sequenceNumbers: Object.fromEntries(readSequenceNumbers()) }),
     };
   },
 } satisfies StageRuntime<StageSettings<'esp'>>;

@@ -2,6 +2,7 @@ import type { StageSettings } from '../../../crds/stages.ts';
 import { compileFilter } from '../../filter/compile.ts';
 import type { Field } from '../../plan/plan.ts';
 import type { StagePlanner, StageKind } from '../../plan/kinds/stage-kind.ts';
+import * as abi from './abi.ts';
 
 export const CYCLES_PER_FILTER = 20;
 
@@ -17,6 +18,6 @@ export default {
     settings: compileStageFilter(expression, ['expression'], planner),
     summary: expression,
     cyclesPerPacket: CYCLES_PER_FILTER,
-    dropReasons: ['filtered'],
+    dropReasons: abi.drop.members,
   }),
 } satisfies StageKind<StageSettings<'filter'>>;

@@ -1,20 +1,19 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { lookup } from 'node:dns/promises';
 import type { Collector } from '../../../crds/collectors.ts';
-import { dataSets, message, templateSet } from './ipfix.ts';
-import type { FlowRecord } from './records.ts';
+import { dataSets, message, templateSet, type FlowRecord } from './ipfix.ts';
 
-/** UDP tells of no collector's restart or move, so this is how long one can go without templates, or unfound. */
+/** UDP does not show that a collector has restarted or moved, so templates and the DNS lookup repeat this often. */
 const REFRESH_MS = 10_000;
 
-/** Records sent so far, by collector and domain. An edit replaces the exporter, and must not look like a loss. */
+/** IPFIX sequence numbers by collector and domain. They outlive an exporter, so an edit does not look like a loss. */
 const sequences = new Map<string, number>();
 
 function codeOf(error: unknown): string {
   return (error as NodeJS.ErrnoException).code ?? String(error);
 }
 
-/** Sends flow records to one collector. One call at a time. */
+/** Sends flow records to one collector. Calls to `send` must not overlap. */
 export class Exporter {
   readonly #collector: Collector;
   readonly #domain: number;
@@ -29,15 +28,17 @@ export class Exporter {
     this.#warn = (why) => warn(`cannot export to collector "${collector.name}" at ${collector.host}: ${why}`);
   }
 
-  /** Gives how many IPFIX records were sent, and how many could not be. */
-  async send(flows: FlowRecord[]): Promise<[sent: number, failed: number]> {
+  /** Returns how many IPFIX records were sent, and how many could not be sent. */
+  async send(flows: FlowRecord[]): Promise<{ sent: number; failed: number }> {
     const sets = dataSets(flows);
     let templates = performance.now() - this.#refreshedAt > REFRESH_MS ? await this.#refresh() : [];
-    const outcome: [number, number] = [0, 0];
+    const outcome = { sent: 0, failed: 0 };
     for (const { bytes, records } of sets) {
-      const wasSent = await this.#transmit(message([...templates, bytes], this.#number(records), this.#domain));
+      const wasSent = await this.#transmit(
+        message([...templates, bytes], this.#advanceSequence(records), this.#domain),
+      );
       if (wasSent) templates = [];
-      outcome[wasSent ? 0 : 1] += records;
+      outcome[wasSent ? 'sent' : 'failed'] += records;
     }
     return outcome;
   }
@@ -46,14 +47,14 @@ export class Exporter {
     for (const socket of this.#sockets.values()) socket.close();
   }
 
-  #number(records: number): number {
+  #advanceSequence(records: number): number {
     const key = `${this.#collector.name}/${this.#domain}`;
     const first = sequences.get(key) ?? 0;
     sequences.set(key, first + records);
     return first;
   }
 
-  /** A look-up that fails leaves the address as it was. */
+  /** If the DNS lookup fails, the previous address stays in use. */
   async #refresh(): Promise<Buffer[]> {
     try {
       this.#target = await lookup(this.#collector.host);
@@ -74,7 +75,7 @@ export class Exporter {
         if (error) this.#warn(codeOf(error));
         resolve(!error);
       };
-      // A socket that cannot be bound says so by this event alone.
+      // A socket that cannot be bound reports that only through this event.
       socket.removeAllListeners('error').on('error', finish);
       socket.send(bytes, this.#collector.port, address, finish);
     });

@@ -3,12 +3,11 @@
 #include "../../core/eal/tables.h"
 #include <rte_malloc.h>
 
-#define WAITING_RECORDS 16384
+#define RECORD_RING_SIZE 16384
 
-_Static_assert(sizeof(struct flow_key) == 48 && sizeof(struct flow) == 128 && sizeof(struct flow_record) == 104,
-               "flows.ts and records.ts rely on these sizes");
+_Static_assert(sizeof(struct flow_key) == 48 && sizeof(struct flow) == FLOW_BYTES, "plan.ts budgets for these sizes");
 
-static const char *unused_name(void) {
+static const char *unique_name(void) {
     static unsigned serial;
     static char name[RTE_HASH_NAMESIZE];
     snprintf(name, sizeof name, "flows%u", serial++);
@@ -16,10 +15,10 @@ static const char *unused_name(void) {
 }
 
 static bool make_shard(struct flow_shard *shard, uint32_t capacity, int socket) {
-    pthread_mutex_init(&shard->shown_lock, NULL);
+    pthread_mutex_init(&shard->published_lock, NULL);
     shard->flows = rte_zmalloc_socket(NULL, capacity * sizeof *shard->flows, RTE_CACHE_LINE_SIZE, socket);
     shard->positions = rte_hash_create(&(struct rte_hash_parameters){
-        .name = unused_name(),
+        .name = unique_name(),
         .entries = capacity,
         .key_len = sizeof(struct flow_key),
         .hash_func = keyed_hash_for_dpdk,
@@ -34,16 +33,16 @@ static struct flow_table *make_table(struct flow_table_shape shape, int socket) 
     if (!table)
         return NULL;
     table->shape = shape;
-    table->users = 1;
-    /* Flows do not spread over shards evenly, and a cuckoo hash does not fill to its last place. */
+    table->refcount = 1;
+    /* Flows do not spread over shards evenly, and a cuckoo hash cannot be filled completely. */
     table->shard_capacity = shape.max_flows / shape.shard_count / 4 * 5 + 256;
 
-    table->records = rte_ring_create_elem(unused_name(), sizeof(struct flow_record), WAITING_RECORDS, socket,
+    table->records = rte_ring_create_elem(unique_name(), sizeof(struct flow_record), RECORD_RING_SIZE, socket,
                                           RING_F_MP_RTS_ENQ | RING_F_SC_DEQ);
-    bool whole = table->records;
-    for (uint32_t i = 0; whole && i < shape.shard_count; i++)
-        whole = make_shard(&table->shards[i], table->shard_capacity, socket);
-    if (whole)
+    bool ok = table->records;
+    for (uint32_t i = 0; ok && i < shape.shard_count; i++)
+        ok = make_shard(&table->shards[i], table->shard_capacity, socket);
+    if (ok)
         return table;
     flow_table_release(table);
     return NULL;
@@ -51,7 +50,7 @@ static struct flow_table *make_table(struct flow_table_shape shape, int socket) 
 
 struct flow_table *flow_table_acquire(struct flow_table_shape shape, struct flow_table *previous) {
     if (previous && memcmp(&previous->shape, &shape, sizeof shape) == 0) {
-        previous->users++;
+        previous->refcount++;
         return previous;
     }
     if (keyed_hash_prepare() < 0)
@@ -66,7 +65,7 @@ struct flow_table *flow_table_acquire(struct flow_table_shape shape, struct flow
 }
 
 void flow_table_release(struct flow_table *table) {
-    if (--table->users)
+    if (--table->refcount)
         return;
     for (uint32_t i = 0; i < table->shape.shard_count; i++) {
         rte_hash_free(table->shards[i].positions);
@@ -77,7 +76,7 @@ void flow_table_release(struct flow_table *table) {
 }
 
 struct flow *flow_table_add(struct flow_table *table, struct flow_shard *shard, const struct flow_key *key) {
-    /* An earlier packet of the same burst may have started it. */
+    /* An earlier packet of the same burst may have added the flow. */
     int32_t position = rte_hash_lookup(shard->positions, key);
     if (position >= 0)
         return &shard->flows[position];

@@ -1,54 +1,50 @@
-/* Conversations and their counts, in shards that need no lock. Edits of the stage hand the table on. */
+/* Bidirectional flows and their counts, in shards that need no lock. The table survives an edit of the stage. */
 #pragma once
 
 #include "../../core/base/counter.h"
 #include "../../core/base/keyed_hash.h"
+#include "abi.h"
 #include <pthread.h>
 #include <rte_hash.h>
 #include <rte_ring.h>
 #include <stdbool.h>
 
-#define MAX_TOP_TALKERS 100
-
-/* The lower end comes first, so both directions have one key. rte_hash compares 48 bytes fastest. */
+/* The lower endpoint comes first, so both directions have one key. rte_hash compares 48 bytes fastest. */
 struct flow_key {
     /* An IPv4 address takes the first four bytes. */
     uint64_t addresses[2][2];
     /*
-     * From the lowest byte: both ports as they were sent, the IP version, the protocol, and whether these are
-     * fragments. Those are sorted by addresses alone, so they may reach another shard than the rest of their
-     * conversation.
+     * The low 32 bits hold both ports in network order, and enum flow_key_shift places the other fields. Fragments are
+     * scheduled by their addresses alone, so they may reach another shard than the rest of their flow.
      */
     uint64_t rest;
     uint64_t zero;
 };
 
-/* By the end that sent them. */
+enum flow_key_shift {
+    KEY_SHIFT_IP_VERSION = 32,
+    KEY_SHIFT_PROTOCOL = 40,
+    KEY_SHIFT_IS_FRAGMENT = 48
+};
+
+/* The index is the endpoint of the key that sent the packets. */
 struct flow_counts {
     uint64_t packets[2], bytes[2];
 };
 
-/* A packet touches the first cache line alone. Times are milliseconds, and wrap. */
+/* A packet touches only the first cache line. Times are milliseconds, and wrap. */
 struct flow {
     struct flow_counts counts;
     uint32_t last_seen, unexported_since;
     bool in_use;
-    uint8_t opener, tcp_flags[2];
+    uint8_t initiator, tcp_flags[2];
     struct flow_counts exported;
     struct flow_key key;
 } __rte_cache_aligned;
 
-/* As records.ts reads it. */
-struct flow_record {
-    struct flow_key key;
-    struct flow_counts counts;
-    uint64_t first_unix_ms, last_unix_ms;
-    uint8_t opener, tcp_flags[2], end_reason;
-};
-
 struct top_talkers {
     uint32_t count;
-    /* Largest first. */
+    /* The largest flow is first. */
     struct flow_record flows[MAX_TOP_TALKERS];
 };
 
@@ -56,26 +52,26 @@ struct flow_shard {
     struct rte_hash *positions;
     struct flow *flows;
     uint32_t flow_count, next_to_sweep;
-    /* `found` grows during a sweep, and becomes `shown` at its end. */
-    struct top_talkers found, shown;
-    pthread_mutex_t shown_lock;
+    /* `ranking` grows during a sweep, and becomes `published` at its end. */
+    struct top_talkers ranking, published;
+    pthread_mutex_t published_lock;
 } __rte_cache_aligned;
 
-/* Tables of the same shape can stand in for each other. */
+/* An edited stage keeps the old table only if the shape is unchanged. */
 struct flow_table_shape {
     uint32_t max_flows, shard_count, sharded_by;
 };
 
 struct flow_table {
     struct flow_table_shape shape;
-    uint32_t shard_capacity, users;
-    /* Of struct flow_record, on their way to the agent. */
+    uint32_t shard_capacity, refcount;
+    /* This ring carries each struct flow_record to the agent. */
     struct rte_ring *records;
     atomic_uint flow_count __rte_cache_aligned;
     struct flow_shard shards[];
 };
 
-/* Gives `previous`, which may be NULL, if that has the shape. Returns NULL after fail(). */
+/* Returns `previous`, which may be NULL, if it has this shape, and otherwise a new table. Returns NULL after fail(). */
 struct flow_table *flow_table_acquire(struct flow_table_shape, struct flow_table *previous);
 void flow_table_release(struct flow_table *);
 

@@ -1,51 +1,58 @@
 /** IPFIX messages (RFC 7011), with a record for each direction of a flow. */
-import type { End, FlowRecord } from './records.ts';
+import type { StructValue } from '../../abi/declare.ts';
+import type * as abi from './abi.ts';
+
+export type FlowRecord = StructValue<typeof abi.record>;
+type Endpoint = StructValue<typeof abi.endpoint>;
 
 const VERSION = 10;
 const TEMPLATE_SET = 2;
 const HEADER_BYTES = 16;
 const SET_HEADER_BYTES = 4;
-/** With the templates and IPv6's headers, a message still fits the least MTU that tunnels leave. */
+/** With the templates and IPv6's headers, a message still fits the smallest MTU that is usual inside tunnels. */
 const MAX_RECORD_BYTES = 1080;
 
 export interface Direction {
   flow: FlowRecord;
-  from: End;
-  to: End;
+  from: Endpoint;
+  to: Endpoint;
 }
 
+type Value = number | bigint | ArrayLike<number>;
+
 /** An information element's number and size, and where its value comes from. */
-type Element = [id: number, bytes: number, read: (direction: Direction) => number | bigint | Buffer];
+type Element = [id: number, bytes: number, read: (direction: Direction) => Value];
 
 const ELEMENTS: Element[] = [
   [7, 2, ({ from }) => from.port],
   [11, 2, ({ to }) => to.port],
   [4, 1, ({ flow }) => flow.protocol],
-  [6, 2, ({ from }) => from.tcpFlags],
+  [6, 2, ({ from }) => from.tcp_flags],
   [2, 8, ({ from }) => from.packets],
   [1, 8, ({ from }) => from.bytes],
-  [152, 8, ({ flow }) => flow.firstUnixMs],
-  [153, 8, ({ flow }) => flow.lastUnixMs],
-  [136, 1, ({ flow }) => flow.endReason],
+  [152, 8, ({ flow }) => flow.first_unix_ms],
+  [153, 8, ({ flow }) => flow.last_unix_ms],
+  [136, 1, ({ flow }) => flow.end_reason],
 ];
 
-function template(id: number, source: number, destination: number, addressBytes: number): Template {
+function template(id: number, ipVersion: number, source: number, destination: number): Template {
+  const addressBytes = ipVersion === 4 ? 4 : 16;
   const elements: Element[] = [
     [source, addressBytes, ({ from }) => from.address],
     [destination, addressBytes, ({ to }) => to.address],
     ...ELEMENTS,
   ];
-  return { id, addressBytes, elements, recordBytes: elements.reduce((sum, [, bytes]) => sum + bytes, 0) };
+  return { id, ipVersion, elements, recordBytes: elements.reduce((sum, [, bytes]) => sum + bytes, 0) };
 }
 
 interface Template {
   id: number;
-  addressBytes: number;
+  ipVersion: number;
   elements: Element[];
   recordBytes: number;
 }
 
-const TEMPLATES = [template(256, 8, 12, 4), template(257, 27, 28, 16)];
+const TEMPLATES = [template(256, 4, 8, 12), template(257, 6, 27, 28)];
 
 function shorts(...values: number[]): Buffer {
   const bytes = Buffer.alloc(2 * values.length);
@@ -68,40 +75,44 @@ export const templateSet = set(
   ),
 );
 
+/** An address always has 16 bytes, of which an IPv4 element takes the first 4. */
+function writeElement(content: Buffer, at: number, bytes: number, value: Value): void {
+  if (typeof value === 'object') for (let index = 0; index < bytes; index++) content[at + index] = value[index] ?? 0;
+  else if (bytes === 8) content.writeBigUInt64BE(BigInt(value), at);
+  else content.writeUIntBE(Number(value), at, bytes);
+}
+
 function dataSet({ id, elements, recordBytes }: Template, directions: Direction[]): Buffer {
   const content = Buffer.alloc(directions.length * recordBytes);
   let at = 0;
   for (const direction of directions) {
     for (const [, bytes, read] of elements) {
-      const value = read(direction);
-      if (typeof value === 'number') content.writeUIntBE(value, at, bytes);
-      else if (typeof value === 'bigint') content.writeBigUInt64BE(value, at);
-      else content.set(value, at);
+      writeElement(content, at, bytes, read(direction));
       at += bytes;
     }
   }
   return set(id, content);
 }
 
-/** Each is for a message of its own. */
+/** Each data set needs a message of its own. */
 export function dataSets(flows: FlowRecord[]): { bytes: Buffer; records: number }[] {
   const directions = flows
     .flatMap((flow) => [
-      { flow, from: flow.ends[0], to: flow.ends[1] },
-      { flow, from: flow.ends[1], to: flow.ends[0] },
+      { flow, from: flow.initiator, to: flow.responder },
+      { flow, from: flow.responder, to: flow.initiator },
     ])
-    .filter(({ from }) => from.packets > 0n);
+    .filter(({ from }) => from.packets > 0);
   return TEMPLATES.flatMap((each) => {
-    const fitting = directions.filter(({ from }) => from.address.length === each.addressBytes);
-    const most = Math.floor(MAX_RECORD_BYTES / each.recordBytes);
-    return Array.from({ length: Math.ceil(fitting.length / most) }, (_, index) => {
-      const some = fitting.slice(index * most, (index + 1) * most);
+    const fitting = directions.filter(({ flow }) => flow.ip_version === each.ipVersion);
+    const perSet = Math.floor(MAX_RECORD_BYTES / each.recordBytes);
+    return Array.from({ length: Math.ceil(fitting.length / perSet) }, (_, index) => {
+      const some = fitting.slice(index * perSet, (index + 1) * perSet);
       return { bytes: dataSet(each, some), records: some.length };
     });
   });
 }
 
-/** `sequence` is how many records came before. */
+/** `sequence` is the number of records in all earlier messages. */
 export function message(sets: Buffer[], sequence: number, domain: number): Buffer {
   const bytes = Buffer.concat([Buffer.alloc(HEADER_BYTES), ...sets]);
   bytes.writeUInt16BE(VERSION, 0);

@@ -1,13 +1,14 @@
-import { flowKey, type StageSettings } from '../../../crds/stages.ts';
+import type { StageSettings } from '../../../crds/stages.ts';
 import { MiB, toMicroseconds } from '../../../crds/units.ts';
-import { words } from '../words.ts';
+import { flowKey } from '../../abi/core.ts';
 import type { StagePlanner, StageKind } from '../../plan/kinds/stage-kind.ts';
+import * as abi from './abi.ts';
 
-/** A flow and its key with the shards' spare room, and rte_hash's buckets and free list at their roundest. */
-const BYTES_PER_FLOW = 1.25 * (128 + 64 + 2 * 12);
-/** The records that wait, and what the most shards take when empty. */
+/** This covers a flow, its key, rte_hash's buckets and free list at their worst rounding, and the shards' slack. */
+const BYTES_PER_FLOW = 1.25 * (abi.FLOW_BYTES + 64 + 2 * 12);
+/** This covers the queue of records, and MAX_SHARDS empty shards. */
 const FIXED_BYTES = 8 * MiB;
-const TIMEOUT_MS = { least: 100, most: 24 * 3600e3 };
+const TIMEOUT_MS = { min: 100, max: 24 * 3600e3 };
 
 function timeout(
   settings: StageSettings<'flows'>,
@@ -15,7 +16,7 @@ function timeout(
   planner: StagePlanner,
 ): number {
   const ms = toMicroseconds(settings[field]) / 1000;
-  if (ms < TIMEOUT_MS.least || ms > TIMEOUT_MS.most) planner.refuse([field], 'give a time from 100ms to 24h');
+  if (ms < TIMEOUT_MS.min || ms > TIMEOUT_MS.max) planner.refuse([field], 'give a time from 100ms to 24h');
   return ms;
 }
 
@@ -28,17 +29,17 @@ export default {
       planner.refuse(['collector'], message, 'UnknownReference');
     }
     return {
-      settings: words(
-        maxFlows,
-        flowKey.options.indexOf(stage.flowKey),
-        timeout(settings, 'idleTimeout', planner),
-        timeout(settings, 'activeTimeout', planner),
-        topTalkers,
-        Number(collector !== undefined),
-      ),
+      settings: abi.settings.encode({
+        max_flows: maxFlows,
+        flow_key: flowKey.of(stage.flowKey),
+        idle_ms: timeout(settings, 'idleTimeout', planner),
+        active_ms: timeout(settings, 'activeTimeout', planner),
+        top_talkers: topTalkers,
+        exports: collector !== undefined,
+      }),
       summary: `up to ${maxFlows}, idle after ${idleTimeout}${collector === undefined ? '' : `, exported to ${collector}`}`,
       cyclesPerPacket: 90,
-      counters: ['started', 'ended', 'untracked', 'notIp', 'exported', 'exportFailed'],
+      counters: abi.counter.members,
       tableBytes: FIXED_BYTES + maxFlows * BYTES_PER_FLOW,
       state: { per: 'flow', flowKeys: ['fiveTuple', 'addresses', 'fixed'], expireEveryMs: 50 },
     };

@@ -1,31 +1,17 @@
 #include "../../core/base/clock.h"
 #include "../../core/packet/packet_edit.h"
 #include "../../core/stage/stage.h"
+#include "abi.h"
 #include "buckets.h"
 #include <rte_tcp.h>
 #include <rte_udp.h>
 #include <stdlib.h>
 
-#define DROP_EXCEEDED 1
-/* Captured time that goes back by more than this has started anew, as where captures were joined. */
-#define MAX_DISORDER_NS 1000000000
-
-enum meter_counter {
-    CONFORMED,
-    EXCEEDED,
-    NOT_IP,
-    TABLE_FULL
-};
+/* A timestamp that goes back by more than this starts a new timeline, as happens in concatenated captures. */
+#define MAX_REORDER_NS 1000000000
 
 struct meter {
-    struct {
-        uint64_t burst, period_ns, tokens_per_period;
-        /* Buckets are of use to another meter only if it agrees on these. */
-        struct {
-            uint32_t max_flows, flow_key, counts_bytes, is_replay;
-        } shape;
-        uint32_t remarks, dscp;
-    } settings;
+    struct meter_settings settings;
     struct rte_meter_srtcm_profile profile;
     struct buckets *buckets;
 };
@@ -36,15 +22,15 @@ static void *start(const struct evpipe_setup *setup) {
         return NULL;
     /* rte_meter_srtcm_profile_config() counts in CPU cycles, takes only whole rates, and may be 1% off. */
     meter->profile = (struct rte_meter_srtcm_profile){
-        .cbs = meter->settings.burst + MAX_DEBT,
-        .cir_period = meter->settings.period_ns,
-        .cir_bytes_per_period = meter->settings.tokens_per_period,
+        .cbs = meter->settings.rate.burst_tokens + MAX_DEBT,
+        .cir_period = meter->settings.rate.period_ns,
+        .cir_bytes_per_period = meter->settings.rate.tokens_per_period,
     };
     const struct meter *previous = stage_config_of(setup)->previous;
     if (previous && previous->buckets->shard_count == setup->shards &&
         memcmp(&previous->settings.shape, &meter->settings.shape, sizeof meter->settings.shape) == 0) {
         meter->buckets = previous->buckets;
-        meter->buckets->holders++;
+        meter->buckets->refcount++;
     } else if (!(meter->buckets = buckets_create(setup->shards, meter->settings.shape.max_flows, meter->profile.cbs))) {
         free(meter);
         return NULL;
@@ -58,7 +44,7 @@ static void stop(void *state) {
     free(meter);
 }
 
-/* What the segments will cost that the kernel has yet to cut this frame into. Each repeats the headers. */
+/* Returns the cost of the segments that the kernel will make from this GSO frame. Each segment repeats the headers. */
 static uint32_t cost_of_segments(const struct rte_mbuf *packet, bool counts_bytes) {
     const struct virtio_net_hdr *offload = &packet_origin(packet)->offload;
     uint32_t headers = offload->csum_start, length_at = headers + offsetof(struct rte_tcp_hdr, data_off);
@@ -80,7 +66,7 @@ static inline uint64_t captured_time(struct shard *shard, const struct rte_mbuf 
     if (!(packet->ol_flags & PACKET_CAPTURED_BIT))
         return shard->latest_ns;
     uint64_t time = packet_origin(packet)->captured_at_ns + shard->offset_ns;
-    if (unlikely(time + MAX_DISORDER_NS < shard->latest_ns)) {
+    if (unlikely(time + MAX_REORDER_NS < shard->latest_ns)) {
         shard->offset_ns += shard->latest_ns - time;
         return shard->latest_ns;
     }
@@ -88,88 +74,88 @@ static inline uint64_t captured_time(struct shard *shard, const struct rte_mbuf 
     return time;
 }
 
-/* Packets of one shard, no more than can be looked up at once. */
-struct run {
+/* Consecutive packets of one shard, up to the size of one bulk lookup. */
+struct batch {
     struct shard *shard;
     struct rte_mbuf *const *packets;
-    /* Set to DROP_EXCEEDED for each that is above the rate. */
+    /* Each packet above the rate gets METER_DROP_EXCEEDED. */
     uint8_t *verdicts;
     uint32_t count;
     uint64_t clock_ns;
 };
 
-static inline uint64_t time_of(const struct meter *meter, const struct run *run, uint32_t i) {
-    return meter->settings.shape.is_replay ? captured_time(run->shard, run->packets[i]) : run->clock_ns;
+static inline uint64_t time_of(const struct meter *meter, const struct batch *batch, uint32_t i) {
+    return meter->settings.shape.is_replay ? captured_time(batch->shard, batch->packets[i]) : batch->clock_ns;
 }
 
-static inline void judge(struct meter *meter, const struct run *run, uint32_t i, struct rte_meter_srtcm *bucket,
-                         uint64_t now) {
-    if (!bucket_take(bucket, &meter->profile, now, cost_of(run->packets[i], meter->settings.shape.counts_bytes)))
-        run->verdicts[i] = DROP_EXCEEDED;
+static inline void police(struct meter *meter, const struct batch *batch, uint32_t i, struct rte_meter_srtcm *bucket,
+                          uint64_t now) {
+    if (!bucket_take(bucket, &meter->profile, now, cost_of(batch->packets[i], meter->settings.shape.counts_bytes)))
+        batch->verdicts[i] = METER_DROP_EXCEEDED;
 }
 
-static void judge_together(struct meter *meter, const struct run *run) {
-    for (uint32_t i = 0; i < run->count; i++)
-        judge(meter, run, i, &run->shard->shared, time_of(meter, run, i));
+static void police_aggregate(struct meter *meter, const struct batch *batch) {
+    for (uint32_t i = 0; i < batch->count; i++)
+        police(meter, batch, i, &batch->shard->shared, time_of(meter, batch, i));
 }
 
-static void judge_by_flow(struct meter *meter, const struct run *run, const struct evpipe_burst *burst) {
-    struct shard *shard = run->shard;
-    struct flow_name names[RTE_HASH_LOOKUP_BULK_MAX];
-    const void *keys[RTE_HASH_LOOKUP_BULK_MAX];
+static void police_by_flow(struct meter *meter, const struct batch *batch, const struct evpipe_burst *burst) {
+    struct shard *shard = batch->shard;
+    struct meter_key keys[RTE_HASH_LOOKUP_BULK_MAX];
+    const void *key_pointers[RTE_HASH_LOOKUP_BULK_MAX];
     int32_t positions[RTE_HASH_LOOKUP_BULK_MAX];
-    for (uint32_t i = 0; i < run->count; i++) {
-        flow_name_of(run->packets[i], meter->settings.shape.flow_key, &names[i]);
-        keys[i] = &names[i];
+    for (uint32_t i = 0; i < batch->count; i++) {
+        meter_key_of(batch->packets[i], meter->settings.shape.flow_key, &keys[i]);
+        key_pointers[i] = &keys[i];
     }
-    rte_hash_lookup_bulk(shard->names, keys, run->count, positions);
-    for (uint32_t i = 0; i < run->count; i++)
+    rte_hash_lookup_bulk(shard->positions, key_pointers, batch->count, positions);
+    for (uint32_t i = 0; i < batch->count; i++)
         if (positions[i] >= 0)
             rte_prefetch0(&shard->by_flow[positions[i]]);
 
-    /* A new flow may take the place of one that was just looked up. */
-    bool positions_hold = true;
-    for (uint32_t i = 0; i < run->count; i++) {
-        uint64_t now = time_of(meter, run, i);
-        positions_hold &= positions[i] >= 0 || shard->room;
-        struct rte_meter_srtcm *bucket = positions_hold && positions[i] >= 0
+    /* A new flow may evict one that was just looked up. */
+    bool positions_valid = true;
+    for (uint32_t i = 0; i < batch->count; i++) {
+        uint64_t now = time_of(meter, batch, i);
+        positions_valid &= positions[i] >= 0 || shard->free_entries;
+        struct rte_meter_srtcm *bucket = positions_valid && positions[i] >= 0
                                              ? &shard->by_flow[positions[i]]
-                                             : shard_find_or_add(shard, &names[i], &meter->profile, now);
+                                             : shard_find_or_add(shard, &keys[i], &meter->profile, now);
         if (!bucket)
-            evpipe_count(burst, TABLE_FULL, 1);
-        judge(meter, run, i, bucket ? bucket : &shard->shared, now);
+            evpipe_count(burst, METER_COUNTER_TABLE_FULL, 1);
+        police(meter, batch, i, bucket ? bucket : &shard->shared, now);
     }
 }
 
 static void remark(const struct meter *meter, const struct evpipe_burst *burst) {
     for (uint32_t i = 0; i < burst->count; i++)
         if (burst->verdicts[i] && !packet_set_dscp(burst->packets[i], meter->settings.dscp))
-            evpipe_count(burst, NOT_IP, 1);
+            evpipe_count(burst, METER_COUNTER_NOT_IP, 1);
     memset(burst->verdicts, 0, burst->count);
 }
 
 static void process(void *state, const struct evpipe_burst *burst) {
     struct meter *meter = state;
-    struct run run = {.clock_ns = meter->settings.shape.is_replay ? 0 : monotonic_ns()};
-    for (uint32_t done = 0; done < burst->count; done += run.count) {
+    struct batch batch = {.clock_ns = meter->settings.shape.is_replay ? 0 : monotonic_ns()};
+    for (uint32_t done = 0; done < burst->count; done += batch.count) {
         uint32_t shard = evpipe_shard(burst, done);
         uint32_t max = RTE_MIN(burst->count - done, (uint32_t)RTE_HASH_LOOKUP_BULK_MAX);
-        run.shard = &meter->buckets->shards[shard];
-        run.packets = burst->packets + done;
-        run.verdicts = burst->verdicts + done;
-        for (run.count = 1; run.count < max && evpipe_shard(burst, done + run.count) == shard;)
-            run.count++;
-        if (run.shard->names)
-            judge_by_flow(meter, &run, burst);
+        batch.shard = &meter->buckets->shards[shard];
+        batch.packets = burst->packets + done;
+        batch.verdicts = burst->verdicts + done;
+        for (batch.count = 1; batch.count < max && evpipe_shard(burst, done + batch.count) == shard;)
+            batch.count++;
+        if (batch.shard->positions)
+            police_by_flow(meter, &batch, burst);
         else
-            judge_together(meter, &run);
+            police_aggregate(meter, &batch);
     }
 
     uint32_t exceeded = 0;
     for (uint32_t i = 0; i < burst->count; i++)
-        exceeded += burst->verdicts[i] == DROP_EXCEEDED;
-    evpipe_count(burst, CONFORMED, burst->count - exceeded);
-    evpipe_count(burst, EXCEEDED, exceeded);
+        exceeded += burst->verdicts[i] == METER_DROP_EXCEEDED;
+    evpipe_count(burst, METER_COUNTER_CONFORMED, burst->count - exceeded);
+    evpipe_count(burst, METER_COUNTER_EXCEEDED, exceeded);
     if (exceeded && meter->settings.remarks)
         remark(meter, burst);
 }

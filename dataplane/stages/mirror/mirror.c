@@ -1,82 +1,73 @@
-/* Workers only make the copies. A courier thread sends them, so an interface that blocks holds up nothing else. */
+/* Workers only make the copies. A Tx thread of the stage sends them, so a blocked interface delays nothing else. */
 #include "../../core/base/cache_lines.h"
 #include "../../core/base/clock.h"
 #include "../../core/base/thread_start.h"
 #include "../../core/interface/transmit.h"
 #include "../../core/stage/stage.h"
+#include "abi.h"
 #include <rte_ring.h>
 #include <sched.h>
 #include <semaphore.h>
 #include <unistd.h>
 
-#define COURIER_BURST 128
-/* While copies keep coming the courier naps between looks, since waking it for each burst would cost the workers more.
- */
-#define NAP_US 50
+#define TX_BURST 128
+/* While copies keep coming, the Tx thread polls at this interval. A wake-up for each burst would cost workers more. */
+#define POLL_INTERVAL_US 50
 
-enum request {
-    COPIES_WAITING,
-    WAIT_FOR_ROOM
-};
-
-enum mirror_counter {
-    COPIED,
-    FIRST_EGRESS_COUNTER,
-    FULL = FIRST_EGRESS_COUNTER + EVPIPE_EGRESS_COUNTER_DROPS + EVPIPE_EGRESS_DROP_FULL
-};
+_Static_assert(MIRROR_COUNTER_SENT_BYTES == MIRROR_COUNTER_SENT + EVPIPE_EGRESS_COUNTER_BYTES &&
+                   MIRROR_COUNTER_FULL == MIRROR_COUNTER_SENT + EVPIPE_EGRESS_COUNTER_DROPS + EVPIPE_EGRESS_DROP_FULL,
+               "interface_transmit() needs the counters in an egress's order");
 
 struct mirror {
-    struct {
-        uint32_t one_in, snap_length;
-    } settings;
+    struct mirror_settings settings;
     bool waits_for_room;
     struct evpipe_interface *interface;
     counter *counters;
     struct rte_ring *copies;
-    pthread_t courier;
+    pthread_t tx_thread;
     sem_t wake;
-    atomic_bool asleep __rte_cache_aligned, ending;
-    atomic_uint buffers_held;
+    atomic_bool asleep __rte_cache_aligned, stopping;
+    atomic_uint mbufs_held;
 };
 
-static atomic_uint mirror_count, buffers_of_all;
+static atomic_uint mirror_count, total_mbufs_held;
 
-static void release_buffers(struct mirror *mirror, unsigned buffers) {
-    buffers_of_all -= buffers;
-    mirror->buffers_held -= buffers;
+static void release_mbufs(struct mirror *mirror, unsigned mbufs) {
+    total_mbufs_held -= mbufs;
+    mirror->mbufs_held -= mbufs;
 }
 
-/* Each mirror has an even share, so a blocked one leaves room for the others. One that holds none may exceed it. */
-static bool reserve_buffers(struct mirror *mirror, unsigned buffers) {
-    unsigned own = mirror->buffers_held += buffers, all = buffers_of_all += buffers;
-    if (all <= MIRROR_MBUFS && (own == buffers || own <= MIRROR_MBUFS / mirror_count))
+/* Mirrors share the mbufs equally, so a blocked one cannot starve the rest. An empty mirror may exceed its share. */
+static bool reserve_mbufs(struct mirror *mirror, unsigned mbufs) {
+    unsigned own = mirror->mbufs_held += mbufs, all = total_mbufs_held += mbufs;
+    if (all <= MIRROR_MBUFS && (own == mbufs || own <= MIRROR_MBUFS / mirror_count))
         return true;
-    release_buffers(mirror, buffers);
+    release_mbufs(mirror, mbufs);
     return false;
 }
 
-static unsigned buffers_for(uint32_t bytes) {
+static unsigned mbufs_for(uint32_t bytes) {
     return bytes / RTE_MBUF_DEFAULT_DATAROOM + 1;
 }
 
-static void *run_courier(void *argument) {
+static void *run_tx_thread(void *argument) {
     struct mirror *mirror = argument;
     pthread_setname_np(pthread_self(), "mirror");
-    for (bool has_sent = false; !mirror->ending;) {
-        struct rte_mbuf *copies[COURIER_BURST];
-        unsigned count = rte_ring_dequeue_burst(mirror->copies, (void **)copies, COURIER_BURST, NULL), buffers = 0;
+    for (bool has_sent = false; !mirror->stopping;) {
+        struct rte_mbuf *copies[TX_BURST];
+        unsigned count = rte_ring_dequeue_burst(mirror->copies, (void **)copies, TX_BURST, NULL), mbufs = 0;
         for (unsigned i = 0; i < count; i++)
-            buffers += buffers_for(copies[i]->pkt_len);
+            mbufs += mbufs_for(copies[i]->pkt_len);
         if (count) {
             interface_transmit(mirror->interface, copies, (uint16_t)count, packets_bytes(copies, (uint16_t)count),
-                               mirror->counters + FIRST_EGRESS_COUNTER);
-            release_buffers(mirror, buffers);
+                               mirror->counters + MIRROR_COUNTER_SENT);
+            release_mbufs(mirror, mbufs);
             has_sent = true;
         } else if (has_sent) {
             has_sent = false;
-            usleep(NAP_US);
+            usleep(POLL_INTERVAL_US);
         } else if (atomic_exchange(&mirror->asleep, true)) {
-            /* The ring was empty after workers could see the flag, so whoever fills it will post. */
+            /* The ring was empty after workers could see the flag, so the next worker to enqueue will post. */
             sem_wait(&mirror->wake);
         }
     }
@@ -94,7 +85,7 @@ static void *start(const struct evpipe_setup *setup) {
     mirror->copies = (struct rte_ring *)(mirror + 1);
     rte_ring_init(mirror->copies, "copies", 2 * MIRROR_MBUFS, RING_F_MP_RTS_ENQ | RING_F_SC_DEQ);
     sem_init(&mirror->wake, 0, 0);
-    if (thread_start(&mirror->courier, run_courier, mirror) < 0) {
+    if (thread_start(&mirror->tx_thread, run_tx_thread, mirror) < 0) {
         free(mirror);
         return NULL;
     }
@@ -104,14 +95,14 @@ static void *start(const struct evpipe_setup *setup) {
 
 static void stop(void *state) {
     struct mirror *mirror = state;
-    mirror->ending = true;
+    mirror->stopping = true;
     sem_post(&mirror->wake);
-    pthread_join(mirror->courier, NULL);
+    pthread_join(mirror->tx_thread, NULL);
     mirror_count--;
     free(mirror);
 }
 
-/* A worker's state is how many packets it lets go by before its next copy. */
+/* A worker's state is the number of packets to skip before its next copy. */
 static void *start_worker(void *state __rte_unused, uint32_t worker __rte_unused) {
     return allocate_lines(sizeof(uint32_t));
 }
@@ -129,7 +120,7 @@ static struct rte_mbuf *copy_of(const struct rte_mbuf *packet, uint32_t bytes) {
     if (copy->ol_flags)
         *packet_origin(copy) = *packet_origin(packet);
     if (bytes < packet->pkt_len) {
-        /* A capture records the whole length. The kernel must not cut or checksum a frame that lacks its end. */
+        /* A capture records the original length. The kernel must not segment or checksum a truncated frame. */
         if (!(packet->ol_flags & PACKET_CAPTURED_BIT))
             packet_origin(copy)->captured_at_ns = clock_ns(CLOCK_REALTIME);
         packet_origin(copy)->uncaptured_bytes = packet_wire_length(packet) - bytes;
@@ -138,7 +129,7 @@ static struct rte_mbuf *copy_of(const struct rte_mbuf *packet, uint32_t bytes) {
     return copy;
 }
 
-static void hand_over(struct mirror *mirror, struct rte_mbuf **copies, unsigned count) {
+static void enqueue_copies(struct mirror *mirror, struct rte_mbuf **copies, unsigned count) {
     rte_ring_enqueue_bulk(mirror->copies, (void **)copies, count, NULL);
     if (atomic_exchange(&mirror->asleep, false))
         sem_post(&mirror->wake);
@@ -147,11 +138,11 @@ static void hand_over(struct mirror *mirror, struct rte_mbuf **copies, unsigned 
 /* Copies as many of the packets as there is room for, and returns how many it has dealt with. */
 static unsigned copy_some(struct mirror *mirror, struct rte_mbuf **packets, unsigned count,
                           const struct evpipe_burst *burst) {
-    unsigned buffers = 0, made = 0;
+    unsigned mbufs = 0, made = 0;
     for (unsigned i = 0; i < count; i++)
-        buffers += buffers_for(RTE_MIN(packets[i]->pkt_len, mirror->settings.snap_length));
-    if (!reserve_buffers(mirror, buffers))
-        return count > 1 && !mirror->buffers_held ? copy_some(mirror, packets, 1, burst) : 0;
+        mbufs += mbufs_for(RTE_MIN(packets[i]->pkt_len, mirror->settings.snap_length));
+    if (!reserve_mbufs(mirror, mbufs))
+        return count > 1 && !mirror->mbufs_held ? copy_some(mirror, packets, 1, burst) : 0;
 
     struct rte_mbuf *copies[STAGE_BURST];
     for (unsigned i = 0; i < count; i++) {
@@ -159,10 +150,10 @@ static unsigned copy_some(struct mirror *mirror, struct rte_mbuf **packets, unsi
         if ((copies[made] = copy_of(packets[i], bytes)))
             made++;
         else
-            release_buffers(mirror, buffers_for(bytes));
+            release_mbufs(mirror, mbufs_for(bytes));
     }
-    evpipe_count(burst, FULL, count - made);
-    hand_over(mirror, copies, made);
+    evpipe_count(burst, MIRROR_COUNTER_FULL, count - made);
+    enqueue_copies(mirror, copies, made);
     return count;
 }
 
@@ -173,13 +164,13 @@ static void process(void *state, const struct evpipe_burst *burst) {
     for (; at < burst->count; at += mirror->settings.one_in)
         chosen[count++] = burst->packets[at];
     *to_skip = at - burst->count;
-    evpipe_count(burst, COPIED, count);
+    evpipe_count(burst, MIRROR_COUNTER_COPIED, count);
 
     for (unsigned done = 0, more; done < count; done += more) {
         if ((more = copy_some(mirror, chosen + done, count - done, burst)))
             continue;
         if (!mirror->waits_for_room) {
-            evpipe_count(burst, FULL, count - done);
+            evpipe_count(burst, MIRROR_COUNTER_FULL, count - done);
             break;
         }
         sched_yield();
@@ -188,9 +179,9 @@ static void process(void *state, const struct evpipe_burst *burst) {
 
 static int control(void *state, uint32_t request, void *data __rte_unused, size_t bytes __rte_unused) {
     struct mirror *mirror = state;
-    if (request == WAIT_FOR_ROOM)
+    if (request == MIRROR_REQUEST_WAIT_FOR_ROOM)
         mirror->waits_for_room = true;
-    return (int)mirror->buffers_held;
+    return (int)mirror->mbufs_held;
 }
 
 STAGE_KIND(mirror) = {

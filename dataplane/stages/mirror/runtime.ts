@@ -3,24 +3,21 @@ import { setTimeout } from 'node:timers/promises';
 import type { StageSettings } from '../../../crds/stages.ts';
 import type { StageRuntime } from '../../agent/kinds/stage-runtime.ts';
 import type { InterfaceTraits } from '../../plan/interface-traits.ts';
+import * as abi from './abi.ts';
 
-/** enum request in mirror.c. */
-const [COPIES_WAITING, WAIT_FOR_ROOM] = [0, 1];
-
-/** A file always takes more, so waiting for it cannot hang. */
-function alwaysTakes({ files }: InterfaceTraits = {}): boolean {
+/** A write to a regular file never blocks, whereas a write to a FIFO may. Only the node knows what a path names. */
+function writesOnlyRegularFiles({ files }: InterfaceTraits = {}): boolean {
   return (files?.write ?? []).every((path) => statSync(path, { throwIfNoEntry: false })?.isFile());
 }
 
 export default {
   startTask({ interface: target }, stage) {
-    const { interfaceTraits } = stage.device;
-    // Where no live traffic could be held up, a replay gives the same copies every time.
-    const isReplay = Object.values(interfaceTraits).every(({ isOffline }) => isOffline);
-    if (isReplay && alwaysTakes(interfaceTraits[target])) stage.control(WAIT_FOR_ROOM);
+    const { may_wait: mayWait } = abi.settings.decode(stage.compiled);
+    if (mayWait && writesOnlyRegularFiles(stage.device.interfaceTraits[target]))
+      stage.control(abi.request.of('waitForRoom'));
     return {
       async stop() {
-        while (stage.control(COPIES_WAITING) > 0) await setTimeout(1);
+        while (stage.control(abi.request.of('countQueued')) > 0) await setTimeout(1);
       },
     };
   },

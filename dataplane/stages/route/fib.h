@@ -1,21 +1,14 @@
 /* Builds DPDK's forwarding tables. */
 #pragma once
 
+#include "abi.h"
 #include <rte_fib.h>
 #include <rte_fib6.h>
 
-struct fib_settings {
-    /* The way of an address that no route holds. */
-    uint32_t otherwise;
-    /* For prefixes longer than 24 bits. With none, the table is a tree. */
-    uint32_t groups;
-    uint32_t route_count;
-    struct fib_route {
-        uint16_t length, way;
-        uint8_t address[16];
-    } routes[];
-};
+static inline const struct fib_route *fib_routes(const struct fib_header *header) {
+    return (const struct fib_route *)(header + 1);
+}
 
-/* Each returns NULL after fail(). */
-struct rte_fib *fib_build_ipv4(const struct fib_settings *);
-struct rte_fib6 *fib_build_ipv6(const struct fib_settings *);
+/* Both functions return NULL after fail(). */
+struct rte_fib *fib_build_ipv4(const struct fib_header *);
+struct rte_fib6 *fib_build_ipv6(const struct fib_header *);

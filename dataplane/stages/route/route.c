@@ -7,43 +7,14 @@
 #define IPV4_CHECKSUM 10
 #define IPV6_HOP_LIMIT 7
 
-enum verdict {
-    ROUTABLE,
-    DROP_NO_ROUTE,
-    DROP_BLACKHOLE,
-    DROP_TTL_EXPIRED,
-    DROP_NOT_ROUTABLE,
-    DROP_NOT_IP,
-    DROP_MALFORMED,
-    DROP_BAD_CHECKSUM
-};
-
-/* What a table gives for an address. */
-enum way {
-    NO_ROUTE,
-    BLACKHOLE,
-    FIRST_NEXT_HOP
-};
-
-struct next_hop {
-    uint8_t mac[RTE_ETHER_ADDR_LEN], source_mac[RTE_ETHER_ADDR_LEN];
-    uint8_t verdict, has_source_mac, unused[2];
-};
-
-/* The settings of the IPv4 table follow, and then those of the IPv6 one. */
-struct settings {
-    uint32_t next_hop_count;
-    struct next_hop next_hops[];
-};
-
 struct router {
     struct rte_fib *ipv4;
     struct rte_fib6 *ipv6;
-    struct next_hop next_hops[];
+    struct route_next_hop next_hops[];
 };
 
-/* A packet whose way is being looked up. */
-struct traveller {
+/* A packet in a bulk FIB lookup. `index` is its position in the burst. */
+struct lookup_entry {
     uint8_t *frame;
     uint16_t network, index;
 };
@@ -56,21 +27,22 @@ static void stop(void *state) {
 }
 
 static void *start(const struct evpipe_setup *setup) {
-    const struct settings *settings = stage_config_of(setup)->settings;
-    size_t next_hop_bytes = settings->next_hop_count * sizeof(struct next_hop);
+    const struct route_settings *settings = stage_config_of(setup)->settings;
+    const struct route_next_hop *next_hops = (const void *)(settings + 1);
+    size_t next_hop_bytes = settings->next_hop_count * sizeof(struct route_next_hop);
     struct router *router = calloc(1, sizeof *router + next_hop_bytes);
     if (!router)
-        return setup->refuse("there is no memory for a router");
-    memcpy(router->next_hops, settings->next_hops, next_hop_bytes);
-    const struct fib_settings *ipv4 = (const void *)(settings->next_hops + settings->next_hop_count);
-    const struct fib_settings *ipv6 = (const void *)(ipv4->routes + ipv4->route_count);
+        return setup->refuse("there is no memory for a route stage");
+    memcpy(router->next_hops, next_hops, next_hop_bytes);
+    const struct fib_header *ipv4 = (const void *)(next_hops + settings->next_hop_count);
+    const struct fib_header *ipv6 = (const void *)(fib_routes(ipv4) + ipv4->route_count);
     if ((router->ipv4 = fib_build_ipv4(ipv4)) && (router->ipv6 = fib_build_ipv6(ipv6)))
         return router;
     stop(router);
     return NULL;
 }
 
-/* Not "this network", loopback, link-local, multicast or broadcast. */
+/* Routers do not forward "this network", loopback, link-local, multicast or broadcast addresses. */
 static inline bool is_routable_ipv4(uint32_t address) {
     return address >> 24 != 0 && address >> 24 != 127 && address >> 16 != 0xa9fe && !IN_MULTICAST(address) &&
            address != INADDR_BROADCAST;
@@ -83,72 +55,73 @@ static inline bool is_routable_ipv6(const uint8_t *bytes) {
            !IN6_IS_ADDR_MULTICAST(&address);
 }
 
-static inline enum verdict check_ipv4(const struct rte_mbuf *packet, const uint8_t *header, uint32_t bytes) {
+static inline enum route_drop check_ipv4(const struct rte_mbuf *packet, const uint8_t *header, uint32_t bytes) {
     uint32_t header_bytes = (header[0] & 0xfu) * 4, length = read16(header + 2);
     /* An offloaded frame of over 64 KiB gives its length as 0. */
     if (length > bytes || (length < header_bytes && (length || !(packet->ol_flags & PACKET_OFFLOADED_BIT))))
-        return DROP_MALFORMED;
+        return ROUTE_DROP_MALFORMED;
     /* A constant length lets the compiler unroll the sum. */
     uint16_t sum = likely(header_bytes == IPV4_HEADER_BYTES) ? rte_raw_cksum(header, IPV4_HEADER_BYTES)
                                                              : rte_raw_cksum(header, header_bytes);
     if (sum != 0xffff)
-        return DROP_BAD_CHECKSUM;
+        return ROUTE_DROP_BAD_CHECKSUM;
     if (!is_routable_ipv4(read32(header + 12)) || !is_routable_ipv4(read32(header + 16)))
-        return DROP_NOT_ROUTABLE;
-    return header[IPV4_TTL] > 1 ? ROUTABLE : DROP_TTL_EXPIRED;
+        return ROUTE_DROP_NOT_ROUTABLE;
+    return header[IPV4_TTL] > 1 ? ROUTE_DROP_NONE : ROUTE_DROP_TTL_EXPIRED;
 }
 
-/* A router has no business with extension headers, so it does not mind if they are cut off. */
-static inline enum verdict check_ipv6(const uint8_t *header, uint32_t bytes) {
+/* A router does not read extension headers, so truncated ones are not an error here. */
+static inline enum route_drop check_ipv6(const uint8_t *header, uint32_t bytes) {
     if (header[0] >> 4 != 6 || read16(header + 4) > bytes - IPV6_HEADER_BYTES)
-        return DROP_MALFORMED;
+        return ROUTE_DROP_MALFORMED;
     if (!is_routable_ipv6(header + 8) || !is_routable_ipv6(header + 24))
-        return DROP_NOT_ROUTABLE;
-    return header[IPV6_HOP_LIMIT] > 1 ? ROUTABLE : DROP_TTL_EXPIRED;
+        return ROUTE_DROP_NOT_ROUTABLE;
+    return header[IPV6_HOP_LIMIT] > 1 ? ROUTE_DROP_NONE : ROUTE_DROP_TTL_EXPIRED;
 }
 
-static inline enum verdict check(const struct rte_mbuf *packet, const struct headers *found, const uint8_t *frame) {
+static inline enum route_drop check(const struct rte_mbuf *packet, const struct headers *found, const uint8_t *frame) {
     if (found->ether_type != RTE_ETHER_TYPE_IPV4 && found->ether_type != RTE_ETHER_TYPE_IPV6)
-        return DROP_NOT_IP;
+        return ROUTE_DROP_NOT_IP;
     if (frame[0] & RTE_ETHER_GROUP_ADDR)
-        return DROP_NOT_ROUTABLE;
+        return ROUTE_DROP_NOT_ROUTABLE;
     uint32_t bytes = packet_wire_length(packet) - found->network;
     if (found->version == 6)
         return check_ipv6(frame + found->network, bytes);
-    return found->is_malformed ? DROP_MALFORMED : check_ipv4(packet, frame + found->network, bytes);
+    return found->is_malformed ? ROUTE_DROP_MALFORMED : check_ipv4(packet, frame + found->network, bytes);
 }
 
-/* RFC 1624, which never gives a checksum of 0xffff. */
-static inline void lower_ttl(uint8_t *header) {
+/* The checksum is updated incrementally as in RFC 1624, which never gives 0xffff. */
+static inline void decrement_ttl(uint8_t *header) {
     header[IPV4_TTL]--;
     uint32_t checksum = read16(header + IPV4_CHECKSUM) + 0x100u;
     write16(header + IPV4_CHECKSUM, (uint16_t)(checksum + (checksum >= 0xffff)));
 }
 
 static inline void forward(const struct router *router, const struct evpipe_burst *burst, unsigned version,
-                           const struct traveller *travellers, const uint64_t *ways, int count) {
+                           const struct lookup_entry *entries, const uint64_t *targets, int count) {
     for (int i = 0; i < count; i++) {
-        struct traveller packet = travellers[i];
-        if (unlikely(ways[i] < FIRST_NEXT_HOP)) {
-            burst->verdicts[packet.index] = ways[i] == BLACKHOLE ? DROP_BLACKHOLE : DROP_NO_ROUTE;
+        struct lookup_entry packet = entries[i];
+        if (unlikely(targets[i] < ROUTE_TARGET_FIRST_NEXT_HOP)) {
+            burst->verdicts[packet.index] =
+                targets[i] == ROUTE_TARGET_BLACKHOLE ? ROUTE_DROP_BLACKHOLE : ROUTE_DROP_NO_ROUTE;
             continue;
         }
-        const struct next_hop *hop = &router->next_hops[ways[i] - FIRST_NEXT_HOP];
+        const struct route_next_hop *hop = &router->next_hops[targets[i] - ROUTE_TARGET_FIRST_NEXT_HOP];
         memcpy(packet.frame + RTE_ETHER_ADDR_LEN, hop->has_source_mac ? hop->source_mac : packet.frame,
                RTE_ETHER_ADDR_LEN);
         memcpy(packet.frame, hop->mac, RTE_ETHER_ADDR_LEN);
         if (version == 4)
-            lower_ttl(packet.frame + packet.network);
+            decrement_ttl(packet.frame + packet.network);
         else
             packet.frame[packet.network + IPV6_HOP_LIMIT]--;
         burst->verdicts[packet.index] = hop->verdict;
-        evpipe_count(burst, ways[i] - FIRST_NEXT_HOP, 1);
+        evpipe_count(burst, targets[i] - ROUTE_TARGET_FIRST_NEXT_HOP, 1);
     }
 }
 
 static void process(void *state, const struct evpipe_burst *burst) {
     const struct router *router = state;
-    struct traveller ipv4[STAGE_BURST], ipv6[STAGE_BURST];
+    struct lookup_entry ipv4[STAGE_BURST], ipv6[STAGE_BURST];
     uint32_t ipv4_addresses[STAGE_BURST];
     struct in6_addr ipv6_addresses[STAGE_BURST];
     int ipv4_count = 0, ipv6_count = 0;
@@ -156,25 +129,25 @@ static void process(void *state, const struct evpipe_burst *burst) {
         const struct rte_mbuf *packet = burst->packets[i];
         struct headers found = headers_of(packet);
         uint8_t *frame = rte_pktmbuf_mtod(packet, uint8_t *);
-        enum verdict verdict = check(packet, &found, frame);
-        if (unlikely(verdict != ROUTABLE)) {
+        enum route_drop verdict = check(packet, &found, frame);
+        if (unlikely(verdict != ROUTE_DROP_NONE)) {
             burst->verdicts[i] = verdict;
         } else if (found.version == 4) {
             ipv4_addresses[ipv4_count] = read32(frame + found.network + 16);
-            ipv4[ipv4_count++] = (struct traveller){frame, found.network, (uint16_t)i};
+            ipv4[ipv4_count++] = (struct lookup_entry){frame, found.network, (uint16_t)i};
         } else {
             memcpy(&ipv6_addresses[ipv6_count], frame + found.network + 24, sizeof *ipv6_addresses);
-            ipv6[ipv6_count++] = (struct traveller){frame, found.network, (uint16_t)i};
+            ipv6[ipv6_count++] = (struct lookup_entry){frame, found.network, (uint16_t)i};
         }
     }
-    uint64_t ways[STAGE_BURST];
+    uint64_t targets[STAGE_BURST];
     if (ipv4_count) {
-        rte_fib_lookup_bulk(router->ipv4, ipv4_addresses, ways, ipv4_count);
-        forward(router, burst, 4, ipv4, ways, ipv4_count);
+        rte_fib_lookup_bulk(router->ipv4, ipv4_addresses, targets, ipv4_count);
+        forward(router, burst, 4, ipv4, targets, ipv4_count);
     }
     if (ipv6_count) {
-        rte_fib6_lookup_bulk(router->ipv6, (void *)ipv6_addresses, ways, ipv6_count);
-        forward(router, burst, 6, ipv6, ways, ipv6_count);
+        rte_fib6_lookup_bulk(router->ipv6, (void *)ipv6_addresses, targets, ipv6_count);
+        forward(router, burst, 6, ipv6, targets, ipv6_count);
     }
 }
 

@@ -1,20 +1,21 @@
-/** Writes what test/fuzz/stages.c reads: stages as the planner lowers them, and inputs for them. */
+/** Writes what test/fuzz/stages.c reads: stages as the planner compiles them, and inputs for them. */
 import { vi } from 'vitest';
 import { dataplaneSettings } from '../../../crds/event-device.ts';
 import { pipelineSpec } from '../../../crds/pipeline.ts';
 import { SECRETS_VARIABLE } from '../../../model/pod-files.ts';
-import { flowKey } from '../../../crds/stages.ts';
+import { flowKey } from '../../../dataplane/abi/core.ts';
+import { struct, text } from '../../../dataplane/abi/declare.ts';
 import { describeRefusal, planDevice, planPipelines } from '../../../dataplane/plan/index.ts';
 import type { Outcome } from '../../../dataplane/plan/plan.ts';
 import { assignFlows } from '../../../dataplane/stages/balance/rendezvous.ts';
 import { stageRuntimeOf } from '../../../dataplane/agent/kinds/index.ts';
-import { words } from '../../../dataplane/stages/words.ts';
+import * as balance from '../../../dataplane/stages/balance/abi.ts';
 import type { NativeConfig } from '../../../dataplane/agent/kinds/stage-runtime.ts';
 import { named, SECRET, secretsFolder, type Association } from '../packets/esp.ts';
 import { pluginSource } from '../run/plugins.ts';
 
 export const association: Association = { spi: 0x1000, key: Buffer.alloc(36, 7) };
-/** GENERATOR_TAG in stages.c, and a serial number. */
+/** Returns the mark by which the harness's generator recognises a packet: its tag, and a serial number. */
 export const generatorMark = (serial: number) => Buffer.from([...Buffer.from('mark'), 0, 0, 0, 0, 0, 0, 0, serial]);
 
 const targets = ['in', 'out'].map((name) => ({ interface: name, weight: 1 }));
@@ -25,7 +26,7 @@ const encrypt = (source: string, destination: string) => ({
   esp: { encrypt: { ...named(association), source, destination } },
 });
 
-/** Each passes the usual frames of frames.ts, but for those that decrypt. */
+/** Every stage passes the usual frames of frames.ts, except for the stages that decrypt. */
 export const fuzzedStages = {
   filter: { filter: { expression: 'len < 200 or udp[2100] != 7' } },
   classify: {
@@ -70,15 +71,15 @@ export const fuzzedStages = {
 export type StageName = keyof typeof fuzzedStages;
 export const stageNames = Object.keys(fuzzedStages) as StageName[];
 
-/** What their tasks ask of these before the first packet. */
+/** The requests that these stages' control tasks make before the first packet. */
 const firstRequests: Partial<Record<StageName, [number, Buffer]>> = {
-  balance: [0, assignFlows(targets, () => true)],
+  balance: [balance.request.of('assignFlows'), assignFlows(targets, () => true)],
 };
 
-/** What loading these would find. */
-const loadedHalves: Partial<Record<StageName, NativeConfig>> = {
+/** What the plug-in runtime's `load` would return for these stages. */
+const loadedConfigs: Partial<Record<StageName, NativeConfig>> = {
   pluginInC: { settings: Buffer.from('53\0true\0/dev/null\0'), dropReasons: ['port'], counters: [] },
-  script: { builtIn: 'script', settings: words(2), dropReasons: ['hung'], counters: [] },
+  script: { builtIn: 'script', settings: Buffer.from(Uint32Array.of(2).buffer), dropReasons: ['hung'], counters: [] },
 };
 
 function planned<Value>(outcome: Outcome<Value>) {
@@ -86,7 +87,21 @@ function planned<Value>(outcome: Outcome<Value>) {
   return outcome.value;
 }
 
-/** As struct subject in subjects.h. `pluginInC` needs a build of inspect.c. */
+/** The harness reads this header for each stage. The settings follow it, and then the data of the first request. */
+const subjectPlan = struct('subject_plan', {
+  kind: text(16),
+  counters: 'uint32_t',
+  shards: 'uint32_t',
+  flow_key: 'uint32_t',
+  drop_reasons: 'uint32_t',
+  exits: 'uint32_t',
+  forged: 'uint32_t',
+  settings_bytes: 'uint32_t',
+  request: 'uint32_t',
+  request_bytes: 'uint32_t',
+});
+
+/** Returns the harness's file `stages`. `pluginInC` also needs a build of inspect.c. */
 export function encodeStages() {
   vi.stubEnv(SECRETS_VARIABLE, secretsFolder(association).path);
   const settings = dataplaneSettings.parse({
@@ -115,20 +130,28 @@ export function encodeStages() {
       settings: bytes,
       dropReasons,
       counters,
-    } = loadedHalves[name] ?? {
+    } = loadedConfigs[name] ?? {
       ...plan,
       builtIn: plan.kind,
-      settings: Buffer.concat([Buffer.from(plan.settings, 'base64'), runtime.readFiles?.(own, device) ?? words()]),
+      settings: Buffer.concat([
+        Buffer.from(plan.settings, 'base64'),
+        runtime.readFiles?.(own, device) ?? Buffer.alloc(0),
+      ]),
     };
-    const [request, data] = firstRequests[name] ?? [0, words()];
-    return [
-      Buffer.from(builtIn.padEnd(16, '\0')),
-      words(counters.length, state ? hop.buckets : 1, flowKey.options.indexOf(hop.flowKey)),
-      words(dropReasons.length, exits.length, dropReasons.indexOf('notAuthentic') + 1),
-      words(bytes.length, request, data.length),
-      bytes,
-      data,
-    ];
+    const [request, data] = firstRequests[name] ?? [0, Buffer.alloc(0)];
+    const header = subjectPlan.encode({
+      kind: builtIn,
+      counters: counters.length,
+      shards: state ? hop.buckets : 1,
+      flow_key: flowKey.of(hop.flowKey),
+      drop_reasons: dropReasons.length,
+      exits: exits.length,
+      forged: dropReasons.indexOf('notAuthentic') + 1,
+      settings_bytes: bytes.length,
+      request,
+      request_bytes: data.length,
+    });
+    return [header, bytes, data];
   };
   return Buffer.concat(stageNames.flatMap(encode));
 }
@@ -137,7 +160,7 @@ const RECIPE_BYTES = 30;
 const FIRST_BUFFER_BYTES_AT = 6;
 const FLAGS = ['atEnd', 'captured', 'offloaded', 'fullBurst', 'forgeriesPass'] as const;
 
-/** struct recipe in stages.c describes these. */
+/** These options tell the harness how to build a burst from the frame. test/fuzz/stages.c describes each one. */
 export interface Recipe extends Partial<Record<(typeof FLAGS)[number], boolean>> {
   padding?: number;
   firstBufferBytes?: number;
@@ -148,17 +171,17 @@ export function stageInput(stages: StageName[], frame: Buffer, recipe: Recipe = 
   const head = Buffer.alloc(RECIPE_BYTES);
   stages.forEach((name, index) => (head[index] = stageNames.indexOf(name) + 1));
   FLAGS.forEach((flag, bit) => (head[3] |= Number(recipe[flag] ?? false) << bit));
-  // The last byte of an IPv4 source port.
+  // The burst's packets differ in this byte, which is the last of an IPv4 frame's source port.
   head[4] = 35;
   head[5] = recipe.padding ?? 0;
   head.writeUInt16LE(recipe.firstBufferBytes ?? 0, FIRST_BUFFER_BYTES_AT);
   head.writeUInt32LE(recipe.uncapturedBytes ?? 0, 8);
-  // As the kernel hands over TCP in IPv4, to be cut into segments of 100 bytes.
+  // This virtio-net header asks for TCP in IPv4 to be segmented into 100 bytes each.
   head.set(Buffer.from(Uint16Array.of(0x0101, 0, 100, 34, 16).buffer), 20);
   return Buffer.concat([head, frame]);
 }
 
-/** The input again for each place at which its frame could go on in a second buffer. */
+/** Returns a copy of the input for each offset at which its frame could continue in a second mbuf. */
 export function splitEverywhere(input: Buffer) {
   return Array.from(input.subarray(RECIPE_BYTES + 1), (_, index) => {
     const split = Buffer.from(input);

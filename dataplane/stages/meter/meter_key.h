@@ -1,4 +1,4 @@
-/* Names a flow exactly. Flows part as in flow.c, so that all of a name's packets come to one shard. */
+/* The exact key of a metered flow. It uses the same fields as flow.c, so all packets of a key reach one shard. */
 #pragma once
 
 #include "../../core/api/evpipe.h"
@@ -9,12 +9,12 @@ struct endpoint {
     uint16_t port;
 };
 
-struct flow_name {
+struct meter_key {
     struct endpoint one, other;
     uint16_t version, protocol;
 } __rte_aligned(8);
 
-static inline void flow_name_of(const struct rte_mbuf *packet, enum evpipe_flow_key key, struct flow_name *name) {
+static inline void meter_key_of(const struct rte_mbuf *packet, enum evpipe_flow_key fields, struct meter_key *key) {
     const uint8_t *frame = rte_pktmbuf_mtod(packet, const uint8_t *);
     struct headers headers = headers_of(packet);
     const uint8_t *ip = frame + headers.network;
@@ -29,19 +29,19 @@ static inline void flow_name_of(const struct rte_mbuf *packet, enum evpipe_flow_
         memcpy(source.address, frame + RTE_ETHER_ADDR_LEN, RTE_ETHER_ADDR_LEN);
         memcpy(destination.address, frame, RTE_ETHER_ADDR_LEN);
     }
-    *name = (struct flow_name){.version = headers.version};
-    if (key == EVPIPE_FLOW_KEY_SOURCE || key == EVPIPE_FLOW_KEY_DESTINATION) {
-        name->one = key == EVPIPE_FLOW_KEY_SOURCE ? source : destination;
+    *key = (struct meter_key){.version = headers.version};
+    if (fields == EVPIPE_FLOW_KEY_SOURCE || fields == EVPIPE_FLOW_KEY_DESTINATION) {
+        key->one = fields == EVPIPE_FLOW_KEY_SOURCE ? source : destination;
         return;
     }
-    if (key == EVPIPE_FLOW_KEY_FIVE_TUPLE && !headers.is_fragment && headers.transport) {
-        name->protocol = headers.protocol;
+    if (fields == EVPIPE_FLOW_KEY_FIVE_TUPLE && !headers.is_fragment && headers.transport) {
+        key->protocol = headers.protocol;
         if (headers_have_ports(&headers, packet)) {
             source.port = read16(frame + headers.transport);
             destination.port = read16(frame + headers.transport + 2);
         }
     }
     bool source_first = memcmp(&source, &destination, sizeof source) < 0;
-    name->one = source_first ? source : destination;
-    name->other = source_first ? destination : source;
+    key->one = source_first ? source : destination;
+    key->other = source_first ? destination : source;
 }

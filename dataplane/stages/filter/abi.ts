@@ -1,0 +1,3 @@
+import { dropReasons } from '../../abi/declare.ts';
+
+export const drop = dropReasons('filter_drop', ['filtered']);
