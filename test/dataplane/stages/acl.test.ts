@@ -7,8 +7,8 @@ import { arpFrame, damagedFrames, randomFrameSpecs, realEthernetRecords } from '
 import { tcpdumpSelects } from '../../support/tools/tcpdump.ts';
 
 const device = { tableMemory: '16Mi' };
-/** Bare frames are stamped with their places. */
-const placesOf = (records: PcapRecord[]) => records.map(({ nanoseconds }) => nanoseconds / 1000).sort((a, b) => a - b);
+/** A bare frame's timestamp is its index in the input. */
+const indexesOf = (records: PcapRecord[]) => records.map(({ nanoseconds }) => nanoseconds / 1000).sort((a, b) => a - b);
 
 function randomRules(count: number) {
   const some = <Value>(...values: Value[]) => fc.option(fc.constantFrom(...values), { nil: undefined, freq: 3 });
@@ -47,7 +47,7 @@ function expressionOf({ source, destination, protocol, sourcePorts, destinationP
   return terms.filter(Boolean).join(' and ');
 }
 
-/** tcpdump does not look past tags and extension headers, so it judges a twin that has none. */
+/** tcpdump does not look past tags and extension headers, so it is given an equivalent frame that has none. */
 function plainTwin(spec: Frame) {
   const fragment = spec.fragment?.offset ? spec.fragment : undefined;
   return frame({ ...spec, vlans: [], extensionHeaders: [], fragment });
@@ -60,8 +60,8 @@ function untagged(bytes: Buffer) {
 
 function realFrames() {
   const all = realEthernetRecords().map(({ bytes }) => bytes);
-  const judgeable = 'not (ip6 and (ip6[6] = 0 or ip6[6] = 43 or ip6[6] = 44 or ip6[6] = 60)) and not mpls';
-  return placesOf(tcpdumpSelects(encodePcap(all.map(untagged)), judgeable)).map((place) => all[place]);
+  const comparable = 'not (ip6 and (ip6[6] = 0 or ip6[6] = 43 or ip6[6] = 44 or ip6[6] = 60)) and not mpls';
+  return indexesOf(tcpdumpSelects(encodePcap(all.map(untagged)), comparable)).map((index) => all[index]);
 }
 
 const ruleSets = {
@@ -81,8 +81,8 @@ const ruleSets = {
   ]),
 };
 
-test.each(Object.entries(ruleSets))('the first match by tcpdump decides, and counts the frame: %s', async (_, set) => {
-  // The second time, a worker remembers the flow.
+test.each(Object.entries(ruleSets))('the first matching rule wins, as tcpdump confirms: %s', async (_, set) => {
+  // Each frame is sent twice, so that the second one can hit a worker's flow cache.
   const once = randomFrameSpecs(4000);
   const specs = [...once, ...once];
   const others = [arpFrame, ...realFrames()];
@@ -96,17 +96,17 @@ test.each(Object.entries(ruleSets))('the first match by tcpdump decides, and cou
 
   const winners = Array.from([...specs, ...others], () => ({ name: 'default', action: 'allow' }));
   for (const rule of rules.toReversed())
-    for (const place of placesOf(tcpdumpSelects(twins, expressionOf(rule as never)))) winners[place] = rule;
+    for (const index of indexesOf(tcpdumpSelects(twins, expressionOf(rule as never)))) winners[index] = rule;
   const hits = {};
   for (const { name } of winners) hits[name] = (hits[name] ?? 0) + 1;
-  const allowed = winners.flatMap(({ action }, place) => (action === 'allow' ? [place] : []));
+  const allowed = winners.flatMap(({ action }, index) => (action === 'allow' ? [index] : []));
   expect(Object.keys(hits).length).toBeGreaterThan(15);
   expect(counts.dropped).toEqual({ 'wall/denied': winners.length - allowed.length });
   expect(counts.stages.wall.counters).toEqual(hits);
-  expect(placesOf(records.out)).toEqual(allowed);
+  expect(indexesOf(records.out)).toEqual(allowed);
 });
 
-test('no way of cutting or wrapping a packet takes it past a rule', async () => {
+test('truncating or encapsulating a packet does not get it past a rule', async () => {
   const [ipv4, ipv6] = ['198.51.100.1', '2001:db8::2'].map(
     (destination) =>
       (spec: Frame = {}) =>
@@ -137,7 +137,7 @@ test('no way of cutting or wrapping a packet takes it past a rule', async () => 
     ethernetFrame(0x88b5, Buffer.alloc(5000)),
     Buffer.alloc(5),
   ];
-  // What is left of these is either still to port 22, or has no ports, or is damaged where it says what it is.
+  // Each damaged frame still goes to port 22, or has no ports, or has a damaged protocol field.
   const damaged = damagedFrames([ipv4({ vlans: [5] }), ipv6({ extensionHeaders: [protocols.options] })]);
   const stages = [{ name: 'wall', acl: { default: 'allow', rules: [{ action: 'deny', destinationPorts: [22] }] } }];
   const [crafted, fuzzed] = await Promise.all([
@@ -145,7 +145,7 @@ test('no way of cutting or wrapping a packet takes it past a rule', async () => 
     throughStages(damaged, stages, { device }),
   ]);
 
-  expect(placesOf(crafted.records.out)).toEqual([...allowed.keys()]);
+  expect(indexesOf(crafted.records.out)).toEqual([...allowed.keys()]);
   expect(crafted.counts.dropped).toEqual({ 'wall/denied': denied.length, 'wall/malformed': malformed.length });
   const toSsh = '(ip6 and ip6[6] = 60 and ip6[40:2] = 0x600 and ip6[50:2] = 22) or (vlan and dst port 22)';
   expect(tcpdumpSelects(fuzzed.input, toSsh).length).toBeGreaterThan(100);

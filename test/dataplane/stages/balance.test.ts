@@ -92,7 +92,7 @@ test('when a link goes down or an edit removes a target, only its flows move, an
 
   const sources = Array.from({ length: 200 }, (_, index) => `10.0.0.${index}`);
   let round = 0;
-  /** The target of each source. Its port differs from round to round, which flowKey says not to mind. */
+  /** Returns each source's target. The port differs in each round, which flowKey `source` must ignore. */
   async function sendRound() {
     const frames = sources.map((source) => frame({ source, sourcePort: 1000 + round }));
     round++;

@@ -33,7 +33,7 @@ function routing(prefixes: string[]) {
   };
 }
 
-/** Admitted and stored as the operator does it, and run by a pod's agent with the default tableMemory. */
+/** Admits and stores the Pipeline as the operator does, and runs it in a pod's agent with the default tableMemory. */
 async function throughPod(frames: Buffer[], stages: object[]) {
   const folder = scratchFolder();
   const { interfaces } = deviceReading({ read: writePcap(join(folder, 'in.pcap'), frames) });
@@ -63,9 +63,9 @@ function spanOf(prefix = '0.0.0.0/0') {
 }
 
 test('a pod takes 10,000 rules and routes from the operator, and the first match in any table wins', async () => {
-  // Each of the last 100 rules gets a broader rival in another table, half of them ahead of it.
-  const rivals = flows.slice(-100).map(({ source }) => ({ action: 'deny', source }));
-  const all = [...rivals.slice(0, 50), ...rules.slice(100), ...rivals.slice(50)].map((rule, index) => ({
+  // Each of the last 100 rules gets a broader rule in another table. Half of those come earlier in the list.
+  const overlapping = flows.slice(-100).map(({ source }) => ({ action: 'deny', source }));
+  const all = [...overlapping.slice(0, 50), ...rules.slice(100), ...overlapping.slice(50)].map((rule, index) => ({
     ...rule,
     name: `r${index}`,
   })) as typeof rules;
@@ -96,7 +96,7 @@ test('10,000 rules and routes are swapped with no pause, no loss and little memo
   const read = writePcap(join(scratchFolder(), 'flows.pcap'), flows.filter((_, index) => index % 10 === 5).map(frame));
   const random = seededRandom(1);
   const range = () => [random(30_000), 30_000 + random(30_000)].join('-');
-  const tangled = rules.slice(0, 300).map((rule) => ({ ...rule, source: undefined, sourcePorts: [range()] }));
+  const wideRanges = rules.slice(0, 300).map((rule) => ({ ...rule, source: undefined, sourcePorts: [range()] }));
   const allowing = (some: object[]) => ({
     default: 'allow',
     rules: some.map((rule) => ({ ...rule, action: 'allow' })),
@@ -110,7 +110,7 @@ test('10,000 rules and routes are swapped with no pause, no loss and little memo
   const residentBefore = megabytes('VmRSS');
 
   const before = await dataplane.report();
-  await dataplane.apply(version([...tangled, ...rules.slice(300)], internetRoutes(10_000).prefixes));
+  await dataplane.apply(version([...wideRanges, ...rules.slice(300)], internetRoutes(10_000).prefixes));
   const during = await dataplane.report();
   await dataplane.apply(version(rules.slice(0, 10), []));
   await dataplane.stop();
@@ -119,7 +119,7 @@ test('10,000 rules and routes are swapped with no pause, no loss and little memo
   expect(changes).toEqual({ settings: 2, graph: 0, failed: 0, pausedSeconds: 0 });
   expect(during.pipelines.p.transmitted - before.pipelines.p.transmitted).toBeGreaterThan(100_000);
   expect(report.pipelines.p).toMatchObject({ transmitted: report.pipelines.p.received, dropped: {} });
-  // The tables themselves are 50 of these.
+  // The tables themselves take 50 MiB of this.
   expect(megabytes('VmHWM') - residentBefore).toBeLessThan(200);
 });
 
@@ -128,7 +128,7 @@ test('hits follow a rule across edits, and tables that do not fit leave the old 
   const web = { action: 'allow', source: '192.0.2.0/24', protocol: 'tcp', destinationPorts: [80, '8000-8999'] };
   const dns = { name: 'dns', action: 'allow', destinationPorts: [53] };
   const frames = [{ protocol: 'tcp', destinationPort: 80 } as const, { destinationPort: 53 }, {}].map(frame);
-  /** Over 32Mi, of which the device has room for three. */
+  /** Each such table takes over 32Mi, and the device has room for three. */
   const router = (count: number) => routing(internetRoutes(count).prefixes);
   const version = (some: object[], count = 20, rest = [router(count)]) => ({
     other: { ingress: [{ interface: 'in', match: 'arp' }], stages: [router(count)] },
@@ -156,7 +156,7 @@ test('hits follow a rule across edits, and tables that do not fit leave the old 
   await dataplane.apply(version(edited));
   await expectRound(2);
 
-  // The planner passes both, since it counts on one large table being replaced at a time.
+  // The planner accepts both edits, because it assumes that only one large table is replaced at a time.
   await expect(dataplane.apply(version([], 21))).rejects.toThrow(
     'Pipeline "p", stage "fwd": there is too little table memory for these routes: raise',
   );
@@ -165,7 +165,7 @@ test('hits follow a rule across edits, and tables that do not fit leave the old 
     'Pipeline "p", stage "wall": there is too little table memory for these rules: raise',
   );
   await expectRound(4);
-  // This needs all that the failed builds took.
+  // This edit fits only if the failed builds freed all of their memory.
   await dataplane.apply({ ...version(edited), other: version([], 21).other });
   await expectRound(5);
 });

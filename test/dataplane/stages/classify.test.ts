@@ -4,7 +4,7 @@ import { throughStages } from '../../support/run/stage-run.ts';
 import { arpFrame, damagedFrames, randomFrames, realEthernetRecords } from '../../support/packets/stage-traffic.ts';
 import { tcpdumpSelects } from '../../support/tools/tcpdump.ts';
 
-test('the first rule that tcpdump says a frame matches decides its way', async () => {
+test('the first rule that matches according to tcpdump decides where a frame goes', async () => {
   const frames = [...randomFrames(3000), arpFrame, ...realEthernetRecords()];
   const rules = [
     { name: 'dns', match: 'port 53', next: 'a' },
@@ -36,7 +36,7 @@ test('the first rule that tcpdump says a frame matches decides its way', async (
   );
 });
 
-test('damaged frames go where tcpdump puts them', async () => {
+test('damaged frames are classified as tcpdump classifies them', async () => {
   const rules = [{ match: 'tcp port 80 or udp', next: 'picked' }];
   const stages = [{ name: 'sort', classify: { rules } }];
   const { input, records } = await throughStages(damagedFrames(randomFrames(12)), stages, {

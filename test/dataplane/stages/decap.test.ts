@@ -34,7 +34,7 @@ const hex = (frames: (Buffer | { bytes: Buffer })[]) =>
 const countBy = (names: string[]) =>
   Object.fromEntries(Object.entries(Object.groupBy(names, String)).map(([name, all]) => [name, all?.length]));
 
-test('what leaves is the inner packet that Wireshark sees, and other frames pass unchanged', async () => {
+test('the output is the inner packet that Wireshark sees, and other frames pass unchanged', async () => {
   const made = [...samples.map(({ outer }) => outer), ...randomFrames(200), arpFrame];
   const sent = [...decodePcap(encodePcap(made)), ...realEthernetRecords()];
   const { records, counts } = await throughStages(sent, strip());
@@ -73,7 +73,7 @@ test('what leaves is the inner packet that Wireshark sees, and other frames pass
   expect(counts.stages.strip.counters).toMatchObject(countBy(found));
 });
 
-test('cut, padded, fragmented, damaged and unwanted tunnels', async () => {
+test('truncated and padded tunnels are stripped, and fragmented, damaged and unwanted ones are not', async () => {
   const inner = frame({ payload: 'inner' });
   const [vxlan] = tunnels;
   const wrap = (name: Tunnel['name'], header: string, outer?: Frame) => inTunnel(inner, { name, header }, outer);
@@ -140,7 +140,7 @@ test('cut, padded, fragmented, damaged and unwanted tunnels', async () => {
 });
 
 test('with several workers, a later stage sees the inner flow', async () => {
-  // Each flow comes through 32 tunnels. Sorted by those, it would meet many shards, and get a packet through each.
+  // Each flow comes through 32 tunnels. If the outer headers chose the shard, many shards would each pass a packet.
   const flows = Array.from({ length: 100 }, (_, index) => frame({ sourcePort: 1000 + index }));
   const sent = Array.from({ length: 32 }, (_, index) =>
     flows.map((inner) => inTunnel(inner, tunnels[index % tunnels.length], { source: `10.0.0.${index}` })),

@@ -20,7 +20,7 @@ const sealing = (association: Association, from: string, to: string) => ({
   egress: { interface: to },
 });
 
-test('a pod waits for a key, follows its changes, outlives a bad one, and shows none of them', async () => {
+test('a pod waits for a key, reloads it when it changes, survives a bad key, and never shows a key', async () => {
   const [first, second] = [newAssociation(256), newAssociation(256, 16)];
   const [keys, pipe, folder] = [secretsFolder(), framePipe(), scratchFolder()];
   const [specs, write] = [join(folder, 'specs.json'), join(folder, 'out')];
@@ -39,7 +39,7 @@ test('a pod waits for a key, follows its changes, outlives a bad one, and shows 
     [PINNED_DEVICE_VARIABLE]: JSON.stringify(device),
     [SECRETS_VARIABLE]: keys.path,
   });
-  const complaint = async () => (await agent.status()).applyError;
+  const applyError = async () => (await agent.status()).applyError;
   const shown: string[] = [];
   async function sendOne(count: number) {
     pipe.send([frame()]);
@@ -47,16 +47,16 @@ test('a pod waits for a key, follows its changes, outlives a bad one, and shows 
     for (const path of ['/status', '/plan', '/metrics', '/dump']) shown.push(await (await agent.get(path)).text());
   }
 
-  expect(await complaint()).toMatch(/^Pipeline "tunnel", stage "seal": Secret "tunnel" .* no key "key-256"/);
+  expect(await applyError()).toMatch(/^Pipeline "tunnel", stage "seal": Secret "tunnel" .* no key "key-256"/);
   expect(Object.keys((await agent.status()).pipelines)).toEqual(['bystander']);
   keys.write(first);
-  await expect.poll(complaint).toBeUndefined();
+  await expect.poll(applyError).toBeUndefined();
   await sendOne(1);
   keys.write(second, second.key.toString('hex').slice(0, -1));
-  await expect.poll(complaint).toMatch(/key "key-256" of Secret "tunnel" is not 40, 56 or 72 hexadecimal digits/);
+  await expect.poll(applyError).toMatch(/key "key-256" of Secret "tunnel" is not 40, 56 or 72 hexadecimal digits/);
   await sendOne(2);
   keys.write(second);
-  await expect.poll(complaint).toBeUndefined();
+  await expect.poll(applyError).toBeUndefined();
   await sendOne(3);
   expect(await agent.stop('SIGTERM')).toBe(0);
 
@@ -72,7 +72,7 @@ test('a pod waits for a key, follows its changes, outlives a bad one, and shows 
   }
 });
 
-test('a checksum that the kernel left undone is right inside the tunnel, and a frame that it left uncut is dropped', async () => {
+test('an offloaded checksum is completed before encryption, and an unsegmented GSO frame is dropped', async () => {
   const association = newAssociation(256);
   const { left, middle, right } = twoHostsAndMiddle();
   const arrived = await right.capture();
@@ -84,7 +84,7 @@ test('a checksum that the kernel left undone is right inside the tunnel, and a f
   await run.logged('running');
 
   const whole = frame({ payload: 'abc' });
-  // The sum of its pseudo-header, which is what a sender leaves in the field.
+  // With checksum offload, a sender leaves the sum of the pseudo-header in the field.
   const begun = Buffer.from(whole).fill(Buffer.from('ec52', 'hex'), 40, 42);
   const offload = { checksumStart: 34, checksumOffset: 6 };
   left.inject(

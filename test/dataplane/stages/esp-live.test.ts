@@ -19,7 +19,7 @@ import { readFrames, writePcap } from '../../support/packets/pcap.ts';
 const [old, fresh] = [newAssociation(0x100), newAssociation(0x200)];
 const secrets = [{ name: SECRET }];
 const ends = { source: '203.0.113.1', destination: '203.0.113.2' };
-const lane = (name: string, stages: object[]) => ({
+const loopback = (name: string, stages: object[]) => ({
   ingress: [{ interface: name }],
   stages,
   egress: { interface: name },
@@ -34,11 +34,11 @@ const numbered = Array.from({ length: 4000 }, (_, index) =>
   }),
 );
 
-/** The frames' places among `numbered`, flow by flow. */
+/** Returns the frames' indexes in `numbered`, grouped by flow. */
 function byFlow(frames: Buffer[]) {
-  const places = frames.map((bytes) => Number(bytes.subarray(-8)));
-  expect(places.filter((place, index) => !numbered[place].equals(frames[index]))).toEqual([]);
-  return Object.groupBy(places, (place) => place % FLOWS);
+  const indexes = frames.map((bytes) => Number(bytes.subarray(-8)));
+  expect(indexes.filter((original, index) => !numbered[original].equals(frames[index]))).toEqual([]);
+  return Object.groupBy(indexes, (original) => original % FLOWS);
 }
 
 /** With a window of one, a packet that is overtaken between the two stages is dropped. */
@@ -59,8 +59,8 @@ test.each(Object.keys(schedulers).flatMap((name) => [true, false].map((vectors) 
       { name: 'endless', pcap: { read, loop: true, write: '/dev/null' } },
     ];
     const pipelines = (edit: number) => ({
-      once: lane('once', thereAndBack(edit)),
-      endless: lane('endless', thereAndBack(edit)),
+      once: loopback('once', thereAndBack(edit)),
+      endless: loopback('endless', thereAndBack(edit)),
     });
     const dataplane = await startDataplane(
       { ...schedulers[scheduler], workers: 3, tuning: { vectors }, interfaces, secrets },
@@ -85,15 +85,15 @@ test.each(Object.keys(schedulers).flatMap((name) => [true, false].map((vectors) 
   },
 );
 
-test('an edit keeps the numbers, IVs and window of an association that stays, and starts others afresh', async () => {
+test('an edit keeps the numbers, IVs and window of an unchanged association, and resets those of others', async () => {
   const [plain, sealed, folder] = [framePipe(), framePipe(), scratchFolder()];
   const interfaces = Object.entries({ plain, sealed }).map(([name, { path }]) => ({
     name,
     pcap: { read: path, write: join(folder, name) },
   }));
   const pipelines = (encrypt: object, decrypt: object) => ({
-    plain: lane('plain', [{ name: 'seal', esp: { encrypt: { ...named(old), ...ends, ...encrypt } } }]),
-    sealed: lane('sealed', [{ name: 'open', esp: { decrypt: { associations: [named(old)], ...decrypt } } }]),
+    plain: loopback('plain', [{ name: 'seal', esp: { encrypt: { ...named(old), ...ends, ...encrypt } } }]),
+    sealed: loopback('sealed', [{ name: 'open', esp: { decrypt: { associations: [named(old)], ...decrypt } } }]),
   });
   const dataplane = await startDataplane({ interfaces, secrets }, pipelines({}, { replayWindow: 8 }), {
     env: { [SECRETS_VARIABLE]: secretsFolder(old, fresh).path },

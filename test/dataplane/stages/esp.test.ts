@@ -36,12 +36,12 @@ const encrypt = (association: Association, more: object = overIpv4) => ({
 });
 const decrypt = (more = {}) => ({ decrypt: { associations: [small, medium, large].map(named), ...more } });
 
-type Lane = [frames: (Buffer | PcapRecord)[], ...stages: object[]];
+type Case = [frames: (Buffer | PcapRecord)[], ...stages: object[]];
 
-/** Runs each lane's frames through its esp stages, which are named a, b and so on. One worker keeps their order. */
-async function through<Name extends string>(lanes: Record<Name, Lane>) {
+/** Runs each case's frames through its esp stages, which are named a, b and so on. One worker keeps their order. */
+async function through<Name extends string>(cases: Record<Name, Case>) {
   const folder = scratchFolder();
-  const entries = Object.entries<Lane>(lanes);
+  const entries = Object.entries<Case>(cases);
   const interfaces = entries.map(([name, [frames]]) => ({
     name,
     pcap: { read: writePcap(join(folder, `${name}.in`), frames), write: join(folder, name) },
@@ -56,7 +56,7 @@ async function through<Name extends string>(lanes: Record<Name, Lane>) {
   );
   return (name: Name) => {
     const [counts, records] = [report.pipelines[name], readRecords(join(folder, name))];
-    expect(records.length + total(counts.dropped)).toBe(lanes[name][0].length);
+    expect(records.length + total(counts.dropped)).toBe(cases[name][0].length);
     expect(records.filter(({ bytes, wireLength }) => bytes.length !== wireLength)).toEqual([]);
     return { ...counts, frames: records.map(({ bytes }) => bytes) };
   };
@@ -64,12 +64,12 @@ async function through<Name extends string>(lanes: Record<Name, Lane>) {
 
 const text = (frames: Buffer[]) => frames.map((bytes) => bytes.toString('base64'));
 const ofLength = (bytes: number) => frame({ payload: Buffer.alloc(bytes - 42, bytes) });
-/** Around the ends of the first buffer and the second, where a packet gains or loses one. */
+/** These lengths are near the ends of the first and second mbuf, where ESP adds or removes a segment. */
 const nearBufferEnds = [1950, 4030].flatMap((start) =>
   Array.from({ length: 110 }, (_, more) => ofLength(start + more)),
 );
 
-/** With this DSCP and ECN byte. An IPv4 header's checksum is kept right. */
+/** Returns a copy with this DSCP and ECN byte, and with a correct IPv4 header checksum. */
 function withClass(original: Buffer, trafficClass: number) {
   const bytes = Buffer.from(original);
   if (bytes[14] >> 4 === 6) {
@@ -81,7 +81,7 @@ function withClass(original: Buffer, trafficClass: number) {
   return bytes;
 }
 
-/** The frame without what follows its IP packet, or nothing if it holds no whole one. */
+/** Returns the frame up to the end of its IP packet, or nothing if it holds no whole IP packet. */
 function wholeIpFrames({ bytes }: PcapRecord) {
   const link = linkBytes(bytes);
   const lengthAt = { 0x0800: 2, 0x86dd: 4 }[bytes.readUInt16BE(link - 2)];
@@ -94,17 +94,17 @@ test('tshark authenticates what we encrypt, and finds the same packets inside', 
   const classes = [frame(), frame({ source: '::1' })].map((bytes) => withClass(bytes, 0xb9));
   const made = [...classes, ...randomFrames(600), ...nearBufferEnds, ofLength(65_000)];
   const real = realEthernetRecords();
-  const lane = await through({
+  const resultOf = await through({
     v4: [[...made, ...real], encrypt(small)],
     v6: [made, encrypt(large, overIpv6)],
     again: [made.slice(0, 100), encrypt(small)],
   });
 
-  const [v4, v6] = [lane('v4'), lane('v6')];
+  const [v4, v6] = [resultOf('v4'), resultOf('v6')];
   const sent = [...made, ...real.flatMap(wholeIpFrames), ...made];
   const fields = ['esp.icv_good', 'esp.sequence', 'esp.contained_data', 'ip.checksum.status'];
   const outerFields = ['ip.src', 'ip.dst', 'ip.dsfield', 'ipv6.src', 'ipv6.dst', 'ipv6.tclass'];
-  // tshark leaves out its verdict on the tag if it stumbles over what is inside.
+  // tshark leaves out its verdict on the tag if it cannot dissect the inner packet.
   const leaveInsideAlone = [4, 41].flatMap((protocol) => ['-d', `ip.proto==${protocol},data`]);
   const rows = tsharkFields(
     encodePcap([...v4.frames, ...v6.frames]),
@@ -125,11 +125,11 @@ test('tshark authenticates what we encrypt, and finds the same packets inside', 
     counters: { 'spi-0xfedcba98': made.length },
     details: { sequenceNumbers: { '0xfedcba98': made.length } },
   });
-  const ivs = [...v4.frames, ...lane('again').frames].map((bytes) => unseal(small, bytes).iv);
+  const ivs = [...v4.frames, ...resultOf('again').frames].map((bytes) => unseal(small, bytes).iv);
   expect(new Set(ivs).size).toBe(ivs.length);
 });
 
-test("decrypts what Node's AES-GCM encrypts, and tunnels within tunnels", async () => {
+test("the stage decrypts what Node's AES-GCM encrypts, and tunnels within tunnels", async () => {
   const outers: Frame[] = [
     overIpv4,
     overIpv6,
@@ -154,26 +154,26 @@ test("decrypts what Node's AES-GCM encrypts, and tunnels within tunnels", async 
     ),
   );
   const wraps = [small, medium, large].map((association) => encrypt(association, overIpv6));
-  const lane = await through({
+  const resultOf = await through({
     sealed: [sealed, decrypt()],
     congested: [congested, decrypt()],
     nested: [plain, ...wraps, decrypt(), decrypt(), decrypt()],
   });
 
-  expect(text(lane('sealed').frames)).toEqual(text(plain));
-  expect(Object.values(lane('sealed').stages.a.counters)).toEqual([407, 407, 406]);
-  expect(lane('congested').frames).toEqual([...inners, ...inners].map((inner) => withClass(inner, 0x2b)));
-  expect(text(lane('nested').frames)).toEqual(text(plain));
+  expect(text(resultOf('sealed').frames)).toEqual(text(plain));
+  expect(Object.values(resultOf('sealed').stages.a.counters)).toEqual([407, 407, 406]);
+  expect(resultOf('congested').frames).toEqual([...inners, ...inners].map((inner) => withClass(inner, 0x2b)));
+  expect(text(resultOf('nested').frames)).toEqual(text(plain));
 });
 
-test('drops replays, forgeries and damaged packets, each for its reason', async () => {
+test('the stage drops replays, forgeries and damaged packets, each for its reason', async () => {
   const packet = ipPacketOf(frame());
   const numbered = (number: number) => seal(small, number, withTrailer(ipPacketOf(frame({ payload: String(number) }))));
   const numbersOf = (frames: Buffer[]) => frames.map((bytes) => Number(bytes.subarray(42)));
   const cut = (bytes: Buffer) => ({ bytes: bytes.subarray(0, 40), wireLength: 99, seconds: 0, nanoseconds: 0 });
   const good = numbered(1);
   const flipped = (at: number) => Buffer.from(good).fill(good[at] ^ 0x40, at, at + 1);
-  const unfit = {
+  const invalid = {
     notEsp: [arpFrame, frame(), frame({ protocol: ESP, mplsLabels: [1] })],
     fragment: [overIpv4, overIpv6].map((ends) =>
       seal(small, 2, packet, { ...ends, fragment: { id: 1, offset: 0, more: true } }),
@@ -200,8 +200,8 @@ test('drops replays, forgeries and damaged packets, each for its reason', async 
   const edges = [1, 3, 2, 3, 0, 130, 3, 2, 4, 4, 8322, 8195, 8194, 2 ** 32 - 1, 1].map(numbered);
   const damaged = damagedFrames(randomFrames(6));
   const tunnelled = [overIpv4, overIpv6].map((ends, index) => seal(small, 1 + index, withTrailer(packet), ends));
-  const lane = await through({
-    unfit: [[...Object.values(unfit).flat(), good], decrypt()],
+  const resultOf = await through({
+    invalid: [[...Object.values(invalid).flat(), good], decrypt()],
     window: [edges, decrypt({ replayWindow: 128 })],
     open: [edges, decrypt({ replayWindow: 0 })],
     plain: [
@@ -213,18 +213,18 @@ test('drops replays, forgeries and damaged packets, each for its reason', async 
     outside: [damagedFrames(tunnelled), decrypt({ replayWindow: 0 })],
   });
 
-  const reasons = Object.entries(unfit).map(([reason, frames]) => [`a/${reason}`, frames.length]);
-  expect(lane('unfit').dropped).toEqual(Object.fromEntries(reasons));
-  expect(numbersOf(lane('unfit').frames)).toEqual([1]);
-  expect(numbersOf(lane('window').frames)).toEqual([1, 3, 2, 130, 4, 8322, 8195, 2 ** 32 - 1]);
-  expect(lane('window').dropped).toEqual({ 'a/replayed': 3, 'a/tooOld': 4 });
-  expect(lane('open').dropped).toEqual({});
-  expect(lane('plain').dropped).toEqual({ 'a/notIp': 2, 'a/truncated': 1, 'a/malformed': 1, 'a/tooLong': 1 });
-  expect(lane('last').frames.map((bytes) => unseal(small, bytes).number)).toEqual([2 ** 32 - 2, 2 ** 32 - 1]);
-  expect(lane('last').dropped).toEqual({ 'a/sequenceExhausted': 3 });
+  const reasons = Object.entries(invalid).map(([reason, frames]) => [`a/${reason}`, frames.length]);
+  expect(resultOf('invalid').dropped).toEqual(Object.fromEntries(reasons));
+  expect(numbersOf(resultOf('invalid').frames)).toEqual([1]);
+  expect(numbersOf(resultOf('window').frames)).toEqual([1, 3, 2, 130, 4, 8322, 8195, 2 ** 32 - 1]);
+  expect(resultOf('window').dropped).toEqual({ 'a/replayed': 3, 'a/tooOld': 4 });
+  expect(resultOf('open').dropped).toEqual({});
+  expect(resultOf('plain').dropped).toEqual({ 'a/notIp': 2, 'a/truncated': 1, 'a/malformed': 1, 'a/tooLong': 1 });
+  expect(resultOf('last').frames.map((bytes) => unseal(small, bytes).number)).toEqual([2 ** 32 - 2, 2 ** 32 - 1]);
+  expect(resultOf('last').dropped).toEqual({ 'a/sequenceExhausted': 3 });
 
-  expect(lane('inside').frames.length).toBeGreaterThan(damaged.length / 2);
+  expect(resultOf('inside').frames.length).toBeGreaterThan(damaged.length / 2);
   const startsOne = (bytes: Buffer) => damaged.some((whole) => whole.subarray(0, bytes.length).equals(bytes));
-  expect(lane('inside').frames.filter((bytes) => !startsOne(bytes))).toEqual([]);
-  expect(new Set(text(lane('outside').frames.map(ipPacketOf)))).toEqual(new Set(text([packet])));
+  expect(resultOf('inside').frames.filter((bytes) => !startsOne(bytes))).toEqual([]);
+  expect(new Set(text(resultOf('outside').frames.map(ipPacketOf)))).toEqual(new Set(text([packet])));
 });

@@ -7,7 +7,7 @@ import { outsideFilters, tcpdumpSelects } from '../../support/tools/tcpdump.ts';
 
 const allExpressions = [...new Set([...expressions, ...outsideFilters()])];
 
-/** Gives how many frames each expression kept. */
+/** Returns how many frames each expression kept. */
 async function expectSameAsTcpdump(capture: Buffer) {
   const results = await replay(
     allExpressions.map((expression) => ({ capture, stages: [{ name: 'only', filter: { expression } }] })),
@@ -19,7 +19,7 @@ async function expectSameAsTcpdump(capture: Buffer) {
   });
 }
 
-test('keeps the frames that tcpdump selects, whole, cut by a snap length, or from real traffic', async () => {
+test('the stage keeps what tcpdump selects from whole frames, truncated frames and real traffic', async () => {
   const cut = [1, 14, 30, 37, 54, 2049].flatMap((snapLength) =>
     tcpdumpSelects(encodePcap(variedFrames, { snapLength })),
   );

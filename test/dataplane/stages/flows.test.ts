@@ -19,7 +19,7 @@ async function startCollector() {
   return { messages, collectors: [{ name: 'noc', host: '127.0.0.1', port: socket.address().port }] };
 }
 
-/** The records as tshark reads them, which also checks the sequence numbers. */
+/** Returns the records as tshark reads them, which also checks the sequence numbers. */
 function readIpfix(messages: Buffer[]) {
   const fields = 'srcaddr srcaddrv6 dstaddr dstaddrv6 srcport dstport protocol packets octets flow_end_reason'.split(
     ' ',
@@ -123,7 +123,7 @@ test('a full table counts what it misses, and every packet passes, damaged ones 
 });
 
 describe.each(Object.entries(schedulers).slice(0, 3))('on %s', (_, scheduler) => {
-  test('an edit keeps the table, timer events export and end flows, and their room is used again', async () => {
+  test('an edit keeps the table, timer events export and end flows, and their entries are reused', async () => {
     const pipe = framePipe();
     const { messages, collectors } = await startCollector();
     const counting = (flows: object) => ({

@@ -9,7 +9,7 @@ import { throughStages } from '../../support/run/stage-run.ts';
 import { arpFrame, damagedFrames, randomFrames, realEthernetRecords } from '../../support/packets/stage-traffic.ts';
 import { tsharkFields } from '../../support/tools/tcpdump.ts';
 
-/** `count` records, evenly over `seconds`, that go round the frames. */
+/** Returns `count` records that cycle through the frames, evenly spaced over `seconds`. */
 function paced(frames: Buffer[], count: number, seconds: number, wireLength?: number): PcapRecord[] {
   return Array.from({ length: count }, (_, index) => {
     const [bytes, ns] = [frames[index % frames.length], Math.round((index * seconds * 1e9) / count)];
@@ -22,7 +22,7 @@ function paced(frames: Buffer[], count: number, seconds: number, wireLength?: nu
   });
 }
 
-const lane = (records: (Buffer | PcapRecord)[], meter: object, flowKey?: string) => ({
+const replayCase = (records: (Buffer | PcapRecord)[], meter: object, flowKey?: string) => ({
   capture: encodePcap(records, { nanoseconds: true }),
   stages: [{ name: 'limit', flowKey, meter }],
 });
@@ -41,12 +41,12 @@ test('a replay passes the burst and then the rate, by captured time, within 0.5%
     { rate: '400Gbps', burst: 100_000, sent: paced(one, 10_000, 0.001, 9000), expected: 100_000 + 50e6 },
     // Frames that are longer than the burst.
     { rate: '1Mbps', burst: 1000, sent: paced(one, 20_000, 20, 5000), expected: 2_500_000 },
-    // Two captures of one time, joined.
+    // Two captures of the same period, concatenated.
     { rate: '100pps', sent: [...paced(one, 2000, 10), ...paced(one, 2000, 10)], expected: 10 + 2000 },
     // Traffic within the rate.
     { rate: '1kpps', burst: 1, sent: paced(one, 1000, 1.01), expected: 1000 },
   ];
-  const results = await replay(cases.map(({ rate, burst, sent }) => lane(sent, { rate, burst })));
+  const results = await replay(cases.map(({ rate, burst, sent }) => replayCase(sent, { rate, burst })));
   cases.forEach(({ rate, sent, expected }, index) => {
     const { records, counts } = results[index];
     const passed = rate.endsWith('bps') ? bytesOf(records) : records.length;
@@ -77,11 +77,11 @@ test('flows are those of the flowKey, a full table still polices, and the excess
   const mixed = [...randomFrames(300), arpFrame];
   const odd = [...damagedFrames(randomFrames(8)), ...realEthernetRecords()];
   const [full, passing, remarked, unharmed, ...byKey] = await replay([
-    lane(paced(flows(150), 30_000, 2), { rate: '10pps', burst: 5, per: 'flow', maxFlows: 100 }),
-    lane(paced(flows(5000), 5000, 50), { rate: '10pps', burst: 1, per: 'flow', maxFlows: 20 }),
-    lane(mixed, { rate: '0.001pps', burst: 100, remarkDscp: 8 }),
-    lane(odd, { rate: '1000Gbps', per: 'flow' }),
-    ...Object.keys(firsts).map((flowKey) => lane(frames, firstOfEach, flowKey)),
+    replayCase(paced(flows(150), 30_000, 2), { rate: '10pps', burst: 5, per: 'flow', maxFlows: 100 }),
+    replayCase(paced(flows(5000), 5000, 50), { rate: '10pps', burst: 1, per: 'flow', maxFlows: 20 }),
+    replayCase(mixed, { rate: '0.001pps', burst: 100, remarkDscp: 8 }),
+    replayCase(odd, { rate: '1000Gbps', per: 'flow' }),
+    ...Object.keys(firsts).map((flowKey) => replayCase(frames, firstOfEach, flowKey)),
   ]);
 
   Object.entries(firsts).forEach(([flowKey, indexes], index) => {
@@ -92,7 +92,7 @@ test('flows are those of the flowKey, a full table still polices, and the excess
   });
   // 100 flows have a bucket each, and 50 share one. Each gets its burst, and 19 more in just under two seconds.
   expect(full.counts.stages.limit.counters).toMatchObject({ conformed: 101 * (5 + 19), tableFull: 50 * 200 });
-  // Flows that have gone quiet make room.
+  // Idle flows are evicted to make room.
   expect(passing.counts.stages.limit.counters).toEqual({ conformed: 5000 });
   expect(
     Buffer.concat(unharmed.records.map(({ bytes }) => bytes)).equals(
@@ -130,7 +130,7 @@ test('a looping capture is metered by the clock, within 2%', async () => {
   );
   const counters = async () => ({ exceeded: 0, ...(await dataplane.report()).pipelines.test.stages.limit.counters });
 
-  /** How many had passed at some moment between `from` and `to` when the bucket was empty. */
+  /** Returns how many packets had passed at some moment between `from` and `to` when the bucket was empty. */
   async function sample() {
     const from = performance.now() / 1000;
     const { exceeded } = await counters();
@@ -146,7 +146,7 @@ test('a looping capture is metered by the clock, within 2%', async () => {
   expect(last.conformed - first.conformed).toBeLessThan(1.01 * rate * (last.to - first.from));
 });
 
-test('an edit takes effect, and hands out no fresh burst', async () => {
+test('an edit takes effect, and does not refill the buckets', async () => {
   const pipe = framePipe();
   const metering = (all: object, each: object, isolate = false) => ({
     test: {

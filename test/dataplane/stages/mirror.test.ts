@@ -9,7 +9,7 @@ import { throughStages } from '../../support/run/stage-run.ts';
 import { damagedFrames, randomFrames, realEthernetRecords } from '../../support/packets/stage-traffic.ts';
 import { tcpdumpSelects } from '../../support/tools/tcpdump.ts';
 
-test('copies all, one in N or the start of each, as they were at that stage', async () => {
+test('a mirror copies all packets, one in N or the start of each, as they were at that stage', async () => {
   const frames = [Buffer.alloc(0), ...randomFrames(5000), ...damagedFrames(randomFrames(2)), ...realEthernetRecords()];
   const stages = [
     { name: 'all', mirror: { interface: 'all' } },
@@ -29,7 +29,7 @@ test('copies all, one in N or the start of each, as they were at that stage', as
   expect(counts.created).toBe(2 * sent.length + Math.ceil(sent.length / 7));
 });
 
-test('a mirror that nobody reads holds up no packet, and each copy is sent or counted', async () => {
+test('a mirror that nobody reads delays no packet, and each copy is sent or counted', async () => {
   const frames = Array(20).fill(randomFrames(1000)).flat();
   const pipe = makeFifo();
   const reader = openSync(pipe, constants.O_RDONLY | constants.O_NONBLOCK);

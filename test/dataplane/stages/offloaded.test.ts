@@ -6,7 +6,7 @@ import { encodePcap } from '../../support/packets/pcap.ts';
 import { tsharkFields } from '../../support/tools/tcpdump.ts';
 import { GRE, inTunnel, tunnels } from '../../support/packets/tunnel-frames.ts';
 
-test('after decap and rewrite the kernel cuts offloaded frames rightly, and meters charge for the segments', async () => {
+test('after decap and rewrite the kernel segments GSO frames correctly, and meters count each segment', async () => {
   const { middle, right } = twoHostsAndMiddle();
   middle.shell('ip link delete wan; ip tuntap add wan mode tap; ip link set wan up; ethtool --offload lan tx off');
   const payload = Buffer.alloc(2500, 'not a divisor');

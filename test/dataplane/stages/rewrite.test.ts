@@ -5,7 +5,7 @@ import { replay } from '../../support/run/replay.ts';
 import { arpFrame, damagedFrames, randomFrames, realEthernetRecords } from '../../support/packets/stage-traffic.ts';
 import { tsharkFields } from '../../support/tools/tcpdump.ts';
 
-const lane = (frames: (Buffer | PcapRecord)[], ...rewrites: object[]) => ({
+const replayCase = (frames: (Buffer | PcapRecord)[], ...rewrites: object[]) => ({
   capture: encodePcap(frames, { nanoseconds: true }),
   stages: rewrites.map((rewrite, index) => ({ name: `edit${index}`, rewrite })),
 });
@@ -15,13 +15,13 @@ const twoTags = [
   { id: 4094, priority: 5 },
 ];
 
-test('Wireshark sees the new addresses, tags and DSCP, the old ECN, and checksums as right as they were', async () => {
+test('Wireshark sees the new addresses, tags and DSCP, the old ECN, and the same checksum status', async () => {
   // These have ECN bits and a DSCP, and the IPv4 checksums are thereby wrong.
   const marked = [frame().fill(0xff, 15, 16), frame({ source: '::1' }).fill(0x6f, 14, 15).fill(0xfa, 15, 16)];
   const real = realEthernetRecords().filter((_, index) => index % 3 === 0);
   const sent = [...decodePcap(encodePcap([...randomFrames(600), ...marked, arpFrame])), ...real];
   const macs = { sourceMac: '02:aa:00:00:00:01', destinationMac: '02:BB:00:00:00:02' };
-  const [{ records }] = await replay([lane(sent, { ...macs, popVlans: 8, pushVlans: twoTags, dscp: 46 })]);
+  const [{ records }] = await replay([replayCase(sent, { ...macs, popVlans: 8, pushVlans: twoTags, dscp: 46 })]);
 
   const set = ['eth.src', 'eth.dst', 'ieee8021ad.id', 'vlan.id', 'vlan.priority'];
   const kept = ['ip.dsfield.ecn', 'ipv6.tclass.ecn', 'ipv6.flow', 'ip.checksum.status', 'tcp.checksum', 'udp.checksum'];
@@ -44,21 +44,21 @@ test('Wireshark sees the new addresses, tags and DSCP, the old ECN, and checksum
   });
 });
 
-test('changes no other byte, even of cut and damaged frames, and counts what it cannot do', async () => {
+test('the stage changes no other byte, even of short and damaged frames, and counts what it cannot do', async () => {
   const damaged = decodePcap(encodePcap(damagedFrames(randomFrames(12))));
   const cut = decodePcap(encodePcap(randomFrames(50), { snapLength: 60 }));
   const odd = [Buffer.alloc(13, 1), arpFrame, frame({ mplsLabels: [7] }), frame().subarray(0, 33)];
   const [andBack, marked, popped, pushed, swapped, counted, overfull] = await replay([
-    lane([...damaged, ...cut], { pushVlans: twoTags }, { popVlans: 2 }),
-    lane(damaged, { dscp: 63 }),
-    lane(
+    replayCase([...damaged, ...cut], { pushVlans: twoTags }, { popVlans: 2 }),
+    replayCase(damaged, { dscp: 63 }),
+    replayCase(
       [[], [1], [1, 2]].map((vlans) => frame({ vlans })),
       { popVlans: 1 },
     ),
-    lane([frame({ vlans: [2] })], { pushVlans: [{ id: 1, type: '802.1ad' }] }),
-    lane([frame()], { swapMacs: true, sourceMac: '02:00:00:00:00:09' }),
-    lane(odd, { dscp: 1, popVlans: 1 }),
-    lane([frame()], ...Array(17).fill({ pushVlans: twoTags })),
+    replayCase([frame({ vlans: [2] })], { pushVlans: [{ id: 1, type: '802.1ad' }] }),
+    replayCase([frame()], { swapMacs: true, sourceMac: '02:00:00:00:00:09' }),
+    replayCase(odd, { dscp: 1, popVlans: 1 }),
+    replayCase([frame()], ...Array(17).fill({ pushVlans: twoTags })),
   ]);
 
   expect(hex(andBack.records)).toEqual(hex([...damaged, ...cut]));

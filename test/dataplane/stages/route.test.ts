@@ -18,7 +18,7 @@ const nextHops = Array.from({ length: 6 }, (_, index) => ({
   mac: `02:00:00:00:aa:0${index}`,
 }));
 const outputs = ['even', 'odd'];
-const placeOf = ({ nanoseconds }: PcapRecord) => nanoseconds / 1000;
+const indexOf = ({ nanoseconds }: PcapRecord) => nanoseconds / 1000;
 const random = seededRandom(Number(process.env.EVPIPE_SEED ?? 1));
 
 /** Prefixes that nest and touch, and the addresses at both ends of each. */
@@ -36,7 +36,7 @@ function nestedPrefixes(version: 4 | 6, count: number, starts: number[]) {
   return { prefixes: made.map(({ prefix }) => prefix), addresses: made.flatMap(({ addresses }) => addresses) };
 }
 
-/** The name of each address's next hop, if it has one. The kernel is only asked, and sends nothing. */
+/** Returns the name of each address's next hop, if it has one. The kernel is only asked, and sends nothing. */
 function linuxChooses(routes: { prefix: string; via: string }[], addresses: string[]) {
   const file = join(scratchFolder(), 'commands');
   const commands = [
@@ -54,7 +54,7 @@ function linuxChooses(routes: { prefix: string; via: string }[], addresses: stri
   return addresses.map((address) => chosen.get(address));
 }
 
-/** As throughStages, but with no YAML, which would take most of the time. */
+/** This works like throughStages, but without YAML, which would take most of the time. */
 async function throughLargeRoute(frames: Buffer[], routes: object[]) {
   const folder = scratchFolder();
   const interfaces = [
@@ -97,16 +97,16 @@ test.each(Object.entries(tables))('packets go where Linux sends them: %s', async
   for (const [output, list] of records)
     for (const record of list) {
       const hop = nextHops[record.bytes[5]];
-      taken[placeOf(record)] = hop.interface === output ? hop.name : output;
+      taken[indexOf(record)] = hop.interface === output ? hop.name : output;
     }
   expect(new Set(expected).size).toBe(nextHops.length + 1);
-  expect(addresses.filter((_, place) => taken[place] !== expected[place])).toEqual([]);
+  expect(addresses.filter((_, index) => taken[index] !== expected[index])).toEqual([]);
   expect(counts.stages.fwd.counters).toEqual(
     Object.fromEntries(nextHops.map(({ name }) => [name, expected.filter((hop) => hop === name).length])),
   );
 });
 
-test('only the MAC addresses, TTL and checksum change, and what no router may forward is dropped by name', async () => {
+test('only the MAC addresses, TTL and checksum change, and unroutable packets are dropped with a reason', async () => {
   const sourceMac = '02:00:00:00:bb:00';
   const route = {
     nextHops: [{ ...nextHops[0], sourceMac }, nextHops[1]],
@@ -119,7 +119,7 @@ test('only the MAC addresses, TTL and checksum change, and what no router may fo
   };
   const specs: Frame[] = [
     ...randomFrameSpecs(500).map((spec) => ({ ...spec, ttl: 2 + random(254) })),
-    // The ones whose checksums carry when the TTL falls.
+    // These checksums carry when the TTL is decremented.
     ...[0xfefe, 0xfeff, 0xff00, 0xfffe].map((checksum) => ({
       fragment: { id: (frame().readUInt16BE(24) - checksum + 0xffff) % 0xffff, offset: 0, more: false },
     })),
@@ -158,19 +158,19 @@ test('only the MAC addresses, TTL and checksum change, and what no router may fo
   };
   const snapped = { bytes: frame({ payload: 'cut off' }).subarray(0, 34), wireLength: 49, seconds: 1, nanoseconds: 0 };
   const stages = [{ name: 'fwd', route }];
-  const surroundings = { outputs, device: { tableMemory: '16Mi' } };
+  const options = { outputs, device: { tableMemory: '16Mi' } };
   const damaged = damagedFrames([
     frame({ vlans: [5], ipv4Options: Buffer.alloc(4, 1) }),
     frame({ source: '2001:db8::1' }),
   ]);
   const [exact, rough] = await Promise.all([
-    throughStages([...specs.map(frame), ...Object.values(dropped).flat()], stages, surroundings),
-    throughStages([snapped, ...damaged, ...realEthernetRecords()], stages, surroundings),
+    throughStages([...specs.map(frame), ...Object.values(dropped).flat()], stages, options),
+    throughStages([snapped, ...damaged, ...realEthernetRecords()], stages, options),
   ]);
 
   const left = Object.values(exact.records).flat();
-  expect(left.map(placeOf).sort((a, b) => a - b)).toEqual([...specs.keys()]);
-  expect(left.filter((record) => !record.bytes.equals(forwarded[placeOf(record)]))).toEqual([]);
+  expect(left.map(indexOf).sort((a, b) => a - b)).toEqual([...specs.keys()]);
+  expect(left.filter((record) => !record.bytes.equals(forwarded[indexOf(record)]))).toEqual([]);
   expect(exact.counts.dropped).toEqual(
     Object.fromEntries(Object.entries(dropped).map(([reason, frames]) => [`fwd/${reason}`, frames.length])),
   );
