@@ -1,8 +1,9 @@
 import { formatBytes, toBytes } from '../../crds/units.ts';
 import { schedulerOf } from '../../dataplane/plan/kinds/index.ts';
 import type { DevicePlan, Edge, Hop, IngressPlan, MemoryPlan, PipelinePlan, Plan } from '../../dataplane/plan/plan.ts';
-import { counted, formatCount, indent, joinBlocks, printable, table, type Paint } from '../terminal.ts';
-import { describeInterface, describeNumbered, describeStage } from './phrases.ts';
+import { counted, formatCount } from '../../service/plural.ts';
+import { indent, joinBlocks, printable, table, type Paint } from '../terminal.ts';
+import { describeInterface, describeNumbered, describeStage } from './descriptions.ts';
 
 type Row = string[];
 

@@ -88,7 +88,7 @@ function planned<Value>(outcome: Outcome<Value>) {
 }
 
 /** The harness reads this header for each stage. The settings follow it, and then the data of the first request. */
-const subjectPlan = struct('subject_plan', {
+const stageHeader = struct('fuzzed_stage_plan', {
   kind: text(16),
   counters: 'uint32_t',
   shards: 'uint32_t',
@@ -139,7 +139,7 @@ export function encodeStages() {
       ]),
     };
     const [request, data] = firstRequests[name] ?? [0, Buffer.alloc(0)];
-    const header = subjectPlan.encode({
+    const header = stageHeader.encode({
       kind: builtIn,
       counters: counters.length,
       shards: state ? hop.buckets : 1,
