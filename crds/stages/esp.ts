@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { exactlyOneOf } from '../fields.ts';
 import { secretKeyRef } from '../secrets.ts';
 
-/** This must equal MAX_ASSOCIATIONS in esp.h. */
+/** The most security associations in one stage. */
 export const MAX_ASSOCIATIONS = 8;
 export const LAST_SEQUENCE_NUMBER = 2 ** 32 - 1;
 

@@ -28,8 +28,8 @@ const tangled = (count: number, each: number) =>
 
 test.each([
   [/rules\[0\].source: .*write 10.0.0.0\/8/, acl({ source: '10.0.0.1/8' })],
-  [/rules\[1\].source: .*cannot be read/, acl({}, { source: '10.0.0.256' })],
-  [/rules\[0\].destination: .*cannot be read/, acl({ destination: '::/129' })],
+  [/rules\[1\].source: .*is not a valid prefix/, acl({}, { source: '10.0.0.256' })],
+  [/rules\[0\].destination: .*is not a valid prefix/, acl({ destination: '::/129' })],
   [/rules\[0\].destination: .*a rule for each/, acl({ source: '10.0.0.1', destination: '::1' })],
   [/destinationPorts\[1\]: .*lower one first/, acl({ destinationPorts: [1, '90-80'] })],
   [/sourcePorts\[0\]: give ports from 0 to 65535/, acl({ sourcePorts: ['70000'] })],
