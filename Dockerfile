@@ -7,10 +7,15 @@ RUN apt-get update \
  && apt-get install -y --no-install-recommends \
       gcc libbpf-dev libc6-dev libdpdk-dev libpcap-dev libxdp-dev make pkgconf zlib1g-dev
 
+# Leaves only the C, so that an edit of the TypeScript beside it does not compile the C again.
+FROM toolchain AS c-sources
+COPY dataplane /dataplane
+RUN find /dataplane -type f ! -name '*.[ch]' -delete
+
 FROM toolchain AS native
 WORKDIR /src
 COPY Makefile ./
-COPY dataplane dataplane
+COPY --from=c-sources /dataplane dataplane
 COPY include include
 RUN make -j"$(nproc)"
 # The packages that hold what libevpipe links to, so that the result gets those and no others.

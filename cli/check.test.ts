@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { scratchFolder } from '../test/support/run/evpipe.ts';
+import { scratchFolder } from '../test/support/scratch.ts';
 import { deviceText as device, documents, pipelineText as pipeline } from '../test/support/run/manifest-text.ts';
 import { validate } from './check.ts';
 import { InputError } from './input-error.ts';

@@ -93,25 +93,25 @@ spec:
                     - dsw
                     - distributor
                 distributor:
-                  description: "Settings of driver: distributor."
+                  description: "Settings that apply only with `driver: distributor`."
                   type: object
                   properties:
                     mode:
-                      description: Hands a worker up to eight packets at a time, or one.
+                      description: In burst mode a worker gets up to eight packets at a time, and in single mode it gets one.
                       type: string
                       default: burst
                       enum:
                         - burst
                         - single
                 workers:
-                  description: "How many threads run stages: a count, never CPU ids."
+                  description: How many worker threads run stages. This is a count, and not a list of CPU ids.
                   type: integer
                   default: 1
                   minimum: 1
                   maximum: 32
                   format: int64
                 idle:
-                  description: "What a worker does with no packets: sleep gives the CPU back, spin answers soonest."
+                  description: What a worker does when it has no packets. sleep frees the CPU, and spin polls for the lowest latency.
                   type: string
                   default: sleep
                   enum:
@@ -123,7 +123,7 @@ spec:
                   default: {}
                   properties:
                     enabled:
-                      description: false uses ordinary memory.
+                      description: Whether DPDK uses hugepages. With false, it uses ordinary memory.
                       type: boolean
                       default: true
                     pageSize:
@@ -134,7 +134,7 @@ spec:
                         - 2Mi
                         - 1Gi
                     size:
-                      description: All the memory that DPDK gets. Worked out if absent; what is given beyond that holds more packets.
+                      description: All the memory that DPDK gets. If absent, the planner computes the minimum. Any more is used for mbufs.
                       type: string
                       maxLength: 8
                       pattern: ^[1-9][0-9]*(Mi|Gi)$
@@ -145,62 +145,62 @@ spec:
                   maxLength: 8
                   pattern: ^[1-9][0-9]*(Mi|Gi)$
                 tuning:
-                  description: The scheduler's knobs. The defaults suit most uses.
+                  description: Advanced settings of the scheduler. The defaults suit most uses.
                   type: object
                   default: {}
                   properties:
                     fuse:
-                      description: Runs neighbouring stages in one hop where that keeps every promise.
+                      description: Runs neighbouring stages in one hop (one trip through the scheduler) where their schedules allow that.
                       type: boolean
                       default: true
                     vectors:
-                      description: Lets one event carry many packets.
+                      description: Lets one event carry a vector of packets.
                       type: boolean
                       default: true
                     eventLimit:
-                      description: How many packets may be inside the scheduler at once. 4096 if absent.
+                      description: How many packets may be in flight in the scheduler at once. The default is 4096.
                       type: integer
                       minimum: 1
                       maximum: 1048576
                       format: int64
                     dequeueDepth:
-                      description: "How many events a worker takes at a time. If absent: 64, or 32 above 16 workers."
+                      description: How many events a worker dequeues at a time. The default is 64, or 32 with more than 16 workers.
                       type: integer
                       minimum: 1
                       maximum: 1048576
                       format: int64
                     enqueueDepth:
-                      description: "How many events are handed to the scheduler at a time. If absent: 64, or 32 above 8 workers."
+                      description: How many events are enqueued at a time. The default is 64, or 32 with more than 8 workers.
                       type: integer
                       minimum: 1
                       maximum: 1048576
                       format: int64
                     flowsPerQueue:
-                      description: The most flow ids that a queue tells apart. 1024 if absent.
+                      description: The most flow ids that one queue distinguishes. The default is 1024.
                       type: integer
                       minimum: 1
                       maximum: 1048576
                       format: int64
                     reorderWindow:
-                      description: How many events an ordered queue can hold out of order. 1024 if absent.
+                      description: How many events an ordered queue can hold out of order. The default is 1024.
                       type: integer
                       minimum: 1
                       maximum: 1048576
                       format: int64
                     dequeueTimeout:
-                      description: The longest that an idle dataplane sleeps between looks at its interfaces. 1ms if absent.
+                      description: The longest time that an idle dataplane sleeps between polls of its interfaces. The default is 1ms.
                       type: string
                       maxLength: 16
                       pattern: ^[0-9]+(\.[0-9]+)?(us|ms|s|m|h)$
                     rxAdapter:
-                      description: "What moves packets from interfaces to the scheduler: evpipe's own loop, or DPDK's Rx adapter."
+                      description: "Chooses what moves packets from interfaces to the scheduler: evpipe's own Rx loop, or DPDK's Rx adapter."
                       type: string
                       default: builtin
                       enum:
                         - builtin
                         - dpdk
                 interfaces:
-                  description: Where packets come in and go out.
+                  description: The interfaces that Pipelines may receive from and transmit to.
                   type: array
                   minItems: 1
                   maxItems: 16
@@ -208,7 +208,7 @@ spec:
                   x-kubernetes-list-map-keys:
                     - name
                   items:
-                    description: A place where packets come in or go out.
+                    description: An interface that packets are received from or transmitted to.
                     type: object
                     required:
                       - name
@@ -217,18 +217,18 @@ spec:
                         message: give exactly one of pcap, afPacket, afXdp, tap, memif, pci, generator, discard, vdev
                     properties:
                       name:
-                        description: What Pipelines call this interface.
+                        description: The name by which Pipelines refer to this interface.
                         type: string
                         maxLength: 63
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                       mtu:
-                        description: The longest payload to transmit. Longer frames are dropped as tooLong. No limit of its own if absent.
+                        description: The longest payload to transmit. Longer frames are dropped as tooLong. If absent, only the device limits the length.
                         type: integer
                         minimum: 68
                         maximum: 65535
                         format: int64
                       pcap:
-                        description: Capture files. They never lose packets to back-pressure.
+                        description: Reads and writes capture files. A full Pipeline slows the reading down, and no packet is dropped.
                         type: object
                         x-kubernetes-validations:
                           - rule: has(self.read) || has(self.write)
@@ -237,23 +237,23 @@ spec:
                             message: loop needs a capture in read
                         properties:
                           read:
-                            description: "The capture to receive from: pcap or pcapng."
+                            description: The pcap or pcapng file to receive packets from.
                             type: string
                             minLength: 1
                             maxLength: 4096
                             pattern: ^[^\0]*$
                           write:
-                            description: The pcap file to transmit into. An existing file is replaced.
+                            description: The pcap file to write transmitted packets to. An existing file is replaced.
                             type: string
                             minLength: 1
                             maxLength: 4096
                             pattern: ^[^\0]*$
                           loop:
-                            description: Starts `read` again each time that it ends.
+                            description: Replays the `read` file from its start each time that it ends.
                             type: boolean
                             default: false
                       afPacket:
-                        description: "A kernel interface: the pod's, the host's or one from Multus."
+                        description: Uses a kernel interface through an AF_PACKET socket. The interface may be the pod's, the host's or one from Multus.
                         type: object
                         required:
                           - device
@@ -264,7 +264,7 @@ spec:
                             maxLength: 15
                             pattern: ^[A-Za-z0-9_][-A-Za-z0-9_.]*$
                       afXdp:
-                        description: A kernel interface, whose frames are taken before the kernel's network stack sees them.
+                        description: Uses a kernel interface through AF_XDP, which takes frames before the kernel's network stack sees them.
                         type: object
                         required:
                           - device
@@ -275,18 +275,18 @@ spec:
                             maxLength: 15
                             pattern: ^[A-Za-z0-9_][-A-Za-z0-9_.]*$
                       tap:
-                        description: A kernel interface of its own, through which any program in the pod exchanges packets with it.
+                        description: Uses a tap device, through which any program in the pod can exchange packets with the dataplane.
                         type: object
                         required:
                           - device
                         properties:
                           device:
-                            description: The name of the tap device. It is made if it does not exist.
+                            description: The name of the tap device. The device is created if it does not exist.
                             type: string
                             maxLength: 15
                             pattern: ^[A-Za-z0-9_][-A-Za-z0-9_.]*$
                       memif:
-                        description: Shared memory with a DPDK or VPP program. Either side may start first, and restart.
+                        description: Exchanges packets with a DPDK or VPP program through shared memory. Either side may start first, and may restart.
                         type: object
                         properties:
                           role:
@@ -297,20 +297,20 @@ spec:
                               - server
                               - client
                           socket:
-                            description: "The control socket: a file, whose folder the pod's containers then share, or @ and an abstract name."
+                            description: The control socket. Give a file's path, and all of the pod's containers share its folder; or give @ and an abstract socket name.
                             type: string
                             default: "@/run/memif.sock"
                             maxLength: 107
                             pattern: ^(@[-A-Za-z0-9_./]+|(\/\.?[-A-Za-z0-9_][-A-Za-z0-9_.]*){2,})$
                           id:
-                            description: Tells apart the interfaces on one socket. The peer gives the same.
+                            description: Distinguishes the interfaces that share one socket. The peer must use the same id.
                             type: integer
                             default: 0
                             minimum: 0
                             maximum: 4294967295
                             format: int64
                       pci:
-                        description: A NIC or a virtual function that a device plugin gives to the pod, bound to vfio-pci.
+                        description: Uses a NIC or a virtual function that a device plugin gives to the pod. The device must be bound to vfio-pci.
                         type: object
                         required:
                           - resource
@@ -321,12 +321,12 @@ spec:
                             maxLength: 317
                             pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?\/[A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?$
                           network:
-                            description: The Multus network, as NAME or NAMESPACE/NAME, that the pod joins with this device. Needed when the pod has several devices of the resource.
+                            description: The Multus network, as NAME or NAMESPACE/NAME, that the pod joins with this device. This is required when the pod has several devices of the same resource.
                             type: string
                             maxLength: 317
                             pattern: ^([a-z0-9]([-a-z0-9]*[a-z0-9])?\/)?[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                       generator:
-                        description: Test traffic. What a Pipeline transmits to it is checked against what it sent.
+                        description: Generates test traffic. Packets that a Pipeline transmits to this interface are checked against those that it generated.
                         type: object
                         x-kubernetes-validations:
                           - rule: '!has(self.packets) || self.profile in ["udp","imix"]'
@@ -342,10 +342,10 @@ spec:
                           - rule: '!has(self.requests) || self.profile in ["tcp","http"]'
                             message: "requests needs profile tcp or http: remove it"
                           - rule: self.profile != "tcp" || !(has(self.requestBytes) && self.requestBytes == 0 || has(self.replyBytes) && self.replyBytes == 0)
-                            message: "profile tcp has no empty request or reply: give 1 byte or more"
+                            message: "requestBytes and replyBytes cannot be 0 with profile tcp: give 1 byte or more"
                         properties:
                           profile:
-                            description: Datagrams of one size, datagrams of the simple Internet mix, or whole TCP or HTTP/1.1 conversations.
+                            description: Selects the traffic. udp sends datagrams of one size, and imix sends the simple Internet mix of sizes. tcp and http send complete TCP or HTTP/1.1 conversations. Defaults to udp.
                             type: string
                             default: udp
                             enum:
@@ -354,166 +354,166 @@ spec:
                               - tcp
                               - http
                           flows:
-                            description: How many flows there are. For tcp and http, how many conversations are open at once.
+                            description: The number of flows. For tcp and http, it is the number of conversations that are open at once. Defaults to 1024.
                             type: integer
                             default: 1024
                             minimum: 1
                             maximum: 1048576
                             format: int64
                           rate:
-                            description: Packets a second. If absent, as fast as they are taken.
+                            description: The rate in packets per second. By default the generator sends as fast as the Pipelines receive.
                             type: integer
                             minimum: 1
                             maximum: 1000000000
                             format: int64
                           packets:
-                            description: "For udp and imix: ends after this many packets. Endless if absent."
+                            description: Stops the generator after this many packets. It applies only to udp and imix. By default there is no limit.
                             type: integer
                             minimum: 1
                             maximum: 1000000000000000
                             format: int64
                           conversations:
-                            description: "For tcp and http: ends after this many conversations. Endless if absent."
+                            description: Stops the generator after this many conversations. It applies only to tcp and http. By default there is no limit.
                             type: integer
                             minimum: 1
                             maximum: 1000000000000000
                             format: int64
                           size:
-                            description: "For udp: a frame's bytes, without its CRC. If absent 64, or 74 with IPv6, which is the least for that."
+                            description: The frame size in bytes, without the CRC. It applies only to udp. Defaults to 64, or with IPv6 to 74, which is the minimum for IPv6.
                             type: integer
                             minimum: 54
                             maximum: 9216
                             format: int64
                           requestBytes:
-                            description: "For tcp: a request's bytes, 100 if absent. For http: the body of a POST; a GET if 0 or absent."
+                            description: For tcp, this is the size of a request in bytes, and defaults to 100. For http, it is the size of a POST body, and defaults to 0, which sends a GET.
                             type: integer
                             minimum: 0
                             maximum: 1048576
                             format: int64
                           replyBytes:
-                            description: "For tcp: a reply's bytes. For http: those of its body. 1000 if absent."
+                            description: The size in bytes of a tcp reply, or of an http reply's body. Defaults to 1000.
                             type: integer
                             minimum: 0
                             maximum: 1048576
                             format: int64
                           requests:
-                            description: "For tcp and http: the requests in a conversation, each with its reply. 1 if absent."
+                            description: The number of requests in each conversation, each with its reply. It applies only to tcp and http. Defaults to 1.
                             type: integer
                             minimum: 1
                             maximum: 10000
                             format: int64
                           ipFamily:
-                            description: If absent, that of source and destination, or else IPv4.
+                            description: The IP version of the traffic. Defaults to the version of source and destination, or to IPv4 if neither is set.
                             type: string
                             enum:
                               - IPv4
                               - IPv6
                           source:
-                            description: The clients' address or prefix. 198.18.0.0/16 or 2001:2::/64 if absent.
+                            description: The address or prefix of the clients. Defaults to 198.18.0.0/16, or 2001:2::/64 for IPv6.
                             type: string
                             maxLength: 49
-                            pattern: ^[0-9A-Fa-f.:]+(\/[0-9]{1,3})?$
+                            pattern: ^[0-9a-fA-F:.]+(\/[0-9]{1,3})?$
                           destination:
-                            description: The servers' address or prefix. 198.19.0.0/16 or 2001:2:0:1::/64 if absent.
+                            description: The address or prefix of the servers. Defaults to 198.19.0.0/16, or 2001:2:0:1::/64 for IPv6.
                             type: string
                             maxLength: 49
-                            pattern: ^[0-9A-Fa-f.:]+(\/[0-9]{1,3})?$
+                            pattern: ^[0-9a-fA-F:.]+(\/[0-9]{1,3})?$
                           port:
-                            description: The servers' port. If absent 80 for http, and otherwise 9.
+                            description: The port of the servers. Defaults to 80 for http, and to 9 for the other profiles.
                             type: integer
                             minimum: 1
                             maximum: 65535
                             format: int64
                           skew:
-                            description: "Zipf's exponent: flow n gets a share of 1 / n^skew. If 0 or absent, the flows take turns."
+                            description: "The Zipf exponent: flow n gets a share of the traffic in proportion to 1 / n^skew. Defaults to 0, with which the flows take turns."
                             type: number
                             minimum: 0
                             maximum: 4
                           seed:
-                            description: Decides all that looks random. The same name and settings always give the same bytes. 0 if absent.
+                            description: The seed for all random choices. The same interface name and settings always produce the same bytes. Defaults to 0.
                             type: integer
                             minimum: 0
                             maximum: 4294967295
                             format: int64
                       discard:
-                        description: Counts what is transmitted to it, and frees it.
+                        description: Counts and frees the packets that are transmitted to this interface.
                         type: object
                       vdev:
-                        description: Any other DPDK virtual device.
+                        description: Uses any other DPDK virtual device.
                         type: object
                         required:
                           - args
                         properties:
                           args:
-                            description: What DPDK takes after --vdev, such as net_pcap0,rx_pcap=a.pcap,infinite_rx=1.
+                            description: The devargs that DPDK takes after --vdev, such as net_pcap0,rx_pcap=a.pcap,infinite_rx=1.
                             type: string
                             maxLength: 4096
                             pattern: ^(net|eth)_[A-Za-z0-9_]+(,[^\0\n]*)?$
                           receiveQueues:
-                            description: How many receive queues to read.
+                            description: How many Rx queues to poll.
                             type: integer
                             default: 1
                             minimum: 1
                             maximum: 16
                             format: int64
                 collectors:
-                  description: Where flows stages may export to.
+                  description: Lists the IPFIX collectors that flows stages may export records to.
                   type: array
                   maxItems: 8
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - name
                   items:
-                    description: A receiver of IPFIX over UDP.
+                    description: A collector receives IPFIX flow records over UDP.
                     type: object
                     required:
                       - name
                       - host
                     properties:
                       name:
-                        description: What flows stages call it.
+                        description: The name by which a flows stage refers to this collector.
                         type: string
                         maxLength: 63
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                       host:
-                        description: A DNS name, such as that of a Service, or an IP address.
+                        description: The collector's DNS name, such as that of a Service, or its IP address.
                         type: string
                         maxLength: 253
                         pattern: ^([-0-9A-Za-z.]+|[0-9A-Fa-f]*:[0-9A-Fa-f]*:[0-9A-Fa-f.:]*)$
                       port:
-                        description: Its UDP port.
+                        description: The collector's UDP port. Defaults to 4739.
                         type: integer
                         default: 4739
                         minimum: 1
                         maximum: 65535
                         format: int64
                 secrets:
-                  description: The Secrets that stages may take keys from. Any Pipeline of the device can use any key in them.
+                  description: Lists the Secrets that stages may read keys from. Every Pipeline on this EventDevice can use every key in them.
                   type: array
                   maxItems: 16
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - name
                   items:
-                    description: A Secret to mount into the dataplane container.
+                    description: Names a Secret that the operator mounts into the dataplane container.
                     type: object
                     required:
                       - name
                     properties:
                       name:
-                        description: A Secret in the EventDevice's namespace.
+                        description: The name of a Secret in the EventDevice's namespace.
                         type: string
                         maxLength: 253
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
                 plugins:
-                  description: "The code that Pipelines' plugin stages may run. It is trusted: it runs with all the dataplane's rights."
+                  description: "Lists the plug-ins that plugin stages may run. Plug-ins are trusted code: they run with all the dataplane's privileges."
                   type: array
                   maxItems: 16
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - name
                   items:
-                    description: A stage in C, if its file or key ends in .so, and otherwise in TypeScript or JavaScript.
+                    description: A plug-in implements a stage. It is a C shared object if its file or key ends in .so, and otherwise a TypeScript or JavaScript module.
                     type: object
                     required:
                       - name
@@ -522,153 +522,153 @@ spec:
                         message: give exactly one of file, configMap
                     properties:
                       name:
-                        description: What stages call the plug-in.
+                        description: The name by which a plugin stage refers to this plug-in.
                         type: string
                         maxLength: 63
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                       file:
-                        description: A file in the dataplane's container. `evpipe run` takes a relative path from the manifest's folder.
+                        description: The path of the plug-in's file in the dataplane container. `evpipe run` resolves a relative path from the manifest's folder.
                         type: string
                         maxLength: 4096
                         pattern: \.(so|m?[jt]s)$
                       configMap:
-                        description: Code that the operator mounts in the pod. An edit of it reaches the pod with no restart.
+                        description: Loads the plug-in from a ConfigMap, which the operator mounts in the pod. An edit to the ConfigMap takes effect without a restart.
                         type: object
                         required:
                           - name
                           - key
                         properties:
                           name:
-                            description: A ConfigMap in the EventDevice's namespace.
+                            description: The name of a ConfigMap in the EventDevice's namespace.
                             type: string
                             maxLength: 253
                             pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
                           key:
-                            description: The key that holds the code. `evpipe run` reads the file of this name beside the manifest.
+                            description: The ConfigMap key that holds the code. `evpipe run` reads the file of this name from the manifest's folder.
                             type: string
                             maxLength: 253
                             pattern: ^[-_a-zA-Z0-9][-._a-zA-Z0-9]*\.(so|m?[jt]s)$
                 image:
-                  description: The dataplane's image. The operator's default if absent.
+                  description: The container image of the dataplane. Defaults to the image that the operator is configured with.
                   type: string
                   minLength: 1
                   maxLength: 512
                 resources:
-                  description: Changes to the dataplane container's resources. By default it gets a whole CPU for each thread, and the memory and hugepages that were worked out, with requests equal to limits.
+                  description: Overrides the dataplane container's resources. By default the container gets a whole CPU for each thread, and the memory and hugepages that the operator computes, with requests equal to limits.
                   type: object
                   properties:
                     requests:
-                      description: Amounts by resource name. A request above the worked-out limit raises that limit too.
+                      description: Sets the requests, by resource name. A request above the computed limit also raises that limit.
                       type: object
                       maxProperties: 32
                       additionalProperties:
                         x-kubernetes-int-or-string: true
-                        pattern: ^[0-9]+(\.[0-9]+)?(m|[kMGT]|[KMGT]i)?$
                         maxLength: 32
+                        pattern: ^[0-9]+(\.[0-9]+)?(m|[kMGT]|[KMGT]i)?$
                     limits:
-                      description: Amounts by resource name. A limit is also the request, unless requests names the same resource.
+                      description: Sets the limits, by resource name. A limit also sets the request, unless requests names the same resource.
                       type: object
                       maxProperties: 32
                       additionalProperties:
                         x-kubernetes-int-or-string: true
-                        pattern: ^[0-9]+(\.[0-9]+)?(m|[kMGT]|[KMGT]i)?$
                         maxLength: 32
+                        pattern: ^[0-9]+(\.[0-9]+)?(m|[kMGT]|[KMGT]i)?$
                 nodeSelector:
-                  description: The labels that a node needs to run the dataplane. Every node runs it if absent.
+                  description: Runs the dataplane only on nodes that have these labels. By default it runs on every node.
                   type: object
                   maxProperties: 64
                   additionalProperties:
                     type: string
                     maxLength: 63
                 tolerations:
-                  description: The taints that do not keep the dataplane off a node.
+                  description: Lists the tolerations of the dataplane pods, as in a pod's spec.
                   type: array
                   maxItems: 64
                   items:
-                    description: A taint that the pods put up with.
+                    description: A toleration lets the dataplane pods run on nodes that have a matching taint.
                     type: object
                     properties:
                       key:
-                        description: "The taint's key. Any key if absent, with operator: Exists."
+                        description: The taint key to tolerate. If it is omitted and operator is Exists, every key is tolerated.
                         type: string
                         maxLength: 317
                       operator:
-                        description: Whether the value must be equal. Equal if absent.
+                        description: Equal tolerates a taint only if its value matches, and Exists tolerates any value. Defaults to Equal.
                         type: string
                         enum:
                           - Equal
                           - Exists
                       value:
-                        description: The taint's value.
+                        description: The taint value to tolerate.
                         type: string
                         maxLength: 63
                       effect:
-                        description: The taint's effect. Any effect if absent.
+                        description: The taint effect to tolerate. Defaults to every effect.
                         type: string
                         enum:
                           - NoSchedule
                           - PreferNoSchedule
                           - NoExecute
                       tolerationSeconds:
-                        description: How long the pod stays after a NoExecute taint appears.
+                        description: Sets how many seconds the pod stays on a node after a NoExecute taint appears. By default it is never evicted.
                         type: integer
                         format: int64
                 affinity:
-                  description: The pods' affinity, as in a pod's spec.
+                  description: Sets the affinity of the dataplane pods, as in a pod's spec.
                   type: object
                   x-kubernetes-preserve-unknown-fields: true
                 updateStrategy:
-                  description: How pods are replaced after a change to the EventDevice. One node at a time if absent.
+                  description: Sets how pods are replaced after a change to the EventDevice. Defaults to a rolling update of one node at a time.
                   type: object
                   x-kubernetes-validations:
                     - rule: "!has(self.rollingUpdate) || self.type == 'RollingUpdate'"
                       message: "rollingUpdate settings need type: RollingUpdate"
                   properties:
                     type:
-                      description: RollingUpdate replaces pods node by node, the old one first. OnDelete waits for you to delete each.
+                      description: RollingUpdate replaces the pods node by node, and stops each old pod before it starts the new one. OnDelete replaces a pod only when you delete it. Defaults to RollingUpdate.
                       type: string
                       default: RollingUpdate
                       enum:
                         - RollingUpdate
                         - OnDelete
                     rollingUpdate:
-                      description: "Settings of type: RollingUpdate."
+                      description: Configures the rolling update. It is allowed only when type is RollingUpdate.
                       type: object
                       properties:
                         maxUnavailable:
-                          description: "How many nodes may be without a pod at once: a count, or a share such as 10%."
+                          description: The maximum number of nodes that may be without a pod during an update, as a count or a percentage such as 10%. Defaults to 1.
                           default: 1
                           x-kubernetes-int-or-string: true
-                          pattern: ^([1-9][0-9]?|100)%$
                           maxLength: 32
+                          pattern: ^([1-9][0-9]?|100)%$
                 podTemplate:
-                  description: A pod template that is merged into the dataplane's. A container named dataplane changes that container; any other runs beside it, starting after it and stopping before it.
+                  description: A pod template that is merged into the dataplane's own. A container named dataplane modifies the dataplane container. Any other container runs beside the dataplane, starts after it and stops before it.
                   type: object
                   x-kubernetes-preserve-unknown-fields: true
             status:
-              description: What the operator sees of the EventDevice.
+              description: The observed state of the EventDevice, which the operator writes.
               type: object
               properties:
                 observedGeneration:
-                  description: The generation that the operator last saw; -1 until then.
+                  description: The latest generation that the operator has observed. It is -1 until the operator first reconciles the resource.
                   type: integer
                   default: -1
                   minimum: -1
                   format: int64
                 acceptedGeneration:
-                  description: The generation that nodes are given. After a refused edit it is the last good one.
+                  description: The generation that the operator sends to the nodes. After a rejected edit, it stays at the last valid generation.
                   type: integer
                   minimum: 0
                   format: int64
                 conditions:
-                  description: The state of the resource.
+                  description: Lists the conditions that describe the resource's current state.
                   type: array
                   maxItems: 8
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - type
                   items:
-                    description: One fact about the resource.
+                    description: A condition describes one aspect of the resource's state.
                     type: object
                     required:
                       - type
@@ -679,36 +679,36 @@ spec:
                       - lastTransitionTime
                     properties:
                       type:
-                        description: Accepted, Programmed, Ready, Reconciling or Stalled.
+                        description: "The type of the condition: Accepted, Programmed, Ready, Reconciling or Stalled."
                         type: string
                         maxLength: 64
                       status:
-                        description: Whether the condition holds.
+                        description: "The status of the condition: True, False or Unknown."
                         type: string
                         enum:
                           - "True"
                           - "False"
                           - Unknown
                       reason:
-                        description: The cause in one word, which stays the same from release to release.
+                        description: A one-word reason for programs to read. Reasons are stable across releases.
                         type: string
                         maxLength: 64
                       message:
-                        description: What is the case, and what to do about it.
+                        description: A message for people, which explains the condition and what to do about it.
                         type: string
                         maxLength: 1024
                       observedGeneration:
-                        description: The generation that the condition speaks of.
+                        description: The metadata.generation that the condition is based on.
                         type: integer
                         minimum: 0
                         format: int64
                       lastTransitionTime:
-                        description: When status last changed.
+                        description: The time at which the condition's status last changed.
                         type: string
                         maxLength: 64
                         format: date-time
                 nodes:
-                  description: How far the resource has come, in nodes.
+                  description: Shows the progress of the rollout, as counts of nodes.
                   type: object
                   required:
                     - desired
@@ -716,26 +716,26 @@ spec:
                     - programmed
                   properties:
                     desired:
-                      description: Nodes that should run the dataplane.
+                      description: The number of nodes that should run the dataplane.
                       type: integer
                       minimum: 0
                       format: int64
                     ready:
-                      description: Nodes whose pod is ready and runs some generation of this resource.
+                      description: The number of nodes whose pod is ready and runs any generation of this resource.
                       type: integer
                       minimum: 0
                       format: int64
                     programmed:
-                      description: Nodes that run the newest generation.
+                      description: The number of nodes that run the newest generation.
                       type: integer
                       minimum: 0
                       format: int64
                 problems:
-                  description: Up to 5 of the nodes that are not ready or not programmed, the worst first.
+                  description: Lists up to 5 nodes that are not ready or not programmed, the most serious first.
                   type: array
                   maxItems: 5
                   items:
-                    description: What holds one node back.
+                    description: Explains why one node is not ready or not programmed.
                     type: object
                     required:
                       - node
@@ -747,15 +747,15 @@ spec:
                         type: string
                         maxLength: 253
                       reason:
-                        description: The cause in one word, which stays the same from release to release.
+                        description: A one-word reason for programs to read. Reasons are stable across releases.
                         type: string
                         maxLength: 64
                       message:
-                        description: What is wrong there, and what to do about it.
+                        description: Explains what is wrong on the node, and what to do about it.
                         type: string
                         maxLength: 1024
                 packets:
-                  description: Totals over all nodes. They do not go back when a pod restarts.
+                  description: The packet totals over all nodes. They do not decrease when a pod restarts.
                   type: object
                   required:
                     - received
@@ -763,22 +763,22 @@ spec:
                     - dropped
                   properties:
                     received:
-                      description: Packets taken in.
+                      description: The number of packets received.
                       type: integer
                       minimum: 0
                       format: int64
                     transmitted:
-                      description: Packets sent out.
+                      description: The number of packets transmitted.
                       type: integer
                       minimum: 0
                       format: int64
                     dropped:
-                      description: Packets dropped. The pods' metrics give the reasons.
+                      description: The number of packets dropped. The pods' metrics give the reasons.
                       type: integer
                       minimum: 0
                       format: int64
                 retiredPackets:
-                  description: The part of packets that was counted by dataplanes that have ended.
+                  description: The part of the totals in packets that was counted by dataplanes that are no longer running.
                   type: object
                   required:
                     - received
@@ -786,47 +786,47 @@ spec:
                     - dropped
                   properties:
                     received:
-                      description: Packets taken in.
+                      description: The number of packets received.
                       type: integer
                       minimum: 0
                       format: int64
                     transmitted:
-                      description: Packets sent out.
+                      description: The number of packets transmitted.
                       type: integer
                       minimum: 0
                       format: int64
                     dropped:
-                      description: Packets dropped. The pods' metrics give the reasons.
+                      description: The number of packets dropped. The pods' metrics give the reasons.
                       type: integer
                       minimum: 0
                       format: int64
                 pipelines:
-                  description: How many Pipelines the nodes are given.
+                  description: The number of Pipelines that the operator sends to the nodes.
                   type: integer
                   minimum: 0
                   format: int64
                 memory:
-                  description: The memory that was worked out for the accepted generation.
+                  description: The memory that the operator computed for the accepted generation.
                   type: object
                   required:
                     - size
                     - hugepages
                   properties:
                     size:
-                      description: All the memory that DPDK gets on each node.
+                      description: The total memory that DPDK gets on each node.
                       type: string
                       maxLength: 64
                     pageSize:
-                      description: The size of one hugepage. Absent with ordinary memory.
+                      description: The size of one hugepage. It is omitted when hugepages are disabled.
                       type: string
                       maxLength: 64
                     hugepages:
-                      description: How many hugepages each node must offer. 0 with ordinary memory.
+                      description: The number of hugepages that each node must have. It is 0 when hugepages are disabled.
                       type: integer
                       minimum: 0
                       format: int64
                 scheduler:
-                  description: What the running scheduler says of itself, from one of the nodes.
+                  description: Describes the running scheduler, as reported by one of the nodes.
                   type: object
                   required:
                     - driver
@@ -835,22 +835,22 @@ spec:
                     - limits
                   properties:
                     driver:
-                      description: The scheduler's driver.
+                      description: The name of the scheduler's driver.
                       type: string
                       maxLength: 64
                     dpdkVersion:
-                      description: The DPDK release in the image.
+                      description: The version of DPDK in the dataplane image.
                       type: string
                       maxLength: 64
                     capabilities:
-                      description: What the scheduler can do.
+                      description: Lists the capabilities that the scheduler reports.
                       type: array
                       maxItems: 32
                       items:
                         type: string
                         maxLength: 64
                     limits:
-                      description: The most queues, ports, events and so on that it takes.
+                      description: The scheduler's limits by name, such as its maximum numbers of queues, ports and events.
                       type: object
                       maxProperties: 32
                       additionalProperties:
@@ -858,14 +858,14 @@ spec:
                         minimum: 0
                         format: int64
                 interfaces:
-                  description: The state of each link. One that is down does not keep the EventDevice from being Ready.
+                  description: Lists the link state of each interface. A link that is down does not prevent the EventDevice from being Ready.
                   type: array
                   maxItems: 16
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - name
                   items:
-                    description: The link of one interface, over all nodes whose dataplane runs.
+                    description: Summarises one interface's link state over all nodes with a running dataplane.
                     type: object
                     required:
                       - name
@@ -877,28 +877,28 @@ spec:
                         type: string
                         maxLength: 64
                       up:
-                        description: Nodes on which its link is up.
+                        description: The number of nodes on which the link is up.
                         type: integer
                         minimum: 0
                         format: int64
                       down:
-                        description: Nodes on which its link is down, or its peer is not connected.
+                        description: The number of nodes on which the link is down or the peer is not connected.
                         type: integer
                         minimum: 0
                         format: int64
                       message:
-                        description: Why it is down, on one of those nodes.
+                        description: Explains why the link is down on one of those nodes.
                         type: string
                         maxLength: 1024
                 generators:
-                  description: What has come back to each generator interface that a Pipeline transmits to.
+                  description: Lists the test results of each generator interface that a Pipeline transmits to.
                   type: array
                   maxItems: 16
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - name
                   items:
-                    description: One generator's counts, added up over the dataplanes that run now, with the worst node's latencies.
+                    description: Holds one generator's counters, summed over the running dataplanes, and the latencies of the slowest node.
                     type: object
                     required:
                       - name
@@ -915,42 +915,42 @@ spec:
                         type: string
                         maxLength: 64
                       sent:
-                        description: Packets that the generator made.
+                        description: The number of packets that the generator sent.
                         type: integer
                         minimum: 0
                         format: int64
                       returned:
-                        description: Those that came back to it, each counted once.
+                        description: The number of packets that returned to the generator, each counted once.
                         type: integer
                         minimum: 0
                         format: int64
                       inFlight:
-                        description: Those that may yet come back.
+                        description: The number of packets that were sent and may still return.
                         type: integer
                         minimum: 0
                         format: int64
                       lost:
-                        description: Those that were given up. One that comes back after all is taken off again.
+                        description: The number of packets that are presumed lost. A packet that returns late is subtracted again.
                         type: integer
                         minimum: 0
                         format: int64
                       duplicates:
-                        description: Further copies of packets that had come back.
+                        description: The number of extra copies of packets that had already returned.
                         type: integer
                         minimum: 0
                         format: int64
                       reordered:
-                        description: Packets that came back after a later one of their flow.
+                        description: The number of packets that returned after a later packet of the same flow.
                         type: integer
                         minimum: 0
                         format: int64
                       unrecognised:
-                        description: Frames that came to the generator and that it does not know.
+                        description: The number of frames that reached the generator but that it does not recognise as its own.
                         type: integer
                         minimum: 0
                         format: int64
                       latencyMicroseconds:
-                        description: How long the returned packets were away. Absent until one is back.
+                        description: The round-trip latency of the returned packets, in microseconds. It is omitted until a packet has returned.
                         type: object
                         required:
                           - p50
@@ -960,27 +960,27 @@ spec:
                           - max
                         properties:
                           p50:
-                            description: The median.
+                            description: The median latency.
                             type: number
                             minimum: 0
                           p90:
-                            description: The 90th percentile.
+                            description: The 90th percentile of latency.
                             type: number
                             minimum: 0
                           p99:
-                            description: The 99th percentile.
+                            description: The 99th percentile of latency.
                             type: number
                             minimum: 0
                           p999:
-                            description: The 99.9th percentile.
+                            description: The 99.9th percentile of latency.
                             type: number
                             minimum: 0
                           max:
-                            description: The longest.
+                            description: The maximum latency.
                             type: number
                             minimum: 0
                 warnings:
-                  description: What the dataplanes warn of, such as fewer CPUs than workers.
+                  description: Lists warnings from the dataplanes, such as having fewer CPUs than workers.
                   type: array
                   maxItems: 5
                   items:
@@ -1039,7 +1039,7 @@ spec:
           priority: 1
       schema:
         openAPIV3Schema:
-          description: A Pipeline takes packets from an EventDevice's interfaces, through stages, to an interface.
+          description: A Pipeline receives packets from an EventDevice's interfaces, passes them through stages, and transmits them.
           type: object
           required:
             - spec
@@ -1053,7 +1053,7 @@ spec:
             metadata:
               type: object
             spec:
-              description: Where packets come from, what is done to them, and where they leave.
+              description: Defines where the Pipeline receives packets, how it processes them, and where it transmits them.
               type: object
               required:
                 - device
@@ -1063,16 +1063,16 @@ spec:
                   message: a Pipeline with no stages needs an egress
               properties:
                 device:
-                  description: The EventDevice, in the same namespace, that runs this Pipeline.
+                  description: The name of the EventDevice that runs this Pipeline. It must be in the same namespace.
                   type: string
                   maxLength: 253
                   pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
                 paused:
-                  description: Stops taking packets in. Those inside finish.
+                  description: If true, the Pipeline stops receiving packets, and the packets in flight finish. Defaults to false.
                   type: boolean
                   default: false
                 ingress:
-                  description: Where packets come from.
+                  description: Lists the interfaces that the Pipeline receives packets from.
                   type: array
                   minItems: 1
                   maxItems: 16
@@ -1080,42 +1080,42 @@ spec:
                   x-kubernetes-list-map-keys:
                     - interface
                   items:
-                    description: An interface to take packets from.
+                    description: An ingress attaches the Pipeline to one interface.
                     type: object
                     required:
                       - interface
                     properties:
                       interface:
-                        description: One of the EventDevice's interfaces.
+                        description: The name of the EventDevice interface to receive packets from.
                         type: string
                         maxLength: 63
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                       match:
-                        description: A tcpdump expression that picks this Pipeline its packets when several share the interface. The oldest Pipeline picks first, and the one without match takes the rest.
+                        description: A tcpdump expression that selects this Pipeline's packets on a shared interface. Expressions are tried from the oldest Pipeline to the newest, and the Pipeline without match receives the remaining packets.
                         type: string
                         minLength: 1
                         maxLength: 4096
                       weight:
-                        description: This entry's share of the workers' time under overload, among entries of the same priority.
+                        description: Sets this ingress's share of the workers' time under overload, relative to other ingresses of the same priority. Defaults to 1.
                         type: integer
                         default: 1
                         minimum: 1
                         maximum: 1000
                         format: int64
                       priority:
-                        description: From 0 (highest) to 255. Under overload the higher is taken first. The first stage's, or 128, if absent.
+                        description: The priority of this ingress, from 0 (highest) to 255. Under overload, packets of a higher priority are received first. Defaults to the first stage's priority, or to 128 if that is not set.
                         type: integer
                         minimum: 0
                         maximum: 255
                         format: int64
                       overflow:
-                        description: "What happens when the Pipeline is full: wait leaves packets in the interface, drop drops and counts them. If absent: wait, or drop when Pipelines share the interface. Captures, and generators with no rate, always wait."
+                        description: Sets what happens when the Pipeline is full. wait applies backpressure, which leaves packets in the interface. drop drops and counts them. Defaults to wait, or to drop when Pipelines share the interface. Capture files, and generators with no rate, always wait.
                         type: string
                         enum:
                           - wait
                           - drop
                 stages:
-                  description: What is done to them, in order.
+                  description: Lists the stages that process each packet, in order. Defaults to no stages.
                   type: array
                   default: []
                   maxItems: 32
@@ -1123,7 +1123,7 @@ spec:
                   x-kubernetes-list-map-keys:
                     - name
                   items:
-                    description: One step of work on each packet.
+                    description: A stage is one processing step. The one kind field that is set, such as filter or acl, selects what it does.
                     type: object
                     required:
                       - name
@@ -1132,12 +1132,12 @@ spec:
                         message: give exactly one of acl, balance, classify, decap, esp, filter, flows, meter, mirror, plugin, rewrite, route, work
                     properties:
                       name:
-                        description: Names the stage in counters and drop reasons.
+                        description: The name of the stage, which appears in counters and drop reasons.
                         type: string
                         maxLength: 63
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                       schedule:
-                        description: "atomic: one worker at a time holds a flow. ordered: a flow spreads over workers and is put back in order. parallel: neither."
+                        description: Sets how packets are scheduled to workers. With atomic, one worker at a time processes a flow. With ordered, several workers process a flow, and its order is then restored. With parallel, several workers process a flow, and its order is not kept. Defaults to atomic.
                         type: string
                         default: atomic
                         enum:
@@ -1145,7 +1145,7 @@ spec:
                           - ordered
                           - parallel
                       flowKey:
-                        description: What makes a flow. fiveTuple and addresses are the same in both directions; fixed is one flow.
+                        description: Selects the header fields that identify a flow. fiveTuple and addresses are symmetric, so both directions form one flow. fixed treats all packets as one flow. Defaults to fiveTuple.
                         type: string
                         default: fiveTuple
                         enum:
@@ -1155,13 +1155,13 @@ spec:
                           - destination
                           - fixed
                       priority:
-                        description: Of the stage's queue, from 0 (highest) to 255. If absent, that of the most urgent ingress or classify rule that leads to it.
+                        description: The priority of the stage's event queue, from 0 (highest) to 255. Defaults to the highest priority of the ingresses and classify rules that lead to the stage.
                         type: integer
                         minimum: 0
                         maximum: 255
                         format: int64
                       workers:
-                        description: Which of the device's workers run the stage, counted from 0. All if absent.
+                        description: Lists the workers that run the stage, numbered from 0. Defaults to all the EventDevice's workers.
                         type: array
                         minItems: 1
                         maxItems: 32
@@ -1172,66 +1172,66 @@ spec:
                           maximum: 31
                           format: int64
                       isolate:
-                        description: Keeps the stage in a queue of its own, never fused with another.
+                        description: If true, the stage gets its own event queue and is never fused with another stage. Defaults to false.
                         type: boolean
                         default: false
                       next:
-                        description: The stage or interface that packets go to. The following stage, or egress after the last, if absent.
+                        description: The stage or interface that packets go to after this stage. Defaults to the following stage in the list, or to egress for the last stage.
                         type: string
                         maxLength: 63
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                       acl:
-                        description: Allows and denies packets by address, protocol and port. Drops IP packets whose headers cannot be read.
+                        description: Allows or denies packets by address, protocol and port. IP packets whose headers cannot be parsed are dropped.
                         type: object
                         properties:
                           default:
-                            description: For packets that match no rule, and frames that are not IP.
+                            description: The action for packets that match no rule, and for frames that are not IP. Defaults to deny.
                             type: string
                             default: deny
                             enum:
                               - allow
                               - deny
                           rules:
-                            description: The first that matches wins.
+                            description: Lists the rules in order. The first rule that matches a packet decides. Defaults to no rules.
                             type: array
                             default: []
                             maxItems: 16384
                             items:
-                              description: A missing field matches anything.
+                              description: A rule matches a packet if every field that is set matches.
                               type: object
                               required:
                                 - action
                               properties:
                                 name:
-                                  description: Names the rule's counter. If absent, what the rule says names it.
+                                  description: The name of the rule's counter. Defaults to a summary of the rule.
                                   type: string
                                   maxLength: 63
                                   pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                                 action:
-                                  description: allow passes the packet on, and deny drops it.
+                                  description: "Sets what happens to a matching packet: allow passes it on, and deny drops it."
                                   type: string
                                   enum:
                                     - allow
                                     - deny
                                 source:
-                                  description: An IPv4 or IPv6 address or prefix.
+                                  description: Matches the source address against this IPv4 or IPv6 address or prefix. Defaults to any address.
                                   type: string
                                   maxLength: 49
                                   pattern: ^[0-9a-fA-F:.]+(\/[0-9]{1,3})?$
                                 destination:
-                                  description: An IPv4 or IPv6 address or prefix.
+                                  description: Matches the destination address against this IPv4 or IPv6 address or prefix. Defaults to any address.
                                   type: string
                                   maxLength: 49
                                   pattern: ^[0-9a-fA-F:.]+(\/[0-9]{1,3})?$
                                 protocol:
-                                  description: A number, or one of tcp, udp, sctp, icmp, icmp6, igmp, gre, esp, ah, vrrp.
+                                  description: Matches the IP protocol, as a number or one of tcp, udp, sctp, icmp, icmp6, igmp, gre, esp, ah, vrrp. Defaults to any.
                                   x-kubernetes-int-or-string: true
                                   minimum: 0
                                   maximum: 255
                                   maxLength: 11
                                   pattern: ^(tcp|udp|sctp|icmp|icmp6|igmp|gre|esp|ah|vrrp)$
                                 sourcePorts:
-                                  description: Ports, and ranges such as 8000-8999.
+                                  description: Matches the source port against these ports and ranges, such as 8000-8999. Defaults to any port.
                                   type: array
                                   minItems: 1
                                   maxItems: 64
@@ -1242,7 +1242,7 @@ spec:
                                     maxLength: 11
                                     pattern: ^[0-9]{1,5}(-[0-9]{1,5})?$
                                 destinationPorts:
-                                  description: Ports, and ranges such as 8000-8999.
+                                  description: Matches the destination port against these ports and ranges, such as 8000-8999. Defaults to any port.
                                   type: array
                                   minItems: 1
                                   maxItems: 64
@@ -1253,16 +1253,16 @@ spec:
                                     maxLength: 11
                                     pattern: ^[0-9]{1,5}(-[0-9]{1,5})?$
                                 laterFragments:
-                                  description: true matches only the fragments after the first, which have no ports. false matches all but those.
+                                  description: If true, the rule matches only IP fragments after the first, which carry no ports. If false, the rule never matches those fragments. By default this is not a condition of the rule.
                                   type: boolean
                       balance:
-                        description: Spreads flows, by the stage's flowKey, over interfaces. When a target is removed or its link goes down, only its flows move.
+                        description: Load-balances flows over interfaces, by the stage's flowKey. When a target is removed or its link goes down, only that target's flows move.
                         type: object
                         required:
                           - targets
                         properties:
                           targets:
-                            description: The interfaces, in any order.
+                            description: Lists the interfaces to spread flows over. Their order does not matter.
                             type: array
                             minItems: 1
                             maxItems: 16
@@ -1270,67 +1270,67 @@ spec:
                             x-kubernetes-list-map-keys:
                               - interface
                             items:
-                              description: An interface and its share.
+                              description: A target is an interface that gets a share of the flows.
                               type: object
                               required:
                                 - interface
                               properties:
                                 interface:
-                                  description: Where its flows go. The name decides which flows those are.
+                                  description: The interface that transmits this target's flows. Its name determines which flows hash to the target.
                                   type: string
                                   maxLength: 63
                                   pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                                 weight:
-                                  description: Its share of the flows, among targets whose links are up.
+                                  description: Sets this target's share of the flows, relative to the other targets whose links are up. Defaults to 1.
                                   type: integer
                                   default: 1
                                   minimum: 1
                                   maximum: 1000
                                   format: int64
                       classify:
-                        description: Sends packets to a stage or an interface by tcpdump expression.
+                        description: Sends each packet to a stage or an interface, according to the tcpdump expression that it matches.
                         type: object
                         required:
                           - rules
                         properties:
                           rules:
-                            description: The first that matches wins. The rest go on to the stage's next.
+                            description: Lists the rules in order. The first rule that matches a packet decides. Packets that match no rule go to the stage's next.
                             type: array
                             minItems: 1
                             maxItems: 64
                             items:
-                              description: Which packets, and where they go.
+                              description: A rule selects packets and says where they go.
                               type: object
                               required:
                                 - match
                               properties:
                                 name:
-                                  description: "Names the rule's counter. If absent: rule-N, counted from 0."
+                                  description: The name of the rule's counter. Defaults to rule-N, where N is the rule's index from 0.
                                   type: string
                                   maxLength: 63
                                   pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                                 match:
-                                  description: A tcpdump expression.
+                                  description: A tcpdump expression that selects this rule's packets.
                                   type: string
                                   minLength: 1
                                   maxLength: 4096
                                 next:
-                                  description: The stage or interface that they go to. The stage's own next if absent.
+                                  description: The stage or interface that these packets go to. Defaults to the stage's own next.
                                   type: string
                                   maxLength: 63
                                   pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                                 priority:
-                                  description: "From 0 (highest) to 255: of these packets, and of the stages that they go on to. Needs driver sw."
+                                  description: The priority of these packets, and of the stages that they go on to, from 0 (highest) to 255. Requires driver sw.
                                   type: integer
                                   minimum: 0
                                   maximum: 255
                                   format: int64
                       decap:
-                        description: Strips the outermost VXLAN, Geneve, GRE or GTP-U tunnel. Other frames pass unchanged.
+                        description: Removes the outermost VXLAN, Geneve, GRE or GTP-U encapsulation. Other frames pass unchanged.
                         type: object
                         properties:
                           tunnels:
-                            description: Which tunnels to strip. All if absent.
+                            description: Lists the tunnel types to decapsulate. Defaults to all of them.
                             type: array
                             minItems: 1
                             maxItems: 4
@@ -1342,7 +1342,7 @@ spec:
                                 - gre
                                 - gtpu
                           vxlanPorts:
-                            description: VXLAN's UDP ports. 4789 if absent; Linux, Flannel and Cilium use 8472 unless told otherwise.
+                            description: Lists the UDP ports that carry VXLAN. Defaults to 4789. Linux, Flannel and Cilium use 8472 by default.
                             type: array
                             minItems: 1
                             maxItems: 4
@@ -1352,14 +1352,14 @@ spec:
                               maximum: 65535
                               format: int64
                       esp:
-                        description: IPsec ESP in tunnel mode, with AES-GCM and keys from a Secret.
+                        description: Encrypts or decrypts IPsec ESP in tunnel mode, with AES-GCM and keys from a Secret.
                         type: object
                         x-kubernetes-validations:
                           - rule: "[has(self.encrypt), has(self.decrypt)].exists_one(given, given)"
                             message: give exactly one of encrypt, decrypt
                         properties:
                           encrypt:
-                            description: Puts IP packets into the tunnel, and drops other frames.
+                            description: Encrypts and encapsulates IP packets. Other frames are dropped.
                             type: object
                             required:
                               - spi
@@ -1368,101 +1368,101 @@ spec:
                               - destination
                             properties:
                               spi:
-                                description: The security parameter index, the same at both ends.
+                                description: The security parameter index (SPI), which must be the same at both ends of the tunnel.
                                 type: integer
                                 minimum: 256
                                 maximum: 4294967295
                                 format: int64
                               secretKeyRef:
-                                description: Holds an AES key and 4 bytes of salt, as 40, 56 or 72 hexadecimal digits.
+                                description: Selects the Secret key that holds the AES key and 4 bytes of salt, as 40, 56 or 72 hexadecimal digits.
                                 type: object
                                 required:
                                   - name
                                   - key
                                 properties:
                                   name:
-                                    description: One of the EventDevice's secrets.
+                                    description: The name of a Secret that is listed in the EventDevice's secrets.
                                     type: string
                                     maxLength: 253
                                     pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
                                   key:
-                                    description: A key of the Secret's data.
+                                    description: The key to read from the Secret's data.
                                     type: string
                                     maxLength: 253
                                     pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
                               source:
-                                description: "This end of the tunnel: an IPv4 or IPv6 address."
+                                description: The IPv4 or IPv6 address of the local end of the tunnel.
                                 type: string
                                 maxLength: 45
                                 pattern: ^[0-9a-fA-F:.]+$
                               destination:
-                                description: The other end, of the same IP version.
+                                description: The address of the remote end of the tunnel, of the same IP version as source.
                                 type: string
                                 maxLength: 45
                                 pattern: ^[0-9a-fA-F:.]+$
                               firstSequenceNumber:
-                                description: Numbering starts here, or skips ahead to here. Raise it to pass the peer's window after a restart.
+                                description: The first ESP sequence number. If a running stage is still below it, the stage skips ahead. After a restart, raise it above the last number that the peer saw, or the peer drops packets as replays. Defaults to 1.
                                 type: integer
                                 default: 1
                                 minimum: 1
                                 maximum: 4294967295
                                 format: int64
                           decrypt:
-                            description: Takes IP packets out of the tunnel, and drops other frames.
+                            description: Decrypts and decapsulates ESP packets. Other frames are dropped.
                             type: object
                             required:
                               - associations
                             properties:
                               associations:
-                                description: What peers may encrypt with. List the old and the new to change keys without loss.
+                                description: Lists the security associations that peers may encrypt with. To rotate a key without loss, list both the old and the new association.
                                 type: array
                                 minItems: 1
                                 maxItems: 8
                                 items:
-                                  description: An SPI and its key.
+                                  description: A security association pairs an SPI with its key.
                                   type: object
                                   required:
                                     - spi
                                     - secretKeyRef
                                   properties:
                                     spi:
-                                      description: The security parameter index, the same at both ends.
+                                      description: The security parameter index (SPI), which must be the same at both ends of the tunnel.
                                       type: integer
                                       minimum: 256
                                       maximum: 4294967295
                                       format: int64
                                     secretKeyRef:
-                                      description: Holds an AES key and 4 bytes of salt, as 40, 56 or 72 hexadecimal digits.
+                                      description: Selects the Secret key that holds the AES key and 4 bytes of salt, as 40, 56 or 72 hexadecimal digits.
                                       type: object
                                       required:
                                         - name
                                         - key
                                       properties:
                                         name:
-                                          description: One of the EventDevice's secrets.
+                                          description: The name of a Secret that is listed in the EventDevice's secrets.
                                           type: string
                                           maxLength: 253
                                           pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
                                         key:
-                                          description: A key of the Secret's data.
+                                          description: The key to read from the Secret's data.
                                           type: string
                                           maxLength: 253
                                           pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
                               replayWindow:
-                                description: A packet this far behind the newest is dropped, as is one that was seen before. 0 lets both in.
+                                description: The size of the anti-replay window, in packets. A packet is dropped if it is this far behind the newest one, or if it was seen before. 0 disables both checks. Defaults to 1024.
                                 type: integer
                                 default: 1024
                                 minimum: 0
                                 maximum: 4096
                                 format: int64
                       filter:
-                        description: Keeps the packets that match, and drops the rest as filtered.
+                        description: Keeps the packets that match an expression, and drops the rest with the reason filtered.
                         type: object
                         required:
                           - expression
                         properties:
                           expression:
-                            description: A tcpdump expression, with addresses in place of host names.
+                            description: A tcpdump expression that selects the packets to keep. Use addresses, because host names are not resolved.
                             type: string
                             minLength: 1
                             maxLength: 4096
@@ -1471,92 +1471,92 @@ spec:
                         type: object
                         properties:
                           maxFlows:
-                            description: The size of the table. Packets of further flows pass, and are counted as untracked.
+                            description: The maximum number of flows in the table. Packets of further flows pass, and are counted as untracked. Defaults to 131072.
                             type: integer
                             default: 131072
                             minimum: 1
                             maximum: 16777216
                             format: int64
                           idleTimeout:
-                            description: A flow ends when it has had no packet for this long.
+                            description: A flow expires when it has had no packet for this long. Defaults to 30s.
                             type: string
                             default: 30s
                             maxLength: 16
                             pattern: ^[0-9]+(\.[0-9]+)?(us|ms|s|m|h)$
                           activeTimeout:
-                            description: How often a flow that goes on is exported.
+                            description: Sets how often a record is exported for a flow that is still active. Defaults to 60s.
                             type: string
                             default: 60s
                             maxLength: 16
                             pattern: ^[0-9]+(\.[0-9]+)?(us|ms|s|m|h)$
                           topTalkers:
-                            description: How many of the largest flows are reported.
+                            description: Sets how many of the largest flows are reported. Defaults to 10.
                             type: integer
                             default: 10
                             minimum: 0
                             maximum: 100
                             format: int64
                           collector:
-                            description: One of the EventDevice's collectors, to export IPFIX records to.
+                            description: The name of the EventDevice collector to export IPFIX records to. By default no records are exported.
                             type: string
                             maxLength: 63
                             pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                       meter:
-                        description: Holds traffic to a rate, by dropping or re-marking what exceeds it.
+                        description: Polices traffic to a rate, by dropping or re-marking the packets that exceed it.
                         type: object
                         required:
                           - rate
                         properties:
                           rate:
-                            description: Bits of Ethernet frame or packets a second, such as 100Mbps or 10kpps. k, M and G are powers of 1000.
+                            description: The rate limit, in bits of Ethernet frame or in packets per second, such as 100Mbps or 10kpps. k, M and G are powers of 1000.
                             type: string
                             maxLength: 20
                             pattern: ^[0-9]+(\.[0-9]+)?[kMG]?(bps|pps)$
                           burst:
-                            description: "How much may pass at once after a pause: bytes for a rate in bps, packets for one in pps. If absent: 50 ms of the rate, and at least 10 packets or 15000 bytes."
+                            description: "The size of the token bucket: bytes for a rate in bps, or packets for a rate in pps. Defaults to 50 ms of traffic at the rate, and at least 10 packets or 15000 bytes."
                             type: integer
                             minimum: 1
                             maximum: 4000000000
                             format: int64
                           per:
-                            description: "all: the traffic shares the rate. flow: each flow, by the stage's flowKey, has the rate to itself."
+                            description: Sets what the rate applies to. With all, all traffic shares the rate. With flow, each flow, by the stage's flowKey, gets the whole rate. Defaults to all.
                             type: string
                             default: all
                             enum:
                               - all
                               - flow
                           maxFlows:
-                            description: "With per: flow, how many are metered apart at once. Further flows share a rate. 65536 if absent."
+                            description: The maximum number of flows that are metered separately when per is flow. Further flows share a rate. Defaults to 65536.
                             type: integer
                             minimum: 1
                             maximum: 16000000
                             format: int64
                           remarkDscp:
-                            description: Packets above the rate go on with this DSCP. They are dropped if absent.
+                            description: If set, packets above the rate are re-marked with this DSCP and passed on. By default they are dropped.
                             type: integer
                             minimum: 0
                             maximum: 63
                             format: int64
                       mirror:
-                        description: Sends copies to an interface. When that cannot keep up, copies are dropped and the packets go on.
+                        description: Sends copies of packets to an interface. If that interface cannot keep up, copies are dropped and the original packets continue.
                         type: object
                         required:
                           - interface
                         properties:
                           interface:
-                            description: Where the copies go.
+                            description: The name of the interface that transmits the copies.
                             type: string
                             maxLength: 63
                             pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                           oneIn:
-                            description: Copies one packet in this many.
+                            description: Copies one packet in this many. Defaults to 1, which copies every packet.
                             type: integer
                             default: 1
                             minimum: 1
                             maximum: 1000000
                             format: int64
                           snapLength:
-                            description: Cuts copies to this many bytes. Whole if absent.
+                            description: Truncates each copy to this many bytes. By default the whole frame is copied.
                             type: integer
                             minimum: 14
                             maximum: 262144
@@ -1568,53 +1568,53 @@ spec:
                           - name
                         properties:
                           name:
-                            description: One of the EventDevice's plugins.
+                            description: The name of a plug-in that is listed in the EventDevice's plugins.
                             type: string
                             maxLength: 63
                             pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                           config:
-                            description: The plug-in's own settings. It checks them on the node, and has a default for each.
+                            description: Holds the plug-in's own settings. The plug-in validates them on the node, and has a default for each one.
                             type: object
                             default: {}
                             x-kubernetes-preserve-unknown-fields: true
                           ways:
-                            description: Where the plug-in's ways lead. Any that is left out leads to the stage's next.
+                            description: Connects the plug-in's named outputs, called ways, to stages or interfaces. An output that is not listed goes to the stage's next.
                             type: array
                             maxItems: 32
                             x-kubernetes-list-type: map
                             x-kubernetes-list-map-keys:
                               - name
                             items:
-                              description: Where the packets go that the plug-in sends this way.
+                              description: A way connects one of the plug-in's outputs to a stage or an interface.
                               type: object
                               required:
                                 - name
                               properties:
                                 name:
-                                  description: One of the ways that the plug-in declares.
+                                  description: The name of a way (an output) that the plug-in declares.
                                   type: string
                                   maxLength: 63
                                   pattern: ^[A-Za-z][-A-Za-z0-9_]{0,62}$
                                 next:
-                                  description: The stage or interface that they go to. The stage's own next if absent.
+                                  description: The stage or interface that these packets go to. Defaults to the stage's own next.
                                   type: string
                                   maxLength: 63
                                   pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                                 priority:
-                                  description: "From 0 (highest) to 255: of these packets, and of the stages that they go on to. Needs driver sw."
+                                  description: The priority of these packets, and of the stages that they go on to, from 0 (highest) to 255. Requires driver sw.
                                   type: integer
                                   minimum: 0
                                   maximum: 255
                                   format: int64
                           changesFlow:
-                            description: Set it if the plug-in changes addresses or ports, so that later stages sort packets by the new ones.
+                            description: Set this to true if the plug-in changes addresses or ports, so that later stages identify flows by the new values. Defaults to false.
                             type: boolean
                       rewrite:
-                        description: Changes headers.
+                        description: Rewrites MAC addresses, VLAN tags and the DSCP.
                         type: object
                         properties:
                           swapMacs:
-                            description: Exchanges the source and destination MAC addresses.
+                            description: If true, the source and destination MAC addresses are swapped. Defaults to false.
                             type: boolean
                             default: false
                           sourceMac:
@@ -1634,31 +1634,31 @@ spec:
                             maximum: 8
                             format: int64
                           pushVlans:
-                            description: Adds these tags, outermost first, outside any that popVlans leaves.
+                            description: Adds these VLAN tags, outermost first, outside any tags that remain after popVlans.
                             type: array
                             minItems: 1
                             maxItems: 2
                             items:
-                              description: A VLAN tag.
+                              description: Describes one VLAN tag to add.
                               type: object
                               required:
                                 - id
                               properties:
                                 id:
-                                  description: The VLAN. 0 makes a tag that carries only a priority.
+                                  description: The VLAN ID. 0 makes a tag that carries only a priority.
                                   type: integer
                                   minimum: 0
                                   maximum: 4094
                                   format: int64
                                 priority:
-                                  description: The 802.1p priority.
+                                  description: The 802.1p priority. Defaults to 0.
                                   type: integer
                                   default: 0
                                   minimum: 0
                                   maximum: 7
                                   format: int64
                                 type:
-                                  description: 802.1ad is for the outer tag of QinQ.
+                                  description: The type of the tag. Use 802.1ad for the outer tag of QinQ. Defaults to 802.1Q.
                                   type: string
                                   default: 802.1Q
                                   enum:
@@ -1671,14 +1671,14 @@ spec:
                             maximum: 63
                             format: int64
                       route:
-                        description: "Forwards IP packets by destination: sets their MAC addresses, and lowers their TTL or hop limit."
+                        description: Forwards IP packets by destination address. It sets their MAC addresses, and decrements their TTL or hop limit.
                         type: object
                         required:
                           - nextHops
                           - routes
                         properties:
                           nextHops:
-                            description: The neighbours.
+                            description: Lists the neighbours that routes can forward packets to.
                             type: array
                             minItems: 1
                             maxItems: 1024
@@ -1686,7 +1686,7 @@ spec:
                             x-kubernetes-list-map-keys:
                               - name
                             items:
-                              description: A neighbour that packets are handed to.
+                              description: A next hop is a neighbour that packets are forwarded to.
                               type: object
                               required:
                                 - name
@@ -1694,12 +1694,12 @@ spec:
                                 - mac
                               properties:
                                 name:
-                                  description: What routes call it. Names its counter too.
+                                  description: The name by which routes refer to this next hop. It also names the next hop's counter.
                                   type: string
                                   maxLength: 63
                                   pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
                                 interface:
-                                  description: Where its packets leave.
+                                  description: The name of the interface that transmits packets to this next hop.
                                   type: string
                                   maxLength: 63
                                   pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
@@ -1709,29 +1709,29 @@ spec:
                                   maxLength: 17
                                   pattern: ^[0-9a-fA-F]{2}(:[0-9a-fA-F]{2}){5}$
                                 sourceMac:
-                                  description: Becomes the frame's source. If absent, the address that the frame was sent to does.
+                                  description: The source MAC address of forwarded frames. Defaults to the destination MAC address that the frame arrived with.
                                   type: string
                                   maxLength: 17
                                   pattern: ^[0-9a-fA-F]{2}(:[0-9a-fA-F]{2}){5}$
                           routes:
-                            description: The longest prefix that holds the destination wins.
+                            description: Lists the routes. The longest prefix that matches a packet's destination decides.
                             type: array
                             minItems: 1
                             maxItems: 16384
                             items:
-                              description: Where the packets for a prefix go.
+                              description: A route sends the packets for a prefix to a next hop.
                               type: object
                               required:
                                 - prefix
                                 - via
                               properties:
                                 prefix:
-                                  description: An IPv4 or IPv6 prefix or address. 0.0.0.0/0 and ::/0 are the default routes.
+                                  description: The destination, as an IPv4 or IPv6 prefix or address. 0.0.0.0/0 and ::/0 are the default routes.
                                   type: string
                                   maxLength: 49
                                   pattern: ^[0-9a-fA-F:.]+(\/[0-9]{1,3})?$
                                 via:
-                                  description: One of nextHops, or blackhole to drop the packets.
+                                  description: The name of an entry in nextHops, or blackhole to drop the packets.
                                   type: string
                                   maxLength: 63
                                   pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
@@ -1740,54 +1740,54 @@ spec:
                         type: object
                         properties:
                           cycles:
-                            description: CPU cycles to spend on each packet.
+                            description: The number of CPU cycles to spend on each packet. Defaults to 0.
                             type: integer
                             default: 0
                             minimum: 0
                             maximum: 100000000
                             format: int64
                           jitter:
-                            description: Each packet takes a random 0 to this many cycles more.
+                            description: Adds a random number of cycles to each packet, from 0 to this value. Defaults to 0.
                             type: integer
                             default: 0
                             minimum: 0
                             maximum: 100000000
                             format: int64
                 egress:
-                  description: Where they leave after the last stage. Not needed if the stages name every way out.
+                  description: Sets the interface that transmits packets after the last stage. It may be omitted if the stages name an interface for every packet.
                   type: object
                   required:
                     - interface
                   properties:
                     interface:
-                      description: One of the EventDevice's interfaces.
+                      description: The name of the EventDevice interface to transmit packets on.
                       type: string
                       maxLength: 63
                       pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
             status:
-              description: What the operator sees of the Pipeline.
+              description: The observed state of the Pipeline, which the operator writes.
               type: object
               properties:
                 observedGeneration:
-                  description: The generation that the operator last saw; -1 until then.
+                  description: The latest generation that the operator has observed. It is -1 until the operator first reconciles the resource.
                   type: integer
                   default: -1
                   minimum: -1
                   format: int64
                 acceptedGeneration:
-                  description: The generation that nodes are given. After a refused edit it is the last good one.
+                  description: The generation that the operator sends to the nodes. After a rejected edit, it stays at the last valid generation.
                   type: integer
                   minimum: 0
                   format: int64
                 conditions:
-                  description: The state of the resource.
+                  description: Lists the conditions that describe the resource's current state.
                   type: array
                   maxItems: 8
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - type
                   items:
-                    description: One fact about the resource.
+                    description: A condition describes one aspect of the resource's state.
                     type: object
                     required:
                       - type
@@ -1798,36 +1798,36 @@ spec:
                       - lastTransitionTime
                     properties:
                       type:
-                        description: Accepted, Programmed, Ready, Reconciling or Stalled.
+                        description: "The type of the condition: Accepted, Programmed, Ready, Reconciling or Stalled."
                         type: string
                         maxLength: 64
                       status:
-                        description: Whether the condition holds.
+                        description: "The status of the condition: True, False or Unknown."
                         type: string
                         enum:
                           - "True"
                           - "False"
                           - Unknown
                       reason:
-                        description: The cause in one word, which stays the same from release to release.
+                        description: A one-word reason for programs to read. Reasons are stable across releases.
                         type: string
                         maxLength: 64
                       message:
-                        description: What is the case, and what to do about it.
+                        description: A message for people, which explains the condition and what to do about it.
                         type: string
                         maxLength: 1024
                       observedGeneration:
-                        description: The generation that the condition speaks of.
+                        description: The metadata.generation that the condition is based on.
                         type: integer
                         minimum: 0
                         format: int64
                       lastTransitionTime:
-                        description: When status last changed.
+                        description: The time at which the condition's status last changed.
                         type: string
                         maxLength: 64
                         format: date-time
                 nodes:
-                  description: How far the resource has come, in nodes.
+                  description: Shows the progress of the rollout, as counts of nodes.
                   type: object
                   required:
                     - desired
@@ -1835,26 +1835,26 @@ spec:
                     - programmed
                   properties:
                     desired:
-                      description: Nodes that should run the dataplane.
+                      description: The number of nodes that should run the dataplane.
                       type: integer
                       minimum: 0
                       format: int64
                     ready:
-                      description: Nodes whose pod is ready and runs some generation of this resource.
+                      description: The number of nodes whose pod is ready and runs any generation of this resource.
                       type: integer
                       minimum: 0
                       format: int64
                     programmed:
-                      description: Nodes that run the newest generation.
+                      description: The number of nodes that run the newest generation.
                       type: integer
                       minimum: 0
                       format: int64
                 problems:
-                  description: Up to 5 of the nodes that are not ready or not programmed, the worst first.
+                  description: Lists up to 5 nodes that are not ready or not programmed, the most serious first.
                   type: array
                   maxItems: 5
                   items:
-                    description: What holds one node back.
+                    description: Explains why one node is not ready or not programmed.
                     type: object
                     required:
                       - node
@@ -1866,15 +1866,15 @@ spec:
                         type: string
                         maxLength: 253
                       reason:
-                        description: The cause in one word, which stays the same from release to release.
+                        description: A one-word reason for programs to read. Reasons are stable across releases.
                         type: string
                         maxLength: 64
                       message:
-                        description: What is wrong there, and what to do about it.
+                        description: Explains what is wrong on the node, and what to do about it.
                         type: string
                         maxLength: 1024
                 packets:
-                  description: Totals over all nodes. They do not go back when a pod restarts.
+                  description: The packet totals over all nodes. They do not decrease when a pod restarts.
                   type: object
                   required:
                     - received
@@ -1882,22 +1882,22 @@ spec:
                     - dropped
                   properties:
                     received:
-                      description: Packets taken in.
+                      description: The number of packets received.
                       type: integer
                       minimum: 0
                       format: int64
                     transmitted:
-                      description: Packets sent out.
+                      description: The number of packets transmitted.
                       type: integer
                       minimum: 0
                       format: int64
                     dropped:
-                      description: Packets dropped. The pods' metrics give the reasons.
+                      description: The number of packets dropped. The pods' metrics give the reasons.
                       type: integer
                       minimum: 0
                       format: int64
                 retiredPackets:
-                  description: The part of packets that was counted by dataplanes that have ended.
+                  description: The part of the totals in packets that was counted by dataplanes that are no longer running.
                   type: object
                   required:
                     - received
@@ -1905,22 +1905,22 @@ spec:
                     - dropped
                   properties:
                     received:
-                      description: Packets taken in.
+                      description: The number of packets received.
                       type: integer
                       minimum: 0
                       format: int64
                     transmitted:
-                      description: Packets sent out.
+                      description: The number of packets transmitted.
                       type: integer
                       minimum: 0
                       format: int64
                     dropped:
-                      description: Packets dropped. The pods' metrics give the reasons.
+                      description: The number of packets dropped. The pods' metrics give the reasons.
                       type: integer
                       minimum: 0
                       format: int64
                 device:
-                  description: The EventDevice that has the accepted generation. It changes once another has accepted the Pipeline.
+                  description: The EventDevice that runs the accepted generation. After spec.device is edited, this changes only when the new EventDevice has accepted the Pipeline.
                   type: string
                   maxLength: 253
               default:

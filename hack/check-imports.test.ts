@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { scratchFolder } from '../test/support/run/evpipe.ts';
+import { scratchFolder } from '../test/support/scratch.ts';
 
 function check(files: Record<string, string>) {
   const root = scratchFolder();

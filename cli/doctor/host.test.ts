@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { availableParallelism, release } from 'node:os';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { scratchFolder } from '../../test/support/run/evpipe.ts';
+import { scratchFolder } from '../../test/support/scratch.ts';
 import { checkHost, thisHost } from './host.ts';
 
 const POOL = 'sys/kernel/mm/hugepages/hugepages-2048kB';

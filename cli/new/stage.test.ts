@@ -1,7 +1,7 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { scratchFolder } from '../../test/support/run/evpipe.ts';
+import { scratchFolder } from '../../test/support/scratch.ts';
 import { newStage } from './stage.ts';
 
 test('new stage writes nothing if a file would be replaced or the folder cannot be created', () => {

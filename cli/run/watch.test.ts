@@ -1,7 +1,7 @@
 import { renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
-import { scratchFolder } from '../../test/support/run/evpipe.ts';
+import { scratchFolder } from '../../test/support/scratch.ts';
 import { ManifestWatch } from './watch.ts';
 
 let at: (name: string) => string;

@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { listMap, localName } from '../fields.ts';
 
+export const MAX_TARGETS = 16;
+
 const target = z
   .strictObject({
     interface: localName.describe(
@@ -19,7 +21,7 @@ const target = z
 
 export const balance = z
   .strictObject({
-    targets: listMap(z.array(target).min(1).max(16), 'interface').describe(
+    targets: listMap(z.array(target).min(1).max(MAX_TARGETS), 'interface').describe(
       'Lists the interfaces to spread flows over. Their order does not matter.',
     ),
   })

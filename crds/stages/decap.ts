@@ -1,5 +1,7 @@
 import { z } from 'zod';
 
+export const MAX_VXLAN_PORTS = 4;
+
 export const tunnel = z.enum(['vxlan', 'geneve', 'gre', 'gtpu']);
 
 export const decap = z
@@ -13,7 +15,7 @@ export const decap = z
     vxlanPorts: z
       .array(z.int().min(1).max(65_535))
       .min(1)
-      .max(4)
+      .max(MAX_VXLAN_PORTS)
       .optional()
       .describe(
         'Lists the UDP ports that carry VXLAN. Defaults to 4789. Linux, Flannel and Cilium use 8472 by default.',

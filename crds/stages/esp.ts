@@ -2,9 +2,11 @@ import { z } from 'zod';
 import { exactlyOneOf } from '../fields.ts';
 import { secretKeyRef } from '../secrets.ts';
 
+export const MAX_REPLAY_WINDOW = 4096;
+
 /** The most security associations in one stage. */
 export const MAX_ASSOCIATIONS = 8;
-export const LAST_SEQUENCE_NUMBER = 2 ** 32 - 1;
+export const MAX_SEQUENCE_NUMBER = 2 ** 32 - 1;
 
 const association = {
   spi: z
@@ -29,7 +31,7 @@ const encrypt = z.strictObject({
   firstSequenceNumber: z
     .int()
     .min(1)
-    .max(LAST_SEQUENCE_NUMBER)
+    .max(MAX_SEQUENCE_NUMBER)
     .default(1)
     .describe(
       'The first ESP sequence number. If a running stage is still below it, the stage skips ahead. After a ' +
@@ -50,7 +52,7 @@ const decrypt = z.strictObject({
   replayWindow: z
     .int()
     .min(0)
-    .max(4096)
+    .max(MAX_REPLAY_WINDOW)
     .default(1024)
     .describe(
       'The size of the anti-replay window, in packets. A packet is dropped if it is this far behind the newest ' +

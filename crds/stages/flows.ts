@@ -2,6 +2,8 @@ import { z } from 'zod';
 import { nameFrom } from '../fields.ts';
 import { duration } from '../units.ts';
 
+export const MAX_TOP_TALKERS = 100;
+
 export const flows = z
   .strictObject({
     maxFlows: z
@@ -22,7 +24,7 @@ export const flows = z
     topTalkers: z
       .int()
       .min(0)
-      .max(100)
+      .max(MAX_TOP_TALKERS)
       .default(10)
       .describe('Sets how many of the largest flows are reported. Defaults to 10.'),
     collector: nameFrom("the EventDevice's collectors")

@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { exit, kubernetesObject, listMap, localName } from '../fields.ts';
 
+export const MAX_WAYS = 32;
+
 /** The pattern for every name that a plug-in declares: its ways (outputs), counters and drop reasons. */
 export const DECLARED_NAME = /^[A-Za-z][-A-Za-z0-9_]{0,62}$/;
 export const DECLARED_NAME_RULE = 'use a letter, then up to 62 letters, digits, "-" or "_"';
@@ -25,7 +27,7 @@ export const plugin = z
         "Holds the plug-in's own settings. The plug-in validates them on the node, and has a default for each " +
           'one.',
       ),
-    ways: listMap(z.array(way).max(32), 'name')
+    ways: listMap(z.array(way).max(MAX_WAYS), 'name')
       .optional()
       .describe(
         "Connects the plug-in's named outputs, called ways, to stages or interfaces. An output that is not listed " +

@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { macAddress } from '../addresses.ts';
 
+export const MAX_PUSHED_TAGS = 2;
+
 export const dscp = z.int().min(0).max(63);
 
 const vlanTag = z
@@ -26,7 +28,7 @@ export const rewrite = z
     pushVlans: z
       .array(vlanTag)
       .min(1)
-      .max(2)
+      .max(MAX_PUSHED_TAGS)
       .optional()
       .describe('Adds these VLAN tags, outermost first, outside any tags that remain after popVlans.'),
     dscp: dscp.optional().describe('Sets the DSCP of IPv4 and IPv6 packets, and keeps their ECN bits.'),

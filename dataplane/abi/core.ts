@@ -1,4 +1,5 @@
 /** The structs, enums and limits that the packet path's core shares with the planner and the agent. */
+import * as pluginApi from '../../crds/stages/plugin.ts';
 import * as api from '../../crds/stages.ts';
 import { enumeration, struct } from './declare.ts';
 
@@ -17,7 +18,7 @@ export const MAX_SHARDS = 64;
 /** Verdict 0 passes a packet on, and the verdicts below this one drop it. This one is the stage's first exit. */
 export const VERDICT_FIRST_EXIT = 128;
 /** The most `ways` that a plug-in may declare. */
-export const MAX_WAYS = 32;
+export const MAX_WAYS = pluginApi.MAX_WAYS;
 /** The mbufs that the copies of all mirror stages may hold together. The memory plan reserves them. */
 export const MIRROR_MBUFS = 2048;
 /** Latency bucket n holds the samples above bucket n - 1, up to 2^n microseconds. The last holds all longer ones. */

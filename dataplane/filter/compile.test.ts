@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { expressions } from '../../test/support/packets/filter-cases.ts';
-import { outsideFilters } from '../../test/support/tools/tcpdump.ts';
+import { externalFilters } from '../../test/support/packets/tcpdump.ts';
 import { compileFilter } from './compile.ts';
 import { pcapCompile } from './libpcap.ts';
 import { validate } from './validate.ts';
@@ -13,7 +13,7 @@ const refusal = (expression: string) => {
 describe("validation does not change an expression's meaning", () => {
   test.each([
     ...expressions,
-    ...outsideFilters(),
+    ...externalFilters(),
     'tcp[13]&2=2&&!(ip[0]-1>3)',
     'tcp port 80 or 443 or http',
     'port (ssh or domain)',

@@ -6,6 +6,7 @@ import { stageKinds } from '../../crds/stages.ts';
 import { MiB } from '../../crds/units.ts';
 import { checkPipeline, describeRefusal, planDevice, planPipelines } from './index.ts';
 import type { Outcome } from './plan.ts';
+import { SEED } from '../../test/support/soak.ts';
 
 const interfaces = [
   { name: 'wan', afPacket: { device: 'eth0' } },
@@ -122,7 +123,7 @@ describe('a stage in TypeScript', () => {
     expect(own).toMatchObject({ flowKey: 'source', buckets: next.buckets });
   });
 
-  test("is refused, with the mend, when its threads' queues do not fit", () => {
+  test("is refused, with the fix, when its threads' queues do not fit", () => {
     const device = { driver: 'dsw', workers: 8, tableMemory: '1Gi', plugins };
     expect(complaints(tryPlan({ stages: [script, script] }, device)).join()).toMatch(
       /needs 18 event_dsw queues, and the limit is 16: give TypeScript stages fewer workers/,
@@ -255,5 +256,5 @@ test('every Pipeline gets a window, and together they keep within eventLimit', (
     expect(Math.min(...windows)).toBeGreaterThan(0);
     expect(windows.reduce((sum, window) => sum + window)).toBeLessThanOrEqual(eventLimit);
   });
-  fc.assert(property, { seed: 1 });
+  fc.assert(property, { seed: SEED });
 });

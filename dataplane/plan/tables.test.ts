@@ -3,6 +3,7 @@ import { firewall, internetRoutes, seededRandom } from '../../bench/packets/rule
 import { dataplaneSettings } from '../../crds/event-device.ts';
 import { pipelineSpec } from '../../crds/pipeline.ts';
 import { checkPipeline, describeRefusal, planDevice } from './index.ts';
+import { SEED } from '../../test/support/soak.ts';
 
 const interfaces = [{ name: 'port', vdev: { args: 'net_null0' } }];
 const device = planDevice('edge', dataplaneSettings.parse({ interfaces, tableMemory: '48Mi' })).value;
@@ -21,7 +22,7 @@ const route = (prefixes: string[], via = 'next') => ({
   },
 });
 
-const random = seededRandom(1);
+const random = seededRandom(SEED);
 const ranges = (count: number) => Array.from({ length: count }, () => `${random(30_000)}-${30_000 + random(30_000)}`);
 const tangled = (count: number, each: number) =>
   acl(...Array.from({ length: count }, () => ({ sourcePorts: ranges(each), destinationPorts: ranges(each) })));

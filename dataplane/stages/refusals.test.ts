@@ -1,13 +1,7 @@
 import { expect, test } from 'vitest';
 import { dataplaneSettings } from '../../crds/event-device.ts';
 import { pipelineSpec } from '../../crds/pipeline.ts';
-import { stageSpec } from '../../crds/stages.ts';
 import { describeRefusal, planDevice, planPipelines } from '../plan/index.ts';
-import { MAX_TARGETS } from './balance/abi.ts';
-import { MAX_UDP_PORTS } from './decap/abi.ts';
-import { MAX_REPLAY_WINDOW } from './esp/abi.ts';
-import { MAX_TOP_TALKERS } from './flows/abi.ts';
-import { MAX_PUSHED_TAGS } from './rewrite/abi.ts';
 
 function refusalsOf(stage: object) {
   const device = planDevice('edge', dataplaneSettings.parse({ interfaces: [{ name: 'wan', tap: { device: 'wan' } }] }));
@@ -37,20 +31,4 @@ test.each([
   [{ balance: { targets: [{ interface: 'wan' }] }, next: 'wan' }, 'next: next is not allowed, because balance chooses'],
 ])('%j is refused', (stage, message) => {
   expect(refusalsOf(stage)).toEqual([expect.stringContaining(message)]);
-});
-
-const listOf = (length: number, item: (index: number) => unknown) =>
-  Array.from({ length }, (_, index) => item(index + 1));
-const associations = [{ spi: 256, secretKeyRef: { name: 'tunnel', key: 'key' } }];
-
-test.each([
-  ['balance', MAX_TARGETS, (count: number) => ({ targets: listOf(count, (id) => ({ interface: `out${id}` })) })],
-  // Geneve and GTP-U take one port each.
-  ['decap', MAX_UDP_PORTS - 2, (count: number) => ({ vxlanPorts: listOf(count, Number) })],
-  ['esp', MAX_REPLAY_WINDOW, (replayWindow: number) => ({ decrypt: { associations, replayWindow } })],
-  ['flows', MAX_TOP_TALKERS, (topTalkers: number) => ({ topTalkers })],
-  ['rewrite', MAX_PUSHED_TAGS, (count: number) => ({ pushVlans: listOf(count, (id) => ({ id })) })],
-])("the API has the same limit as the %s stage's C side", (kind, limit, settings) => {
-  const isValid = (size: number) => stageSpec.safeParse({ name: 'only', [kind]: settings(size) }).success;
-  expect([isValid(limit), isValid(limit + 1)]).toEqual([true, false]);
 });

@@ -1,10 +1,11 @@
 /** Writes the C side of each file that declares structs, enums and numbers for both languages. */
 import { globSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import ts from 'typescript';
 import { DropReasons, Enum, Struct, type Member } from '../../dataplane/abi/declare.ts';
 
 const ROOT = join(import.meta.dirname, '../..');
+const CHECKS = 'dataplane/core/api/abi_checks.h';
 const LINE_WIDTH = 120;
 
 function commentBefore(node: ts.Node): string | undefined {
@@ -80,11 +81,14 @@ async function cHeader(source: string, checksHeader: string): Promise<string> {
 
 /** Each header's text, by its path from the repository's root. */
 export async function cHeaders(): Promise<Map<string, string>> {
-  const headers = new Map([
-    ['dataplane/core/api/abi.h', await cHeader('dataplane/abi/core.ts', 'abi_checks.h')],
-    ['dataplane/core/filter/abi.h', await cHeader('dataplane/filter/abi.ts', '../api/abi_checks.h')],
+  // The core's declarations lie outside dataplane/core, which holds only C. Every other header lies beside its source.
+  const sources = new Map([
+    ['dataplane/core/api/abi.h', 'dataplane/abi/core.ts'],
+    ['dataplane/core/filter/abi.h', 'dataplane/filter/abi.ts'],
   ]);
-  for (const source of globSync('dataplane/*/*/abi.ts', { cwd: ROOT }).sort())
-    headers.set(source.replace(/ts$/, 'h'), await cHeader(source, '../../core/api/abi_checks.h'));
+  for (const source of globSync('{dataplane,test}/*/*/abi.ts', { cwd: ROOT }).sort())
+    sources.set(source.replace(/ts$/, 'h'), source);
+  const headers = new Map<string, string>();
+  for (const [header, source] of sources) headers.set(header, await cHeader(source, relative(dirname(header), CHECKS)));
   return headers;
 }

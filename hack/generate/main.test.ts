@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { scratchFolder } from '../../test/support/run/evpipe.ts';
+import { scratchFolder } from '../../test/support/scratch.ts';
 
 test('--check names the one stale file, fails, and leaves it as it is', () => {
   const cwd = scratchFolder();

@@ -8,6 +8,7 @@ import { specsConfigMap } from '../../operator/workload/objects.ts';
 import { checkDevice } from './device.ts';
 import { restoreLastGood } from '../../operator/admission/last-good.ts';
 import { admitPipelines } from './pipelines.ts';
+import { SEED } from '../../test/support/soak.ts';
 
 const INTERFACES = ['a', 'b', 'c', 'd'];
 const interfaces = INTERFACES.map((name, index) => ({ name, vdev: { args: `net_null${index}` } }));
@@ -111,5 +112,6 @@ test('no edits evict a Pipeline, and what is accepted always runs together', () 
         running = accepted;
       }
     }),
+    { seed: SEED },
   );
 });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { PacketAccumulator } from './packets.ts';
+import { SEED } from '../../test/support/soak.ts';
 
 const packets = (count: number) => ({ received: count, transmitted: count, dropped: 0 });
 const sources = (counts: Record<string, number>) =>
@@ -37,5 +38,6 @@ test('the total is exact through any restarts of agents and operators that do no
         expect(status.packets).toEqual(packets(expected));
       }
     }),
+    { seed: SEED },
   );
 });

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
-import { scratchFolder } from '../support/run/evpipe.ts';
+import { scratchFolder } from '../support/scratch.ts';
 import { promtool } from '../support/tools/prometheus.ts';
 import { CASES, HEALTHY } from './alert-cases.ts';
 import { CHART } from './helm.ts';

@@ -15,7 +15,8 @@ import {
 } from '../../kube/resources.ts';
 import { json, parseListen, serve } from '../../service/http.ts';
 import { apiServerIsMissing, freePorts } from '../support/tools/api-server.ts';
-import { evpipe, scratchFolder, startEvpipe } from '../support/run/evpipe.ts';
+import { evpipe, startEvpipe } from '../support/run/evpipe.ts';
+import { scratchFolder } from '../support/scratch.ts';
 import { startPodAgent } from '../support/run/pod-agent.ts';
 import { startInTerminal } from '../support/run/terminal.ts';
 import { useControlPlane } from './support/control-plane.ts';

@@ -4,7 +4,7 @@ import { EVENTS, PODS } from '../../kube/resources.ts';
 import { parseListen } from '../../service/http.ts';
 import { startPodAgent } from '../support/run/pod-agent.ts';
 import { apiServerIsMissing } from '../support/tools/api-server.ts';
-import { scratchFolder } from '../support/run/evpipe.ts';
+import { scratchFolder } from '../support/scratch.ts';
 import { useControlPlane } from './support/control-plane.ts';
 import { filterStages } from './support/namespace.ts';
 import { simulateNodes } from './support/nodes.ts';

@@ -2,8 +2,9 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { twoHostsAndMiddle } from '../support/network/netns.ts';
-import { withOnly } from '../support/run/bridge.ts';
-import { scratchFolder, startRun } from '../support/run/evpipe.ts';
+import { withCapabilities } from '../support/run/bridge.ts';
+import { startRun } from '../support/run/evpipe.ts';
+import { scratchFolder } from '../support/scratch.ts';
 import { saveReadmeManifest } from '../support/run/readme.ts';
 
 const TIMEOUT_SECONDS = { allowed: 60, blocked: 1 };
@@ -13,7 +14,7 @@ test("the README's manifest carries web requests between two ordinary hosts, and
   const { left, middle, right } = twoHostsAndMiddle({ ipv6: true });
   for (const name of ['wan', 'lan'])
     middle.shell(`ip link set ${name} down; ip link set ${name} name ${name}0; ip link set ${name}0 up`);
-  const through = [...middle.through, ...withOnly('NET_RAW')];
+  const through = [...middle.through, ...withCapabilities('NET_RAW')];
   const run = startRun(['-f', saveReadmeManifest(scratchFolder())], { through });
   await run.logged('running');
 

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { readFrames } from '../support/packets/pcap.ts';
-import { tcpdumpSelects } from '../support/tools/tcpdump.ts';
+import { tcpdumpSelects } from '../support/packets/tcpdump.ts';
 
 const run = (command: string, ...args: string[]) => execFileSync(command, args, { stdio: 'pipe' });
 

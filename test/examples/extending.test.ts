@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
-import { scratchFolder } from '../support/run/evpipe.ts';
+import { scratchFolder } from '../support/scratch.ts';
 
 const SOURCE = '.prettierrc.json Makefile package.json cli crds dataplane hack include kube model service'.split(' ');
 const page = readFileSync('docs/extending.md', 'utf8');

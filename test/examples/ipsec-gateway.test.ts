@@ -2,10 +2,11 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ipPacketOf, newAssociation, seal, unseal, withTrailer } from '../support/packets/esp.ts';
-import { scratchFolder, startRun } from '../support/run/evpipe.ts';
+import { startRun } from '../support/run/evpipe.ts';
+import { scratchFolder } from '../support/scratch.ts';
 import { frame } from '../support/packets/frames.ts';
 import { writePcap } from '../support/packets/pcap.ts';
-import { tcpdumpSelects } from '../support/tools/tcpdump.ts';
+import { tcpdumpSelects } from '../support/packets/tcpdump.ts';
 
 test("ipsec-gateway.yaml tunnels the two sites' packets, and no others", async () => {
   const folder = scratchFolder();

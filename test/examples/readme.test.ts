@@ -4,9 +4,9 @@ import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { readFrames, writePcap } from '../support/packets/pcap.ts';
 import { sampleFrames } from '../support/packets/sample-capture.ts';
-import { scratchFolder } from '../support/run/evpipe.ts';
+import { scratchFolder } from '../support/scratch.ts';
 import { readmeBlock, saveReadmeManifest } from '../support/run/readme.ts';
-import { tcpdumpSelects } from '../support/tools/tcpdump.ts';
+import { tcpdumpSelects } from '../support/packets/tcpdump.ts';
 
 test("the README's capture commands work as written, and keep the sample's web and ARP frames", () => {
   // This folder stands in for a checkout in which hack/demo has written its sample capture.

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { scratchFolder, startRun } from '../support/run/evpipe.ts';
+import { startRun } from '../support/run/evpipe.ts';
+import { scratchFolder } from '../support/scratch.ts';
 import { frame, type Frame } from '../support/packets/frames.ts';
 import { readFrames, writePcap } from '../support/packets/pcap.ts';
 

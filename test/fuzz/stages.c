@@ -5,6 +5,7 @@
 #include "../../dataplane/core/graph/sniffer.h"
 #include "../../dataplane/core/interface/interface.h"
 #include "../../dataplane/interfaces/generator/abi.h"
+#include "../../dataplane/stages/mirror/abi.h"
 #include "stages/buffers.h"
 #include "stages/fuzzed_stages.h"
 #include "stages/script_threads.h"
@@ -14,26 +15,8 @@
 
 #define MAX_FRAME_BYTES (1 << 17)
 #define SNAP_LENGTH 3000
-/* Must match generatorMark in fuzzed-stages.ts. */
-#define GENERATOR_TAG 0x6d61726b
-#define MIRROR_COPIES_WAITING 0
 
-struct input_header {
-    /* Indexes into `fuzzed_stages`, counted from 1. Any other number selects no stage. */
-    uint8_t stages[3];
-    uint8_t at_end : 1, captured : 1, offloaded : 1, full_burst : 1, forgeries_pass : 1, more_packets : 3;
-    /* The offset of the byte in which the packets of the burst differ. */
-    uint8_t varied_at;
-    /* The frame is followed by this many blocks of 256 zeros, so that short inputs can make long mbuf chains. */
-    uint8_t padding;
-    /*
-     * Imitates a stage that strips headers, which leaves the first segment partly filled. With 0, the segment is full.
-     */
-    uint16_t first_buffer_bytes;
-    uint32_t uncaptured_bytes;
-    uint64_t captured_at_ns;
-    struct virtio_net_hdr offload;
-} __attribute__((packed));
+#define HAS_FLAG(input, name) ((input)->flags >> INPUT_FLAG_##name & 1)
 
 static struct evpipe_interface *generator;
 static struct evpipe_sniffer *sniffer;
@@ -47,7 +30,7 @@ static void check_and_free(struct evpipe_interface *interface __rte_unused, stru
 
 static void set_up(void) {
     static const struct interface_ops ops = {.transmit = check_and_free};
-    static struct evpipe_interface copies = {.ops = &ops, .concurrent = true};
+    static struct evpipe_interface copies = {.ops = &ops, .tx_is_thread_safe = true};
     fuzzed_stages_create(&copies);
     struct generator_settings traffic = {
         .tag = GENERATOR_TAG, .flows = 3, .sources = 1, .destinations = 1, .frame_sizes = {64}, .frame_size_count = 1};
@@ -62,15 +45,17 @@ static uint16_t make_burst(const struct input_header *input, const uint8_t *star
     memset(mempcpy(frame, start, given), 0, bytes - given);
     /* The rest of the pool is for what the stages allocate. */
     uint32_t fitting = BUFFERS / 4 / (bytes / RTE_MBUF_DEFAULT_DATAROOM + 2);
-    uint16_t count = RTE_MIN(input->full_burst ? STAGE_BURST : 1u + input->more_packets, fitting);
+    uint16_t count =
+        RTE_MIN(HAS_FLAG(input, FULL_BURST) ? STAGE_BURST : 1u + (input->flags >> INPUT_FLAG_COUNT), fitting);
     for (uint16_t i = 0; i < count; i++, frame[input->varied_at]++) {
-        packets[i] = buffers_fill(frame, bytes, first ? first : RTE_MBUF_DEFAULT_DATAROOM, input->at_end);
-        packets[i]->ol_flags = input->captured * PACKET_CAPTURED_BIT | input->offloaded * PACKET_OFFLOADED_BIT;
-        *packet_origin(packets[i]) = (struct packet_origin){
+        packets[i] = buffers_fill(frame, bytes, first ? first : RTE_MBUF_DEFAULT_DATAROOM, HAS_FLAG(input, AT_END));
+        packets[i]->ol_flags =
+            HAS_FLAG(input, CAPTURED) * PACKET_CAPTURED_BIT | HAS_FLAG(input, OFFLOADED) * PACKET_GSO_BIT;
+        *packet_metadata(packets[i]) = (struct packet_metadata){
             .captured_at_ns = input->captured_at_ns,
             .uncaptured_bytes = RTE_MIN(input->uncaptured_bytes, UINT32_MAX - bytes),
-            .offload = input->offload,
         };
+        memcpy(&packet_metadata(packets[i])->offload, input->offload, sizeof input->offload);
     }
     return count;
 }
@@ -131,14 +116,14 @@ static uint16_t run_stage(const struct fuzzed_stage *fuzzed, const struct input_
      * A fuzzer cannot find a valid GCM tag, but a peer that has the key may send anything. GCM has decrypted the packet
      * even if the tag is wrong, so the packet can go on.
      */
-    apply_verdicts(fuzzed, &burst, packets, input->forgeries_pass ? fuzzed->plan.forged : 0);
+    apply_verdicts(fuzzed, &burst, packets, HAS_FLAG(input, FORGERIES_PASS) ? fuzzed->plan.forged : 0);
     if (stage->kind.complete && burst.count) {
         stage->kind.complete(stage->state, &burst);
         apply_verdicts(fuzzed, &burst, packets, 0);
     }
     if (stage->kind.expire)
         stage->kind.expire(stage->state, &burst, shard);
-    while (is_kind(fuzzed, "mirror") && evpipe_stage_control(stage, MIRROR_COPIES_WAITING, NULL, 0) > 0)
+    while (is_kind(fuzzed, "mirror") && evpipe_stage_control(stage, MIRROR_REQUEST_COUNT_QUEUED, NULL, 0) > 0)
         sched_yield();
     for (unsigned i = 0; !is_kind(fuzzed, SHARED_OBJECT) && i < SPARE_COUNTERS; i++)
         REQUIRE(burst.counters[fuzzed->plan.counters + i] == 0);

@@ -3,10 +3,10 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, 
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { scratchFolder } from '../support/run/evpipe.ts';
+import { scratchFolder } from '../support/scratch.ts';
 import { readFrames, writePcap } from '../support/packets/pcap.ts';
 import { sampleFrames } from '../support/packets/sample-capture.ts';
-import { tcpdumpSelects } from '../support/tools/tcpdump.ts';
+import { tcpdumpSelects } from '../support/packets/tcpdump.ts';
 import { install, sourceFiles, writeQuickCompiler } from './installation.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'evpipe-package-'));

@@ -1,7 +1,7 @@
 import { chmodSync, mkdirSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
-import { scratchFolder } from '../../../test/support/run/evpipe.ts';
+import { scratchFolder } from '../../../test/support/scratch.ts';
 import { cacheFolder } from './cache-folder.ts';
 
 afterEach(() => vi.unstubAllEnvs());

@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { MiB } from '../../../crds/units.ts';
-import { scratchFolder } from '../../../test/support/run/evpipe.ts';
+import { scratchFolder } from '../../../test/support/scratch.ts';
 import { explainMissingPages, findNumaWarning, freeHugepageBytes } from './hugepages.ts';
 
 const pool = {

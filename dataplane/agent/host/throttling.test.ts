@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { scratchFolder } from '../../../test/support/run/evpipe.ts';
+import { scratchFolder } from '../../../test/support/scratch.ts';
 import { throttledSeconds, watchThrottling } from './throttling.ts';
 
 test.each([

@@ -77,7 +77,7 @@ export function startDpdk(
     // EAL pins the thread that starts it, which is Node's main thread. This mapping lets that thread keep every CPU.
     `--lcores=0@(${cpus.join()})`,
     ...pciArguments(pciAddresses),
-    // See short_of_cpus in device.h.
+    // See oversubscribed in device.h.
     ...(cpus.length < plan.threads ? ['--mbuf-pool-ops-name=ring_mt_hts'] : []),
     '--no-telemetry',
     '--iova-mode=va',

@@ -12,18 +12,18 @@
 #include <unistd.h>
 
 struct evpipe_graph *evpipe_graph_create(uint32_t counters) {
-    struct evpipe_graph *graph = allocate_lines(sizeof *graph);
+    struct evpipe_graph *graph = allocate_cache_aligned(sizeof *graph);
     if (!graph) {
         fail("there is no memory for a graph");
         return NULL;
     }
     graph->counter_count = counters;
-    bool allocated = (graph->intake.counters = allocate_lines(counters * sizeof(counter)));
+    bool allocated = (graph->intake.counters = allocate_cache_aligned(counters * sizeof(counter)));
     for (unsigned i = 0; i < device.threads; i++) {
         struct thread *thread = &graph->threads[i];
         thread->graph = graph;
         thread->index = i;
-        thread->counters = allocate_lines(counters * sizeof(counter));
+        thread->counters = allocate_cache_aligned(counters * sizeof(counter));
         thread->wake_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
         allocated &= thread->counters && thread->wake_fd >= 0;
     }
@@ -98,7 +98,7 @@ int evpipe_graph_add_ingress(struct evpipe_graph *graph, const struct evpipe_ing
     /*
      * A flow's two directions may arrive on different interfaces, so all of them must provide the symmetric RSS hash.
      */
-    pipeline->trusts_rss_hash &= source->interface->hashes_flows;
+    pipeline->trusts_rss_hash &= source->interface->has_symmetric_rss;
     add_to_source(source, ingress);
     return (int)graph->ingress_count - 1;
 }
@@ -198,7 +198,7 @@ int evpipe_graph_add_script_port(struct evpipe_graph *graph, uint32_t hop_queue,
     struct hop *hop = &graph->hops[hop_queue];
     struct script_port *port = &graph->script_ports[graph->script_port_count];
     *port = (struct script_port){.graph = graph, .hop = hop, .id = (uint8_t)graph->port_count, .queue = (uint8_t)queue};
-    if (!(port->counters = allocate_lines(graph->counter_count * sizeof(counter))))
+    if (!(port->counters = allocate_cache_aligned(graph->counter_count * sizeof(counter))))
         return fail("there is no memory for a script thread's counters");
     graph->ports[graph->port_count++] = (struct port){.worker = NO_WORKER, .queue_count = 1, .queues = {port->queue}};
     if (hop->script_port_count++)

@@ -27,7 +27,7 @@ struct device {
      * reserve slots behind the preempted one and spin, and that convoy never clears. Shared rings must therefore admit
      * only one thread at a time.
      */
-    bool short_of_cpus;
+    bool oversubscribed;
 };
 
 extern struct device device;

@@ -43,7 +43,7 @@ static int reserve_flag(const char *name, uint64_t bit) {
 static int create_packet_pool(uint32_t buffers) {
     struct rte_pktmbuf_pool_private sizes = {
         .mbuf_data_room_size = RTE_MBUF_DEFAULT_BUF_SIZE,
-        .mbuf_priv_size = RTE_CACHE_LINE_ROUNDUP(sizeof(struct packet_origin)),
+        .mbuf_priv_size = RTE_CACHE_LINE_ROUNDUP(sizeof(struct packet_metadata)),
     };
     /* Without hugepages, an IOVA-contiguous mbuf could not cross a 4 KiB page, so each would use a whole page. */
     unsigned flags = rte_eal_has_hugepages() ? 0 : RTE_MEMPOOL_F_NO_IOVA_CONTIG;
@@ -80,7 +80,7 @@ int evpipe_start(int argc, const char **argv, uint32_t packet_buffers) {
         return fail_in_dpdk(rte_errno, "DPDK did not start");
     if (reserve_flag("evpipe_timed", PACKET_TIMED_BIT) < 0 ||
         reserve_flag("evpipe_captured", PACKET_CAPTURED_BIT) < 0 ||
-        reserve_flag("evpipe_offloaded", PACKET_OFFLOADED_BIT) < 0)
+        reserve_flag("evpipe_offloaded", PACKET_GSO_BIT) < 0)
         return -1;
     return create_packet_pool(packet_buffers);
 }

@@ -4,7 +4,7 @@
 #include <sys/eventfd.h>
 
 void pause_or_yield(void) {
-    if (device.short_of_cpus)
+    if (device.oversubscribed)
         sched_yield();
     else
         rte_pause();

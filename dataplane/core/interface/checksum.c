@@ -35,7 +35,7 @@ uint16_t checksum_pseudo_header(const uint8_t *ip, bool is_ipv4, uint8_t protoco
     return rte_raw_cksum(words, sizeof words);
 }
 
-void checksum_finish(uint8_t *frame, uint32_t length, const struct virtio_net_hdr *offload) {
+void checksum_complete(uint8_t *frame, uint32_t length, const struct virtio_net_hdr *offload) {
     uint32_t start = offload->csum_start, field = start + offload->csum_offset;
     uint32_t field_bytes = offload->csum_offset == SCTP_CHECKSUM_OFFSET ? 4 : 2;
     if (!(offload->flags & VIRTIO_NET_HDR_F_NEEDS_CSUM) || field + field_bytes > length)
@@ -84,7 +84,7 @@ static struct transport find_transport(const uint8_t *frame, uint32_t length) {
     return (struct transport){0};
 }
 
-void checksum_finish_if_begun(uint8_t *frame, uint32_t length) {
+void checksum_complete_if_partial(uint8_t *frame, uint32_t length) {
     struct transport found = find_transport(frame, length);
     uint16_t offset = found.protocol == IPPROTO_TCP ? TCP_CHECKSUM_OFFSET : UDP_CHECKSUM_OFFSET, field;
     if ((found.protocol != IPPROTO_TCP && found.protocol != IPPROTO_UDP) || found.end > length ||
@@ -94,5 +94,5 @@ void checksum_finish_if_begun(uint8_t *frame, uint32_t length) {
     struct virtio_net_hdr offload = {
         .flags = VIRTIO_NET_HDR_F_NEEDS_CSUM, .csum_start = found.start, .csum_offset = offset};
     if (field == checksum_pseudo_header(frame + found.ip, found.is_ipv4, found.protocol, found.end - found.start))
-        checksum_finish(frame, found.end, &offload);
+        checksum_complete(frame, found.end, &offload);
 }

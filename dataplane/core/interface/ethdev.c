@@ -33,7 +33,7 @@ static uint16_t drop_unsupported(const struct port *self, struct rte_mbuf **pack
     uint16_t kept = 0;
     for (uint16_t i = 0; i < count; i++) {
         if (likely((packets[i]->nb_segs == 1 || self->supports_multi_seg) &&
-                   !(packets[i]->ol_flags & PACKET_OFFLOADED_BIT))) {
+                   !(packets[i]->ol_flags & PACKET_GSO_BIT))) {
             packets[kept++] = packets[i];
         } else {
             count_drops(dropped, EVPIPE_EGRESS_DROP_TOO_LONG, &packets[i], 1);
@@ -129,7 +129,7 @@ static int start_port(struct port *self, uint16_t receive_queues, uint16_t mtu) 
         .txmode.offloads = info.tx_offload_capa & RTE_ETH_TX_OFFLOAD_MULTI_SEGS,
     };
     self->interface.receive_queues = receive_queues;
-    self->interface.hashes_flows = configure_symmetric_rss(&info, &settings);
+    self->interface.has_symmetric_rss = configure_symmetric_rss(&info, &settings);
     /* net_pcap and net_null send mbuf chains, but do not advertise RTE_ETH_TX_OFFLOAD_MULTI_SEGS. */
     self->supports_multi_seg =
         settings.txmode.offloads || !strcmp(info.driver_name, "net_pcap") || !strcmp(info.driver_name, "net_null");

@@ -32,8 +32,8 @@ static inline struct rte_mbuf *frame_to_mbuf(const struct frame *frame) {
     }
 
     packet->ol_flags |= PACKET_CAPTURED_BIT;
-    packet_origin(packet)->captured_at_ns = frame->captured_at_ns;
-    packet_origin(packet)->uncaptured_bytes = frame->uncaptured_bytes;
+    packet_metadata(packet)->captured_at_ns = frame->captured_at_ns;
+    packet_metadata(packet)->uncaptured_bytes = frame->uncaptured_bytes;
     return packet;
 }
 

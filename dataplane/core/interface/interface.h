@@ -32,8 +32,8 @@ struct interface_ops {
     /*
      * Transmits `count` packets, which is at least 1. It owns all of the mbufs, so it frees them or passes them to a
      * driver, and it keeps none for a later call. It reports each packet that it cannot send with count_drops(). A
-     * packet may be an mbuf chain, or a GSO packet (PACKET_OFFLOADED_BIT) that is longer than the MTU. Only one thread
-     * calls it at a time, unless `concurrent` is set.
+     * packet may be an mbuf chain, or a GSO packet (PACKET_GSO_BIT) that is longer than the MTU. Only one thread
+     * calls it at a time, unless `tx_is_thread_safe` is set.
      */
     void (*transmit)(struct evpipe_interface *, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped);
     /* Optional. Updates `lost` from the kernel's or the driver's drop counters. */
@@ -82,9 +82,9 @@ struct evpipe_interface {
      */
     int wake_fd;
     /* `transmit` is thread-safe, so the core takes no lock around it. */
-    bool concurrent;
+    bool tx_is_thread_safe;
     /* Received mbufs carry a symmetric RSS hash, which is the same for both directions of a flow. */
-    bool hashes_flows;
+    bool has_symmetric_rss;
 
     /*
      * The kind sets this, from any thread, when a finite input has ended. The `receive` call that sets it must return

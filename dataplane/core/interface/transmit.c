@@ -23,7 +23,7 @@ static uint16_t drop_over_mtu(struct rte_mbuf **packets, uint16_t count, uint32_
     uint16_t kept = 0;
     for (uint16_t i = 0; i < count; i++) {
         struct rte_mbuf *packet = packets[i];
-        if (packet->pkt_len <= mtu + RTE_ETHER_HDR_LEN || packet->ol_flags & PACKET_OFFLOADED_BIT ||
+        if (packet->pkt_len <= mtu + RTE_ETHER_HDR_LEN || packet->ol_flags & PACKET_GSO_BIT ||
             payload_bytes(packet) <= mtu) {
             packets[kept++] = packet;
         } else {
@@ -35,7 +35,7 @@ static uint16_t drop_over_mtu(struct rte_mbuf **packets, uint16_t count, uint32_
 }
 
 static void spin_then_lock(pthread_mutex_t *lock) {
-    for (int tries = device.short_of_cpus ? 0 : LOCK_SPINS; tries > 0; tries--) {
+    for (int tries = device.oversubscribed ? 0 : LOCK_SPINS; tries > 0; tries--) {
         if (pthread_mutex_trylock(lock) == 0)
             return;
         rte_pause();
@@ -52,7 +52,7 @@ void interface_transmit(struct evpipe_interface *interface, struct rte_mbuf **pa
     uint32_t dropped[DROPPED_BYTES + 1] = {0};
     uint16_t remaining = interface->mtu ? drop_over_mtu(packets, count, interface->mtu, dropped) : count;
 
-    bool shared = !interface->concurrent && (device.settings.workers > 1 || interface->has_mirror_threads);
+    bool shared = !interface->tx_is_thread_safe && (device.settings.workers > 1 || interface->has_mirror_threads);
     if (shared)
         spin_then_lock(&interface->transmit_lock);
     if (remaining)

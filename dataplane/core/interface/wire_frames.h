@@ -25,8 +25,8 @@ static inline struct iovec empty_vnet_header(void) {
 /* Fills in 1 + nb_segs iovecs, for a virtio-net header and then each mbuf of the packet. Returns how many. */
 static inline int packet_to_iovecs(const struct rte_mbuf *packet, struct iovec *iovecs) {
     int count = 0;
-    iovecs[count++] = packet->ol_flags & PACKET_OFFLOADED_BIT
-                          ? (struct iovec){&packet_origin(packet)->offload, sizeof(struct virtio_net_hdr)}
+    iovecs[count++] = packet->ol_flags & PACKET_GSO_BIT
+                          ? (struct iovec){&packet_metadata(packet)->offload, sizeof(struct virtio_net_hdr)}
                           : empty_vnet_header();
     for (const struct rte_mbuf *mbuf = packet; mbuf; mbuf = mbuf->next)
         iovecs[count++] = (struct iovec){rte_pktmbuf_mtod(mbuf, void *), mbuf->data_len};

@@ -8,7 +8,7 @@
  * The private area of a packet's first mbuf. Reading it costs a cache line, so each field is read only if its flag is
  * set.
  */
-struct packet_origin {
+struct packet_metadata {
     uint64_t read_at_cycles, captured_at_ns;
     /* How many bytes a capture's snap length cut off the frame. */
     uint32_t uncaptured_bytes;
@@ -16,12 +16,12 @@ struct packet_origin {
 };
 
 /* Dynamic flags in ol_flags, which are registered with DPDK at start-up. Allocating an mbuf clears them. */
-#define PACKET_TIMED_BIT RTE_BIT64(30)     /* read_at_cycles is valid */
-#define PACKET_CAPTURED_BIT RTE_BIT64(39)  /* captured_at_ns and uncaptured_bytes are valid */
-#define PACKET_OFFLOADED_BIT RTE_BIT64(40) /* offload is valid: the kernel has yet to segment this frame */
+#define PACKET_TIMED_BIT RTE_BIT64(30)    /* read_at_cycles is valid */
+#define PACKET_CAPTURED_BIT RTE_BIT64(39) /* captured_at_ns and uncaptured_bytes are valid */
+#define PACKET_GSO_BIT RTE_BIT64(40)      /* offload is valid: the kernel has yet to segment this frame */
 
-static inline struct packet_origin *packet_origin(const struct rte_mbuf *packet) {
-    return (struct packet_origin *)(uintptr_t)(packet + 1);
+static inline struct packet_metadata *packet_metadata(const struct rte_mbuf *packet) {
+    return (struct packet_metadata *)(uintptr_t)(packet + 1);
 }
 
 /* Returns the frame's length on the wire, which is the length that filters test and captures record. */
@@ -29,7 +29,7 @@ static inline uint32_t packet_wire_length(const struct rte_mbuf *packet) {
     if (!(packet->ol_flags & PACKET_CAPTURED_BIT))
         return packet->pkt_len;
     /* A capture may claim any length, so saturate instead of wrapping around when headers have been added. */
-    uint32_t length = packet->pkt_len + packet_origin(packet)->uncaptured_bytes;
+    uint32_t length = packet->pkt_len + packet_metadata(packet)->uncaptured_bytes;
     return length < packet->pkt_len ? UINT32_MAX : length;
 }
 

@@ -4,8 +4,8 @@
 #include "headers.h"
 
 static inline void packet_move_checksum_start(struct rte_mbuf *packet, int bytes) {
-    if (packet->ol_flags & PACKET_OFFLOADED_BIT && packet_origin(packet)->offload.flags & VIRTIO_NET_HDR_F_NEEDS_CSUM)
-        packet_origin(packet)->offload.csum_start += bytes;
+    if (packet->ol_flags & PACKET_GSO_BIT && packet_metadata(packet)->offload.flags & VIRTIO_NET_HDR_F_NEEDS_CSUM)
+        packet_metadata(packet)->offload.csum_start += bytes;
 }
 
 /* Removes bytes from the front of the frame. They must all be in the first segment. */

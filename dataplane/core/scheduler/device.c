@@ -25,7 +25,7 @@ int evpipe_device_open(const struct evpipe_device *settings, const char *kind, c
     if (cpus < 0)
         return -1;
     device.pinned = (unsigned)cpus == device.threads;
-    device.short_of_cpus = (unsigned)cpus < device.threads;
+    device.oversubscribed = (unsigned)cpus < device.threads;
 
     if (settings->vectors) {
         device.vector_pool = rte_event_vector_pool_create("vectors", settings->vectors, VECTOR_CACHE_SIZE,

@@ -4,11 +4,11 @@
 #include "../eal/device.h"
 #include "stage_calls.h"
 
-void *stage_make_state(const struct evpipe_setup *setup, size_t bytes, size_t settings_bytes) {
+void *stage_allocate_state(const struct evpipe_setup *setup, size_t bytes, size_t settings_bytes) {
     const struct stage_config *config = stage_config_of(setup);
     if (config->bytes < settings_bytes)
         return fail_null("a stage needs %zu bytes of settings, and got %zu", settings_bytes, config->bytes);
-    void *state = allocate_lines(bytes);
+    void *state = allocate_cache_aligned(bytes);
     return state ? memcpy(state, config->settings, settings_bytes) : fail_null("there is no memory for a stage");
 }
 
@@ -20,7 +20,7 @@ static struct evpipe_stage *allocate_stage(const struct evpipe_kind *kind, const
     uint32_t workers = device.settings.workers, first_named = 1 + shape->drop_reasons;
     size_t head = sizeof(struct evpipe_stage) + (workers + 1) * sizeof(struct stage_worker);
     size_t row = RTE_CACHE_LINE_ROUNDUP((first_named + shape->counters) * sizeof(counter));
-    struct evpipe_stage *stage = allocate_lines(head + (workers + 1) * row);
+    struct evpipe_stage *stage = allocate_cache_aligned(head + (workers + 1) * row);
     if (!stage)
         return fail_null("there is no memory for a stage");
     *stage = (struct evpipe_stage){.kind = *kind,

@@ -41,7 +41,7 @@ static inline const struct stage_config *stage_config_of(const struct evpipe_set
  * Allocates `bytes` of zeroed state, and copies the first `settings_bytes` of the settings to its start. Returns NULL
  * after fail(). Release the state with free().
  */
-void *stage_make_state(const struct evpipe_setup *, size_t bytes, size_t settings_bytes);
+void *stage_allocate_state(const struct evpipe_setup *, size_t bytes, size_t settings_bytes);
 
 struct evpipe_kind {
     /* A built-in `start` may also fail by returning NULL after fail(). The counters are read once more after `stop`. */

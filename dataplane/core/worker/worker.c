@@ -51,7 +51,7 @@ void worker_run(struct thread *thread) {
          * Under overload, intake alone would use this worker's whole time slice, while preempted workers hold the
          * events.
          */
-        if (took_packets && !served && device.short_of_cpus)
+        if (took_packets && !served && device.oversubscribed)
             pause_or_yield();
         idle_after_turn(&idle, took_packets || served);
     }

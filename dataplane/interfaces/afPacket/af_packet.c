@@ -127,7 +127,7 @@ static struct evpipe_interface *open_af_packet(const void *encoded, size_t bytes
     }
     self->interface.receive_queues = 1;
     self->interface.wake_fd = self->rx_fd;
-    self->interface.concurrent = true;
+    self->interface.tx_is_thread_safe = true;
     return &self->interface;
 }
 

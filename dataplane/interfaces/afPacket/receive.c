@@ -59,7 +59,7 @@ static struct rte_mbuf *slot_to_mbuf(struct tpacket2_hdr *slot, uint8_t *bytes) 
     /* A GSO packet keeps its partial checksum, from which the segments' checksums are computed. */
     bool is_gso = offload.gso_type != VIRTIO_NET_HDR_GSO_NONE;
     if (!is_gso && offload.flags & VIRTIO_NET_HDR_F_NEEDS_CSUM) {
-        checksum_finish(bytes, slot->tp_len, &offload);
+        checksum_complete(bytes, slot->tp_len, &offload);
         memset(offload_in_slot, 0, sizeof offload);
     }
 
@@ -74,8 +74,8 @@ static struct rte_mbuf *slot_to_mbuf(struct tpacket2_hdr *slot, uint8_t *bytes) 
         offload.flags &= VIRTIO_NET_HDR_F_NEEDS_CSUM;
         /* hdr_len describes the layout of the sender's skb, which says nothing about this mbuf. */
         offload.hdr_len = 0;
-        packet_origin(packet)->offload = offload;
-        packet->ol_flags |= PACKET_OFFLOADED_BIT;
+        packet_metadata(packet)->offload = offload;
+        packet->ol_flags |= PACKET_GSO_BIT;
     }
     return packet;
 }

@@ -1,5 +1,5 @@
 /* Transmits a burst with one sendmmsg() call. */
-#include "../../core/interface/tunnel_segments.h"
+#include "../../core/interface/gso.h"
 #include "../../core/interface/wire_frames.h"
 #include "af_packet.h"
 #include <errno.h>
@@ -50,10 +50,10 @@ static void send_batch(struct af_packet *self, struct batch *batch, uint32_t *dr
 
 /* Segments a tunnelled GSO packet. The packet counts as one drop if any of its segments cannot be sent. */
 static __rte_noinline void send_segments(struct af_packet *self, struct rte_mbuf *packet,
-                                         const struct tunnel_layout *layout, uint32_t *dropped) {
+                                         const struct gso_layout *layout, uint32_t *dropped) {
     uint8_t segment[UINT16_MAX];
     struct iovec iovecs[] = {empty_vnet_header(), {segment, 0}};
-    for (uint32_t index = 0; (iovecs[1].iov_len = tunnel_segment(packet, layout, index, segment)) > 0; index++) {
+    for (uint32_t index = 0; (iovecs[1].iov_len = gso_segment(packet, layout, index, segment)) > 0; index++) {
         if (writev(self->tx_fd, iovecs, RTE_DIM(iovecs)) < 0) {
             count_drops(dropped, drop_reason(errno), &packet, 1);
             return;
@@ -68,8 +68,8 @@ void af_packet_transmit(struct evpipe_interface *interface, struct rte_mbuf **pa
     batch.message_count = batch.iovec_count = 0;
     for (uint16_t index = 0; index < count; index++) {
         struct rte_mbuf *packet = packets[index];
-        struct tunnel_layout layout;
-        bool is_tunnel = packet->ol_flags & PACKET_OFFLOADED_BIT && tunnel_find(packet, &layout);
+        struct gso_layout layout;
+        bool is_tunnel = packet->ol_flags & PACKET_GSO_BIT && gso_parse_tunnel(packet, &layout);
         if (is_tunnel || !has_room(&batch, packet))
             send_batch(self, &batch, dropped);
         if (is_tunnel)

@@ -19,7 +19,7 @@ uint16_t af_xdp_receive(struct evpipe_interface *interface, uint16_t index, stru
     for (; count < available; count++) {
         const struct xdp_desc *frame = xsk_ring_cons__rx_desc(&queue->rx, first + count);
         if (self->is_veth)
-            checksum_finish_if_begun(queue->umem_area + frame->addr, frame->len);
+            checksum_complete_if_partial(queue->umem_area + frame->addr, frame->len);
         if (!(packets[count] = bytes_to_mbuf(queue->umem_area + frame->addr, frame->len)))
             break;
     }
@@ -84,7 +84,7 @@ void af_xdp_transmit(struct evpipe_interface *interface, struct rte_mbuf **packe
     reclaim_tx_frames(self);
     for (uint16_t index = 0; index < count; index++) {
         /* A few GSO packets can make more segments than there are Tx frames. */
-        if (self->free_tx_count < AF_XDP_TX_FRAMES / 4 && packets[index]->ol_flags & PACKET_OFFLOADED_BIT) {
+        if (self->free_tx_count < AF_XDP_TX_FRAMES / 4 && packets[index]->ol_flags & PACKET_GSO_BIT) {
             device_drops += kick_tx(&self->queues[0]);
             reclaim_tx_frames(self);
         }

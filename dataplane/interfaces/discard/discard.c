@@ -15,7 +15,7 @@ static struct evpipe_interface *open_discard(const void *settings __rte_unused, 
     static const struct interface_ops ops = {.transmit = transmit, .close = close_discard};
     struct evpipe_interface *interface = interface_create(sizeof *interface, &ops);
     if (interface)
-        interface->concurrent = true;
+        interface->tx_is_thread_safe = true;
     return interface;
 }
 

@@ -105,7 +105,7 @@ static struct evpipe_interface *create_generator(struct flows *flows, struct tra
         return NULL;
     }
     generator->interface.receive_queues = 1;
-    generator->interface.concurrent = true;
+    generator->interface.tx_is_thread_safe = true;
     generator->flows = *flows;
     generator->transport = transport;
     generator->checker = checker;

@@ -62,7 +62,7 @@ static struct evpipe_interface *open_memif(const void *encoded, size_t bytes __r
     memif_disconnect(self, "no peer has connected yet");
     self->interface.receive_queues = 1;
     /* memif_transmit() takes tx_lock itself. */
-    self->interface.concurrent = true;
+    self->interface.tx_is_thread_safe = true;
     return &self->interface;
 }
 

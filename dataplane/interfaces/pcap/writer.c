@@ -112,7 +112,7 @@ static size_t record_bytes(const struct rte_mbuf *packet) {
 }
 
 static void encode_record(uint8_t *to, const struct rte_mbuf *packet, uint64_t now_ns) {
-    uint64_t at_ns = packet->ol_flags & PACKET_CAPTURED_BIT ? packet_origin(packet)->captured_at_ns : now_ns;
+    uint64_t at_ns = packet->ol_flags & PACKET_CAPTURED_BIT ? packet_metadata(packet)->captured_at_ns : now_ns;
     uint32_t bytes = captured_bytes(packet);
     struct record_header header = {at_ns / NS_PER_SECOND, at_ns % NS_PER_SECOND, bytes,
                                    RTE_MAX(packet_wire_length(packet), bytes)};
@@ -121,8 +121,8 @@ static void encode_record(uint8_t *to, const struct rte_mbuf *packet, uint64_t n
     const void *contiguous = rte_pktmbuf_read(packet, 0, bytes, frame);
     if (contiguous && contiguous != frame)
         memcpy(frame, contiguous, bytes);
-    if (packet->ol_flags & PACKET_OFFLOADED_BIT)
-        checksum_finish(frame, bytes, &packet_origin(packet)->offload);
+    if (packet->ol_flags & PACKET_GSO_BIT)
+        checksum_complete(frame, bytes, &packet_metadata(packet)->offload);
 }
 
 uint16_t capture_writer_write(struct capture_writer *writer, struct rte_mbuf *const *packets, uint16_t count) {

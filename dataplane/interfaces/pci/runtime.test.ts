@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { scratchFolder } from '../../../test/support/run/evpipe.ts';
+import { scratchFolder } from '../../../test/support/scratch.ts';
 import { findPciAddresses, pciArguments } from '../../agent/runtime/pci-devices.ts';
 
 const [A, B] = ['0000:3b:02.0', '0000:3b:0a.1'];

@@ -6,8 +6,8 @@
  */
 #include "../../core/base/error.h"
 #include "../../core/interface/frame_copy.h"
+#include "../../core/interface/gso.h"
 #include "../../core/interface/kernel_device.h"
-#include "../../core/interface/tunnel_segments.h"
 #include "../../core/interface/wire_frames.h"
 #include "abi.h"
 #include <errno.h>
@@ -70,8 +70,8 @@ static int write_frame(struct evpipe_interface *interface, const uint8_t *bytes,
 
 /* The kernel accepts a GSO packet unsegmented, unless the packet is in a tunnel. */
 static int write_packet(struct evpipe_interface *interface, const struct rte_mbuf *packet) {
-    struct tunnel_layout layout;
-    if (!(packet->ol_flags & PACKET_OFFLOADED_BIT) || packet->nb_segs >= UIO_MAXIOV || tunnel_find(packet, &layout))
+    struct gso_layout layout;
+    if (!(packet->ol_flags & PACKET_GSO_BIT) || packet->nb_segs >= UIO_MAXIOV || gso_parse_tunnel(packet, &layout))
         return send_as_wire_frames(interface, packet, write_frame);
     struct iovec iovecs[UIO_MAXIOV];
     return write_iovecs(interface, iovecs, packet_to_iovecs(packet, iovecs));
@@ -178,7 +178,7 @@ static struct evpipe_interface *open_tap(const void *encoded, size_t bytes __rte
     }
     self->interface.receive_queues = 1;
     self->interface.wake_fd = self->fd;
-    self->interface.concurrent = true;
+    self->interface.tx_is_thread_safe = true;
     return &self->interface;
 }
 

@@ -52,7 +52,7 @@ static int open_distributor(const void *settings) {
     distributor = rte_distributor_create("evpipe", (unsigned)SOCKET_ID_ANY, device.settings.workers,
                                          burst_mode ? RTE_DIST_ALG_BURST : RTE_DIST_ALG_SINGLE);
     arrivals = rte_ring_create_elem("arrivals", sizeof(struct rte_event), 2 * EVENT_LIMIT, SOCKET_ID_ANY,
-                                    RING_F_SC_DEQ | (device.short_of_cpus ? RING_F_MP_HTS_ENQ : 0));
+                                    RING_F_SC_DEQ | (device.oversubscribed ? RING_F_MP_HTS_ENQ : 0));
     if (!distributor || !arrivals)
         return fail_in_dpdk(rte_errno, "cannot create the distributor");
     for (; state.spare_count < CARRIERS; state.spare_count++)
@@ -141,10 +141,10 @@ static bool take_arrivals(void) {
 static bool distribute(void) {
     bool arrived = take_arrivals();
     unsigned workers = device.settings.workers, max = state.spare_count;
-    bool guard_tags = workers > 1 && (burst_mode || device.short_of_cpus);
+    bool guard_tags = workers > 1 && (burst_mode || device.oversubscribed);
     unsigned per_worker = burst_mode ? BURST : 1;
     /* DPDK spins while the worker that it has chosen is busy, which wastes a whole time slice on a shared CPU. */
-    if (device.short_of_cpus)
+    if (device.oversubscribed)
         max = RTE_MIN(max, workers * per_worker - (CARRIERS - state.spare_count));
     max = RTE_MIN(max, guard_tags ? per_worker : 4u * BURST);
 

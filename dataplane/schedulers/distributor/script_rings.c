@@ -15,7 +15,7 @@ int script_rings_open(struct evpipe_graph *graph) {
     for (const struct script_port *port = graph->script_ports; port < graph->script_ports + graph->script_port_count;
          port++) {
         struct rte_ring *ring =
-            allocate_lines((size_t)rte_ring_get_memsize_elem(sizeof(struct rte_event), RING_EVENTS));
+            allocate_cache_aligned((size_t)rte_ring_get_memsize_elem(sizeof(struct rte_event), RING_EVENTS));
         if (!ring)
             return fail("there is no memory for a script thread's queue");
         rte_ring_init(ring, "script", RING_EVENTS, RING_F_SP_ENQ | RING_F_SC_DEQ);

@@ -7,18 +7,18 @@
 
 static bool exists;
 /*
- * Serialises all calls into event_dsw when `device.short_of_cpus` is set. Any call may write to other ports' rings. No
+ * Serialises all calls into event_dsw when `device.oversubscribed` is set. Any call may write to other ports' rings. No
  * call waits for another port, so one lock cannot deadlock.
  */
 static pthread_mutex_t rings_lock = PTHREAD_MUTEX_INITIALIZER;
 
 static void lock_rings(void) {
-    if (unlikely(device.short_of_cpus))
+    if (unlikely(device.oversubscribed))
         pthread_mutex_lock(&rings_lock);
 }
 
 static void unlock_rings(void) {
-    if (unlikely(device.short_of_cpus))
+    if (unlikely(device.oversubscribed))
         pthread_mutex_unlock(&rings_lock);
 }
 

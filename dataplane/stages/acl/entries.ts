@@ -1,5 +1,5 @@
 /** Turns rules into what rte_acl matches: one range for each field. */
-import { formatPrefix, parsePrefix, type IpVersion, type Prefix } from '../../../crds/addresses.ts';
+import { formatPrefix, parsePrefix, type IpVersion, type Prefix } from '../addresses.ts';
 import { PROTOCOLS, type AclRule } from '../../../crds/stages/acl.ts';
 import type { Field } from '../../plan/plan.ts';
 import { IP_PROTOCOLS, LATER_FRAGMENT, PROTOCOLS_WITH_PORTS } from './abi.ts';

@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import type { StageSettings } from '../../../crds/stages.ts';
 import { MiB } from '../../../crds/units.ts';
+import { counted } from '../../../service/plural.ts';
 import type { CompiledSettings, StageKind } from '../../plan/kinds/stage-kind.ts';
 import * as abi from './abi.ts';
 import {
@@ -28,8 +29,6 @@ const MAX_NAME_LENGTH = 96;
 /** The memory besides the tries themselves: an rte_acl context keeps its entries, and each worker has a flow cache. */
 const TABLE_BYTES = { perTrie: 16_384, perEntry: 200, perWorker: 2 ** 17 };
 const CACHE_BYTES = 8 * MiB;
-
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 function counterName(rule: Rule): string {
   const text = describeRule(rule);

@@ -3,7 +3,7 @@
  * trie has a level for each byte of the key, and a node for each set of entries that can still match after the bytes so
  * far. rte_acl shares some nodes that are counted separately here, so the estimate errs on the large side.
  */
-import { hostBits, type Prefix } from '../../../crds/addresses.ts';
+import { hostBits, type Prefix } from '../addresses.ts';
 import type { Entry, Range } from './entries.ts';
 
 export interface TrieSize {

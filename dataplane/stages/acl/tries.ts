@@ -1,5 +1,5 @@
 /** Distributes entries over rte_acl contexts, each small enough to build quickly and in little memory. */
-import { comparePrefixes, type IpVersion } from '../../../crds/addresses.ts';
+import { comparePrefixes, type IpVersion } from '../addresses.ts';
 import type { Entry } from './entries.ts';
 import { trieSize, type TrieSize } from './trie-size.ts';
 

@@ -1,6 +1,7 @@
+import * as api from '../../../crds/stages/balance.ts';
 import { array, dropReasons, enumeration, struct } from '../../abi/declare.ts';
 
-export const MAX_TARGETS = 16;
+export const MAX_TARGETS = api.MAX_TARGETS;
 /** The number of flow ids, which have 16 bits. */
 export const FLOW_IDS = 2 ** 16;
 /** A flow id has this target while all links are down. */

@@ -11,7 +11,7 @@ struct balancer {
 };
 
 static void *start(const struct evpipe_setup *setup) {
-    return stage_make_state(setup, sizeof(struct balancer), sizeof(struct balance_settings));
+    return stage_allocate_state(setup, sizeof(struct balancer), sizeof(struct balance_settings));
 }
 
 static void process(void *state, const struct evpipe_burst *burst) {

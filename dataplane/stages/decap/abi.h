@@ -3,7 +3,7 @@
 
 #include "../../core/api/abi_checks.h"
 
-/* Four ports for VXLAN, and one each for Geneve and GTP-U. */
+/* The ports for VXLAN, and one each for Geneve and GTP-U. */
 #define MAX_UDP_PORTS 6
 
 /* What the stage found in a packet. Each result is also a counter. The stage strips the results before `other`. */

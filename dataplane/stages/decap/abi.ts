@@ -1,11 +1,17 @@
-import { tunnel } from '../../../crds/stages/decap.ts';
+import * as api from '../../../crds/stages/decap.ts';
 import { array, enumeration, struct } from '../../abi/declare.ts';
 
-/** Four ports for VXLAN, and one each for Geneve and GTP-U. */
-export const MAX_UDP_PORTS = 6;
+/** The ports for VXLAN, and one each for Geneve and GTP-U. */
+export const MAX_UDP_PORTS = api.MAX_VXLAN_PORTS + 2;
 
 /** What the stage found in a packet. Each result is also a counter. The stage strips the results before `other`. */
-export const result = enumeration('decap_result', [...tunnel.options, 'other', 'fragment', 'unsupported', 'damaged']);
+export const result = enumeration('decap_result', [
+  ...api.tunnel.options,
+  'other',
+  'fragment',
+  'unsupported',
+  'damaged',
+]);
 
 export const port = struct('decap_port', {
   number: 'uint32_t',

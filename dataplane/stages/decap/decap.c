@@ -4,18 +4,18 @@
 #include <stdlib.h>
 
 static void *start(const struct evpipe_setup *setup) {
-    return stage_make_state(setup, sizeof(struct decap_settings), sizeof(struct decap_settings));
+    return stage_allocate_state(setup, sizeof(struct decap_settings), sizeof(struct decap_settings));
 }
 
 /* GRO may also merge the tunnel's outer datagrams. Each keeps its own headers, so there is no single inner packet. */
 static bool holds_many_datagrams(const struct rte_mbuf *packet, const struct inner_packet *inner) {
-    return packet->ol_flags & PACKET_OFFLOADED_BIT && packet_origin(packet)->offload.csum_start < inner->start;
+    return packet->ol_flags & PACKET_GSO_BIT && packet_metadata(packet)->offload.csum_start < inner->start;
 }
 
 /* What follows the inner packet, such as Ethernet's padding, belongs to the outer frame. */
 static void trim_to(struct rte_mbuf *packet, uint32_t end) {
     if (packet->ol_flags & PACKET_CAPTURED_BIT)
-        packet_origin(packet)->uncaptured_bytes = end - RTE_MIN(end, packet->pkt_len);
+        packet_metadata(packet)->uncaptured_bytes = end - RTE_MIN(end, packet->pkt_len);
     if (likely(end >= packet->pkt_len))
         return;
     struct rte_mbuf *last = packet;

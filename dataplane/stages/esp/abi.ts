@@ -3,7 +3,7 @@ import { array, dropReasons, enumeration, struct, text } from '../../abi/declare
 
 export const MAX_ASSOCIATIONS = api.MAX_ASSOCIATIONS;
 /** The stage always tracks this many sequence numbers, so that an edit can widen the replay window. */
-export const MAX_REPLAY_WINDOW = 4096;
+export const MAX_REPLAY_WINDOW = api.MAX_REPLAY_WINDOW;
 export const SALT_BYTES = 4;
 
 /** The drop reasons of both directions. Each direction's own list begins with these, so their values are the same. */

@@ -42,7 +42,7 @@ static int start_device(uint32_t workers, int socket) {
     device_id = (uint8_t)rte_cryptodev_get_dev_id(DRIVER);
     if (start_queues(workers, socket) < 0)
         return tables_full("the crypto device's queues");
-    if (!(worker_scratch = allocate_lines(workers * sizeof *worker_scratch)))
+    if (!(worker_scratch = allocate_cache_aligned(workers * sizeof *worker_scratch)))
         return fail("there is no memory for crypto operations");
     for (uint32_t worker = 0; worker < workers; worker++)
         bounce_buffer_init(&worker_scratch[worker].bounce);

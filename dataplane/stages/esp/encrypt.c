@@ -21,7 +21,7 @@ uint8_t encrypt_prepare(struct esp *esp, struct rte_mbuf *packet, struct rte_mbu
     struct headers found = headers_of(packet);
     if (found.ether_type != RTE_ETHER_TYPE_IPV4 && found.ether_type != RTE_ETHER_TYPE_IPV6)
         return ENCRYPT_DROP_NOT_IP;
-    if (packet->ol_flags & PACKET_OFFLOADED_BIT)
+    if (packet->ol_flags & PACKET_GSO_BIT)
         return ENCRYPT_DROP_UNSEGMENTED;
     uint32_t end;
     uint8_t verdict = find_ip_end(packet, &found, &end);

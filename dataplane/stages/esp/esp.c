@@ -25,7 +25,7 @@ static struct sa_state *find_sa_state(const struct esp *previous, bool to_encryp
 
 /* Other nodes and earlier runs use the same key without coordination, so the IV counter starts at a random value. */
 static struct sa_state *create_sa_state(const struct esp_key *key) {
-    struct sa_state *sa_state = allocate_lines(sizeof *sa_state);
+    struct sa_state *sa_state = allocate_cache_aligned(sizeof *sa_state);
     if (!sa_state || getrandom(&sa_state->next_iv, sizeof sa_state->next_iv, 0) != sizeof sa_state->next_iv) {
         fail("cannot start a security association: %m");
         free(sa_state);
@@ -54,7 +54,7 @@ static bool write_outer_header(const struct esp_settings *settings, uint8_t head
 static int open_session(struct rte_ipsec_session *session, void *cipher, const struct rte_ipsec_sa_prm *parameters) {
     int bytes = rte_ipsec_sa_size(parameters);
     *session = (struct rte_ipsec_session){.type = RTE_SECURITY_ACTION_TYPE_NONE, .crypto.ses = cipher};
-    if (bytes < 0 || !(session->sa = allocate_lines((size_t)bytes)) ||
+    if (bytes < 0 || !(session->sa = allocate_cache_aligned((size_t)bytes)) ||
         rte_ipsec_sa_init(session->sa, parameters, (uint32_t)bytes) < 0 || rte_ipsec_session_prepare(session) < 0)
         return fail("rte_ipsec cannot set up SPI 0x%08x", parameters->ipsec_xform.spi);
     return 0;
@@ -130,7 +130,7 @@ static void stop(void *state) {
 }
 
 static void *start(const struct evpipe_setup *setup) {
-    struct esp *esp = stage_make_state(setup, sizeof *esp, sizeof esp->settings);
+    struct esp *esp = stage_allocate_state(setup, sizeof *esp, sizeof esp->settings);
     if (!esp)
         return NULL;
     if (open_associations(esp, setup) == 0)

@@ -8,7 +8,7 @@ void bounce_buffer_init(struct bounce_buffer *bounce) {
 struct rte_mbuf *packet_linearize(struct rte_mbuf *packet, uint32_t bytes, struct rte_mbuf *bounce) {
     struct rte_mbuf *linear = packet;
     if (packet->ol_flags & PACKET_CAPTURED_BIT)
-        packet_origin(packet)->uncaptured_bytes = 0;
+        packet_metadata(packet)->uncaptured_bytes = 0;
     if (unlikely(packet->nb_segs > 1 || packet->data_off < LINEAR_HEADROOM ||
                  packet->data_off + bytes + LINEAR_TAILROOM > packet->buf_len)) {
         linear = bounce;

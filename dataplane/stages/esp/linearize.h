@@ -15,7 +15,7 @@
 
 struct bounce_buffer {
     struct rte_mbuf mbuf;
-    struct packet_origin origin;
+    struct packet_metadata origin;
     uint8_t bytes[LINEAR_HEADROOM + LINEAR_MAX_BYTES + LINEAR_TAILROOM];
 };
 

@@ -1,11 +1,11 @@
 import type { StageSettings } from '../../../crds/stages.ts';
-import { LAST_SEQUENCE_NUMBER } from '../../../crds/stages/esp.ts';
+import { MAX_SEQUENCE_NUMBER } from '../../../crds/stages/esp.ts';
 import type { StageRuntime } from '../../agent/kinds/stage-runtime.ts';
 import * as abi from './abi.ts';
 import { readKey } from './keys.ts';
 import { associationsOf, spiText } from './plan.ts';
 
-const WARN_FROM_SEQUENCE_NUMBER = 0.75 * LAST_SEQUENCE_NUMBER;
+const WARN_FROM_SEQUENCE_NUMBER = 0.75 * MAX_SEQUENCE_NUMBER;
 
 export default {
   readFiles: (settings) => Buffer.concat(associationsOf(settings).map(({ secretKeyRef }) => readKey(secretKeyRef))),

@@ -1,6 +1,7 @@
+import * as api from '../../../crds/stages/flows.ts';
 import { array, enumeration, struct } from '../../abi/declare.ts';
 
-export const MAX_TOP_TALKERS = 100;
+export const MAX_TOP_TALKERS = api.MAX_TOP_TALKERS;
 /** The size of a flow in the table, which the planner budgets for. */
 export const FLOW_BYTES = 128;
 

@@ -22,7 +22,7 @@ struct batch {
 
 static void *start(const struct evpipe_setup *setup) {
     const struct flows *previous = stage_config_of(setup)->previous;
-    struct flows *flows = stage_make_state(setup, sizeof *flows, sizeof flows->settings);
+    struct flows *flows = stage_allocate_state(setup, sizeof *flows, sizeof flows->settings);
     if (!flows)
         return NULL;
     flows->agent_counters = stage_config_of(setup)->counters;
@@ -61,7 +61,7 @@ static inline struct sample read_packet(const struct rte_mbuf *packet, const str
         sample.bytes = read16(ip + 4) + IPV6_HEADER_BYTES;
     }
     /* The IP header of a GSO frame may have a length of 0. */
-    if (unlikely(packet->ol_flags & PACKET_OFFLOADED_BIT || !sample.bytes))
+    if (unlikely(packet->ol_flags & PACKET_GSO_BIT || !sample.bytes))
         sample.bytes = packet_wire_length(packet) - headers->network;
     if (!headers->is_fragment && headers_have_ports(headers, packet)) {
         ports = load32(frame + headers->transport);

@@ -42,7 +42,7 @@ static int make_tables(struct buckets *buckets, uint32_t max_flows) {
 }
 
 struct buckets *buckets_create(uint32_t shards, uint32_t max_flows, uint64_t tokens) {
-    struct buckets *buckets = allocate_lines(sizeof *buckets + shards * sizeof *buckets->shards);
+    struct buckets *buckets = allocate_cache_aligned(sizeof *buckets + shards * sizeof *buckets->shards);
     if (!buckets)
         return fail_null("there is no memory for a meter stage");
     buckets->refcount = 1;

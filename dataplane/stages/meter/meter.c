@@ -17,7 +17,7 @@ struct meter {
 };
 
 static void *start(const struct evpipe_setup *setup) {
-    struct meter *meter = stage_make_state(setup, sizeof *meter, sizeof meter->settings);
+    struct meter *meter = stage_allocate_state(setup, sizeof *meter, sizeof meter->settings);
     if (!meter)
         return NULL;
     /* rte_meter_srtcm_profile_config() counts in CPU cycles, takes only whole rates, and may be 1% off. */
@@ -46,7 +46,7 @@ static void stop(void *state) {
 
 /* Returns the cost of the segments that the kernel will make from this GSO frame. Each segment repeats the headers. */
 static uint32_t cost_of_segments(const struct rte_mbuf *packet, bool counts_bytes) {
-    const struct virtio_net_hdr *offload = &packet_origin(packet)->offload;
+    const struct virtio_net_hdr *offload = &packet_metadata(packet)->offload;
     uint32_t headers = offload->csum_start, length_at = headers + offsetof(struct rte_tcp_hdr, data_off);
     bool is_tcp = offload->csum_offset == offsetof(struct rte_tcp_hdr, cksum) && length_at < packet->data_len;
     headers +=
@@ -57,7 +57,7 @@ static uint32_t cost_of_segments(const struct rte_mbuf *packet, bool counts_byte
 }
 
 static inline uint32_t cost_of(const struct rte_mbuf *packet, bool counts_bytes) {
-    if (unlikely(packet->ol_flags & PACKET_OFFLOADED_BIT))
+    if (unlikely(packet->ol_flags & PACKET_GSO_BIT))
         return cost_of_segments(packet, counts_bytes);
     return counts_bytes ? packet_wire_length(packet) : 1;
 }
@@ -65,7 +65,7 @@ static inline uint32_t cost_of(const struct rte_mbuf *packet, bool counts_bytes)
 static inline uint64_t captured_time(struct shard *shard, const struct rte_mbuf *packet) {
     if (!(packet->ol_flags & PACKET_CAPTURED_BIT))
         return shard->latest_ns;
-    uint64_t time = packet_origin(packet)->captured_at_ns + shard->offset_ns;
+    uint64_t time = packet_metadata(packet)->captured_at_ns + shard->offset_ns;
     if (unlikely(time + MAX_REORDER_NS < shard->latest_ns)) {
         shard->offset_ns += shard->latest_ns - time;
         return shard->latest_ns;

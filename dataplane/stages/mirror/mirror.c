@@ -76,7 +76,7 @@ static void *run_tx_thread(void *argument) {
 
 static void *start(const struct evpipe_setup *setup) {
     size_t ring_bytes = (size_t)rte_ring_get_memsize(2 * MIRROR_MBUFS);
-    struct mirror *mirror = stage_make_state(setup, sizeof *mirror + ring_bytes, sizeof mirror->settings);
+    struct mirror *mirror = stage_allocate_state(setup, sizeof *mirror + ring_bytes, sizeof mirror->settings);
     if (!mirror)
         return NULL;
     mirror->interface = stage_config_of(setup)->copies_to;
@@ -104,7 +104,7 @@ static void stop(void *state) {
 
 /* A worker's state is the number of packets to skip before its next copy. */
 static void *start_worker(void *state __rte_unused, uint32_t worker __rte_unused) {
-    return allocate_lines(sizeof(uint32_t));
+    return allocate_cache_aligned(sizeof(uint32_t));
 }
 
 static void stop_worker(void *state __rte_unused, void *to_skip) {
@@ -116,14 +116,14 @@ static struct rte_mbuf *copy_of(const struct rte_mbuf *packet, uint32_t bytes) {
     struct rte_mbuf *copy = bytes ? rte_pktmbuf_copy(packet, packet_pool, 0, bytes) : rte_pktmbuf_alloc(packet_pool);
     if (!copy)
         return NULL;
-    copy->ol_flags = packet->ol_flags & (PACKET_CAPTURED_BIT | PACKET_OFFLOADED_BIT);
+    copy->ol_flags = packet->ol_flags & (PACKET_CAPTURED_BIT | PACKET_GSO_BIT);
     if (copy->ol_flags)
-        *packet_origin(copy) = *packet_origin(packet);
+        *packet_metadata(copy) = *packet_metadata(packet);
     if (bytes < packet->pkt_len) {
         /* A capture records the original length. The kernel must not segment or checksum a truncated frame. */
         if (!(packet->ol_flags & PACKET_CAPTURED_BIT))
-            packet_origin(copy)->captured_at_ns = clock_ns(CLOCK_REALTIME);
-        packet_origin(copy)->uncaptured_bytes = packet_wire_length(packet) - bytes;
+            packet_metadata(copy)->captured_at_ns = clock_ns(CLOCK_REALTIME);
+        packet_metadata(copy)->uncaptured_bytes = packet_wire_length(packet) - bytes;
         copy->ol_flags = PACKET_CAPTURED_BIT;
     }
     return copy;

@@ -23,7 +23,7 @@ static void stop(void *state) {
 
 static void *start(const struct evpipe_setup *setup) {
     const struct script_settings *settings = stage_config_of(setup)->settings;
-    struct script *script = allocate_lines(sizeof *script + settings->threads * sizeof *script->contexts);
+    struct script *script = allocate_cache_aligned(sizeof *script + settings->threads * sizeof *script->contexts);
     if (!script)
         return setup->refuse("there is no memory for a plug-in");
     script->counters = stage_config_of(setup)->counters;

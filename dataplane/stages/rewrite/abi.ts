@@ -1,6 +1,7 @@
+import * as api from '../../../crds/stages/rewrite.ts';
 import { array, dropReasons, enumeration, struct } from '../../abi/declare.ts';
 
-export const MAX_PUSHED_TAGS = 2;
+export const MAX_PUSHED_TAGS = api.MAX_PUSHED_TAGS;
 
 export const drop = dropReasons('rewrite_drop', ['noRoom']);
 

@@ -1,4 +1,4 @@
-import { macBytes } from '../../../crds/addresses.ts';
+import { macBytes } from '../addresses.ts';
 import type { StageSettings } from '../../../crds/stages.ts';
 import type { StageKind } from '../../plan/kinds/stage-kind.ts';
 import * as abi from './abi.ts';

@@ -9,7 +9,7 @@
 typedef uint8_t header_bytes __attribute__((vector_size(16), aligned(1), may_alias));
 
 static void *start(const struct evpipe_setup *setup) {
-    return stage_make_state(setup, sizeof(struct rewrite_settings), sizeof(struct rewrite_settings));
+    return stage_allocate_state(setup, sizeof(struct rewrite_settings), sizeof(struct rewrite_settings));
 }
 
 /* After decap, a runt frame may end at the end of its mbuf, so a 16-byte load could overrun it. */

@@ -1,4 +1,4 @@
-import { macBytes, parsePrefix, type IpVersion, type Prefix } from '../../../crds/addresses.ts';
+import { macBytes, parsePrefix, type IpVersion, type Prefix } from '../addresses.ts';
 import type { StageSettings } from '../../../crds/stages.ts';
 import { MiB } from '../../../crds/units.ts';
 import type { StagePlanner, StageKind } from '../../plan/kinds/stage-kind.ts';

@@ -58,7 +58,7 @@ static inline bool is_routable_ipv6(const uint8_t *bytes) {
 static inline enum route_drop check_ipv4(const struct rte_mbuf *packet, const uint8_t *header, uint32_t bytes) {
     uint32_t header_bytes = (header[0] & 0xfu) * 4, length = read16(header + 2);
     /* An offloaded frame of over 64 KiB gives its length as 0. */
-    if (length > bytes || (length < header_bytes && (length || !(packet->ol_flags & PACKET_OFFLOADED_BIT))))
+    if (length > bytes || (length < header_bytes && (length || !(packet->ol_flags & PACKET_GSO_BIT))))
         return ROUTE_DROP_MALFORMED;
     /* A constant length lets the compiler unroll the sum. */
     uint16_t sum = likely(header_bytes == IPV4_HEADER_BYTES) ? rte_raw_cksum(header, IPV4_HEADER_BYTES)

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 static void *start(const struct evpipe_setup *setup) {
-    return stage_make_state(setup, sizeof(struct work_settings), sizeof(struct work_settings));
+    return stage_allocate_state(setup, sizeof(struct work_settings), sizeof(struct work_settings));
 }
 
 static void process(void *state, const struct evpipe_burst *burst) {

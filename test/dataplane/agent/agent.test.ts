@@ -6,7 +6,7 @@ import { PINNED_DEVICE_VARIABLE, UNKNOWN_GENERATION } from '../../../model/accep
 import { API_VERSION } from '../../../crds/fields.ts';
 import { startPodAgent } from '../../support/run/pod-agent.ts';
 import { freePorts } from '../../support/tools/api-server.ts';
-import { scratchFolder } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { frame } from '../../support/packets/frames.ts';
 import { readFrames, writePcap } from '../../support/packets/pcap.ts';
 

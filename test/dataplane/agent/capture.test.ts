@@ -8,13 +8,14 @@ import { expect, onTestFinished, test } from 'vitest';
 import { RELAY } from '../../../cli/capture/channel.ts';
 import { API_VERSION } from '../../../crds/fields.ts';
 import { CAPTURE_SOCKET, decodeFrames } from '../../../model/capture-protocol.ts';
-import { scratchFolder, startEvpipe } from '../../support/run/evpipe.ts';
+import { startEvpipe } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { frame } from '../../support/packets/frames.ts';
 import { encodePcap, writePcap } from '../../support/packets/pcap.ts';
 import { pluginFile } from '../../support/run/plugins.ts';
 import { startPodAgent } from '../../support/run/pod-agent.ts';
 import { sampleFrames } from '../../support/packets/sample-capture.ts';
-import { tcpdumpSelects } from '../../support/tools/tcpdump.ts';
+import { tcpdumpSelects } from '../../support/packets/tcpdump.ts';
 
 /** An agent with two workers, whose Pipeline web takes packets from `source` through `stages`. */
 async function startCapturable(source: object, stages: object[], plugins?: object[]) {
@@ -110,7 +111,7 @@ test('under a flood a capture keeps its bounds, and a client that is stuck or go
     { name: 'pass', schedule: 'parallel', work: { cycles: 1000 } },
   ]);
   const endings = () => agent.log.flatMap(({ ending }) => ending ?? []);
-  async function ask(more: object) {
+  async function httpGet(more: object) {
     const client = connect(socket);
     client.write(request(more));
     return (await Array.fromAsync(decodeFrames(client))).at(-1);
@@ -122,16 +123,16 @@ test('under a flood a capture keeps its bounds, and a client that is stuck or go
   const captured = tcpdumpSelects(counted.bytes).map(({ bytes }) => bytes);
   expect(captured).toHaveLength(20_000);
   expect(captured.filter((bytes) => !frames.some((sent) => sent.equals(bytes)))).toEqual([]);
-  expect(await ask({ durationMs: 50, filter: 'len = 1' })).toEqual({
+  expect(await httpGet({ durationMs: 50, filter: 'len = 1' })).toEqual({
     event: 'ended',
     reason: 'duration',
     captured: 0,
     missed: 0,
   });
-  expect(await ask({ stage: 'past' })).toMatchObject({
+  expect(await httpGet({ stage: 'past' })).toMatchObject({
     message: 'Pipeline "web" has no stage "past": use one of pass',
   });
-  expect(await ask({ snapLength: 2 ** 32 })).toMatchObject({ event: 'refused' });
+  expect(await httpGet({ snapLength: 2 ** 32 })).toMatchObject({ event: 'refused' });
 
   // The relay that pods/exec starts, with nothing reading it.
   const relay = spawn(process.execPath, ['--eval', RELAY], { env: { RUNTIME_DIRECTORY: folder } });

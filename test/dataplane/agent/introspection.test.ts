@@ -5,7 +5,8 @@ import { agentStatus } from '../../../model/agent-status.ts';
 import { LATENCY } from '../../../dataplane/agent/metrics/latency-histogram.ts';
 import { families } from '../../../dataplane/agent/metrics/metrics.ts';
 import { schedulerOf } from '../../../dataplane/plan/kinds/index.ts';
-import { eventDevice, pipeline, scratchFolder, startRun, toYaml } from '../../support/run/evpipe.ts';
+import { eventDevice, pipeline, startRun, toYaml } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { writePcap } from '../../support/packets/pcap.ts';
 import { flowFrame, numbered } from '../../support/packets/traffic.ts';
 

@@ -1,10 +1,11 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { eventDevice, pipeline, scratchFolder, startRun, writeManifest } from '../../support/run/evpipe.ts';
+import { eventDevice, pipeline, startRun, writeManifest } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { framePipe } from '../../support/run/live-dataplane.ts';
 import { readRecords, writePcap } from '../../support/packets/pcap.ts';
 import { randomFrames } from '../../support/packets/stage-traffic.ts';
-import { tcpdumpSelects } from '../../support/tools/tcpdump.ts';
+import { tcpdumpSelects } from '../../support/packets/tcpdump.ts';
 
 function serve(resources: object[]) {
   const run = startRun(['-f', writeManifest(join(scratchFolder(), 'a.yaml'), resources), '--listen', '127.0.0.1:0']);

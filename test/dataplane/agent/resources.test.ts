@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { scratchFolder, eventDevice, evpipe, pipeline, startRun, toYaml } from '../../support/run/evpipe.ts';
+import { eventDevice, evpipe, pipeline, startRun, toYaml } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { framePipe, startDataplane } from '../../support/run/live-dataplane.ts';
 import { writePcap } from '../../support/packets/pcap.ts';
 import { flowFrame, flowFrames, numbered } from '../../support/packets/traffic.ts';

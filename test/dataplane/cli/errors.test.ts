@@ -3,7 +3,8 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
-import { eventDevice, evpipe, pipeline, scratchFolder, startEvpipe, writeManifest } from '../../support/run/evpipe.ts';
+import { eventDevice, evpipe, pipeline, startEvpipe, writeManifest } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { frame } from '../../support/packets/frames.ts';
 import { writePcap } from '../../support/packets/pcap.ts';
 

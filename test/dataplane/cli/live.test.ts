@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { eventDevice, pipeline, scratchFolder, writeManifest } from '../../support/run/evpipe.ts';
+import { eventDevice, pipeline, writeManifest } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { writePcap } from '../../support/packets/pcap.ts';
 import { sampleFrames } from '../../support/packets/sample-capture.ts';
 import { startInTerminal } from '../../support/run/terminal.ts';

@@ -1,7 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
-import { eventDevice, evpipe, pipeline, scratchFolder, startRun, writeManifest } from '../../support/run/evpipe.ts';
+import { eventDevice, evpipe, pipeline, startRun, writeManifest } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { frame } from '../../support/packets/frames.ts';
 import { decodePcap, encodePcap, readFrames, writePcap } from '../../support/packets/pcap.ts';
 

@@ -2,15 +2,8 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import {
-  eventDevice,
-  evpipe,
-  pipeline,
-  scratchFolder,
-  startRun,
-  toYaml,
-  writeManifest,
-} from '../../support/run/evpipe.ts';
+import { eventDevice, evpipe, pipeline, startRun, toYaml, writeManifest } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { frame } from '../../support/packets/frames.ts';
 import { framePipe } from '../../support/run/live-dataplane.ts';
 import { writePcap } from '../../support/packets/pcap.ts';

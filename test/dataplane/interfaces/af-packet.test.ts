@@ -1,12 +1,13 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { anyBytes, eventDevice, pipeline, scratchFolder, startRun, writeManifest } from '../../support/run/evpipe.ts';
+import { anyBytes, eventDevice, pipeline, startRun, writeManifest } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { ethernetFrame, frame, type Frame } from '../../support/packets/frames.ts';
 import { Namespace, twoHostsAndMiddle } from '../../support/network/netns.ts';
-import { tunnelled, unfinished } from '../../support/packets/offloaded-frames.ts';
+import { tunnelled, offloadedFrame } from '../../support/packets/offloaded-frames.ts';
 import { encodePcap, readFrames, writePcap } from '../../support/packets/pcap.ts';
 import { makeFifo } from '../../support/run/replay.ts';
-import { tsharkFields } from '../../support/tools/tcpdump.ts';
+import { tsharkFields } from '../../support/packets/tcpdump.ts';
 
 const ONLY_NET_RAW = ['setpriv', '--bounding-set=-all,+net_raw,+dac_override', '--inh-caps=-all'];
 
@@ -68,9 +69,9 @@ test('passes tagged, jumbo and odd frames unchanged, finishes checksums, and ign
     { protocol: 'tcp', payload: 'odd' },
     { protocol: 'udp', payload: 'tagged', vlans: [7] },
     { protocol: 'udp', payload: Buffer.alloc(8000, 'abc'), source: '2001:db8::1' },
-  ] as const as Parameters<typeof unfinished>[0][];
+  ] as const as Parameters<typeof offloadedFrame>[0][];
   middle.inject([frame({ payload: 'sent by the host itself' })], 'wan');
-  left.inject([...plain, ...partialChecksums.map((spec) => unfinished(spec))]);
+  left.inject([...plain, ...partialChecksums.map((spec) => offloadedFrame(spec))]);
 
   const expected = [...plain, ...partialChecksums.map(frame)];
   await expect.poll(() => arrived().length).toBeGreaterThanOrEqual(expected.length);
@@ -87,8 +88,9 @@ test('segments GSO packets, including tagged and tunnelled ones, into frames tha
   const [run, arrived] = await Promise.all([runningBridge(middle), right.capture()]);
   const payload = Buffer.alloc(2500, 'not a divisor');
   const [ACK, ACK_PUSH] = ['0x0010', '0x0018'];
-  const tcp = (spec: Frame = {}) => unfinished({ ...spec, protocol: 'tcp', tcpFlags: Number(ACK_PUSH), payload }, 1000);
-  const udp = unfinished({ protocol: 'udp', payload }, 1000);
+  const tcp = (spec: Frame = {}) =>
+    offloadedFrame({ ...spec, protocol: 'tcp', tcpFlags: Number(ACK_PUSH), payload }, 1000);
+  const udp = offloadedFrame({ protocol: 'udp', payload }, 1000);
   const vxlan = [{ source: '2001:db8::1', destinationPort: 4789, vlans: [7] }, '0800000000000400'] as [Frame, string];
   const gre = 47;
   const ipInIp = 4;
@@ -123,9 +125,9 @@ test('writes a GSO packet to a capture unsegmented, with its checksum completed'
   const written = join(scratchFolder(), 'out.pcap');
   const run = await runningBridge(middle, ['--read', `lan=${makeFifo()}`, '--write', `lan=${written}`]);
   const spec = { protocol: 'tcp', vlans: [7], payload: Buffer.alloc(60_001, 'abc') } as Parameters<
-    typeof unfinished
+    typeof offloadedFrame
   >[0];
-  left.inject([unfinished(spec, 1400)]);
+  left.inject([offloadedFrame(spec, 1400)]);
   await expect.poll(() => hex(readFrames(written))).toEqual(hex([frame(spec)]));
   await run.stop();
 });

@@ -2,9 +2,10 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { wire } from '../../support/run/agent.ts';
-import { eventDevice, pipeline, runResources, scratchFolder } from '../../support/run/evpipe.ts';
+import { eventDevice, pipeline, runResources } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { encodePcap, readRecords, type PcapRecord } from '../../support/packets/pcap.ts';
-import { tsharkFields } from '../../support/tools/tcpdump.ts';
+import { tsharkFields } from '../../support/packets/tcpdump.ts';
 
 const WARNING = 0x60_0000;
 const [SYN, SYN_ACK, ACK, PUSH, FIN] = [0x02, 0x12, 0x10, 0x18, 0x11];

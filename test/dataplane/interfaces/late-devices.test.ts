@@ -2,8 +2,8 @@ import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { startAgent, wire } from '../../support/run/agent.ts';
-import { ask, statusIn } from '../../support/run/bridge.ts';
-import { scratchFolder } from '../../support/run/evpipe.ts';
+import { httpGet, statusIn } from '../../support/run/bridge.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { frame } from '../../support/packets/frames.ts';
 import { Namespace } from '../../support/network/netns.ts';
 
@@ -15,11 +15,11 @@ test('the agent is live but not ready while a device is missing, names the devic
   startAgent([wan, bin], { drain: wire('wan', 'bin') }, [], { through: pod.through });
   const waitingFor = 'interface "wan": there is no network interface net1: this network namespace has lo';
   await expect.poll(() => statusIn(pod)).toEqual({ waitingFor: expect.stringContaining(waitingFor) });
-  expect([ask(pod, '/healthz'), ask(pod, '/readyz')]).toEqual(['ok\n', expect.stringContaining(waitingFor)]);
+  expect([httpGet(pod, '/healthz'), httpGet(pod, '/readyz')]).toEqual(['ok\n', expect.stringContaining(waitingFor)]);
 
   pod.shell('ip link add net1 type veth peer name eth0; ip link set net1 up');
   await expect.poll(() => statusIn(pod).links?.wan.whyDown).toBe('network interface net1 has no carrier');
-  expect(ask(pod, '/readyz')).toBe('ok\n');
+  expect(httpGet(pod, '/readyz')).toBe('ok\n');
   pod.shell('ip link set eth0 up');
   await expect.poll(() => statusIn(pod).links.wan).toEqual({ up: true });
   pod.inject([frame()]);
@@ -28,7 +28,7 @@ test('the agent is live but not ready while a device is missing, names the devic
 
 test('a signal ends the wait, and the error names the missing device', async () => {
   const agent = startAgent([wan], {}, [], { through: new Namespace().through });
-  await agent.says('waiting for a device');
+  await agent.waitForLog('waiting for a device');
   agent.child.kill('SIGTERM');
   expect(await agent.ended).toMatchObject({ status: 1, stderr: expect.stringMatching(/stopped while waiting.*net1/) });
 });
@@ -42,7 +42,7 @@ test("the agent waits for Multus's network status, and then asks DPDK for that n
   const agent = startAgent(interfaces, {}, ['--network-status', file, '--listen', '127.0.0.1:0'], {
     env: { 'PCIDEVICE_EXAMPLE_COM_SRIOV-DPDK': `${other},${wanted}` },
   });
-  await agent.says('check that Multus runs');
+  await agent.waitForLog('check that Multus runs');
   writeFileSync(
     `${file}.new`,
     JSON.stringify([{ name: 'net/wan', 'device-info': { pci: { 'pci-address': wanted } } }]),

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { wire } from '../../support/run/agent.ts';
-import { anyBytes, scratchFolder } from '../../support/run/evpipe.ts';
+import { anyBytes } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { frame } from '../../support/packets/frames.ts';
 import { startDataplane } from '../../support/run/live-dataplane.ts';
 import { connectMemif, REGION_BYTES, rings } from '../../support/network/memif-client.ts';

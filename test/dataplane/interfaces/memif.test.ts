@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { bothWays, wire } from '../../support/run/agent.ts';
 import { joinInterfaces, linesOfFailure, statusIn } from '../../support/run/bridge.ts';
-import { scratchFolder } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { frame } from '../../support/packets/frames.ts';
 import { framePipe, startDataplane, total } from '../../support/run/live-dataplane.ts';
 import { Namespace } from '../../support/network/netns.ts';

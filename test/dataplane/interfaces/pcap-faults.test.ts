@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { constants, gzipSync, zstdCompressSync } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
-import { scratchFolder } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { frame } from '../../support/packets/frames.ts';
 import { decodePcap, encodePcap, linkTypes, readRecords } from '../../support/packets/pcap.ts';
 import { encodePcapng, pcapngBlocks } from '../../support/packets/pcapng.ts';

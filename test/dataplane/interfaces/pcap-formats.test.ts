@@ -3,13 +3,13 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { scratchFolder } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { frame } from '../../support/packets/frames.ts';
 import { decodePcap, encodePcap, linkTypes, readFrames, type PcapRecord } from '../../support/packets/pcap.ts';
 import { encodePcapng, pcapngBlocks } from '../../support/packets/pcapng.ts';
 import { inAnyOrder, replay, startCopy } from '../../support/run/replay.ts';
 import { sampleFrames } from '../../support/packets/sample-capture.ts';
-import { outsideCaptures, tcpdumpSelects, tsharkFields } from '../../support/tools/tcpdump.ts';
+import { externalCaptures, tcpdumpSelects, tsharkFields } from '../../support/packets/tcpdump.ts';
 
 // This is more than the reader's buffer holds.
 const plain = encodePcap(sampleFrames(1500));
@@ -146,7 +146,7 @@ test('Wireshark sees the same packets before and after, also in captures of real
   const folder = scratchFolder();
   const own = join(folder, 'own.pcapng');
   writeFileSync(own, encodePcapng(early));
-  const links = execFileSync('capinfos', ['-TrE', own, ...outsideCaptures()], { encoding: 'utf8' })
+  const links = execFileSync('capinfos', ['-TrE', own, ...externalCaptures()], { encoding: 'utf8' })
     .trim()
     .split('\n');
   const paths = [];

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { bothWays, startAgent } from '../../support/run/agent.ts';
-import { ask, joinInterfaces, linesOfFailure, statusIn, withOnly } from '../../support/run/bridge.ts';
+import { httpGet, joinInterfaces, linesOfFailure, statusIn, withCapabilities } from '../../support/run/bridge.ts';
 import { frame } from '../../support/packets/frames.ts';
 import { Namespace, twoHostsAndMiddle } from '../../support/network/netns.ts';
 
@@ -32,7 +32,7 @@ test("in a pod, tcpdump sees every frame, and both tcpdump and the tap's address
   const interfaces = ['in0', 'eth0'].map((name) => ({ name, mtu: 9000, tap: { device: name } }));
   async function start() {
     const agent = startAgent(interfaces, bothWays('in0', 'eth0'), [], {
-      through: [...pod.through, ...withOnly('NET_ADMIN')],
+      through: [...pod.through, ...withCapabilities('NET_ADMIN')],
     });
     await expect.poll(() => statusIn(pod).links).toEqual({ in0: { up: true }, eth0: { up: true } });
     return agent;
@@ -68,7 +68,7 @@ test('counts missed frames, and handles a tap that goes down, changes namespace 
 
   host.shell('ip link set eth0 down');
   await expect.poll(() => statusIn(host).links.lan).toEqual({ up: false, whyDown: 'network interface eth0 is down' });
-  expect(ask(host, '/metrics')).toContain('up{interface="wan"} 1\nevpipe_interface_up{interface="lan"} 0');
+  expect(httpGet(host, '/metrics')).toContain('up{interface="wan"} 1\nevpipe_interface_up{interface="lan"} 0');
   host.inject([frame()], 'in0', { asSender: true });
   await expect.poll(() => statusIn(host).report.pipelines.in.dropped).toEqual({ 'egress/failed': 1 });
 

@@ -1,14 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { eventDevice, pipeline, runResources, scratchFolder } from '../../support/run/evpipe.ts';
+import { eventDevice, pipeline, runResources } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { frame } from '../../support/packets/frames.ts';
 import { total } from '../../support/run/live-dataplane.ts';
 import { encodePcap, readRecords, writePcap } from '../../support/packets/pcap.ts';
 import { pluginFile, throughPlugin } from '../../support/run/plugins.ts';
 import { inAnyOrder } from '../../support/run/replay.ts';
 import { damagedFrames, randomFrames, realEthernetRecords } from '../../support/packets/stage-traffic.ts';
-import { tcpdumpSelects } from '../../support/tools/tcpdump.ts';
+import { tcpdumpSelects } from '../../support/packets/tcpdump.ts';
 import { countReordered, flowFrames, flowOf, numbered, stampOf } from '../../support/packets/traffic.ts';
 
 /**

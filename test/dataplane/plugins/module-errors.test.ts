@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { scratchFolder } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { framePipe, startDataplane } from '../../support/run/live-dataplane.ts';
 import { throughPlugin } from '../../support/run/plugins.ts';
 import { flowFrames } from '../../support/packets/traffic.ts';

@@ -2,7 +2,8 @@ import { copyFileSync, mkdirSync, renameSync, symlinkSync, writeFileSync } from 
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { API_VERSION } from '../../../crds/fields.ts';
-import { eventDevice, pipeline, scratchFolder, startRun, writeManifest } from '../../support/run/evpipe.ts';
+import { eventDevice, pipeline, startRun, writeManifest } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { frame } from '../../support/packets/frames.ts';
 import { total } from '../../support/run/live-dataplane.ts';
 import { writePcap } from '../../support/packets/pcap.ts';

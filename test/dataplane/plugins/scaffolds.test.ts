@@ -3,7 +3,8 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { evpipe, scratchFolder, startRun } from '../../support/run/evpipe.ts';
+import { evpipe, startRun } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 
 const run = promisify(execFile);
 const PATH = `${join(import.meta.dirname, '../../../hack/bin')}:${process.env.PATH}`;

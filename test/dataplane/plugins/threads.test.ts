@@ -1,7 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { eventDevice, pipeline, scratchFolder, startRun, toYaml } from '../../support/run/evpipe.ts';
+import { eventDevice, pipeline, startRun, toYaml } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { framePipe } from '../../support/run/live-dataplane.ts';
 import { pluginFile, throughPlugin } from '../../support/run/plugins.ts';
 import { flowFrames, numbered } from '../../support/packets/traffic.ts';

@@ -72,7 +72,7 @@ function offloaded(outer: Frame, tunnelHeader: string, inner: Frame) {
 
 test('checksums and segmentation are clean under ASan and UBSan, on truncated or corrupted offloaded frames', () => {
   const { countFrames: countSegments, fuzz } = buildTarget('offloaded_frame', [
-    'core/interface/tunnel_segments.c',
+    'core/interface/gso.c',
     'core/interface/checksum.c',
   ]);
   const frames = [

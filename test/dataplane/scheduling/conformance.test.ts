@@ -2,7 +2,8 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { eventDevice, pipeline, runResources, scratchFolder } from '../../support/run/evpipe.ts';
+import { eventDevice, pipeline, runResources } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { protocols } from '../../support/packets/frames.ts';
 import { schedulers, total } from '../../support/run/live-dataplane.ts';
 import { readFrames, writePcap } from '../../support/packets/pcap.ts';
@@ -49,7 +50,7 @@ type Case = ReturnType<typeof randomPipeline> extends fc.Arbitrary<infer Value> 
 
 function toStage({ kind, minBytes, ...placement }: Case['stages'][number], index: number) {
   const settings = {
-    probe: { work: placement.schedule === 'atomic' ? probe.exclusion(placement.flowKey) : probe.dawdle() },
+    probe: { work: placement.schedule === 'atomic' ? probe.exclusion(placement.flowKey) : probe.sleep() },
     filter: { filter: { expression: `len >= ${minBytes}` } },
     rewrite: { rewrite: { swapMacs: true } },
   };

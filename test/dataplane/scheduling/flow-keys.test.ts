@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import koffi from 'koffi';
 import { expect, test } from 'vitest';
-import { eventDevice, pipeline, runResources, scratchFolder, startRun, toYaml } from '../../support/run/evpipe.ts';
+import { eventDevice, pipeline, runResources, startRun, toYaml } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { ethernetFrame, etherTypes, frame, protocols, type Frame } from '../../support/packets/frames.ts';
 import { readFrames, writePcap } from '../../support/packets/pcap.ts';
 import * as traffic from '../../support/packets/traffic.ts';

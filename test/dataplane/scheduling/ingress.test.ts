@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { anyBytes, eventDevice, pipeline, runResources, scratchFolder } from '../../support/run/evpipe.ts';
+import { anyBytes, eventDevice, pipeline, runResources } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { framePipe, startDataplane } from '../../support/run/live-dataplane.ts';
 import { readFrames, writePcap } from '../../support/packets/pcap.ts';
 import { flowFrame, flowFrames, numbered } from '../../support/packets/traffic.ts';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { MiB } from '../../../crds/units.ts';
-import { scratchFolder } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { framePipe, schedulers, startDataplane } from '../../support/run/live-dataplane.ts';
 import { writePcap } from '../../support/packets/pcap.ts';
 import * as traffic from '../../support/packets/traffic.ts';

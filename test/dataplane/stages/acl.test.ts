@@ -4,7 +4,8 @@ import { etherTypes, ethernetFrame, frame, protocols, type Frame } from '../../s
 import { encodePcap, type PcapRecord } from '../../support/packets/pcap.ts';
 import { throughStages } from '../../support/run/stage-run.ts';
 import { arpFrame, damagedFrames, randomFrameSpecs, realEthernetRecords } from '../../support/packets/stage-traffic.ts';
-import { tcpdumpSelects } from '../../support/tools/tcpdump.ts';
+import { tcpdumpSelects } from '../../support/packets/tcpdump.ts';
+import { SEED } from '../../support/soak.ts';
 
 const device = { tableMemory: '16Mi' };
 /** A bare frame's timestamp is its index in the input. */
@@ -26,7 +27,7 @@ function randomRules(count: number) {
     rule('10.0.0.0/15', '10.1.4.0/22', '192.0.2.0/24', '192.0.3.4/30', '198.51.1.1', '192.168.0.0/16'),
     rule('2001:db8:4::/46', 'fd00:1:2::/64', 'fd00:1:3::4/126', '2001:db8:1::1', 'fe80::/10'),
   );
-  return fc.sample(fc.noBias(anyRule), { numRuns: count, seed: Number(process.env.EVPIPE_SEED ?? 1) });
+  return fc.sample(fc.noBias(anyRule), { numRuns: count, seed: SEED });
 }
 
 const LATER_FRAGMENT = '((ip and ip[6:2] & 0x1fff != 0) or (ip6 and ip6[6] = 44 and ip6[42:2] & 0xfff8 != 0))';

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { statusIn } from '../../support/run/bridge.ts';
-import { eventDevice, pipeline, scratchFolder, startRun, writeManifest } from '../../support/run/evpipe.ts';
+import { eventDevice, pipeline, startRun, writeManifest } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { frame, type Frame } from '../../support/packets/frames.ts';
 import { framePipe } from '../../support/run/live-dataplane.ts';
 import { twoHostsAndMiddle } from '../../support/network/netns.ts';
@@ -15,7 +16,7 @@ import {
   randomFrameSpecs,
   realEthernetRecords,
 } from '../../support/packets/stage-traffic.ts';
-import { tsharkFields } from '../../support/tools/tcpdump.ts';
+import { tsharkFields } from '../../support/packets/tcpdump.ts';
 
 const answerTo = (spec: Frame): Frame => ({
   ...spec,

@@ -7,11 +7,12 @@ import { MiB } from '../../../crds/units.ts';
 import { checkDevice } from '../../../model/admission/device.ts';
 import { admitPipelines } from '../../../model/admission/pipelines.ts';
 import { specsConfigMap } from '../../../operator/workload/objects.ts';
-import { scratchFolder } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { frame } from '../../support/packets/frames.ts';
 import { framePipe, startDataplane, total } from '../../support/run/live-dataplane.ts';
 import { writePcap } from '../../support/packets/pcap.ts';
 import { startPodAgent } from '../../support/run/pod-agent.ts';
+import { SEED } from '../../support/soak.ts';
 
 const { rules, flows } = firewall(10_000);
 const through = (...stages: object[]) => ({
@@ -94,7 +95,7 @@ test('a pod takes 10,000 rules and routes from the operator, and the first match
 
 test('10,000 rules and routes are swapped with no pause, no loss and little memory', async () => {
   const read = writePcap(join(scratchFolder(), 'flows.pcap'), flows.filter((_, index) => index % 10 === 5).map(frame));
-  const random = seededRandom(1);
+  const random = seededRandom(SEED);
   const range = () => [random(30_000), 30_000 + random(30_000)].join('-');
   const wideRanges = rules.slice(0, 300).map((rule) => ({ ...rule, source: undefined, sourcePorts: [range()] }));
   const allowing = (some: object[]) => ({

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { inAnyOrder } from '../../support/run/replay.ts';
 import { throughStages } from '../../support/run/stage-run.ts';
 import { arpFrame, damagedFrames, randomFrames, realEthernetRecords } from '../../support/packets/stage-traffic.ts';
-import { tcpdumpSelects } from '../../support/tools/tcpdump.ts';
+import { tcpdumpSelects } from '../../support/packets/tcpdump.ts';
 
 test('the first rule that matches according to tcpdump decides where a frame goes', async () => {
   const frames = [...randomFrames(3000), arpFrame, ...realEthernetRecords()];

@@ -10,7 +10,7 @@ import {
   randomFrameSpecs,
   realEthernetRecords,
 } from '../../support/packets/stage-traffic.ts';
-import { tsharkFields } from '../../support/tools/tcpdump.ts';
+import { tsharkFields } from '../../support/packets/tcpdump.ts';
 import { inTunnel, tunnels, type Tunnel } from '../../support/packets/tunnel-frames.ts';
 
 const outers: Frame[] = [

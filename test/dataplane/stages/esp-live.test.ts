@@ -11,7 +11,7 @@ import {
   unseal,
   withTrailer,
 } from '../../support/packets/esp.ts';
-import { scratchFolder } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { frame } from '../../support/packets/frames.ts';
 import { framePipe, schedulers, startDataplane } from '../../support/run/live-dataplane.ts';
 import { readFrames, writePcap } from '../../support/packets/pcap.ts';

@@ -9,12 +9,13 @@ import {
   seal,
   SECRET,
   secretsFolder,
-  tsharkKnows,
+  tsharkEspOptions,
   unseal,
   withTrailer,
   type Association,
 } from '../../support/packets/esp.ts';
-import { eventDevice, pipeline, runResources, scratchFolder } from '../../support/run/evpipe.ts';
+import { eventDevice, pipeline, runResources } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { frame, protocols, type Frame } from '../../support/packets/frames.ts';
 import { total } from '../../support/run/live-dataplane.ts';
 import { encodePcap, readRecords, writePcap, type PcapRecord } from '../../support/packets/pcap.ts';
@@ -25,7 +26,7 @@ import {
   randomFrameSpecs,
   realEthernetRecords,
 } from '../../support/packets/stage-traffic.ts';
-import { tsharkFields } from '../../support/tools/tcpdump.ts';
+import { tsharkFields } from '../../support/packets/tcpdump.ts';
 
 const [small, medium, large] = [newAssociation(0x100, 16), newAssociation(0x2000, 24), newAssociation(0xfedcba98)];
 const overIpv4 = { source: '203.0.113.1', destination: '203.0.113.2' };
@@ -109,7 +110,7 @@ test('tshark authenticates what we encrypt, and finds the same packets inside', 
   const rows = tsharkFields(
     encodePcap([...v4.frames, ...v6.frames]),
     [...fields, ...outerFields],
-    [...leaveInsideAlone, ...tsharkKnows(small, 'IPv4'), ...tsharkKnows(large, 'IPv6')],
+    [...leaveInsideAlone, ...tsharkEspOptions(small, 'IPv4'), ...tsharkEspOptions(large, 'IPv6')],
   ).map((row) => row.map((field) => field.split(',')[0]));
   expect(rows).toHaveLength(sent.length);
   const [rows4, rows6] = [rows.slice(0, v4.frames.length), rows.slice(v4.frames.length)];

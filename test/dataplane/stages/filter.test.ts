@@ -3,9 +3,9 @@ import { expressions, variedFrames } from '../../support/packets/filter-cases.ts
 import { encodePcap } from '../../support/packets/pcap.ts';
 import { inAnyOrder, replay } from '../../support/run/replay.ts';
 import { realEthernetRecords } from '../../support/packets/stage-traffic.ts';
-import { outsideFilters, tcpdumpSelects } from '../../support/tools/tcpdump.ts';
+import { externalFilters, tcpdumpSelects } from '../../support/packets/tcpdump.ts';
 
-const allExpressions = [...new Set([...expressions, ...outsideFilters()])];
+const allExpressions = [...new Set([...expressions, ...externalFilters()])];
 
 /** Returns how many frames each expression kept. */
 async function expectSameAsTcpdump(capture: Buffer) {

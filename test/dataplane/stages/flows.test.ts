@@ -6,7 +6,7 @@ import { framePipe, schedulers, startDataplane } from '../../support/run/live-da
 import { encodePcap } from '../../support/packets/pcap.ts';
 import { throughStages } from '../../support/run/stage-run.ts';
 import { arpFrame, damagedFrames, randomFrames, realEthernetRecords } from '../../support/packets/stage-traffic.ts';
-import { tsharkFields } from '../../support/tools/tcpdump.ts';
+import { tsharkFields } from '../../support/packets/tcpdump.ts';
 
 const IPFIX_PORT = 4739;
 

@@ -1,13 +1,13 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { scratchFolder } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { frame, type Frame } from '../../support/packets/frames.ts';
 import { framePipe, startDataplane } from '../../support/run/live-dataplane.ts';
 import { encodePcap, writePcap, type PcapRecord } from '../../support/packets/pcap.ts';
 import { replay } from '../../support/run/replay.ts';
 import { throughStages } from '../../support/run/stage-run.ts';
 import { arpFrame, damagedFrames, randomFrames, realEthernetRecords } from '../../support/packets/stage-traffic.ts';
-import { tsharkFields } from '../../support/tools/tcpdump.ts';
+import { tsharkFields } from '../../support/packets/tcpdump.ts';
 
 /** Returns `count` records that cycle through the frames, evenly spaced over `seconds`. */
 function paced(frames: Buffer[], count: number, seconds: number, wireLength?: number): PcapRecord[] {

@@ -1,13 +1,13 @@
 import { constants, createReadStream, openSync, closeSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { scratchFolder } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { startDataplane } from '../../support/run/live-dataplane.ts';
 import { decodePcap, encodePcap, writePcap } from '../../support/packets/pcap.ts';
 import { inAnyOrder, makeFifo } from '../../support/run/replay.ts';
 import { throughStages } from '../../support/run/stage-run.ts';
 import { damagedFrames, randomFrames, realEthernetRecords } from '../../support/packets/stage-traffic.ts';
-import { tcpdumpSelects } from '../../support/tools/tcpdump.ts';
+import { tcpdumpSelects } from '../../support/packets/tcpdump.ts';
 
 test('a mirror copies all packets, one in N or the start of each, as they were at that stage', async () => {
   const frames = [Buffer.alloc(0), ...randomFrames(5000), ...damagedFrames(randomFrames(2)), ...realEthernetRecords()];

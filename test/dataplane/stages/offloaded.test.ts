@@ -1,16 +1,16 @@
 import { expect, test } from 'vitest';
 import { eventDevice, pipeline, startRun, toYaml } from '../../support/run/evpipe.ts';
 import { twoHostsAndMiddle } from '../../support/network/netns.ts';
-import { tunnelled, unfinished } from '../../support/packets/offloaded-frames.ts';
+import { tunnelled, offloadedFrame } from '../../support/packets/offloaded-frames.ts';
 import { encodePcap } from '../../support/packets/pcap.ts';
-import { tsharkFields } from '../../support/tools/tcpdump.ts';
+import { tsharkFields } from '../../support/packets/tcpdump.ts';
 import { GRE, inTunnel, tunnels } from '../../support/packets/tunnel-frames.ts';
 
 test('after decap and rewrite the kernel segments GSO frames correctly, and meters count each segment', async () => {
   const { middle, right } = twoHostsAndMiddle();
   middle.shell('ip link delete wan; ip tuntap add wan mode tap; ip link set wan up; ethtool --offload lan tx off');
   const payload = Buffer.alloc(2500, 'not a divisor');
-  const tcp = unfinished({ protocol: 'tcp', payload }, 1000);
+  const tcp = offloadedFrame({ protocol: 'tcp', payload }, 1000);
   const bytesOfSegments = payload.length + 3 * (14 + 20 + 20);
   const stages = [
     { name: 'strip', decap: {} },
@@ -32,8 +32,8 @@ test('after decap and rewrite the kernel segments GSO frames correctly, and mete
       tunnelled(tcp, { source: '2001:db8::1', destinationPort: 4789, vlans: [7] }, '0800000000000400'),
       tunnelled(tcp, { protocol: GRE }, '200008000000002a', 14),
       tcp,
-      unfinished({ protocol: 'tcp', payload, vlans: [7] }, 1000),
-      unfinished({ protocol: 'udp', destinationPort: 4789, payload: joined }, datagram.length),
+      offloadedFrame({ protocol: 'tcp', payload, vlans: [7] }, 1000),
+      offloadedFrame({ protocol: 'udp', destinationPort: 4789, payload: joined }, datagram.length),
     ],
     'wan',
   );

@@ -3,7 +3,7 @@ import { frame } from '../../support/packets/frames.ts';
 import { decodePcap, encodePcap, type PcapRecord } from '../../support/packets/pcap.ts';
 import { replay } from '../../support/run/replay.ts';
 import { arpFrame, damagedFrames, randomFrames, realEthernetRecords } from '../../support/packets/stage-traffic.ts';
-import { tsharkFields } from '../../support/tools/tcpdump.ts';
+import { tsharkFields } from '../../support/packets/tcpdump.ts';
 
 const replayCase = (frames: (Buffer | PcapRecord)[], ...rewrites: object[]) => ({
   capture: encodePcap(frames, { nanoseconds: true }),

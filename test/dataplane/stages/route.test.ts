@@ -2,15 +2,16 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { internetRoutes, seededRandom } from '../../../bench/packets/rule-sets.ts';
-import { formatPrefix, hostBits } from '../../../crds/addresses.ts';
-import { scratchFolder } from '../../support/run/evpipe.ts';
+import { formatPrefix, hostBits } from '../../../dataplane/stages/addresses.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { frame, type Frame } from '../../support/packets/frames.ts';
 import { startDataplane } from '../../support/run/live-dataplane.ts';
 import { Namespace } from '../../support/network/netns.ts';
 import { encodePcap, readRecords, writePcap, type PcapRecord } from '../../support/packets/pcap.ts';
 import { throughStages } from '../../support/run/stage-run.ts';
 import { arpFrame, damagedFrames, randomFrameSpecs, realEthernetRecords } from '../../support/packets/stage-traffic.ts';
-import { tsharkFields } from '../../support/tools/tcpdump.ts';
+import { tsharkFields } from '../../support/packets/tcpdump.ts';
+import { SEED } from '../../support/soak.ts';
 
 const nextHops = Array.from({ length: 6 }, (_, index) => ({
   name: `hop${index}`,
@@ -19,7 +20,7 @@ const nextHops = Array.from({ length: 6 }, (_, index) => ({
 }));
 const outputs = ['even', 'odd'];
 const indexOf = ({ nanoseconds }: PcapRecord) => nanoseconds / 1000;
-const random = seededRandom(Number(process.env.EVPIPE_SEED ?? 1));
+const random = seededRandom(SEED);
 
 /** Prefixes that nest and touch, and the addresses at both ends of each. */
 function nestedPrefixes(version: 4 | 6, count: number, starts: number[]) {

@@ -1,8 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { scratchFolder, startEvpipe } from '../../support/run/evpipe.ts';
-import { tcpdumpSelects } from '../../support/tools/tcpdump.ts';
+import { startEvpipe } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
+import { tcpdumpSelects } from '../../support/packets/tcpdump.ts';
 import { CLUSTER, kubectl, WORKER } from './cluster.ts';
 
 /** Returns a kubeconfig whose ServiceAccount may read pods and Pipelines, but may not exec into pods. */

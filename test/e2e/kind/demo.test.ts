@@ -1,5 +1,5 @@
 import { afterAll, expect, onTestFailed, test } from 'vitest';
-import { scratchFolder } from '../../support/run/evpipe.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { readmeBlock, saveReadmeManifest } from '../../support/run/readme.ts';
 import { CLUSTER, get, kubectl, printDiagnosis, run } from './cluster.ts';
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "../../../dataplane/core/stage/stage.h"
+#include "abi.h"
 
 #define MAX_FUZZED_STAGES 32
 /* Extra counters after those that the kind's plan.ts declares. They must stay at 0. */
@@ -10,17 +11,7 @@
 #define SHARED_OBJECT ""
 
 struct fuzzed_stage {
-    /*
-     * The header of a record in the file. The settings follow it, and then the data of a control request that is made
-     * before the first packet.
-     */
-    struct {
-        char kind[16];
-        uint32_t counters, shards, flow_key, drop_reasons, exits;
-        /* The verdict for a forged packet, or 0. */
-        uint32_t forged;
-        uint32_t settings_bytes, request, request_bytes;
-    } plan;
+    struct fuzzed_stage_plan plan;
     const struct evpipe_kind *kind;
     struct evpipe_stage *stage;
 };

@@ -4,19 +4,21 @@ import { dataplaneSettings } from '../../../crds/event-device.ts';
 import { pipelineSpec } from '../../../crds/pipeline.ts';
 import { SECRETS_VARIABLE } from '../../../model/pod-files.ts';
 import { flowKey } from '../../../dataplane/abi/core.ts';
-import { struct, text } from '../../../dataplane/abi/declare.ts';
 import { describeRefusal, planDevice, planPipelines } from '../../../dataplane/plan/index.ts';
 import type { Outcome } from '../../../dataplane/plan/plan.ts';
 import { assignFlows } from '../../../dataplane/stages/balance/rendezvous.ts';
 import { stageRuntimeOf } from '../../../dataplane/agent/kinds/index.ts';
 import * as balance from '../../../dataplane/stages/balance/abi.ts';
 import type { NativeConfig } from '../../../dataplane/agent/kinds/stage-runtime.ts';
+import * as plugin from '../../../dataplane/stages/plugin/abi.ts';
+import { GENERATOR_TAG, inputFlag, inputHeader, stagePlan } from '../../fuzz/stages/abi.ts';
 import { named, SECRET, secretsFolder, type Association } from '../packets/esp.ts';
 import { pluginSource } from '../run/plugins.ts';
 
 export const association: Association = { spi: 0x1000, key: Buffer.alloc(36, 7) };
 /** Returns the mark by which the harness's generator recognises a packet: its tag, and a serial number. */
-export const generatorMark = (serial: number) => Buffer.from([...Buffer.from('mark'), 0, 0, 0, 0, 0, 0, 0, serial]);
+export const generatorMark = (serial: number) =>
+  Buffer.from(GENERATOR_TAG.toString(16) + serial.toString(16).padStart(16, '0'), 'hex');
 
 const targets = ['in', 'out'].map((name) => ({ interface: name, weight: 1 }));
 const nextHops = [{ name: 'peer', interface: 'out', mac: '02:00:00:00:00:09' }];
@@ -79,27 +81,13 @@ const firstRequests: Partial<Record<StageName, [number, Buffer]>> = {
 /** What the plug-in runtime's `load` would return for these stages. */
 const loadedConfigs: Partial<Record<StageName, NativeConfig>> = {
   pluginInC: { settings: Buffer.from('53\0true\0/dev/null\0'), dropReasons: ['port'], counters: [] },
-  script: { builtIn: 'script', settings: Buffer.from(Uint32Array.of(2).buffer), dropReasons: ['hung'], counters: [] },
+  script: { builtIn: 'script', settings: plugin.settings.encode({ threads: 2 }), dropReasons: ['hung'], counters: [] },
 };
 
 function planned<Value>(outcome: Outcome<Value>) {
   if (!outcome.ok) throw new Error(outcome.refusals.map(describeRefusal).join('\n'));
   return outcome.value;
 }
-
-/** The harness reads this header for each stage. The settings follow it, and then the data of the first request. */
-const stageHeader = struct('fuzzed_stage_plan', {
-  kind: text(16),
-  counters: 'uint32_t',
-  shards: 'uint32_t',
-  flow_key: 'uint32_t',
-  drop_reasons: 'uint32_t',
-  exits: 'uint32_t',
-  forged: 'uint32_t',
-  settings_bytes: 'uint32_t',
-  request: 'uint32_t',
-  request_bytes: 'uint32_t',
-});
 
 /** Returns the harness's file `stages`. `pluginInC` also needs a build of inspect.c. */
 export function encodeStages() {
@@ -123,7 +111,7 @@ export function encodeStages() {
     const ends = { ingress: [{ interface: 'in' }], egress: { interface: 'out' } };
     const spec = pipelineSpec.parse({ device: 'edge', ...ends, stages });
     const [hop] = planned(planPipelines(device, [{ name: 'test', spec }])).pipelines[0].hops;
-    const [{ exits, state, ...plan }] = hop.stages;
+    const [{ exits, ...plan }] = hop.stages;
     const { runtime, settings: own } = stageRuntimeOf(spec.stages[0]);
     const {
       builtIn = '',
@@ -139,10 +127,10 @@ export function encodeStages() {
       ]),
     };
     const [request, data] = firstRequests[name] ?? [0, Buffer.alloc(0)];
-    const header = stageHeader.encode({
+    const header = stagePlan.encode({
       kind: builtIn,
       counters: counters.length,
-      shards: state ? hop.buckets : 1,
+      shards: plan.shards,
       flow_key: flowKey.of(hop.flowKey),
       drop_reasons: dropReasons.length,
       exits: exits.length,
@@ -156,36 +144,34 @@ export function encodeStages() {
   return Buffer.concat(stageNames.flatMap(encode));
 }
 
-const RECIPE_BYTES = 30;
-const FIRST_BUFFER_BYTES_AT = 6;
-const FLAGS = ['atEnd', 'captured', 'offloaded', 'fullBurst', 'forgeriesPass'] as const;
-
-/** These options tell the harness how to build a burst from the frame. test/fuzz/stages.c describes each one. */
-export interface Recipe extends Partial<Record<(typeof FLAGS)[number], boolean>> {
+/** These options tell the harness how to build a burst from the frame. test/fuzz/stages/abi.ts describes each one. */
+export interface InputOptions extends Partial<Record<(typeof inputFlag.members)[number], boolean>> {
   padding?: number;
   firstBufferBytes?: number;
   uncapturedBytes?: number;
 }
 
-export function stageInput(stages: StageName[], frame: Buffer, recipe: Recipe = {}) {
-  const head = Buffer.alloc(RECIPE_BYTES);
-  stages.forEach((name, index) => (head[index] = stageNames.indexOf(name) + 1));
-  FLAGS.forEach((flag, bit) => (head[3] |= Number(recipe[flag] ?? false) << bit));
-  // The burst's packets differ in this byte, which is the last of an IPv4 frame's source port.
-  head[4] = 35;
-  head[5] = recipe.padding ?? 0;
-  head.writeUInt16LE(recipe.firstBufferBytes ?? 0, FIRST_BUFFER_BYTES_AT);
-  head.writeUInt32LE(recipe.uncapturedBytes ?? 0, 8);
-  // This virtio-net header asks for TCP in IPv4 to be segmented into 100 bytes each.
-  head.set(Buffer.from(Uint16Array.of(0x0101, 0, 100, 34, 16).buffer), 20);
-  return Buffer.concat([head, frame]);
+export function stageInput(stages: StageName[], frame: Buffer, options: InputOptions = {}) {
+  const header = inputHeader.encode({
+    stages: stages.map((name) => stageNames.indexOf(name) + 1),
+    flags: inputFlag.members.reduce((flags, flag, bit) => flags | (Number(options[flag] ?? false) << bit), 0),
+    // The burst's packets differ in this byte, which is the last of an IPv4 frame's source port.
+    varied_at: 35,
+    padding: options.padding ?? 0,
+    first_buffer_bytes: options.firstBufferBytes ?? 0,
+    captured_at_ns: 0,
+    uncaptured_bytes: options.uncapturedBytes ?? 0,
+    // This virtio-net header asks for TCP in IPv4 to be segmented into 100 bytes each.
+    offload: [0x0101, 0, 100, 34, 16],
+  });
+  return Buffer.concat([header, frame]);
 }
 
 /** Returns a copy of the input for each offset at which its frame could continue in a second mbuf. */
 export function splitEverywhere(input: Buffer) {
-  return Array.from(input.subarray(RECIPE_BYTES + 1), (_, index) => {
+  return Array.from(input.subarray(inputHeader.bytes + 1), (_, index) => {
     const split = Buffer.from(input);
-    split.writeUInt16LE(index + 1, FIRST_BUFFER_BYTES_AT);
+    split.writeUInt16LE(index + 1, inputHeader.offsetOf('first_buffer_bytes'));
     return split;
   });
 }

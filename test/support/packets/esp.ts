@@ -80,7 +80,7 @@ export function unseal(association: Association, bytes: Buffer) {
 }
 
 /** tshark's options to decrypt an association's packets and check their ICVs. */
-export function tsharkKnows({ spi, key }: Association, version: 'IPv4' | 'IPv6') {
+export function tsharkEspOptions({ spi, key }: Association, version: 'IPv4' | 'IPv6') {
   const algorithm = 'AES-GCM with 16 octet ICV [RFC4106]';
   const row = [version, '*', '*', `0x${spi.toString(16).padStart(8, '0')}`, algorithm, `0x${key.toString('hex')}`];
   return [

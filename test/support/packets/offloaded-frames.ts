@@ -15,7 +15,10 @@ export interface Injection {
 }
 
 /** A frame as a kernel hands it to a NIC: its checksum field holds only the sum of the pseudo-header. */
-export function unfinished(spec: Frame & { protocol: 'tcp' | 'udp'; payload: Buffer | string }, segmentBytes?: number) {
+export function offloadedFrame(
+  spec: Frame & { protocol: 'tcp' | 'udp'; payload: Buffer | string },
+  segmentBytes?: number,
+) {
   const bytes = frame(spec);
   const [headerBytes, checksumOffset] = spec.protocol === 'tcp' ? [20, 16] : [8, 6];
   const checksumStart = bytes.length - spec.payload.length - headerBytes;

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { etherTypes, ethernetFrame, frame, protocols, type Frame } from './frames.ts';
 import { SEED } from '../soak.ts';
-import { outsideCaptures, tcpdumpSelects } from '../tools/tcpdump.ts';
+import { externalCaptures, tcpdumpSelects } from './tcpdump.ts';
 
 const oneOf = <Value>(...values: Value[]) => fc.constantFrom(...values);
 const octet = fc.nat(7);
@@ -55,7 +55,7 @@ export function damagedFrames(frames: Buffer[], headerBytes = 96) {
 
 /** The Ethernet frames of EVPIPE_CAPTURES. Other link types are skipped, since tcpdump rejects the filter for them. */
 export function realEthernetRecords() {
-  return outsideCaptures().flatMap((path) => {
+  return externalCaptures().flatMap((path) => {
     try {
       return tcpdumpSelects(path, 'not ether src 02:00:00:00:00:01');
     } catch (error) {

@@ -29,7 +29,7 @@ export const probe = {
   /** Stamps each packet with evpipe's id for its flow. */
   flowId: (key: FlowKey) => ({ cycles: 6 + flowKeys.indexOf(key) }),
   /** Stamps nothing, and only sleeps. */
-  dawdle: (oneIn = 8) => ({ cycles: 10, jitter: oneIn }),
+  sleep: (oneIn = 8) => ({ cycles: 10, jitter: oneIn }),
 };
 
 /** A frame of flow number `flow`, with a sequence number of 0. `shape` may add tags, and `padding` lengthens it. */

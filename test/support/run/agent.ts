@@ -3,7 +3,8 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { API_VERSION } from '../../../crds/fields.ts';
-import { scratchFolder, startEvpipe, type Launch } from './evpipe.ts';
+import { startEvpipe, type Launch } from './evpipe.ts';
+import { scratchFolder } from '../scratch.ts';
 
 const MAIN = join(import.meta.dirname, '../../../dataplane/agent/main.ts');
 
@@ -21,7 +22,7 @@ export function startAgent(interfaces: object[], pipelines: Record<string, objec
   const file = join(scratchFolder(), 'specs.json');
   writeFileSync(file, JSON.stringify(specs));
   const agent = startEvpipe(['--specs', file, ...args], { ...launch, main: MAIN });
-  return { ...agent, says: (words: string) => expect.poll(agent.stderr).toContain(words) };
+  return { ...agent, waitForLog: (words: string) => expect.poll(agent.stderr).toContain(words) };
 }
 
 /** The spec of a Pipeline that forwards from one interface to another, with no stages. */

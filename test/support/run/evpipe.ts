@@ -8,8 +8,6 @@ import { stringify } from 'yaml';
 import type { Report } from '../../../crds/report.ts';
 import { API_VERSION } from '../../../crds/fields.ts';
 
-export { scratchFolder } from '../scratch.ts';
-
 const ROOT = join(import.meta.dirname, '../../..');
 const MAIN = join(ROOT, 'cli/main.ts');
 

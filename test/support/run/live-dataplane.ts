@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { acceptedSpecs } from '../../../model/accepted-specs.ts';
 import { API_VERSION } from '../../../crds/fields.ts';
-import { scratchFolder } from './evpipe.ts';
+import { scratchFolder } from '../scratch.ts';
 import { decodePcap, encodePcap, fileHeaderBytes } from '../packets/pcap.ts';
 
 type Pipelines = Record<string, object & { uid?: string }>;

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { admit } from '../../../cli/manifests/admission.ts';
 import { groupByDevice } from '../../../cli/manifests/devices.ts';
 import { readResources } from '../../../cli/manifests/resources.ts';
-import { scratchFolder } from './evpipe.ts';
+import { scratchFolder } from '../scratch.ts';
 
 function manifest(kind: string, metadata: string, fields: Record<string, string | undefined>) {
   const lines = Object.entries(fields).flatMap(([key, value]) => (value === undefined ? [] : [`  ${key}: ${value}\n`]));

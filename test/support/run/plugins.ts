@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { scratchFolder } from './evpipe.ts';
+import { scratchFolder } from '../scratch.ts';
 
 export const pluginSource = (name: string) => join(import.meta.dirname, '../../plugins', name);
 

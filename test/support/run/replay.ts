@@ -2,7 +2,8 @@
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { eventDevice, pipeline, scratchFolder, startRun, writeManifest, type Launch } from './evpipe.ts';
+import { eventDevice, pipeline, startRun, writeManifest, type Launch } from './evpipe.ts';
+import { scratchFolder } from '../scratch.ts';
 import { readRecords, type PcapRecord } from '../packets/pcap.ts';
 
 const INTERFACES_PER_DEVICE = 16;

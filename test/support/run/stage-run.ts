@@ -1,7 +1,8 @@
 /** Passes frames through one Pipeline's stages, and returns the frames that each interface transmitted. */
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { eventDevice, pipeline, runResources, scratchFolder } from './evpipe.ts';
+import { eventDevice, pipeline, runResources } from './evpipe.ts';
+import { scratchFolder } from '../scratch.ts';
 import { total } from './live-dataplane.ts';
 import { readRecords, writePcap, type PcapRecord } from '../packets/pcap.ts';
 

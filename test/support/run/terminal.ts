@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { scratchFolder } from './evpipe.ts';
+import { scratchFolder } from '../scratch.ts';
 
 const MAIN = join(import.meta.dirname, '../../../cli/main.ts');
 

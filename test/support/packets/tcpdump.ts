@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { closeSync, openSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { scratchFolder } from '../scratch.ts';
-import { decodePcap } from '../packets/pcap.ts';
+import { decodePcap } from './pcap.ts';
 
 /** The file is given as standard input, since AppArmor may keep these programs from opening it by name. */
 function runOnCapture(command: string, args: string[], capture: string | Buffer) {
@@ -32,7 +32,7 @@ export function tsharkFields(capture: string | Buffer, fields: string[], options
 }
 
 /** Lists the captures of real traffic in the folder that EVPIPE_CAPTURES names, if that variable is set. */
-export function outsideCaptures() {
+export function externalCaptures() {
   const folder = process.env.EVPIPE_CAPTURES;
   if (!folder) return [];
   return readdirSync(folder)
@@ -41,7 +41,7 @@ export function outsideCaptures() {
 }
 
 /** The expressions in the file that EVPIPE_FILTERS names: the last tab-separated field of each line. */
-export function outsideFilters() {
+export function externalFilters() {
   const file = process.env.EVPIPE_FILTERS;
   const lines = file ? readFileSync(file, 'utf8').split('\n') : [];
   return lines.filter((line) => line !== '' && !line.startsWith('#')).map((line) => line.replace(/.*\t/, ''));

@@ -1,4 +1,4 @@
-#include "tunnel_segments.h"
+#include "gso.h"
 #include "checksum.h"
 #include "frame.h"
 #include <linux/if_ether.h>
@@ -31,7 +31,7 @@ static uint8_t ip_protocol(const uint8_t *ip) {
     return ip[is_ipv4(ip) ? offsetof(struct rte_ipv4_hdr, next_proto_id) : offsetof(struct rte_ipv6_hdr, proto)];
 }
 
-static bool find_outer(const uint8_t *frame, struct tunnel_layout *layout) {
+static bool find_outer(const uint8_t *frame, struct gso_layout *layout) {
     uint32_t type = 2 * ETH_ALEN;
     while (type < layout->inner_transport &&
            (read_be16(frame + type) == ETH_P_8021Q || read_be16(frame + type) == ETH_P_8021AD))
@@ -47,7 +47,7 @@ static bool find_outer(const uint8_t *frame, struct tunnel_layout *layout) {
 }
 
 /* Searches backwards from the inner transport header, which needs no knowledge of each tunnel's header or UDP port. */
-static bool find_inner(const uint8_t *frame, uint32_t length, struct tunnel_layout *layout) {
+static bool find_inner(const uint8_t *frame, uint32_t length, struct gso_layout *layout) {
     uint8_t protocol = layout->outer_protocol;
     if (protocol != IPPROTO_UDP && protocol != IPPROTO_GRE && protocol != IPPROTO_IPIP && protocol != IPPROTO_IPV6)
         return false;
@@ -65,13 +65,13 @@ static bool find_inner(const uint8_t *frame, uint32_t length, struct tunnel_layo
     return false;
 }
 
-static bool outer_is_inner(struct tunnel_layout *layout) {
+static bool outer_is_inner(struct gso_layout *layout) {
     layout->inner_ip = layout->outer_ip;
     return layout->outer_transport == layout->inner_transport && layout->outer_protocol == layout->inner_protocol;
 }
 
-static bool find_layout(const struct rte_mbuf *packet, struct tunnel_layout *layout, bool in_tunnel) {
-    const struct virtio_net_hdr *offload = &packet_origin(packet)->offload;
+static bool find_layout(const struct rte_mbuf *packet, struct gso_layout *layout, bool in_tunnel) {
+    const struct virtio_net_hdr *offload = &packet_metadata(packet)->offload;
     const uint8_t *frame = rte_pktmbuf_mtod(packet, const uint8_t *);
     bool is_tcp = offload->csum_offset == offsetof(struct rte_tcp_hdr, cksum);
     layout->inner_protocol = is_tcp ? IPPROTO_TCP : IPPROTO_UDP;
@@ -88,18 +88,18 @@ static bool find_layout(const struct rte_mbuf *packet, struct tunnel_layout *lay
            layout->payload + offload->gso_size <= UINT16_MAX;
 }
 
-bool tunnel_find(const struct rte_mbuf *packet, struct tunnel_layout *layout) {
+bool gso_parse_tunnel(const struct rte_mbuf *packet, struct gso_layout *layout) {
     return find_layout(packet, layout, true);
 }
 
-bool tunnel_find_none(const struct rte_mbuf *packet, struct tunnel_layout *layout) {
+bool gso_parse_plain(const struct rte_mbuf *packet, struct gso_layout *layout) {
     return find_layout(packet, layout, false);
 }
 
 static void write_checksum(uint8_t *header, uint32_t length, uint16_t field, uint16_t initial_sum) {
     memcpy(header + field, &initial_sum, sizeof initial_sum);
-    checksum_finish(header, length,
-                    &(struct virtio_net_hdr){.flags = VIRTIO_NET_HDR_F_NEEDS_CSUM, .csum_offset = field});
+    checksum_complete(header, length,
+                      &(struct virtio_net_hdr){.flags = VIRTIO_NET_HDR_F_NEEDS_CSUM, .csum_offset = field});
 }
 
 static void update_ip(uint8_t *ip, uint32_t length, uint32_t index) {
@@ -135,9 +135,9 @@ static void update_tcp(const uint8_t *ip, uint8_t *tcp, uint32_t length, uint32_
     write_checksum(tcp, length, offsetof(struct rte_tcp_hdr, cksum), pseudo_header_sum(ip, length));
 }
 
-uint32_t tunnel_segment(const struct rte_mbuf *packet, const struct tunnel_layout *layout, uint32_t index,
-                        uint8_t to[UINT16_MAX]) {
-    uint32_t gso_size = packet_origin(packet)->offload.gso_size, start = layout->payload + index * gso_size;
+uint32_t gso_segment(const struct rte_mbuf *packet, const struct gso_layout *layout, uint32_t index,
+                     uint8_t to[UINT16_MAX]) {
+    uint32_t gso_size = packet_metadata(packet)->offload.gso_size, start = layout->payload + index * gso_size;
     if (start >= packet->pkt_len)
         return 0;
     uint32_t bytes = RTE_MIN(gso_size, packet->pkt_len - start), length = layout->payload + bytes;
