@@ -5,7 +5,7 @@ import tseslint from 'typescript-eslint';
 
 const tests = ['test/**', '**/*.test.ts', '*.config.{js,ts}'];
 
-const importsFrom = (folders) => `^\.\.?/(.*/)?(${folders.join('|')})/`;
+const importsFrom = (folders) => `^\\.\\.?/(.*/)?(${folders.join('|')})/`;
 
 /** Keeps `folders` from importing `forbidden`, and from importing more than types from `typesOnly`. */
 const layer = (folders, forbidden, typesOnly = []) => ({

@@ -44,7 +44,7 @@ describe('an error is one line, with the file, line, field and fix', () => {
     [stage('plugin: {name: a}, ways: []'), 'spec.stages[0].ways: unknown field: move it under "plugin"'],
     [stage('filter: {}, expression: tcp'), 'spec.stages[0].expression: unknown field: move it under "filter"'],
     [stage('filter: {expression: tcp port}'), /5:35: spec.stages\[0\].filter.expression: .*syntax/],
-    [stage('next: first, work: {}'), /spec.stages\[0\].next: packets would go round for ever/],
+    [stage('next: first, work: {}'), /spec.stages\[0\].next: packets would loop for ever/],
     ['- one\n- two\n', '1:1: not a Kubernetes resource: start with apiVersion and kind'],
   ])('common mistake %#', async (manifest, line) => {
     const found = await problems(manifest);

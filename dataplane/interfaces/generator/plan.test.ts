@@ -37,7 +37,10 @@ test.each([
   ['conversations needs profile tcp or http: give packets instead', { conversations: 1 }],
   ['size needs profile udp: remove it', { profile: 'imix', size: 100 }],
   ['replyBytes needs profile tcp or http: remove it', { replyBytes: 1 }],
-  ['profile tcp has no empty request or reply: give 1 byte or more', { profile: 'tcp', requestBytes: 0 }],
+  [
+    'requestBytes and replyBytes cannot be 0 with profile tcp: give 1 byte or more',
+    { profile: 'tcp', requestBytes: 0 },
+  ],
 ])('the schema reports: %s', (message, settings) => {
   expect(trafficSpec.safeParse(settings).error?.issues).toMatchObject([{ message }]);
 });
