@@ -18,7 +18,7 @@ COPY Makefile ./
 COPY --from=c-sources /dataplane dataplane
 COPY include include
 RUN make -j"$(nproc)"
-# The packages that hold what libevpipe links to, so that the result gets those and no others.
+# Lists the packages of the libraries that libevpipe links to, so that the final image installs only those.
 RUN ldd build/libevpipe.so | awk '$2 == "=>" { print $3 }' | xargs realpath | xargs dpkg-query --search \
   | cut -d: -f1 | sort -u >linked-packages && grep -q librte-eal linked-packages
 
@@ -46,8 +46,8 @@ RUN apt-get update \
       librte-net-ixgbe25 librte-net-virtio25 librte-net-vmxnet3-25 \
  && rm -rf /tmp/linked-packages /var/lib/apt/lists/* /var/cache/apt/*
 # `exec` leaves Node as the container's first process, where signals reach it.
-# Not sh, which drops the variables of device plugins whose names have a hyphen.
-# Left to itself, V8 grows the operator's young heap with the node's memory, and fills it with garbage.
+# The launchers use bash, because sh drops environment variables with a hyphen in their name, which device plugins set.
+# The operator's V8 young generation is capped, because it would otherwise grow with the node's memory.
 RUN launcher() { printf '#!/bin/bash\nexec node %s /opt/evpipe/dist/%s/main.js "$@"\n' "${3-}" "$2" >"/usr/local/bin/$1"; } \
  && launcher evpipe cli && launcher evpipe-agent dataplane/agent \
  && launcher evpipe-operator operator --max-semi-space-size=8 \

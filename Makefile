@@ -25,12 +25,12 @@ $(INTRINSICS):
 	@mkdir -p $(@D)
 	echo '#include <rte_vect.h>' >$@
 
-# It is large, and suits only this compiler and this DPDK, so make deletes it afterwards.
+# The precompiled header is large, and suits only this compiler and this DPDK, so make deletes it afterwards.
 .INTERMEDIATE: $(INTRINSICS).gch
 $(INTRINSICS).gch: $(INTRINSICS)
 	$(CC) $(FLAGS) -fvisibility=hidden $(CFLAGS) -x c-header -o $@ $<
 
-# An earlier build may have noted a header that is gone.
+# Ignore a deleted header that an old .d file still lists.
 %.h: ;
 
 test-programs: $(TEST_PLUGINS)

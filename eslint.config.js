@@ -17,6 +17,9 @@ const layer = (folders, forbidden, typesOnly = []) => ({
       {
         patterns: [
           { regex: importsFrom(forbidden), message: 'docs/architecture.md says what this folder may import.' },
+          ...(folders === kinds
+            ? [{ regex: '^\\.\\./\\w+/', message: "A kind must not import another kind's folder." }]
+            : []),
           ...typesOnly.map((folder) => ({
             regex: importsFrom([folder]),
             allowTypeImports: true,
@@ -54,9 +57,10 @@ export default defineConfig(
   layer(['crds'], ['dataplane', 'model', 'kube', 'service', 'operator', 'cli']),
   layer(['service'], ['crds', 'kube', 'dataplane', 'model', 'operator', 'cli']),
   layer(['kube'], ['crds', 'dataplane', 'model', 'operator', 'cli']),
-  layer(['dataplane/abi', 'dataplane/filter'], [aKind, 'plan', 'agent', 'model', 'kube', 'service', 'operator', 'cli']),
+  layer(['dataplane/filter'], [aKind, 'crds', 'plan', 'agent', 'model', 'kube', 'service', 'operator', 'cli']),
+  layer(['dataplane/abi'], [aKind, 'filter', 'plan', 'agent', 'model', 'kube', 'service', 'operator', 'cli']),
   layer(['dataplane/plan'], [aKind, 'agent', 'model', 'service', 'operator', 'cli'], ['kube']),
-  layer(kinds, ['kube', 'operator', 'cli'], ['plan', 'agent']),
+  layer(kinds, [aKind, 'kube', 'operator', 'cli'], ['plan', 'agent']),
   layer(['model'], [aKind, 'dataplane/agent', 'operator', 'cli']),
   layer(['dataplane/agent'], [aKind, 'operator', 'cli']),
   layer(['operator'], [aKind, 'dataplane/agent', 'cli']),

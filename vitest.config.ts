@@ -14,7 +14,7 @@ const integration = (name, minutes, pollMs = 25) => ({
 });
 
 /** These tests measure how workers share the load, so they run alone. Other dataplane tests spend much time waiting. */
-const SHARES = ['test/dataplane/scheduling/{order,overload}.test.ts'];
+const LOAD_BALANCE = ['test/dataplane/scheduling/{order,overload}.test.ts'];
 const { test: dataplane } = integration('dataplane', 3);
 
 /**
@@ -31,8 +31,16 @@ export default defineConfig({
     projects: [
       { test: { name: 'unit', include: ['**/*.test.ts'], exclude: ['test', 'node_modules'], testTimeout: 60_000 } },
       integration('chart', 1),
-      { test: { ...dataplane, exclude: SHARES, fileParallelism: true, maxWorkers: 3, sequence: { groupOrder: 1 } } },
-      { test: { ...dataplane, name: 'shares', include: SHARES, sequence: { groupOrder: 2 } } },
+      {
+        test: {
+          ...dataplane,
+          exclude: LOAD_BALANCE,
+          fileParallelism: true,
+          maxWorkers: 3,
+          sequence: { groupOrder: 1 },
+        },
+      },
+      { test: { ...dataplane, name: 'load-balance', include: LOAD_BALANCE, sequence: { groupOrder: 2 } } },
       integration('examples', 3),
       integration('package', 5),
       integration('controller', 2),

@@ -40,7 +40,7 @@ export function agentFlagsFor(interfaces: InterfaceSpec[]): string[] {
   return [...new Map(needsOf(interfaces).flatMap(({ agentFlags = {} }) => Object.entries(agentFlags)))].flat();
 }
 
-/** The volumes for the dataplane's container alone. They are in the order of the kinds, as running pods have them. */
+/** The volumes for the dataplane's container alone. Keep their order, because a change would restart pods on an upgrade. */
 export function deviceVolumes(interfaces: InterfaceSpec[]): MountedVolume[] {
   const byKind = Object.keys(interfaceKinds).flatMap((kind) =>
     interfaces.filter((spec) => interfaceKindOf(spec).name === kind),

@@ -162,8 +162,8 @@ export class DeviceReconciler {
     });
     if (!published) return summary;
 
-    // If the Pipeline ran on another device, its counts so far are retired, because this device's agents do not hold
-    // them.
+    // If the Pipeline ran on another device, its counts so far become a fixed offset, because this device's agents
+    // do not hold them.
     const ranHere = status?.device === spec.device;
     const packets = earlier ?? new PacketAccumulator(ranHere ? status : { ...status, retiredPackets: status?.packets });
     this.#pipelinePackets.set(metadata.uid, packets);

@@ -6,9 +6,10 @@ import { printable } from '../terminal.ts';
 /** Describes an interface by its kind and the settings that are set, such as `afPacket device=net1`. */
 export function describeInterface(spec: InterfaceSpec): string {
   const { kind, settings } = chosen(interfaceKinds, spec);
-  const words = Object.entries<string | number | boolean | undefined>({ ...settings, mtu: spec.mtu }).flatMap(
-    ([key, value]) => (value === undefined || value === false ? [] : value === true ? key : `${key}=${value}`),
-  );
+  const words = Object.entries<unknown>({ ...settings, mtu: spec.mtu }).flatMap(([key, value]) => {
+    if (value === undefined || value === false) return [];
+    return value === true ? key : `${key}=${typeof value === 'string' ? value : JSON.stringify(value)}`;
+  });
   return printable([kind, ...words].join(' '));
 }
 

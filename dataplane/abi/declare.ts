@@ -3,6 +3,7 @@
  * with these declarations, the exported numbers and their comments. The header asserts each struct's size and offsets,
  * so the C compiler checks the layout that koffi uses here.
  */
+import { createHash } from 'node:crypto';
 import koffi, { type TypeObject } from 'koffi';
 
 interface ScalarValues {
@@ -47,16 +48,31 @@ function koffiType(member: Member): TypeObject | Scalar {
   return koffi.array(member.item, member.length, member.item === 'char' ? 'String' : 'Typed');
 }
 
-export class Struct<Members = unknown> {
+/** Every struct and enum that has been declared so far. The agent compares them with those that libevpipe was built with. */
+export const declarations: Declaration[] = [];
+
+export abstract class Declaration {
   /** The name in C. */
   readonly name: string;
+  /** A hash of the members, which the generated header exports from libevpipe. */
+  readonly fingerprint: number;
+
+  constructor(name: string, members: unknown) {
+    this.name = name;
+    const text = JSON.stringify(members, (_, value: unknown) => (value instanceof Struct ? value.fingerprint : value));
+    this.fingerprint = createHash('sha256').update(text).digest().readUInt32BE();
+    declarations.push(this);
+  }
+}
+
+export class Struct<Members = unknown> extends Declaration {
   readonly members: Record<string, Member>;
   readonly type: TypeObject;
   readonly bytes: number;
   readonly #aggregates: [key: string, type: FixedArray | Struct][];
 
   constructor(name: string, members: Members & Record<string, Member>) {
-    this.name = name;
+    super(name, members);
     this.members = members;
     this.type = koffi.struct(
       Object.fromEntries(Object.entries(this.members).map(([key, type]) => [key, koffiType(type)])),
@@ -109,13 +125,11 @@ export class Struct<Members = unknown> {
 }
 
 /** In C, member `badFrame` of `evpipe_loss` is EVPIPE_LOSS_BAD_FRAME, and EVPIPE_LOSS_COUNT follows the last member. */
-export class Enum<Name extends string = string> {
-  /** The name in C. */
-  readonly name: string;
+export class Enum<Name extends string = string> extends Declaration {
   readonly members: readonly Name[];
 
   constructor(name: string, members: readonly Name[]) {
-    this.name = name;
+    super(name, members);
     this.members = members;
   }
 

@@ -38,7 +38,7 @@ function portCount(device: DevicePlan, shapes: PipelineShape[]): number {
  * How many packets all Pipelines may have in flight. The rest of the event limit is reserved for the credits that ports
  * cache and the events that workers split off, so that a worker's enqueue always succeeds and overload cannot deadlock.
  */
-function admissible(device: DevicePlan, shapes: PipelineShape[]): number {
+function maxPacketsInFlight(device: DevicePlan, shapes: PipelineShape[]): number {
   const scheduler = schedulerOf(device);
   const { eventLimit, enqueueDepth, dequeueDepth } = device.tuning;
   const reserved = portCount(device, shapes) * (scheduler.cachedCredits(enqueueDepth) + dequeueDepth);
@@ -59,7 +59,9 @@ function checkTables({ name, memory }: DevicePlan, shapes: PipelineShape[]): Ref
 export function checkCapacity(device: DevicePlan, shapes: PipelineShape[]): Refusal[] {
   const { title, limits } = schedulerOf(device);
   const hasThreads = shapes.some(({ hops }) => hops.some(({ threads = 1 }) => threads > 1));
-  const fewerThreads = hasThreads ? 'give TypeScript stages fewer workers, since each thread takes one, or ' : '';
+  const fewerThreads = hasThreads
+    ? 'give TypeScript stages fewer workers, since each of their threads needs a queue and a port, or '
+    : '';
   const demands = [
     { field: 'device', needs: shapes.length, limit: MAX_PIPELINES, of: 'Pipelines', fix: 'use a second EventDevice' },
     {
@@ -93,8 +95,8 @@ export function checkCapacity(device: DevicePlan, shapes: PipelineShape[]): Refu
     {
       field: 'device',
       needs: shapes.length,
-      limit: Math.max(0, admissible(device, shapes)),
-      of: `of ${title}'s events, in addition to those reserved for its ports`,
+      limit: Math.max(0, maxPacketsInFlight(device, shapes)),
+      of: `events in flight on ${title}, after those that its ports reserve`,
       fix: 'raise tuning.eventLimit, or lower tuning.dequeueDepth and tuning.enqueueDepth',
     },
   ];
@@ -106,8 +108,8 @@ export function checkCapacity(device: DevicePlan, shapes: PipelineShape[]): Refu
 }
 
 /** Numbers the queues, and gives each Pipeline a share of the scheduler that no other can use up. */
-export function shareDevice(device: DevicePlan, shapes: PipelineShape[]): PipelinePlan[] {
-  const windowShare = Math.floor(admissible(device, shapes) / shapes.length);
+export function allocateQueuesAndWindows(device: DevicePlan, shapes: PipelineShape[]): PipelinePlan[] {
+  const windowShare = Math.floor(maxPacketsInFlight(device, shapes) / shapes.length);
   const backlogShare = Math.floor(BACKLOG_PACKETS / count(shapes, ({ ingress }) => ingress.length));
   let queue = 0;
 

@@ -3,7 +3,7 @@ import type { DevicePlan } from './plan.ts';
 import { edgesOf } from './stage-order.ts';
 
 /** Stages that share a hop, and why they are not fused with the previous hop. */
-export interface Run {
+export interface FusedGroup {
   stages: PlacedStage[];
   last: PlacedStage;
   notes: string[];
@@ -20,27 +20,28 @@ function whyNotFused(device: DevicePlan, before: PlacedStage, stage: PlacedStage
   if (stage.priority !== before.priority) return 'their priorities differ';
   if (stage.workers.join() !== before.workers.join()) return 'their workers differ';
   if (wasAtomic !== isAtomic)
-    return `${(isAtomic ? before : stage).spec.name} could no longer spread a flow over workers`;
+    return `fusing would make ${(isAtomic ? before : stage).spec.name} atomic, so one flow could use only one worker`;
   if (before.compiled.changesFlow && stage.workers.length > 1) return `${before.spec.name} changes packets' flows`;
   if (isAtomic && stage.flowKey !== before.flowKey) return 'their flow keys differ';
   return undefined;
 }
 
-/** Keeps the order of `stages`, so each run comes after all the runs that lead to it. */
-export function fuse(device: DevicePlan, stages: PlacedStage[]): Run[] {
+/** Keeps the order of `stages`, so each group comes after all the groups that lead to it. */
+export function fuse(device: DevicePlan, stages: PlacedStage[]): FusedGroup[] {
   const edges = stages.flatMap(edgesOf);
-  const runs: Run[] = [];
+  const groups: FusedGroup[] = [];
   for (const stage of stages) {
     const incoming = edges.filter((edge) => 'stage' in edge && edge.stage === stage.index);
-    const open = runs.find(({ last }) => last.next && incoming.includes(last.next));
-    const why = open && (incoming.length > 1 ? 'it has more than one input' : whyNotFused(device, open.last, stage));
-    if (open && why === undefined) {
-      open.stages.push(stage);
-      open.last = stage;
+    const preceding = groups.find(({ last }) => last.next && incoming.includes(last.next));
+    const why =
+      preceding && (incoming.length > 1 ? 'it has more than one input' : whyNotFused(device, preceding.last, stage));
+    if (preceding && why === undefined) {
+      preceding.stages.push(stage);
+      preceding.last = stage;
     } else {
-      const notes = open ? [`${stage.spec.name} is not fused with ${open.last.spec.name}: ${why ?? ''}`] : [];
-      runs.push({ stages: [stage], last: stage, notes });
+      const notes = preceding ? [`${stage.spec.name} is not fused with ${preceding.last.spec.name}: ${why ?? ''}`] : [];
+      groups.push({ stages: [stage], last: stage, notes });
     }
   }
-  return runs;
+  return groups;
 }

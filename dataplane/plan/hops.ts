@@ -1,5 +1,5 @@
 import { MAX_SHARDS, MAX_VECTOR_BUCKETS } from '../abi/core.ts';
-import { fuse, type Run } from './fusion.ts';
+import { fuse, type FusedGroup } from './fusion.ts';
 import { allWorkers, type PlacedStage } from './placement.ts';
 import type { DevicePlan, Edge, Hop, Slot, StagePlan } from './plan.ts';
 import type { SpecEdge } from './stages.ts';
@@ -43,27 +43,27 @@ function stricterScheduleNotes(
   ];
 }
 
-function scheduleOf({ stages, last }: Run): Hop['schedule'] {
+function scheduleOf({ stages, last }: FusedGroup): Hop['schedule'] {
   return stages.some(({ schedule }) => schedule === 'ordered') ? 'ordered' : last.schedule;
 }
 
-/** The hop with no stages that a run needs after its own, if any. */
-function extraHopOf(run: Run): Pick<Hop, 'notes' | 'completes'> | undefined {
-  const { spec, compiled, next } = run.last;
+/** The hop with no stages that a group needs after its own, if any. */
+function extraHopOf(group: FusedGroup): Pick<Hop, 'notes' | 'completes'> | undefined {
+  const { spec, compiled, next } = group.last;
   const how = compiled.threads ? 'with the verdicts of its threads' : 'when the crypto device returns its packets';
   if (compiled.completes) return { completes: spec.name, notes: [`${spec.name} finishes here, ${how}`] };
-  if (scheduleOf(run) !== 'ordered' || !next || 'stage' in next) return undefined;
+  if (scheduleOf(group) !== 'ordered' || !next || 'stage' in next) return undefined;
   return { notes: ['packets are back in order only here, so this hop transmits them'] };
 }
 
-function hopsOfRuns(device: DevicePlan, runs: Run[]): DraftHop[] {
-  const starts = runs.flatMap((run) => [run.stages[0]?.index, ...(extraHopOf(run) ? [undefined] : [])]);
+function hopsOfGroups(device: DevicePlan, groups: FusedGroup[]): DraftHop[] {
+  const starts = groups.flatMap((group) => [group.stages[0]?.index, ...(extraHopOf(group) ? [undefined] : [])]);
   const edgeOf = (edge: SpecEdge): Edge =>
     'stage' in edge ? { hop: starts.indexOf(edge.stage), priority: edge.priority } : { interface: edge.interface };
 
-  return runs.flatMap((run): DraftHop[] => {
-    const { flowKey, priority, workers, next, compiled } = run.last;
-    const schedule = scheduleOf(run);
+  return groups.flatMap((group): DraftHop[] => {
+    const { flowKey, priority, workers, next, compiled } = group.last;
+    const schedule = scheduleOf(group);
     const hop = {
       schedule,
       flowKey,
@@ -71,15 +71,15 @@ function hopsOfRuns(device: DevicePlan, runs: Run[]): DraftHop[] {
       priority,
       workers,
       singleLink: workers.length === 1 && device.workers > 1,
-      stages: run.stages.map((stage) => stagePlan(stage, edgeOf)),
+      stages: group.stages.map((stage) => stagePlan(stage, edgeOf)),
       next: next && edgeOf(next),
-      notes: [...run.notes, ...run.stages.flatMap((stage) => stricterScheduleNotes(stage, schedule))],
+      notes: [...group.notes, ...group.stages.flatMap((stage) => stricterScheduleNotes(stage, schedule))],
     };
-    const extra = extraHopOf(run);
+    const extra = extraHopOf(group);
     if (!extra) return [hop];
     const ownThreads = compiled.threads ? { threads: compiled.threads, workers: [], singleLink: false } : {};
     return [
-      { ...hop, ...ownThreads, next: { hop: starts.indexOf(run.stages[0]?.index) + 1 } },
+      { ...hop, ...ownThreads, next: { hop: starts.indexOf(group.stages[0]?.index) + 1 } },
       { ...hop, schedule: 'atomic', stages: [], ...extra },
     ];
   });
@@ -137,23 +137,23 @@ function splitsVectors(hop: DraftHop, slots: Slot[], following?: DraftHop): bool
   return changesFlow || following.flowKey !== hop.flowKey || following.buckets > hop.buckets;
 }
 
-/** `bare` describes the one hop of a Pipeline that has no stages. */
+/** `stageless` describes the one hop of a Pipeline that has no stages. */
 export function planHops(
   device: DevicePlan,
   stages: PlacedStage[],
-  bare: { priority: number; egress?: string },
+  stageless: { priority: number; egress?: string },
 ): UnnumberedHop[] {
-  const hops = hopsOfRuns(device, fuse(device, stages));
-  if (hops.length === 0 && bare.egress !== undefined) {
+  const hops = hopsOfGroups(device, fuse(device, stages));
+  if (hops.length === 0 && stageless.egress !== undefined) {
     hops.push({
       schedule: 'atomic',
       flowKey: 'fiveTuple',
       buckets: 1,
-      priority: bare.priority,
+      priority: stageless.priority,
       workers: allWorkers(device),
       singleLink: false,
       stages: [],
-      next: { interface: bare.egress },
+      next: { interface: stageless.egress },
       notes: ['every Pipeline goes through the scheduler once'],
     });
   }

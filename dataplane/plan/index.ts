@@ -1,4 +1,4 @@
-import { checkCapacity, shareDevice } from './capacity.ts';
+import { checkCapacity, allocateQueuesAndWindows } from './capacity.ts';
 import { shapePipeline, type PipelineShape } from './pipeline.ts';
 import type { DevicePlan, NamedPipeline, Outcome, PipelinePlan, Plan, Refusal } from './plan.ts';
 import { planPorts } from './ports.ts';
@@ -37,7 +37,7 @@ export function planPipelines(device: DevicePlan, pipelines: NamedPipeline[]): O
   ];
   if (refusals.length > 0) return { ok: false, refusals };
 
-  const planned = shareDevice(device, shapes);
+  const planned = allocateQueuesAndWindows(device, shapes);
   return {
     ok: true,
     value: { device, sources: planSources(device, planned), pipelines: planned, ports: planPorts(device, planned) },

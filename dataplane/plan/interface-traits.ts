@@ -7,8 +7,10 @@ export interface MountedVolume {
 
 /** The rights and resources that one interface asks of the dataplane's pod. */
 export interface PodNeeds {
-  /** Linux capabilities, without the CAP_ prefix. */
-  capabilities?: string[];
+  /** Linux capabilities. With any, the container runs as root, because Kubernetes gives them to no other user. */
+  capabilities?: (
+    'BPF' | 'IPC_LOCK' | 'NET_ADMIN' | 'NET_BIND_SERVICE' | 'NET_RAW' | 'SYS_NICE' | 'SYS_RAWIO' | 'SYS_RESOURCE'
+  )[];
   /** Ordinary memory outside DPDK's own, such as rings shared with the kernel. */
   memoryBytes?: number;
   /** A device plugin's resource. The pod requests one for this interface. */
@@ -31,9 +33,12 @@ export interface InterfaceTraits {
   cannotReceive?: string;
   /** The same for transmitting to the interface. */
   cannotTransmit?: string;
-  /** Frames arrive whether or not they are read. Workers poll such an interface even if no Pipeline uses it. */
+  /** Set this for any socket or NIC, where frames arrive unasked. Workers then poll it even if no Pipeline uses it. */
   isLive?: boolean;
-  /** No real traffic passes the interface, so making it wait harms nobody. */
+  /**
+   * No real traffic passes the interface, so making it wait harms nobody. If all of a device's interfaces say so, a run is
+   * a replay: `mirror` waits instead of dropping copies, and `meter` goes by the packets' timestamps.
+   */
   isOffline?: boolean;
   /** The input ends, and `evpipe run` stops when all such inputs have ended. */
   isFinite?: boolean;

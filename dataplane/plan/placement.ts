@@ -36,11 +36,11 @@ function checkWorkers(device: DevicePlan, { spec: { workers = [] }, index }: Com
 
 function checkState({ spec, index, kind, compiled: { state } }: CompiledStage): Refusal[] {
   if (state && spec.schedule !== 'atomic') {
-    const message = `${kind} keeps state that only one worker at a time may touch: use atomic, or remove it`;
+    const message = `${kind} keeps state that only one worker at a time may touch: set schedule: atomic, or omit schedule`;
     return [refusal('InvalidSpec', ['stages', index, 'schedule'], message)];
   }
   if (state?.per === 'flow' && state.flowKeys?.includes(spec.flowKey) === false) {
-    const message = `two workers could then hold one of the flows that ${kind} keeps state for: use ${state.flowKeys.join(' or ')}`;
+    const message = `with this flowKey, two workers could update ${kind}'s state for the same flow: use ${state.flowKeys.join(' or ')}`;
     return [refusal('InvalidSpec', ['stages', index, 'flowKey'], message)];
   }
   return [];

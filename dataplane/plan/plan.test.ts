@@ -64,8 +64,8 @@ describe('fusion', () => {
     [[{}, { priority: 1 }], {}, 'their priorities differ'],
     [[{}, { workers: [0, 1] }], {}, 'their workers differ'],
     [[{}, { flowKey: 'source' }], {}, 'their flow keys differ'],
-    [[ordered, {}], {}, 'a could no longer spread a flow over workers'],
-    [[{}, parallel], {}, 'b could no longer spread a flow over workers'],
+    [[ordered, {}], {}, 'fusing would make a atomic, so one flow could use only one worker'],
+    [[{}, parallel], {}, 'fusing would make b atomic, so one flow could use only one worker'],
   ])('%j on %j stays apart: %s', (stages, device, why) => {
     expect(hopsOf(stages, device).map(({ notes }) => notes)).toEqual([[], [`b is not fused with a: ${why}`]]);
   });
@@ -179,7 +179,11 @@ test.each([
   [{ stages: [{}, dnsTo('a')] }, {}, 'spec.stages[1].classify.rules[0].next: packets would loop for ever'],
   [{ stages: [dnsTo('sink', { priority: 0 })] }, {}, 'rules[0].priority: priority has no effect'],
   [{ stages: [{ flows: {}, ...ordered }] }, {}, 'spec.stages[0].schedule: flows keeps state'],
-  [{ stages: [{ flows: {}, flowKey: 'source' }] }, {}, 'spec.stages[0].flowKey: two workers could then hold'],
+  [
+    { stages: [{ flows: {}, flowKey: 'source' }] },
+    {},
+    'spec.stages[0].flowKey: with this flowKey, two workers could update',
+  ],
   [{ stages: [{ flows: { collector: 'noc' } }] }, {}, 'EventDevice "edge" has no collector "noc"'],
   [{ stages: [{}, { next: 'a' }] }, {}, 'spec.stages[1].next: packets would loop for ever'],
   [{ stages: [{ next: 'lan' }, {}] }, {}, 'spec.stages[1]: no packet reaches stage "b"'],

@@ -61,8 +61,10 @@ function cEnum(declared: Enum, comments: Map<string, string | undefined>): strin
 
 function cDeclaration(declaration: ts.VariableDeclaration, value: unknown): string[] {
   if (typeof value === 'number') return [`#define ${declaration.name.getText()} ${value}`];
-  if (value instanceof Struct) return cStruct(value, memberComments(declaration));
-  return value instanceof Enum ? cEnum(value as Enum, memberComments(declaration)) : [];
+  if (!(value instanceof Struct || value instanceof Enum)) return [];
+  const comments = memberComments(declaration);
+  const lines = value instanceof Struct ? cStruct(value, comments) : cEnum(value as Enum, comments);
+  return [...lines, `ABI_FINGERPRINT(${value.name}, 0x${value.fingerprint.toString(16)});`];
 }
 
 async function cHeader(source: string, checksHeader: string): Promise<string> {

@@ -112,7 +112,7 @@ function probe(path: string, periodSeconds: number, failureThreshold: number): P
  * Pins the EventDevice's settings in the pod. The ConfigMap may be newer or older than the pod, and the pod's resources
  * and capabilities fit only these settings.
  */
-function deviceVariable(device: DeployableDevice): { name: string; value: string } {
+function pinnedDeviceEnvVar(device: DeployableDevice): { name: string; value: string } {
   // Escape every $, because the kubelet would expand $(NAME) and $$.
   const value = JSON.stringify(pinnedDevice.parse(device)).replaceAll('$', '\\u0024');
   return { name: PINNED_DEVICE_VARIABLE, value };
@@ -151,7 +151,7 @@ function dataplaneContainer(device: DeployableDevice, defaults: ImageDefaults): 
     livenessProbe: probe('/healthz', 10, 3),
     terminationMessagePolicy: 'FallbackToLogsOnError',
   };
-  return merge(merge(container, overrides ?? {}), { env: [deviceVariable(device)] });
+  return merge(merge(container, overrides ?? {}), { env: [pinnedDeviceEnvVar(device)] });
 }
 
 /** The template depends only on the EventDevice, so a Pipeline edit never restarts a pod. */

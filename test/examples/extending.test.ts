@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
@@ -30,4 +30,21 @@ test('the interface kind in docs/extending.md takes one folder and one line, and
   const env = { ...process.env, MAKEFLAGS: '--silent', npm_config_loglevel: 'silent' };
   const report = JSON.parse(execFileSync('bash', ['-ec', script], { cwd, env, encoding: 'utf8', stdio: 'pipe' }));
   expect(report.pipelines.demo).toMatchObject({ received: 1000, transmitted: 1000, transmittedBytes: 60_000 });
+
+  // A newcomer's mistakes must give errors that name the fix, and no crash.
+  const errorAfter = (file: string, from: string, to: string) => {
+    const path = join(cwd, 'dataplane/interfaces/zero', file);
+    const before = readFileSync(path, 'utf8');
+    writeFileSync(path, before.replace(from, to));
+    const { stderr } = spawnSync('bash', ['-ec', script.replace(/npm run generate.*\nmake\n/, '')], {
+      cwd,
+      env,
+      encoding: 'utf8',
+    });
+    writeFileSync(path, before);
+    return stderr;
+  };
+  expect(errorAfter('abi.ts', 'uint64_t', 'uint32_t')).toContain('another version of zero_settings');
+  expect(errorAfter('plan.ts', 'cannotTransmit', 'other')).toContain('interface kind zero cannot transmit');
+  expect(errorAfter('runtime.ts', 'encode:', 'other:')).toContain('check `encode` in its runtime.ts');
 });

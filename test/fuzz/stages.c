@@ -34,7 +34,7 @@ static void set_up(void) {
     fuzzed_stages_create(&copies);
     struct generator_settings traffic = {
         .tag = GENERATOR_TAG, .flows = 3, .sources = 1, .destinations = 1, .frame_sizes = {64}, .frame_size_count = 1};
-    REQUIRE((generator = evpipe_interface_open("generator", &traffic, sizeof traffic)));
+    REQUIRE((generator = evpipe_interface_open("generator", &traffic, sizeof traffic, true, true)));
     REQUIRE((sniffer = evpipe_sniffer_create(NULL, 0, SNAP_LENGTH, UINT64_MAX)));
 }
 

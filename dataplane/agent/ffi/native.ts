@@ -1,7 +1,7 @@
 import koffi, { type LibraryHandle, type TypeObject } from 'koffi';
 import { messageOf } from '../../../service/errors.ts';
 import * as abi from '../../abi/core.ts';
-import type { Struct, StructValue } from '../../abi/declare.ts';
+import { declarations, type Struct, type StructValue } from '../../abi/declare.ts';
 import { DataplaneError } from '../errors.ts';
 import { findLibrary } from './library.ts';
 
@@ -24,7 +24,7 @@ export interface Native {
   heapInUse(): number;
   tablesInUse(): number;
 
-  interfaceOpen(kind: string, ...settings: Bytes): InterfacePointer;
+  interfaceOpen(kind: string, settings: Buffer, bytes: number, receives: boolean, transmits: boolean): InterfacePointer;
   interfaceControl(it: InterfacePointer, request: number, data: Buffer | null, bytes: number): number;
   requireKernelDevice(device: string): void;
   interfaceSetMtu(it: InterfacePointer, mtu: number): void;
@@ -100,7 +100,7 @@ const signatures: Record<keyof Native, [string, ...ParameterType[]]> = {
   heapInUse: ['uint64_t'],
   tablesInUse: ['uint64_t'],
 
-  interfaceOpen: ['void *', 'const char *', 'const void *', 'size_t'],
+  interfaceOpen: ['void *', 'const char *', 'const void *', 'size_t', 'bool', 'bool'],
   interfaceControl: ['int', 'void *', 'uint32_t', 'void *', 'size_t'],
   requireKernelDevice: ['int', 'const char *'],
   interfaceSetMtu: ['void', 'void *', 'uint32_t'],
@@ -153,14 +153,32 @@ const signatures: Record<keyof Native, [string, ...ParameterType[]]> = {
   graphSpan: ['void', 'void *', 'void *'],
 };
 
+/** Returns the name of a struct or enum that the library was built with another version of. */
+function findStaleDeclaration(library: LibraryHandle): string | undefined {
+  return declarations.find(({ name, fingerprint }) => {
+    try {
+      return koffi.decode(library.symbol(`evpipe_abi_${name}`), 'uint32_t') !== fingerprint;
+    } catch {
+      // No C file of the library includes this declaration.
+      return false;
+    }
+  })?.name;
+}
+
 function load(): Native {
   const path = findLibrary();
+  let library: LibraryHandle;
+  let bound: Native;
   try {
     // The symbols must be global, because DPDK's drivers and our kinds are looked up by name.
-    return bind(koffi.load(path, { global: true }));
+    library = koffi.load(path, { global: true });
+    bound = bind(library);
   } catch (error) {
     throw new DataplaneError(`cannot load ${path}: ${messageOf(error)}; delete the file, and it will be built again`);
   }
+  const stale = findStaleDeclaration(library);
+  if (stale === undefined) return bound;
+  throw new DataplaneError(`${path} was built with another version of ${stale}: run \`npm run generate\` and \`make\``);
 }
 
 function bind(library: LibraryHandle): Native {

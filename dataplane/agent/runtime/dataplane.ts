@@ -34,7 +34,9 @@ function checkBuffers(device: DevicePlan): void {
   const missing = native().buffersInUse() + workingBuffers(device) - device.memory.packetBuffers;
   if (missing <= 0) return;
   const size = formatBytes(bytesForBuffers(device.memory, missing));
-  throw new DataplaneError(`too little memory: the interfaces keep most packet buffers; set hugepages.size to ${size}`);
+  throw new DataplaneError(
+    `too little memory: the interfaces' drivers hold most of the mbufs; set hugepages.size to ${size}`,
+  );
 }
 
 /** New specs, with their plan if the caller already has it. */
@@ -214,11 +216,11 @@ export class Dataplane {
   }
 
   async #change({ specs, plan }: Change): Promise<void> {
-    const running = this.#rejections.wanted.specs;
-    const sameDevice = isDeepStrictEqual(specs.device.spec, running.device.spec);
+    const requested = this.#rejections.wanted.specs;
+    const sameDevice = isDeepStrictEqual(specs.device.spec, requested.device.spec);
     if (!sameDevice) this.#warn('the EventDevice has changed, which takes effect when the dataplane next starts');
-    const next = sameDevice ? specs : { ...specs, device: running.device };
-    if (!isDeepStrictEqual(next, running)) await this.#run(sameDevice && plan ? { specs, plan } : compile(next));
+    const next = sameDevice ? specs : { ...specs, device: requested.device };
+    if (!isDeepStrictEqual(next, requested)) await this.#run(sameDevice && plan ? { specs, plan } : compile(next));
   }
 
   #startPolling(followsFiles: boolean): void {

@@ -54,7 +54,8 @@ export class Engine {
 
   async start(program: Program): Promise<void> {
     await this.#switchTo(program, (next) => {
-      this.#prepare(next)();
+      const start = this.#buildGraph(next);
+      start();
     });
   }
 
@@ -64,7 +65,7 @@ export class Engine {
     if (!graph) throw new DataplaneError('the dataplane has stopped');
     return this.#switchTo(program, async (next) => {
       if (needsNewGraph(this.#loaded, next)) return this.#rebuild(next);
-      graph.tune(program.plan, next.stages);
+      graph.updateInPlace(program.plan, next.stages);
       this.#adopt(next);
       await graph.settled();
       return undefined;
@@ -73,7 +74,7 @@ export class Engine {
 
   async stop(): Promise<void> {
     (await this.#drain())?.destroy();
-    await this.stages.closeAllBut();
+    await this.stages.close();
   }
 
   poll(): void {
@@ -95,7 +96,7 @@ export class Engine {
       this.#leaving = before;
       return await run({ program, pipelineStats, stages });
     } finally {
-      await (this.stages === stages ? before : stages).closeAllBut(this.stages);
+      await (this.stages === stages ? before : stages).close({ except: this.stages });
       this.#leaving = new StageSet();
       for (const totals of this.#loaded.pipelineStats.values()) {
         const own = this.stages.all.filter(({ config }) => config.totals === totals);
@@ -105,7 +106,7 @@ export class Engine {
   }
 
   async #rebuild(next: Loaded): Promise<number> {
-    const start = this.#prepare(next);
+    const start = this.#buildGraph(next);
     const pausedAt = performance.now();
     const drained = await this.#drain();
     try {
@@ -121,7 +122,8 @@ export class Engine {
 
   #resume(cause: unknown): void {
     try {
-      this.#prepare(this.#loaded)();
+      const start = this.#buildGraph(this.#loaded);
+      start();
     } catch (error) {
       throw new DataplaneError(`${messageOf(cause)}; the previous plan did not start again: ${messageOf(error)}`);
     }
@@ -135,7 +137,7 @@ export class Engine {
   }
 
   /** Builds the graph, which is possible while another one runs, and returns the function that starts it. */
-  #prepare(next: Loaded): () => void {
+  #buildGraph(next: Loaded): () => void {
     const graph = new Graph(next.program.plan, next.stages, { ...this.#host, pipelineStats: next.pipelineStats });
     return () => {
       try {

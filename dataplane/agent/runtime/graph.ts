@@ -26,11 +26,11 @@ export class Graph {
     this.#counters = new CounterReader(counters);
     this.#workers = new CounterReader(context.stats.workers.flatMap(({ packets, busyNs }) => [[packets], [busyNs]]));
     this.#stats = context.stats;
-    this.tune(plan, stages);
+    this.updateInPlace(plan, stages);
   }
 
   /** Sets everything that may change while the graph runs. */
-  tune({ pipelines }: Plan, stages: StageSet): void {
+  updateInPlace({ pipelines }: Plan, stages: StageSet): void {
     pipelines
       .flatMap(({ name, hops }) => hops.flatMap(({ slots }) => slots.map(({ stage }) => stages.get(name, stage))))
       .forEach(({ pointer }, index) => native().graphSetStage(this.#pointer, index, pointer));
@@ -43,7 +43,7 @@ export class Graph {
     });
   }
 
-  /** Resolves when no worker can still be in a stage that `tune` replaced. */
+  /** Resolves when no worker can still be in a stage that `updateInPlace` replaced. */
   async settled(): Promise<void> {
     const before = this.turns();
     const lags = (turns: number, worker: number): boolean => turns < (before[worker] ?? 0) + GRACE_PERIOD_TURNS;

@@ -30,7 +30,8 @@ export class Interface {
     try {
       const context = { name, mtu, isPod, pciAddress: pciAddresses.get(name) };
       const encoded = runtime.encode?.(settings, context) ?? Buffer.alloc(0);
-      this.pointer = native().interfaceOpen(kind, encoded, encoded.length);
+      const [receives, transmits] = [traits.cannotReceive === undefined, traits.cannotTransmit === undefined];
+      this.pointer = native().interfaceOpen(kind, encoded, encoded.length, receives, transmits);
     } catch (error) {
       throw new DataplaneError(this.#about(messageOf(error)));
     }

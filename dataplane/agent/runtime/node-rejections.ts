@@ -8,7 +8,7 @@ import { StageError } from './stage-set.ts';
  * rejects keeps its previous version. The pod still starts, and edits of the other Pipelines still apply.
  */
 export class NodeRejections {
-  /** The last program that was applied, including any rejected Pipelines. */
+  /** The last program that was requested. Any Pipeline edit in it that the node rejected is not running. */
   wanted: Program;
   #refusals: StageError[] = [];
   readonly #isPod: boolean;
@@ -40,16 +40,17 @@ export class NodeRejections {
         [this.wanted, this.#refusals] = [wanted, refusals];
         return result;
       } catch (error) {
-        if (!this.#isPod || !(error instanceof StageError) || program.unchanged?.includes(error.pipeline)) throw error;
+        if (!this.#isPod || !(error instanceof StageError) || program.rejectedPipelines?.includes(error.pipeline))
+          throw error;
         refusals.push(error);
       }
-      const unchanged = refusals.map(({ pipeline }) => pipeline);
+      const rejectedPipelines = refusals.map(({ pipeline }) => pipeline);
       const pipelines = wanted.specs.pipelines.flatMap((each) =>
-        unchanged.includes(each.name)
+        rejectedPipelines.includes(each.name)
           ? running.filter(({ name, uid }) => name === each.name && uid === each.uid)
           : each,
       );
-      program = { ...compile({ ...wanted.specs, pipelines }), unchanged };
+      program = { ...compile({ ...wanted.specs, pipelines }), rejectedPipelines };
     }
   }
 }

@@ -8,7 +8,7 @@ export interface Program {
   specs: AcceptedSpecs;
   plan: Plan;
   /** The Pipelines that keep their running stages, even if those stages' files have changed. */
-  unchanged?: string[];
+  rejectedPipelines?: string[];
 }
 
 function orThrow<Value>(outcome: Outcome<Value>): Value {

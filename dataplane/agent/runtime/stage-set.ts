@@ -46,13 +46,13 @@ export class StageSet {
     for (const config of configsOf(program, pipelineStats)) {
       const files = new StageFiles(config);
       try {
-        const stage = program.unchanged?.includes(config.pipeline)
+        const stage = program.rejectedPipelines?.includes(config.pipeline)
           ? before.get(config.pipeline, config.plan.name)
           : await before.#keepOrReplace(config, files.bytes(), host);
         set.#byName.set(`${config.pipeline}/${config.plan.name}`, stage);
         set.#files.push(files);
       } catch (error) {
-        await set.closeAllBut(before);
+        await set.close({ except: before });
         throw new StageError(config, files, error);
       }
     }
@@ -72,8 +72,8 @@ export class StageSet {
   }
 
   /** No worker may still be running the stages to close. */
-  async closeAllBut(kept?: StageSet): Promise<void> {
-    const shared = new Set(kept?.all);
+  async close({ except }: { except?: StageSet } = {}): Promise<void> {
+    const shared = new Set(except?.all);
     await Promise.all(this.all.filter((stage) => !shared.has(stage)).map((stage) => stage.close()));
   }
 

@@ -40,6 +40,7 @@ enum evpipe_schedule {
     EVPIPE_SCHEDULE_PARALLEL,
     EVPIPE_SCHEDULE_COUNT
 };
+ABI_FINGERPRINT(evpipe_schedule, 0x450eb810);
 
 enum evpipe_flow_key {
     EVPIPE_FLOW_KEY_FIVE_TUPLE,
@@ -49,6 +50,7 @@ enum evpipe_flow_key {
     EVPIPE_FLOW_KEY_FIXED,
     EVPIPE_FLOW_KEY_COUNT
 };
+ABI_FINGERPRINT(evpipe_flow_key, 0x5d505e00);
 
 /* Why a frame that arrived at an interface was never received. */
 enum evpipe_loss {
@@ -58,6 +60,7 @@ enum evpipe_loss {
     EVPIPE_LOSS_BAD_FRAME,
     EVPIPE_LOSS_COUNT
 };
+ABI_FINGERPRINT(evpipe_loss, 0xee573eda);
 
 /* Why an interface did not transmit a packet. */
 enum evpipe_egress_drop {
@@ -66,6 +69,7 @@ enum evpipe_egress_drop {
     EVPIPE_EGRESS_DROP_FAILED,
     EVPIPE_EGRESS_DROP_COUNT
 };
+ABI_FINGERPRINT(evpipe_egress_drop, 0xebc9b39a);
 
 /* The counters of an interface that the graph receives from. */
 enum evpipe_source_counter {
@@ -75,6 +79,7 @@ enum evpipe_source_counter {
     EVPIPE_SOURCE_COUNTER_PAUSED,
     EVPIPE_SOURCE_COUNTER_COUNT
 };
+ABI_FINGERPRINT(evpipe_source_counter, 0xe2718703);
 
 enum evpipe_pipeline_counter {
     EVPIPE_PIPELINE_COUNTER_RECEIVED,
@@ -84,18 +89,21 @@ enum evpipe_pipeline_counter {
     EVPIPE_PIPELINE_COUNTER_LATENCY_NS,
     EVPIPE_PIPELINE_COUNTER_COUNT
 };
+ABI_FINGERPRINT(evpipe_pipeline_counter, 0x3b64e8b4);
 
 enum evpipe_hop_counter {
     EVPIPE_HOP_COUNTER_ENQUEUED,
     EVPIPE_HOP_COUNTER_DEQUEUED,
     EVPIPE_HOP_COUNTER_COUNT
 };
+ABI_FINGERPRINT(evpipe_hop_counter, 0xfb062ba4);
 
 enum evpipe_slot_counter {
     EVPIPE_SLOT_COUNTER_BYTES,
     EVPIPE_SLOT_COUNTER_PACKETS,
     EVPIPE_SLOT_COUNTER_COUNT
 };
+ABI_FINGERPRINT(evpipe_slot_counter, 0xbf283972);
 
 enum evpipe_egress_counter {
     EVPIPE_EGRESS_COUNTER_TRANSMITTED,
@@ -104,6 +112,7 @@ enum evpipe_egress_counter {
     EVPIPE_EGRESS_COUNTER_DROPS,
     EVPIPE_EGRESS_COUNTER_COUNT
 };
+ABI_FINGERPRINT(evpipe_egress_counter, 0x3daf262d);
 
 /* The settings that stay the same for the life of the process. */
 struct evpipe_device {
@@ -128,6 +137,7 @@ ABI_OFFSET(evpipe_device, max_sleep_us, 20);
 ABI_OFFSET(evpipe_device, vectors, 24);
 ABI_OFFSET(evpipe_device, table_mebibytes, 28);
 ABI_OFFSET(evpipe_device, dpdk_rx_adapter, 32);
+ABI_FINGERPRINT(evpipe_device, 0x9cc9760f);
 
 /* A stage has one counter for bad verdicts, then one for each drop reason, and then its named counters. */
 struct evpipe_stage_shape {
@@ -139,6 +149,7 @@ struct evpipe_stage_shape {
 ABI_SIZE(evpipe_stage_shape, 12);
 ABI_OFFSET(evpipe_stage_shape, counters, 4);
 ABI_OFFSET(evpipe_stage_shape, shards, 8);
+ABI_FINGERPRINT(evpipe_stage_shape, 0xe6185c2e);
 
 /* The settings of a Pipeline that may change while a graph runs. */
 struct evpipe_pipeline_settings {
@@ -152,6 +163,7 @@ ABI_SIZE(evpipe_pipeline_settings, 24);
 ABI_OFFSET(evpipe_pipeline_settings, window, 8);
 ABI_OFFSET(evpipe_pipeline_settings, vector_size, 12);
 ABI_OFFSET(evpipe_pipeline_settings, paused, 16);
+ABI_FINGERPRINT(evpipe_pipeline_settings, 0x7a49f3ae);
 
 struct evpipe_ingress {
     /* The index that evpipe_graph_add_source() returned. */
@@ -165,6 +177,7 @@ ABI_SIZE(evpipe_ingress, 16);
 ABI_OFFSET(evpipe_ingress, weight, 4);
 ABI_OFFSET(evpipe_ingress, priority, 8);
 ABI_OFFSET(evpipe_ingress, drops, 12);
+ABI_FINGERPRINT(evpipe_ingress, 0xa28ffd8);
 
 struct evpipe_hop {
     /* The index of the hop's first counter in the graph. */
@@ -190,6 +203,7 @@ ABI_OFFSET(evpipe_hop, priority, 16);
 ABI_OFFSET(evpipe_hop, timer_ms, 20);
 ABI_OFFSET(evpipe_hop, single_link, 24);
 ABI_OFFSET(evpipe_hop, splits_vectors, 25);
+ABI_FINGERPRINT(evpipe_hop, 0x54ad9176);
 
 /* A place in a hop where a stage runs. */
 struct evpipe_slot {
@@ -203,6 +217,7 @@ struct evpipe_slot {
 ABI_SIZE(evpipe_slot, 8);
 ABI_OFFSET(evpipe_slot, completes, 4);
 ABI_OFFSET(evpipe_slot, changes_flow, 5);
+ABI_FINGERPRINT(evpipe_slot, 0xfbfc6f6);
 
 /* Where packets go next. */
 struct evpipe_edge {
@@ -215,6 +230,7 @@ struct evpipe_edge {
 ABI_SIZE(evpipe_edge, 12);
 ABI_OFFSET(evpipe_edge, priority, 4);
 ABI_OFFSET(evpipe_edge, leaves, 8);
+ABI_FINGERPRINT(evpipe_edge, 0x69670046);
 
 struct evpipe_worker_progress {
     uint64_t packets;
@@ -226,3 +242,4 @@ struct evpipe_worker_progress {
 ABI_SIZE(evpipe_worker_progress, 24);
 ABI_OFFSET(evpipe_worker_progress, turns, 8);
 ABI_OFFSET(evpipe_worker_progress, busy_ns, 16);
+ABI_FINGERPRINT(evpipe_worker_progress, 0x28ba72b8);

@@ -30,8 +30,12 @@ uint64_t evpipe_tables_in_use(void);
 
 struct evpipe_interface;
 
-/* `kind` is the kind's name in the API, and `settings` are the bytes that its runtime.ts encoded. */
-struct evpipe_interface *evpipe_interface_open(const char *kind, const void *settings, size_t bytes);
+/*
+ * `kind` is the kind's name in the API, and `settings` are the bytes that its runtime.ts encoded. The last two
+ * arguments say in which directions the planner lets Pipelines use the interface.
+ */
+struct evpipe_interface *evpipe_interface_open(const char *kind, const void *settings, size_t bytes, bool receives,
+                                               bool transmits);
 /* Passes a request from the kind's runtime.ts to the kind's `control` function. */
 int evpipe_interface_control(struct evpipe_interface *, uint32_t request, void *data, size_t bytes);
 /* Fails if this network namespace has no such device. Works before evpipe_start(). */

@@ -6,5 +6,8 @@
 const void *kind_find(const char *family, const char *name) {
     char symbol[128];
     snprintf(symbol, sizeof symbol, "evpipe_%s_kind_%s", family, name);
-    return dlsym(RTLD_DEFAULT, symbol) ?: fail_null("this libevpipe has no %s kind %s: build it again", family, name);
+    return dlsym(RTLD_DEFAULT, symbol)
+               ?: fail_null("this libevpipe has no %s kind %s: run `make`, and check that the kind's C file defines it "
+                            "under exactly this name",
+                            family, name);
 }

@@ -18,6 +18,7 @@ struct filter_header {
     uint32_t instruction_count;
 };
 ABI_SIZE(filter_header, 4);
+ABI_FINGERPRINT(filter_header, 0x878f3c5);
 
 /* One instruction of classic BPF, in the layout that libpcap uses. Jumps count from the next instruction. */
 struct filter_instruction {
@@ -30,3 +31,4 @@ ABI_SIZE(filter_instruction, 8);
 ABI_OFFSET(filter_instruction, jt, 2);
 ABI_OFFSET(filter_instruction, jf, 3);
 ABI_OFFSET(filter_instruction, k, 4);
+ABI_FINGERPRINT(filter_instruction, 0xcfc1a68e);

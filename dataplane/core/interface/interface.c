@@ -37,12 +37,34 @@ void interface_warn(struct evpipe_interface *interface, const char *format, ...)
     va_end(arguments);
 }
 
-struct evpipe_interface *evpipe_interface_open(const char *name, const void *settings, size_t bytes) {
+/* Without this check, a kind whose C side does less than its plan.ts promises would crash a worker or stay silent. */
+static int check_directions(const char *kind, const struct evpipe_interface *interface, bool receives, bool transmits) {
+    if (receives && (!interface->ops->receive || !interface->receive_queues))
+        return fail("interface kind %s cannot receive: give it a receive function and set receive_queues, or set "
+                    "cannotReceive in its plan.ts",
+                    kind);
+    if (transmits && !interface->ops->transmit)
+        return fail(
+            "interface kind %s cannot transmit: give it a transmit function, or set cannotTransmit in its plan.ts",
+            kind);
+    return 0;
+}
+
+struct evpipe_interface *evpipe_interface_open(const char *name, const void *settings, size_t bytes, bool receives,
+                                               bool transmits) {
     const struct interface_kind *kind = kind_find("interface", name);
-    if (kind && bytes < kind->settings_bytes)
-        return fail_null("interface kind %s needs %zu bytes of settings, but got %zu", name, kind->settings_bytes,
-                         bytes);
-    return kind ? kind->open(settings, bytes) : NULL;
+    if (!kind)
+        return NULL;
+    if (bytes < kind->settings_bytes)
+        return fail_null("interface kind %s needs %zu bytes of settings, but got %zu: check `encode` in its runtime.ts",
+                         name, kind->settings_bytes, bytes);
+    /* The kind's own call of fail() replaces this message. */
+    fail("interface kind %s failed to open it, and did not call fail() with the reason", name);
+    struct evpipe_interface *interface = kind->open(settings, bytes);
+    if (!interface || check_directions(name, interface, receives, transmits) == 0)
+        return interface;
+    evpipe_interface_close(interface);
+    return NULL;
 }
 
 int evpipe_interface_control(struct evpipe_interface *interface, uint32_t request, void *data, size_t bytes) {
@@ -82,7 +104,10 @@ const char *evpipe_interface_statistics(struct evpipe_interface *interface) {
 
 void evpipe_interface_close(struct evpipe_interface *interface) {
     char *failure = interface->failure, *warning = interface->warning;
-    interface->ops->close(interface);
+    if (interface->ops->close)
+        interface->ops->close(interface);
+    else
+        free(interface);
     free(failure);
     free(warning);
 }

@@ -8,6 +8,9 @@
  * the common work: frame_copy.h copies received bytes into mbufs, wire_frames.h turns mbufs into frames to send,
  * kernel_device.h queries a Linux network device, and ethdev.h makes a whole interface of a DPDK port.
  *
+ * To report an error, call fail() from base/error.h, which keeps the message for the agent. The enums for drops and
+ * losses are in api/abi.h.
+ *
  * Threads on the packet path, such as workers, call `receive` and `transmit`. The agent's thread, which runs the
  * TypeScript, calls every other function, and may do so while those two are running. An interface stays open while
  * Pipelines change, and the packet path never uses it during `open` or `close`.
@@ -16,6 +19,7 @@
 
 #include "../api/evpipe.h"
 #include "../base/counter.h"
+#include "../base/error.h"
 #include "../base/kinds.h"
 #include "../packet/packet.h"
 #include <pthread.h>
@@ -51,7 +55,7 @@ struct interface_ops {
      * defines the requests. Returns 0 or more, or -1 after fail().
      */
     int (*control)(struct evpipe_interface *, uint32_t request, void *data, size_t bytes);
-    /* Releases everything that the kind holds, and then passes the interface itself to free(). */
+    /* Optional. Releases everything that the kind holds, and then passes the interface itself to free(). */
     void (*close)(struct evpipe_interface *);
 };
 

@@ -22,12 +22,12 @@ static bool send_timers(struct evpipe_graph *graph) {
     return count;
 }
 
-static bool send_returns(struct evpipe_graph *graph) {
+static bool enqueue_script_results(struct evpipe_graph *graph) {
     struct rte_event events[MAX_BURST];
     bool sent = false;
     for (const struct script_port *port = graph->script_ports; port < graph->script_ports + graph->script_port_count;
          port++)
-        for (uint16_t count; (count = returns_take(&graph->intake, port, events)); sent = true)
+        for (uint16_t count; (count = script_results_take(&graph->intake, port, events)); sent = true)
             enqueue(graph, events, count);
     return sent;
 }
@@ -52,10 +52,10 @@ bool intake_take_turn(struct evpipe_graph *graph, struct thread *starved) {
     struct intake *intake = &graph->intake;
     if (!intake_try_lock(intake))
         return false;
-    bool adapted = device.settings.dpdk_rx_adapter && graph->hop_count;
-    bool moved = adapted ? rx_adapter_run(starved) : move_packets_in(graph, starved);
-    moved |= graph->script_port_count && send_returns(graph);
-    bool timed = intake->timers.next_due != NEVER_DUE && send_timers(graph);
+    bool uses_rx_adapter = device.settings.dpdk_rx_adapter && graph->hop_count;
+    bool moved = uses_rx_adapter ? rx_adapter_run(starved) : move_packets_in(graph, starved);
+    moved |= graph->script_port_count && enqueue_script_results(graph);
+    bool sent_timers = intake->timers.next_due != NEVER_DUE && send_timers(graph);
     if (device.scheduler->tick)
         device.scheduler->tick();
     if (device.scheduler->flush)
@@ -66,9 +66,9 @@ bool intake_take_turn(struct evpipe_graph *graph, struct thread *starved) {
         graph->phase = PHASE_ENDED;
     intake_unlock(intake);
 
-    if (ended || ((moved || timed) && device.threads > 1))
+    if (ended || ((moved || sent_timers) && device.threads > 1))
         graph_wake_sleepers(graph);
     if (graph->script_port_count)
-        returns_wake(graph);
+        wake_script_threads(graph);
     return moved;
 }

@@ -35,9 +35,9 @@ struct admission admit_next(struct evpipe_graph *, uint16_t max, struct thread *
 uint16_t timers_take_due(struct evpipe_graph *, struct rte_event *);
 
 /* Readdresses at most MAX_BURST events that a script thread has finished to the next hop. Returns their number. */
-uint16_t returns_take(struct intake *, const struct script_port *, struct rte_event *);
+uint16_t script_results_take(struct intake *, const struct script_port *, struct rte_event *);
 /* Wakes script threads that have packets. Call this without intake's lock, as a woken thread may preempt the caller. */
-void returns_wake(struct evpipe_graph *);
+void wake_script_threads(struct evpipe_graph *);
 
 /* Runs DPDK's Rx adapter instead of our own loop. The adapter enqueues on intake's port of this event device. */
 int rx_adapter_start(struct evpipe_graph *, uint8_t event_device);

@@ -14,7 +14,7 @@
 #define STAGE_BURST 128
 
 /*
- * What a built-in kind's `start` gets. Such a kind declares its settings, counters, drop reasons and ways in its
+ * What a built-in kind's `start` gets. Such a kind declares its settings, counters, drop reasons and exits in its
  * plan.ts.
  */
 struct stage_config {

@@ -22,8 +22,8 @@ static bool serve_port(struct worker_context *worker, struct worker_port *port) 
     uint64_t cycles = hop_run_events(worker, port->id, events, count);
     if (device.scheduler->flush)
         device.scheduler->flush(port->id);
-    uint64_t fitting = (uint64_t)CYCLES_PER_TURN * count / (cycles + 1) + 1;
-    port->dequeue_size = (uint16_t)RTE_MIN(fitting, (uint64_t)device.settings.dequeue_depth);
+    uint64_t events_per_turn = (uint64_t)CYCLES_PER_TURN * count / (cycles + 1) + 1;
+    port->dequeue_size = (uint16_t)RTE_MIN(events_per_turn, (uint64_t)device.settings.dequeue_depth);
     return worker->had_packets;
 }
 

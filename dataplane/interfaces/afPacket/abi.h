@@ -14,3 +14,4 @@ struct af_packet_settings {
     char device[16];
 };
 ABI_SIZE(af_packet_settings, 16);
+ABI_FINGERPRINT(af_packet_settings, 0x40b17bfe);

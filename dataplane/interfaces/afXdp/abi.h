@@ -16,3 +16,4 @@ struct af_xdp_settings {
     char device[16];
 };
 ABI_SIZE(af_xdp_settings, 16);
+ABI_FINGERPRINT(af_xdp_settings, 0x40b17bfe);

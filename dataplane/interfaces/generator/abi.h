@@ -67,6 +67,7 @@ ABI_OFFSET(generator_settings, port, 116);
 ABI_OFFSET(generator_settings, ipv6, 118);
 ABI_OFFSET(generator_settings, tcp, 119);
 ABI_OFFSET(generator_settings, has_weights, 120);
+ABI_FINGERPRINT(generator_settings, 0x81ce18);
 
 enum generator_request {
     /* Stops making packets. The checker keeps running. */
@@ -77,6 +78,7 @@ enum generator_request {
     GENERATOR_REQUEST_READ_QUANTILE,
     GENERATOR_REQUEST_COUNT
 };
+ABI_FINGERPRINT(generator_request, 0xf97736d1);
 
 /* The checker's counts, all from one moment. */
 struct generator_counts {
@@ -93,6 +95,7 @@ ABI_OFFSET(generator_counts, lost, 16);
 ABI_OFFSET(generator_counts, duplicates, 24);
 ABI_OFFSET(generator_counts, reordered, 32);
 ABI_OFFSET(generator_counts, unrecognised, 40);
+ABI_FINGERPRINT(generator_counts, 0xae4c5e62);
 
 /* A quantile of the latency. The caller sets `quantile`, from 0 to 1. */
 struct generator_quantile {
@@ -101,3 +104,4 @@ struct generator_quantile {
 };
 ABI_SIZE(generator_quantile, 16);
 ABI_OFFSET(generator_quantile, ns, 8);
+ABI_FINGERPRINT(generator_quantile, 0x3f4aa862);

@@ -18,3 +18,4 @@ struct memif_settings {
 ABI_SIZE(memif_settings, 116);
 ABI_OFFSET(memif_settings, id, 108);
 ABI_OFFSET(memif_settings, is_server, 112);
+ABI_FINGERPRINT(memif_settings, 0x7bdea166);

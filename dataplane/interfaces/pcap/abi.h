@@ -14,3 +14,4 @@ struct pcap_settings {
 ABI_SIZE(pcap_settings, 32771);
 ABI_OFFSET(pcap_settings, write_path, 16385);
 ABI_OFFSET(pcap_settings, loop, 32770);
+ABI_FINGERPRINT(pcap_settings, 0x194e68ed);

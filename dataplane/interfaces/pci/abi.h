@@ -11,3 +11,4 @@ struct pci_settings {
 };
 ABI_SIZE(pci_settings, 34);
 ABI_OFFSET(pci_settings, mtu, 32);
+ABI_FINGERPRINT(pci_settings, 0x65e3bf8);

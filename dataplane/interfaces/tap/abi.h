@@ -13,3 +13,4 @@ struct tap_settings {
 ABI_SIZE(tap_settings, 20);
 ABI_OFFSET(tap_settings, mtu, 16);
 ABI_OFFSET(tap_settings, persistent, 18);
+ABI_FINGERPRINT(tap_settings, 0x488f510a);

@@ -14,3 +14,4 @@ ABI_SIZE(vdev_settings, 20486);
 ABI_OFFSET(vdev_settings, args, 4097);
 ABI_OFFSET(vdev_settings, receive_queues, 20482);
 ABI_OFFSET(vdev_settings, mtu, 20484);
+ABI_FINGERPRINT(vdev_settings, 0x80a4d43c);

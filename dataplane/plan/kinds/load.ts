@@ -18,7 +18,7 @@ export async function loadKinds<Module>(
     const url = new URL(`../../${path}`, import.meta.url);
     if (!existsSync(url)) {
       if (fallback) return [kind, fallback];
-      throw new Error(`the API lists the kind ${kind}, but dataplane/${path} does not exist`);
+      throw new Error(`the API lists the kind ${kind}, but dataplane/${path} does not exist: see docs/extending.md`);
     }
     const { default: module } = (await import(/* @vite-ignore */ url.href)) as { default?: Module };
     if (!module) throw new Error(`dataplane/${path} has no default export`);

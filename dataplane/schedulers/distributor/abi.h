@@ -16,3 +16,4 @@ struct distributor_settings {
     bool burst_mode;
 };
 ABI_SIZE(distributor_settings, 1);
+ABI_FINGERPRINT(distributor_settings, 0xec2f64f);

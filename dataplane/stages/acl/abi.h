@@ -17,6 +17,7 @@ enum acl_drop {
     ACL_DROP_DENIED,
     ACL_DROP_MALFORMED,
 };
+ABI_FINGERPRINT(acl_drop, 0xabf30dc9);
 
 /*
  * The settings are followed by each trie's header and entries, and then by one verdict byte for the default action and
@@ -30,6 +31,7 @@ struct acl_settings {
 ABI_SIZE(acl_settings, 264);
 ABI_OFFSET(acl_settings, rule_count, 4);
 ABI_OFFSET(acl_settings, class_by_protocol, 8);
+ABI_FINGERPRINT(acl_settings, 0x5b80cff7);
 
 struct acl_trie_header {
     uint32_t ip_version;
@@ -37,6 +39,7 @@ struct acl_trie_header {
 };
 ABI_SIZE(acl_trie_header, 8);
 ABI_OFFSET(acl_trie_header, entry_count, 4);
+ABI_FINGERPRINT(acl_trie_header, 0x3598c4c7);
 
 /* One range for each field of the key. A pair holds the lowest and the highest value that match. */
 struct acl_entry {
@@ -59,3 +62,4 @@ ABI_OFFSET(acl_entry, source_length, 14);
 ABI_OFFSET(acl_entry, destination_length, 15);
 ABI_OFFSET(acl_entry, source, 16);
 ABI_OFFSET(acl_entry, destination, 32);
+ABI_FINGERPRINT(acl_entry, 0x31888e2d);

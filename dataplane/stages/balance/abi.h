@@ -15,6 +15,7 @@ enum balance_drop {
     BALANCE_DROP_NONE,
     BALANCE_DROP_ALL_DOWN,
 };
+ABI_FINGERPRINT(balance_drop, 0x2187fda8);
 
 /* The stage has one counter for each target. */
 struct balance_settings {
@@ -25,9 +26,11 @@ struct balance_settings {
 };
 ABI_SIZE(balance_settings, 20);
 ABI_OFFSET(balance_settings, exits, 4);
+ABI_FINGERPRINT(balance_settings, 0xf1765cba);
 
 enum balance_request {
     /* The data has one byte for each flow id: the index of its target, or NO_TARGET. */
     BALANCE_REQUEST_ASSIGN_FLOWS,
     BALANCE_REQUEST_COUNT
 };
+ABI_FINGERPRINT(balance_request, 0xea3a4d54);

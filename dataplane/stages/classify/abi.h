@@ -8,6 +8,7 @@ struct classify_settings {
     uint32_t rule_count;
 };
 ABI_SIZE(classify_settings, 4);
+ABI_FINGERPRINT(classify_settings, 0xd25dac0c);
 
 /* The rule's compiled filter follows it without padding, so the next rule may be unaligned. */
 struct classify_rule {
@@ -16,3 +17,4 @@ struct classify_rule {
 };
 ABI_SIZE(classify_rule, 8);
 ABI_OFFSET(classify_rule, program_bytes, 4);
+ABI_FINGERPRINT(classify_rule, 0x8cbbe4cd);

@@ -1,6 +1,6 @@
 import type { StageSettings } from '../../../crds/stages.ts';
 import type { StageKind } from '../../plan/kinds/stage-kind.ts';
-import { CYCLES_PER_FILTER, compileStageFilter } from '../filter/plan.ts';
+import { CYCLES_PER_FILTER, compileStageFilter } from '../expressions.ts';
 import * as abi from './abi.ts';
 
 export default {

@@ -18,6 +18,7 @@ enum decap_result {
     DECAP_RESULT_DAMAGED,
     DECAP_RESULT_COUNT
 };
+ABI_FINGERPRINT(decap_result, 0x4ad0418b);
 
 struct decap_port {
     uint32_t number;
@@ -26,6 +27,7 @@ struct decap_port {
 };
 ABI_SIZE(decap_port, 8);
 ABI_OFFSET(decap_port, tunnel, 4);
+ABI_FINGERPRINT(decap_port, 0xe3b6953);
 
 struct decap_settings {
     bool strips_gre;
@@ -36,3 +38,4 @@ struct decap_settings {
 ABI_SIZE(decap_settings, 56);
 ABI_OFFSET(decap_settings, port_count, 4);
 ABI_OFFSET(decap_settings, ports, 8);
+ABI_FINGERPRINT(decap_settings, 0xadbaa590);

@@ -19,6 +19,7 @@ enum esp_drop {
     ESP_DROP_NO_BUFFERS,
     ESP_DROP_CRYPTO_FAILED,
 };
+ABI_FINGERPRINT(esp_drop, 0x2014c1a2);
 
 enum encrypt_drop {
     ENCRYPT_DROP_NONE,
@@ -31,6 +32,7 @@ enum encrypt_drop {
     ENCRYPT_DROP_UNSEGMENTED,
     ENCRYPT_DROP_SEQUENCE_EXHAUSTED,
 };
+ABI_FINGERPRINT(encrypt_drop, 0xd6155e68);
 
 enum decrypt_drop {
     DECRYPT_DROP_NONE,
@@ -47,6 +49,7 @@ enum decrypt_drop {
     DECRYPT_DROP_TOO_OLD,
     DECRYPT_DROP_DUMMY,
 };
+ABI_FINGERPRINT(decrypt_drop, 0x113823a0);
 
 /* The settings are followed by a struct esp_key for each association. Each association also has a counter. */
 struct esp_settings {
@@ -67,6 +70,7 @@ ABI_OFFSET(esp_settings, association_count, 12);
 ABI_OFFSET(esp_settings, spis, 16);
 ABI_OFFSET(esp_settings, source, 48);
 ABI_OFFSET(esp_settings, destination, 96);
+ABI_FINGERPRINT(esp_settings, 0xb70a7249);
 
 struct esp_key {
     uint32_t length;
@@ -75,15 +79,18 @@ struct esp_key {
 };
 ABI_SIZE(esp_key, 40);
 ABI_OFFSET(esp_key, bytes, 4);
+ABI_FINGERPRINT(esp_key, 0xa098a1d4);
 
 enum esp_request {
     /* Fills in a struct esp_sequence_numbers. */
     ESP_REQUEST_READ_SEQUENCE_NUMBERS,
     ESP_REQUEST_COUNT
 };
+ABI_FINGERPRINT(esp_request, 0x65e98bdc);
 
 /* The highest sequence number that each association has sent or received. */
 struct esp_sequence_numbers {
     uint32_t highest[8];
 };
 ABI_SIZE(esp_sequence_numbers, 32);
+ABI_FINGERPRINT(esp_sequence_numbers, 0x64ea0bf8);

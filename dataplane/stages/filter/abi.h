@@ -7,3 +7,4 @@ enum filter_drop {
     FILTER_DROP_NONE,
     FILTER_DROP_FILTERED,
 };
+ABI_FINGERPRINT(filter_drop, 0xfbee091a);

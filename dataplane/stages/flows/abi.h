@@ -17,6 +17,7 @@ enum flows_counter {
     FLOWS_COUNTER_EXPORT_FAILED,
     FLOWS_COUNTER_COUNT
 };
+ABI_FINGERPRINT(flows_counter, 0x36866bae);
 
 struct flows_settings {
     uint32_t max_flows;
@@ -34,6 +35,7 @@ ABI_OFFSET(flows_settings, idle_ms, 8);
 ABI_OFFSET(flows_settings, active_ms, 12);
 ABI_OFFSET(flows_settings, top_talkers, 16);
 ABI_OFFSET(flows_settings, exports, 20);
+ABI_FINGERPRINT(flows_settings, 0x3ef6456);
 
 enum flows_request {
     /* Returns the number of flows in the table. */
@@ -50,6 +52,7 @@ enum flows_request {
     FLOWS_REQUEST_END_FLOWS,
     FLOWS_REQUEST_COUNT
 };
+ABI_FINGERPRINT(flows_request, 0xa0df1ccf);
 
 /* How many IPFIX records were sent, and how many could not be sent. */
 struct flows_export_counts {
@@ -58,6 +61,7 @@ struct flows_export_counts {
 };
 ABI_SIZE(flows_export_counts, 8);
 ABI_OFFSET(flows_export_counts, failed, 4);
+ABI_FINGERPRINT(flows_export_counts, 0x949d8070);
 
 /* One endpoint of a flow, and what that endpoint sent. */
 struct flow_endpoint {
@@ -73,6 +77,7 @@ ABI_OFFSET(flow_endpoint, bytes, 8);
 ABI_OFFSET(flow_endpoint, address, 16);
 ABI_OFFSET(flow_endpoint, port, 32);
 ABI_OFFSET(flow_endpoint, tcp_flags, 34);
+ABI_FINGERPRINT(flow_endpoint, 0xe5d1ae69);
 
 struct flow_record {
     /* The sender of the first packet that the stage saw. */
@@ -92,3 +97,4 @@ ABI_OFFSET(flow_record, last_unix_ms, 88);
 ABI_OFFSET(flow_record, ip_version, 96);
 ABI_OFFSET(flow_record, protocol, 97);
 ABI_OFFSET(flow_record, end_reason, 98);
+ABI_FINGERPRINT(flow_record, 0xd445c87d);

@@ -7,6 +7,7 @@ enum meter_drop {
     METER_DROP_NONE,
     METER_DROP_EXCEEDED,
 };
+ABI_FINGERPRINT(meter_drop, 0x7c7cdc5c);
 
 enum meter_counter {
     METER_COUNTER_CONFORMED,
@@ -15,6 +16,7 @@ enum meter_counter {
     METER_COUNTER_TABLE_FULL,
     METER_COUNTER_COUNT
 };
+ABI_FINGERPRINT(meter_counter, 0x8ad14d4c);
 
 /* A token is a byte or a packet. */
 struct meter_rate {
@@ -25,6 +27,7 @@ struct meter_rate {
 ABI_SIZE(meter_rate, 24);
 ABI_OFFSET(meter_rate, period_ns, 8);
 ABI_OFFSET(meter_rate, tokens_per_period, 16);
+ABI_FINGERPRINT(meter_rate, 0x56ba42f5);
 
 /* An edited meter keeps the old token buckets only if these settings are unchanged. */
 struct meter_shape {
@@ -40,6 +43,7 @@ ABI_SIZE(meter_shape, 12);
 ABI_OFFSET(meter_shape, flow_key, 4);
 ABI_OFFSET(meter_shape, counts_bytes, 8);
 ABI_OFFSET(meter_shape, is_replay, 9);
+ABI_FINGERPRINT(meter_shape, 0x453367c3);
 
 struct meter_settings {
     struct meter_rate rate;
@@ -52,3 +56,4 @@ ABI_SIZE(meter_settings, 40);
 ABI_OFFSET(meter_settings, shape, 24);
 ABI_OFFSET(meter_settings, remarks, 36);
 ABI_OFFSET(meter_settings, dscp, 37);
+ABI_FINGERPRINT(meter_settings, 0x64fd8ac2);

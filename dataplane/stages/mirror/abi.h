@@ -13,6 +13,7 @@ enum mirror_counter {
     MIRROR_COUNTER_FAILED,
     MIRROR_COUNTER_COUNT
 };
+ABI_FINGERPRINT(mirror_counter, 0x218247c1);
 
 struct mirror_settings {
     uint32_t one_in;
@@ -23,6 +24,7 @@ struct mirror_settings {
 ABI_SIZE(mirror_settings, 12);
 ABI_OFFSET(mirror_settings, snap_length, 4);
 ABI_OFFSET(mirror_settings, may_wait, 8);
+ABI_FINGERPRINT(mirror_settings, 0xe8de7e94);
 
 enum mirror_request {
     /* Returns the number of mbufs that unsent copies hold. */
@@ -31,3 +33,4 @@ enum mirror_request {
     MIRROR_REQUEST_WAIT_FOR_ROOM,
     MIRROR_REQUEST_COUNT
 };
+ABI_FINGERPRINT(mirror_request, 0x9dcc76dc);

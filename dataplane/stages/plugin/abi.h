@@ -18,11 +18,13 @@ enum script_verdict {
     SCRIPT_VERDICT_EXCEPTION,
     SCRIPT_VERDICT_COUNT
 };
+ABI_FINGERPRINT(script_verdict, 0x26c986c5);
 
 struct script_settings {
     uint32_t threads;
 };
 ABI_SIZE(script_settings, 4);
+ABI_FINGERPRINT(script_settings, 0x1903aa3a);
 
 enum script_request {
     /* Fills in an array that has a struct script_addresses for each thread. */
@@ -33,11 +35,13 @@ enum script_request {
     SCRIPT_REQUEST_OPEN_THREAD,
     SCRIPT_REQUEST_COUNT
 };
+ABI_FINGERPRINT(script_request, 0xfbd67e81);
 
 struct script_thread_id {
     uint32_t index;
 };
 ABI_SIZE(script_thread_id, 4);
+ABI_FINGERPRINT(script_thread_id, 0x14794f65);
 
 /* The native memory that a script thread works on. */
 struct script_addresses {
@@ -50,6 +54,7 @@ struct script_addresses {
 ABI_SIZE(script_addresses, 24);
 ABI_OFFSET(script_addresses, pool, 8);
 ABI_OFFSET(script_addresses, pool_bytes, 16);
+ABI_FINGERPRINT(script_addresses, 0x6101bb72);
 
 /* Describes a packet to a script thread. TypeScript reads it through a Uint32Array, so every member has 32 bits. */
 struct script_descriptor {
@@ -75,6 +80,7 @@ ABI_OFFSET(script_descriptor, is_fragment, 20);
 ABI_OFFSET(script_descriptor, network, 24);
 ABI_OFFSET(script_descriptor, transport, 28);
 ABI_OFFSET(script_descriptor, headroom, 32);
+ABI_FINGERPRINT(script_descriptor, 0x24b4e2c3);
 
 /* Locates one segment of an mbuf chain in the pool. TypeScript reads it through a Uint32Array too. */
 struct script_segment {
@@ -83,3 +89,4 @@ struct script_segment {
 };
 ABI_SIZE(script_segment, 8);
 ABI_OFFSET(script_segment, length, 4);
+ABI_FINGERPRINT(script_segment, 0x69a33394);

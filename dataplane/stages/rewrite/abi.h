@@ -9,6 +9,7 @@ enum rewrite_drop {
     REWRITE_DROP_NONE,
     REWRITE_DROP_NO_ROOM,
 };
+ABI_FINGERPRINT(rewrite_drop, 0x89e75a03);
 
 enum rewrite_counter {
     REWRITE_COUNTER_TOO_SHORT,
@@ -16,12 +17,14 @@ enum rewrite_counter {
     REWRITE_COUNTER_NOT_IP,
     REWRITE_COUNTER_COUNT
 };
+ABI_FINGERPRINT(rewrite_counter, 0xb1e84556);
 
 /* A VLAN tag as it is on the wire. */
 struct rewrite_tag {
     uint8_t bytes[4];
 };
 ABI_SIZE(rewrite_tag, 4);
+ABI_FINGERPRINT(rewrite_tag, 0xd56a7fcd);
 
 struct rewrite_settings {
     bool swaps_macs;
@@ -49,3 +52,4 @@ ABI_OFFSET(rewrite_settings, tags_to_push, 12);
 ABI_OFFSET(rewrite_settings, destination, 16);
 ABI_OFFSET(rewrite_settings, source, 22);
 ABI_OFFSET(rewrite_settings, tags, 28);
+ABI_FINGERPRINT(rewrite_settings, 0x8a1e42cd);

@@ -13,6 +13,7 @@ enum route_drop {
     ROUTE_DROP_MALFORMED,
     ROUTE_DROP_BAD_CHECKSUM,
 };
+ABI_FINGERPRINT(route_drop, 0xb18f5333);
 
 /* The result of a FIB lookup. */
 enum route_target {
@@ -22,12 +23,14 @@ enum route_target {
     ROUTE_TARGET_FIRST_NEXT_HOP,
     ROUTE_TARGET_COUNT
 };
+ABI_FINGERPRINT(route_target, 0xd3337898);
 
 /* The settings are followed by the next hops, the IPv4 FIB and the IPv6 FIB. Each next hop has a counter. */
 struct route_settings {
     uint32_t next_hop_count;
 };
 ABI_SIZE(route_settings, 4);
+ABI_FINGERPRINT(route_settings, 0xd839802b);
 
 struct route_next_hop {
     uint8_t mac[6];
@@ -43,6 +46,7 @@ ABI_OFFSET(route_next_hop, source_mac, 6);
 ABI_OFFSET(route_next_hop, verdict, 12);
 ABI_OFFSET(route_next_hop, has_source_mac, 13);
 ABI_OFFSET(route_next_hop, unused, 14);
+ABI_FINGERPRINT(route_next_hop, 0x2880f037);
 
 /* The FIB's routes follow this header. */
 struct fib_header {
@@ -55,6 +59,7 @@ struct fib_header {
 ABI_SIZE(fib_header, 12);
 ABI_OFFSET(fib_header, tbl8_groups, 4);
 ABI_OFFSET(fib_header, route_count, 8);
+ABI_FINGERPRINT(fib_header, 0xb0460f5e);
 
 struct fib_route {
     uint16_t length;
@@ -66,3 +71,4 @@ struct fib_route {
 ABI_SIZE(fib_route, 20);
 ABI_OFFSET(fib_route, target, 2);
 ABI_OFFSET(fib_route, address, 4);
+ABI_FINGERPRINT(fib_route, 0x6afb78d9);

@@ -10,3 +10,4 @@ struct work_settings {
 };
 ABI_SIZE(work_settings, 8);
 ABI_OFFSET(work_settings, jitter, 4);
+ABI_FINGERPRINT(work_settings, 0x7f00751c);

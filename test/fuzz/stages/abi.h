@@ -33,6 +33,7 @@ ABI_OFFSET(fuzzed_stage_plan, forged, 36);
 ABI_OFFSET(fuzzed_stage_plan, settings_bytes, 40);
 ABI_OFFSET(fuzzed_stage_plan, request, 44);
 ABI_OFFSET(fuzzed_stage_plan, request_bytes, 48);
+ABI_FINGERPRINT(fuzzed_stage_plan, 0x422c0643);
 
 /* The numbers of the bits in an input's `flags`. The bits above these give the number of further packets. */
 enum input_flag {
@@ -43,6 +44,7 @@ enum input_flag {
     INPUT_FLAG_FORGERIES_PASS,
     INPUT_FLAG_COUNT
 };
+ABI_FINGERPRINT(input_flag, 0xb91b5bfd);
 
 /* Each input begins with this header, which says how to build a burst from the frame that follows. */
 struct input_header {
@@ -70,3 +72,4 @@ ABI_OFFSET(input_header, first_buffer_bytes, 6);
 ABI_OFFSET(input_header, captured_at_ns, 8);
 ABI_OFFSET(input_header, uncaptured_bytes, 16);
 ABI_OFFSET(input_header, offload, 20);
+ABI_FINGERPRINT(input_header, 0x2c915ac5);

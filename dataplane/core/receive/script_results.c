@@ -26,7 +26,7 @@ static void serve_script_port(const struct script_port *port) {
     pthread_mutex_unlock(&thread->lock);
 }
 
-uint16_t returns_take(struct intake *intake, const struct script_port *port, struct rte_event *events) {
+uint16_t script_results_take(struct intake *intake, const struct script_port *port, struct rte_event *events) {
     serve_script_port(port);
     struct script_thread *thread = port->thread;
     const struct hop *next = port->hop->next.hop;
@@ -44,7 +44,7 @@ uint16_t returns_take(struct intake *intake, const struct script_port *port, str
     return (uint16_t)count;
 }
 
-void returns_wake(struct evpipe_graph *graph) {
+void wake_script_threads(struct evpipe_graph *graph) {
     for (const struct script_port *port = graph->script_ports; port < graph->script_ports + graph->script_port_count;
          port++) {
         struct script_thread *thread = port->thread;
