@@ -8,32 +8,30 @@ const tests = ['test/**', '**/*.test.ts', '*.config.{js,ts}'];
 const importsFrom = (folders) => `^\\.\\.?/(.*/)?(${folders.join('|')})/`;
 
 /** Keeps `folders` from importing `forbidden`, and from importing more than types from `typesOnly`. */
-const layer = (folders, forbidden, typesOnly = []) => ({
-  files: folders.map((folder) => `${folder}/**/*.ts`),
-  ignores: tests,
-  rules: {
-    '@typescript-eslint/no-restricted-imports': [
-      'error',
-      {
-        patterns: [
-          { regex: importsFrom(forbidden), message: 'docs/architecture.md says what this folder may import.' },
-          ...(folders === kinds
-            ? [{ regex: '^\\.\\./\\w+/', message: "A kind must not import another kind's folder." }]
-            : []),
-          ...typesOnly.map((folder) => ({
-            regex: importsFrom([folder]),
-            allowTypeImports: true,
-            message: `Only \`import type\` is allowed from ${folder}/ here; docs/architecture.md says why.`,
-          })),
-        ],
-      },
-    ],
-  },
-});
+function layer(folders, forbidden, typesOnly = [], morePatterns = []) {
+  const patterns = [
+    { regex: importsFrom(forbidden), message: 'docs/architecture.md says what this folder may import.' },
+    ...typesOnly.map((folder) => ({
+      regex: importsFrom([folder]),
+      allowTypeImports: true,
+      message: `Only \`import type\` is allowed from ${folder}/ here; docs/architecture.md says why.`,
+    })),
+    ...morePatterns,
+  ];
+  return {
+    files: folders.map((folder) => `${folder}/**/*.ts`),
+    ignores: tests,
+    rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
+  };
+}
 
-const kinds = ['dataplane/stages', 'dataplane/interfaces', 'dataplane/schedulers'];
 /** A kind's folder is found by name at run time, and nothing imports it. */
 const aKind = '(?<!crds/)(stages|interfaces|schedulers)';
+const kindLayer = [
+  [aKind, 'kube', 'operator', 'cli'],
+  ['plan', 'agent'],
+];
+const siblingKind = { regex: '^\\.\\./\\w+/', message: "A kind must not import another kind's folder." };
 
 export default defineConfig(
   { ignores: ['build', 'dist', 'test/compatibility/releases'] },
@@ -60,7 +58,8 @@ export default defineConfig(
   layer(['dataplane/filter'], [aKind, 'crds', 'plan', 'agent', 'model', 'kube', 'service', 'operator', 'cli']),
   layer(['dataplane/abi'], [aKind, 'filter', 'plan', 'agent', 'model', 'kube', 'service', 'operator', 'cli']),
   layer(['dataplane/plan'], [aKind, 'agent', 'model', 'service', 'operator', 'cli'], ['kube']),
-  layer(kinds, [aKind, 'kube', 'operator', 'cli'], ['plan', 'agent']),
+  layer(['dataplane/{stages,interfaces,schedulers}'], ...kindLayer),
+  layer(['dataplane/{stages,interfaces,schedulers}/*'], ...kindLayer, [siblingKind]),
   layer(['model'], [aKind, 'dataplane/agent', 'operator', 'cli']),
   layer(['dataplane/agent'], [aKind, 'operator', 'cli']),
   layer(['operator'], [aKind, 'dataplane/agent', 'cli']),
