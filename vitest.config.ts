@@ -29,7 +29,17 @@ const { test: e2e } = integration('e2e', 6, 500);
 export default defineConfig({
   test: {
     projects: [
-      { test: { name: 'unit', include: ['**/*.test.ts'], exclude: ['test', 'node_modules'], testTimeout: 60_000 } },
+      {
+        test: {
+          name: 'unit',
+          include: ['**/*.test.ts'],
+          exclude: ['test', 'node_modules'],
+          testTimeout: 60_000,
+          // The files share a process, because importing the source again for each one would double the suite's time.
+          // So a test must undo its stubs and mocks.
+          isolate: false,
+        },
+      },
       integration('chart', 1),
       {
         test: {

@@ -8,7 +8,7 @@ import { scratchFolder } from '../../test/support/scratch.ts';
 import { deviceText, documents, pipelineText } from '../../test/support/run/manifest-text.ts';
 import { InputError } from '../input-error.ts';
 import { readResources } from './resources.ts';
-import { SEED } from '../../test/support/soak.ts';
+import { SEED, sizeForRun } from '../../test/support/soak.ts';
 
 const device = deviceText({ workers: '2' });
 const pipeline = pipelineText({ stages: '[{name: a, work: {cycles: 7}}, {name: b, work: {cycles: 7}}]' });
@@ -125,5 +125,5 @@ test('a damaged manifest is either read or rejected, and never crashes the reade
     const outcome = await read(damaged, folder).catch((error) => error);
     expect(outcome).toBeInstanceOf(Array.isArray(outcome) ? Array : InputError);
   });
-  await fc.assert(property, { seed: SEED, numRuns: 500 });
+  await fc.assert(property, { seed: SEED, numRuns: sizeForRun({ ordinary: 200, soak: 5000 }) });
 });

@@ -9,7 +9,7 @@ import { binaryOp, fromX, op, scratchWords, type Instruction } from './bpf.ts';
 import { loadLibpcap, pcapCompile } from './libpcap.ts';
 import { boundLoops } from './loops.ts';
 import { translateToX86 } from './x86.ts';
-import { SEED } from '../../test/support/soak.ts';
+import { SEED, sizeForRun } from '../../test/support/soak.ts';
 
 const libc = koffi.load('libc.so.6');
 const mmap = libc.func('uintptr_t mmap(void *, size_t, int, int, int, long)');
@@ -117,7 +117,7 @@ onX86('the JIT leaves the same value in A as the interpreter, after any instruct
       const program = [...start, check, statement(op.returnConstant, 1), statement(op.returnConstant, 0)];
       return (translated(program)(readable, wireLength) === 1) === interpreted(program)(readable, wireLength) > 0;
     }),
-    { numRuns: 20_000, seed: SEED },
+    { numRuns: sizeForRun({ ordinary: 5000, soak: 200_000 }), seed: SEED },
   );
 });
 

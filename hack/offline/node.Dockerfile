@@ -4,10 +4,13 @@ ARG BASE
 FROM $BASE AS netfilter
 RUN apt-get update && apt-get install -y --no-install-recommends catatonit conntrack iptables nftables
 
-FROM netfilter AS control-plane
-COPY programs/ /usr/local/bin/
+FROM netfilter AS every-node
+COPY programs/kube-proxy /usr/local/bin/
 # Only the pause container runs without a command of its own.
 CMD ["catatonit", "-P"]
+
+FROM every-node AS control-plane
+COPY control-plane/ /usr/local/bin/
 
 FROM netfilter AS node
 RUN apt-get update && apt-get install -y --no-install-recommends \
