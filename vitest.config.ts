@@ -26,6 +26,9 @@ const KIND_CONCURRENT = ['test/e2e/kind/{free-hugepages,plugins,reasons,sidecars
 const KIND_LAST = ['test/e2e/kind/faults.test.ts'];
 const { test: e2e } = integration('e2e', 6, 500);
 
+/** In an ordinary run, the unit, dataplane and compatibility suites cover large specs, each in its own part. */
+const CONTROLLER_SOAK_ONLY = ['test/controller/large-specs.test.ts'];
+
 export default defineConfig({
   test: {
     projects: [
@@ -53,7 +56,7 @@ export default defineConfig({
       { test: { ...dataplane, name: 'load-balance', include: LOAD_BALANCE, sequence: { groupOrder: 2 } } },
       integration('examples', 3),
       integration('package', 5),
-      integration('controller', 2),
+      { test: { ...integration('controller', 2).test, exclude: IS_SOAK ? [] : CONTROLLER_SOAK_ONLY } },
       { test: { ...integration('compatibility', 3).test, maxConcurrency: 3 } },
       {
         test: {

@@ -169,9 +169,14 @@ describe.each(['sw', 'dsw'])('%s', (driver) => {
         ? { dequeueDepth: 128, flowsPerQueue: 16384, reorderWindow: 4096, vectors: false }
         : { eventLimit: 16384, dequeueDepth: 128, enqueueDepth: 128, flowsPerQueue: 8192, vectors: false },
   };
-  for (const [name, tuning] of Object.entries(tunings))
-    testRandomPipelines(name, nextNumber++, { driver, workers: 3, tuning });
-  testRandomPipelines('spinning when idle', nextNumber++, { driver, workers: 3, tuning: {}, idle: 'spin' });
+  const cases = [
+    ...Object.entries(tunings).map(([name, tuning]) => ({ name, settings: { tuning } })),
+    { name: 'spinning when idle', settings: { tuning: {}, idle: 'spin' } },
+  ];
+  // An ordinary run tries each case on one of the two schedulers.
+  const half = cases.filter((_, index) => index % 2 === Number(driver === 'sw'));
+  for (const { name, settings } of sizeForRun({ ordinary: half, soak: cases }))
+    testRandomPipelines(name, nextNumber++, { driver, workers: 3, ...settings });
 });
 
 test('the probe detects two workers in one flow when the stage is parallel', async () => {

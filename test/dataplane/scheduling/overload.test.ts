@@ -12,6 +12,8 @@ import { sizeForRun } from '../../support/soak.ts';
 
 const { sw, dsw } = schedulers;
 const drivers = [sw, dsw, schedulers['distributor in bursts']];
+/** Admission is the same code for all schedulers, so an ordinary run tries each of its properties on one of them. */
+const driversOr = (one: object) => sizeForRun({ ordinary: [one], soak: drivers });
 const sink = { name: 'sink', discard: {} };
 
 /** Returns interfaces that receive packets without end. */
@@ -70,7 +72,7 @@ describe("at twice the dataplane's capacity", () => {
     return (await run.stop()).pipelines;
   }
 
-  test.each(drivers)('the urgent Pipeline loses nothing while the other drops: $driver', async (scheduler) => {
+  test.each(driversOr(sw))('the urgent Pipeline loses nothing while the other drops: $driver', async (scheduler) => {
     const { urgent, bulk } = await overload(scheduler, 0);
     expect(urgent).toMatchObject({ transmitted: urgent.received });
     expect(urgent.received).toBeGreaterThan(600);
@@ -85,7 +87,7 @@ describe("at twice the dataplane's capacity", () => {
 });
 
 const weightCases = [
-  ...drivers.map((scheduler) => ({ ...scheduler, workers: 1, cycles: 10_000 })),
+  ...driversOr(dsw).map((scheduler) => ({ ...scheduler, workers: 1, cycles: 10_000 })),
   { ...sw, workers: 2, cycles: 10_000 },
   { ...sw, workers: 1, cycles: 0 },
   { ...sw, workers: 1, cycles: 10_000, tuning: { rxAdapter: 'dpdk' } },
@@ -102,12 +104,15 @@ test.each(weightCases)('weights of 3 and 1 share 3:1 within 10%: %j', async ({ c
   expect(heavy.transmitted / light.transmitted).toBeLessThan(3.3);
 });
 
-test.each(drivers)('a slow Pipeline gets its share of the time, and no more: $driver', async (scheduler) => {
-  const pipelines = { slow: working({ interface: 'a' }, 2e6), quick: working({ interface: 'b' }, 2000) };
-  const device = { ...scheduler, interfaces: [...floods('a', 'b'), sink] };
-  const { slow, quick } = await runUntil(device, pipelines, 'slow', 300);
-  expect(quick.transmitted / slow.transmitted).toBeGreaterThan(500);
-});
+test.each(driversOr(schedulers['distributor in bursts']))(
+  'a slow Pipeline gets its share of the time, and no more: $driver',
+  async (scheduler) => {
+    const pipelines = { slow: working({ interface: 'a' }, 2e6), quick: working({ interface: 'b' }, 2000) };
+    const device = { ...scheduler, interfaces: [...floods('a', 'b'), sink] };
+    const { slow, quick } = await runUntil(device, pipelines, 'slow', 300);
+    expect(quick.transmitted / slow.transmitted).toBeGreaterThan(500);
+  },
+);
 
 test('an urgent Pipeline that saturates one worker leaves the other worker to other Pipelines', async () => {
   const pipelines = {

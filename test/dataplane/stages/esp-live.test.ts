@@ -15,6 +15,7 @@ import { scratchFolder } from '../../support/scratch.ts';
 import { frame } from '../../support/packets/frames.ts';
 import { framePipe, schedulers, startDataplane } from '../../support/run/live-dataplane.ts';
 import { readFrames, writePcap } from '../../support/packets/pcap.ts';
+import { sizeForRun } from '../../support/soak.ts';
 
 const [old, fresh] = [newAssociation(0x100), newAssociation(0x200)];
 const secrets = [{ name: SECRET }];
@@ -49,7 +50,10 @@ const thereAndBack = (edit: number) => [
   { name: 'again', work: { cycles: 1, jitter: 2000 } },
 ];
 
-test.each(Object.keys(schedulers).flatMap((name) => [true, false].map((vectors) => [name, vectors] as const)))(
+const everyCase = Object.keys(schedulers).flatMap((name) => [true, false].map((vectors) => [name, vectors] as const));
+
+// Every third case covers three schedulers, and both settings of vectors.
+test.each(sizeForRun({ ordinary: everyCase.filter((_, index) => index % 3 === 0), soak: everyCase }))(
   'three workers lose and reorder nothing while the stages are edited: %s, vectors %s',
   async (scheduler, vectors) => {
     const folder = scratchFolder();

@@ -5,6 +5,7 @@ import { eventDevice, pipeline } from '../../support/run/evpipe.ts';
 import { apply, createNamespace, get, kubectl, run, waitFor, WORKER } from './cluster.ts';
 import { killContainer } from './nodes.ts';
 import { orderedSteps } from './ordered-steps.ts';
+import { IS_SOAK } from '../../support/soak.ts';
 
 const NAMESPACE = 'sidecars';
 const TOOLS = '/opt/tools';
@@ -122,11 +123,14 @@ step('the dataplane is a sidecar, and frames pass from a tap to testpmd and back
   await expectRoundTrips('first');
 });
 
-step('frames pass again after testpmd restarts', async () => {
-  await restart('testpmd');
-  await expectRoundTrips('new-peer');
-  expect(statusOf(await pod(), 'dataplane').restartCount).toBe(0);
-});
+// In an ordinary run, the dataplane suite's memif tests cover a restart of the peer.
+if (IS_SOAK) {
+  step('frames pass again after testpmd restarts', async () => {
+    await restart('testpmd');
+    await expectRoundTrips('new-peer');
+    expect(statusOf(await pod(), 'dataplane').restartCount).toBe(0);
+  });
+}
 
 step('frames pass again after the dataplane restarts, and tcpdump does not restart', async () => {
   await restart('dataplane');

@@ -14,7 +14,7 @@ const FLAGS = `-O1 -gline-tables-only -D_GNU_SOURCE -DALLOW_EXPERIMENTAL_API -Wa
   -fsanitize=address,undefined -fno-sanitize-recover=all`;
 /** Parsing these takes longer than compiling most of our files. */
 const PRECOMPILED_HEADERS = ['rte_ip.h', 'rte_ether.h', 'rte_mbuf.h', 'rte_eventdev.h'];
-const FUZZ_RUNS = Number(process.env.EVPIPE_FUZZ_RUNS || sizeForRun({ ordinary: 10_000, soak: 500_000 }));
+const FUZZ_RUNS = Number(process.env.EVPIPE_FUZZ_RUNS || sizeForRun({ ordinary: 3000, soak: 500_000 }));
 
 const words = (text: string) => text.trim().split(/\s+/);
 const pkgConfig = (option: string) => String(execFileSync('pkg-config', [option, 'libdpdk', 'libpcap', 'zlib']));
@@ -103,5 +103,12 @@ export function damage(inputs: Buffer[], mutants: number) {
       return bytes;
     });
   const truncated = inputs.flatMap((input) => Array.from(input, (_, length) => input.subarray(0, length)));
-  return [...truncated, ...fc.sample(edited, { numRuns: mutants, seed: SEED, unbiased: true })];
+  return [
+    ...truncated,
+    ...fc.sample(edited, {
+      numRuns: Math.ceil(mutants * sizeForRun({ ordinary: 1 / 3, soak: 10 })),
+      seed: SEED,
+      unbiased: true,
+    }),
+  ];
 }
