@@ -78,7 +78,8 @@ test('flows are those of the flowKey, a full table still polices, and the excess
   const odd = [...damagedFrames(randomFrames(8)), ...realEthernetRecords()];
   const [full, passing, remarked, unharmed, ...byKey] = await replay([
     replayCase(paced(flows(150), 30_000, 2), { rate: '10pps', burst: 5, per: 'flow', maxFlows: 100 }),
-    replayCase(paced(flows(5000), 5000, 50), { rate: '10pps', burst: 1, per: 'flow', maxFlows: 20 }),
+    // At most four flows are active at once. With eight or more, eviction could by chance look at only those.
+    replayCase(paced(flows(5000), 5000, 125), { rate: '10pps', burst: 1, per: 'flow', maxFlows: 20 }),
     replayCase(mixed, { rate: '0.001pps', burst: 100, remarkDscp: 8 }),
     replayCase(odd, { rate: '1000Gbps', per: 'flow' }),
     ...Object.keys(firsts).map((flowKey) => replayCase(frames, firstOfEach, flowKey)),
