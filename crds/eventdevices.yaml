@@ -220,6 +220,24 @@ spec:
                         minimum: 68
                         maximum: 65535
                         format: int64
+                      queues:
+                        description: How many Rx queues, and as many Tx queues, to use. If absent, the planner chooses by the workers.
+                        type: integer
+                        minimum: 1
+                        maximum: 32
+                        format: int64
+                      rxRingSize:
+                        description: How many frames each Rx queue holds, as a power of two. The kind has a default.
+                        type: integer
+                        minimum: 64
+                        maximum: 16384
+                        format: int64
+                      txRingSize:
+                        description: How many frames each Tx queue holds, as a power of two. The kind has a default.
+                        type: integer
+                        minimum: 64
+                        maximum: 16384
+                        format: int64
                       pcap:
                         description: Reads and writes capture files. A full Pipeline slows the reading down, and no packet is dropped.
                         type: object

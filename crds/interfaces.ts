@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { exactlyOneOf, localName, withRule } from './fields.ts';
+import { MAX_WORKERS } from './stages.ts';
 import { trafficSpec } from './traffic.ts';
 
 export const MAX_PATH_LENGTH = 4096;
@@ -132,6 +133,8 @@ export const interfaceKinds = {
     .describe('Uses any other DPDK virtual device.'),
 };
 
+const ringSize = z.int().min(64).max(16384).optional();
+
 export const interfaceSpec = exactlyOneOf(
   z.strictObject({
     name: localName.describe('The name by which Pipelines refer to this interface.'),
@@ -143,6 +146,14 @@ export const interfaceSpec = exactlyOneOf(
       .describe(
         'The longest payload to transmit. Longer frames are dropped as tooLong. If absent, only the device limits the length.',
       ),
+    queues: z
+      .int()
+      .min(1)
+      .max(MAX_WORKERS)
+      .optional()
+      .describe('How many Rx queues, and as many Tx queues, to use. If absent, the planner chooses by the workers.'),
+    rxRingSize: ringSize.describe('How many frames each Rx queue holds, as a power of two. The kind has a default.'),
+    txRingSize: ringSize.describe('How many frames each Tx queue holds, as a power of two. The kind has a default.'),
     ...z.object(interfaceKinds).partial().shape,
   }),
   Object.keys(interfaceKinds),

@@ -2,6 +2,7 @@
 import { interfaceKinds, type InterfaceSpec } from '../crds/interfaces.ts';
 import type { MountedVolume, PodNeeds } from '../dataplane/plan/interface-traits.ts';
 import { interfaceKindOf, traitsOf } from '../dataplane/plan/kinds/index.ts';
+import type { DevicePlan } from '../dataplane/plan/plan.ts';
 
 export type { MountedVolume };
 
@@ -16,8 +17,8 @@ export function capabilitiesFor(interfaces: InterfaceSpec[]): string[] {
 }
 
 /** The ordinary memory that the interfaces take outside DPDK's own. */
-export function memoryBytesFor(interfaces: InterfaceSpec[]): number {
-  return needsOf(interfaces).reduce((sum, { memoryBytes = 0 }) => sum + memoryBytes, 0);
+export function memoryBytesFor({ interfaceTraits }: DevicePlan): number {
+  return Object.values(interfaceTraits).reduce((sum, { pod }) => sum + (pod?.memoryBytes ?? 0), 0);
 }
 
 /** How many devices of each device-plugin resource the pod must request. */

@@ -4,6 +4,8 @@ import * as api from '../../crds/stages.ts';
 import { enumeration, struct } from './declare.ts';
 
 export const MAX_WORKERS = api.MAX_WORKERS;
+/** The most Rx queues, and the most Tx queues, of one interface. */
+export const MAX_INTERFACE_QUEUES = MAX_WORKERS;
 export const MAX_PIPELINES = 64;
 /** The most ingress entries of all Pipelines together. */
 export const MAX_INGRESS = 256;

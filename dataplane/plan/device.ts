@@ -86,7 +86,7 @@ export function planDevice(name: string, settings: DataplaneSettings): Outcome<D
       tuning,
       memory: memory.value,
       interfaces,
-      interfaceTraits: Object.fromEntries(interfaces.map((spec) => [spec.name, traitsOf(spec)])),
+      interfaceTraits: Object.fromEntries(interfaces.map((spec) => [spec.name, traitsOf(spec, workers)])),
       collectors,
       plugins,
       secrets,

@@ -27,6 +27,22 @@ export interface PodNeeds {
   waitsForDevice?: boolean;
 }
 
+/** The queue fields of an interface's spec, and the number of workers that could use the queues. */
+export interface QueueRequest {
+  workers: number;
+  queues?: number;
+  rxRingSize?: number;
+  txRingSize?: number;
+}
+
+/** The queues of an interface. A ring size is absent if the kind has no such ring, and a spec may then not set it. */
+export interface QueuePlan {
+  /** The most Rx queues. Unless the spec sets `queues`, the kind opens fewer if its device or its peer has fewer. */
+  count: number;
+  rxRingSize?: number;
+  txRingSize?: number;
+}
+
 /** What the planner, the operator and the agent know about an interface, without knowing its kind. */
 export interface InterfaceTraits {
   /** Why no Pipeline may receive from the interface, and what to do. The text follows `interface "NAME"`. */
@@ -55,6 +71,8 @@ export interface InterfaceTraits {
   files?: { read: string[]; write: string[] };
   /** Interfaces are opened in rising order of this number, which is 0 if absent. */
   openOrder?: number;
+  /** Absent if the kind always has one queue. A spec may then not set `queues`. */
+  queues?: QueuePlan;
   /** The Rx and Tx queues of a DPDK port, each of which holds mbufs. */
   dpdkQueues?: number;
   /** The DPDK memory that a NIC's driver takes for its rings and tables. */

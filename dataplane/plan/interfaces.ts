@@ -18,13 +18,27 @@ function findConflict(spec: InterfaceSpec, earlier: InterfaceSpec): SettingsErro
     : undefined;
 }
 
+function checkQueues(spec: InterfaceSpec, index: number): Refusal[] {
+  const { queues: planned } = traitsOf(spec);
+  const settable = { queues: planned?.count, rxRingSize: planned?.rxRingSize, txRingSize: planned?.txRingSize };
+  return (['queues', 'rxRingSize', 'txRingSize'] as const).flatMap((field) => {
+    const value = spec[field];
+    const refuse = (message: string): Refusal => refusal('InvalidSpec', ['interfaces', index, field], message);
+    if (value === undefined) return [];
+    if (settable[field] === undefined) return refuse(`${interfaceKindOf(spec).name} has no ${field}: remove it`);
+    const power = 2 ** Math.ceil(Math.log2(value));
+    return field === 'queues' || value === power ? [] : refuse(`${value} is not a power of two: use ${power}`);
+  });
+}
+
 export function checkInterfaces(interfaces: InterfaceSpec[]): Refusal[] {
   return interfaces.flatMap((spec, index) => {
     const { name, kind, settings } = interfaceKindOf(spec);
     const [conflict] = interfaces.slice(0, index).flatMap((earlier) => findConflict(spec, earlier) ?? []);
-    return [conflict, kind.check?.(settings)].flatMap((error) =>
+    const refusals = [conflict, kind.check?.(settings)].flatMap((error) =>
       error ? refusal('InvalidSpec', ['interfaces', index, name, ...error.field], error.message) : [],
     );
+    return [...refusals, ...checkQueues(spec, index)];
   });
 }
 

@@ -37,11 +37,11 @@ export function bytesForBuffers(memory: MemoryPlan, more: number): number {
 
 /** Memory is sized for the most that any Pipelines can need on this device, so that no Pipeline edit needs a bigger pod. */
 export function planMemory(
-  { driver, hugepages, interfaces, tableMemory }: DataplaneSettings,
+  { driver, workers, hugepages, interfaces, tableMemory }: DataplaneSettings,
   device: Pick<DevicePlan, 'threads' | 'tuning'>,
 ): Outcome<MemoryPlan> {
   const { title, memory, limits } = schedulerOf({ driver });
-  const traits = interfaces.map(traitsOf);
+  const traits = interfaces.map((spec) => traitsOf(spec, workers));
   const fixedParts = [
     { name: title, bytes: Math.ceil(memory.fixed + memory.perPort * limits.ports) },
     { name: 'vectors', bytes: vectorCount(device) * BYTES_PER_VECTOR },

@@ -21,8 +21,8 @@
 static struct evpipe_interface *generator;
 static struct evpipe_sniffer *sniffer;
 
-static void check_and_free(struct evpipe_interface *interface __rte_unused, struct rte_mbuf **packets, uint16_t count,
-                           uint32_t *dropped __rte_unused) {
+static void check_and_free(struct evpipe_interface *interface __rte_unused, uint16_t queue __rte_unused,
+                           struct rte_mbuf **packets, uint16_t count, uint32_t *dropped __rte_unused) {
     for (uint16_t i = 0; i < count; i++)
         buffers_check(packets[i]);
     rte_pktmbuf_free_bulk(packets, count);
@@ -30,7 +30,7 @@ static void check_and_free(struct evpipe_interface *interface __rte_unused, stru
 
 static void set_up(void) {
     static const struct interface_ops ops = {.transmit = check_and_free};
-    static struct evpipe_interface copies = {.ops = &ops, .tx_is_thread_safe = true};
+    static struct evpipe_interface copies = {.ops = &ops, .transmit_queues = 1, .tx_is_thread_safe = true};
     fuzzed_stages_create(&copies);
     struct generator_settings traffic = {
         .tag = GENERATOR_TAG, .flows = 3, .sources = 1, .destinations = 1, .frame_sizes = {64}, .frame_size_count = 1};
@@ -136,7 +136,7 @@ static void return_to_generator(struct rte_mbuf **packets, uint16_t count) {
     struct rte_mbuf *sent[2];
     rte_pktmbuf_free_bulk(sent, generator->ops->receive(generator, 0, sent, RTE_DIM(sent)));
     buffers_poison(packets, count, 0);
-    generator->ops->transmit(generator, packets, count, NULL);
+    generator->ops->transmit(generator, 0, packets, count, NULL);
     buffers_unpoison();
     struct generator_counts counts;
     REQUIRE(evpipe_interface_control(generator, GENERATOR_REQUEST_READ_COUNTS, &counts, sizeof counts) == 0);

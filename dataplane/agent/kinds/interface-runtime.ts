@@ -1,4 +1,5 @@
 import type { TrafficCheck } from '../../../crds/traffic.ts';
+import type { QueuePlan } from '../../plan/interface-traits.ts';
 
 /** Where a pod reads which Multus networks it is on. */
 export interface Networks {
@@ -14,6 +15,9 @@ export interface InterfaceContext {
   /** The interface's `mtu`, or 0 if the spec gives none. */
   mtu: number;
   isPod: boolean;
+  workers: number;
+  /** The planned queues. With `isExact` the spec gave the count, so the kind must fail if it cannot have that many. */
+  queues: QueuePlan & { isExact: boolean };
   /** What the kind's `findPciAddress` returned. */
   pciAddress?: string;
 }

@@ -22,13 +22,14 @@ export class Interface {
   /** Absent unless the kind checks its own traffic. */
   readonly checker: TrafficChecker | undefined;
 
-  constructor(spec: InterfaceSpec, traits: InterfaceTraits, { isPod, pciAddresses }: OpenOptions) {
+  constructor(spec: InterfaceSpec, traits: InterfaceTraits, workers: number, { isPod, pciAddresses }: OpenOptions) {
     const { kind, runtime, settings } = interfaceRuntimeOf(spec);
     const { name, mtu = 0 } = spec;
     this.spec = spec;
     this.traits = traits;
     try {
-      const context = { name, mtu, isPod, pciAddress: pciAddresses.get(name) };
+      const queues = { count: 1, ...traits.queues, isExact: spec.queues !== undefined };
+      const context = { name, mtu, isPod, workers, queues, pciAddress: pciAddresses.get(name) };
       const encoded = runtime.encode?.(settings, context) ?? Buffer.alloc(0);
       const [receives, transmits] = [traits.cannotReceive === undefined, traits.cannotTransmit === undefined];
       this.pointer = native().interfaceOpen(kind, encoded, encoded.length, receives, transmits);
@@ -79,14 +80,14 @@ export class Interface {
 
 /** Opens all of the device's interfaces, or none. The result is in the order of the spec. */
 export function openInterfaces(
-  { interfaces: specs, interfaceTraits }: DevicePlan,
+  { interfaces: specs, interfaceTraits, workers }: DevicePlan,
   options: OpenOptions,
 ): Map<string, Interface> {
   const order = ({ name }: InterfaceSpec): number => interfaceTraits[name]?.openOrder ?? 0;
   const opened: Interface[] = [];
   try {
     for (const spec of specs.toSorted((one, other) => order(one) - order(other)))
-      opened.push(new Interface(spec, interfaceTraits[spec.name] ?? {}, options));
+      opened.push(new Interface(spec, interfaceTraits[spec.name] ?? {}, workers, options));
   } catch (error) {
     for (const each of opened) each.close();
     throw error;

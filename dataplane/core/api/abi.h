@@ -5,6 +5,9 @@
 
 #define MAX_WORKERS 32
 
+/* The most Rx queues, and the most Tx queues, of one interface. */
+#define MAX_INTERFACE_QUEUES 32
+
 #define MAX_PIPELINES 64
 
 /* The most ingress entries of all Pipelines together. */

@@ -44,7 +44,8 @@ static uint16_t drop_unsupported(const struct port *self, struct rte_mbuf **pack
 }
 
 /* All workers share one Tx queue, because a flow that moved between queues could be reordered. */
-static void transmit(struct evpipe_interface *interface, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped) {
+static void transmit(struct evpipe_interface *interface, uint16_t queue __rte_unused, struct rte_mbuf **packets,
+                     uint16_t count, uint32_t *dropped) {
     struct port *self = (struct port *)interface;
     uint16_t sendable = drop_unsupported(self, packets, count, dropped), sent = 0;
     for (int tries = TX_RETRIES; sent < sendable && tries > 0;) {

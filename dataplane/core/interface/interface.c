@@ -1,4 +1,5 @@
 #include "interface.h"
+#include "../base/cache_lines.h"
 #include "../base/error.h"
 #include "../base/text.h"
 #include <stdarg.h>
@@ -6,11 +7,15 @@
 #include <stdlib.h>
 
 void *interface_create(size_t bytes, const struct interface_ops *ops) {
-    struct evpipe_interface *interface = calloc(1, bytes);
-    if (interface)
-        *interface = (struct evpipe_interface){.ops = ops, .wake_fd = -1, .transmit_lock = PTHREAD_MUTEX_INITIALIZER};
-    else
-        fail("there is no memory for an interface");
+    struct evpipe_interface *interface = allocate_cache_aligned(bytes);
+    if (!interface)
+        return fail_null("there is no memory for an interface");
+    interface->ops = ops;
+    interface->transmit_queues = 1;
+    for (int queue = 0; queue < MAX_INTERFACE_QUEUES; queue++) {
+        interface->wake_fds[queue] = -1;
+        pthread_mutex_init(&interface->transmit_locks[queue].lock, NULL);
+    }
     return interface;
 }
 

@@ -29,17 +29,20 @@
 struct interface_ops {
     /*
      * Receives up to `max` packets from an Rx queue into mbufs from packet_pool, and returns how many. It must not
-     * block. If the pool is empty, it should leave the frames queued for the next call. Only one thread calls it at a
-     * time, but not always the same thread, and `transmit` may run meanwhile. It may be NULL if `receive_queues` is 0.
+     * block. If the pool is empty, it should call count_allocation_failure() and leave the frames queued for the next
+     * call. Each queue belongs to one worker, so calls for different queues run at the same time, as may `transmit`. It
+     * may be NULL if `receive_queues` is 0.
      */
     uint16_t (*receive)(struct evpipe_interface *, uint16_t queue, struct rte_mbuf **packets, uint16_t max);
     /*
-     * Transmits `count` packets, which is at least 1. It owns all of the mbufs, so it frees them or passes them to a
-     * driver, and it keeps none for a later call. It reports each packet that it cannot send with count_drops(). A
+     * Transmits `count` packets, at least 1, on a Tx queue. It owns all of the mbufs, so it frees them or passes them
+     * to a driver, and it keeps none for a later call. It reports each packet that it cannot send with count_drops(). A
      * packet may be an mbuf chain, or a GSO packet (PACKET_GSO_BIT) that is longer than the MTU. Only one thread
-     * calls it at a time, unless `tx_is_thread_safe` is set.
+     * uses a queue at a time, unless `tx_is_thread_safe` is set, but not always the same thread. The core keeps each
+     * flow on one queue, so the queues need no order among them.
      */
-    void (*transmit)(struct evpipe_interface *, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped);
+    void (*transmit)(struct evpipe_interface *, uint16_t queue, struct rte_mbuf **packets, uint16_t count,
+                     uint32_t *dropped);
     /* Optional. Updates `lost` from the kernel's or the driver's drop counters. */
     void (*collect_losses)(struct evpipe_interface *);
     /* Optional. Writes a line "NAME VALUE" for each of the driver's own counters (xstats). */
@@ -76,16 +79,18 @@ struct interface_kind {
 struct evpipe_interface {
     const struct interface_ops *ops;
 
-    /* The kind's `open` sets the next four fields. */
+    /* The kind's `open` sets the next five fields. */
 
-    /* The number of Rx queues, or 0 if the interface cannot receive. */
+    /* The number of Rx queues, or 0 if the interface cannot receive. The limit is MAX_INTERFACE_QUEUES. */
     uint16_t receive_queues;
+    /* The number of Tx queues, which starts as 1. Workers share a queue if there are fewer queues than workers. */
+    uint16_t transmit_queues;
     /*
-     * A descriptor that is readable when frames have arrived, so that idle workers can sleep in poll(). With -1,
-     * workers find new frames only by calling `receive`.
+     * For each Rx queue, a descriptor that is readable when frames have arrived, so that the queue's worker can sleep
+     * in poll(). With -1, the worker finds new frames only by calling `receive`.
      */
-    int wake_fd;
-    /* `transmit` is thread-safe, so the core takes no lock around it. */
+    int wake_fds[MAX_INTERFACE_QUEUES];
+    /* Several threads may use one Tx queue at once, so the core takes no lock around it. */
     bool tx_is_thread_safe;
     /* Received mbufs carry a symmetric RSS hash, which is the same for both directions of a flow. */
     bool has_symmetric_rss;
@@ -95,16 +100,20 @@ struct evpipe_interface {
      * no packets, or the agent could see the end before those packets are counted.
      */
     atomic_bool ended;
-    /* The kind counts here the frames that arrived but that `receive` never returned, by enum evpipe_loss. */
-    counter lost[EVPIPE_LOSS_COUNT];
+    /* The frames that arrived but that `receive` never returned, by enum evpipe_loss. See count_losses(). */
+    counter lost[EVPIPE_LOSS_COUNT] __rte_cache_aligned;
+    /* How often `receive` found no free mbuf. See count_allocation_failure(). */
+    counter allocation_failures;
 
     /* The remaining fields belong to the core. A kind does not use them. */
 
-    _Atomic(char *) failure, warning;
-    pthread_mutex_t transmit_lock;
+    _Atomic(char *) failure __rte_cache_aligned, warning;
     uint32_t mtu;
     /* A mirror stage's Tx thread also transmits to this interface, so even a single worker must take the lock. */
     atomic_bool has_mirror_threads;
+    struct {
+        pthread_mutex_t lock;
+    } __rte_cache_aligned transmit_locks[MAX_INTERFACE_QUEUES];
 };
 
 /* The array `dropped` has a packet count for each enum evpipe_egress_drop, and then their total bytes at this index. */
@@ -116,7 +125,19 @@ static inline void count_drops(uint32_t *dropped, int reason, struct rte_mbuf *c
     dropped[DROPPED_BYTES] += (uint32_t)packets_bytes(packets, count);
 }
 
-/* Allocates a kind's struct of `bytes`, zeroed, with no Rx queues and a wake_fd of -1. Returns NULL after fail(). */
+/* Any thread may call these two. `reason` is an enum evpipe_loss. */
+static inline void count_losses(struct evpipe_interface *interface, int reason, uint64_t frames) {
+    atomic_fetch_add_explicit(&interface->lost[reason], frames, memory_order_relaxed);
+}
+
+static inline void count_allocation_failure(struct evpipe_interface *interface) {
+    atomic_fetch_add_explicit(&interface->allocation_failures, 1, memory_order_relaxed);
+}
+
+/*
+ * Allocates a kind's struct of `bytes`, zeroed and aligned to a cache line, with no Rx queues, one Tx queue and every
+ * wake descriptor -1. Returns NULL after fail().
+ */
 void *interface_create(size_t bytes, const struct interface_ops *);
 
 /*

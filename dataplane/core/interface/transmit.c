@@ -47,18 +47,19 @@ void evpipe_interface_set_mtu(struct evpipe_interface *interface, uint32_t mtu) 
     interface->mtu = mtu;
 }
 
-void interface_transmit(struct evpipe_interface *interface, struct rte_mbuf **packets, uint16_t count, uint64_t bytes,
-                        counter *counters) {
+void interface_transmit(struct evpipe_interface *interface, uint32_t receiver, struct rte_mbuf **packets,
+                        uint16_t count, uint64_t bytes, counter *counters) {
     uint32_t dropped[DROPPED_BYTES + 1] = {0};
     uint16_t remaining = interface->mtu ? drop_over_mtu(packets, count, interface->mtu, dropped) : count;
 
+    uint16_t queue = receiver < interface->transmit_queues ? receiver : receiver % interface->transmit_queues;
     bool shared = !interface->tx_is_thread_safe && (device.settings.workers > 1 || interface->has_mirror_threads);
     if (shared)
-        spin_then_lock(&interface->transmit_lock);
+        spin_then_lock(&interface->transmit_locks[queue].lock);
     if (remaining)
-        interface->ops->transmit(interface, packets, remaining, dropped);
+        interface->ops->transmit(interface, queue, packets, remaining, dropped);
     if (shared)
-        pthread_mutex_unlock(&interface->transmit_lock);
+        pthread_mutex_unlock(&interface->transmit_locks[queue].lock);
 
     uint32_t transmitted = count;
     for (int reason = 0; reason < EVPIPE_EGRESS_DROP_COUNT; reason++) {

@@ -121,8 +121,8 @@ nfds_t sources_list_wake_fds(struct evpipe_graph *graph, struct pollfd *wake_fds
     nfds_t count = 0;
     for (uint32_t i = 0; i < graph->source_count; i++) {
         const struct source *source = &graph->intake.sources[i];
-        if (source->interface->wake_fd >= 0 && is_wanted(source))
-            wake_fds[count++] = (struct pollfd){.fd = source->interface->wake_fd, .events = POLLIN};
+        if (source->interface->wake_fds[0] >= 0 && is_wanted(source))
+            wake_fds[count++] = (struct pollfd){.fd = source->interface->wake_fds[0], .events = POLLIN};
     }
     return count;
 }

@@ -10,7 +10,8 @@ static void flush_buffer(struct thread *thread, struct tx_buffer *buffer) {
             latency_end(buffer->packets[i],
                         thread->counters + egress->pipeline->counters + EVPIPE_PIPELINE_COUNTER_LATENCY_NS);
     }
-    interface_transmit(egress->interface, buffer->packets, buffer->count, bytes, thread->counters + egress->counters);
+    interface_transmit(egress->interface, 0, buffer->packets, buffer->count, bytes,
+                       thread->counters + egress->counters);
     counter_add(&thread->finished[egress->pipeline->index], buffer->count);
     buffer->count = 0;
 }

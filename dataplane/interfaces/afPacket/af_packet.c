@@ -126,7 +126,7 @@ static struct evpipe_interface *open_af_packet(const void *encoded, size_t bytes
         return NULL;
     }
     self->interface.receive_queues = 1;
-    self->interface.wake_fd = self->rx_fd;
+    self->interface.wake_fds[0] = self->rx_fd;
     self->interface.tx_is_thread_safe = true;
     return &self->interface;
 }

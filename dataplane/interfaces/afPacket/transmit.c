@@ -61,8 +61,8 @@ static __rte_noinline void send_segments(struct af_packet *self, struct rte_mbuf
     }
 }
 
-void af_packet_transmit(struct evpipe_interface *interface, struct rte_mbuf **packets, uint16_t count,
-                        uint32_t *dropped) {
+void af_packet_transmit(struct evpipe_interface *interface, uint16_t queue __rte_unused, struct rte_mbuf **packets,
+                        uint16_t count, uint32_t *dropped) {
     struct af_packet *self = (struct af_packet *)interface;
     struct batch batch;
     batch.message_count = batch.iovec_count = 0;

@@ -38,7 +38,7 @@ static const char *check_link(struct evpipe_interface *interface) {
 
 static void close_af_xdp(struct evpipe_interface *interface) {
     struct af_xdp *self = (struct af_xdp *)interface;
-    int fds[] = {self->link_fd, self->map_fd, self->promiscuous_fd, interface->wake_fd};
+    int fds[] = {self->link_fd, self->map_fd, self->promiscuous_fd, interface->wake_fds[0]};
     for (size_t index = 0; index < RTE_DIM(fds); index++)
         if (fds[index] >= 0)
             close(fds[index]);
@@ -108,7 +108,7 @@ static int open_queue(struct af_xdp *self, uint32_t index, uint32_t rx_frames) {
     int fd = xsk_socket__fd(queue->socket);
     if (bpf_map_update_elem(self->map_fd, &index, &fd, BPF_ANY) < 0)
         return -1;
-    return epoll_ctl(self->interface.wake_fd, EPOLL_CTL_ADD, fd, &(struct epoll_event){.events = EPOLLIN});
+    return epoll_ctl(self->interface.wake_fds[0], EPOLL_CTL_ADD, fd, &(struct epoll_event){.events = EPOLLIN});
 }
 
 /* Attaches an XDP program that redirects each frame to the socket of its Rx queue. */
@@ -150,7 +150,7 @@ static int open_device(struct af_xdp *self, const char *name) {
             name, self->device.mtu, max_mtu);
     self->is_veth = self->device.is_veth;
 
-    if ((self->interface.wake_fd = epoll_create1(EPOLL_CLOEXEC)) < 0 || make_promiscuous(self) < 0 ||
+    if ((self->interface.wake_fds[0] = epoll_create1(EPOLL_CLOEXEC)) < 0 || make_promiscuous(self) < 0 ||
         (self->map_fd = bpf_map_create(BPF_MAP_TYPE_XSKMAP, "evpipe", sizeof(int), sizeof(int), queues, NULL)) < 0)
         return fail_with_errno(self, "start");
     for (uint32_t index = 0; index < queues; index++)

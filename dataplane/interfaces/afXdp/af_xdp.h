@@ -40,4 +40,5 @@ struct af_xdp {
 };
 
 uint16_t af_xdp_receive(struct evpipe_interface *, uint16_t queue, struct rte_mbuf **packets, uint16_t max);
-void af_xdp_transmit(struct evpipe_interface *, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped);
+void af_xdp_transmit(struct evpipe_interface *, uint16_t queue, struct rte_mbuf **packets, uint16_t count,
+                     uint32_t *dropped);

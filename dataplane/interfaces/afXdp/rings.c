@@ -78,7 +78,8 @@ static uint32_t kick_tx(struct af_xdp_queue *queue) {
     return device_drops;
 }
 
-void af_xdp_transmit(struct evpipe_interface *interface, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped) {
+void af_xdp_transmit(struct evpipe_interface *interface, uint16_t queue __rte_unused, struct rte_mbuf **packets,
+                     uint16_t count, uint32_t *dropped) {
     struct af_xdp *self = (struct af_xdp *)interface;
     uint32_t queued = 0, device_drops = 0;
     reclaim_tx_frames(self);

@@ -1,8 +1,8 @@
 /* An interface that frees every packet transmitted to it. The core does the counting. */
 #include "../../core/interface/interface.h"
 
-static void transmit(struct evpipe_interface *interface __rte_unused, struct rte_mbuf **packets, uint16_t count,
-                     uint32_t *dropped __rte_unused) {
+static void transmit(struct evpipe_interface *interface __rte_unused, uint16_t queue __rte_unused,
+                     struct rte_mbuf **packets, uint16_t count, uint32_t *dropped __rte_unused) {
     rte_pktmbuf_free_bulk(packets, count);
 }
 

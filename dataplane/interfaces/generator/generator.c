@@ -46,8 +46,12 @@ static uint16_t receive(struct evpipe_interface *interface, uint16_t queue __rte
     }
     uint64_t now_ns = monotonic_ns(), previous[BURST];
     uint16_t wanted = packets_due(generator, RTE_MIN(max, BURST), now_ns);
-    if (!wanted || rte_pktmbuf_alloc_bulk(packet_pool, packets, wanted) < 0)
+    if (!wanted)
         return 0;
+    if (rte_pktmbuf_alloc_bulk(packet_pool, packets, wanted) < 0) {
+        count_allocation_failure(interface);
+        return 0;
+    }
     uint16_t count = transport->write(transport, &generator->flows, packets, wanted, generator->sent + 1, previous);
     if (count < wanted)
         rte_pktmbuf_free_bulk(packets + count, wanted - count);
@@ -57,8 +61,8 @@ static uint16_t receive(struct evpipe_interface *interface, uint16_t queue __rte
     return count;
 }
 
-static void transmit(struct evpipe_interface *interface, struct rte_mbuf **packets, uint16_t count,
-                     uint32_t *dropped __rte_unused) {
+static void transmit(struct evpipe_interface *interface, uint16_t queue __rte_unused, struct rte_mbuf **packets,
+                     uint16_t count, uint32_t *dropped __rte_unused) {
     const struct generator *generator = (struct generator *)interface;
     uint64_t serials[count];
     uint32_t mark_offset = generator->transport->mark_offset;

@@ -59,7 +59,8 @@ struct memif {
 /* rings.c: the packet path. */
 
 uint16_t memif_receive(struct evpipe_interface *, uint16_t queue, struct rte_mbuf **packets, uint16_t max);
-void memif_transmit(struct evpipe_interface *, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped);
+void memif_transmit(struct evpipe_interface *, uint16_t queue, struct rte_mbuf **packets, uint16_t count,
+                    uint32_t *dropped);
 /* Lets the workers use the rings. */
 void memif_rings_start(struct memif *);
 /* Stops the workers from using the rings, and counts the frames left in the Rx ring as missed. */

@@ -160,7 +160,8 @@ static void write_ring(struct memif *self, struct rte_mbuf **packets, uint16_t c
         eventfd_write(queue->interrupt_fd, 1);
 }
 
-void memif_transmit(struct evpipe_interface *interface, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped) {
+void memif_transmit(struct evpipe_interface *interface, uint16_t queue __rte_unused, struct rte_mbuf **packets,
+                    uint16_t count, uint32_t *dropped) {
     struct memif *self = (struct memif *)interface;
     pthread_mutex_lock(&self->tx_lock);
     if (self->connected)

@@ -88,7 +88,8 @@ static uint16_t receive(struct evpipe_interface *interface, uint16_t queue __rte
     return count;
 }
 
-static void transmit(struct evpipe_interface *interface, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped) {
+static void transmit(struct evpipe_interface *interface, uint16_t queue __rte_unused, struct rte_mbuf **packets,
+                     uint16_t count, uint32_t *dropped) {
     struct pcap_interface *pcap = (struct pcap_interface *)interface;
     uint16_t written = 0;
     /* After a failed write the file may end in a partial record, and nothing after that could be read. */
@@ -125,7 +126,7 @@ static int open_reader(struct pcap_interface *pcap, const char *path) {
     if (pcap->loop && input->is_stream)
         return fail("%s is a stream, which cannot be rewound: loop needs a file", pcap->read_name);
     pcap->interface.receive_queues = 1;
-    pcap->interface.wake_fd = input->is_stream ? input->fd : -1;
+    pcap->interface.wake_fds[0] = input->is_stream ? input->fd : -1;
     return 0;
 }
 

@@ -77,7 +77,8 @@ static int write_packet(struct evpipe_interface *interface, const struct rte_mbu
     return write_iovecs(interface, iovecs, packet_to_iovecs(packet, iovecs));
 }
 
-static void transmit(struct evpipe_interface *interface, struct rte_mbuf **packets, uint16_t count, uint32_t *dropped) {
+static void transmit(struct evpipe_interface *interface, uint16_t queue __rte_unused, struct rte_mbuf **packets,
+                     uint16_t count, uint32_t *dropped) {
     for (uint16_t index = 0; index < count; index++) {
         int result = write_packet(interface, packets[index]);
         if (result != FRAME_SENT)
@@ -177,7 +178,7 @@ static struct evpipe_interface *open_tap(const void *encoded, size_t bytes __rte
         return NULL;
     }
     self->interface.receive_queues = 1;
-    self->interface.wake_fd = self->fd;
+    self->interface.wake_fds[0] = self->fd;
     self->interface.tx_is_thread_safe = true;
     return &self->interface;
 }

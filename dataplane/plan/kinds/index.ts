@@ -32,9 +32,11 @@ export function interfaceKindOf(spec: InterfaceSpec): ChosenKind<InterfaceKind<u
   return { name, kind: findInterface(name), settings };
 }
 
-export function traitsOf(spec: InterfaceSpec): InterfaceTraits {
+/** `workers` matters only to the queues, and to the memory that they take. */
+export function traitsOf(spec: InterfaceSpec, workers = 1): InterfaceTraits {
   const { kind, settings } = interfaceKindOf(spec);
-  return kind.traits(settings);
+  const { queues, rxRingSize, txRingSize } = spec;
+  return kind.traits(settings, { workers, queues, rxRingSize, txRingSize });
 }
 
 export function schedulerOf({ driver }: { driver: Driver }): SchedulerKind {

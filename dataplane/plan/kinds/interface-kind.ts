@@ -1,4 +1,4 @@
-import type { InterfaceTraits } from '../interface-traits.ts';
+import type { InterfaceTraits, QueueRequest } from '../interface-traits.ts';
 import type { Field } from '../plan.ts';
 
 /** A fault in an interface's settings. */
@@ -14,7 +14,7 @@ export interface SettingsError {
  * because the operator and `evpipe check` run them too.
  */
 export interface InterfaceKind<Settings> {
-  traits(settings: Settings): InterfaceTraits;
+  traits(settings: Settings, request: QueueRequest): InterfaceTraits;
   /** Checks what the schema cannot. */
   check?(settings: Settings): SettingsError | undefined;
   /** Checks the settings against those of an earlier interface of the same kind. */

@@ -59,7 +59,7 @@ static void *run_tx_thread(void *argument) {
         for (unsigned i = 0; i < count; i++)
             mbufs += mbufs_for(copies[i]->pkt_len);
         if (count) {
-            interface_transmit(mirror->interface, copies, (uint16_t)count, packets_bytes(copies, (uint16_t)count),
+            interface_transmit(mirror->interface, 0, copies, (uint16_t)count, packets_bytes(copies, (uint16_t)count),
                                mirror->counters + MIRROR_COUNTER_SENT);
             release_mbufs(mirror, mbufs);
             has_sent = true;
