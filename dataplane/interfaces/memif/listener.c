@@ -144,15 +144,26 @@ static bool poll_pending_client(struct memif_listener *listener, int fd, bool wa
     return true;
 }
 
-void memif_listener_accept(struct memif_listener *listener) {
-    static const struct memif_message hello = {
-        .type = MEMIF_HELLO,
-        .hello = {.program = "evpipe",
-                  .min_version = MEMIF_VERSION,
-                  .max_version = MEMIF_VERSION,
-                  .max_region = MEMIF_MAX_REGIONS - 1,
-                  .max_log2_slots = MEMIF_MAX_LOG2_SLOTS},
+/* A client gives its id only after HELLO, so HELLO offers the rings of the interface that has the most. */
+static struct memif_message make_hello(const struct memif_listener *listener) {
+    uint16_t queues = 1;
+    for (const struct memif *memif = listener->interfaces; memif; memif = memif->next_on_listener)
+        queues = RTE_MAX(queues, memif->interface.receive_queues);
+    struct memif_message hello = {.type = MEMIF_HELLO, .padding = {0}};
+    hello.hello = (typeof(hello.hello)){
+        .program = "evpipe",
+        .min_version = MEMIF_VERSION,
+        .max_version = MEMIF_VERSION,
+        .max_region = MEMIF_MAX_REGIONS - 1,
+        .max_s2c_ring = queues - 1,
+        .max_c2s_ring = queues - 1,
+        .max_log2_slots = MEMIF_MAX_LOG2_SLOTS,
     };
+    return hello;
+}
+
+void memif_listener_accept(struct memif_listener *listener) {
+    struct memif_message hello = make_hello(listener);
     unsigned still_pending = 0;
     for (unsigned index = 0; index < listener->pending_count; index++)
         if (!poll_pending_client(listener, listener->pending_fds[index], false))

@@ -16,7 +16,7 @@ const peerOf = ({ role, socket, id = 0 }) =>
   `role=${role === 'server' ? 'client' : 'server'},id=${id},` +
   (socket.startsWith('@') ? `socket=${socket.slice(1)}` : `socket=${socket},socket-abstract=no`);
 
-/** Sends the test's frames to the peer, and keeps those that come back. */
+/** Sends the test's frames to the peer, and keeps those that come back. It has more workers than testpmd has queues. */
 async function startSender(memif: object) {
   const pipe = framePipe();
   const returned: Buffer[] = [];
@@ -24,7 +24,7 @@ async function startSender(memif: object) {
     { name: 'files', pcap: { read: pipe.path, write: '-' } },
     { name: 'peer', memif },
   ];
-  const dataplane = await startDataplane({ hugepages, interfaces }, bothWays('files', 'peer'), {
+  const dataplane = await startDataplane({ hugepages, workers: 2, interfaces }, bothWays('files', 'peer'), {
     onFrame: (bytes) => returned.push(Buffer.from(bytes)),
   });
   const link = async () => (await dataplane.status()).links.peer;
@@ -52,15 +52,23 @@ test('as a client it waits for testpmd, and reconnects after either side is kill
   first.send([frame()]);
   await expect.poll(async () => (await first.report()).pipelines.in.dropped).toEqual({ 'egress/failed': 1 });
 
-  const killed = await startTestpmd(peerOf(memif));
+  const killed = await startTestpmd([peerOf(memif)]);
   await first.expectRoundTrip();
   await killed.kill();
   await expect.poll(first.link).toMatchObject({ up: false });
-  const testpmd = await startTestpmd(peerOf(memif));
+  const testpmd = await startTestpmd([peerOf(memif)]);
   await first.expectRoundTrip();
 
   // DPDK's driver can crash if it is polling when its peer disconnects.
   await testpmd.pause();
+  // The one ring that testpmd accepted has the slots of both queues. The frames go in parts, to fit the pipe.
+  const counts = async () => (await first.report()).pipelines.in;
+  const before = await counts();
+  for (const part of [1, 2]) {
+    first.send(Array(515).fill(frame()));
+    await expect.poll(async () => (await counts()).received).toBe(before.received + 515 * part);
+  }
+  await expect.poll(counts).toMatchObject({ transmitted: before.transmitted + 1024, dropped: { 'egress/full': 6 } });
   await first.kill();
   const second = await startSender(memif);
   await expect.poll(second.link).toEqual({ up: true });
@@ -72,10 +80,10 @@ test("as a server it rejects an unknown id, and replaces a killed server's socke
   const memif = { role: 'server', socket: newSocket() };
   const first = await startSender(memif);
   expect(statSync(memif.socket).mode & 0o777).toBe(0o660);
-  const wrongId = await startTestpmd(peerOf({ ...memif, id: 3 }));
+  const wrongId = await startTestpmd([peerOf({ ...memif, id: 3 })]);
   await expect.poll(first.link).toEqual({ up: false, whyDown: expect.stringContaining('no interface has this id') });
   await wrongId.kill();
-  const testpmd = await startTestpmd(peerOf(memif));
+  const testpmd = await startTestpmd([peerOf(memif)]);
   await first.expectRoundTrip();
 
   await testpmd.pause();
@@ -90,6 +98,39 @@ test("as a server it rejects an unknown id, and replaces a killed server's socke
   await testpmd.kill();
   await second.stop();
   expect(existsSync(memif.socket)).toBe(false);
+});
+
+test.each([
+  { role: 'client', ringSizes: { rxRingSize: 64, txRingSize: 128 }, rxSlots: 64 },
+  { role: 'server', ringSizes: {}, rxSlots: 1024 },
+])('as a $role with `queues: 2` it refuses a peer with one, and uses both', async ({ role, ringSizes, rxSlots }) => {
+  const memif = { role, socket: `@${newSocket()}` };
+  const interfaces = [{ name: 'peer', memif, queues: 2, ...ringSizes }];
+  const dataplane = await startDataplane({ hugepages, workers: 2, interfaces }, { back: wire('peer', 'peer') });
+  const link = async () => (await dataplane.status()).links.peer;
+  const narrow = await startTestpmd([peerOf(memif)]);
+  await expect.poll(link).toEqual({ up: false, whyDown: expect.stringContaining('too few queues: give it more') });
+  await narrow.kill();
+  const testpmd = await startTestpmd([peerOf(memif)], 2);
+  await expect.poll(link).toEqual({ up: true });
+
+  // A burst goes round on each queue, and would leave a queue for good if evpipe sent it back on the other.
+  await testpmd.pause();
+  await testpmd.type('start tx_first', 'packet forwarding');
+  async function timesRound() {
+    const text = await testpmd.type('show fwd stats all', 'Accumulated forward statistics');
+    return [...text.matchAll(/Queue= ?\d -+\s+RX-packets: (\d+)/g)].map(([, packets]) => Number(packets) / 32);
+  }
+  await expect.poll(async () => (await timesRound()).map((times) => times > 10)).toEqual([true, true]);
+  expect((await dataplane.report()).pipelines.back.dropped).toEqual({});
+
+  // Each Rx ring fills while the Pipeline is paused, and what it holds is missed when the peer goes.
+  await testpmd.pause();
+  await dataplane.apply({ back: { ...wire('peer', 'peer'), paused: true } });
+  await testpmd.type('start tx_first 40', 'packet forwarding');
+  await testpmd.pause();
+  await testpmd.kill();
+  await expect.poll(async () => (await dataplane.report()).interfaces.peer.dropped).toEqual({ missed: 2 * rxSlots });
 });
 
 test('two ids share a socket, and killing a peer under load loses no count and leaks no mbuf or descriptor', async () => {
@@ -114,7 +155,7 @@ test('two ids share a socket, and killing a peer under load loses no count and l
 
   for (let round = 0; round < 2; round++) {
     const before = await arrived();
-    const testpmd = await startTestpmd(...peers.map(peerOf));
+    const testpmd = await startTestpmd(peers.map(peerOf));
     await expect.poll(arrived).toBeGreaterThan(before + 5000);
     expect(resources()).not.toEqual(initialResources);
     await testpmd.kill();

@@ -4,8 +4,9 @@ import koffi from 'koffi';
 import { expect, onTestFinished } from 'vitest';
 
 const [AF_UNIX, SOCK_SEQPACKET, NONBLOCK, SOL_SOCKET, SCM_RIGHTS] = [1, 5, 0o4000, 1, 1];
-const [INIT, ADD_REGION, ADD_RING, CONNECT, DISCONNECT] = [3, 4, 5, 6, 8];
-const RING = { cookie: 0x3e31f20, head: 6, tail: 64, slots: 128, log2Slots: 4 };
+const [ACK, HELLO, INIT, ADD_REGION, ADD_RING, CONNECT, CONNECTED, DISCONNECT] = [1, 2, 3, 4, 5, 6, 7, 8];
+const VERSION = 0x200;
+export const RING = { cookie: 0x3e31f20, head: 6, tail: 64, slots: 128, log2Slots: 4 };
 
 export const REGION_BYTES = 65_536;
 /** The offsets of the rings. The test may use the region from offset 4096 on. */
@@ -32,9 +33,29 @@ const msghdr = koffi.struct({
 const sendmsg = libc.func('sendmsg', 'long', ['int', koffi.pointer(msghdr), 'int']);
 
 /** Packs little-endian numbers, each given as its length in bytes and its value. */
-function pack(...fields: [number, number][]) {
+export function pack(...fields: [number, number][]) {
   return Buffer.concat(fields.map(([bytes, value]) => Buffer.from(BigUint64Array.of(BigInt(value)).buffer, 0, bytes)));
 }
+
+export const descriptor = ({ offset, length, region = 0, continues = false }: Slot) =>
+  pack([2, Number(continues)], [2, region], [4, length], [8, offset]);
+
+/** The control messages, without the zeros that end them. */
+export const messages = {
+  ack: () => pack([2, ACK]),
+  hello: () =>
+    Buffer.concat([
+      Buffer.concat([pack([2, HELLO])], 34),
+      pack([2, VERSION], [2, VERSION], [2, 255], [2, 255], [2, 255], [1, 14]),
+    ]),
+  init: () => pack([2, INIT], [2, VERSION]),
+  addRegion: (bytes: number) => pack([2, ADD_REGION], [2, 0], [8, bytes]),
+  addRing: (toServer: boolean, index: number, offset: number) =>
+    pack([2, ADD_RING], [2, Number(toServer)], [2, index], [2, 0], [4, offset], [1, RING.log2Slots]),
+  connect: () => pack([2, CONNECT]),
+  connected: () => pack([2, CONNECTED]),
+  disconnect: () => pack([2, DISCONNECT]),
+};
 
 function readFrom(fd: number, bytes: number, position: number | null = null) {
   const buffer = Buffer.alloc(bytes);
@@ -70,22 +91,20 @@ export async function connectMemif(path: string, { claimedBytes = REGION_BYTES, 
     return receive();
   }
 
-  const addRing = (toServer: number, offset: number) =>
-    request(pack([2, ADD_RING], [2, toServer], [4, 0], [4, offset], [1, RING.log2Slots]), interrupts);
   const refusal =
     (await receive()) ??
-    (await request(pack([2, INIT], [2, 0x200]))) ??
-    (await request(pack([2, ADD_REGION], [2, 0], [8, claimedBytes]), memory)) ??
-    (await addRing(1, ringOffset)) ??
-    (await addRing(0, rings.toClient)) ??
-    (await request(pack([2, CONNECT])));
+    (await request(messages.init())) ??
+    (await request(messages.addRegion(claimedBytes), memory)) ??
+    (await request(messages.addRing(true, 0, ringOffset), interrupts)) ??
+    (await request(messages.addRing(false, 0, rings.toClient), interrupts)) ??
+    (await request(messages.connect()));
 
   /** Adds frames to the ring towards the server, or empty buffers to the ring towards the client. */
   function offer(ring: number, slots: Slot[]) {
     const head = readFrom(memory, 2, ring + RING.head).readUInt16LE();
-    slots.forEach(({ offset, length, region = 0, continues = false }, index) => {
+    slots.forEach((slot, index) => {
       const position = ring + RING.slots + 16 * ((head + index) % 2 ** RING.log2Slots);
-      write(position, pack([2, Number(continues)], [2, region], [4, length], [4, offset]));
+      write(position, descriptor(slot));
     });
     write(ring + RING.head, pack([2, head + slots.length]));
   }

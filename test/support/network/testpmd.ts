@@ -5,11 +5,13 @@ import { readFileSync } from 'node:fs';
 import { expect, onTestFinished } from 'vitest';
 import { scratchFolder } from '../scratch.ts';
 
-export async function startTestpmd(...memifArgs: string[]) {
+/** With several queues, a frame goes back on the queue that it came from. */
+export async function startTestpmd(memifArgs: string[], queues = 1) {
   const cpus = /Cpus_allowed_list:\s*(\S+)/.exec(readFileSync('/proc/self/status', 'utf8'))?.[1];
   const eal = `--lcores=(0,1)@(${cpus}) --no-pci --no-huge -m 128 --no-shconf --no-telemetry`.split(' ');
   const devices = memifArgs.map((args, index) => `--vdev=net_memif${index},${args}`);
   const options = '-i --total-num-mbufs=4096 --port-topology=loop --disable-link-check --no-flush-rx'.split(' ');
+  options.push(`--rxq=${queues}`, `--txq=${queues}`);
   const child = spawn('stdbuf', ['-oL', 'dpdk-testpmd', ...eal, ...devices, '--', ...options], {
     env: { ...process.env, RUNTIME_DIRECTORY: scratchFolder() },
   });
@@ -23,11 +25,12 @@ export async function startTestpmd(...memifArgs: string[]) {
   }
   onTestFinished(kill);
 
-  /** Types a command, and waits until testpmd prints `words`. */
+  /** Types a command, and waits until testpmd prints `words`. Returns what it printed. */
   async function type(command: string, words: string) {
     const from = output.length;
     child.stdin.write(`${command}\n`);
     await expect.poll(() => output.slice(from)).toContain(words);
+    return output.slice(from);
   }
 
   const forward = () => type('start', 'packet forwarding');
