@@ -1,11 +1,8 @@
 /* Each target builds with `clang -fsanitize=fuzzer`, or with any compiler together with main.c. */
 #pragma once
 
+#include "require.h"
 #include <stdint.h>
-#include <stdio.h>
-#include <stdlib.h>
-
-#define REQUIRE(condition) ((condition) ? (void)0 : (fprintf(stderr, "requirement failed: %s\n", #condition), abort()))
 
 /* Returns how many frames the input produced. */
 uint64_t count_frames(const uint8_t *bytes, size_t count);

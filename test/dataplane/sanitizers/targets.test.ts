@@ -17,8 +17,10 @@ import {
   stageInput,
   stageNames,
 } from '../../support/fuzz/fuzzed-stages.ts';
+import * as memif from '../../support/fuzz/memif-steps.ts';
+import { sizeForRun } from '../../support/soak.ts';
 import { pluginSource } from '../../support/run/plugins.ts';
-import { damage, DATAPLANE, useTargetBuilder } from '../../support/fuzz/sanitizers.ts';
+import { damage, DATAPLANE, runUnderTsan, useTargetBuilder } from '../../support/fuzz/sanitizers.ts';
 import { inTunnel, tunnels } from '../../support/packets/tunnel-frames.ts';
 
 const buildTarget = useTargetBuilder();
@@ -83,6 +85,48 @@ test('checksums and segmentation are clean under ASan and UBSan, on truncated or
   expect(countSegments(frames)).toEqual([3, 3, 3]);
   expect([...new Set(countSegments(damage(frames, 30_000)))]).toEqual(expect.arrayContaining([0, 1, 2, 3]));
   expect(fuzz(frames)).toBeGreaterThan(0);
+});
+
+const MEMIF_SOURCES = [
+  'interfaces/memif/*.c',
+  'core/base/{error,kinds,text}.c',
+  'core/interface/{checksum,gso,interface,wire_frames}.c',
+  '../test/fuzz/memif/harness.c',
+].flatMap((pattern) => globSync(pattern, { cwd: DATAPLANE }));
+
+test("memif is clean under ASan and UBSan, whatever its peer sends or writes to the rings", () => {
+  const sources = [...MEMIF_SOURCES, '../test/fuzz/stages/buffers.c'];
+  const { countFrames, fuzz } = buildTarget('memif', sources, ['-Wl,--wrap=poll,--wrap=mmap,--wrap=munmap']);
+  const { asClient, asServer, fill, hangUp, leaveInPool, open, receive, transmit } = memif;
+  const last = (length: number, beyond = 0) => ({ offset: memif.FUZZED_REGION_BYTES - length + beyond, length });
+  const frames = [last(60), last(100), { ...last(2000), continues: true }, last(2000), last(2049)];
+  const asOneQueue = [open('server', 1), asClient(1), fill(0, 'head', frames)];
+  const cases: [frames: number, ...steps: Buffer[]][] = [
+    [4, ...asOneQueue, receive(0)],
+    [0, open('server', 1), asClient(1), fill(0, 'head', [last(60, 1), last(2049, 1)]), receive(0)],
+    // Frames wait in the ring while there are too few mbufs for them.
+    [2, ...asOneQueue, leaveInPool(0), receive(0), leaveInPool(3), receive(0)],
+    [4, ...asOneQueue, leaveInPool(1), receive(0), leaveInPool(9), receive(0)],
+    [2, open('server', 2), asClient(2), fill(3, 'head', [last(60), last(40), last(20), last(60, 1)]), transmit(1, 4, 60)],
+    [0, open('server', 1), asClient(2), fill(0, 'head', frames), receive(0)],
+    [0, open('server', 2, { isExact: true }), asClient(1), fill(0, 'head', frames), receive(0)],
+    [4, open('client', 2), asServer(4), fill(3, 'tail', frames), receive(1), hangUp, receive(1)],
+    // Once the server has refused a second ring, two Tx queues share 16 slots. The next server has room for both.
+    [16, open('client', 2), asServer(1, 'disconnect'), asServer(3), transmit(0, 10, 2048), transmit(1, 10, 64)],
+    [10, open('client', 2), asServer(1, 'disconnect'), asServer(3), hangUp, asServer(4), transmit(0, 9, 5000), transmit(1, 5, 1)],
+    [0, open('client', 2, { isExact: true }), asServer(1, 'disconnect'), asServer(3), transmit(0, 1, 64)],
+  ];
+  const inputs = cases.map(([, ...steps]) => Buffer.concat(steps));
+  const counts = countFrames([...inputs, ...damage(inputs, 3000)]);
+  expect(counts.splice(0, cases.length)).toEqual(cases.map(([count]) => count));
+  expect(counts).toEqual(expect.arrayContaining([0, 1, 2, 3, 4]));
+  expect(fuzz(inputs)).toBeGreaterThan(0);
+});
+
+test('memif is clean under TSan, and keeps frames whole and in order, while its peers come and go', () => {
+  const reconnections = String(sizeForRun({ ordinary: 40, soak: 4000 }));
+  const rings = runUnderTsan('memif/reconnects', MEMIF_SOURCES, ['-Wl,--wrap=poll'], reconnections);
+  expect(rings).toBe('2 2\n2 2\n1 1\n1 1\n');
 });
 
 test('the flow parser is clean under ASan and UBSan, on VLAN tags, MPLS labels and extension headers', () => {

@@ -47,8 +47,8 @@ export function useTargetBuilder() {
     return objects.get(source)!;
   }
 
-  return (name: string, sources: string[]) =>
-    linkTarget([`${FUZZ}/${name}.c`, ...sources].map((path) => compile(resolve(DATAPLANE, path))));
+  return (name: string, sources: string[], linkFlags: string[] = []) =>
+    linkTarget([...[`${FUZZ}/${name}.c`, ...sources].map((path) => compile(resolve(DATAPLANE, path))), ...linkFlags]);
 }
 
 /** Links the objects twice: with main.c to count frames, and with libFuzzer. Both programs run in `folder`. */
@@ -89,6 +89,21 @@ function linkTarget(objects: string[]) {
       return readdirSync(join(cwd, 'corpus')).length - inputs.length;
     },
   };
+}
+
+/** Builds test/fuzz/NAME.c, which has its own main(), under TSan, and returns its output. A data race throws. */
+export function runUnderTsan(name: string, sources: string[], linkFlags: string[], ...args: string[]) {
+  const cwd = scratchFolder();
+  const includes = words(pkgConfig('--cflags').replaceAll(/(^| )-I/g, ' -isystem '));
+  const flags = [...words(FLAGS.replace('address,undefined', 'thread')), ...includes];
+  writeFileSync(join(cwd, 'dpdk.h'), '#include <rte_mbuf.h>\n');
+  execFileSync('clang-19', [...flags, '-x', 'c-header', '-o', 'dpdk.pch', 'dpdk.h'], { cwd });
+  const files = [`${FUZZ}/${name}.c`, ...sources].map((path) => resolve(DATAPLANE, path));
+  const linked = [...linkFlags, '-rdynamic', '-Wl,--as-needed', ...words(pkgConfig('--libs'))];
+  execFileSync('clang-19', [...flags, '-include-pch', 'dpdk.pch', '-o', 'run', ...files, ...linked], { cwd });
+  const env = { ...process.env, TSAN_OPTIONS: 'halt_on_error=1:external_symbolizer_path=/usr/bin/addr2line' };
+  const options = { cwd, env, encoding: 'utf8', stdio: 'pipe', timeout: 600_000 } as const;
+  return execFileSync('setarch', ['--addr-no-randomize', './run', ...args], options);
 }
 
 const interestingByte = fc.oneof(fc.nat(40), fc.nat(255), fc.constantFrom(0x7f, 0x80, 0xff));
