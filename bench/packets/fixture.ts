@@ -21,6 +21,7 @@ const replaying = (path: string): string => `net_pcap0,rx_pcap=${path},infinite_
 export class Fixture {
   readonly folder = mkdtempSync(join(tmpdir(), 'evpipe-bench-'));
   readonly meter = join(this.folder, 'meter.so');
+  readonly feeder = join(this.folder, 'feeder.so');
   readonly eventdevPipeline = join(this.folder, 'example/build/eventdev_pipeline');
   readonly hugepages = freeHugepageBytes('2Mi') >= MAX_MEMORY_MIB * MiB;
   readonly dpdkVersion = run('pkg-config', '--modversion', 'libdpdk').trim();
@@ -33,6 +34,8 @@ export class Fixture {
     const flags = run('pkg-config', '--cflags', '--libs', 'libdpdk').trim().split(/\s+/);
     const source = join(import.meta.dirname, 'meter.c');
     run('cc', '-O3', '-Wall', '-Wextra', '-Werror', '-shared', '-fPIC', source, '-o', this.meter, ...flags);
+    const feeder = join(import.meta.dirname, 'feeder.c');
+    run('cc', '-O3', '-Wall', '-Wextra', '-Werror', '-shared', '-fPIC', feeder, '-o', this.feeder, ...flags);
     this.#buildExample();
   }
 

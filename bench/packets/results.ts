@@ -104,6 +104,20 @@ const stageShares: Row[] = [
   ['`esp`, decrypting', share('decrypt')],
 ];
 
+const MEMIF_WORK: [label: string, name: ScenarioName][] = [
+  ['No stage', 'memifBare'],
+  ['`route`, 10,000 routes', 'memifRoute'],
+  ['Those routes and 100 `acl` rules', 'memifAcl'],
+  ['`esp`, encrypting 64 bytes', 'memifEspSmall'],
+  ['`esp`, encrypting 1424 bytes', 'memifEspLarge'],
+  ['`route`, the highest rate with no loss', 'memifNoLoss'],
+];
+const overMemif = MEMIF_WORK.flatMap(([label, name]): Row[] => [
+  [`${label}: evpipe, Mpps`, (round) => figure(name, 'evpipe')(round) / 1e6],
+  [`${label}: VPP, Mpps`, (round) => figure(name, 'vpp')(round) / 1e6],
+  [`${label}: evpipe against VPP`, (round) => figure(name, 'evpipe')(round) / figure(name, 'vpp')(round)],
+]);
+
 export function summarize(read: Figure, rounds: Round[]): Summary {
   const values = rounds.map(read).toSorted((one, other) => one - other);
   const at = (index: number): number => values.at(index) ?? NaN;
@@ -127,6 +141,7 @@ function table(title: string, rows: Row[], rounds: Round[]): string {
 export function tables(rounds: Round[]): string {
   return [
     table('Million packets a second', Object.entries({ ...oneCore, ...otherRates }), rounds),
+    table('One core over memif', overMemif, rounds),
     table('Ratios and costs', ratiosAndCosts, rounds),
     table('Rate with one stage, as a share of the rate with no stage', stageShares, rounds),
   ].join('\n');

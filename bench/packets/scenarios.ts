@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import type { Plan } from '../../dataplane/plan/plan.ts';
 import { eventdevPipeline, evpipe, measure, swaps, testpmd, writeManifest } from './programs.ts';
 import type { EvpipeSetup, Figures, Sample, Trial } from './programs.ts';
+import { memifScenarios } from './memif.ts';
 import { pluginInC, pluginInTypeScript } from './plugins.ts';
 import { decap, decrypt, flows, smallStages } from './stage-kinds.ts';
 import { acl, aclManyFlows, route, ruleSwap } from './tables.ts';
@@ -103,6 +104,8 @@ export const scenarios = {
   decap,
   decrypt,
   ruleSwap,
+
+  ...memifScenarios,
 
   txonly: rateOf((fixture) => testpmd(fixture, 'txonly', SINK)),
   generator,

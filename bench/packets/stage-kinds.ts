@@ -7,15 +7,15 @@ import { evpipe, measure, writeManifest, type EvpipeSetup, type Figures } from '
 import { espFrame, vxlanFrame, type Flow } from './frames.ts';
 import type { Fixture } from './fixture.ts';
 
-const SPI = 0x1001;
-const KEY = randomBytes(20);
-const association = { spi: SPI, secretKeyRef: { name: 'tunnel', key: 'key' } };
-const withSecret = { device: { secrets: [{ name: 'tunnel' }] } };
+export const SPI = 0x1001;
+export const KEY = randomBytes(20);
+export const association = { spi: SPI, secretKeyRef: { name: 'tunnel', key: 'key' } };
+export const withSecret = { device: { secrets: [{ name: 'tunnel' }] } };
 
 /** A stage without its name, and the EventDevice settings that the stage needs. */
 type StageCase = { stage: object } & Pick<EvpipeSetup, 'device' | 'interfaces'>;
 
-function writeSecrets(fixture: Fixture): string {
+export function writeSecrets(fixture: Fixture): string {
   const folder = join(fixture.folder, 'secrets');
   mkdirSync(join(folder, 'tunnel'), { recursive: true });
   writeFileSync(join(folder, 'tunnel/key'), KEY.toString('hex'));
