@@ -27,6 +27,12 @@ const count = z
   .max(2 ** 20);
 
 const tuning = z.strictObject({
+  runToCompletion: z
+    .boolean()
+    .optional()
+    .describe(
+      'Lets a worker run the packets that it receives without the scheduler, for as long as it keeps up. The default is true.',
+    ),
   fuse: z
     .boolean()
     .default(true)
@@ -34,7 +40,7 @@ const tuning = z.strictObject({
   vectors: z.boolean().default(true).describe('Lets one event carry a vector of packets.'),
   eventLimit: count
     .optional()
-    .describe('How many packets may be in flight in the scheduler at once. The default is 4096.'),
+    .describe('How many packet buffers may be in flight in the scheduler at once. The default is 4096.'),
   dequeueDepth: count
     .optional()
     .describe('How many events a worker dequeues at a time. The default is 64, or 32 with more than 16 workers.'),
@@ -48,6 +54,11 @@ const tuning = z.strictObject({
   dequeueTimeout: duration
     .optional()
     .describe('The longest time that an idle dataplane sleeps between polls of its interfaces. The default is 1ms.'),
+  drainTimeout: duration
+    .optional()
+    .describe(
+      'How long a Pipeline that is changed or stopped may take to finish its packets, before the rest are dropped. The default is 5s.',
+    ),
   rxAdapter: z
     .enum(['builtin', 'dpdk'])
     .default('builtin')

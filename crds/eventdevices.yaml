@@ -142,6 +142,9 @@ spec:
                   type: object
                   default: {}
                   properties:
+                    runToCompletion:
+                      description: Lets a worker run the packets that it receives without the scheduler, for as long as it keeps up. The default is true.
+                      type: boolean
                     fuse:
                       description: Runs neighbouring stages in one hop (one trip through the scheduler) where their schedules allow that.
                       type: boolean
@@ -151,7 +154,7 @@ spec:
                       type: boolean
                       default: true
                     eventLimit:
-                      description: How many packets may be in flight in the scheduler at once. The default is 4096.
+                      description: How many packet buffers may be in flight in the scheduler at once. The default is 4096.
                       type: integer
                       minimum: 1
                       maximum: 1048576
@@ -182,6 +185,11 @@ spec:
                       format: int64
                     dequeueTimeout:
                       description: The longest time that an idle dataplane sleeps between polls of its interfaces. The default is 1ms.
+                      type: string
+                      maxLength: 16
+                      pattern: ^[0-9]+(\.[0-9]+)?(us|ms|s|m|h)$
+                    drainTimeout:
+                      description: How long a Pipeline that is changed or stopped may take to finish its packets, before the rest are dropped. The default is 5s.
                       type: string
                       maxLength: 16
                       pattern: ^[0-9]+(\.[0-9]+)?(us|ms|s|m|h)$

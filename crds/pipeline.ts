@@ -11,6 +11,8 @@ import {
 } from './fields.ts';
 import { stageSpec } from './stages.ts';
 
+export const MAX_STAGES = 32;
+
 const ingressSpec = z
   .strictObject({
     interface: localName.describe('The name of the EventDevice interface to receive packets from.'),
@@ -58,7 +60,7 @@ export const pipelineSpec = withRule(
     ingress: listMap(z.array(ingressSpec).min(1).max(16), 'interface').describe(
       'Lists the interfaces that the Pipeline receives packets from.',
     ),
-    stages: listMap(z.array(stageSpec).max(32), 'name')
+    stages: listMap(z.array(stageSpec).max(MAX_STAGES), 'name')
       .default([])
       .describe('Lists the stages that process each packet, in order. Defaults to no stages.'),
     egress: z

@@ -24,6 +24,8 @@ export const report = z.object({
     z.object({
       received: count,
       created: count,
+      /** Packets that a stage ended on purpose. An agent of an earlier release does not report this. */
+      consumed: count.optional(),
       transmitted: count,
       /** Drop counts, keyed by `stage/reason`, `ingress/reason` or `egress/reason`. Counts of zero are omitted. */
       dropped: countsByName,

@@ -149,6 +149,9 @@ spec:
                   type: object
                   default: {}
                   properties:
+                    runToCompletion:
+                      description: Lets a worker run the packets that it receives without the scheduler, for as long as it keeps up. The default is true.
+                      type: boolean
                     fuse:
                       description: Runs neighbouring stages in one hop (one trip through the scheduler) where their schedules allow that.
                       type: boolean
@@ -158,7 +161,7 @@ spec:
                       type: boolean
                       default: true
                     eventLimit:
-                      description: How many packets may be in flight in the scheduler at once. The default is 4096.
+                      description: How many packet buffers may be in flight in the scheduler at once. The default is 4096.
                       type: integer
                       minimum: 1
                       maximum: 1048576
@@ -189,6 +192,11 @@ spec:
                       format: int64
                     dequeueTimeout:
                       description: The longest time that an idle dataplane sleeps between polls of its interfaces. The default is 1ms.
+                      type: string
+                      maxLength: 16
+                      pattern: ^[0-9]+(\.[0-9]+)?(us|ms|s|m|h)$
+                    drainTimeout:
+                      description: How long a Pipeline that is changed or stopped may take to finish its packets, before the rest are dropped. The default is 5s.
                       type: string
                       maxLength: 16
                       pattern: ^[0-9]+(\.[0-9]+)?(us|ms|s|m|h)$
@@ -1624,6 +1632,12 @@ spec:
                                   minimum: 0
                                   maximum: 255
                                   format: int64
+                          buffers:
+                            description: How many packet buffers a plug-in in C may hold, in packets that it has kept or made. A frame takes one buffer for every 2048 bytes. If absent, the plug-in may hold none.
+                            type: integer
+                            minimum: 1
+                            maximum: 2048
+                            format: int64
                           changesFlow:
                             description: Set this to true if the plug-in changes addresses or ports, so that later stages identify flows by the new values. Defaults to false.
                             type: boolean

@@ -11,10 +11,10 @@
 #include <stdint.h>
 
 /*
- * The ABI version. It increases with any change that could affect a stage built earlier. evpipe refuses to load a stage
- * of a version that it does not know.
+ * The ABI version. evpipe loads a stage that was built against this version or against version 2, and refuses a version
+ * that it does not know.
  */
-#define EVPIPE_STAGE_VERSION 2
+#define EVPIPE_STAGE_VERSION 3
 
 /* Packets */
 
@@ -79,7 +79,7 @@ struct evpipe_headers {
 /* Bursts */
 
 struct evpipe_burst {
-    /* The packets are valid only until `process` returns. */
+    /* The packets are valid only until `process` returns, unless the stage holds them. */
     struct evpipe_packet *const *packets;
     uint32_t count;
     /* The index of the calling worker, counted from 0, and the state that `start_worker` returned for that worker. */
@@ -105,7 +105,15 @@ struct evpipe_calls {
     struct evpipe_headers (*find_headers)(const struct evpipe_burst *, uint32_t packet);
     bool (*strip)(const struct evpipe_burst *, uint32_t packet, uint32_t bytes);
     bool (*prepend)(const struct evpipe_burst *, uint32_t packet, uint32_t bytes);
+    void (*consume)(const struct evpipe_burst *, uint32_t packet);
+    struct evpipe_packet *(*hold)(const struct evpipe_burst *, uint32_t packet);
+    struct evpipe_packet *(*create)(const struct evpipe_burst *, uint32_t bytes);
+    struct evpipe_packet *(*copy)(const struct evpipe_burst *, const struct evpipe_packet *, uint32_t max_bytes);
+    void (*release)(const struct evpipe_burst *, struct evpipe_packet *, uint32_t verdict);
 };
+
+/* A value for `release` above, which no verdict in `verdicts` can have. */
+#define EVPIPE_CONSUMED 256
 
 /* Parses a packet's headers. Here and below, `packet` is an index into the burst's `packets`. */
 static inline struct evpipe_headers evpipe_find_headers(const struct evpipe_burst *burst, uint32_t packet) {
@@ -159,6 +167,60 @@ static inline uint32_t evpipe_shard(const struct evpipe_burst *burst, uint32_t p
     return id & burst->shard_mask;
 }
 
+/*
+ * Ends a packet that has served its purpose, such as a request that the stage has answered. The packet counts as
+ * consumed, and not as dropped.
+ */
+static inline void evpipe_consume(const struct evpipe_burst *burst, uint32_t packet) {
+    burst->calls->consume(burst, packet);
+}
+
+/*
+ * Held packets
+ *
+ * A stage may keep packets from one call to the next, and make new ones. The first three functions below return a held
+ * packet, or NULL if the stage would exceed its budget of buffers, which is `buffers` in the Pipeline. Each held packet
+ * must later be given to one of the last four functions, in any hook that has a burst, and may not be used after that.
+ */
+
+/* Takes a packet out of the burst. If this returns NULL, the packet stays in the burst with its verdict. */
+static inline struct evpipe_packet *evpipe_hold(const struct evpipe_burst *burst, uint32_t packet) {
+    return burst->calls->hold(burst, packet);
+}
+
+/*
+ * Makes a frame of uninitialised bytes, all of which you must write. A frame that is longer than 2048 bytes is a chain
+ * of buffers. If this returns NULL, the frame counts as created, and as dropped for noBuffers.
+ */
+static inline struct evpipe_packet *evpipe_create(const struct evpipe_burst *burst, uint32_t bytes) {
+    return burst->calls->create(burst, bytes);
+}
+
+/* Copies up to `max_bytes` of a packet that is held or in the burst. A failure counts as in evpipe_create(). */
+static inline struct evpipe_packet *evpipe_copy(const struct evpipe_burst *burst, const struct evpipe_packet *packet,
+                                                uint32_t max_bytes) {
+    return burst->calls->copy(burst, packet, max_bytes);
+}
+
+/* Passes a held packet on. Emitted packets keep their order, and go ahead of the packets that are still in the burst.
+ */
+static inline void evpipe_emit(const struct evpipe_burst *burst, struct evpipe_packet *held) {
+    burst->calls->release(burst, held, 0);
+}
+
+/* Emits a held packet through one of the stage's `ways`, as evpipe_send() does for a packet in the burst. */
+static inline void evpipe_emit_to(const struct evpipe_burst *burst, struct evpipe_packet *held, uint32_t way) {
+    burst->calls->release(burst, held, way < burst->way_count ? burst->ways[way] : EVPIPE_BAD_VERDICT);
+}
+
+static inline void evpipe_drop_held(const struct evpipe_burst *burst, struct evpipe_packet *held, uint32_t reason) {
+    burst->calls->release(burst, held, reason < EVPIPE_BAD_VERDICT ? reason + 1 : EVPIPE_BAD_VERDICT);
+}
+
+static inline void evpipe_consume_held(const struct evpipe_burst *burst, struct evpipe_packet *held) {
+    burst->calls->release(burst, held, EVPIPE_CONSUMED);
+}
+
 /* Settings */
 
 enum evpipe_setting_type {
@@ -205,8 +267,8 @@ struct evpipe_names {
 };
 
 /*
- * Only `process` is required, and only `process` runs on the workers. The other hooks run one at a time, on another
- * thread.
+ * Only `process` is required. The hooks that get a burst run on the workers. The other hooks run one at a time, on
+ * another thread.
  */
 struct evpipe_plugin {
     uint32_t version;
@@ -225,6 +287,17 @@ struct evpipe_plugin {
     void (*process)(void *state, const struct evpipe_burst *);
     void (*stop_worker)(void *state, void *worker_state);
     void (*stop)(void *state);
+
+    /* The next two hooks need an atomic stage. They get an empty burst, and have exclusive use of the shard. */
+
+    /* Called for each shard about every `timer_ms` milliseconds. */
+    void (*on_timer)(void *state, const struct evpipe_burst *, uint32_t shard);
+    uint32_t timer_ms;
+    /*
+     * Called for each shard after the stage's last packet, when the stage is replaced or the dataplane stops. It should
+     * give up the shard's held packets. Any that are still held after `stop` are dropped as abandoned.
+     */
+    void (*flush)(void *state, const struct evpipe_burst *, uint32_t shard);
 };
 
 /* Defines the stage. Use this exactly once in a shared object: EVPIPE_STAGE(.process = process, ...); */

@@ -1,6 +1,7 @@
 import { formatBytes, toBytes } from '../../crds/units.ts';
 import { schedulerOf } from '../../dataplane/plan/kinds/index.ts';
 import type { DevicePlan, Edge, Hop, IngressPlan, MemoryPlan, PipelinePlan, Plan } from '../../dataplane/plan/plan.ts';
+import { receiversOf } from '../../dataplane/plan/rx-workers.ts';
 import { counted, formatCount } from '../../service/plural.ts';
 import { indent, joinBlocks, printable, table, type Paint } from '../terminal.ts';
 import { describeInterface, describeNumbered, describeStage } from './descriptions.ts';
@@ -52,9 +53,13 @@ function deviceBlock(device: DevicePlan, paint: Paint): string[] {
   return [paint('bold', `EventDevice ${device.name}`), ...indent([...table(rows), ...noteLines(device.notes, paint)])];
 }
 
-function ingressRows({ interface: name, match, priority, weight, overflow, backlog }: IngressPlan): Row[] {
+function ingressRows(
+  { interface: name, match, priority, weight, overflow, backlog }: IngressPlan,
+  device: DevicePlan,
+): Row[] {
+  const workers = device.workers > 1 ? `${describeNumbered('worker', receiversOf(device, [name]))}, ` : '';
   return labelled(`from ${name}`, [
-    `priority ${priority}, weight ${weight}, overflow ${overflow}, backlog of ${counted(backlog, 'packet')}`,
+    `${workers}priority ${priority}, weight ${weight}, overflow ${overflow}, backlog of ${counted(backlog, 'buffer')}`,
     ...(match ? [`match: ${printable(match.expression)}`] : []),
   ]);
 }
@@ -77,13 +82,14 @@ function hopRows(hop: Hop, { hops, vectorSize }: PipelinePlan, paint: Paint): Ro
       : describeNumbered('worker', hop.workers) + (hop.singleLink ? ' (single link)' : ''),
     `priority ${hop.priority}`,
     ...(hop.buckets > 1 ? [`${formatCount(hop.buckets)} flow buckets by ${hop.flowKey}`] : []),
-    ...(hop.timerMs > 0 ? [`a timer event every ${hop.timerMs}ms`] : []),
+    ...(hop.timerMs > 0 ? [`a timer every ${hop.timerMs}ms`] : []),
     ...(hop.splitsVectors && vectorSize > 1 ? ['splits vectors for the next hop'] : []),
   ];
   const stages = table(
     hop.stages.flatMap((stage) => [
       [paint('green', stage.name), describeStage(stage)],
       ...(stage.tableBytes > 0 ? [['', `takes ${formatBytes(stage.tableBytes)} of tableMemory`]] : []),
+      ...(stage.buffers && !stage.copiesTo ? [['', `holds up to ${counted(stage.buffers, 'buffer')}`]] : []),
       ...(stage.exits.length > 0
         ? [['', `sends to ${stage.exits.map((edge) => describeEdge(edge, hops)).join(', ')}`]]
         : []),
@@ -97,16 +103,21 @@ function hopRows(hop: Hop, { hops, vectorSize }: PipelinePlan, paint: Paint): Ro
   ]);
 }
 
-function pipelineBlock(pipeline: PipelinePlan, paint: Paint): string[] {
+function pipelineBlock(pipeline: PipelinePlan, device: DevicePlan, paint: Paint): string[] {
   const { name, paused, ingress, hops, window, vectorSize, notes } = pipeline;
   const stageCount = hops.reduce((sum, hop) => sum + hop.stages.length, 0);
   const facts = [
     ...(paused ? ['paused'] : []),
     `${counted(stageCount, 'stage')} in ${counted(hops.length, 'hop')}`,
-    `up to ${counted(window, 'packet')} in flight and ${vectorSize} in one event`,
+    `up to ${counted(window, 'buffer')} in flight and ${counted(vectorSize, 'packet')} in one event`,
   ];
+  const path =
+    pipeline.whyScheduled === undefined
+      ? 'packets run to completion, and use the queues below only while their worker needs help'
+      : `all packets go through the scheduler, because ${pipeline.whyScheduled}`;
   const rows = [
-    ...ingress.flatMap(ingressRows),
+    ...ingress.flatMap((entry) => ingressRows(entry, device)),
+    ['path', path],
     ...hops.flatMap((hop, index) => [...hopRows(hop, pipeline, paint), ...nextRows(hop, index, hops)]),
   ];
   return [
@@ -117,10 +128,11 @@ function pipelineBlock(pipeline: PipelinePlan, paint: Paint): string[] {
 
 function linksBlock({ device, ports }: Plan, paint: Paint): string[] {
   if (!schedulerOf(device).hasPorts) return [];
-  const rows = ports.map(({ port, owner, worker, linkedQueues }) => {
-    const unlinked = worker === undefined ? 'only enqueues' : 'no queue';
-    return [`port ${port}`, owner, linkedQueues.length > 0 ? describeNumbered('queue', linkedQueues) : unlinked];
-  });
+  const rows = ports.map(({ port, owner, linkedQueues }) => [
+    `port ${port}`,
+    owner,
+    linkedQueues.length > 0 ? describeNumbered('queue', linkedQueues) : 'no queue',
+  ]);
   return [paint('bold', 'Links'), ...indent(table(rows))];
 }
 
@@ -128,7 +140,7 @@ export function planAsText(plans: Plan[], paint: Paint): string {
   return joinBlocks(
     plans.flatMap((plan) => [
       deviceBlock(plan.device, paint),
-      ...plan.pipelines.map((pipeline) => pipelineBlock(pipeline, paint)),
+      ...plan.pipelines.map((pipeline) => pipelineBlock(pipeline, plan.device, paint)),
       plan.pipelines.length > 0 ? linksBlock(plan, paint) : ['No Pipeline attaches to it.'],
     ]),
   );

@@ -19,7 +19,10 @@ interface Step {
 }
 
 /** Lists the steps in order, each followed by its drops. Drops of a stage that an edit has removed come last. */
-function steps({ received, created, transmitted, dropped, stages }: PipelineReport, plan: PipelinePlan): Step[] {
+function steps(
+  { received, created, consumed = 0, transmitted, dropped, stages }: PipelineReport,
+  plan: PipelinePlan,
+): Step[] {
   const planned = plan.hops.flatMap((hop) => hop.stages);
   const drops = Object.entries(dropped).map(([key, packets]) => ({
     place: key.slice(0, key.indexOf('/')),
@@ -38,6 +41,7 @@ function steps({ received, created, transmitted, dropped, stages }: PipelineRepo
       ...take(stage.name),
     ]),
     ...drops.map(({ step }) => step),
+    ...(consumed > 0 ? [{ label: 'consumed', packets: consumed, detail: 'by stages' }] : []),
     {
       label: 'transmitted',
       packets: transmitted,

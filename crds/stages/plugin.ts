@@ -2,6 +2,8 @@ import { z } from 'zod';
 import { exit, kubernetesObject, listMap, localName } from '../fields.ts';
 
 export const MAX_WAYS = 32;
+/** The mbufs that all of an EventDevice's stages may hold together. */
+export const MAX_BUFFERS = 2048;
 
 /** The pattern for every name that a plug-in declares: its ways (outputs), counters and drop reasons. */
 export const DECLARED_NAME = /^[A-Za-z][-A-Za-z0-9_]{0,62}$/;
@@ -32,6 +34,15 @@ export const plugin = z
       .describe(
         "Connects the plug-in's named outputs, called ways, to stages or interfaces. An output that is not listed " +
           "goes to the stage's next.",
+      ),
+    buffers: z
+      .int()
+      .min(1)
+      .max(MAX_BUFFERS)
+      .optional()
+      .describe(
+        'How many packet buffers a plug-in in C may hold, in packets that it has kept or made. A frame takes one ' +
+          'buffer for every 2048 bytes. If absent, the plug-in may hold none.',
       ),
     changesFlow: z
       .boolean()

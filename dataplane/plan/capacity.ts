@@ -1,13 +1,16 @@
 import { formatBytes } from '../../crds/units.ts';
-import { MAX_BACKLOG, MAX_INGRESS, MAX_PIPELINES, MAX_SHARDS, MAX_VECTOR_SIZE } from '../abi/core.ts';
+import { HELD_MBUFS, MAX_BACKLOG, MAX_INGRESS, MAX_PIPELINES, MAX_VECTOR_SIZE } from '../abi/core.ts';
 import { schedulerOf } from './kinds/index.ts';
 import type { UnnumberedHop } from './hops.ts';
 import { BACKLOG_PACKETS, REORDER_SLOTS } from './memory.ts';
 import type { PipelineShape } from './pipeline.ts';
 import type { DevicePlan, PipelinePlan, Refusal, StagePlan } from './plan.ts';
 import { refusal } from './refusal.ts';
+import { receiversOf } from './rx-workers.ts';
 
 const BACKLOG = { min: BACKLOG_PACKETS / MAX_INGRESS, maxWithBackpressure: 256, max: MAX_BACKLOG };
+/** The stages that copy packets share the held mbufs that no other stage has asked for, which are at least this many. */
+const MIN_BUFFERS_FOR_COPIES = 512;
 const WINDOW_PER_WORKER = { min: 4, max: 512 };
 
 /** The most work, in cycles, that a vector, a window and a backlog may hold. This bounds latency and a drain's pause. */
@@ -29,21 +32,31 @@ function countHops(shapes: PipelineShape[], countOne: (hop: UnnumberedHop) => nu
   return shapes.flatMap(({ hops }) => hops).reduce((sum, hop) => sum + countOne(hop), 0);
 }
 
-/** There is one port for intake, and one for each worker, single-link queue and script thread. */
+/** There is one port for each worker, single-link queue and script thread. */
 function portCount(device: DevicePlan, shapes: PipelineShape[]): number {
-  return 1 + device.workers + countHops(shapes, ({ threads, singleLink }) => threads ?? Number(singleLink));
+  return device.workers + countHops(shapes, ({ threads, singleLink }) => threads ?? Number(singleLink));
+}
+
+function buffersOf(stages: StagePlan[]): number {
+  return stages.reduce((sum, { buffers = 0 }) => sum + buffers, 0);
+}
+
+/** The budgets of the hop's stages, if what they emit goes to another hop. */
+function emittedToScheduler({ stages, next }: UnnumberedHop): number {
+  const edges = [...stages.flatMap(({ exits }) => exits), ...(next ? [next] : [])];
+  return edges.some((edge) => 'hop' in edge) ? buffersOf(stages) : 0;
 }
 
 /**
- * How many packets all Pipelines may have in flight. The rest of the event limit is reserved for the credits that ports
- * cache and the events that workers split off, so that a worker's enqueue always succeeds and overload cannot deadlock.
+ * How many mbufs all Pipelines may have in flight. The rest of the event limit is reserved for the credits that ports
+ * cache, the events that workers split off, and the packets that stages emit: once for those that they hold, and once
+ * for those that they make. So a worker's enqueue always succeeds, and overload cannot deadlock.
  */
 function maxPacketsInFlight(device: DevicePlan, shapes: PipelineShape[]): number {
   const scheduler = schedulerOf(device);
   const { eventLimit, enqueueDepth, dequeueDepth } = device.tuning;
   const reserved = portCount(device, shapes) * (scheduler.cachedCredits(enqueueDepth) + dequeueDepth);
-  const timers = stagesOf(shapes).some(({ state }) => state?.per === 'flow' && state.expireEveryMs) ? MAX_SHARDS : 0;
-  return Math.min(eventLimit, scheduler.limits.eventLimit - reserved - timers);
+  return Math.min(eventLimit, scheduler.limits.eventLimit - reserved - 2 * countHops(shapes, emittedToScheduler));
 }
 
 /** An edit builds a table beside the one that it replaces, so the largest table counts twice. */
@@ -58,6 +71,7 @@ function checkTables({ name, memory }: DevicePlan, shapes: PipelineShape[]): Ref
 /** Checks that the device can hold all these Pipelines. A refusal's path points into the last one. */
 export function checkCapacity(device: DevicePlan, shapes: PipelineShape[]): Refusal[] {
   const { title, limits } = schedulerOf(device);
+  const stages = stagesOf(shapes);
   const hasThreads = shapes.some(({ hops }) => hops.some(({ threads = 1 }) => threads > 1));
   const fewerThreads = hasThreads
     ? 'give TypeScript stages fewer workers, since each of their threads needs a queue and a port, or '
@@ -93,11 +107,18 @@ export function checkCapacity(device: DevicePlan, shapes: PipelineShape[]): Refu
       fix: `${fewerThreads}tie fewer stages to a single worker`,
     },
     {
+      field: 'stages',
+      needs: buffersOf(stages) + (stages.some(({ copiesTo }) => copiesTo) ? MIN_BUFFERS_FOR_COPIES : 0),
+      limit: HELD_MBUFS,
+      of: 'buffers for the packets that its stages hold',
+      fix: 'give plug-ins fewer buffers',
+    },
+    {
       field: 'device',
       needs: shapes.length,
       limit: Math.max(0, maxPacketsInFlight(device, shapes)),
       of: `events in flight on ${title}, after those that its ports reserve`,
-      fix: 'raise tuning.eventLimit, or lower tuning.dequeueDepth and tuning.enqueueDepth',
+      fix: `${buffersOf(stages) > 0 ? 'give plug-ins fewer buffers, ' : ''}raise tuning.eventLimit, or lower tuning.dequeueDepth and tuning.enqueueDepth`,
     },
   ];
   const exceeded = demands.find(({ needs, limit }) => needs > limit);
@@ -110,21 +131,29 @@ export function checkCapacity(device: DevicePlan, shapes: PipelineShape[]): Refu
 /** Numbers the queues, and gives each Pipeline a share of the scheduler that no other can use up. */
 export function allocateQueuesAndWindows(device: DevicePlan, shapes: PipelineShape[]): PipelinePlan[] {
   const windowShare = Math.floor(maxPacketsInFlight(device, shapes) / shapes.length);
-  const backlogShare = Math.floor(BACKLOG_PACKETS / count(shapes, ({ ingress }) => ingress.length));
+  const backlogs = shapes.flatMap(({ ingress }) => ingress.flatMap((entry) => receiversOf(device, [entry.interface])));
+  const backlogShare = Math.floor(BACKLOG_PACKETS / backlogs.length);
+  const stages = stagesOf(shapes);
+  const copyShare = Math.floor((HELD_MBUFS - buffersOf(stages)) / stages.filter(({ copiesTo }) => copiesTo).length);
+  const withBudget = (stage: StagePlan): StagePlan => (stage.copiesTo ? { ...stage, buffers: copyShare } : stage);
   let queue = 0;
 
   return shapes.map((shape) => {
     const packetsIn = (cycles: number): number => cycles / shape.cyclesPerPacket;
     const windowPerWorker = clamp(packetsIn(CYCLES.inWindowPerWorker), WINDOW_PER_WORKER.min, WINDOW_PER_WORKER.max);
-    const window = Math.min(windowPerWorker * device.workers, windowShare);
-    const backlogs = {
+    // A stage that makes a packet for each one that it gets needs room for both in the scheduler.
+    const budgets = shape.hops
+      .map(emittedToScheduler)
+      .flatMap((buffers) => (buffers > 0 ? Math.ceil(buffers / 2) : []));
+    const window = Math.min(windowPerWorker * device.workers, windowShare, ...budgets);
+    const wanted = {
       wait: clamp(window, BACKLOG.min, BACKLOG.maxWithBackpressure),
       drop: clamp(packetsIn(CYCLES.inBacklog), BACKLOG.min, BACKLOG.max),
     };
     return {
       ...shape,
-      ingress: shape.ingress.map((entry) => ({ ...entry, backlog: Math.min(backlogs[entry.overflow], backlogShare) })),
-      hops: shape.hops.map((hop) => ({ queue: queue++, ...hop })),
+      ingress: shape.ingress.map((entry) => ({ ...entry, backlog: Math.min(wanted[entry.overflow], backlogShare) })),
+      hops: shape.hops.map((hop) => ({ queue: queue++, ...hop, stages: hop.stages.map(withBudget) })),
       window,
       vectorSize: device.tuning.vectors ? clamp(packetsIn(CYCLES.inVector), 1, MAX_VECTOR_SIZE) : 1,
     };

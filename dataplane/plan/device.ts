@@ -5,6 +5,7 @@ import { checkInterfaces } from './interfaces.ts';
 import { planMemory } from './memory.ts';
 import type { DevicePlan, Outcome, Refusal } from './plan.ts';
 import { refusal } from './refusal.ts';
+import { assignRxWorkers } from './rx-workers.ts';
 
 const MAX_SLEEP_MICROSECONDS = 1e6;
 /** event_sw can use one slot fewer than an ordered queue has. */
@@ -13,6 +14,7 @@ const COUNTS = ['eventLimit', 'dequeueDepth', 'enqueueDepth', 'flowsPerQueue', '
 
 function resolveTuning({ tuning, workers }: DataplaneSettings): DevicePlan['tuning'] {
   return {
+    runToCompletion: tuning.runToCompletion ?? true,
     fuse: tuning.fuse,
     vectors: tuning.vectors && tuning.rxAdapter === 'builtin',
     eventLimit: tuning.eventLimit ?? 4096,
@@ -22,6 +24,7 @@ function resolveTuning({ tuning, workers }: DataplaneSettings): DevicePlan['tuni
     flowsPerQueue: tuning.flowsPerQueue ?? 1024,
     reorderWindow: tuning.reorderWindow ?? 1024,
     dequeueTimeoutMicroseconds: Math.round(toMicroseconds(tuning.dequeueTimeout ?? '1ms')),
+    drainTimeoutMs: toMicroseconds(tuning.drainTimeout ?? '5s') / 1000,
     rxAdapter: tuning.rxAdapter,
   };
 }
@@ -73,6 +76,7 @@ export function planDevice(name: string, settings: DataplaneSettings): Outcome<D
       "vectors are off, because DPDK's Rx adapter would mix flows in one vector: each event carries one packet",
     );
   }
+  const interfaceTraits = Object.fromEntries(interfaces.map((spec) => [spec.name, traitsOf(spec, workers)]));
   const secrets = settings.secrets?.map((secret) => secret.name) ?? [];
   return {
     ok: true,
@@ -86,7 +90,8 @@ export function planDevice(name: string, settings: DataplaneSettings): Outcome<D
       tuning,
       memory: memory.value,
       interfaces,
-      interfaceTraits: Object.fromEntries(interfaces.map((spec) => [spec.name, traitsOf(spec, workers)])),
+      interfaceTraits,
+      rxWorkers: assignRxWorkers({ workers, tuning, interfaces, interfaceTraits }),
       collectors,
       plugins,
       secrets,

@@ -22,6 +22,7 @@ function whyNotFused(device: DevicePlan, before: PlacedStage, stage: PlacedStage
   if (wasAtomic !== isAtomic)
     return `fusing would make ${(isAtomic ? before : stage).spec.name} atomic, so one flow could use only one worker`;
   if (before.compiled.changesFlow && stage.workers.length > 1) return `${before.spec.name} changes packets' flows`;
+  if (before.compiled.buffers && stage.workers.length > 1) return `${before.spec.name} may emit packets of any flow`;
   if (isAtomic && stage.flowKey !== before.flowKey) return 'their flow keys differ';
   return undefined;
 }

@@ -1,18 +1,19 @@
 import { MAX_SHARDS, MAX_VECTOR_BUCKETS } from '../abi/core.ts';
 import { fuse, type FusedGroup } from './fusion.ts';
+import { schedulerOf } from './kinds/index.ts';
 import { allWorkers, type PlacedStage } from './placement.ts';
 import type { DevicePlan, Edge, Hop, Slot, StagePlan } from './plan.ts';
 import type { SpecEdge } from './stages.ts';
 
 export type UnnumberedHop = Omit<Hop, 'queue'>;
 /** A hop before the fields that depend on its neighbours are known. */
-type DraftHop = Omit<UnnumberedHop, 'slots' | 'timerMs' | 'splitsVectors'>;
+type DraftHop = Omit<UnnumberedHop, 'slots' | 'hasState' | 'timerMs' | 'splitsVectors'>;
 
 /** More buckets balance the workers better, and fewer make longer vectors. */
 const VECTOR_BUCKETS_PER_WORKER = 8;
 
 function stagePlan({ spec, kind, compiled, exits }: PlacedStage, edgeOf: (edge: SpecEdge) => Edge): StagePlan {
-  const { summary, settings, dropReasons = [], counters = [], tableBytes = 0, state, changesFlow, copiesTo } = compiled;
+  const { summary, settings, dropReasons = [], counters = [], tableBytes = 0, state, changesFlow } = compiled;
   return {
     name: spec.name,
     kind,
@@ -26,7 +27,8 @@ function stagePlan({ spec, kind, compiled, exits }: PlacedStage, edgeOf: (edge: 
     state,
     shards: 1,
     changesFlow,
-    copiesTo: copiesTo?.interface,
+    copiesTo: compiled.copiesTo?.interface,
+    buffers: compiled.buffers,
   };
 }
 
@@ -47,17 +49,26 @@ function scheduleOf({ stages, last }: FusedGroup): Hop['schedule'] {
   return stages.some(({ schedule }) => schedule === 'ordered') ? 'ordered' : last.schedule;
 }
 
-/** The hop with no stages that a group needs after its own, if any. */
-function extraHopOf(group: FusedGroup): Pick<Hop, 'notes' | 'completes'> | undefined {
-  const { spec, compiled, next } = group.last;
+type ExtraHop = Pick<Hop, 'schedule' | 'notes' | 'spreads' | 'completes'>;
+
+/** The hops with no stages that a group needs after its own. */
+function extraHopsOf(device: DevicePlan, group: FusedGroup): ExtraHop[] {
+  const { spec, compiled, next, workers } = group.last;
+  const { name } = spec;
   const how = compiled.threads ? 'with the verdicts of its threads' : 'when the crypto device returns its packets';
-  if (compiled.completes) return { completes: spec.name, notes: [`${spec.name} finishes here, ${how}`] };
-  if (scheduleOf(group) !== 'ordered' || !next || 'stage' in next) return undefined;
-  return { notes: ['packets are back in order only here, so this hop transmits them'] };
+  const completion: ExtraHop = { schedule: 'atomic', completes: name, notes: [`${name} finishes here, ${how}`] };
+  if (compiled.spreads && workers.length > 1 && schedulerOf(device).schedules.includes('ordered'))
+    return [{ schedule: 'ordered', spreads: name, notes: [`${name} continues here, on several workers`] }, completion];
+  if (compiled.completes) return [completion];
+  if (scheduleOf(group) !== 'ordered' || !next || 'stage' in next) return [];
+  return [{ schedule: 'atomic', notes: ['packets are back in order only here, so this hop transmits them'] }];
 }
 
 function hopsOfGroups(device: DevicePlan, groups: FusedGroup[]): DraftHop[] {
-  const starts = groups.flatMap((group) => [group.stages[0]?.index, ...(extraHopOf(group) ? [undefined] : [])]);
+  const starts = groups.flatMap((group) => [
+    group.stages[0]?.index,
+    ...extraHopsOf(device, group).map(() => undefined),
+  ]);
   const edgeOf = (edge: SpecEdge): Edge =>
     'stage' in edge ? { hop: starts.indexOf(edge.stage), priority: edge.priority } : { interface: edge.interface };
 
@@ -75,23 +86,22 @@ function hopsOfGroups(device: DevicePlan, groups: FusedGroup[]): DraftHop[] {
       next: next && edgeOf(next),
       notes: [...group.notes, ...group.stages.flatMap((stage) => stricterScheduleNotes(stage, schedule))],
     };
-    const extra = extraHopOf(group);
-    if (!extra) return [hop];
+    const extras = extraHopsOf(device, group);
     const ownThreads = compiled.threads ? { threads: compiled.threads, workers: [], singleLink: false } : {};
-    return [
-      { ...hop, ...ownThreads, next: { hop: starts.indexOf(group.stages[0]?.index) + 1 } },
-      { ...hop, schedule: 'atomic', stages: [], ...extra },
-    ];
+    const start = starts.indexOf(group.stages[0]?.index);
+    return [{ ...hop, ...ownThreads }, ...extras.map((extra) => ({ ...hop, stages: [], ...extra }))].map(
+      (each, index) => (index < extras.length ? { ...each, next: { hop: start + index + 1 } } : each),
+    );
   });
 }
 
-function bucketCount({ tuning }: DevicePlan, { flowKey, workers, stages }: DraftHop): number {
+function bucketCount({ tuning }: DevicePlan, { flowKey, workers, stages, completes }: DraftHop): number {
   // One worker holds every flow anyway, so packets need not be parsed or sorted for it.
   if (flowKey === 'fixed' || workers.length === 1) return 1;
   const forVectors = tuning.vectors
     ? Math.min(workers.length * VECTOR_BUCKETS_PER_WORKER, MAX_VECTOR_BUCKETS)
     : Infinity;
-  const forState = stages.some(({ state }) => state) ? MAX_SHARDS : Infinity;
+  const forState = completes !== undefined || stages.some(({ state }) => state) ? MAX_SHARDS : Infinity;
   return 2 ** Math.floor(Math.log2(Math.min(tuning.flowsPerQueue, forVectors, forState)));
 }
 
@@ -116,14 +126,21 @@ function assignBuckets(device: DevicePlan, hops: DraftHop[]): void {
   }
 }
 
-function slotsOf(hops: DraftHop[], index: number): Slot[] {
-  const { stages = [], completes } = hops[index] ?? {};
-  const running = completes === undefined ? stages : (hops[index - 1]?.stages.slice(-1) ?? []);
-  return running.map((stage) => ({
-    stage: stage.name,
-    completes: completes !== undefined,
-    changesFlow: stage.changesFlow === true && hops[index + 1]?.completes !== stage.name,
-  }));
+function slotsOf({ stages, spreads, completes }: DraftHop, hops: DraftHop[], placed: PlacedStage[]): Slot[] {
+  const slot = (stage: string, step: Slot['step']): Slot => {
+    const { changesFlow = false, completes: hasCompletion } = compiledOf(stage, placed) ?? {};
+    return { stage, step, changesFlow: changesFlow && step === (hasCompletion ? 'complete' : 'process') };
+  };
+  if (spreads !== undefined) return [slot(spreads, 'spread')];
+  if (completes !== undefined) return [slot(completes, 'complete')];
+  return stages.flatMap(({ name }) => {
+    const spreadsHere = compiledOf(name, placed)?.spreads && !hops.some((hop) => hop.spreads === name);
+    return [slot(name, 'process'), ...(spreadsHere ? [slot(name, 'spread')] : [])];
+  });
+}
+
+function compiledOf(stage: string, placed: PlacedStage[]): PlacedStage['compiled'] | undefined {
+  return placed.find(({ spec }) => spec.name === stage)?.compiled;
 }
 
 function timerPeriod({ stages }: DraftHop): number {
@@ -154,15 +171,16 @@ export function planHops(
       singleLink: false,
       stages: [],
       next: { interface: stageless.egress },
-      notes: ['every Pipeline goes through the scheduler once'],
+      notes: ['a Pipeline with no stages still has one hop, which transmits'],
     });
   }
   assignBuckets(device, hops);
-  return hops.map((hop, index) => {
-    const slots = slotsOf(hops, index);
+  return hops.map((hop) => {
+    const slots = slotsOf(hop, hops, stages);
     return {
       ...hop,
       slots,
+      hasState: slots.some(({ stage, step }) => step !== 'spread' && compiledOf(stage, stages)?.state !== undefined),
       timerMs: timerPeriod(hop),
       splitsVectors: splitsVectors(hop, slots, followingHop(hop, hops)),
     };

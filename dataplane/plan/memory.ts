@@ -1,6 +1,6 @@
 import type { DataplaneSettings } from '../../crds/event-device.ts';
 import { formatBytes, MiB, toBytes } from '../../crds/units.ts';
-import { MIRROR_MBUFS } from '../abi/core.ts';
+import { HELD_MBUFS } from '../abi/core.ts';
 import { schedulerOf, traitsOf } from './kinds/index.ts';
 import type { DevicePlan, MemoryPlan, Outcome } from './plan.ts';
 import { refusal } from './refusal.ts';
@@ -24,9 +24,9 @@ export function vectorCount({ threads, tuning }: Pick<DevicePlan, 'threads' | 't
   return tuning.vectors ? tuning.eventLimit + threads * OBJECTS_PER_THREAD : 0;
 }
 
-/** The mbufs that the scheduler, the backlogs, mirror stages and the threads can hold together. */
+/** The mbufs that the scheduler, the backlogs, stages and the threads can hold together. */
 export function workingBuffers({ threads, tuning }: Pick<DevicePlan, 'threads' | 'tuning'>): number {
-  return tuning.eventLimit + BACKLOG_PACKETS + MIRROR_MBUFS + threads * OBJECTS_PER_THREAD;
+  return tuning.eventLimit + BACKLOG_PACKETS + HELD_MBUFS + threads * OBJECTS_PER_THREAD;
 }
 
 /** The memory size that holds `more` additional mbufs. */

@@ -2,6 +2,7 @@ import { planHops, type UnnumberedHop } from './hops.ts';
 import { planIngress, type UnsizedIngress } from './ingress.ts';
 import type { DevicePlan, NamedPipeline, Outcome, PipelinePlan } from './plan.ts';
 import { placeStages } from './placement.ts';
+import { planRunToCompletion } from './run-to-completion.ts';
 import { orderStages } from './stage-order.ts';
 import { compileStages } from './stages.ts';
 
@@ -39,8 +40,22 @@ export function shapePipeline(
   const hops = planHops(device, stages.value, { priority, egress: spec.egress?.interface });
   const overhead = IO_CYCLES + hops.length * HOP_CYCLES[device.tuning.vectors ? 'vector' : 'packet'];
   const cyclesPerPacket = stages.value.reduce((sum, stage) => sum + stage.compiled.cyclesPerPacket, overhead);
+  const path = planRunToCompletion(
+    device,
+    ingress.map((entry) => entry.interface),
+    stages.value,
+  );
   return {
     ok: true,
-    value: { name, paused: spec.paused, ingress, hops, egress: egressInterfaces(hops), cyclesPerPacket, notes },
+    value: {
+      name,
+      paused: spec.paused,
+      ingress,
+      hops,
+      egress: egressInterfaces(hops),
+      ...path,
+      cyclesPerPacket,
+      notes,
+    },
   };
 }

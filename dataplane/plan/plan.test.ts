@@ -84,7 +84,7 @@ test('packets enter an ordered hop already sorted for the atomic one behind it',
 
 test('flowsPerQueue bounds the flow ids, and one worker or one flow needs only one', () => {
   const buckets = (stage: object, device: object) => hopsOf([stage], device)[0].buckets;
-  expect(buckets({}, { tuning: { vectors: false, flowsPerQueue: 300 } })).toBe(256);
+  expect(buckets({ rewrite: {} }, { tuning: { vectors: false, flowsPerQueue: 300 } })).toBe(256);
   expect(buckets({}, { tuning: { flowsPerQueue: 4 } })).toBe(4);
   expect(buckets({}, { workers: 1 })).toBe(1);
   expect(buckets({ flowKey: 'fixed' }, {})).toBe(1);
@@ -98,7 +98,6 @@ test('a stage tied to one worker gets a single-link queue and a port of its own'
     'worker 1: ',
     'worker 2: 1',
     'worker 1: 0',
-    'intake: ',
   ]);
 });
 
@@ -114,7 +113,6 @@ describe('a stage in TypeScript', () => {
       'worker 1: 0,2,3',
       'thread 0 of p/b: 1',
       'thread 1 of p/b: 4',
-      'intake: ',
     ]);
   });
 

@@ -46,6 +46,12 @@ export interface MemoryPlan {
   parts: { name: string; bytes: number }[];
 }
 
+/** An interface's Rx queues are dealt out in turn to `count` workers, starting at `first` and wrapping around. */
+export interface RxWorkers {
+  first: number;
+  count: number;
+}
+
 /** The part of a plan that follows from the EventDevice alone. It is fixed for the life of a dataplane process. */
 export interface DevicePlan {
   name: string;
@@ -56,6 +62,7 @@ export interface DevicePlan {
   threads: number;
   idle: 'sleep' | 'spin';
   tuning: {
+    runToCompletion: boolean;
     fuse: boolean;
     vectors: boolean;
     eventLimit: number;
@@ -64,12 +71,15 @@ export interface DevicePlan {
     flowsPerQueue: number;
     reorderWindow: number;
     dequeueTimeoutMicroseconds: number;
+    drainTimeoutMs: number;
     rxAdapter: 'builtin' | 'dpdk';
   };
   memory: MemoryPlan;
   interfaces: InterfaceSpec[];
   /** What each interface's kind says about it, by interface name. */
   interfaceTraits: Record<string, InterfaceTraits>;
+  /** Which workers poll each interface that can receive, by interface name. */
+  rxWorkers: Record<string, RxWorkers>;
   collectors: Collector[];
   /** The names of the Secrets that stages may take keys from. */
   secrets: string[];
@@ -106,18 +116,19 @@ export interface StagePlan {
   shards: number;
   changesFlow?: boolean;
   copiesTo?: string;
+  /** The most mbufs that the stage may hold. */
+  buffers?: number;
 }
 
-/** A place in a hop where a stage runs. A stage that completes asynchronously has a second slot in the next hop. */
+/** A place in a hop where a stage runs. A stage that spreads or completes has a slot for each of those steps too. */
 export interface Slot {
   stage: string;
-  /** The slot runs the stage's completion. */
-  completes: boolean;
-  /** Flow ids are computed again after this slot. Of a stage's two slots, only the second has this set. */
+  step: 'process' | 'spread' | 'complete';
+  /** Flow ids are computed again after this slot. Of a stage's slots, only the last has this set. */
   changesFlow: boolean;
 }
 
-/** One trip through the scheduler: an event queue, and the stages that a worker runs on what it dequeues from there. */
+/** The stages that a worker runs back to back. For a scheduled packet, a hop is one trip through an event queue. */
 export interface Hop {
   queue: number;
   schedule: Schedule;
@@ -131,13 +142,17 @@ export interface Hop {
   threads?: number;
   /** The queue is linked to only one of several workers, which dequeues from it through a separate port. */
   singleLink: boolean;
-  /** Empty if the hop only restores order or completes a stage, or if the Pipeline has no stages. */
+  /** Empty if the hop only restores order or continues a stage, or if the Pipeline has no stages. */
   stages: StagePlan[];
-  /** Set if this hop runs the completion of this stage, which is the last of the previous hop. */
+  /** Set if this hop runs the parallel step of this stage, which is the last of the previous hop. */
+  spreads?: string;
+  /** Set if this hop runs the completion of this stage. */
   completes?: string;
   /** What the hop runs, in order. */
   slots: Slot[];
-  /** The period of each bucket's timer event, or 0 if no stage needs one. */
+  /** One of the hop's slots needs exclusive use of its packets' buckets. */
+  hasState: boolean;
+  /** The shortest period of the built-in stages' timers, or 0 if they have none. */
   timerMs: number;
   /** A vector that leaves this hop must be split, because it may hold packets for several of the next hop's buckets. */
   splitsVectors: boolean;
@@ -154,7 +169,7 @@ export interface IngressPlan {
   weight: number;
   priority: number;
   overflow: 'wait' | 'drop';
-  /** How many packets may wait for room in the scheduler. */
+  /** How many mbufs may wait for admission, on each worker that receives from the interface. */
   backlog: number;
 }
 
@@ -166,9 +181,13 @@ export interface PipelinePlan {
   hops: Hop[];
   /** The interfaces that packets leave through. One that only gets a stage's copies is not among them. */
   egress: string[];
-  /** An estimate of the cost. The sizes below, and the Pipeline's share under overload, follow from it. */
+  /** Set if every packet goes through the scheduler, and says why. Otherwise packets run to completion where they can. */
+  whyScheduled?: string;
+  /** All packets leave on one Tx queue of each interface, whichever workers received them. */
+  hasOneTxQueue: boolean;
+  /** An estimate of the cost, from which the sizes below follow. The workers replace it with what they measure. */
   cyclesPerPacket: number;
-  /** How many of the Pipeline's packets may be in flight in the scheduler at once. */
+  /** How many of the Pipeline's mbufs may be in flight in the scheduler at once. */
   window: number;
   /** The most packets in one event. */
   vectorSize: number;
@@ -177,9 +196,9 @@ export interface PipelinePlan {
 
 export interface PortPlan {
   port: number;
-  /** For example `worker 0`, `thread 1 of web/mine` or `intake`. */
+  /** For example `worker 0` or `thread 1 of web/mine`. */
   owner: string;
-  /** Absent for a script thread's port, and for the intake (Rx) port, which the workers take turns to use. */
+  /** Absent for a script thread's port. */
   worker?: number;
   /** For a script thread's port: the `queue` of its hop. */
   hopQueue?: number;

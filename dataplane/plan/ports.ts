@@ -3,7 +3,10 @@ import type { DevicePlan, Hop, PipelinePlan, PortPlan } from './plan.ts';
 
 type Links = Omit<PortPlan, 'port'>;
 
-/** A port of event_sw serves either one single-link queue or shared ones, so each single-link queue gets its own. */
+/**
+ * Port n is worker n's own. A port of event_sw serves either one single-link queue or shared ones, so each single-link
+ * queue gets a further port.
+ */
 function workersPorts(device: DevicePlan, hops: Hop[]): Links[] {
   const shared = allWorkers(device).map((worker) => ({
     worker,
@@ -30,7 +33,6 @@ function threadsPorts(pipelines: PipelinePlan[], spareQueue: number): Links[] {
 
 export function planPorts(device: DevicePlan, pipelines: PipelinePlan[]): PortPlan[] {
   const hops = pipelines.flatMap((pipeline) => pipeline.hops);
-  const intake = { owner: 'intake', linkedQueues: [] };
-  const all = [...workersPorts(device, hops), ...threadsPorts(pipelines, hops.length), intake];
+  const all = [...workersPorts(device, hops), ...threadsPorts(pipelines, hops.length)];
   return all.map((links, port) => ({ port, ...links }));
 }

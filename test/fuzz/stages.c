@@ -4,14 +4,13 @@
  */
 #include "../../dataplane/core/graph/sniffer.h"
 #include "../../dataplane/core/interface/interface.h"
+#include "../../dataplane/core/stage/held.h"
 #include "../../dataplane/interfaces/generator/abi.h"
-#include "../../dataplane/stages/mirror/abi.h"
 #include "stages/buffers.h"
 #include "stages/fuzzed_stages.h"
 #include "stages/script_threads.h"
 #include "target.h"
 #include <rte_ether.h>
-#include <sched.h>
 
 #define MAX_FRAME_BYTES (1 << 17)
 #define SNAP_LENGTH 3000
@@ -93,42 +92,54 @@ static void apply_verdicts(const struct fuzzed_stage *fuzzed, struct evpipe_burs
     burst->count = kept;
 }
 
+static void check_emitted(void *context __rte_unused, struct rte_mbuf **packets, const uint8_t *verdicts __rte_unused,
+                          uint16_t count, uint32_t buffers) {
+    REQUIRE(packets_buffers(packets, count) == buffers);
+    check_and_free(NULL, 0, packets, count, NULL);
+}
+
 static uint16_t run_stage(const struct fuzzed_stage *fuzzed, const struct input_header *input,
                           struct rte_mbuf **packets, uint16_t count) {
     struct evpipe_stage *stage = fuzzed->stage;
-    struct evpipe_burst burst = stage->workers[count % 2].burst;
-    burst.packets = packets;
-    burst.count = count;
+    struct stage_worker *worker = &stage->workers[count % 2];
+    struct evpipe_burst *burst = &worker->burst;
+    worker->held.send = check_emitted;
+    burst->packets = packets;
+    burst->count = count;
     /* The array is exactly as long as the burst, so that ASan sees an overrun. */
-    burst.verdicts = calloc(count, 1);
-    burst.flow_key = fuzzed->plan.flow_key;
+    burst->verdicts = calloc(count, 1);
+    burst->flow_key = fuzzed->plan.flow_key;
     /* esp grows packets at both ends and copies them, so only the guard page after each mbuf checks its accesses. */
     if (!is_kind(fuzzed, "esp"))
         buffers_poison(packets, count, is_kind(fuzzed, "rewrite") ? 2 * RTE_VLAN_HLEN : 0);
     flow_identify(packets, count, ~0u, false);
-    uint32_t shard = evpipe_shard(&burst, 0);
+    uint32_t shard = evpipe_shard(burst, 0);
     if (stage->kind.script_thread)
-        script_threads_serve(stage, &burst);
+        script_threads_serve(stage, burst);
     else
-        stage->kind.contract.process(stage->state, &burst);
+        stage->kind.contract.process(stage->state, burst);
     buffers_unpoison();
+    if (worker->held.is_used)
+        burst->count = held_finish_call(worker, packets, &(uint32_t){0});
     /*
      * A fuzzer cannot find a valid GCM tag, but a peer that has the key may send anything. GCM has decrypted the packet
      * even if the tag is wrong, so the packet can go on.
      */
-    apply_verdicts(fuzzed, &burst, packets, HAS_FLAG(input, FORGERIES_PASS) ? fuzzed->plan.forged : 0);
-    if (stage->kind.complete && burst.count) {
-        stage->kind.complete(stage->state, &burst);
-        apply_verdicts(fuzzed, &burst, packets, 0);
+    apply_verdicts(fuzzed, burst, packets, HAS_FLAG(input, FORGERIES_PASS) ? fuzzed->plan.forged : 0);
+    if (stage->kind.spread && burst->count) {
+        stage->kind.spread(stage->state, burst);
+        apply_verdicts(fuzzed, burst, packets, HAS_FLAG(input, FORGERIES_PASS) ? fuzzed->plan.forged : 0);
     }
-    if (stage->kind.expire)
-        stage->kind.expire(stage->state, &burst, shard);
-    while (is_kind(fuzzed, "mirror") && evpipe_stage_control(stage, MIRROR_REQUEST_COUNT_QUEUED, NULL, 0) > 0)
-        sched_yield();
+    if (stage->kind.complete && burst->count) {
+        stage->kind.complete(stage->state, burst);
+        apply_verdicts(fuzzed, burst, packets, 0);
+    }
+    if (stage->kind.contract.on_timer)
+        stage->kind.contract.on_timer(stage->state, burst, shard);
     for (unsigned i = 0; !is_kind(fuzzed, SHARED_OBJECT) && i < SPARE_COUNTERS; i++)
-        REQUIRE(burst.counters[fuzzed->plan.counters + i] == 0);
-    free(burst.verdicts);
-    return (uint16_t)burst.count;
+        REQUIRE(burst->counters[fuzzed->plan.counters + i] == 0);
+    free(burst->verdicts);
+    return (uint16_t)burst->count;
 }
 
 static void return_to_generator(struct rte_mbuf **packets, uint16_t count) {

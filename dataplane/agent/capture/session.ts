@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import { compileFilter } from '../../filter/compile.ts';
-import type { Plan } from '../../plan/plan.ts';
+import type { PipelinePlan } from '../../plan/plan.ts';
 import type { Dataplane } from '../runtime/dataplane.ts';
 import { DataplaneError } from '../errors.ts';
 import type { Graph } from '../runtime/graph.ts';
@@ -13,17 +13,13 @@ const POLL_MS = 10;
 /** Progress notices also keep proxies from closing a stream that has no packets. */
 const PROGRESS_MS = 1000;
 
-function findStage({ pipelines }: Plan, request: CaptureRequest): { name: string; slot: number } {
-  const all = pipelines.flatMap(({ name, hops }) =>
-    hops.flatMap(({ slots }) => slots).map(({ stage, completes }) => ({ pipeline: name, name: stage, completes })),
-  );
-  const own = all.filter(({ pipeline, completes }) => pipeline === request.pipeline && !completes);
+function findStage({ hops }: PipelinePlan, request: CaptureRequest): { name: string; slot: number } {
+  const all = hops.flatMap(({ slots }) => slots).map(({ stage, step }) => ({ name: stage, step }));
+  const own = all.filter(({ step }) => step === 'process');
   const stage = own.find(({ name }) => name === (request.stage ?? name));
   if (stage) return { name: stage.name, slot: all.indexOf(stage) };
 
   const pipeline = `Pipeline "${request.pipeline}"`;
-  if (!pipelines.some(({ name }) => name === request.pipeline))
-    throw new DataplaneError(`${pipeline} does not run here: see evpipe status`);
   if (own.length === 0)
     throw new DataplaneError(`${pipeline} has no stage to capture at: add one, such as rewrite: {}`);
   throw new DataplaneError(
@@ -49,10 +45,12 @@ export class CaptureSession {
 
   /** Throws if the request cannot be met. Call `run` right afterwards, before the graph can change. */
   constructor(dataplane: Dataplane, request: CaptureRequest, client: Socket) {
-    if (!dataplane.isRunning || !dataplane.graph) throw new DataplaneError('the dataplane is stopping');
-    this.stage = findStage(dataplane.plan, request);
+    const graph = dataplane.graphOf(request.pipeline);
+    if (!dataplane.isRunning) throw new DataplaneError('the dataplane is stopping');
+    if (!graph) throw new DataplaneError(`Pipeline "${request.pipeline}" does not run here: see evpipe status`);
+    this.stage = findStage(graph.plan, request);
     this.#dataplane = dataplane;
-    this.#graph = dataplane.graph;
+    this.#graph = graph;
     this.#request = request;
     this.#client = client;
   }
@@ -87,7 +85,8 @@ export class CaptureSession {
       if (counts.captured >= this.#request.count) return 'count';
       if (now - started >= this.#request.durationMs) return 'duration';
       if (client.readableEnded || client.destroyed) return 'stopped';
-      if (this.#dataplane.graph !== this.#graph) return this.#dataplane.isRunning ? 'graphChanged' : 'agentStopped';
+      if (this.#dataplane.graphOf(this.#request.pipeline) !== this.#graph)
+        return this.#dataplane.isRunning ? 'graphChanged' : 'agentStopped';
       if (now - progressAt < PROGRESS_MS || client.writableNeedDrain) continue;
       client.write(encodeFrame({ event: 'progress', ...counts }));
       progressAt = now;

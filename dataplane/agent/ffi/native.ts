@@ -33,6 +33,7 @@ export interface Native {
   interfaceFailure(it: InterfacePointer): string | null;
   interfaceWarning(it: InterfacePointer): string | null;
   interfaceLosses(it: InterfacePointer, byReason: BigUint64Array): void;
+  interfaceAllocationFailures(it: InterfacePointer): number;
   interfaceStatistics(it: InterfacePointer): string;
   interfaceClose(it: InterfacePointer): void;
 
@@ -48,6 +49,8 @@ export interface Native {
     previous: StagePointer | null,
     copiesTo: InterfacePointer | null,
   ): StagePointer;
+  stageSetBudget(stage: StagePointer, buffers: number): void;
+  stageHasFlush(stage: StagePointer): boolean;
   stageControl(stage: StagePointer, request: number, data: Buffer | null, bytes: number): number;
   stageCounters(stage: StagePointer, counters: BigUint64Array): void;
   stageDestroy(stage: StagePointer, counters: BigUint64Array): void;
@@ -62,26 +65,40 @@ export interface Native {
   deviceStatistics(): string;
   deviceDump(): string;
 
-  graphCreate(counters: number): GraphPointer;
-  graphAddSource(graph: GraphPointer, source: InterfacePointer, counters: number): number;
-  graphAddPipeline(graph: GraphPointer, counters: number): number;
+  schedulerSetState(state: number): void;
+  schedulerWaitUntilEmpty(waitUs: number): boolean;
+  schedulerStop(): void;
+  schedulerStart(queues: Buffer, queueCount: number, ports: Buffer, portCount: number): void;
+
+  threadsStart(): void;
+  threadsStop(): void;
+  gracePeriodStart(): number;
+  gracePeriodWait(token: number, waitUs: number): boolean;
+  workerProgress(worker: number, progress: StructValue<typeof abi.workerProgress>): void;
+  cyclesPerSecond(): number;
+  trafficSeconds(): number;
+  sourceAdd(source: InterfacePointer, firstWorker: number, workerCount: number): number;
+  sourceCounters(source: number, counters: BigUint64Array): void;
+  dispatch(graphs: BigUint64Array, count: number, receivingCount: number, polledSources: number): void;
+
+  graphCreate(shape: StructValue<typeof abi.graphShape>): GraphPointer;
   graphAddIngress(graph: GraphPointer, entry: StructValue<typeof abi.ingress>, match: Buffer, bytes: number): number;
   graphAddEgress(graph: GraphPointer, egress: InterfacePointer, counters: number): number;
   graphAddHop(graph: GraphPointer, hop: StructValue<typeof abi.hop>, next: StructValue<typeof abi.edge> | null): number;
-  graphAddSlot(graph: GraphPointer, slot: StructValue<typeof abi.slot>): number;
+  graphAddSlot(graph: GraphPointer, slot: StructValue<typeof abi.slot>, stage: StagePointer): number;
   graphAddExit(graph: GraphPointer, edge: StructValue<typeof abi.edge>): number;
-  graphAddPort(graph: GraphPointer, worker: number, queues: Uint8Array, count: number): number;
-  graphAddScriptPort(graph: GraphPointer, hopQueue: number, queue: number): number;
-  graphSetPipeline(graph: GraphPointer, pipeline: number, settings: StructValue<typeof abi.pipelineSettings>): void;
-  graphSetBacklog(graph: GraphPointer, ingress: number, packets: number): void;
-  graphSetStage(graph: GraphPointer, index: number, stage: StagePointer): void;
+  graphAddScriptPort(graph: GraphPointer): number;
+  graphSetPipeline(graph: GraphPointer, settings: StructValue<typeof abi.pipelineSettings>): void;
+  graphSetBacklog(graph: GraphPointer, ingress: number, buffers: number): void;
+  graphSetStage(graph: GraphPointer, slot: number, stage: StagePointer): void;
   graphSetSniffer(graph: GraphPointer, slot: number, sniffer: SnifferPointer | null): void;
-  graphStart(graph: GraphPointer): void;
-  graphDrain(graph: GraphPointer, waitMs: number): boolean;
-  graphDestroy(graph: GraphPointer): void;
+  graphAttach(graph: GraphPointer, firstQueue: number, scriptPorts: Uint8Array): void;
+  graphDetach(graph: GraphPointer): void;
+  graphSetPhase(graph: GraphPointer, phase: number): void;
+  graphWaitUntilEmpty(graph: GraphPointer, waitUs: number): boolean;
+  graphFlush(graph: GraphPointer, slot: number): void;
   graphCounters(graph: GraphPointer, counters: BigUint64Array): void;
-  graphProgress(graph: GraphPointer, worker: number, progress: StructValue<typeof abi.workerProgress>): void;
-  graphSpan(graph: GraphPointer, firstAndLast: BigUint64Array): void;
+  graphDestroy(graph: GraphPointer): void;
 }
 
 type ParameterType = string | TypeObject | ReturnType<typeof koffi.out>;
@@ -109,6 +126,7 @@ const signatures: Record<keyof Native, [string, ...ParameterType[]]> = {
   interfaceFailure: ['const char *', 'void *'],
   interfaceWarning: ['const char *', 'void *'],
   interfaceLosses: ['void', 'void *', 'void *'],
+  interfaceAllocationFailures: ['uint64_t', 'void *'],
   interfaceStatistics: ['const char *', 'void *'],
   interfaceClose: ['void', 'void *'],
 
@@ -117,6 +135,8 @@ const signatures: Record<keyof Native, [string, ...ParameterType[]]> = {
   kindDescribe: ['int', 'void *', 'void *', 'size_t'],
   kindUnload: ['void', 'void *'],
   stageCreate: ['void *', 'void *', input(abi.stageShape), 'const void *', 'size_t', 'void *', 'void *'],
+  stageSetBudget: ['void', 'void *', 'uint32_t'],
+  stageHasFlush: ['bool', 'void *'],
   stageControl: ['int', 'void *', 'uint32_t', 'void *', 'size_t'],
   stageCounters: ['void', 'void *', 'void *'],
   stageDestroy: ['void', 'void *', 'void *'],
@@ -131,26 +151,40 @@ const signatures: Record<keyof Native, [string, ...ParameterType[]]> = {
   deviceStatistics: ['const char *'],
   deviceDump: ['const char *'],
 
-  graphCreate: ['void *', 'uint32_t'],
-  graphAddSource: ['int', 'void *', 'void *', 'uint32_t'],
-  graphAddPipeline: ['int', 'void *', 'uint32_t'],
+  schedulerSetState: ['void', 'uint32_t'],
+  schedulerWaitUntilEmpty: ['bool', 'uint32_t'],
+  schedulerStop: ['void'],
+  schedulerStart: ['int', 'const void *', 'uint32_t', 'const void *', 'uint32_t'],
+
+  threadsStart: ['int'],
+  threadsStop: ['void'],
+  gracePeriodStart: ['uint64_t'],
+  gracePeriodWait: ['bool', 'uint64_t', 'uint32_t'],
+  workerProgress: ['void', 'uint32_t', output(abi.workerProgress)],
+  cyclesPerSecond: ['double'],
+  trafficSeconds: ['double'],
+  sourceAdd: ['int', 'void *', 'uint32_t', 'uint32_t'],
+  sourceCounters: ['void', 'uint32_t', 'void *'],
+  dispatch: ['void', 'const void *', 'uint32_t', 'uint32_t', 'uint32_t'],
+
+  graphCreate: ['void *', input(abi.graphShape)],
   graphAddIngress: ['int', 'void *', input(abi.ingress), 'const void *', 'size_t'],
   graphAddEgress: ['int', 'void *', 'void *', 'uint32_t'],
   graphAddHop: ['int', 'void *', input(abi.hop), input(abi.edge)],
-  graphAddSlot: ['int', 'void *', input(abi.slot)],
+  graphAddSlot: ['int', 'void *', input(abi.slot), 'void *'],
   graphAddExit: ['int', 'void *', input(abi.edge)],
-  graphAddPort: ['int', 'void *', 'uint32_t', 'const void *', 'uint32_t'],
-  graphAddScriptPort: ['int', 'void *', 'uint32_t', 'uint32_t'],
-  graphSetPipeline: ['void', 'void *', 'uint32_t', input(abi.pipelineSettings)],
+  graphAddScriptPort: ['int', 'void *'],
+  graphSetPipeline: ['void', 'void *', input(abi.pipelineSettings)],
   graphSetBacklog: ['void', 'void *', 'uint32_t', 'uint32_t'],
   graphSetStage: ['void', 'void *', 'uint32_t', 'void *'],
   graphSetSniffer: ['void', 'void *', 'uint32_t', 'void *'],
-  graphStart: ['int', 'void *'],
-  graphDrain: ['bool', 'void *', 'uint32_t'],
-  graphDestroy: ['void', 'void *'],
+  graphAttach: ['void', 'void *', 'uint32_t', 'const void *'],
+  graphDetach: ['void', 'void *'],
+  graphSetPhase: ['void', 'void *', 'uint32_t'],
+  graphWaitUntilEmpty: ['bool', 'void *', 'uint32_t'],
+  graphFlush: ['void', 'void *', 'uint32_t'],
   graphCounters: ['void', 'void *', 'void *'],
-  graphProgress: ['void', 'void *', 'uint32_t', output(abi.workerProgress)],
-  graphSpan: ['void', 'void *', 'void *'],
+  graphDestroy: ['void', 'void *'],
 };
 
 /** Returns the name of a struct or enum that the library was built with another version of. */

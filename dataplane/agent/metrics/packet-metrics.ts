@@ -1,3 +1,4 @@
+import { native } from '../ffi/native.ts';
 import type { Dataplane } from '../runtime/dataplane.ts';
 import type { TrafficStats } from '../runtime/stats.ts';
 import type { Family, Sample } from './family.ts';
@@ -13,10 +14,10 @@ function samplesOf<Each extends TrafficStats>(byName: Map<string, Each>, read: (
 function queueDepths({ stats, plan }: Dataplane): Sample[] {
   return plan.pipelines.flatMap(({ name, hops, window }) => {
     const counts = stats.pipelines.get(name);
-    return hops.map((hop): Sample => {
-      const queue = String(hop.queue);
-      const waiting = counts ? counts.enqueued.of(queue).value - counts.dequeued.of(queue).value : 0;
-      return [name, queue, Math.max(0, Math.min(waiting, window))];
+    return hops.map(({ queue }, index): Sample => {
+      const hop = String(index);
+      const waiting = counts ? counts.enqueued.of(hop).value - counts.dequeued.of(hop).value : 0;
+      return [name, String(queue), Math.max(0, Math.min(waiting, window))];
     });
   });
 }
@@ -39,6 +40,12 @@ export const packetFamilies: Family[] = [
     help: "Packets that the Pipeline's stages made, such as a mirror's copies.",
     labels: ['pipeline'],
     read: ({ stats }) => samplesOf(stats.pipelines, ({ created }) => [[created.value]]),
+  },
+  {
+    name: 'evpipe_pipeline_consumed_packets_total',
+    help: "Packets that the Pipeline's stages ended on purpose, such as requests that they answered.",
+    labels: ['pipeline'],
+    read: ({ stats }) => samplesOf(stats.pipelines, ({ consumed }) => [[consumed.value]]),
   },
   {
     name: 'evpipe_pipeline_transmitted_packets_total',
@@ -76,6 +83,26 @@ export const packetFamilies: Family[] = [
     help: 'Bytes that entered the stage.',
     labels: ['pipeline', 'stage'],
     read: ({ stats }) => samplesOf(stats.pipelines, ({ stageBytes }) => stageBytes.all()),
+  },
+  {
+    name: 'evpipe_stage_busy_seconds_total',
+    help: 'The time that workers or script threads spent in the stage.',
+    labels: ['pipeline', 'stage'],
+    read: ({ stats }) =>
+      samplesOf(stats.pipelines, ({ stageCycles }) =>
+        stageCycles.all().map(([stage, cycles]) => [stage, cycles / native().cyclesPerSecond()]),
+      ),
+  },
+  {
+    name: 'evpipe_stage_held_packets',
+    help: 'Packets that the stage holds. A stage that has never held one has no series.',
+    labels: ['pipeline', 'stage'],
+    read: ({ stats }) =>
+      samplesOf(stats.pipelines, ({ held, released }) =>
+        held
+          .all()
+          .flatMap(([stage, count]) => (count > 0 ? [[stage, Math.max(0, count - released.of(stage).value)]] : [])),
+      ),
   },
   {
     name: 'evpipe_stage_events_total',
@@ -120,6 +147,12 @@ export const packetFamilies: Family[] = [
     help: 'Packets that arrived at the interface and reached no Pipeline.',
     labels: ['interface', 'reason'],
     read: ({ stats }) => samplesOf(stats.interfaces, ({ dropped }) => dropped.all()),
+  },
+  {
+    name: 'evpipe_interface_allocation_failures_total',
+    help: 'How often the interface found no free mbuf for a frame. The frame waits in its ring, or counts as missed.',
+    labels: ['interface'],
+    read: ({ stats }) => samplesOf(stats.interfaces, ({ allocationFailures }) => [[allocationFailures]]),
   },
   {
     name: 'evpipe_interface_egress_dropped_packets_total',

@@ -13,6 +13,7 @@ import { checkGenerators, drainGenerators } from './traffic-checks.ts';
 import { startDpdk, type HugepageGrant } from './eal.ts';
 import { Engine } from './engine.ts';
 import { DataplaneError } from '../errors.ts';
+import type { Graph } from './graph.ts';
 import { NodeRejections } from './node-rejections.ts';
 import { findNumaWarning } from '../host/hugepages.ts';
 import { readSchedulerInfo } from './dpdk-info.ts';
@@ -118,12 +119,13 @@ export class Dataplane {
     return this.#engine.program.plan;
   }
 
-  get graph(): Engine['graph'] {
-    return this.#engine.graph;
+  /** Returns the graph that gets the Pipeline's packets. It is replaced when the Pipeline's shape changes. */
+  graphOf(pipeline: string): Graph | undefined {
+    return this.#engine.graphOf(pipeline);
   }
 
   get isRunning(): boolean {
-    return this.#state === 'running' && this.#engine.graph !== undefined;
+    return this.#state === 'running' && this.#engine.isRunning;
   }
 
   /**
@@ -165,8 +167,7 @@ export class Dataplane {
 
   /** Returns a problem that a restart might fix. */
   findHealthProblem(): string | undefined {
-    const { graph } = this.#engine;
-    const stuck = graph && this.#watchdog.findStuckWorker(graph);
+    const stuck = this.#state === 'stopped' ? undefined : this.#watchdog.findStuckWorker(this.#engine.workers.turns());
     return stuck === undefined ? this.#findFailure() : `worker ${stuck} is stuck`;
   }
 
@@ -270,13 +271,14 @@ export class Dataplane {
   }
 
   #findFailure(): string | undefined {
-    if (this.#state === 'running' && !this.#engine.graph) return this.#applyError;
+    if (this.#state === 'running' && !this.#engine.isRunning) return this.#applyError;
     return this.#openInterfaces().find(({ failure }) => failure !== undefined)?.failure;
   }
 
   #collect(): void {
     this.#engine.collect();
-    for (const each of this.#openInterfaces()) this.stats.recordLosses(each.spec.name, each.losses());
+    for (const each of this.#openInterfaces())
+      this.stats.recordLosses(each.spec.name, each.losses(), native().interfaceAllocationFailures(each.pointer));
   }
 
   #collectWarnings(): void {

@@ -1,17 +1,19 @@
-/** Passes a plan to libevpipe, part by part, and ties each of the graph's counters to the totals that it adds to. */
+/** Passes a Pipeline's plan to libevpipe, part by part, and ties each of the graph's counters to the totals that it adds to. */
 import * as abi from '../../abi/core.ts';
-import type { Enum, StructValue } from '../../abi/declare.ts';
-import type { Edge, Hop, PipelinePlan, Plan, PortPlan, Slot } from '../../plan/plan.ts';
-import { DataplaneError } from '../errors.ts';
-import { native, type GraphPointer } from '../ffi/native.ts';
+import type { StructValue } from '../../abi/declare.ts';
+import type { Edge, Hop, PipelinePlan, Slot, StagePlan } from '../../plan/plan.ts';
+import { native, type GraphPointer, type StagePointer } from '../ffi/native.ts';
 import type { Interface } from './interfaces.ts';
-import type { DataplaneStats, InterfaceStats, PipelineStats, Total } from './stats.ts';
+import { copyTotals, egressTotals, inOrder, lookUp } from './stats.ts';
+import type { DataplaneStats, PipelineStats, Total } from './stats.ts';
 
 /** The objects that a graph refers to, and that outlive it. */
 export interface GraphContext {
   interfaces: Map<string, Interface>;
+  /** The names of the interfaces that can receive, by their index in libevpipe. */
+  sources: string[];
   stats: DataplaneStats;
-  pipelineStats: Map<string, PipelineStats>;
+  totals: PipelineStats;
 }
 
 export interface BuiltGraph {
@@ -20,116 +22,93 @@ export interface BuiltGraph {
   counters: Total[][];
 }
 
-export function lookUp<Value>(map: Map<string, Value>, name: string): Value {
-  const value = map.get(name);
-  if (value === undefined) throw new DataplaneError(`the plan names "${name}", which the dataplane does not have`);
-  return value;
-}
-
-/** Puts the totals of a group of counters in the order of the group's enum. */
-function inOrder<Name extends string>(counters: Enum<Name>, totals: Record<NoInfer<Name>, Total[]>): Total[][] {
-  return counters.members.map((name) => totals[name]);
-}
-
-/** The totals for the counters of enum evpipe_egress_counter. The Pipeline's drops are named `PLACE/REASON`. */
-export function egressTotals(pipeline: PipelineStats, egress: InterfaceStats, place: string): Total[][] {
-  const [drops = [], ...moreDrops] = abi.egressDrop.members.map((reason) => [
-    pipeline.dropped.of(`${place}/${reason}`),
-    egress.egressDropped.of(reason),
-  ]);
-  const transmitted = [pipeline.transmitted, egress.transmitted];
-  const bytes = [pipeline.transmittedBytes, egress.transmittedBytes];
-  return [...inOrder(abi.egressCounter, { transmitted, bytes, drops }), ...moreDrops];
-}
-
-function nativeEdge(edge: Edge, egress: string[]): StructValue<typeof abi.edge> {
-  if ('hop' in edge) return { to: edge.hop, priority: edge.priority ?? -1, leaves: false };
-  return { to: egress.indexOf(edge.interface), priority: -1, leaves: true };
-}
-
 /** Records each call and makes them all at the end, because creating the graph needs its number of counters. */
 class GraphBuilder {
   readonly counters: Total[][] = [];
   readonly steps: ((graph: GraphPointer) => unknown)[] = [];
-  readonly #sources: string[];
+  readonly stages: StagePlan[];
+  readonly #plan: PipelinePlan;
   readonly #context: GraphContext;
+  readonly #pointerOf: (stage: string) => StagePointer;
+  #egressCount = 0;
 
-  constructor({ sources, pipelines }: Plan, context: GraphContext) {
-    this.#sources = sources;
+  constructor(plan: PipelinePlan, pointerOf: (stage: string) => StagePointer, context: GraphContext) {
+    const { sources, stats, totals } = context;
+    this.#plan = plan;
     this.#context = context;
-    for (const name of sources) this.#addSource(name);
-    for (const pipeline of pipelines) this.#addPipeline(pipeline);
-  }
-
-  #addSource(name: string): void {
-    const { pointer } = lookUp(this.#context.interfaces, name);
-    const { received, receivedBytes, dropped } = lookUp(this.#context.stats.interfaces, name);
-    const first = this.#addCounters(
-      inOrder(abi.sourceCounter, {
-        received: [received],
-        bytes: [receivedBytes],
-        unmatched: [dropped.of('unmatched')],
-        paused: [dropped.of('paused')],
-      }),
-    );
-    this.steps.push((graph) => native().graphAddSource(graph, pointer, first));
-  }
-
-  #addPipeline(pipeline: PipelinePlan): void {
-    const stats = lookUp(this.#context.pipelineStats, pipeline.name);
-    const first = this.#addCounters([
+    this.#pointerOf = pointerOf;
+    this.stages = plan.hops.flatMap((hop) => hop.stages);
+    this.#addCounters([
       ...inOrder(abi.pipelineCounter, {
-        received: [stats.received],
-        bytes: [stats.receivedBytes],
-        overflow: [stats.dropped.of('ingress/overflow')],
-        latencyNs: [stats.latency.sumNs],
+        received: [totals.received],
+        bytes: [totals.receivedBytes],
+        overflow: [totals.dropped.of('ingress/overflow')],
+        drainTimeout: [totals.dropped.of('ingress/drainTimeout')],
+        latencyNs: [totals.latency.sumNs],
       }),
-      ...stats.latency.buckets.map((total) => [total]),
+      ...totals.latency.buckets.map((total) => [total]),
     ]);
-    this.steps.push((graph) => native().graphAddPipeline(graph, first));
-    for (const { interface: from, weight, priority, overflow, match } of pipeline.ingress) {
-      const entry = { source: this.#sources.indexOf(from), weight, priority, drops: overflow === 'drop' };
+    for (const { interface: from, weight, priority, overflow, match } of plan.ingress) {
+      const entry = { source: sources.indexOf(from), weight, priority, drops: overflow === 'drop' };
       const program = Buffer.from(match?.program ?? '', 'base64');
       this.steps.push((graph) => native().graphAddIngress(graph, entry, program, program.length));
     }
-    for (const name of pipeline.egress) this.#addEgress(name, stats);
-    for (const hop of pipeline.hops) {
-      this.#addHop(hop, pipeline, stats);
-      for (const slot of hop.slots) this.#addSlot(slot, pipeline, stats);
-    }
+    for (const name of plan.egress)
+      this.#addEgress(name, egressTotals(totals, lookUp(stats.interfaces, name), 'egress'));
+    plan.hops.forEach((hop, index) => this.#addHop(hop, index));
   }
 
-  #addEgress(name: string, stats: PipelineStats): void {
+  /** Returns the index of the new egress. */
+  #addEgress(name: string, totals: Total[][]): number {
     const { pointer } = lookUp(this.#context.interfaces, name);
-    const first = this.#addCounters(egressTotals(stats, lookUp(this.#context.stats.interfaces, name), 'egress'));
+    const first = this.#addCounters(totals);
     this.steps.push((graph) => native().graphAddEgress(graph, pointer, first));
+    return this.#egressCount++;
   }
 
-  #addHop(hop: Hop, { egress }: PipelinePlan, stats: PipelineStats): void {
-    const queue = String(hop.queue);
-    const totals = { enqueued: [stats.enqueued.of(queue)], dequeued: [stats.dequeued.of(queue)] };
+  #addHop(hop: Hop, index: number): void {
+    const { enqueued, dequeued } = this.#context.totals;
+    const totals = { enqueued: [enqueued.of(String(index))], dequeued: [dequeued.of(String(index))] };
     const settings = {
       counters: this.#addCounters(inOrder(abi.hopCounter, totals)),
       schedule: abi.schedule.of(hop.schedule),
       flow_key: abi.flowKey.of(hop.flowKey),
       buckets: hop.buckets,
-      priority: hop.priority,
-      timer_ms: hop.timerMs,
-      single_link: hop.singleLink,
+      has_state: hop.hasState,
       splits_vectors: hop.splitsVectors,
     };
-    this.steps.push((graph) => native().graphAddHop(graph, settings, hop.next ? nativeEdge(hop.next, egress) : null));
+    this.steps.push((graph) => native().graphAddHop(graph, settings, hop.next ? this.#nativeEdge(hop.next) : null));
+    for (const slot of hop.slots) this.#addSlot(slot);
+    for (let thread = 0; thread < (hop.threads ?? 0); thread++) this.steps.push(native().graphAddScriptPort);
   }
 
-  #addSlot({ stage, completes, changesFlow }: Slot, { hops, egress }: PipelinePlan, stats: PipelineStats): void {
-    // A stage's packets are counted once, in its first slot.
-    const totals = completes
-      ? { bytes: [], packets: [] }
-      : { bytes: [stats.stageBytes.of(stage)], packets: [stats.stages.of(stage)] };
-    const counters = this.#addCounters(inOrder(abi.slotCounter, totals));
-    this.steps.push((graph) => native().graphAddSlot(graph, { counters, completes, changes_flow: changesFlow }));
-    const exits = hops.flatMap(({ stages }) => stages).find(({ name }) => name === stage)?.exits ?? [];
-    for (const edge of exits) this.steps.push((graph) => native().graphAddExit(graph, nativeEdge(edge, egress)));
+  #addSlot({ stage: name, step, changesFlow }: Slot): void {
+    const { stats, totals } = this.#context;
+    const stage = this.stages.find((each) => each.name === name);
+    // libevpipe counts a stage's packets only in its first slot.
+    const own = {
+      bytes: [totals.stageBytes.of(name)],
+      packets: [totals.stages.of(name)],
+      cycles: [totals.stageCycles.of(name)],
+    };
+    const exits = stage?.exits.map((edge) => this.#nativeEdge(edge)) ?? [];
+    if (stage?.copiesTo !== undefined) {
+      const to = this.#addEgress(stage.copiesTo, copyTotals(stage, totals, stats));
+      exits.push({ to, priority: -1, leaves: true });
+    }
+    const settings = {
+      counters: this.#addCounters(inOrder(abi.slotCounter, own)),
+      step: abi.step.of(step),
+      emits_only_copies: stage?.copiesTo !== undefined,
+      changes_flow: changesFlow,
+    };
+    this.steps.push((graph) => native().graphAddSlot(graph, settings, this.#pointerOf(name)));
+    for (const edge of exits) this.steps.push((graph) => native().graphAddExit(graph, edge));
+  }
+
+  #nativeEdge(edge: Edge): StructValue<typeof abi.edge> {
+    if ('hop' in edge) return { to: edge.hop, priority: edge.priority ?? -1, leaves: false };
+    return { to: this.#plan.egress.indexOf(edge.interface), priority: -1, leaves: true };
   }
 
   /** Returns the index of the first of the new counters. */
@@ -138,18 +117,20 @@ class GraphBuilder {
   }
 }
 
-function addPort(graph: GraphPointer, { worker, hopQueue, linkedQueues }: PortPlan): void {
-  if (worker !== undefined) native().graphAddPort(graph, worker, Uint8Array.from(linkedQueues), linkedQueues.length);
-  else if (hopQueue !== undefined)
-    for (const queue of linkedQueues) native().graphAddScriptPort(graph, hopQueue, queue);
-}
-
-export function buildGraph(plan: Plan, context: GraphContext): BuiltGraph {
-  const { counters, steps } = new GraphBuilder(plan, context);
-  const pointer = native().graphCreate(counters.length);
+export function buildGraph(
+  plan: PipelinePlan,
+  pointerOf: (stage: string) => StagePointer,
+  context: GraphContext,
+): BuiltGraph {
+  const { counters, steps, stages } = new GraphBuilder(plan, pointerOf, context);
+  const pointer = native().graphCreate({
+    counters: counters.length,
+    runs_to_completion: plan.whyScheduled === undefined,
+    has_one_tx_queue: plan.hasOneTxQueue,
+    may_use_rss_hash: stages.every(({ buffers, copiesTo }) => buffers === undefined || copiesTo !== undefined),
+  });
   try {
     for (const step of steps) step(pointer);
-    for (const port of plan.ports) addPort(pointer, port);
   } catch (error) {
     native().graphDestroy(pointer);
     throw error;

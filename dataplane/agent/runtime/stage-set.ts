@@ -1,7 +1,6 @@
 import { messageOf } from '../../../service/errors.ts';
 import { DataplaneError } from '../errors.ts';
-import { lookUp } from './graph-builder.ts';
-import type { PipelineStats } from './stats.ts';
+import { lookUp, type PipelineStats } from './stats.ts';
 import type { Program } from './program.ts';
 import { StageFiles } from './stage-files.ts';
 import { aboutStage, fingerprint, Stage, type StageConfig, type StageHost } from './stage.ts';

@@ -1,13 +1,21 @@
 import { createHash } from 'node:crypto';
 import type { StageSpec } from '../../../crds/stages.ts';
 import { messageOf } from '../../../service/errors.ts';
+import * as abi from '../../abi/core.ts';
 import type { DevicePlan, Hop, StagePlan } from '../../plan/plan.ts';
 import { stageRuntimeOf } from '../kinds/index.ts';
 import type { ControlTask, NativeConfig, RunningStage } from '../kinds/stage-runtime.ts';
 import { DataplaneError } from '../errors.ts';
-import { egressTotals, lookUp } from './graph-builder.ts';
 import type { Interface } from './interfaces.ts';
-import { CounterReader, type DataplaneStats, type PipelineStats, type Total } from './stats.ts';
+import {
+  copyTotals,
+  CounterReader,
+  inOrder,
+  lookUp,
+  type DataplaneStats,
+  type PipelineStats,
+  type Total,
+} from './stats.ts';
 import { native, type KindPointer, type StagePointer } from '../ffi/native.ts';
 
 const DESCRIPTION_BYTES = 65_536;
@@ -37,12 +45,6 @@ export function fingerprint({ spec, plan, hop }: StageConfig, fileBytes: Buffer)
     .digest('hex');
 }
 
-/** The further totals that the counters of a stage which makes copies add to. */
-function copyTotals({ plan, totals }: StageConfig, stats: DataplaneStats): Total[][] {
-  if (plan.copiesTo === undefined) return [];
-  return [[totals.created], ...egressTotals(totals, lookUp(stats.interfaces, plan.copiesTo), plan.name)];
-}
-
 function plannedConfig(
   { plan: { kind, settings, dropReasons, counters } }: StageConfig,
   fileBytes: Buffer,
@@ -59,12 +61,24 @@ function plannedConfig(
 function totalsOf(config: StageConfig, { dropReasons, counters }: NativeConfig, stats: DataplaneStats): Total[][] {
   const { plan, totals, spec } = config;
   const dropped = (reason: string): Total[] => [totals.dropped.of(`${plan.name}/${reason}`)];
-  const [own, copies] = [totals.countersOf(plan.name), copyTotals(config, stats)];
+  const own = totals.countersOf(plan.name);
+  const copies = plan.copiesTo === undefined ? undefined : copyTotals(plan, totals, stats);
+  const ifHolds = (reason: string): Total[] =>
+    stageRuntimeOf(spec).runtime.load || plan.buffers ? dropped(reason) : [];
   return [
     // No built-in kind gives a bad verdict, as the fuzzer checks, so only plug-ins have this drop reason.
     stageRuntimeOf(spec).runtime.load ? dropped('badVerdict') : [],
     ...dropReasons.map(dropped),
-    ...counters.map((name, index) => [own.of(name), ...(copies[index] ?? [])]),
+    ...counters.map((name, index) => copies?.[index - 1] ?? [own.of(name)]),
+    ...inOrder(abi.stageCounter, {
+      created: [totals.created],
+      // A copy that could not be made counts like one that could not be sent.
+      noBuffers: copies ? (copies[abi.egressCounter.of('drops')] ?? []) : ifHolds('noBuffers'),
+      consumed: [totals.consumed],
+      held: [totals.held.of(plan.name)],
+      released: [totals.released.of(plan.name)],
+      abandoned: copies ? [] : ifHolds('abandoned'),
+    }),
   ];
 }
 
@@ -100,6 +114,11 @@ export class Stage {
   get pointer(): StagePointer {
     if (!this.#native) throw new DataplaneError('the stage does not run');
     return this.#native.pointer;
+  }
+
+  /** The stage must be told before it is replaced, so that it can give up the packets that it holds. */
+  get hasFlush(): boolean {
+    return native().stageHasFlush(this.pointer);
   }
 
   /** An error in a control task must not end the process, which all Pipelines share. */
@@ -152,7 +171,13 @@ export class Stage {
     try {
       const pointer = native().stageCreate(
         this.#sharedObject ?? native().kindFind(builtIn ?? ''),
-        { drop_reasons: dropReasons.length, counters: counters.length, shards: plan.shards },
+        {
+          drop_reasons: dropReasons.length,
+          counters: counters.length,
+          shards: plan.shards,
+          timer_ms: plan.state?.per === 'flow' ? (plan.state.expireEveryMs ?? 0) : 0,
+          is_atomic: plan.state !== undefined,
+        },
         settings,
         settings.length,
         replaced,

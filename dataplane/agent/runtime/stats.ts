@@ -1,12 +1,25 @@
 import type { Report } from '../../../crds/report.ts';
-import { LATENCY_BUCKETS } from '../../abi/core.ts';
+import { egressCounter, egressDrop, LATENCY_BUCKETS } from '../../abi/core.ts';
+import type { Enum } from '../../abi/declare.ts';
 import type { PipelinePlan, StagePlan } from '../../plan/plan.ts';
+import { DataplaneError } from '../errors.ts';
 
 /** The upper bounds of all latency buckets but the last. */
 export const LATENCY_BOUNDS_SECONDS = Array.from({ length: LATENCY_BUCKETS - 1 }, (_, bucket) => 2 ** bucket / 1e6);
 
 export interface Total {
   value: number;
+}
+
+export function lookUp<Value>(map: Map<string, Value>, name: string): Value {
+  const value = map.get(name);
+  if (value === undefined) throw new DataplaneError(`the plan names "${name}", which the dataplane does not have`);
+  return value;
+}
+
+/** Puts the totals of a group of counters in the order of the group's enum. */
+export function inOrder<Name extends string>(counters: Enum<Name>, totals: Record<NoInfer<Name>, Total[]>): Total[][] {
+  return counters.members.map((name) => totals[name]);
 }
 
 /** Totals by name. A total starts at zero when it is first used. */
@@ -63,13 +76,20 @@ export class TrafficStats {
 export class InterfaceStats extends TrafficStats {
   /** Packets that the interface could not transmit, by reason. */
   readonly egressDropped = new Totals();
+  /** How often the interface found no free mbuf for a frame. */
+  allocationFailures = 0;
 }
 
 export class PipelineStats extends TrafficStats {
   readonly created: Total = { value: 0 };
+  readonly consumed: Total = { value: 0 };
   readonly stages = new Totals();
   readonly stageBytes = new Totals();
-  /** Packets, by queue. */
+  readonly stageCycles = new Totals();
+  /** How often each stage began, and ceased, to hold a packet. */
+  readonly held = new Totals();
+  readonly released = new Totals();
+  /** Packets, by the index of their hop. */
   readonly enqueued = new Totals();
   readonly dequeued = new Totals();
   readonly latency = {
@@ -93,13 +113,35 @@ export class PipelineStats extends TrafficStats {
 
   /** Deletes the totals of stages and counters that no longer exist, which would otherwise accumulate with each edit. */
   forgetAllBut(stages: StagePlan[]): void {
-    for (const totals of [this.stages, this.stageBytes]) totals.keepOnly(stages.map(({ name }) => name));
+    for (const totals of [this.stages, this.stageBytes, this.stageCycles, this.held, this.released])
+      totals.keepOnly(stages.map(({ name }) => name));
     for (const [name, totals] of this.stageCounters) {
       const stage = stages.find((each) => each.name === name);
       if (stage) totals.keepOnly(stage.counters);
       else this.stageCounters.delete(name);
     }
   }
+}
+
+/** The totals for the counters of enum evpipe_egress_counter. The Pipeline's drops are named `PLACE/REASON`. */
+export function egressTotals(pipeline: PipelineStats, egress: InterfaceStats, place: string): Total[][] {
+  const [drops = [], ...moreDrops] = egressDrop.members.map((reason) => [
+    pipeline.dropped.of(`${place}/${reason}`),
+    egress.egressDropped.of(reason),
+  ]);
+  const transmitted = [pipeline.transmitted, egress.transmitted];
+  const bytes = [pipeline.transmittedBytes, egress.transmittedBytes];
+  return [...inOrder(egressCounter, { transmitted, bytes, drops }), ...moreDrops];
+}
+
+/** The same for the copies that a stage transmits, which also add to the stage's counters from the second on. */
+export function copyTotals(
+  { name, copiesTo = '', counters }: StagePlan,
+  pipeline: PipelineStats,
+  stats: DataplaneStats,
+): Total[][] {
+  const common = egressTotals(pipeline, lookUp(stats.interfaces, copiesTo), name);
+  return counters.slice(1).map((counter, index) => [pipeline.countersOf(name).of(counter), ...(common[index] ?? [])]);
 }
 
 function aboveZero(totals: Totals): Record<string, number> {
@@ -121,14 +163,14 @@ type Details = (pipeline: string, stage: string) => Record<string, unknown> | un
 /** The packet statistics since the process began. Each graph counts from zero, and adds to these. */
 export class DataplaneStats {
   readonly interfaces = new Map<string, InterfaceStats>();
-  readonly workers: { packets: Total; busyNs: Total }[];
+  workers: { packets: number; busySeconds: number }[];
   pipelines = new Map<string, PipelineStats>();
-  #firstPacketNs = 0n;
-  #lastPacketNs = 0n;
+  /** The time from the first packet to the last. */
+  seconds = 0;
 
   constructor(interfaces: string[], workers: number) {
     for (const name of interfaces) this.interfaces.set(name, new InterfaceStats());
-    this.workers = Array.from({ length: workers }, () => ({ packets: { value: 0 }, busyNs: { value: 0 } }));
+    this.workers = Array.from({ length: workers }, () => ({ packets: 0, busySeconds: 0 }));
   }
 
   /** The stats of these Pipelines. A Pipeline that was recreated under the same name starts from zero. */
@@ -142,20 +184,16 @@ export class DataplaneStats {
   }
 
   /** A frame that an interface lost did arrive there, so it counts as received. */
-  recordLosses(name: string, losses: [string, number][]): void {
+  recordLosses(name: string, losses: [string, number][], allocationFailures: number): void {
     const counts = this.interfaces.get(name);
     if (!counts) return;
+    counts.allocationFailures = allocationFailures;
     for (const [reason, count] of losses) {
       const total = counts.dropped.of(reason);
       const added = Math.max(0, count - total.value);
       counts.received.value += added;
       total.value += added;
     }
-  }
-
-  recordSpan(firstNs: bigint, lastNs: bigint): void {
-    this.#firstPacketNs ||= firstNs;
-    if (lastNs > this.#lastPacketNs) this.#lastPacketNs = lastNs;
   }
 
   report(running: PipelinePlan[], detailsOf: Details): Report {
@@ -172,14 +210,14 @@ export class DataplaneStats {
           const counters = own.all().length > 0 ? aboveZero(own) : undefined;
           return [stage.name, { packets, bytes, counters, details: detailsOf(name, stage.name) }] as const;
         });
-      const created = counts.created.value;
-      return [[name, { received, created, ...outcomes, stages: Object.fromEntries(stages) }]];
+      const [created, consumed] = [counts.created.value, counts.consumed.value];
+      return [[name, { received, created, consumed, ...outcomes, stages: Object.fromEntries(stages) }]];
     });
     return {
-      seconds: Number(this.#lastPacketNs - this.#firstPacketNs) / 1e9,
+      seconds: this.seconds,
       pipelines: Object.fromEntries(pipelines),
       interfaces: Object.fromEntries([...this.interfaces].map(([name, counts]) => [name, summarise(counts)])),
-      workers: this.workers.map(({ packets, busyNs }) => ({ packets: packets.value, busySeconds: busyNs.value / 1e9 })),
+      workers: this.workers,
     };
   }
 }

@@ -10,10 +10,18 @@
 
 #define MAX_PIPELINES 64
 
+/* The most stages of one Pipeline. */
+#define MAX_STAGES 32
+
+/* The most event queues, and the most event ports, of any scheduler. */
+#define MAX_QUEUES 255
+
+#define MAX_PORTS 64
+
 /* The most ingress entries of all Pipelines together. */
 #define MAX_INGRESS 256
 
-/* The most packets in one ingress entry's backlog. */
+/* The most mbufs in one backlog. */
 #define MAX_BACKLOG 2048
 
 /* The most packets in one event vector. */
@@ -22,7 +30,7 @@
 /* The most flow buckets of a hop that carries vectors. */
 #define MAX_VECTOR_BUCKETS 256
 
-/* The most shards of a stage that keeps state for each flow. Each shard gets timer events of its own. */
+/* The most shards of a stage that keeps state for each flow. Each shard has a timer of its own. */
 #define MAX_SHARDS 64
 
 /* Verdict 0 passes a packet on, and the verdicts below this one drop it. This one is the stage's first exit. */
@@ -31,8 +39,8 @@
 /* The most `ways` that a plug-in may declare. */
 #define MAX_WAYS 32
 
-/* The mbufs that the copies of all mirror stages may hold together. The memory plan reserves them. */
-#define MIRROR_MBUFS 2048
+/* The mbufs that all stages may hold together. The memory plan reserves them. */
+#define HELD_MBUFS 2048
 
 /* Latency bucket n holds the samples above bucket n - 1, up to 2^n microseconds. The last holds all longer ones. */
 #define LATENCY_BUCKETS 22
@@ -74,7 +82,7 @@ enum evpipe_egress_drop {
 };
 ABI_FINGERPRINT(evpipe_egress_drop, 0xebc9b39a);
 
-/* The counters of an interface that the graph receives from. */
+/* The counters of an interface that workers receive from. */
 enum evpipe_source_counter {
     EVPIPE_SOURCE_COUNTER_RECEIVED,
     EVPIPE_SOURCE_COUNTER_BYTES,
@@ -88,11 +96,12 @@ enum evpipe_pipeline_counter {
     EVPIPE_PIPELINE_COUNTER_RECEIVED,
     EVPIPE_PIPELINE_COUNTER_BYTES,
     EVPIPE_PIPELINE_COUNTER_OVERFLOW,
+    EVPIPE_PIPELINE_COUNTER_DRAIN_TIMEOUT,
     /* The sum of the latency samples. A counter for each of the LATENCY_BUCKETS follows. */
     EVPIPE_PIPELINE_COUNTER_LATENCY_NS,
     EVPIPE_PIPELINE_COUNTER_COUNT
 };
-ABI_FINGERPRINT(evpipe_pipeline_counter, 0x3b64e8b4);
+ABI_FINGERPRINT(evpipe_pipeline_counter, 0xcfe53138);
 
 enum evpipe_hop_counter {
     EVPIPE_HOP_COUNTER_ENQUEUED,
@@ -104,9 +113,57 @@ ABI_FINGERPRINT(evpipe_hop_counter, 0xfb062ba4);
 enum evpipe_slot_counter {
     EVPIPE_SLOT_COUNTER_BYTES,
     EVPIPE_SLOT_COUNTER_PACKETS,
+    EVPIPE_SLOT_COUNTER_CYCLES,
     EVPIPE_SLOT_COUNTER_COUNT
 };
-ABI_FINGERPRINT(evpipe_slot_counter, 0xbf283972);
+ABI_FINGERPRINT(evpipe_slot_counter, 0x2b08e5f6);
+
+/* The counters that every stage has after its own. */
+enum evpipe_stage_counter {
+    /* The packets that the stage asked for. Those that it did not get count as noBuffers too. */
+    EVPIPE_STAGE_COUNTER_CREATED,
+    EVPIPE_STAGE_COUNTER_NO_BUFFERS,
+    EVPIPE_STAGE_COUNTER_CONSUMED,
+    /* How often the stage began, and ceased, to hold a packet. */
+    EVPIPE_STAGE_COUNTER_HELD,
+    EVPIPE_STAGE_COUNTER_RELEASED,
+    /* The packets that the stage still held when it had stopped. */
+    EVPIPE_STAGE_COUNTER_ABANDONED,
+    EVPIPE_STAGE_COUNTER_COUNT
+};
+ABI_FINGERPRINT(evpipe_stage_counter, 0x3e237694);
+
+/* The functions of a stage, in the order in which a packet passes them. Most stages have only the first. */
+enum evpipe_step {
+    EVPIPE_STEP_PROCESS,
+    EVPIPE_STEP_SPREAD,
+    EVPIPE_STEP_COMPLETE,
+    EVPIPE_STEP_COUNT
+};
+ABI_FINGERPRINT(evpipe_step, 0x3db56122);
+
+enum evpipe_phase {
+    /* Packets may enter the graph's backlogs, but no stage runs yet. */
+    EVPIPE_PHASE_WAITING,
+    EVPIPE_PHASE_RUNNING,
+    /* Packets still run, but timers do not. */
+    EVPIPE_PHASE_DRAINING,
+    /* The drain has passed its deadline, so the remaining packets are dropped. */
+    EVPIPE_PHASE_DISCARDING,
+    EVPIPE_PHASE_COUNT
+};
+ABI_FINGERPRINT(evpipe_phase, 0xd840d0e8);
+
+/* The scheduler's queues can change only while it is closed. Packets that run to completion flow in any state. */
+enum evpipe_scheduler {
+    /* No thread uses the scheduler. */
+    EVPIPE_SCHEDULER_CLOSED,
+    EVPIPE_SCHEDULER_OPEN,
+    /* Workers run the events that are left, and admit no more. */
+    EVPIPE_SCHEDULER_CLOSING,
+    EVPIPE_SCHEDULER_COUNT
+};
+ABI_FINGERPRINT(evpipe_scheduler, 0xf7b4a4ba);
 
 enum evpipe_egress_counter {
     EVPIPE_EGRESS_COUNTER_TRANSMITTED,
@@ -142,22 +199,67 @@ ABI_OFFSET(evpipe_device, table_mebibytes, 28);
 ABI_OFFSET(evpipe_device, dpdk_rx_adapter, 32);
 ABI_FINGERPRINT(evpipe_device, 0x9cc9760f);
 
-/* A stage has one counter for bad verdicts, then one for each drop reason, and then its named counters. */
+/*
+ * A stage has one counter for bad verdicts, then one for each drop reason, then its named counters, and then those of
+ * enum evpipe_stage_counter.
+ */
 struct evpipe_stage_shape {
     uint32_t drop_reasons;
     uint32_t counters;
     /* How many shards the stage keeps its per-flow state in. This is a power of two. */
     uint32_t shards;
+    /* The period of a built-in kind's timer, or 0. A plug-in declares its own. */
+    uint32_t timer_ms;
+    bool is_atomic;
 };
-ABI_SIZE(evpipe_stage_shape, 12);
+ABI_SIZE(evpipe_stage_shape, 20);
 ABI_OFFSET(evpipe_stage_shape, counters, 4);
 ABI_OFFSET(evpipe_stage_shape, shards, 8);
-ABI_FINGERPRINT(evpipe_stage_shape, 0xe6185c2e);
+ABI_OFFSET(evpipe_stage_shape, timer_ms, 12);
+ABI_OFFSET(evpipe_stage_shape, is_atomic, 16);
+ABI_FINGERPRINT(evpipe_stage_shape, 0xa3552d4f);
+
+struct evpipe_queue {
+    /* An enum evpipe_schedule. */
+    uint32_t schedule;
+    uint32_t priority;
+    bool single_link;
+};
+ABI_SIZE(evpipe_queue, 12);
+ABI_OFFSET(evpipe_queue, priority, 4);
+ABI_OFFSET(evpipe_queue, single_link, 8);
+ABI_FINGERPRINT(evpipe_queue, 0x753cff21);
+
+struct evpipe_port {
+    /* The worker that dequeues from the port, or -1 for a script thread's port. */
+    int32_t worker;
+    uint32_t queue_count;
+    uint8_t queues[255];
+};
+ABI_SIZE(evpipe_port, 264);
+ABI_OFFSET(evpipe_port, queue_count, 4);
+ABI_OFFSET(evpipe_port, queues, 8);
+ABI_FINGERPRINT(evpipe_port, 0x415254af);
+
+struct evpipe_graph_shape {
+    uint32_t counters;
+    /* Workers may run their own packets without the scheduler. */
+    bool runs_to_completion;
+    /* All packets leave on one Tx queue of each interface, whichever workers received them. */
+    bool has_one_tx_queue;
+    /* Not set if a stage emits packets, whose flow ids must agree with those of the packets that were received. */
+    bool may_use_rss_hash;
+};
+ABI_SIZE(evpipe_graph_shape, 8);
+ABI_OFFSET(evpipe_graph_shape, runs_to_completion, 4);
+ABI_OFFSET(evpipe_graph_shape, has_one_tx_queue, 5);
+ABI_OFFSET(evpipe_graph_shape, may_use_rss_hash, 6);
+ABI_FINGERPRINT(evpipe_graph_shape, 0xfe136795);
 
 /* The settings of a Pipeline that may change while a graph runs. */
 struct evpipe_pipeline_settings {
     uint64_t cycles_per_packet;
-    /* The most packets that the Pipeline may have in flight in the scheduler. */
+    /* The most mbufs that the Pipeline may have in flight in the scheduler. */
     uint32_t window;
     uint32_t vector_size;
     bool paused;
@@ -169,7 +271,7 @@ ABI_OFFSET(evpipe_pipeline_settings, paused, 16);
 ABI_FINGERPRINT(evpipe_pipeline_settings, 0x7a49f3ae);
 
 struct evpipe_ingress {
-    /* The index that evpipe_graph_add_source() returned. */
+    /* The index that evpipe_source_add() returned. */
     uint32_t source;
     uint32_t weight;
     uint32_t priority;
@@ -191,36 +293,35 @@ struct evpipe_hop {
     uint32_t flow_key;
     /* The number of flow buckets, which is a power of two. */
     uint32_t buckets;
-    uint32_t priority;
-    /* The period of each bucket's timer event. With 0, the hop gets no timer events. */
-    uint32_t timer_ms;
-    bool single_link;
+    /* A stage needs exclusive use of its packets' buckets. */
+    bool has_state;
     /* A vector that leaves this hop may hold packets for several of the next hop's buckets. */
     bool splits_vectors;
 };
-ABI_SIZE(evpipe_hop, 28);
+ABI_SIZE(evpipe_hop, 20);
 ABI_OFFSET(evpipe_hop, schedule, 4);
 ABI_OFFSET(evpipe_hop, flow_key, 8);
 ABI_OFFSET(evpipe_hop, buckets, 12);
-ABI_OFFSET(evpipe_hop, priority, 16);
-ABI_OFFSET(evpipe_hop, timer_ms, 20);
-ABI_OFFSET(evpipe_hop, single_link, 24);
-ABI_OFFSET(evpipe_hop, splits_vectors, 25);
-ABI_FINGERPRINT(evpipe_hop, 0x54ad9176);
+ABI_OFFSET(evpipe_hop, has_state, 16);
+ABI_OFFSET(evpipe_hop, splits_vectors, 17);
+ABI_FINGERPRINT(evpipe_hop, 0x2831ea00);
 
 /* A place in a hop where a stage runs. */
 struct evpipe_slot {
     /* The index of the slot's first counter in the graph. */
     uint32_t counters;
-    /* The slot runs the stage's completion, and is the first of its hop. */
-    bool completes;
+    /* An enum evpipe_step. */
+    uint32_t step;
+    /* What the stage emits goes straight to an interface. */
+    bool emits_only_copies;
     /* Packets need their flow ids computed again after this slot. */
     bool changes_flow;
 };
-ABI_SIZE(evpipe_slot, 8);
-ABI_OFFSET(evpipe_slot, completes, 4);
-ABI_OFFSET(evpipe_slot, changes_flow, 5);
-ABI_FINGERPRINT(evpipe_slot, 0xfbfc6f6);
+ABI_SIZE(evpipe_slot, 12);
+ABI_OFFSET(evpipe_slot, step, 4);
+ABI_OFFSET(evpipe_slot, emits_only_copies, 8);
+ABI_OFFSET(evpipe_slot, changes_flow, 9);
+ABI_FINGERPRINT(evpipe_slot, 0x3b234ca3);
 
 /* Where packets go next. */
 struct evpipe_edge {
@@ -237,12 +338,12 @@ ABI_FINGERPRINT(evpipe_edge, 0x69670046);
 
 struct evpipe_worker_progress {
     uint64_t packets;
-    /* Counts iterations of the worker's loop. Two turns after a stage was replaced, the worker has left the old one. */
+    /* Counts iterations of the worker's loop. */
     uint64_t turns;
     /* The time spent in turns that had packets, and not in polling or sleeping. */
-    uint64_t busy_ns;
+    uint64_t busy_cycles;
 };
 ABI_SIZE(evpipe_worker_progress, 24);
 ABI_OFFSET(evpipe_worker_progress, turns, 8);
-ABI_OFFSET(evpipe_worker_progress, busy_ns, 16);
-ABI_FINGERPRINT(evpipe_worker_progress, 0x28ba72b8);
+ABI_OFFSET(evpipe_worker_progress, busy_cycles, 16);
+ABI_FINGERPRINT(evpipe_worker_progress, 0xb253e260);

@@ -13,3 +13,7 @@ static inline uint64_t counter_read(const counter *from) {
 static inline void counter_add(counter *to, uint64_t amount) {
     atomic_store_explicit(to, counter_read(to) + amount, memory_order_relaxed);
 }
+
+/* These two access a field that another thread also uses, where no ordering with other fields is needed. */
+#define LOAD_RELAXED(field) atomic_load_explicit(&(field), memory_order_relaxed)
+#define STORE_RELAXED(field, value) atomic_store_explicit(&(field), value, memory_order_relaxed)

@@ -1,172 +1,162 @@
-/* Builds, updates and destroys a graph. */
+/* Builds and destroys a graph. */
 #include "../base/cache_lines.h"
 #include "../base/error.h"
 #include "../filter/filter.h"
-#include "../graph/graph.h"
-#include "../graph/wake.h"
 #include "../scheduler/scheduler.h"
-#include "../script/script_port.h"
-#include <rte_eventdev.h>
+#include "sources.h"
 #include <stdlib.h>
-#include <sys/eventfd.h>
-#include <unistd.h>
 
-struct evpipe_graph *evpipe_graph_create(uint32_t counters) {
-    struct evpipe_graph *graph = allocate_cache_aligned(sizeof *graph);
-    if (!graph) {
-        fail("there is no memory for a graph");
-        return NULL;
-    }
-    graph->counter_count = counters;
-    bool allocated = (graph->intake.counters = allocate_cache_aligned(counters * sizeof(counter)));
-    for (unsigned i = 0; i < device.threads; i++) {
-        struct thread *thread = &graph->threads[i];
-        thread->graph = graph;
-        thread->index = i;
-        thread->counters = allocate_cache_aligned(counters * sizeof(counter));
-        thread->wake_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
-        allocated &= thread->counters && thread->wake_fd >= 0;
-    }
-    if (allocated)
-        return graph;
-    fail("cannot create a graph: %m");
-    evpipe_graph_destroy(graph);
-    return NULL;
-}
-
-void evpipe_graph_destroy(struct evpipe_graph *graph) {
-    for (unsigned i = 0; i < device.threads; i++) {
-        free(graph->threads[i].counters);
-        close(graph->threads[i].wake_fd);
-    }
-    for (uint32_t i = 0; i < graph->ingress_count; i++) {
-        filter_destroy(graph->intake.ingress[i].match);
-        free(graph->intake.ingress[i].backlog);
-    }
-    for (uint32_t i = 0; i < graph->slot_count; i++)
-        free(graph->slots[i].exits);
-    for (uint32_t i = 0; i < graph->script_port_count; i++)
-        free(graph->script_ports[i].counters);
-    free(graph->intake.counters);
-    free(graph);
+static int fail_no_memory(void) {
+    return fail("there is no memory for a Pipeline's graph");
 }
 
 static int fail_over_limit(const char *part) {
     return fail("the graph cannot take this %s: it exceeds libevpipe's limits", part);
 }
 
-int evpipe_graph_add_source(struct evpipe_graph *graph, struct evpipe_interface *interface, uint32_t counters) {
-    if (graph->source_count == MAX_SOURCES)
-        return fail_over_limit("interface");
-    graph->intake.sources[graph->source_count] = (struct source){.interface = interface, .counters = counters};
-    return (int)graph->source_count++;
-}
-
-int evpipe_graph_add_pipeline(struct evpipe_graph *graph, uint32_t counters) {
-    if (graph->pipeline_count == MAX_PIPELINES)
-        return fail_over_limit("Pipeline");
-    graph->pipelines[graph->pipeline_count] =
-        (struct pipeline){.index = graph->pipeline_count, .counters = counters, .trusts_rss_hash = true};
-    return (int)graph->pipeline_count++;
-}
-
-/* Keeps an entry that has no match last, because that entry takes every remaining packet. */
-static void add_to_source(struct source *source, struct ingress *ingress) {
-    struct ingress **position = &source->ingress[source->ingress_count++];
-    if (position > source->ingress && !position[-1]->match) {
-        *position = position[-1];
-        position--;
+struct evpipe_graph *evpipe_graph_create(const struct evpipe_graph_shape *shape) {
+    struct evpipe_graph *graph = allocate_cache_aligned(sizeof *graph);
+    if (!graph) {
+        fail_no_memory();
+        return NULL;
     }
-    *position = ingress;
+    graph->shape = *shape;
+    graph->trusts_rss_hash = true;
+    for (uint32_t worker = 0; worker < device.settings.workers; worker++) {
+        if (!(graph->counters[worker] = allocate_cache_aligned(shape->counters * sizeof(counter)))) {
+            evpipe_graph_destroy(graph);
+            fail_no_memory();
+            return NULL;
+        }
+    }
+    return graph;
+}
+
+void evpipe_graph_destroy(struct evpipe_graph *graph) {
+    for (uint32_t worker = 0; worker < device.settings.workers; worker++) {
+        free(graph->counters[worker]);
+        free(graph->receivers[worker]);
+        for (uint32_t i = 0; i < graph->ingress_count; i++)
+            free(graph->ingress[i].backlogs[worker]);
+    }
+    for (uint32_t i = 0; i < graph->ingress_count; i++)
+        filter_destroy(graph->ingress[i].match);
+    for (uint32_t i = 0; i < graph->hop_count; i++)
+        free(graph->hops[i].shard_locks);
+    for (uint32_t i = 0; i < graph->slot_count; i++)
+        free(graph->slots[i].exits);
+    for (uint32_t i = 0; i < graph->script_port_count; i++)
+        free(graph->script_ports[i].counters);
+    free(graph);
+}
+
+static struct receiver *receiver_on(struct evpipe_graph *graph, uint32_t worker) {
+    if (graph->receivers[worker] || !(graph->receivers[worker] = allocate_cache_aligned(sizeof(struct receiver))))
+        return graph->receivers[worker];
+    struct receiver *receiver = graph->receivers[worker];
+    receiver->graph = graph;
+    receiver->worker = worker;
+    receiver->position = graph->receiver_count++;
+    if (receiver->position == 0)
+        graph->first_receiver = worker;
+    return receiver;
+}
+
+static int add_backlog(struct ingress *ingress, uint32_t worker) {
+    struct receiver *receiver = receiver_on(ingress->graph, worker);
+    struct backlog *backlog = ingress->backlogs[worker] = allocate_cache_aligned(sizeof *backlog);
+    if (!receiver || !backlog)
+        return fail_no_memory();
+    backlog->ingress = ingress;
+    backlog->receiver = receiver;
+    backlog->share = (struct share){.priority = ingress->settings.priority, .weight = ingress->settings.weight};
+    return 0;
 }
 
 int evpipe_graph_add_ingress(struct evpipe_graph *graph, const struct evpipe_ingress *settings, const void *match,
                              size_t bytes) {
-    if (graph->ingress_count == MAX_INGRESS || !graph->pipeline_count || settings->source >= graph->source_count ||
-        graph->intake.sources[settings->source].ingress_count == MAX_PIPELINES)
+    const struct source *source = source_at(settings->source);
+    if (graph->ingress_count == RTE_DIM(graph->ingress) || !source || graph->hop_count)
         return fail_over_limit("ingress entry");
-    struct source *source = &graph->intake.sources[settings->source];
-    struct pipeline *pipeline = &graph->pipelines[graph->pipeline_count - 1];
-    struct ingress *ingress = &graph->intake.ingress[graph->ingress_count++];
+    struct ingress *ingress = &graph->ingress[graph->ingress_count++];
     ingress->settings = *settings;
-    ingress->pipeline = pipeline;
-    /* The array has twice the maximum size, so that the packets seldom have to be moved back to its start. */
-    if (!(ingress->backlog = malloc(2 * MAX_BACKLOG * sizeof *ingress->backlog)))
-        return fail("there is no memory for a backlog");
+    ingress->graph = graph;
+    ingress->share = (struct share){.priority = settings->priority, .weight = settings->weight};
     if (bytes && !(ingress->match = filter_create(match, bytes)))
         return -1;
+    for (uint16_t queue = 0; queue < source->interface->receive_queues; queue++)
+        if (!ingress->backlogs[source_worker(source, queue)] && add_backlog(ingress, source_worker(source, queue)) < 0)
+            return -1;
     /*
      * A flow's two directions may arrive on different interfaces, so all of them must provide the symmetric RSS hash.
      */
-    pipeline->trusts_rss_hash &= source->interface->has_symmetric_rss;
-    add_to_source(source, ingress);
+    graph->trusts_rss_hash &= source->interface->has_symmetric_rss && graph->shape.may_use_rss_hash;
     return (int)graph->ingress_count - 1;
 }
 
 int evpipe_graph_add_egress(struct evpipe_graph *graph, struct evpipe_interface *interface, uint32_t counters) {
-    if (!graph->pipeline_count || graph->pipelines[graph->pipeline_count - 1].egress_count == MAX_EGRESS)
+    if (graph->egress_count == MAX_EGRESS)
         return fail_over_limit("egress");
-    struct pipeline *pipeline = &graph->pipelines[graph->pipeline_count - 1];
-    pipeline->egress[pipeline->egress_count] = (struct egress){interface, pipeline, counters};
-    return (int)pipeline->egress_count++;
+    graph->egress[graph->egress_count] = (struct egress){interface, graph->egress_count, counters};
+    return (int)graph->egress_count++;
 }
 
-static int resolve_edge(struct evpipe_graph *graph, const struct pipeline *pipeline, const struct evpipe_edge *wanted,
-                        struct edge *edge) {
-    if (wanted->to >=
-        (wanted->leaves ? pipeline->egress_count : (uint32_t)(graph->hops + MAX_HOPS - pipeline->first_hop)))
+/* The edge leaves the hop that was added last. */
+static int resolve_edge(struct evpipe_graph *graph, const struct evpipe_edge *wanted, struct edge *edge) {
+    if (wanted->to >= (wanted->leaves ? graph->egress_count : MAX_HOPS))
         return fail_over_limit("edge");
     *edge = (struct edge){
-        .hop = wanted->leaves ? NULL : pipeline->first_hop + wanted->to,
-        .egress = wanted->leaves ? pipeline->egress + wanted->to : NULL,
+        .hop = wanted->leaves ? NULL : graph->hops + wanted->to,
+        .egress = wanted->leaves ? graph->egress + wanted->to : NULL,
         .priority = wanted->priority,
     };
+    graph->hops[graph->hop_count - 1].leads_to_hop |= !wanted->leaves;
     return 0;
+}
+
+/* A receiver that is alone needs no locks: it runs packets itself only while it has none in the scheduler. */
+static int add_shard_locks(struct evpipe_graph *graph, struct hop *hop) {
+    if (!hop->settings.has_state || !graph->shape.runs_to_completion || graph->receiver_count < 2)
+        return 0;
+    graph->has_shard_locks = true;
+    hop->shard_locks = allocate_cache_aligned(hop->settings.buckets * sizeof *hop->shard_locks);
+    return hop->shard_locks ? 0 : fail_no_memory();
 }
 
 int evpipe_graph_add_hop(struct evpipe_graph *graph, const struct evpipe_hop *settings,
                          const struct evpipe_edge *next) {
-    static const uint8_t sched_types[] = {
-        [EVPIPE_SCHEDULE_ATOMIC] = RTE_SCHED_TYPE_ATOMIC,
-        [EVPIPE_SCHEDULE_ORDERED] = RTE_SCHED_TYPE_ORDERED,
-        [EVPIPE_SCHEDULE_PARALLEL] = RTE_SCHED_TYPE_PARALLEL,
-    };
-    if (graph->hop_count == MAX_HOPS || !graph->pipeline_count || settings->schedule >= RTE_DIM(sched_types) ||
-        !rte_is_power_of_2(settings->buckets) || (settings->buckets > 1 && settings->flow_key >= EVPIPE_FLOW_KEY_FIXED))
+    if (graph->hop_count == MAX_HOPS || !rte_is_power_of_2(settings->buckets) ||
+        (settings->has_state && settings->buckets > MAX_SHARDS) ||
+        (settings->buckets > 1 && settings->flow_key >= EVPIPE_FLOW_KEY_FIXED))
         return fail_over_limit("hop");
-    struct pipeline *pipeline = &graph->pipelines[graph->pipeline_count - 1];
-    struct hop *hop = &graph->hops[graph->hop_count];
+    struct hop *hop = &graph->hops[graph->hop_count++];
     *hop = (struct hop){
         .settings = *settings,
-        .queue = (uint8_t)graph->hop_count,
-        .sched_type = sched_types[settings->schedule],
+        .sched_type = sched_type_of(settings->schedule),
         .event_type = RTE_EVENT_TYPE_CPU,
-        .pipeline = pipeline,
+        .graph = graph,
         .slots = &graph->slots[graph->slot_count],
     };
     if (settings->buckets > 1) {
-        pipeline->flow_keys |= 1u << settings->flow_key;
-        pipeline->trusts_rss_hash &= settings->flow_key == EVPIPE_FLOW_KEY_FIVE_TUPLE;
+        graph->flow_keys |= 1u << settings->flow_key;
+        graph->shard_keys |= (unsigned)settings->has_state << settings->flow_key;
+        graph->trusts_rss_hash &= settings->flow_key == EVPIPE_FLOW_KEY_FIVE_TUPLE;
     }
-    if (!pipeline->first_hop)
-        pipeline->first_hop = hop;
-    if (next && resolve_edge(graph, pipeline, next, &hop->next) < 0)
+    if (add_shard_locks(graph, hop) < 0 || (next && resolve_edge(graph, next, &hop->next) < 0))
         return -1;
-    graph->queue_count++;
-    return (int)graph->hop_count++;
+    return (int)graph->hop_count - 1;
 }
 
-int evpipe_graph_add_slot(struct evpipe_graph *graph, const struct evpipe_slot *settings) {
+int evpipe_graph_add_slot(struct evpipe_graph *graph, const struct evpipe_slot *settings, struct evpipe_stage *stage) {
     if (graph->slot_count == MAX_SLOTS || !graph->hop_count)
         return fail_over_limit("stage");
     struct hop *hop = &graph->hops[graph->hop_count - 1];
     hop->slot_count++;
-    if (settings->completes)
+    if (settings->step == EVPIPE_STEP_COMPLETE)
         hop->event_type = RTE_EVENT_TYPE_CRYPTODEV;
-    graph->pipelines[hop->pipeline->index].can_rebalance |= hop->settings.schedule == EVPIPE_SCHEDULE_ATOMIC &&
-                                                            hop->settings.buckets > 1 &&
-                                                            !device.scheduler->migrates_flows;
-    graph->slots[graph->slot_count].settings = *settings;
+    graph->can_rebalance |= hop->settings.schedule == EVPIPE_SCHEDULE_ATOMIC && hop->settings.buckets > 1 &&
+                            !device.scheduler->migrates_flows;
+    graph->slots[graph->slot_count] = (struct stage_slot){.stage = stage, .settings = *settings, .hop = hop};
     return (int)graph->slot_count++;
 }
 
@@ -175,59 +165,30 @@ int evpipe_graph_add_exit(struct evpipe_graph *graph, const struct evpipe_edge *
         return fail_over_limit("exit");
     struct stage_slot *slot = &graph->slots[graph->slot_count - 1];
     if (!slot->exits && !(slot->exits = calloc(MAX_EXITS, sizeof *slot->exits)))
-        return fail("there is no memory for a stage's exits");
-    if (resolve_edge(graph, &graph->pipelines[graph->pipeline_count - 1], edge, &slot->exits[slot->exit_count]) < 0)
-        return -1;
-    return (int)slot->exit_count++;
+        return fail_no_memory();
+    return resolve_edge(graph, edge, &slot->exits[slot->exit_count]) < 0 ? -1 : (int)slot->exit_count++;
 }
 
-int evpipe_graph_add_port(struct evpipe_graph *graph, uint32_t worker, const uint8_t *queues, uint32_t count) {
-    if (graph->port_count == RTE_DIM(graph->ports) || worker >= device.settings.workers || count > MAX_HOPS)
-        return fail_over_limit("port");
-    struct port *port = &graph->ports[graph->port_count];
-    port->worker = worker;
-    for (; port->queue_count < count; port->queue_count++)
-        port->queues[port->queue_count] = queues[port->queue_count];
-    return (int)graph->port_count++;
+/* The receivers take turns, because they are awake whenever the threads have packets. */
+static uint32_t worker_for_script_port(const struct evpipe_graph *graph) {
+    uint32_t worker = 0, position = graph->script_port_count % graph->receiver_count;
+    while (!graph->receivers[worker] || graph->receivers[worker]->position != position)
+        worker++;
+    return worker;
 }
 
-int evpipe_graph_add_script_port(struct evpipe_graph *graph, uint32_t hop_queue, uint32_t queue) {
-    if (graph->port_count == RTE_DIM(graph->ports) || hop_queue >= graph->hop_count || queue >= MAX_HOPS ||
-        queue != (graph->hops[hop_queue].script_port_count ? graph->queue_count : hop_queue))
+int evpipe_graph_add_script_port(struct evpipe_graph *graph) {
+    if (graph->script_port_count == RTE_DIM(graph->script_ports) || !graph->slot_count || !graph->receiver_count)
         return fail_over_limit("script thread");
-    struct hop *hop = &graph->hops[hop_queue];
+    struct hop *hop = &graph->hops[graph->hop_count - 1];
+    const struct evpipe_stage *stage = hop->slots->stage;
     struct script_port *port = &graph->script_ports[graph->script_port_count];
-    *port = (struct script_port){.graph = graph, .hop = hop, .id = (uint8_t)graph->port_count, .queue = (uint8_t)queue};
-    if (!(port->counters = allocate_cache_aligned(graph->counter_count * sizeof(counter))))
-        return fail("there is no memory for a script thread's counters");
-    graph->ports[graph->port_count++] = (struct port){.worker = NO_WORKER, .queue_count = 1, .queues = {port->queue}};
-    if (hop->script_port_count++)
-        graph->queue_count++;
-    else
+    *port = (struct script_port){.hop = hop,
+                                 .worker = worker_for_script_port(graph),
+                                 .thread = stage->kind.script_thread(stage->state, hop->script_port_count)};
+    if (!(port->counters = allocate_cache_aligned(graph->shape.counters * sizeof(counter))))
+        return fail_no_memory();
+    if (!hop->script_port_count++)
         hop->script_ports = port;
-    graph->pipelines[hop->pipeline->index].has_script_threads = true;
     return (int)graph->script_port_count++;
-}
-
-void evpipe_graph_set_pipeline(struct evpipe_graph *graph, uint32_t index,
-                               const struct evpipe_pipeline_settings *settings) {
-    struct pipeline *pipeline = &graph->pipelines[index];
-    pipeline->cycles_per_packet = settings->cycles_per_packet;
-    pipeline->window = settings->window;
-    pipeline->vector_size = device.vector_pool ? RTE_MIN(settings->vector_size, (uint32_t)MAX_VECTOR_SIZE) : 1;
-    pipeline->paused = settings->paused;
-    graph_wake_sleepers(graph);
-}
-
-void evpipe_graph_set_backlog(struct evpipe_graph *graph, uint32_t ingress, uint32_t packets) {
-    graph->intake.ingress[ingress].backlog_limit = RTE_MIN(packets, (uint32_t)MAX_BACKLOG);
-}
-
-void evpipe_graph_set_stage(struct evpipe_graph *graph, uint32_t index, struct evpipe_stage *stage) {
-    graph->slots[index].stage = stage;
-}
-
-void evpipe_graph_set_sniffer(struct evpipe_graph *graph, uint32_t slot, struct evpipe_sniffer *sniffer) {
-    graph->slots[slot].sniffer = sniffer;
-    script_ports_synchronize(graph);
 }

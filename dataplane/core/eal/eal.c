@@ -78,7 +78,7 @@ int evpipe_start(int argc, const char **argv, uint32_t packet_buffers) {
         return -1;
     if (start_eal_quietly(argc, arguments) < 0)
         return fail_in_dpdk(rte_errno, "DPDK did not start");
-    if (reserve_flag("evpipe_timed", PACKET_TIMED_BIT) < 0 ||
+    if (reserve_flag("evpipe_timed", PACKET_TIMED_BIT) < 0 || reserve_flag("evpipe_chained", PACKET_CHAINED_BIT) < 0 ||
         reserve_flag("evpipe_captured", PACKET_CAPTURED_BIT) < 0 ||
         reserve_flag("evpipe_offloaded", PACKET_GSO_BIT) < 0)
         return -1;

@@ -1,6 +1,6 @@
 #include "eventdev.h"
 #include "../eal/dpdk_log.h"
-#include "../receive/intake.h"
+#include "../receive/rx_adapter.h"
 #include <rte_bus_vdev.h>
 #include <rte_errno.h>
 
@@ -15,19 +15,19 @@ int eventdev_create(const char *name, const char *arguments) {
     return 0;
 }
 
-static int set_up_queue(uint8_t id, const struct hop *hop) {
+static int set_up_queue(uint8_t id, const struct evpipe_queue *wanted) {
     struct rte_event_queue_conf queue = {
         .nb_atomic_flows = device.settings.flows_per_queue,
         .nb_atomic_order_sequences = device.settings.reorder_window,
-        .event_queue_cfg = hop->settings.single_link || hop->script_port_count ? RTE_EVENT_QUEUE_CFG_SINGLE_LINK : 0,
-        .schedule_type = hop->sched_type,
-        .priority = (uint8_t)hop->settings.priority,
+        .event_queue_cfg = wanted->single_link ? RTE_EVENT_QUEUE_CFG_SINGLE_LINK : 0,
+        .schedule_type = sched_type_of(wanted->schedule),
+        .priority = (uint8_t)wanted->priority,
     };
     int result = rte_event_queue_setup(eventdev_id, id, &queue);
     return result < 0 ? fail_in_dpdk(result, "cannot set up event queue %u", id) : 0;
 }
 
-static int set_up_port(uint8_t id, const struct port *links, int32_t event_limit) {
+static int set_up_port(uint8_t id, const struct evpipe_port *links, int32_t event_limit) {
     struct rte_event_port_conf port = {
         .new_event_threshold = event_limit,
         .dequeue_depth = (uint16_t)device.settings.dequeue_depth,
@@ -36,15 +36,15 @@ static int set_up_port(uint8_t id, const struct port *links, int32_t event_limit
     int result = rte_event_port_setup(eventdev_id, id, &port);
     if (result < 0)
         return fail_in_dpdk(result, "cannot set up event port %u", id);
-    int count = links ? (int)links->queue_count : 0;
+    int count = (int)links->queue_count;
     if (count && rte_event_port_link(eventdev_id, id, links->queues, NULL, (uint16_t)count) != count)
         return fail_in_dpdk(rte_errno, "cannot link event port %u", id);
     return 0;
 }
 
-int eventdev_start(struct evpipe_graph *graph) {
-    /* An event device needs at least one queue. With no Pipelines it stays stopped, and intake only counts packets. */
-    if (!graph->hop_count)
+int eventdev_start(const struct scheduler_layout *layout) {
+    /* An event device needs at least one queue. With no Pipelines it stays stopped. */
+    if (!layout->queue_count)
         return 0;
     struct rte_event_dev_info info;
     rte_event_dev_info_get(eventdev_id, &info);
@@ -54,8 +54,8 @@ int eventdev_start(struct evpipe_graph *graph) {
      */
     struct rte_event_dev_config settings = {
         .nb_events_limit = info.max_num_events,
-        .nb_event_queues = (uint8_t)graph->queue_count,
-        .nb_event_ports = (uint8_t)(graph->port_count + 1),
+        .nb_event_queues = (uint8_t)layout->queue_count,
+        .nb_event_ports = (uint8_t)layout->port_count,
         .nb_event_queue_flows = info.max_event_queue_flows,
         .nb_event_port_dequeue_depth = device.settings.dequeue_depth,
         .nb_event_port_enqueue_depth = device.settings.enqueue_depth,
@@ -63,20 +63,16 @@ int eventdev_start(struct evpipe_graph *graph) {
     int result = rte_event_dev_configure(eventdev_id, &settings);
     if (result < 0)
         return fail_in_dpdk(result, "cannot configure %s", info.driver_name);
-    for (uint8_t i = 0; i < graph->hop_count; i++)
-        if (set_up_queue(i, &graph->hops[i]) < 0)
+    for (uint8_t i = 0; i < layout->queue_count; i++)
+        if (set_up_queue(i, &layout->queues[i]) < 0)
             return -1;
-    for (const struct script_port *port = graph->script_ports; port < graph->script_ports + graph->script_port_count;
-         port++)
-        if (port->queue >= graph->hop_count && set_up_queue(port->queue, port->hop) < 0)
-            return -1;
-    for (uint8_t i = 0; i <= graph->port_count; i++)
-        if (set_up_port(i, i < graph->port_count ? &graph->ports[i] : NULL, info.max_num_events) < 0)
+    for (uint8_t i = 0; i < layout->port_count; i++)
+        if (set_up_port(i, &layout->ports[i], info.max_num_events) < 0)
             return -1;
     if ((result = rte_event_dev_start(eventdev_id)) < 0)
         return fail_in_dpdk(result, "cannot start %s", info.driver_name);
     started = true;
-    return device.settings.dpdk_rx_adapter ? rx_adapter_start(graph, eventdev_id) : 0;
+    return device.settings.dpdk_rx_adapter ? rx_adapter_start(eventdev_id) : 0;
 }
 
 void eventdev_stop(void) {

@@ -1,5 +1,5 @@
 /* Reports an event device's capabilities, limits and xstats. */
-#include "../receive/intake.h"
+#include "../receive/rx_adapter.h"
 #include "eventdev.h"
 #include <inttypes.h>
 #include <stdlib.h>

@@ -10,18 +10,29 @@ static inline uint32_t event_bucket(const struct hop *hop, struct rte_mbuf *pack
     return buckets == 1 ? 0 : flow_ids(packet)[hop->settings.flow_key] & (buckets - 1);
 }
 
+/* What an event keeps from hop to hop. */
+struct event_origin {
+    const struct receiver *receiver;
+    /* An event keeps its priority until an exit sets another, because mixed priorities would reorder a flow. */
+    uint8_t priority;
+};
+
+static inline struct receiver *event_receiver(const struct hop *hop, const struct rte_event *event) {
+    return hop->graph->receivers[event->sub_event_type];
+}
+
 /*
  * Builds an event's first word, except for the flow id, which event_make() sets to the bucket. The word is rebuilt at
- * each hop, because event_dsw overwrites flow ids. An event keeps its priority until an exit sets another, because
- * mixed priorities would reorder a flow.
+ * each hop, because event_dsw overwrites flow ids.
  */
-static inline uint64_t event_header(const struct hop *hop, uint8_t op, uint8_t type, uint8_t priority) {
+static inline uint64_t event_header(const struct hop *hop, uint8_t op, uint8_t type, struct event_origin origin) {
     struct rte_event event = {.event = 0};
     event.event_type = type;
+    event.sub_event_type = origin.receiver->worker;
     event.op = op;
     event.sched_type = hop->sched_type;
     event.queue_id = hop->queue;
-    event.priority = priority;
+    event.priority = origin.priority;
     return event.event;
 }
 
@@ -49,5 +60,5 @@ static inline struct event_packets event_packets(const struct rte_event *event) 
  * Makes new events for `hop`, at most one for each packet, and returns their number. A partly filled vector is never
  * held back.
  */
-uint16_t events_pack(const struct hop *, uint8_t priority, struct rte_mbuf **packets, uint16_t count,
+uint16_t events_pack(const struct hop *, struct event_origin, struct rte_mbuf **packets, uint16_t count,
                      struct rte_event *events);

@@ -1,30 +1,29 @@
-/* The packet path's view of a graph. Fields that different threads write are on different cache lines. */
+/*
+ * The packet path's view of one Pipeline. Each Pipeline has a graph of its own, so that changing one stops no other.
+ * Fields that different threads write are on different cache lines.
+ */
 #pragma once
 
-#include "../base/clock.h"
 #include "../base/counter.h"
 #include "../eal/device.h"
 #include "../interface/interface.h"
 #include "../packet/latency.h"
 #include "../stage/stage.h"
+#include "cost.h"
+#include "share.h"
 
 #define MAX_SOURCES 16
-/* The most egress interfaces of one Pipeline. */
-#define MAX_EGRESS 16
-#define MAX_HOPS 255
-/* A stage that has a completion uses two slots. */
-#define MAX_SLOTS (MAX_PIPELINES * 32 + MAX_HOPS)
-#define MAX_PORTS 64
+/* One egress for each interface, and one for each stage that transmits copies. */
+#define MAX_EGRESS (MAX_SOURCES + MAX_STAGES)
+/* A stage has up to three slots, each of which may be in a hop of its own. */
+#define MAX_SLOTS (3 * MAX_STAGES)
+#define MAX_HOPS MAX_SLOTS
 /* The most packets that are admitted, or transmitted, at a time. */
 #define MAX_BURST 256
 
-/* Reads a field that another thread may be writing, where no ordering with other fields is needed. */
-#define LOAD_RELAXED(field) atomic_load_explicit(&(field), memory_order_relaxed)
-
 struct egress {
     struct evpipe_interface *interface;
-    const struct pipeline *pipeline;
-    uint32_t counters;
+    uint32_t index, counters;
 };
 
 /* Exactly one of `hop` and `egress` is set. */
@@ -34,38 +33,32 @@ struct edge {
     int priority;
 };
 
-struct pipeline {
-    _Atomic uint64_t cycles_per_packet;
-    _Atomic uint32_t window, vector_size;
-    atomic_bool paused;
-    uint32_t index, counters;
-    const struct hop *first_hop;
-    /* Has a bit for each flow key that one of the Pipeline's hops uses. */
-    unsigned flow_keys;
-    bool trusts_rss_hash;
-    /* Letting the Pipeline run empty would allow the scheduler to spread its flows more evenly. */
-    bool can_rebalance;
-    /* One of the Pipeline's stages runs on script threads. */
-    bool has_script_threads;
-    uint32_t egress_count;
-    struct egress egress[MAX_EGRESS];
-};
-
 struct stage_slot {
     _Atomic(struct evpipe_stage *) stage;
     _Atomic(struct evpipe_sniffer *) sniffer;
     struct evpipe_slot settings;
+    const struct hop *hop;
     uint32_t exit_count;
     struct edge *exits;
 };
 
+struct shard_lock {
+    atomic_bool is_locked;
+    /* The worker that locked the shard last, and so has its state in its cache. */
+    _Atomic uint32_t worker;
+} __rte_cache_aligned;
+
 struct hop {
     struct evpipe_hop settings;
     uint8_t queue, sched_type, event_type;
-    const struct pipeline *pipeline;
+    /* Packets may go from this hop to another one. */
+    bool leads_to_hop;
+    struct evpipe_graph *graph;
     struct edge next;
     const struct stage_slot *slots;
     uint32_t slot_count;
+    /* One lock for each bucket. NULL unless the hop has state that two workers could reach outside the scheduler. */
+    struct shard_lock *shard_locks;
     /* If a hop has script ports, its only stage runs on script threads, and no worker dequeues its events. */
     const struct script_port *script_ports;
     uint32_t script_port_count;
@@ -73,10 +66,10 @@ struct hop {
 
 /* The event port and queue of one script thread. */
 struct script_port {
-    struct evpipe_graph *graph;
     const struct hop *hop;
     uint8_t id, queue;
-    /* NULL unless the graph is running. */
+    /* The worker that enqueues the thread's results. */
+    uint32_t worker;
     struct script_thread *thread;
     counter *counters;
 };
@@ -85,112 +78,102 @@ static inline void hop_count_enqueued(const struct hop *hop, counter *counters, 
     counter_add(&counters[hop->settings.counters + EVPIPE_HOP_COUNTER_ENQUEUED], packets);
 }
 
-#define NO_WORKER UINT32_MAX
+/* The state of a Pipeline on a worker that receives packets for it. Only that worker writes the first part. */
+struct receiver {
+    struct evpipe_graph *graph;
+    /* `position` is the receiver's index among the graph's receivers. */
+    uint32_t worker, position;
+    /* The worker hands its packets to the scheduler, instead of running them to completion. */
+    bool is_scheduled;
+    /* The packets in the backlogs, and those that the worker is running to completion. */
+    _Atomic uint32_t pending;
+    /* The mbufs that the worker has handed to the scheduler, and the values that it last read from `results`. */
+    uint64_t admitted;
+    struct {
+        uint64_t finished, cycles, stage_cycles;
+    } seen;
+    uint32_t settings_version;
+    struct cost cost;
+    struct {
+        /* When the slots must next be looked at, and when each slot's timer is due. */
+        uint64_t next_due, due[MAX_SLOTS];
+        /* The slot whose shards are being visited, or NULL. */
+        const struct stage_slot *slot;
+        uint32_t next_shard;
+        bool is_flush;
+        _Atomic uint32_t flushes_done;
+    } timers;
 
-struct port {
-    uint32_t worker, queue_count;
-    uint8_t queues[MAX_HOPS];
+    /* The most packets in an event, which the other workers read when they split vectors. */
+    _Atomic uint32_t vector_size __rte_cache_aligned;
+    /* The workers that run the scheduled packets add up here the mbufs that have left, and the cycles that they took.
+     */
+    struct {
+        _Atomic uint64_t finished, cycles, stage_cycles;
+    } results __rte_cache_aligned;
 };
 
-/* An ingress entry, with the packets that it has received and the scheduler has no room for yet. */
+/* The packets that one worker has received for an ingress entry, and has not admitted yet. */
+struct backlog {
+    struct ingress *ingress;
+    struct receiver *receiver;
+    uint32_t first, count, buffers;
+    /* The entry's share of this worker. */
+    struct share share;
+    /* This backlog is counted in the `waiting` of the entry's share of the scheduler. */
+    bool waits_for_scheduler;
+    struct latency_sampler sampler;
+    /* The array has twice the maximum size, so that the packets seldom have to be moved back to its start. */
+    struct rte_mbuf *packets[2 * MAX_BACKLOG + MAX_BURST];
+};
+
 struct ingress {
     struct evpipe_ingress settings;
-    const struct pipeline *pipeline;
-    struct filter *match;
-    _Atomic uint32_t backlog_limit;
-    struct rte_mbuf **backlog;
-    uint32_t first, waiting;
-    /* How far the entry is ahead of its fair share, in cycles per unit of weight. */
-    double lead;
-    struct latency_sampler sampler;
-};
-
-struct source {
-    struct evpipe_interface *interface;
-    uint32_t counters;
-    uint16_t next_queue;
-    /* The entries in the order in which a packet is matched against them. An entry with no match is last. */
-    uint32_t ingress_count;
-    struct ingress *ingress[MAX_PIPELINES];
-};
-
-/* The state of receiving and admission. Only the worker that holds `lock` may change it. */
-struct intake {
-    atomic_bool lock __rte_cache_aligned;
-    counter *counters __rte_cache_aligned;
-    /*
-     * Counts the packets that Pipelines have received, and timer events. Any that no thread has finished are still in
-     * flight.
-     */
-    counter accepted;
-    _Atomic uint64_t first_packet_ns;
-    /* `finished` caches the sum of the workers' counts, and is refreshed only when the window seems full. */
-    struct {
-        uint64_t admitted, finished;
-        bool rebalancing;
-    } windows[MAX_PIPELINES];
-    struct {
-        uint64_t sent, next_due, due[MAX_HOPS];
-    } timers;
-    struct source sources[MAX_SOURCES];
-    struct ingress ingress[MAX_INGRESS];
-};
-
-static inline bool intake_try_lock(struct intake *intake) {
-    return !LOAD_RELAXED(intake->lock) && !atomic_exchange_explicit(&intake->lock, true, memory_order_acquire);
-}
-
-static inline void intake_unlock(struct intake *intake) {
-    atomic_store_explicit(&intake->lock, false, memory_order_release);
-}
-
-#define STILL_BUSY UINT64_MAX
-
-/* The state of a worker, or of the scheduler's thread, that other threads can read. */
-struct thread {
     struct evpipe_graph *graph;
-    unsigned index;
-    pthread_t id;
-    bool joinable;
-    int wake_fd;
-    counter *counters;
-    counter turns __rte_cache_aligned;
-    counter packets, timers_finished, busy_cycles;
-    /* When the thread last had work, or STILL_BUSY. */
-    _Atomic uint64_t last_busy_ns;
-    /* Counts the packets that the thread transmitted or dropped, for each Pipeline. */
-    counter finished[MAX_PIPELINES] __rte_cache_aligned;
-    /* How much of each Pipeline's work the thread gets. Only the thread itself uses this. */
-    struct share {
-        uint64_t processed, admitted_before;
-        bool underloaded;
-    } shares[MAX_PIPELINES] __rte_cache_aligned;
-};
-
-enum phase {
-    PHASE_STARTING,
-    PHASE_RUNNING,
-    PHASE_DRAINING,
-    PHASE_ENDED
+    struct filter *match;
+    /* The most mbufs in each backlog. */
+    _Atomic uint32_t backlog_limit;
+    /* By worker. NULL for a worker that has no Rx queue of the entry's interface. */
+    struct backlog *backlogs[MAX_WORKERS];
+    /* The entry's share of the scheduler. */
+    struct share share __rte_cache_aligned;
 };
 
 struct evpipe_graph {
-    _Atomic enum phase phase;
-    bool scheduler_started;
-    uint32_t counter_count, source_count, pipeline_count, ingress_count, hop_count, slot_count, port_count;
-    /* A hop's first script port uses the hop's own queue. The other script ports' queues follow those of all hops. */
-    uint32_t script_port_count, queue_count;
-    struct pipeline pipelines[MAX_PIPELINES];
+    struct evpipe_graph_shape shape;
+    _Atomic enum evpipe_phase phase;
+    /* The hops have queues in the scheduler. */
+    atomic_bool is_attached;
+    atomic_bool paused;
+    /* These are the planner's figures. A measured cost replaces the first, and may lower the other two. */
+    _Atomic uint64_t cycles_per_packet;
+    _Atomic uint32_t window, vector_size;
+    /* Changes when a stage is replaced, which outdates the measured costs. */
+    _Atomic uint32_t settings_version;
+    /* The agent increases `flushes` to have the stage in `flushed_slot` give up its packets. */
+    _Atomic uint32_t flushes;
+    _Atomic(const struct stage_slot *) flushed_slot;
+
+    /* These have a bit for each flow key that the scheduler needs, and for each that a stage's shards need. */
+    unsigned flow_keys, shard_keys;
+    bool trusts_rss_hash, has_shard_locks;
+    /* Letting the Pipeline run empty would allow the scheduler to spread its flows more evenly. */
+    bool can_rebalance;
+    uint32_t ingress_count, egress_count, hop_count, slot_count, script_port_count, receiver_count;
+    /* These two are indexed by worker. */
+    counter *counters[MAX_WORKERS];
+    struct receiver *receivers[MAX_WORKERS];
+    uint32_t first_receiver;
+    struct egress egress[MAX_EGRESS];
     struct hop hops[MAX_HOPS];
     struct stage_slot slots[MAX_SLOTS];
-    /* Intake uses one more port, whose id is `port_count`. */
-    struct port ports[MAX_PORTS - 1];
-    struct script_port script_ports[MAX_PORTS - 1];
-    /* Has a bit for each sleeping thread, which must be woken when packets arrive. */
-    _Atomic uint64_t sleepers __rte_cache_aligned;
-    struct intake intake;
-    struct thread threads[MAX_THREADS];
-};
+    struct script_port script_ports[MAX_PORTS];
+    struct ingress ingress[MAX_SOURCES];
 
-/* Returns whether every packet that a Pipeline received has been transmitted or dropped. */
-bool graph_is_empty(struct evpipe_graph *);
+    /* The mbufs that are in the scheduler or at script threads. Packets that run to completion never touch this. */
+    _Atomic uint32_t in_flight __rte_cache_aligned;
+    /* Those of them that script threads have dequeued. */
+    _Atomic uint32_t at_script_threads;
+    /* Admission pauses until nothing is in flight. */
+    atomic_bool rebalancing;
+};

@@ -100,6 +100,10 @@ void evpipe_interface_losses(struct evpipe_interface *interface, uint64_t *by_re
         by_reason[reason] = counter_read(&interface->lost[reason]);
 }
 
+uint64_t evpipe_interface_allocation_failures(struct evpipe_interface *interface) {
+    return counter_read(&interface->allocation_failures);
+}
+
 const char *evpipe_interface_statistics(struct evpipe_interface *interface) {
     FILE *out = text_begin();
     if (out && interface->ops->write_statistics)

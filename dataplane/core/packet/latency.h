@@ -17,8 +17,8 @@ struct latency_sampler {
  * Timestamps one of the packets if a sample is due. The position in the burst rotates, because a burst's first packets
  * leave sooner than its last.
  */
-static inline void latency_start(struct latency_sampler *sampler, struct rte_mbuf **packets, uint16_t count) {
-    uint64_t now = rte_get_timer_cycles();
+static inline void latency_start(struct latency_sampler *sampler, struct rte_mbuf **packets, uint16_t count,
+                                 uint64_t now) {
     if (now < sampler->due || !count)
         return;
     sampler->due = now + rte_get_timer_hz() / LATENCY_SAMPLES_PER_SECOND;

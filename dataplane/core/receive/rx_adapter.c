@@ -1,12 +1,14 @@
 /*
  * DPDK's Rx adapter polls ethdev ports, and not every interface is one. So the adapter polls a proxy port, which
- * receives nothing itself and whose Rx callback reads the real interfaces. The adapter's own hash covers only
+ * receives nothing itself and whose Rx callback admits packets from the backlogs. The adapter's own hash covers only
  * addresses, so our flow ids replace it.
  */
+#include "rx_adapter.h"
 #include "../eal/dpdk_log.h"
 #include "../graph/events.h"
+#include "../scheduler/scheduler.h"
 #include "../script/script_port.h"
-#include "intake.h"
+#include "admission.h"
 #include <inttypes.h>
 #include <rte_bus_vdev.h>
 #include <rte_errno.h>
@@ -18,21 +20,20 @@
 #define PROXY_PORT_NAME "net_null_evpipe_intake"
 
 static struct {
-    struct evpipe_graph *graph;
+    struct intake *intake;
     bool has_proxy_port, created, has_service, moved;
-    struct thread *starved;
+    uint64_t now;
     uint16_t proxy_port;
     uint32_t service;
 } adapter;
 
 static uint16_t receive(uint16_t port __rte_unused, uint16_t queue __rte_unused, struct rte_mbuf **packets,
                         uint16_t count __rte_unused, uint16_t max, void *argument __rte_unused) {
-    adapter.moved |= sources_read(adapter.graph);
-    struct admission next = admit_next(adapter.graph, max, adapter.starved);
+    struct admission next = admit_next(adapter.intake, max, adapter.now);
     adapter.moved |= next.count;
     for (uint16_t i = 0; i < next.count; i++) {
         packets[i] = next.packets[i];
-        packets[i]->port = next.hop->queue;
+        packets[i]->port = next.backlog->ingress->graph->hops->queue;
     }
     return next.count;
 }
@@ -42,12 +43,12 @@ static uint16_t address_events(uint16_t port __rte_unused, uint16_t queue __rte_
                                void *argument __rte_unused, uint16_t *dropped __rte_unused) {
     for (uint16_t i = 0; i < count; i++) {
         struct rte_mbuf *packet = events[i].mbuf;
-        const struct hop *hop = &adapter.graph->hops[packet->port];
-        uint64_t header =
-            event_header(hop, RTE_EVENT_OP_NEW, RTE_EVENT_TYPE_ETH_RX_ADAPTER, RTE_EVENT_DEV_PRIORITY_NORMAL);
+        const struct hop *hop = scheduler_layout.hop_of_queue[packet->port];
+        struct event_origin origin = {hop->graph->receivers[RX_ADAPTER_WORKER], RTE_EVENT_DEV_PRIORITY_NORMAL};
+        uint64_t header = event_header(hop, RTE_EVENT_OP_NEW, RTE_EVENT_TYPE_ETH_RX_ADAPTER, origin);
         events[i] = event_make(header, event_bucket(hop, packet), packet);
+        script_ports_steer(hop, &events[i], 1);
     }
-    script_ports_steer(adapter.graph, events, count);
     return count;
 }
 
@@ -64,22 +65,22 @@ static int open_proxy_port(void) {
 }
 
 /* Without this the adapter would stop the event device to add a port of its own. */
-static int use_intake_port(uint8_t id __rte_unused, uint8_t event_device __rte_unused,
-                           struct rte_event_eth_rx_adapter_conf *settings, void *argument __rte_unused) {
-    settings->event_port_id = (uint8_t)adapter.graph->port_count;
+static int use_workers_port(uint8_t id __rte_unused, uint8_t event_device __rte_unused,
+                            struct rte_event_eth_rx_adapter_conf *settings, void *argument __rte_unused) {
+    settings->event_port_id = RX_ADAPTER_WORKER;
     settings->max_nb_rx = MAX_BURST / 2;
     return 0;
 }
 
-int rx_adapter_start(struct evpipe_graph *graph, uint8_t event_device) {
+int rx_adapter_start(uint8_t event_device) {
     struct rte_event_eth_rx_adapter_queue_conf queue = {
         .rx_queue_flags = RTE_EVENT_ETH_RX_ADAPTER_QUEUE_FLOW_ID_VALID,
         .servicing_weight = 1,
     };
-    adapter.graph = graph;
     int result = adapter.has_proxy_port ? 0 : open_proxy_port();
     if (result == 0)
-        adapter.created = !(result = rte_event_eth_rx_adapter_create_ext(ADAPTER, event_device, use_intake_port, NULL));
+        adapter.created =
+            !(result = rte_event_eth_rx_adapter_create_ext(ADAPTER, event_device, use_workers_port, NULL));
     if (result == 0)
         result = rte_event_eth_rx_adapter_queue_add(ADAPTER, adapter.proxy_port, 0, &queue);
     if (result == 0)
@@ -93,8 +94,11 @@ int rx_adapter_start(struct evpipe_graph *graph, uint8_t event_device) {
     return result == 0 ? 0 : fail_in_dpdk(result, "DPDK's Rx adapter did not start");
 }
 
-bool rx_adapter_run(struct thread *starved) {
-    adapter.starved = starved;
+bool rx_adapter_run(struct intake *intake, uint64_t now) {
+    if (!adapter.has_service)
+        return false;
+    adapter.intake = intake;
+    adapter.now = now;
     adapter.moved = false;
     rte_service_run_iter_on_app_lcore(adapter.service, false);
     return adapter.moved;

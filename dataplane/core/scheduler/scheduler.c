@@ -1,16 +1,17 @@
 #include "scheduler.h"
-#include "../graph/wake.h"
 
-void scheduler_enqueue_all(struct evpipe_graph *graph, uint8_t port, const struct rte_event *events, uint16_t count) {
+struct scheduler_layout scheduler_layout;
+
+void scheduler_enqueue_all(uint8_t port, const struct rte_event *events, uint16_t count) {
     for (uint16_t sent = 0; sent < count;) {
-        uint16_t taken = scheduler_enqueue_some(port, events + sent, count - sent);
+        uint16_t some = (uint16_t)RTE_MIN((uint32_t)(count - sent), device.settings.enqueue_depth);
+        uint16_t taken = device.scheduler->enqueue(port, events + sent, some);
         sent += taken;
         if (likely(taken))
             continue;
-        if (device.scheduler->tick && intake_try_lock(&graph->intake)) {
+        /* A service needs an lcore id, which script threads lack. */
+        if (device.scheduler->tick && rte_lcore_id() != LCORE_ID_ANY)
             device.scheduler->tick();
-            intake_unlock(&graph->intake);
-        }
         pause_or_yield();
     }
 }

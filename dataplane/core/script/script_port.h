@@ -4,15 +4,15 @@
 #include "../graph/graph.h"
 #include <rte_eventdev.h>
 
-/* Attach after the scheduler has started and every stage has been set. Detach before the scheduler stops. */
-void script_ports_attach(struct evpipe_graph *);
-void script_ports_detach(struct evpipe_graph *);
-/* Waits until no script thread can still be using a sniffer that was detached before this call. */
-void script_ports_synchronize(struct evpipe_graph *);
+/*
+ * Lets the graph's script threads use their ports, or stops them. Either way this also waits until no thread can still
+ * be using a sniffer that was detached before the call.
+ */
+void script_ports_link(struct evpipe_graph *, bool linked);
 
 /*
- * Call this for all events before they are enqueued. It redirects an event for a hop with script threads to the queue
- * of the thread that owns the event's bucket. With a shared queue, flows would move between threads, and JavaScript
- * threads share no state.
+ * Call this for a hop's events before they are enqueued. If the hop has script threads, it redirects each event to the
+ * queue of the thread that owns the event's bucket. With a shared queue, flows would move between threads, and
+ * JavaScript threads share no state.
  */
-void script_ports_steer(struct evpipe_graph *, struct rte_event *, uint16_t count);
+void script_ports_steer(const struct hop *, struct rte_event *, uint16_t count);

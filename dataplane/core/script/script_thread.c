@@ -47,30 +47,33 @@ void script_thread_set_closed(struct script_thread *thread, bool closed) {
 }
 
 /*
- * Moves every event from the thread's port into its ring. The events are released at once, which is safe because no
- * other port can get their flows. A thread that hangs then holds none of the credits that all Pipelines share.
+ * The events are released at once, which is safe because no other port can get their flows. A thread that hangs then
+ * holds none of the credits that all Pipelines share, and the scheduler can be emptied without waiting for it.
  */
-static void dequeue_all(struct script_thread *thread) {
+void script_thread_dequeue(struct script_thread *thread) {
     const struct script_port *port = thread->port;
+    if (!port)
+        return;
     const struct hop *hop = port->hop;
     struct rte_event events[MAX_DEQUEUE_DEPTH];
     for (uint16_t count; (count = device.scheduler->dequeue(port->id, events, device.settings.dequeue_depth));) {
-        uint32_t taken = thread->taken;
+        uint32_t taken = thread->taken, buffers = 0;
         for (struct rte_event *event = events; event < events + count; event++) {
             struct event_packets packets = event_packets(event);
             counter_add(&port->counters[hop->settings.counters + EVPIPE_HOP_COUNTER_DEQUEUED], packets.count);
             slot_record_input(hop->slots, port->counters, packets.items, packets.count);
+            buffers += packets_buffers(packets.items, packets.count);
             thread->events[taken++ % SCRIPT_THREAD_EVENTS] = *event;
             event->op = RTE_EVENT_OP_RELEASE;
         }
         thread->taken = taken;
-        scheduler_enqueue_all(port->graph, port->id, events, count);
+        scheduler_enqueue_all(port->id, events, count);
+        hop->graph->at_script_threads += buffers;
     }
 }
 
 static uint32_t hold_oldest(struct script_thread *thread) {
-    if (thread->port)
-        dequeue_all(thread);
+    script_thread_dequeue(thread);
     uint32_t first = thread->done, waiting = thread->taken - first, events = 0, count = 0;
     struct rte_mbuf **held = thread->held;
     for (; events < waiting; events++) {
@@ -81,11 +84,12 @@ static uint32_t hold_oldest(struct script_thread *thread) {
         count += packets.count;
     }
     thread->held_events = events;
+    thread->held_at_cycles = rte_get_timer_cycles();
     return thread->held_count = count;
 }
 
 /*
- * Intake wakes the thread in every turn while the thread's queue holds packets, so a wake-up that comes too early is
+ * A worker wakes the thread in every turn while the thread's queue holds packets, so a wake-up that comes too early is
  * repeated.
  */
 static void wait_for_packets(struct script_thread *thread) {
@@ -99,6 +103,9 @@ static void wait_for_packets(struct script_thread *thread) {
 }
 
 bool script_thread_hold(struct script_thread *thread) {
+    /* After a drain's deadline the packets skip the module, and the worker that gets them next drops them. */
+    if (!thread->closed && thread->port && thread->port->hop->graph->phase == EVPIPE_PHASE_DISCARDING)
+        script_thread_drop_all(thread);
     if (!thread->closed && !hold_oldest(thread)) {
         wait_for_packets(thread);
         hold_oldest(thread);
@@ -113,6 +120,10 @@ void script_thread_finish(struct script_thread *thread, const uint8_t *verdicts)
             *RTE_MBUF_DYNFIELD(thread->held[i], verdict_field, uint8_t *) = verdicts[i];
         }
     }
+    const struct script_port *port = thread->port;
+    if (port)
+        counter_add(&port->counters[port->hop->slots->settings.counters + EVPIPE_SLOT_COUNTER_CYCLES],
+                    rte_get_timer_cycles() - thread->held_at_cycles);
     thread->packets_done += thread->held_count;
     thread->done += thread->held_events;
     thread->held_count = thread->held_events = 0;

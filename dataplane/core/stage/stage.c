@@ -2,6 +2,7 @@
 #include "../base/cache_lines.h"
 #include "../base/error.h"
 #include "../eal/device.h"
+#include "held.h"
 #include "stage_calls.h"
 
 void *stage_allocate_state(const struct evpipe_setup *setup, size_t bytes, size_t settings_bytes) {
@@ -19,17 +20,21 @@ const struct evpipe_kind *evpipe_kind_find(const char *name) {
 static struct evpipe_stage *allocate_stage(const struct evpipe_kind *kind, const struct evpipe_stage_shape *shape) {
     uint32_t workers = device.settings.workers, first_named = 1 + shape->drop_reasons;
     size_t head = sizeof(struct evpipe_stage) + (workers + 1) * sizeof(struct stage_worker);
-    size_t row = RTE_CACHE_LINE_ROUNDUP((first_named + shape->counters) * sizeof(counter));
+    uint32_t first_core = first_named + shape->counters, counter_count = first_core + EVPIPE_STAGE_COUNTER_COUNT;
+    size_t row = RTE_CACHE_LINE_ROUNDUP(counter_count * sizeof(counter));
     struct evpipe_stage *stage = allocate_cache_aligned(head + (workers + 1) * row);
     if (!stage)
         return fail_null("there is no memory for a stage");
     *stage = (struct evpipe_stage){.kind = *kind,
                                    .drop_reasons = shape->drop_reasons,
-                                   .counter_count = first_named + shape->counters,
+                                   .counter_count = counter_count,
+                                   .timer_ms = shape->timer_ms ? shape->timer_ms : kind->contract.timer_ms,
                                    .worker_count = workers};
     for (uint32_t i = 0; i <= workers; i++) {
         counter *drops = RTE_PTR_ADD(stage, head + i * row);
         stage->workers[i].drops = drops;
+        stage->workers[i].core_counters = drops + first_core;
+        stage->workers[i].stage = stage;
         stage->workers[i].burst = (struct evpipe_burst){
             .worker = i,
             .counters = (uint64_t *)(drops + first_named),
@@ -84,6 +89,8 @@ struct evpipe_stage *evpipe_stage_create(const struct evpipe_kind *kind, const s
                                          struct evpipe_interface *copies_to) {
     if (shape->drop_reasons >= EVPIPE_BAD_VERDICT || kind->contract.ways.count > MAX_WAYS)
         return fail_null("the stage declares too many drop reasons or ways");
+    if ((kind->contract.on_timer || kind->contract.flush) && !shape->is_atomic)
+        return fail_null("its on_timer and flush hooks need exclusive use of a shard: set schedule: atomic");
     struct evpipe_stage *stage = allocate_stage(kind, shape);
     if (!stage)
         return NULL;
@@ -94,11 +101,20 @@ struct evpipe_stage *evpipe_stage_create(const struct evpipe_kind *kind, const s
         .previous = previous ? previous->state : NULL,
         .copies_to = copies_to,
         .counters = (counter *)stage->workers[stage->worker_count].burst.counters,
+        .stage = stage,
     };
     if (start_stage(stage, config) && start_workers(stage))
         return stage;
     evpipe_stage_destroy(stage, NULL);
     return NULL;
+}
+
+void evpipe_stage_set_budget(struct evpipe_stage *stage, uint32_t buffers) {
+    stage->budget = buffers;
+}
+
+bool evpipe_stage_has_flush(struct evpipe_stage *stage) {
+    return stage->kind.contract.flush;
 }
 
 int evpipe_stage_control(struct evpipe_stage *stage, uint32_t request, void *data, size_t bytes) {
@@ -120,6 +136,7 @@ void evpipe_stage_destroy(struct evpipe_stage *stage, uint64_t *counters) {
         contract->stop_worker(stage->state, stage->workers[i].burst.worker_state);
     if (stage->started && contract->stop)
         contract->stop(stage->state);
+    held_drop_abandoned(stage);
     if (counters)
         evpipe_stage_counters(stage, counters);
     free(stage);

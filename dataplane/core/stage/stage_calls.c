@@ -1,6 +1,7 @@
 #include "stage_calls.h"
 #include "../packet/flow.h"
 #include "../packet/packet_edit.h"
+#include "held.h"
 
 #define ASSERT_MBUF_FIELD(field, at, type)                                                                             \
     _Static_assert(offsetof(struct rte_mbuf, field) == (at) &&                                                         \
@@ -28,4 +29,5 @@ static bool prepend(const struct evpipe_burst *burst, uint32_t packet, uint32_t 
     return bytes <= UINT16_MAX && packet_prepend(burst->packets[packet], (uint16_t)bytes);
 }
 
-const struct evpipe_calls stage_calls = {find_headers, strip, prepend};
+const struct evpipe_calls stage_calls = {find_headers, strip,       prepend,   held_consume,
+                                         held_take,    held_create, held_copy, held_release};

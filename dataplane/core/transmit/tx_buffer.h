@@ -1,15 +1,18 @@
-/* Buffers a worker's packets for each egress, so that one lock and one Tx burst serve many packets. */
+/* Buffers a worker's packets for each egress, so that one Tx burst serves many packets. */
 #pragma once
 
 #include "../graph/graph.h"
 
+/* The buffers hold the packets of one receiver at a time. Flush them before changing `receiver`. */
 struct tx_buffers {
-    struct thread *thread;
+    const struct receiver *receiver;
+    /* The transmitting worker's counters in the receiver's graph. */
+    counter *counters;
+    /* Counts the mbufs of the packets that have left. The worker takes this count, and resets it. */
+    uint32_t finished_buffers;
     /* Has a bit for each buffer that holds packets. */
-    unsigned filled;
-    /* Indexed by the egress's position in its Pipeline. */
+    uint64_t filled;
     struct tx_buffer {
-        const struct egress *egress;
         uint16_t count;
         struct rte_mbuf *packets[MAX_BURST];
     } by_egress[MAX_EGRESS];

@@ -1,26 +1,19 @@
-/* Runs a worker's events through their hops' stages, and sends them on to other queues or to interfaces. */
+/* Runs packets through a hop's stages, and sends them on to later hops or to interfaces. */
 #pragma once
 
-#include "../graph/events.h"
-#include "../transmit/tx_buffer.h"
+#include "../receive/timers.h"
+#include "context.h"
 
-struct worker_context {
-    struct thread *thread;
-    uint8_t port;
-    /* The planner's estimate of the cycles that the current events take. */
-    uint64_t cycles;
-    /* A worker that got only timer events still counts as idle. */
-    bool had_packets;
-    uint16_t output_count;
-    /*
-     * Holds one FORWARD or RELEASE for each dequeued event, in the same order, because event_sw matches them by
-     * position. New events, for packets that were split off or took an exit, come before the RELEASE of their original
-     * event.
-     */
-    struct rte_event output_events[2 * MAX_DEQUEUE_DEPTH];
-    uint8_t verdicts[MAX_DEQUEUE_DEPTH];
-    struct tx_buffers tx_buffers;
-};
+/* Runs at most MAX_BURST packets through this hop and all later ones, up to the Tx buffers. */
+void hop_run_to_completion(struct worker_context *, const struct hop *, struct rte_mbuf **packets, uint16_t count);
 
-/* Returns an estimate of the cycles that the events took. */
-uint64_t hop_run_events(struct worker_context *, uint8_t port, const struct rte_event *events, uint16_t count);
+/*
+ * Runs at most STAGE_BURST packets that came out of the scheduler. Leaves those that passed every stage at the front,
+ * in their order, and returns their number.
+ */
+uint16_t hop_run_scheduled(struct worker_context *, const struct hop *, struct rte_mbuf **packets, uint16_t count);
+
+/* If the packets are scheduled, they travel in new events, and the caller must release their old ones. */
+void hop_send_along(struct worker_context *, const struct edge *, struct rte_mbuf **packets, uint16_t count);
+
+void hop_run_timer(struct worker_context *, struct timer);

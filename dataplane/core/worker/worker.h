@@ -1,6 +1,6 @@
 #pragma once
 
-#include "../graph/graph.h"
+#include "../graph/threads.h"
 
-/* A worker's main loop. Returns when the graph has drained. */
+/* A worker's main loop. Returns once `threads.stopping` is set. */
 void worker_run(struct thread *);

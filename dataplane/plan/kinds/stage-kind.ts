@@ -17,7 +17,7 @@ export interface CompiledSettings {
   settings: Buffer;
   /** The settings in a few words. */
   summary: string;
-  /** An estimate of the cost, from which the planner sizes vectors and shares the workers' time. */
+  /** An estimate of the cost, from which the planner sizes vectors and windows. The workers measure the real one. */
   cyclesPerPacket: number;
   /** Verdict 1 drops a packet for the first of these reasons, verdict 2 for the second, and so on. */
   dropReasons?: readonly string[];
@@ -30,9 +30,16 @@ export interface CompiledSettings {
   changesFlow?: boolean;
   /** The C side has a `complete` function, which runs in a hop of its own. Editing such a stage drains the graph. */
   completes?: boolean;
+  /**
+   * With `completes`: the C side has a `spread` function, which runs between the other two on several workers at once.
+   * The stage's packets then leave in the order in which `process` saw them.
+   */
+  spreads?: boolean;
+  /** The stage may hold this many mbufs, and emit what it holds. It must have `state`. */
+  buffers?: number;
   /** With `completes`: the stage runs on this many threads of its own, in an atomic hop that no other stage shares. */
   threads?: number;
-  /** The stage sends copies to this interface. Its counters are then copied, sent, sentBytes, full, tooLong, failed. */
+  /** The stage's one exit sends copies to this interface. Its counters are then copied, sent, sentBytes, full, tooLong, failed. */
   copiesTo?: { field: Field; interface: string };
 }
 

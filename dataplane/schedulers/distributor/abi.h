@@ -6,8 +6,6 @@
 /* The most events that may be inside the scheduler at once. */
 #define EVENT_LIMIT 16384
 
-#define MAX_QUEUES 255
-
 /* The number of distinct flow tags. Burst mode compares 16 bits of a tag, and sets the lowest bit itself. */
 #define TAGS 32768
 

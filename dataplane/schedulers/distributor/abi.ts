@@ -2,7 +2,6 @@ import { struct } from '../../abi/declare.ts';
 
 /** The most events that may be inside the scheduler at once. */
 export const EVENT_LIMIT = 16_384;
-export const MAX_QUEUES = 255;
 /** The number of distinct flow tags. Burst mode compares 16 bits of a tag, and sets the lowest bit itself. */
 export const TAGS = 32_768;
 

@@ -3,9 +3,8 @@
  * travels with a carrier, which is an mbuf with no packet, and every hop is another pass through the distributor. Port
  * n belongs to worker n.
  *
- * DPDK cannot destroy a distributor, so the same one serves every graph. A worker's request for packets stays pending
- * from one graph to the next, and the threads end only when every carrier has returned, so a graph change has nothing
- * to hand over and loses nothing.
+ * DPDK cannot destroy a distributor, so the same one serves every layout. A worker's request for packets stays pending
+ * from one layout to the next.
  */
 #include "../../core/eal/dpdk_log.h"
 #include "../../core/worker/idle.h"
@@ -62,7 +61,7 @@ static int open_distributor(const void *settings) {
 
 /* Returns the carriers that the worker holds, which releases their flows, and requests more. */
 static void flush(uint8_t port) {
-    if (port >= device.settings.workers)
+    if (port >= device.settings.workers || (ports[port].has_requested && !ports[port].count))
         return;
     rte_distributor_request_pkt(distributor, port, ports[port].held, ports[port].count);
     ports[port].count = 0;
@@ -155,7 +154,7 @@ static bool distribute(void) {
         if ((taken += (unsigned)rte_distributor_process(distributor, loaded + taken, count - taken)) < count)
             pause_or_yield();
     counter_add(&state.distributed, count);
-    /* A call with no mbufs flushes DPDK's backlogs. rte_distributor_flush() would add 10 ms to every graph change. */
+    /* A call with no mbufs flushes DPDK's backlogs. rte_distributor_flush() would add 10 ms to each call. */
     if (!count && state.spare_count < CARRIERS)
         rte_distributor_process(distributor, NULL, 0);
     return collect_returns() || count || arrived;
@@ -163,8 +162,11 @@ static bool distribute(void) {
 
 static void run(struct thread *thread) {
     struct idle_state idle = {.thread = thread};
-    while (LOAD_RELAXED(thread->graph->phase) != PHASE_ENDED || state.spare_count < CARRIERS)
-        idle_after_turn(&idle, distribute());
+    while (!threads.stopping || state.spare_count < CARRIERS) {
+        bool had_work = distribute();
+        idle.has_events = state.spare_count < CARRIERS;
+        idle_after_turn(&idle, had_work);
+    }
 }
 
 static void write_info(FILE *out) {

@@ -1,6 +1,7 @@
 import { MiB } from '../../../crds/units.ts';
+import { MAX_QUEUES } from '../../abi/core.ts';
 import type { SchedulerKind } from '../../plan/kinds/scheduler-kind.ts';
-import { EVENT_LIMIT, MAX_QUEUES, TAGS } from './abi.ts';
+import { EVENT_LIMIT, TAGS } from './abi.ts';
 
 export default {
   title: 'rte_distributor',

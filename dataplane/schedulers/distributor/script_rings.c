@@ -7,19 +7,18 @@
 /* An rte_ring leaves one slot unused, and its size must be a power of two. */
 #define RING_EVENTS (2 * SCRIPT_THREAD_EVENTS)
 
-static struct rte_ring *by_port[MAX_PORTS], *by_queue[MAX_HOPS];
+static struct rte_ring *by_port[MAX_PORTS], *by_queue[MAX_QUEUES];
 static bool has_any;
 
-int script_rings_open(struct evpipe_graph *graph) {
-    has_any = graph->script_port_count;
-    for (const struct script_port *port = graph->script_ports; port < graph->script_ports + graph->script_port_count;
-         port++) {
+int script_rings_open(const struct scheduler_layout *layout) {
+    has_any = layout->port_count > device.settings.workers;
+    for (uint32_t port = device.settings.workers; port < layout->port_count; port++) {
         struct rte_ring *ring =
             allocate_cache_aligned((size_t)rte_ring_get_memsize_elem(sizeof(struct rte_event), RING_EVENTS));
         if (!ring)
             return fail("there is no memory for a script thread's queue");
         rte_ring_init(ring, "script", RING_EVENTS, RING_F_SP_ENQ | RING_F_SC_DEQ);
-        by_port[port->id] = by_queue[port->queue] = ring;
+        by_port[port] = by_queue[layout->ports[port].queues[0]] = ring;
     }
     return 0;
 }
@@ -32,7 +31,7 @@ void script_rings_close(void) {
 }
 
 unsigned script_rings_divert(struct rte_event *events, unsigned count) {
-    if (!has_any)
+    if (!count || !has_any)
         return count;
     unsigned left = 0;
     for (struct rte_event *event = events; event < events + count; event++) {

@@ -3,7 +3,7 @@
 
 #include "../../core/scheduler/scheduler.h"
 
-int script_rings_open(struct evpipe_graph *);
+int script_rings_open(const struct scheduler_layout *);
 void script_rings_close(void);
 /* Moves the events for script threads to their rings, compacts the other events, and returns how many are left. */
 unsigned script_rings_divert(struct rte_event *, unsigned count);

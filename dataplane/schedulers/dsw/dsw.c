@@ -31,11 +31,11 @@ static int open_dsw(const void *settings __rte_unused) {
     return create_device();
 }
 
-static int start(struct evpipe_graph *graph) {
-    return exists || create_device() == 0 ? eventdev_start(graph) : -1;
+static int start(const struct scheduler_layout *layout) {
+    return exists || create_device() == 0 ? eventdev_start(layout) : -1;
 }
 
-/* An event_dsw device cannot be configured a second time, so each graph gets a new device. */
+/* An event_dsw device cannot be configured a second time, so each layout gets a new device. */
 static void stop(void) {
     eventdev_stop();
     if (exists)

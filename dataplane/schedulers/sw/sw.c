@@ -4,10 +4,13 @@
 #include <rte_service.h>
 
 static uint32_t service;
+static struct {
+    atomic_bool is_running;
+} __rte_cache_aligned iteration;
 
 /*
- * The device is created once and only closed between graphs, because each removal leaks memory and one of the process's
- * 64 services.
+ * The device is created once and only closed between layouts, because each removal leaks memory and one of the
+ * process's 64 services.
  */
 static int open_sw(const void *settings __rte_unused) {
     char arguments[96];
@@ -24,14 +27,18 @@ static int open_sw(const void *settings __rte_unused) {
     return 0;
 }
 
-/* Without the close, the next graph's ports would return credits that the reconfigured device never issued. */
+/* Without the close, the next layout's ports would return credits that the reconfigured device never issued. */
 static void stop(void) {
     eventdev_stop();
     rte_event_dev_close(eventdev_id);
 }
 
 static void tick(void) {
+    if (LOAD_RELAXED(iteration.is_running) ||
+        atomic_exchange_explicit(&iteration.is_running, true, memory_order_acquire))
+        return;
     rte_service_run_iter_on_app_lcore(service, false);
+    atomic_store_explicit(&iteration.is_running, false, memory_order_release);
 }
 
 SCHEDULER_KIND(sw) = {

@@ -186,7 +186,6 @@ static int control(void *state, uint32_t request, void *data, size_t bytes) {
 }
 
 STAGE_KIND(flows) = {
-    .contract = {.start = start, .process = process, .stop = stop},
-    .expire = expire,
+    .contract = {.start = start, .process = process, .on_timer = expire, .stop = stop},
     .control = control,
 };

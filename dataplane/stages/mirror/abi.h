@@ -18,19 +18,16 @@ ABI_FINGERPRINT(mirror_counter, 0x218247c1);
 struct mirror_settings {
     uint32_t one_in;
     uint32_t snap_length;
-    /* The device has no live traffic to delay, so the control task may request `waitForRoom`. */
-    bool may_wait;
 };
-ABI_SIZE(mirror_settings, 12);
+ABI_SIZE(mirror_settings, 8);
 ABI_OFFSET(mirror_settings, snap_length, 4);
-ABI_OFFSET(mirror_settings, may_wait, 8);
-ABI_FINGERPRINT(mirror_settings, 0xe8de7e94);
+ABI_FINGERPRINT(mirror_settings, 0x4bbaab81);
 
 enum mirror_request {
-    /* Returns the number of mbufs that unsent copies hold. */
+    /* Returns the number of copies that the Tx thread has not sent yet. */
     MIRROR_REQUEST_COUNT_QUEUED,
-    /* Makes workers wait for room in the queue instead of dropping copies. The target must never block. */
-    MIRROR_REQUEST_WAIT_FOR_ROOM,
+    /* Leaves the transmitting to a thread of the stage. This must come before the first packet. */
+    MIRROR_REQUEST_START_TX_THREAD,
     MIRROR_REQUEST_COUNT
 };
-ABI_FINGERPRINT(mirror_request, 0x9dcc76dc);
+ABI_FINGERPRINT(mirror_request, 0xbc430e88);

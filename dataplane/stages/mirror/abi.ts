@@ -7,13 +7,11 @@ export const counter = enumeration('mirror_counter', ['copied', 'sent', 'sentByt
 export const settings = struct('mirror_settings', {
   one_in: 'uint32_t',
   snap_length: 'uint32_t',
-  /** The device has no live traffic to delay, so the control task may request `waitForRoom`. */
-  may_wait: 'bool',
 });
 
 export const request = enumeration('mirror_request', [
-  /** Returns the number of mbufs that unsent copies hold. */
+  /** Returns the number of copies that the Tx thread has not sent yet. */
   'countQueued',
-  /** Makes workers wait for room in the queue instead of dropping copies. The target must never block. */
-  'waitForRoom',
+  /** Leaves the transmitting to a thread of the stage. This must come before the first packet. */
+  'startTxThread',
 ]);

@@ -34,13 +34,15 @@ function compile(settings: Settings, planner: StagePlanner): CompiledSettings {
       'UnknownReference',
     );
   }
-  const { name, ways = [], changesFlow } = settings;
+  const { name, ways = [], changesFlow, buffers } = settings;
   const common = {
     settings: Buffer.from(ways.map((way, index) => planner.exitTo(['ways', index], way))),
-    state: stage.schedule === 'atomic' ? ({ per: 'flow' } as const) : undefined,
+    state: stage.schedule === 'atomic' || buffers !== undefined ? ({ per: 'flow' } as const) : undefined,
     changesFlow,
   };
-  if (isSharedObject(path)) return { ...common, summary: `${name}, in C`, cyclesPerPacket: 20 };
+  if (isSharedObject(path)) return { ...common, summary: `${name}, in C`, cyclesPerPacket: 20, buffers };
+  if (path && buffers !== undefined)
+    planner.refuse(['buffers'], 'only a plug-in in C can hold packets: remove buffers');
   const threads = threadCount(planner);
   return {
     ...common,

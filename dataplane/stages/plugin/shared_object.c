@@ -6,6 +6,10 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+/* A plug-in of this version has a shorter struct, which ends after `stop`. */
+#define OLDEST_VERSION 2
+#define OLDEST_VERSION_BYTES offsetof(struct evpipe_plugin, on_timer)
+
 struct shared_object {
     struct evpipe_kind kind;
     struct library library;
@@ -16,11 +20,13 @@ static int find_contract(struct shared_object *object) {
     if (!plugin)
         return fail(
             "the plug-in has no symbol evpipe_plugin: define the stage with EVPIPE_STAGE(...) from evpipe_stage.h");
-    if (plugin->version != EVPIPE_STAGE_VERSION)
+    if (plugin->version < OLDEST_VERSION || plugin->version > EVPIPE_STAGE_VERSION)
         return fail("the plug-in was built against version %u of evpipe_stage.h: build it again with version %d, which "
                     "`evpipe new stage NAME --lang c` writes",
                     plugin->version, EVPIPE_STAGE_VERSION);
-    object->kind.contract = *plugin;
+    memcpy(&object->kind.contract, plugin, plugin->version == OLDEST_VERSION ? OLDEST_VERSION_BYTES : sizeof *plugin);
+    if (!object->kind.contract.on_timer != !object->kind.contract.timer_ms)
+        return fail("the plug-in has only one of on_timer and timer_ms: give both to EVPIPE_STAGE(...)");
     return plugin->process ? 0 : fail("the plug-in has no process function: give one to EVPIPE_STAGE(...)");
 }
 

@@ -60,7 +60,7 @@ function toStage({ kind, minBytes, ...placement }: Case['stages'][number], index
 /** A reference model that computes the expected frames and counts without any evpipe code. */
 function model(stages: Case['stages'], frames: Buffer[]) {
   const bytes = () => frames.reduce((sum, { length }) => sum + length, 0);
-  const counts = { received: frames.length, receivedBytes: bytes(), created: 0, dropped: {}, stages: {} };
+  const counts = { received: frames.length, receivedBytes: bytes(), created: 0, consumed: 0, dropped: {}, stages: {} };
   stages.forEach(({ kind, minBytes }, index) => {
     counts.stages[`s${index}`] = { packets: frames.length, bytes: bytes() };
     const kept = kind === 'filter' ? frames.filter(({ length }) => length >= minBytes) : frames;

@@ -39,7 +39,7 @@ static void *read_exactly(FILE *file, size_t bytes) {
 static struct evpipe_stage *create(const struct fuzzed_stage *fuzzed, const void *settings,
                                    struct evpipe_interface *copies_to) {
     struct evpipe_stage_shape shape = {fuzzed->plan.drop_reasons, fuzzed->plan.counters + SPARE_COUNTERS,
-                                       fuzzed->plan.shards};
+                                       fuzzed->plan.shards, .is_atomic = true};
     return evpipe_stage_create(fuzzed->kind, &shape, settings, fuzzed->plan.settings_bytes, fuzzed->stage, copies_to);
 }
 

@@ -4,8 +4,8 @@
 #include "../target.h"
 
 /* The scheduler is not linked in. No thread has a port here, because the events go straight into its ring. */
-void scheduler_enqueue_all(struct evpipe_graph *graph __rte_unused, uint8_t port __rte_unused,
-                           const struct rte_event *events __rte_unused, uint16_t count __rte_unused) {
+void scheduler_enqueue_all(uint8_t port __rte_unused, const struct rte_event *events __rte_unused,
+                           uint16_t count __rte_unused) {
     REQUIRE(false);
 }
 

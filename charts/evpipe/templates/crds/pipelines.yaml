@@ -619,6 +619,12 @@ spec:
                                   minimum: 0
                                   maximum: 255
                                   format: int64
+                          buffers:
+                            description: How many packet buffers a plug-in in C may hold, in packets that it has kept or made. A frame takes one buffer for every 2048 bytes. If absent, the plug-in may hold none.
+                            type: integer
+                            minimum: 1
+                            maximum: 2048
+                            format: int64
                           changesFlow:
                             description: Set this to true if the plug-in changes addresses or ports, so that later stages identify flows by the new values. Defaults to false.
                             type: boolean
