@@ -25,7 +25,7 @@ function valueText({ what, name, value }: Declared, config: Config): string {
   return String(given);
 }
 
-/** Encodes the settings in the layout that start_stage() in core/stage/stage.c reads. */
+/** Encodes the settings in the layout that start_stage() in core/stage/life_cycle.c reads. */
 export function sharedObjectConfig(description: string, spec: PluginSpec): NativeConfig {
   const declared = parse(description);
   const ofType = (...types: string[]): Declared[] => declared.filter(({ what }) => types.includes(what));

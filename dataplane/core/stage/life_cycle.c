@@ -1,4 +1,4 @@
-#include "stage.h"
+/* Creates, reads and destroys stages. */
 #include "../base/cache_lines.h"
 #include "../base/error.h"
 #include "../eal/device.h"
