@@ -18,7 +18,7 @@ export function vppCommand({ folder, hugepages }: Fixture, socket: string, comma
   writeFileSync(script, `${lines.join('\n')}\n`);
   const plugins = ['memif', 'acl'].map((name) => `plugin ${name}_plugin.so { enable }`).join(' ');
   const sections = [
-    `unix { nodaemon runtime-dir ${folder} startup-config ${script} }`,
+    `unix { nodaemon nosyslog runtime-dir ${folder} startup-config ${script} }`,
     `cpu { main-core ${FEEDER_CPU} corelist-workers ${WORKER_CPU} }`,
     `buffers { page-size ${hugepages ? '2M' : '4K'} }`,
     `plugins { plugin default { disable } ${plugins} }`,
