@@ -14,7 +14,7 @@ const integration = (name, minutes, pollMs = 25) => ({
 });
 
 /** These tests measure how workers share the load, so they run alone. Other dataplane tests spend much time waiting. */
-const LOAD_BALANCE = ['test/dataplane/scheduling/{order,overload}.test.ts'];
+const LOAD_BALANCE = ['test/dataplane/scheduling/{isolation,order,overload}.test.ts'];
 const { test: dataplane } = integration('dataplane', 3);
 
 /**

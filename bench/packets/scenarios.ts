@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import type { Plan } from '../../dataplane/plan/plan.ts';
 import { eventdevPipeline, evpipe, measure, swaps, testpmd, writeManifest } from './programs.ts';
 import type { EvpipeSetup, Figures, Sample, Trial } from './programs.ts';
+import * as scaling from './scaling.ts';
 import { pluginInC, pluginInTypeScript } from './plugins.ts';
 import { decap, decrypt, flows, smallStages } from './stage-kinds.ts';
 import { acl, aclManyFlows, route, ruleSwap } from './tables.ts';
@@ -90,6 +91,7 @@ export const scenarios = {
   imix: evpipeRate({ ...three, capture: 'imix' }),
   large: evpipeRate({ ...three, capture: 'large' }),
 
+  ...scaling,
   workAlone: evpipeRate({ stages: work('atomic') }),
   workApart: twoProcesses,
   workAtomic: evpipeRate({ stages: work('atomic'), device: { workers: 2 } }, 2),

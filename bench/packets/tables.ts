@@ -17,7 +17,7 @@ function portOf(fixture: Fixture, flows: Flow[]): string {
 }
 
 /** Only Tx is counted, so every rule is changed to allow. A lookup costs the same for allow and deny. */
-function allowing(rules: object[]): object {
+export function allowing(rules: object[]): { acl: object } {
   return { acl: { rules: rules.map((rule) => ({ ...rule, action: 'allow' })) } };
 }
 

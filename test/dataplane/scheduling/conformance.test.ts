@@ -5,12 +5,12 @@ import { describe, expect, test } from 'vitest';
 import { eventDevice, pipeline, runResources } from '../../support/run/evpipe.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 import { protocols } from '../../support/packets/frames.ts';
-import { schedulers, total } from '../../support/run/live-dataplane.ts';
+import { schedulers, startDataplane, total } from '../../support/run/live-dataplane.ts';
 import { readFrames, writePcap } from '../../support/packets/pcap.ts';
 import * as traffic from '../../support/packets/traffic.ts';
 import { SEED, sizeForRun } from '../../support/soak.ts';
 
-const { countReordered, flowFrame, flowKeys, numbered, preloading, probe, sequenceOf, stampOf } = traffic;
+const { countReordered, flowFrame, flowKeys, flowOf, numbered, preloading, probe, sequenceOf, stampOf } = traffic;
 
 const PACKETS = 3000;
 /** How many sets of three random Pipelines each device configuration runs. */
@@ -23,24 +23,29 @@ const shapes = [
   { ipv6: true, extensionHeaders: [protocols.hopByHop], padding: 300 },
   { vlans: [7, 8], mplsLabels: [99], padding: 1000 },
   { padding: 5000 },
+  { protocol: 'tcp' as const, padding: 8900 },
 ];
 
-function randomPipeline(driver: string, workers: number) {
+/** With `isPlain`, no stage has a setting that keeps its Pipeline from running to completion. */
+function randomPipeline(driver: string, workers: number, isPlain: boolean) {
   const someWorkers = fc.subarray([...Array(workers).keys()], { minLength: 1 });
   const sometimes = <Value>(value: fc.Arbitrary<Value>) =>
-    fc.oneof(fc.constant(undefined), fc.constant(undefined), value);
+    isPlain ? fc.constant(undefined) : fc.oneof(fc.constant(undefined), fc.constant(undefined), value);
   const stage = fc.record({
-    kind: fc.constantFrom('probe', 'probe', 'probe', 'filter', 'rewrite'),
+    kind: fc.constantFrom('probe', 'probe', 'probe', 'filter', 'rewrite', 'branch'),
     schedule: fc.constantFrom('atomic', 'atomic', 'atomic', 'ordered', 'ordered', 'parallel'),
     flowKey: fc.constantFrom('fiveTuple' as const, 'fiveTuple' as const, ...flowKeys),
     isolate: sometimes(fc.constant(true)),
     workers: driver === 'distributor' ? fc.constant(undefined) : sometimes(someWorkers),
     priority: driver === 'sw' ? sometimes(fc.nat(255)) : fc.constant(undefined),
     minBytes: fc.constantFrom(61, 100, 300),
+    /** A branch sends its long frames this many stages ahead. */
+    jump: fc.integer({ min: 2, max: 4 }),
   });
   return fc.record({
     stages: fc.array(stage, { maxLength: 5, size: 'max' }),
     flows: fc.constantFrom(1, 6, 60, 600),
+    queues: fc.constantFrom(1, 2, 3),
     run: fc.constantFrom(1, 3, 50),
     weight: fc.integer({ min: 1, max: 5 }),
   });
@@ -48,64 +53,113 @@ function randomPipeline(driver: string, workers: number) {
 
 type Case = ReturnType<typeof randomPipeline> extends fc.Arbitrary<infer Value> ? Value : never;
 
-function toStage({ kind, minBytes, ...placement }: Case['stages'][number], index: number) {
+function toStage(
+  { kind, minBytes, jump, ...placement }: Case['stages'][number],
+  index: number,
+  count: number,
+  egress: string,
+) {
+  const next = index + jump < count ? `s${index + jump}` : egress;
   const settings = {
     probe: { work: placement.schedule === 'atomic' ? probe.exclusion(placement.flowKey) : probe.sleep() },
     filter: { filter: { expression: `len >= ${minBytes}` } },
     rewrite: { rewrite: { swapMacs: true } },
+    branch: { classify: { rules: [{ match: `len >= ${minBytes}`, next }] } },
   };
   return { name: `s${index}`, ...placement, ...settings[kind] };
 }
 
 /** A reference model that computes the expected frames and counts without any evpipe code. */
-function model(stages: Case['stages'], frames: Buffer[]) {
-  const bytes = () => frames.reduce((sum, { length }) => sum + length, 0);
-  const counts = { received: frames.length, receivedBytes: bytes(), created: 0, consumed: 0, dropped: {}, stages: {} };
-  stages.forEach(({ kind, minBytes }, index) => {
-    counts.stages[`s${index}`] = { packets: frames.length, bytes: bytes() };
-    const kept = kind === 'filter' ? frames.filter(({ length }) => length >= minBytes) : frames;
-    if (kept.length < frames.length) counts.dropped[`s${index}/filtered`] = frames.length - kept.length;
-    frames = kept.map((f) =>
-      kind === 'rewrite' ? Buffer.concat([f.subarray(6, 12), f.subarray(0, 6), f.subarray(12)]) : f,
-    );
+function model(stages: Case['stages'], input: Buffer[]) {
+  const bytesOf = (frames: Buffer[]) => frames.reduce((sum, { length }) => sum + length, 0);
+  const counts = {
+    received: input.length,
+    receivedBytes: bytesOf(input),
+    created: 0,
+    consumed: 0,
+    dropped: {},
+    stages: {},
+  };
+  /** The frames that reach each stage, and after the last stage those that reach the egress. */
+  const reaching: Buffer[][] = [input, ...stages.map(() => [])];
+  stages.forEach(({ kind, minBytes, jump }, index) => {
+    const frames = reaching[index];
+    const [long, short] = [
+      frames.filter(({ length }) => length >= minBytes),
+      frames.filter(({ length }) => length < minBytes),
+    ];
+    const swapped = (f: Buffer) => Buffer.concat([f.subarray(6, 12), f.subarray(0, 6), f.subarray(12)]);
+    counts.stages[`s${index}`] = { packets: frames.length, bytes: bytesOf(frames) };
+    if (kind === 'filter' && short.length > 0) counts.dropped[`s${index}/filtered`] = short.length;
+    if (kind === 'branch') reaching[Math.min(index + jump, stages.length)].push(...long);
+    reaching[index + 1].push(...{ probe: frames, filter: long, rewrite: frames.map(swapped), branch: short }[kind]);
   });
-  return { frames, counts: { ...counts, transmitted: frames.length, transmittedBytes: bytes() } };
+  const frames = reaching[stages.length].toSorted(bySequence);
+  return { frames, counts: { ...counts, transmitted: frames.length, transmittedBytes: bytesOf(frames) } };
 }
 
-async function checkPromises(device: object, cases: Case[]) {
+const bySequence = (one: Buffer, other: Buffer) => sequenceOf(one) - sequenceOf(other);
+
+/** A net_pcap port with a capture for each Rx queue and each Tx queue. Flows are dealt out to the Rx queues in turn. */
+function portFor(name: string, frames: Buffer[], queues: number, workers: number) {
   const folder = scratchFolder();
+  const inputs = Array.from({ length: queues }, (_, queue) =>
+    writePcap(
+      join(folder, `in${queue}`),
+      frames.filter((bytes) => flowOf(bytes) % queues === queue),
+    ),
+  );
+  const outputs = Array.from({ length: workers }, (_, queue) => join(folder, `out${queue}`));
+  const files = [...inputs.map((path) => `rx_pcap=${path}`), ...outputs.map((path) => `tx_pcap=${path}`)];
+  return { spec: { name, vdev: { args: `net_pcap_${name},${files}`, receiveQueues: queues } }, outputs };
+}
+
+function expectOrder({ stages, queues }: Case, byTxQueue: Buffer[][]) {
+  const flows = byTxQueue.flatMap((frames) => [...new Set(frames.map((bytes) => flowOf(bytes)))]);
+  expect(flows.length, 'flows that left on more than one Tx queue').toBe(new Set(flows).size);
+  if (stages.some(({ schedule }) => schedule === 'parallel')) return;
+  // Order holds for a wider flow key only if all stages use it, and its flows neither branch nor span Rx queues.
+  const [key = 'fiveTuple', ...others] = new Set(stages.map(({ flowKey }) => flowKey));
+  const isWhole = others.length === 0 && queues === 1 && stages.every(({ kind }) => kind !== 'branch');
+  for (const frames of byTxQueue)
+    expect(countReordered(frames, isWhole ? key : 'fiveTuple'), 'packets out of order').toBe(0);
+}
+
+async function checkPromises(device: Device, cases: Case[]) {
   const inputs = cases.map(({ flows, run }) => {
     const templates = Array.from({ length: flows }, (_, flow) => flowFrame(flow, shapes[flow % shapes.length]));
     return numbered(templates, PACKETS, run);
   });
-  const interfaces = inputs.map((frames, at) => ({
-    name: `io${at}`,
-    pcap: { read: writePcap(join(folder, `in${at}`), frames), write: join(folder, `out${at}`) },
+  const ports = cases.map(({ queues }, at) => portFor(`io${at}`, inputs[at], queues, device.workers));
+  const pipelines = cases.map(({ stages, weight }, at) => ({
+    ingress: [{ interface: `io${at}`, weight }],
+    stages: stages.map((stage, index) => toStage(stage, index, stages.length, `io${at}`)),
+    egress: { interface: `io${at}` },
   }));
-  const pipelines = cases.map(({ stages, weight }, at) =>
-    pipeline(`p${at}`, {
-      ingress: [{ interface: `io${at}`, weight }],
-      stages: stages.map(toStage),
-      egress: { interface: `io${at}` },
-    }),
+  const dataplane = await startDataplane(
+    { ...device, tuning: { ...device.tuning, drainTimeout: '60s' }, interfaces: ports.map(({ spec }) => spec) },
+    Object.fromEntries(pipelines.map((spec, at) => [`p${at}`, spec])),
+    { env: preloading('probe_stage') },
   );
-  const report = await runResources([eventDevice({ ...device, interfaces }), ...pipelines], [], {
-    env: preloading('probe_stage'),
-  });
+  const received = async () =>
+    Object.values<{ received: number }>((await dataplane.report()).pipelines).map((each) => each.received);
+  await expect.poll(received).toEqual(cases.map(() => PACKETS));
+  await dataplane.stop();
+  const report = await dataplane.report();
+  await dataplane.exit();
 
-  cases.forEach(({ stages }, at) => {
-    const expected = model(stages, inputs[at]);
-    const output = readFrames(interfaces[at].pcap.write);
+  cases.forEach((each, at) => {
+    const expected = model(each.stages, inputs[at]);
+    const byTxQueue = ports[at].outputs.map((path) => readFrames(path));
+    const output = byTxQueue.flat().toSorted(bySequence);
     const counts = report.pipelines[`p${at}`];
+    // The model leaves out the counters of classify's rules.
+    for (const stage of Object.values<{ counters?: object }>(counts.stages)) delete stage.counters;
     expect(counts, 'every packet is counted').toEqual(expected.counts);
     expect(counts.transmitted + total(counts.dropped)).toBe(PACKETS);
     expect(output.filter(stampOf).length, 'packets whose flow was on two workers at once').toBe(0);
-    const sorted = output.toSorted((one, other) => sequenceOf(one) - sequenceOf(other));
-    expect(Buffer.concat(sorted).equals(Buffer.concat(expected.frames)), 'the frames match the model').toBe(true);
-    if (stages.some(({ schedule }) => schedule === 'parallel')) return;
-    // If all stages use the same flow key, order must hold for that key. Otherwise it must hold for the five-tuple.
-    const [key = 'fiveTuple', ...others] = new Set(stages.map(({ flowKey }) => flowKey));
-    expect(countReordered(output, others.length > 0 ? 'fiveTuple' : key), 'packets out of order').toBe(0);
+    expect(Buffer.concat(output).equals(Buffer.concat(expected.frames)), 'the frames match the model').toBe(true);
+    expectOrder(each, byTxQueue);
   });
 }
 
@@ -118,7 +172,9 @@ interface Device {
 
 /** Each test has its own `number`, so that the tests draw different Pipelines from one seed. */
 function testRandomPipelines(name: string, number: number, device: Device) {
-  const cases = fc.array(randomPipeline(device.driver, device.workers), { minLength: 3, maxLength: 3 });
+  const cases = fc.tuple(
+    ...[true, true, false].map((isPlain) => randomPipeline(device.driver, device.workers, isPlain)),
+  );
   test(name, () =>
     fc.assert(
       fc.asyncProperty(cases, (each) => checkPromises(device, each)),
@@ -171,6 +227,7 @@ describe.each(['sw', 'dsw'])('%s', (driver) => {
   };
   const cases = [
     ...Object.entries(tunings).map(([name, tuning]) => ({ name, settings: { tuning } })),
+    { name: 'always scheduled', settings: { tuning: { runToCompletion: false } } },
     { name: 'spinning when idle', settings: { tuning: {}, idle: 'spin' } },
   ];
   // An ordinary run tries each case on one of the two schedulers.
@@ -179,13 +236,21 @@ describe.each(['sw', 'dsw'])('%s', (driver) => {
     testRandomPipelines(name, nextNumber++, { driver, workers: 3, ...settings });
 });
 
+// Most of the tunings above turn running to completion off.
+for (const scheduler of Object.keys(schedulers).slice(0, 3))
+  testRandomPipelines(`${scheduler} as it comes, 3 workers`, nextNumber++, {
+    ...schedulers[scheduler],
+    workers: 3,
+    tuning: {},
+  });
+
 test('the probe detects two workers in one flow when the stage is parallel', async () => {
   const folder = scratchFolder();
   const pcap = { read: writePcap(join(folder, 'in'), numbered([flowFrame(0)], 20_000)), write: join(folder, 'out') };
   const stages = [{ name: 'probe', schedule: 'parallel', work: probe.exclusion('fiveTuple', 1) }];
   await runResources(
     [
-      eventDevice({ workers: 4, interfaces: [{ name: 'io', pcap }] }),
+      eventDevice({ workers: 4, tuning: { runToCompletion: false }, interfaces: [{ name: 'io', pcap }] }),
       pipeline('p', { ingress: [{ interface: 'io' }], stages, egress: { interface: 'io' } }),
     ],
     [],
