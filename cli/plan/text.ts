@@ -3,7 +3,7 @@ import { schedulerOf } from '../../dataplane/plan/kinds/index.ts';
 import type { DevicePlan, Edge, Hop, IngressPlan, MemoryPlan, PipelinePlan, Plan } from '../../dataplane/plan/plan.ts';
 import { counted, formatCount } from '../../service/plural.ts';
 import { indent, joinBlocks, printable, table, type Paint } from '../terminal.ts';
-import { describeInterface, describeNumbered, describeStage } from './descriptions.ts';
+import { describeInterface, describeNumbered, describeQueues, describeStage } from './descriptions.ts';
 
 type Row = string[];
 
@@ -39,6 +39,15 @@ function tuningLines({ driver, tuning }: DevicePlan): string[] {
   ];
 }
 
+function interfaceLines({ interfaces, interfaceTraits }: DevicePlan): string[] {
+  return table(
+    interfaces.flatMap((spec) => {
+      const queues = interfaceTraits[spec.name]?.queues;
+      return labelled(spec.name, [describeInterface(spec), ...(queues ? [describeQueues(queues)] : [])]);
+    }),
+  );
+}
+
 function deviceBlock(device: DevicePlan, paint: Paint): string[] {
   const mode = device.distributorMode ? ` in ${device.distributorMode} mode` : '';
   const idle = device.idle === 'spin' ? 'spinning' : `sleeping up to ${device.tuning.dequeueTimeoutMicroseconds}us`;
@@ -47,7 +56,7 @@ function deviceBlock(device: DevicePlan, paint: Paint): string[] {
     ['workers', `${device.workers}, on ${counted(device.threads, 'CPU')}, ${idle} when idle`],
     ...labelled('memory', memoryLines(device.memory)),
     ...labelled('tuning', tuningLines(device)),
-    ...labelled('interfaces', table(device.interfaces.map((spec) => [spec.name, describeInterface(spec)]))),
+    ...labelled('interfaces', interfaceLines(device)),
   ];
   return [paint('bold', `EventDevice ${device.name}`), ...indent([...table(rows), ...noteLines(device.notes, paint)])];
 }

@@ -1,8 +1,8 @@
 import type { DataplaneSettings } from '../../crds/event-device.ts';
 import { toMicroseconds } from '../../crds/units.ts';
-import { driversThat, schedulerOf, traitsOf } from './kinds/index.ts';
+import { driversThat, schedulerOf } from './kinds/index.ts';
 import { checkInterfaces } from './interfaces.ts';
-import { planMemory } from './memory.ts';
+import { fitInterfaces, planMemory } from './memory.ts';
 import type { DevicePlan, Outcome, Refusal } from './plan.ts';
 import { refusal } from './refusal.ts';
 
@@ -86,7 +86,7 @@ export function planDevice(name: string, settings: DataplaneSettings): Outcome<D
       tuning,
       memory: memory.value,
       interfaces,
-      interfaceTraits: Object.fromEntries(interfaces.map((spec) => [spec.name, traitsOf(spec, workers)])),
+      interfaceTraits: fitInterfaces(settings, { threads, tuning }),
       collectors,
       plugins,
       secrets,

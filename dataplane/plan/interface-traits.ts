@@ -39,6 +39,8 @@ export interface QueueRequest {
 export interface QueuePlan {
   /** The most Rx queues. Unless the spec sets `queues`, the kind opens fewer if its device or its peer has fewer. */
   count: number;
+  /** The most Tx queues, which is `count` if absent. */
+  txCount?: number;
   rxRingSize?: number;
   txRingSize?: number;
 }
@@ -73,8 +75,8 @@ export interface InterfaceTraits {
   openOrder?: number;
   /** Absent if the kind always has one queue. A spec may then not set `queues`. */
   queues?: QueuePlan;
-  /** The Rx and Tx queues of a DPDK port, each of which holds mbufs. */
-  dpdkQueues?: number;
+  /** The mbufs that the Rx and Tx rings of a DPDK port can hold. */
+  ringBuffers?: number;
   /** The DPDK memory that a NIC's driver takes for its rings and tables. */
   driverBytes?: number;
   pod?: PodNeeds;

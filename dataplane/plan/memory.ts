@@ -1,6 +1,7 @@
 import type { DataplaneSettings } from '../../crds/event-device.ts';
 import { formatBytes, MiB, toBytes } from '../../crds/units.ts';
 import { MIRROR_MBUFS } from '../abi/core.ts';
+import type { InterfaceTraits } from './interface-traits.ts';
 import { schedulerOf, traitsOf } from './kinds/index.ts';
 import type { DevicePlan, MemoryPlan, Outcome } from './plan.ts';
 import { refusal } from './refusal.ts';
@@ -15,7 +16,6 @@ const BYTES_PER_BUFFER = 2600;
 const BYTES_PER_VECTOR = 800;
 /** The mbufs or vectors that one thread can hold in its mempool cache and in the bursts that it is working on. */
 const OBJECTS_PER_THREAD = 1024;
-const BUFFERS_PER_DEVICE_QUEUE = 1024;
 const MAX_BUFFERS = 2 ** 24;
 const DPDK_ITSELF = 4 * MiB;
 
@@ -35,13 +35,14 @@ export function bytesForBuffers(memory: MemoryPlan, more: number): number {
   return Math.ceil((memory.bytes + more * BYTES_PER_BUFFER) / page) * page;
 }
 
-/** Memory is sized for the most that any Pipelines can need on this device, so that no Pipeline edit needs a bigger pod. */
-export function planMemory(
-  { driver, workers, hugepages, interfaces, tableMemory }: DataplaneSettings,
-  device: Pick<DevicePlan, 'threads' | 'tuning'>,
-): Outcome<MemoryPlan> {
+type SizedDevice = Pick<DevicePlan, 'threads' | 'tuning'>;
+
+function minimumMemory(
+  { driver, hugepages }: DataplaneSettings,
+  device: SizedDevice,
+  traits: InterfaceTraits[],
+): { fixedParts: MemoryPlan['parts']; fixed: number; page: number; needed: number } {
   const { title, memory, limits } = schedulerOf({ driver });
-  const traits = interfaces.map((spec) => traitsOf(spec, workers));
   const fixedParts = [
     { name: title, bytes: Math.ceil(memory.fixed + memory.perPort * limits.ports) },
     { name: 'vectors', bytes: vectorCount(device) * BYTES_PER_VECTOR },
@@ -49,12 +50,33 @@ export function planMemory(
     { name: 'DPDK itself', bytes: DPDK_ITSELF },
   ].filter(({ bytes }) => bytes > 0);
   const fixed = fixedParts.reduce((sum, { bytes }) => sum + bytes, 0);
-
-  const deviceQueues = traits.reduce((sum, { dpdkQueues = 0 }) => sum + dpdkQueues, 0);
-  const minBuffers = workingBuffers(device) + deviceQueues * BUFFERS_PER_DEVICE_QUEUE;
-
+  const minBuffers = traits.reduce((sum, { ringBuffers = 0 }) => sum + ringBuffers, workingBuffers(device));
   const page = hugepages.enabled ? toBytes(hugepages.pageSize) : MiB;
-  const needed = Math.ceil((fixed + minBuffers * BYTES_PER_BUFFER) / page) * page;
+  return { fixedParts, fixed, page, needed: Math.ceil((fixed + minBuffers * BYTES_PER_BUFFER) / page) * page };
+}
+
+/**
+ * Returns the interfaces' traits by name. If `hugepages.size` is too small for a queue for each worker, the interfaces
+ * whose queues take DPDK's memory are planned for as many workers as fit.
+ */
+export function fitInterfaces(settings: DataplaneSettings, device: SizedDevice): DevicePlan['interfaceTraits'] {
+  const { workers, hugepages, interfaces } = settings;
+  const limit = hugepages.size === undefined ? Infinity : toBytes(hugepages.size);
+  for (let served = workers; ; served--) {
+    const traits = interfaces.map((spec) => {
+      const [full, reduced] = [traitsOf(spec, workers), traitsOf(spec, served)];
+      return [spec.name, reduced.ringBuffers === full.ringBuffers ? full : reduced] as const;
+    });
+    const { needed } = minimumMemory(settings, device, traits.map(([, each]) => each));
+    if (needed <= limit || served === 1) return Object.fromEntries(traits);
+  }
+}
+
+/** Memory is sized for the most that any Pipelines can need on this device, so that no Pipeline edit needs a bigger pod. */
+export function planMemory(settings: DataplaneSettings, device: SizedDevice): Outcome<MemoryPlan> {
+  const { hugepages, tableMemory } = settings;
+  const traits = Object.values(fitInterfaces(settings, device));
+  const { fixedParts, fixed, page, needed } = minimumMemory(settings, device, traits);
   const bytes = hugepages.size === undefined ? needed : toBytes(hugepages.size);
   const path = ['hugepages', 'size'];
   if (bytes < needed) {

@@ -87,6 +87,7 @@ export async function cHeaders(): Promise<Map<string, string>> {
   const sources = new Map([
     ['dataplane/core/api/abi.h', 'dataplane/abi/core.ts'],
     ['dataplane/core/filter/abi.h', 'dataplane/filter/abi.ts'],
+    ['dataplane/core/interface/abi.h', 'dataplane/abi/queues.ts'],
   ]);
   for (const source of globSync('{dataplane,test}/*/*/abi.ts', { cwd: ROOT }).sort())
     sources.set(source.replace(/ts$/, 'h'), source);

@@ -16,8 +16,11 @@ export interface InterfaceContext {
   mtu: number;
   isPod: boolean;
   workers: number;
-  /** The planned queues. With `isExact` the spec gave the count, so the kind must fail if it cannot have that many. */
-  queues: QueuePlan & { isExact: boolean };
+  /**
+   * The planned queues. With `isExact` the spec gave the count, so the kind must fail if it cannot have that many. The
+   * other two flags say that the spec gave a ring's size.
+   */
+  queues: QueuePlan & { isExact: boolean; isRxRingExact: boolean; isTxRingExact: boolean };
   /** What the kind's `findPciAddress` returned. */
   pciAddress?: string;
 }

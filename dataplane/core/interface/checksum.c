@@ -53,6 +53,28 @@ void checksum_complete(uint8_t *frame, uint32_t length, const struct virtio_net_
     memcpy(frame + field, &sum, sizeof sum);
 }
 
+/* Without GSO, a frame is no longer than the greatest MTU and its link header. */
+static __rte_noinline void complete_chain(struct rte_mbuf *packet, const struct virtio_net_hdr *offload) {
+    uint8_t frame[UINT16_MAX + 64];
+    if (packet->pkt_len > sizeof frame)
+        return;
+    rte_pktmbuf_read(packet, 0, packet->pkt_len, frame);
+    checksum_complete(frame, packet->pkt_len, offload);
+    /* Only the segments up to the checksum field have changed. */
+    uint32_t changed = offload->csum_start + offload->csum_offset + sizeof(uint32_t);
+    for (uint32_t at = 0; packet && at < changed; at += packet->data_len, packet = packet->next)
+        memcpy(rte_pktmbuf_mtod(packet, void *), frame + at, packet->data_len);
+}
+
+void checksum_complete_packet(struct rte_mbuf *packet, const struct virtio_net_hdr *offload) {
+    if (!(offload->flags & VIRTIO_NET_HDR_F_NEEDS_CSUM))
+        return;
+    if (likely(packet->data_len == packet->pkt_len))
+        checksum_complete(rte_pktmbuf_mtod(packet, uint8_t *), packet->pkt_len, offload);
+    else
+        complete_chain(packet, offload);
+}
+
 struct transport {
     /* The offsets of the IP header, the transport header and the end of the IP packet. */
     uint32_t ip, start, end;

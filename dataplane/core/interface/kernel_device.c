@@ -31,10 +31,27 @@ int evpipe_require_kernel_device(const char *name) {
     return if_nametoindex(name) == 0 && errno == ENODEV ? fail_no_such_device(name) : 0;
 }
 
-static bool describes_veth(struct rtattr *link_info) {
-    struct rtattr *kind = RTA_DATA(link_info);
-    int bytes = (int)RTA_PAYLOAD(link_info);
-    return RTA_OK(kind, bytes) && kind->rta_type == IFLA_INFO_KIND && strcmp(RTA_DATA(kind), "veth") == 0;
+static void parse_tap(struct kernel_device *device, struct rtattr *data) {
+    int bytes = (int)RTA_PAYLOAD(data);
+    device->open_tap_queues = 0;
+    for (struct rtattr *attribute = RTA_DATA(data); RTA_OK(attribute, bytes); attribute = RTA_NEXT(attribute, bytes)) {
+        if (attribute->rta_type == IFLA_TUN_MULTI_QUEUE)
+            device->is_multi_queue_tap = *(const uint8_t *)RTA_DATA(attribute);
+        else if (attribute->rta_type == IFLA_TUN_NUM_QUEUES || attribute->rta_type == IFLA_TUN_NUM_DISABLED_QUEUES)
+            device->open_tap_queues += *(const uint32_t *)RTA_DATA(attribute);
+    }
+}
+
+static void parse_link_info(struct kernel_device *device, struct rtattr *info) {
+    const char *kind = "";
+    int bytes = (int)RTA_PAYLOAD(info);
+    for (struct rtattr *attribute = RTA_DATA(info); RTA_OK(attribute, bytes); attribute = RTA_NEXT(attribute, bytes)) {
+        if (attribute->rta_type == IFLA_INFO_KIND)
+            kind = RTA_DATA(attribute);
+        else if (attribute->rta_type == IFLA_INFO_DATA && strcmp(kind, "tun") == 0)
+            parse_tap(device, attribute);
+    }
+    device->is_veth = strcmp(kind, "veth") == 0;
 }
 
 static void parse_link(struct kernel_device *device, struct nlmsghdr *reply) {
@@ -49,7 +66,7 @@ static void parse_link(struct kernel_device *device, struct nlmsghdr *reply) {
         else if (attribute->rta_type == IFLA_STATS64)
             memcpy(&device->tx_dropped, value + offsetof(struct rtnl_link_stats64, tx_dropped), sizeof(uint64_t));
         else if (attribute->rta_type == IFLA_LINKINFO)
-            device->is_veth = describes_veth(attribute);
+            parse_link_info(device, attribute);
     }
 }
 

@@ -1,13 +1,13 @@
 #include "wire_frames.h"
 #include "gso.h"
 
-static __rte_noinline int linearize_or_segment(struct evpipe_interface *interface, const struct rte_mbuf *packet,
+static __rte_noinline int linearize_or_segment(void *queue, const struct rte_mbuf *packet,
                                                frame_sender *sender) {
     uint8_t frame[UINT16_MAX];
     if (!(packet->ol_flags & PACKET_GSO_BIT))
         return packet->pkt_len > sizeof frame
                    ? EVPIPE_EGRESS_DROP_TOO_LONG
-                   : sender(interface, rte_pktmbuf_read(packet, 0, packet->pkt_len, frame), packet->pkt_len);
+                   : sender(queue, rte_pktmbuf_read(packet, 0, packet->pkt_len, frame), packet->pkt_len);
 
     struct gso_layout layout;
     if (!gso_parse_tunnel(packet, &layout) && !gso_parse_plain(packet, &layout))
@@ -15,12 +15,12 @@ static __rte_noinline int linearize_or_segment(struct evpipe_interface *interfac
     int result = FRAME_SENT;
     for (uint32_t index = 0, length; result == FRAME_SENT && (length = gso_segment(packet, &layout, index, frame));
          index++)
-        result = sender(interface, frame, length);
+        result = sender(queue, frame, length);
     return result;
 }
 
-int send_as_wire_frames(struct evpipe_interface *interface, const struct rte_mbuf *packet, frame_sender *sender) {
+int send_as_wire_frames(void *queue, const struct rte_mbuf *packet, frame_sender *sender) {
     if (unlikely(packet->nb_segs > 1 || packet->ol_flags & PACKET_GSO_BIT))
-        return linearize_or_segment(interface, packet, sender);
-    return sender(interface, rte_pktmbuf_mtod(packet, const uint8_t *), packet->data_len);
+        return linearize_or_segment(queue, packet, sender);
+    return sender(queue, rte_pktmbuf_mtod(packet, const uint8_t *), packet->data_len);
 }

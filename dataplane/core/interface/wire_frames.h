@@ -7,14 +7,14 @@
 /* The result of a successful send. Any other result is an enum evpipe_egress_drop. */
 #define FRAME_SENT (-1)
 
-/* Sends one contiguous frame. Returns FRAME_SENT or an enum evpipe_egress_drop. */
-typedef int frame_sender(struct evpipe_interface *, const uint8_t *bytes, uint32_t length);
+/* Sends one contiguous frame on a kind's own Tx queue. Returns FRAME_SENT or an enum evpipe_egress_drop. */
+typedef int frame_sender(void *queue, const uint8_t *bytes, uint32_t length);
 
 /*
  * Passes a packet to the sender as it would appear on a wire: an mbuf chain is linearized, and a GSO packet is
  * segmented. The first segment that fails ends the call and gives its result. The mbuf is not freed.
  */
-int send_as_wire_frames(struct evpipe_interface *, const struct rte_mbuf *, frame_sender *);
+int send_as_wire_frames(void *queue, const struct rte_mbuf *, frame_sender *);
 
 /* Returns the virtio-net header of a frame that needs no offload. */
 static inline struct iovec empty_vnet_header(void) {

@@ -3,15 +3,16 @@
 
 #include "../../core/api/abi_checks.h"
 
-/* A slot of the Rx ring holds a header and a frame of the usual MTU. Longer frames come through the socket's queue. */
+/* A slot of an Rx ring holds a header and a frame of the usual MTU. Longer frames come through the socket's queue. */
 #define AF_PACKET_SLOT_BYTES 2048
 
+/* The default size of an Rx ring. The queues that the planner chooses divide these slots among them. */
 #define AF_PACKET_SLOTS 4096
-
-#define AF_PACKET_RING_BYTES 8388608
 
 struct af_packet_settings {
     char device[16];
+    struct queue_settings queues;
 };
-ABI_SIZE(af_packet_settings, 16);
-ABI_FINGERPRINT(af_packet_settings, 0x40b17bfe);
+ABI_SIZE(af_packet_settings, 28);
+ABI_OFFSET(af_packet_settings, queues, 16);
+ABI_FINGERPRINT(af_packet_settings, 0x90fe81d0);

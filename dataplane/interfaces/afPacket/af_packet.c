@@ -15,30 +15,43 @@
 
 static const char *check_link(struct evpipe_interface *interface) {
     struct af_packet *self = (struct af_packet *)interface;
-    /* When the device goes down, the socket gets an error, which keeps wake_fd readable until this clears it. */
-    getsockopt(self->rx_fd, SOL_SOCKET, SO_ERROR, &(int){0}, &(socklen_t){sizeof(int)});
+    /* When the device goes down, each socket gets an error, which keeps it readable until this clears it. */
+    for (uint16_t index = 0; index < interface->receive_queues; index++)
+        getsockopt(self->rx[index].fd, SOL_SOCKET, SO_ERROR, &(int){0}, &(socklen_t){sizeof(int)});
     kernel_device_refresh(&self->device);
     return kernel_device_check_link(&self->device, interface);
 }
 
 static void collect_losses(struct evpipe_interface *interface) {
     struct af_packet *self = (struct af_packet *)interface;
-    /* The kernel resets these statistics each time that they are read. */
-    struct tpacket_stats since_last = {0};
-    getsockopt(self->rx_fd, SOL_PACKET, PACKET_STATISTICS, &since_last, &(socklen_t){sizeof since_last});
-    self->missed_by_kernel += since_last.tp_drops;
-    atomic_store(&interface->lost[EVPIPE_LOSS_MISSED],
-                 self->missed_by_kernel + counter_read(&self->missed_long_frames));
+    for (uint16_t index = 0; index < interface->receive_queues; index++) {
+        /* The kernel resets these statistics each time that they are read. */
+        struct tpacket_stats since_last = {0};
+        getsockopt(self->rx[index].fd, SOL_PACKET, PACKET_STATISTICS, &since_last, &(socklen_t){sizeof since_last});
+        count_losses(interface, EVPIPE_LOSS_MISSED, since_last.tp_drops);
+    }
+}
+
+static size_t ring_bytes(const struct af_packet_rx_queue *queue) {
+    return (size_t)queue->slots * AF_PACKET_SLOT_BYTES;
+}
+
+static void close_rx_queues(struct af_packet *self) {
+    for (struct af_packet_rx_queue *queue = self->rx; queue < self->rx + MAX_INTERFACE_QUEUES; queue++) {
+        if (queue->ring)
+            munmap(queue->ring, ring_bytes(queue));
+        if (queue->fd >= 0)
+            close(queue->fd);
+        *queue = (struct af_packet_rx_queue){.fd = -1};
+    }
 }
 
 static void close_af_packet(struct evpipe_interface *interface) {
     struct af_packet *self = (struct af_packet *)interface;
-    if (self->ring != MAP_FAILED)
-        munmap(self->ring, AF_PACKET_RING_BYTES);
-    if (self->rx_fd >= 0)
-        close(self->rx_fd);
-    if (self->tx_fd >= 0)
-        close(self->tx_fd);
+    close_rx_queues(self);
+    for (uint16_t index = 0; index < MAX_INTERFACE_QUEUES; index++)
+        if (self->tx[index].fd >= 0)
+            close(self->tx[index].fd);
     free(self);
 }
 
@@ -71,34 +84,52 @@ static int open_socket(int *fd) {
     return *fd < 0 ? -1 : set_option(*fd, SOL_PACKET, PACKET_VNET_HDR, 1);
 }
 
-static int open_tx_socket(struct af_packet *self, int index) {
-    if (open_socket(&self->tx_fd) < 0)
-        return -1;
-    enlarge_buffer(self->tx_fd, SO_SNDBUFFORCE, SO_SNDBUF);
-    return bind_to(self->tx_fd, index, 0);
+static int open_tx_queues(struct af_packet *self, uint16_t count) {
+    for (struct af_packet_tx_queue *queue = self->tx; queue < self->tx + count; queue++) {
+        if (open_socket(&queue->fd) < 0 || bind_to(queue->fd, self->device.index, 0) < 0)
+            return -1;
+        enlarge_buffer(queue->fd, SO_SNDBUFFORCE, SO_SNDBUF);
+    }
+    self->interface.transmit_queues = count;
+    return 0;
 }
 
 /* TPACKET_V2 delivers each frame at once, whereas TPACKET_V3 delays frames until a block fills or times out. */
-static int open_rx_socket(struct af_packet *self, int index) {
+static int open_rx_socket(struct af_packet_rx_queue *queue, uint32_t slots) {
+    queue->slots = slots;
     struct tpacket_req ring = {
         .tp_block_size = RING_BLOCK_BYTES,
-        .tp_block_nr = AF_PACKET_RING_BYTES / RING_BLOCK_BYTES,
+        .tp_block_nr = ring_bytes(queue) / RING_BLOCK_BYTES,
         .tp_frame_size = AF_PACKET_SLOT_BYTES,
-        .tp_frame_nr = AF_PACKET_SLOTS,
+        .tp_frame_nr = slots,
     };
-    struct packet_mreq promiscuous = {.mr_ifindex = index, .mr_type = PACKET_MR_PROMISC};
-    if (open_socket(&self->rx_fd) < 0)
+    if (open_socket(&queue->fd) < 0)
         return -1;
-    int fd = self->rx_fd;
+    int fd = queue->fd;
     enlarge_buffer(fd, SO_RCVBUFFORCE, SO_RCVBUF);
     if (set_option(fd, SOL_PACKET, PACKET_VERSION, TPACKET_V2) < 0 ||
         set_option(fd, SOL_PACKET, PACKET_IGNORE_OUTGOING, 1) < 0 ||
         set_option(fd, SOL_PACKET, PACKET_COPY_THRESH, 1) < 0 ||
-        setsockopt(fd, SOL_PACKET, PACKET_RX_RING, &ring, sizeof ring) < 0 ||
-        setsockopt(fd, SOL_PACKET, PACKET_ADD_MEMBERSHIP, &promiscuous, sizeof promiscuous) < 0)
+        setsockopt(fd, SOL_PACKET, PACKET_RX_RING, &ring, sizeof ring) < 0)
         return -1;
-    self->ring = mmap(NULL, AF_PACKET_RING_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
-    return self->ring == MAP_FAILED ? -1 : bind_to(fd, index, ETH_P_ALL);
+    uint8_t *memory = mmap(NULL, ring_bytes(queue), PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+    queue->ring = memory == MAP_FAILED ? NULL : memory;
+    return queue->ring ? 0 : -1;
+}
+
+static int open_rx_queues(struct af_packet *self, uint16_t count, uint32_t slots) {
+    for (struct af_packet_rx_queue *queue = self->rx; queue < self->rx + count; queue++)
+        if (open_rx_socket(queue, slots) < 0 || (count > 1 && af_packet_block_frames(queue->fd) < 0) ||
+            bind_to(queue->fd, self->device.index, ETH_P_ALL) < 0)
+            return -1;
+    struct packet_mreq promiscuous = {.mr_ifindex = self->device.index, .mr_type = PACKET_MR_PROMISC};
+    if ((count > 1 && af_packet_start_fanout(self->rx, count) < 0) ||
+        setsockopt(self->rx[0].fd, SOL_PACKET, PACKET_ADD_MEMBERSHIP, &promiscuous, sizeof promiscuous) < 0)
+        return -1;
+    self->interface.receive_queues = count;
+    for (uint16_t index = 0; index < count; index++)
+        self->interface.wake_fds[index] = self->rx[index].fd;
+    return 0;
 }
 
 static int fail_with_errno(const char *device) {
@@ -107,11 +138,33 @@ static int fail_with_errno(const char *device) {
     return fail("network interface %s cannot be opened: %m", device);
 }
 
-static int open_device(struct af_packet *self, const char *device) {
-    if (kernel_device_find(&self->device, device) < 0)
+/* Adding the other queues once the device is up would move flows between queues, which could reorder them. */
+static int fall_back_to_one_rx_queue(struct af_packet *self, const struct queue_settings *queues) {
+    const char *name = self->device.name;
+    if (queues->is_count_exact)
+        return fail("network interface %s is down, and this kernel can give it several queues only while it is up: "
+                    "bring it up first, or leave queues out",
+                    name);
+    close_rx_queues(self);
+    if (open_rx_queues(self, 1, queues->is_rx_ring_exact ? queues->rx_ring_size : AF_PACKET_SLOTS) < 0)
+        return fail_with_errno(name);
+    interface_warn(&self->interface,
+                   "network interface %s was down at the start, so this kernel gives it only one Rx queue: bring it "
+                   "up before the dataplane starts",
+                   name);
+    return 0;
+}
+
+static int open_device(struct af_packet *self, const char *name, const struct queue_settings *queues) {
+    if (kernel_device_find(&self->device, name) < 0)
         return -1;
-    int index = self->device.index;
-    return open_tx_socket(self, index) < 0 || open_rx_socket(self, index) < 0 ? fail_with_errno(device) : 0;
+    if (open_tx_queues(self, queues->tx_count) < 0)
+        return fail_with_errno(name);
+    if (open_rx_queues(self, queues->rx_count, queues->rx_ring_size) == 0)
+        return 0;
+    /* Before Linux 6.13, a socket cannot join a fanout group while its device is down. */
+    bool is_fanout_refused = errno == EINVAL && queues->rx_count > 1 && !(self->device.flags & IFF_UP);
+    return is_fanout_refused ? fall_back_to_one_rx_queue(self, queues) : fail_with_errno(name);
 }
 
 static struct evpipe_interface *open_af_packet(const void *encoded, size_t bytes __rte_unused) {
@@ -119,16 +172,12 @@ static struct evpipe_interface *open_af_packet(const void *encoded, size_t bytes
     struct af_packet *self = interface_create(sizeof *self, &ops);
     if (!self)
         return NULL;
-    self->rx_fd = self->tx_fd = -1;
-    self->ring = MAP_FAILED;
-    if (open_device(self, settings->device) < 0) {
-        evpipe_interface_close(&self->interface);
-        return NULL;
-    }
-    self->interface.receive_queues = 1;
-    self->interface.wake_fds[0] = self->rx_fd;
-    self->interface.tx_is_thread_safe = true;
-    return &self->interface;
+    for (uint16_t index = 0; index < MAX_INTERFACE_QUEUES; index++)
+        self->rx[index].fd = self->tx[index].fd = -1;
+    if (open_device(self, settings->device, &settings->queues) == 0)
+        return &self->interface;
+    evpipe_interface_close(&self->interface);
+    return NULL;
 }
 
 INTERFACE_KIND(afPacket) = {.settings_bytes = sizeof(struct af_packet_settings), .open = open_af_packet};

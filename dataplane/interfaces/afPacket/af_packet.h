@@ -1,28 +1,40 @@
-/* A Linux network device, through AF_PACKET sockets: one with an Rx ring (receive.c), and one for Tx (transmit.c). */
+/*
+ * A Linux network device, through AF_PACKET sockets. Each Rx queue is a socket with a ring (receive.c), and fanout.c
+ * spreads flows over those. Each Tx queue is another socket (transmit.c), so that a pending error on an Rx socket
+ * cannot fail a send.
+ */
 #pragma once
 
 #include "../../core/interface/kernel_device.h"
+#include "../../core/interface/queues.h"
 #include "abi.h"
 
-/* The longest GSO or GRO packet that the kernel makes. */
-#define AF_PACKET_MAX_FRAME_BYTES (512 * 1024)
+struct af_packet_rx_queue {
+    int fd;
+    uint8_t *ring;
+    /* The number of slots is a power of two. */
+    uint32_t slots, next_slot;
+} __rte_cache_aligned;
+
+struct af_packet_tx_queue {
+    int fd;
+    struct tx_cpu cpu;
+} __rte_cache_aligned;
 
 struct af_packet {
     struct evpipe_interface interface;
     struct kernel_device device;
-    /* Rx and Tx have a socket each, so that a pending error on one socket cannot fail a call on the other. */
-    int rx_fd, tx_fd;
-
-    uint8_t *ring;
-    uint32_t next_slot;
-    /* The length of `next_slot`'s frame once it has been read from the socket's queue into `long_frame`, or else 0. */
-    uint32_t long_frame_bytes;
-    uint8_t long_frame[AF_PACKET_MAX_FRAME_BYTES];
-    /* The `missed` count is the sum of these two. `receive` writes the first, and the agent's thread the second. */
-    counter missed_long_frames;
-    uint64_t missed_by_kernel;
+    struct af_packet_rx_queue rx[MAX_INTERFACE_QUEUES];
+    struct af_packet_tx_queue tx[MAX_INTERFACE_QUEUES];
 };
 
 uint16_t af_packet_receive(struct evpipe_interface *, uint16_t queue, struct rte_mbuf **packets, uint16_t max);
 void af_packet_transmit(struct evpipe_interface *, uint16_t queue, struct rte_mbuf **packets, uint16_t count,
                         uint32_t *dropped);
+
+/* These two return -1 and set errno on failure. */
+
+/* Makes a socket discard every frame. Until it is in the fanout group, it would get copies of other queues' frames. */
+int af_packet_block_frames(int fd);
+/* Joins bound sockets into a new fanout group, and then unblocks them. */
+int af_packet_start_fanout(const struct af_packet_rx_queue *queues, uint16_t count);

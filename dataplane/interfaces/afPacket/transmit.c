@@ -3,6 +3,8 @@
 #include "../../core/interface/wire_frames.h"
 #include "af_packet.h"
 #include <errno.h>
+#include <linux/sockios.h>
+#include <sys/ioctl.h>
 #include <sys/socket.h>
 #include <sys/uio.h>
 
@@ -35,10 +37,10 @@ static enum evpipe_egress_drop drop_reason(int error) {
     return error == EMSGSIZE ? EVPIPE_EGRESS_DROP_TOO_LONG : EVPIPE_EGRESS_DROP_FAILED;
 }
 
-static void send_batch(struct af_packet *self, struct batch *batch, uint32_t *dropped) {
+static void send_batch(int fd, struct batch *batch, uint32_t *dropped) {
     /* sendmmsg() stops at the first frame that fails, and reports the error only if it sent no frame before that. */
     for (unsigned done = 0; done < batch->message_count;) {
-        int sent = sendmmsg(self->tx_fd, batch->messages + done, batch->message_count - done, 0);
+        int sent = sendmmsg(fd, batch->messages + done, batch->message_count - done, 0);
         if (sent > 0) {
             done += sent;
             continue;
@@ -49,21 +51,28 @@ static void send_batch(struct af_packet *self, struct batch *batch, uint32_t *dr
 }
 
 /* Segments a tunnelled GSO packet. The packet counts as one drop if any of its segments cannot be sent. */
-static __rte_noinline void send_segments(struct af_packet *self, struct rte_mbuf *packet,
+static __rte_noinline void send_segments(int fd, struct rte_mbuf *packet,
                                          const struct gso_layout *layout, uint32_t *dropped) {
     uint8_t segment[UINT16_MAX];
     struct iovec iovecs[] = {empty_vnet_header(), {segment, 0}};
     for (uint32_t index = 0; (iovecs[1].iov_len = gso_segment(packet, layout, index, segment)) > 0; index++) {
-        if (writev(self->tx_fd, iovecs, RTE_DIM(iovecs)) < 0) {
+        if (writev(fd, iovecs, RTE_DIM(iovecs)) < 0) {
             count_drops(dropped, drop_reason(errno), &packet, 1);
             return;
         }
     }
 }
 
-void af_packet_transmit(struct evpipe_interface *interface, uint16_t queue __rte_unused, struct rte_mbuf **packets,
+static bool is_drained(void *queue) {
+    int unsent_bytes = 0;
+    ioctl(((struct af_packet_tx_queue *)queue)->fd, SIOCOUTQ, &unsent_bytes);
+    return unsent_bytes == 0;
+}
+
+void af_packet_transmit(struct evpipe_interface *interface, uint16_t queue_index, struct rte_mbuf **packets,
                         uint16_t count, uint32_t *dropped) {
-    struct af_packet *self = (struct af_packet *)interface;
+    struct af_packet_tx_queue *queue = &((struct af_packet *)interface)->tx[queue_index];
+    keep_order_across_cpus(&queue->cpu, is_drained, queue);
     struct batch batch;
     batch.message_count = batch.iovec_count = 0;
     for (uint16_t index = 0; index < count; index++) {
@@ -71,14 +80,14 @@ void af_packet_transmit(struct evpipe_interface *interface, uint16_t queue __rte
         struct gso_layout layout;
         bool is_tunnel = packet->ol_flags & PACKET_GSO_BIT && gso_parse_tunnel(packet, &layout);
         if (is_tunnel || !has_room(&batch, packet))
-            send_batch(self, &batch, dropped);
+            send_batch(queue->fd, &batch, dropped);
         if (is_tunnel)
-            send_segments(self, packet, &layout, dropped);
+            send_segments(queue->fd, packet, &layout, dropped);
         else if (has_room(&batch, packet))
             add_packet(&batch, packet);
         else
             count_drops(dropped, EVPIPE_EGRESS_DROP_TOO_LONG, &packet, 1);
     }
-    send_batch(self, &batch, dropped);
+    send_batch(queue->fd, &batch, dropped);
     rte_pktmbuf_free_bulk(packets, count);
 }

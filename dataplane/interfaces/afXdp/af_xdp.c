@@ -1,4 +1,5 @@
 #include "af_xdp.h"
+#include "../../core/base/cache_lines.h"
 #include "../../core/base/error.h"
 #include <bpf/bpf.h>
 #include <errno.h>
@@ -12,17 +13,20 @@
 #include <unistd.h>
 
 #define HEADER_AND_TAG_BYTES (RTE_ETHER_HDR_LEN + RTE_VLAN_HLEN)
+/* A smaller Rx ring would overflow within one of the kernel's polls of the device. */
+#define MIN_RX_FRAMES 64
 
 static void collect_losses(struct evpipe_interface *interface) {
     struct af_xdp *self = (struct af_xdp *)interface;
     uint64_t missed = 0;
-    for (uint16_t index = 0; index < interface->receive_queues; index++) {
+    for (uint16_t index = 0; index < self->socket_count; index++) {
         struct xdp_statistics counts = {0};
-        int fd = xsk_socket__fd(self->queues[index].socket);
+        int fd = xsk_socket__fd(self->sockets[index].xsk);
         getsockopt(fd, SOL_XDP, XDP_STATISTICS, &counts, &(socklen_t){sizeof counts});
         missed += counts.rx_dropped + counts.rx_ring_full;
     }
-    interface->lost[EVPIPE_LOSS_MISSED] = missed;
+    count_losses(interface, EVPIPE_LOSS_MISSED, missed - self->counted_missed);
+    self->counted_missed = missed;
 }
 
 static const char *check_link(struct evpipe_interface *interface) {
@@ -31,22 +35,27 @@ static const char *check_link(struct evpipe_interface *interface) {
     const char *why_down = kernel_device_check_link(&self->device, interface);
     self->max_packet_bytes = RTE_MIN(self->device.mtu + HEADER_AND_TAG_BYTES, (uint32_t)AF_XDP_MAX_PACKET_BYTES);
     self->is_up = !why_down;
-    /* Kick the Tx ring. Frames that the kernel could not send earlier would otherwise wait for the next burst. */
-    send(xsk_socket__fd(self->queues[0].socket), NULL, 0, MSG_DONTWAIT);
+    /* Kick the Tx rings. Frames that the kernel could not send earlier would otherwise wait for the next burst. */
+    for (uint16_t index = 0; index < interface->transmit_queues; index++)
+        send(xsk_socket__fd(self->sockets[index].xsk), NULL, 0, MSG_DONTWAIT);
     return why_down;
 }
 
 static void close_af_xdp(struct evpipe_interface *interface) {
     struct af_xdp *self = (struct af_xdp *)interface;
-    int fds[] = {self->link_fd, self->map_fd, self->promiscuous_fd, interface->wake_fds[0]};
+    int fds[] = {self->link_fd, self->map_fd, self->promiscuous_fd};
     for (size_t index = 0; index < RTE_DIM(fds); index++)
         if (fds[index] >= 0)
             close(fds[index]);
-    for (struct af_xdp_queue *queue = self->queues; queue < self->queues + AF_XDP_MAX_QUEUES; queue++) {
-        xsk_socket__delete(queue->socket);
-        xsk_umem__delete(queue->umem);
-        if (queue->umem_area)
-            munmap(queue->umem_area, queue->umem_bytes);
+    for (uint16_t index = 0; index < interface->receive_queues; index++)
+        if (interface->wake_fds[index] >= 0)
+            close(interface->wake_fds[index]);
+    for (struct af_xdp_socket *socket = self->sockets; socket < self->sockets + self->socket_count; socket++) {
+        xsk_socket__delete(socket->xsk);
+        xsk_umem__delete(socket->umem);
+        if (socket->umem_area)
+            munmap(socket->umem_area, socket->umem_bytes);
+        free(socket->tx.free_frames);
     }
     free(self);
 }
@@ -62,11 +71,12 @@ static int fail_with_errno(const struct af_xdp *self, const char *step) {
     return fail("afXdp cannot %s on %s: %m; afPacket works on any device", step, name);
 }
 
-/* A device that does not report its channels has one Rx queue. */
-static uint32_t count_queues(const struct kernel_device *device) {
+/* A device that does not report its channels has one queue in each direction. */
+static void count_device_queues(const struct kernel_device *device, uint32_t *rx, uint32_t *tx) {
     struct ethtool_channels channels = {.cmd = ETHTOOL_GCHANNELS};
     kernel_device_ioctl(device, SIOCETHTOOL, &(struct ifreq){.ifr_data = (void *)&channels});
-    return RTE_MAX(channels.rx_count + channels.combined_count, 1u);
+    *rx = RTE_MAX(channels.rx_count + channels.combined_count, 1u);
+    *tx = RTE_MAX(channels.tx_count + channels.combined_count, 1u);
 }
 
 /* libxdp and libbpf return a negative errno. This copies it to errno. */
@@ -75,40 +85,52 @@ static int with_errno(int result) {
     return result;
 }
 
-static int open_queue(struct af_xdp *self, uint32_t index, uint32_t rx_frames) {
-    struct af_xdp_queue *queue = &self->queues[index];
-    size_t bytes = (size_t)(rx_frames + (index == 0 ? AF_XDP_TX_FRAMES : 0)) * AF_XDP_FRAME_BYTES;
+/* The UMEM holds the Rx frames, and then the Tx frames. */
+static int add_frames(struct af_xdp_socket *socket, uint32_t rx_frames, uint32_t tx_frames) {
+    uint32_t first = 0;
+    xsk_ring_prod__reserve(&socket->rx.fill, rx_frames, &first);
+    for (uint64_t frame = 0; frame < rx_frames; frame++)
+        *xsk_ring_prod__fill_addr(&socket->rx.fill, first + frame) = frame * AF_XDP_FRAME_BYTES;
+    xsk_ring_prod__submit(&socket->rx.fill, rx_frames);
+
+    struct af_xdp_tx_ring *tx = &socket->tx;
+    if (!(tx->free_frames = allocate_cache_aligned(tx_frames * sizeof *tx->free_frames)))
+        return -1;
+    for (uint64_t frame = 0; frame < tx_frames; frame++)
+        tx->free_frames[frame] = (rx_frames + frame) * AF_XDP_FRAME_BYTES;
+    tx->frames = tx->free_count = tx_frames;
+    return 0;
+}
+
+static int open_socket(struct af_xdp *self, uint32_t index, uint32_t rx_frames, uint32_t tx_frames) {
+    struct af_xdp_socket *socket = &self->sockets[index];
+    size_t bytes = (size_t)(rx_frames + tx_frames) * AF_XDP_FRAME_BYTES;
     uint8_t *umem_area = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (umem_area == MAP_FAILED)
         return -1;
-    queue->umem_area = umem_area;
-    queue->umem_bytes = bytes;
+    socket->umem_area = umem_area;
+    socket->umem_bytes = bytes;
+    socket->rx.next_socket = index;
 
+    /* The kernel refuses a ring with no slots, even if the ring is never used. */
+    uint32_t tx_slots = RTE_MAX(tx_frames, 1u);
     struct xsk_umem_config umem_config = {
-        .fill_size = 2 * rx_frames, .comp_size = AF_XDP_TX_FRAMES, .frame_size = AF_XDP_FRAME_BYTES};
+        .fill_size = 2 * rx_frames, .comp_size = tx_slots, .frame_size = AF_XDP_FRAME_BYTES};
     struct xsk_socket_config socket_config = {
-        .rx_size = rx_frames, .tx_size = AF_XDP_TX_FRAMES, .libxdp_flags = XSK_LIBXDP_FLAGS__INHIBIT_PROG_LOAD};
-    int result = xsk_umem__create(&queue->umem, umem_area, bytes, &queue->fill, &queue->completion, &umem_config);
+        .rx_size = rx_frames, .tx_size = tx_slots, .libxdp_flags = XSK_LIBXDP_FLAGS__INHIBIT_PROG_LOAD};
+    int result =
+        xsk_umem__create(&socket->umem, umem_area, bytes, &socket->rx.fill, &socket->tx.completion, &umem_config);
     if (result >= 0)
-        result = xsk_socket__create(&queue->socket, self->device.name, index, queue->umem, &queue->rx, &queue->tx,
-                                    &socket_config);
-    if (with_errno(result) < 0)
+        result = xsk_socket__create(&socket->xsk, self->device.name, index, socket->umem, &socket->rx.ring,
+                                    &socket->tx.ring, &socket_config);
+    if (with_errno(result) < 0 || add_frames(socket, rx_frames, tx_frames) < 0)
         return -1;
 
-    uint32_t first = 0;
-    xsk_ring_prod__reserve(&queue->fill, rx_frames, &first);
-    for (uint64_t frame = 0; frame < bytes / AF_XDP_FRAME_BYTES; frame++) {
-        if (frame < rx_frames)
-            *xsk_ring_prod__fill_addr(&queue->fill, first + frame) = frame * AF_XDP_FRAME_BYTES;
-        else
-            self->free_tx_frames[self->free_tx_count++] = frame * AF_XDP_FRAME_BYTES;
-    }
-    xsk_ring_prod__submit(&queue->fill, rx_frames);
-
-    int fd = xsk_socket__fd(queue->socket);
-    if (bpf_map_update_elem(self->map_fd, &index, &fd, BPF_ANY) < 0)
+    int fd = xsk_socket__fd(socket->xsk), *wake_fd = &self->interface.wake_fds[index % self->interface.receive_queues];
+    if (bpf_map_update_elem(self->map_fd, &index, &fd, BPF_ANY) < 0 ||
+        (*wake_fd < 0 && (*wake_fd = epoll_create1(EPOLL_CLOEXEC)) < 0))
         return -1;
-    return epoll_ctl(self->interface.wake_fds[0], EPOLL_CTL_ADD, fd, &(struct epoll_event){.events = EPOLLIN});
+    return epoll_ctl(*wake_fd, EPOLL_CTL_ADD, fd, &(struct epoll_event){.events = EPOLLIN});
 }
 
 /* Attaches an XDP program that redirects each frame to the socket of its Rx queue. */
@@ -137,26 +159,48 @@ static int make_promiscuous(struct af_xdp *self) {
     return setsockopt(self->promiscuous_fd, SOL_PACKET, PACKET_ADD_MEMBERSHIP, &request, sizeof request);
 }
 
-static int open_device(struct af_xdp *self, const char *name) {
+static int open_sockets(struct af_xdp *self, const struct queue_settings *queues) {
+    const char *name = self->device.name;
+    uint32_t sockets, device_tx_queues;
+    count_device_queues(&self->device, &sockets, &device_tx_queues);
+    int rx_queues = queues_to_open(queues, name, sockets);
+    int tx_queues = rx_queues < 0 ? -1 : queues_to_open(queues, name, RTE_MIN(sockets, device_tx_queues));
+    if (tx_queues < 0)
+        return -1;
+
+    /* Unless the spec sizes them, the default frames are divided among the queues that the device really has. */
+    uint32_t rx_frames = queues->is_count_exact || queues->is_rx_ring_exact ? rx_queues * queues->rx_ring_size : AF_XDP_RX_FRAMES;
+    uint32_t tx_frames = queues->is_count_exact || queues->is_tx_ring_exact ? tx_queues * queues->tx_ring_size : AF_XDP_TX_FRAMES;
+    uint32_t max_sockets = RTE_MIN(rx_frames / MIN_RX_FRAMES, (uint32_t)AF_XDP_MAX_SOCKETS);
+    if (sockets > max_sockets)
+        return fail("network interface %s has %u Rx queues, but afXdp has room for %u: reduce them with ethtool -L%s",
+                    name, sockets, max_sockets, sockets <= AF_XDP_MAX_SOCKETS ? ", or raise rxRingSize" : "");
+    self->socket_count = sockets;
+    self->interface.receive_queues = rx_queues;
+    self->interface.transmit_queues = tx_queues;
+
+    if ((self->map_fd = bpf_map_create(BPF_MAP_TYPE_XSKMAP, "evpipe", sizeof(int), sizeof(int), sockets, NULL)) < 0)
+        return fail_with_errno(self, "start");
+    for (int index = 0; index < self->socket_count; index++)
+        if (open_socket(self, index, rte_align32prevpow2(rx_frames / sockets),
+                        index < tx_queues ? rte_align32prevpow2(tx_frames / tx_queues) : 0) < 0)
+            return fail_with_errno(self, "open a socket");
+    return 0;
+}
+
+static int open_device(struct af_xdp *self, const char *name, const struct queue_settings *queues) {
     if (kernel_device_find(&self->device, name) < 0)
         return -1;
-    uint32_t queues = count_queues(&self->device), max_mtu = AF_XDP_MAX_PACKET_BYTES - HEADER_AND_TAG_BYTES;
-    if (queues > AF_XDP_MAX_QUEUES)
-        return fail("network interface %s has %u Rx queues, but afXdp supports at most %u: reduce them with ethtool -L",
-                    name, queues, AF_XDP_MAX_QUEUES);
+    uint32_t max_mtu = AF_XDP_MAX_PACKET_BYTES - HEADER_AND_TAG_BYTES;
     if (self->device.mtu > max_mtu)
         return fail(
             "network interface %s has an MTU of %u, but afXdp supports at most %u: lower the MTU, or use afPacket",
             name, self->device.mtu, max_mtu);
     self->is_veth = self->device.is_veth;
-
-    if ((self->interface.wake_fds[0] = epoll_create1(EPOLL_CLOEXEC)) < 0 || make_promiscuous(self) < 0 ||
-        (self->map_fd = bpf_map_create(BPF_MAP_TYPE_XSKMAP, "evpipe", sizeof(int), sizeof(int), queues, NULL)) < 0)
+    if (make_promiscuous(self) < 0)
         return fail_with_errno(self, "start");
-    for (uint32_t index = 0; index < queues; index++)
-        if (open_queue(self, index, AF_XDP_RX_FRAMES / rte_align32pow2(queues)) < 0)
-            return fail_with_errno(self, "open a socket");
-    self->interface.receive_queues = queues;
+    if (open_sockets(self, queues) < 0)
+        return -1;
     return attach_program(self) < 0 ? fail_with_errno(self, "attach its XDP program") : 0;
 }
 
@@ -173,7 +217,7 @@ static struct evpipe_interface *open_af_xdp(const void *encoded, size_t bytes __
     if (!self)
         return NULL;
     self->map_fd = self->link_fd = self->promiscuous_fd = -1;
-    if (open_device(self, settings->device) < 0) {
+    if (open_device(self, settings->device, &settings->queues) < 0) {
         evpipe_interface_close(&self->interface);
         return NULL;
     }

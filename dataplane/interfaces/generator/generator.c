@@ -55,6 +55,8 @@ static uint16_t receive(struct evpipe_interface *interface, uint16_t queue __rte
     uint16_t count = transport->write(transport, &generator->flows, packets, wanted, generator->sent + 1, previous);
     if (count < wanted)
         rte_pktmbuf_free_bulk(packets + count, wanted - count);
+    if (unlikely(transport->allocation_failed))
+        count_allocation_failure(interface);
     checker_record_sent(generator->checker, previous, count, now_ns);
     generator->sent += count;
     generator->tokens -= count;

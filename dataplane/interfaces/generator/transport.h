@@ -15,6 +15,8 @@ struct transport {
     /* The offset of the mark in each frame. */
     uint32_t mark_offset;
     bool finished;
+    /* `write` sets this if it stopped because the pool had no mbuf for a long frame's next segment. */
+    bool allocation_failed;
 };
 
 /* These return NULL if there is no memory. */

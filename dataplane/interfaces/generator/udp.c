@@ -97,10 +97,11 @@ static uint16_t write_datagrams(struct transport *transport, struct flows *flows
     struct udp *udp = (struct udp *)transport;
     uint64_t left = flows->settings.limit ? flows->settings.limit - (serial - 1) : UINT64_MAX;
     count = (uint16_t)RTE_MIN(left, (uint64_t)count);
-    count = flows->settings.ipv6 ? write_frames(udp, flows, packets, count, serial, previous, true)
+    uint16_t written = flows->settings.ipv6 ? write_frames(udp, flows, packets, count, serial, previous, true)
                                  : write_frames(udp, flows, packets, count, serial, previous, false);
-    transport->finished = count == left;
-    return count;
+    transport->allocation_failed = written < count;
+    transport->finished = written == left;
+    return written;
 }
 
 static void make_template(struct template *template, const struct flows *flows, uint32_t size) {

@@ -121,7 +121,7 @@ static int check_room(struct memif *self, uint32_t length) {
     return EVPIPE_EGRESS_DROP_FULL;
 }
 
-static int write_frame(struct evpipe_interface *interface, const uint8_t *bytes, uint32_t length) {
+static int write_frame(void *interface, const uint8_t *bytes, uint32_t length) {
     struct memif *self = (struct memif *)interface;
     struct memif_queue *queue = tx_queue(self);
     int result = length > 0 ? check_room(self, length) : EVPIPE_EGRESS_DROP_FAILED;

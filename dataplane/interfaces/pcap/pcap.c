@@ -79,8 +79,10 @@ static uint16_t receive(struct evpipe_interface *interface, uint16_t queue __rte
             finish_pass(pcap, result);
         if (!pcap->has_pending_record)
             continue;
-        if (!(packets[count] = frame_to_mbuf(&pcap->record.frame)))
+        if (!(packets[count] = frame_to_mbuf(&pcap->record.frame))) {
+            count_allocation_failure(interface);
             break;
+        }
         count++;
         pcap->has_pending_record = false;
         pcap->pass_had_frames = true;

@@ -8,7 +8,9 @@ struct pci_settings {
     char address[32];
     /* With 0, the port keeps its driver's default. */
     uint16_t mtu;
+    struct queue_settings queues;
 };
-ABI_SIZE(pci_settings, 34);
+ABI_SIZE(pci_settings, 46);
 ABI_OFFSET(pci_settings, mtu, 32);
-ABI_FINGERPRINT(pci_settings, 0x65e3bf8);
+ABI_OFFSET(pci_settings, queues, 34);
+ABI_FINGERPRINT(pci_settings, 0x789599c);

@@ -6,7 +6,7 @@
 
 static struct evpipe_interface *open_pci(const void *encoded, size_t bytes __rte_unused) {
     const struct pci_settings *settings = encoded;
-    struct ethdev_settings port = {.name = settings->address, .receive_queues = 1, .mtu = settings->mtu};
+    struct ethdev_settings port = {.name = settings->address, .queues = settings->queues, .mtu = settings->mtu};
     if (rte_eth_dev_get_port_by_name(settings->address, &port.port_id) == 0)
         return ethdev_open(&port);
     fail_in_dpdk(0,

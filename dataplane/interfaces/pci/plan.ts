@@ -1,9 +1,12 @@
 import type { InterfaceSettings } from '../../../crds/interfaces.ts';
 import { MiB } from '../../../crds/units.ts';
 import type { InterfaceKind } from '../../plan/kinds/interface-kind.ts';
+import { planEthdevQueues } from '../queues.ts';
 
 /** An allowance for a driver's rings and tables, whose size differs from driver to driver. */
 const DRIVER_BYTES = 8 * MiB;
+/** An allowance for the descriptors of each pair of queues after the first. */
+const DRIVER_BYTES_PER_QUEUE = MiB / 2;
 
 /** Multus records each network's PCI device in this annotation, which the agent reads through the downward API. */
 const NETWORK_STATUS = {
@@ -19,10 +22,12 @@ const networkStatusVolume = {
 };
 
 export default {
-  traits: ({ resource, network }) => ({
+  traits({ resource, network }, request) {
+    const count = request.queues ?? request.workers;
+    return {
     isLive: true,
-    dpdkQueues: 2,
-    driverBytes: DRIVER_BYTES,
+    ...planEthdevQueues(request, count),
+    driverBytes: DRIVER_BYTES + (count - 1) * DRIVER_BYTES_PER_QUEUE,
     pod: {
       capabilities: ['IPC_LOCK'],
       resource,
@@ -31,7 +36,7 @@ export default {
       agentFlags: { '--network-status': `${NETWORK_STATUS.folder}/${NETWORK_STATUS.file}` },
       waitsForDevice: true,
     },
-  }),
+  };},
 
   checkAgainst({ resource, network }, { name, settings: earlier }) {
     const field = ['network'];

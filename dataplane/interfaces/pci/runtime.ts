@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { z } from 'zod';
 import type { InterfaceSettings } from '../../../crds/interfaces.ts';
 import type { InterfaceRuntime, Networks } from '../../agent/kinds/interface-runtime.ts';
+import { toQueueSettings } from '../queues.ts';
 import * as abi from './abi.ts';
 
 const PCI_ADDRESS = /^[0-9a-f]{4,8}:[0-9a-f]{2}:[0-9a-f]{2}\.[0-7]$/;
@@ -73,5 +74,5 @@ function findPciAddress({ resource, network }: InterfaceSettings<'pci'>, network
 
 export default {
   findPciAddress,
-  encode: (_, { pciAddress = '', mtu }) => abi.settings.encode({ address: pciAddress, mtu }),
+  encode: (_, context) => abi.settings.encode({ address: context.pciAddress ?? '', mtu: context.mtu, queues: toQueueSettings(context) }),
 } satisfies InterfaceRuntime<InterfaceSettings<'pci'>>;

@@ -9,8 +9,10 @@ struct tap_settings {
     uint16_t mtu;
     /* The device outlives the process. */
     bool persistent;
+    struct queue_settings queues;
 };
-ABI_SIZE(tap_settings, 20);
+ABI_SIZE(tap_settings, 32);
 ABI_OFFSET(tap_settings, mtu, 16);
 ABI_OFFSET(tap_settings, persistent, 18);
-ABI_FINGERPRINT(tap_settings, 0x488f510a);
+ABI_OFFSET(tap_settings, queues, 20);
+ABI_FINGERPRINT(tap_settings, 0x1573889c);

@@ -6,12 +6,12 @@
 struct vdev_settings {
     char name[4097];
     char args[16385];
-    uint16_t receive_queues;
     /* With 0, the port keeps its driver's default. */
     uint16_t mtu;
+    struct queue_settings queues;
 };
-ABI_SIZE(vdev_settings, 20486);
+ABI_SIZE(vdev_settings, 20496);
 ABI_OFFSET(vdev_settings, args, 4097);
-ABI_OFFSET(vdev_settings, receive_queues, 20482);
-ABI_OFFSET(vdev_settings, mtu, 20484);
-ABI_FINGERPRINT(vdev_settings, 0x80a4d43c);
+ABI_OFFSET(vdev_settings, mtu, 20482);
+ABI_OFFSET(vdev_settings, queues, 20484);
+ABI_FINGERPRINT(vdev_settings, 0xdf6c744e);

@@ -12,7 +12,8 @@ static void remove_device(const char *name) {
 static struct evpipe_interface *open_vdev(const void *encoded, size_t bytes __rte_unused) {
     const struct vdev_settings *settings = encoded;
     struct ethdev_settings port = {.name = settings->name,
-                                   .receive_queues = settings->receive_queues,
+                                   .queues = settings->queues,
+.is_virtual = true,
                                    .mtu = settings->mtu,
                                    .remove_device = remove_device};
     int result = rte_vdev_init(settings->name, settings->args);
