@@ -6,6 +6,7 @@ import type { EvpipeSetup, Figures, Sample, Trial } from './programs.ts';
 import { pluginInC, pluginInTypeScript } from './plugins.ts';
 import { decap, decrypt, flows, smallStages } from './stage-kinds.ts';
 import { acl, aclManyFlows, route, ruleSwap } from './tables.ts';
+import { tcpOverVeth } from './veth.ts';
 import { graphChanges, idle, scraping } from './overheads.ts';
 import { MAX_MEMORY_MIB, type Fixture } from './fixture.ts';
 
@@ -106,6 +107,7 @@ export const scenarios = {
 
   txonly: rateOf((fixture) => testpmd(fixture, 'txonly', SINK)),
   generator,
+  tcpOverVeth,
 
   distributorBurst: distributor('burst'),
   distributorSingle: distributor('single'),

@@ -28,6 +28,11 @@ describe('as text', () => {
     expect(text).toContain(`in ${plan.device.memory.bytes / 2 ** 21} hugepages of 2Mi`);
   });
 
+  test("shows an interface's queues", async () => {
+    const plan = await planOf(deviceText({ workers: '2', interfaces: '[{name: wan, afPacket: {device: net1}}]' }));
+    expect(planAsText([plan], plain)).toMatch(/device=net1\n +2 Rx queues of 2,048 frames, 2 Tx queues\n/);
+  });
+
   test('leaves out the links and tuning settings that a driver lacks', async () => {
     const text = planAsText([await planOf(documents(deviceText({ driver: 'distributor' }), pipelineText()))], plain);
     expect(text).toContain('rte_distributor in burst mode');

@@ -11,17 +11,17 @@ export function withCapabilities(...capabilities: string[]) {
   return ['setpriv', `--bounding-set=-all${kept}`, '--inh-caps=-all'];
 }
 
-/** Bridges the interfaces wan and lan, and serves HTTP on port 9464 of the namespace. */
-export function joinInterfaces(host: Namespace, wan: object, lan: object, capabilities: string[]) {
+/** Bridges the interfaces wan and lan, and by default serves HTTP on port 9464 of the namespace. */
+export function joinInterfaces(host: Namespace, wan: object, lan: object, capabilities: string[], { workers = 1, listen = ':9464' } = {}) {
   const interfaces = [
     { name: 'wan', ...wan },
     { name: 'lan', ...lan },
   ];
   const manifest = writeManifest(join(scratchFolder(), 'bridge.yaml'), [
-    eventDevice({ hugepages: { enabled: false }, interfaces }),
+    eventDevice({ workers, hugepages: { enabled: false }, interfaces }),
     ...Object.entries(bothWays('wan', 'lan')).map(([name, spec]) => pipeline(name, spec)),
   ]);
-  return startRun(['-f', manifest, '--listen', ':9464'], {
+  return startRun(['-f', manifest, '--listen', listen], {
     through: [...host.through, ...withCapabilities(...capabilities)],
   });
 }
