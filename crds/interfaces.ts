@@ -128,7 +128,12 @@ export const interfaceKinds = {
           'start with a DPDK network driver and a number, such as net_null0',
         )
         .describe('The devargs that DPDK takes after --vdev, such as net_pcap0,rx_pcap=a.pcap,infinite_rx=1.'),
-      receiveQueues: z.int().min(1).max(16).default(1).describe("How many Rx queues to poll, unless the interface's `queues` is set."),
+      receiveQueues: z
+        .int()
+        .min(1)
+        .max(16)
+        .default(1)
+        .describe("How many Rx queues to poll, unless the interface's `queues` is set."),
     })
     .describe('Uses any other DPDK virtual device.'),
 };
@@ -151,7 +156,9 @@ export const interfaceSpec = exactlyOneOf(
       .min(1)
       .max(MAX_WORKERS)
       .optional()
-      .describe('How many Rx queues, and as many Tx queues, to use. If absent, each worker gets one of each, as far as the device allows.'),
+      .describe(
+        'How many Rx queues, and as many Tx queues, to use. If absent, each worker gets one of each, as far as the device allows.',
+      ),
     rxRingSize: ringSize.describe('How many frames each Rx queue holds, as a power of two. The kind has a default.'),
     txRingSize: ringSize.describe('How many frames each Tx queue holds, as a power of two. The kind has a default.'),
     ...z.object(interfaceKinds).partial().shape,

@@ -228,7 +228,7 @@ spec:
                         maximum: 65535
                         format: int64
                       queues:
-                        description: How many Rx queues, and as many Tx queues, to use. If absent, the planner chooses by the workers.
+                        description: How many Rx queues, and as many Tx queues, to use. If absent, each worker gets one of each, as far as the device allows.
                         type: integer
                         minimum: 1
                         maximum: 32
@@ -468,7 +468,7 @@ spec:
                             maxLength: 4096
                             pattern: ^(net|eth)_[A-Za-z0-9_]+(,[^\0\n]*)?$
                           receiveQueues:
-                            description: How many Rx queues to poll.
+                            description: How many Rx queues to poll, unless the interface's `queues` is set.
                             type: integer
                             default: 1
                             minimum: 1

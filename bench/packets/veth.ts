@@ -77,7 +77,8 @@ async function bitsPerSecond(children: ChildProcess[], path: Path, seconds: numb
   // iperf3 takes only whole seconds.
   const client = ['iperf3', '--json', '--client', address, ...port, '--time', String(Math.ceil(seconds))];
   const { stdout } = await promisify(execFile)('ip', inNamespace(CLIENT, ...client), { timeout: TIMEOUT_MS });
-  return (JSON.parse(stdout) as { end: { sum_received: { bits_per_second: number } } }).end.sum_received.bits_per_second;
+  return (JSON.parse(stdout) as { end: { sum_received: { bits_per_second: number } } }).end.sum_received
+    .bits_per_second;
 }
 
 /** Returns evpipe's share of the bridge's rate with veth's default offloads, without TSO, and with GRO in its place. */

@@ -5,7 +5,10 @@ import { describeRefusal, planDevice } from './index.ts';
 
 const plan = (...kinds: object[]) => planWith({}, ...kinds);
 const planWith = (device: object, ...kinds: object[]) =>
-  planDevice('edge', dataplaneSettings.parse({ ...device, interfaces: kinds.map((kind, at) => ({ name: `i${at}`, ...kind })) }));
+  planDevice(
+    'edge',
+    dataplaneSettings.parse({ ...device, interfaces: kinds.map((kind, at) => ({ name: `i${at}`, ...kind })) }),
+  );
 const nic = (network?: string, resource = 'a.com/nic') => ({ pci: { resource, network } });
 
 test.each([

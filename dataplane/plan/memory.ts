@@ -67,7 +67,11 @@ export function fitInterfaces(settings: DataplaneSettings, device: SizedDevice):
       const [full, reduced] = [traitsOf(spec, workers), traitsOf(spec, served)];
       return [spec.name, reduced.ringBuffers === full.ringBuffers ? full : reduced] as const;
     });
-    const { needed } = minimumMemory(settings, device, traits.map(([, each]) => each));
+    const { needed } = minimumMemory(
+      settings,
+      device,
+      traits.map(([, each]) => each),
+    );
     if (needed <= limit || served === 1) return Object.fromEntries(traits);
   }
 }

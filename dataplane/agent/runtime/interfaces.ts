@@ -28,8 +28,13 @@ export class Interface {
     this.spec = spec;
     this.traits = traits;
     try {
-      const queues = { count: 1, ...traits.queues, 
-isExact: spec.queues !== undefined, isRxRingExact: spec.rxRingSize !== undefined, isTxRingExact: spec.txRingSize !== undefined };
+      const queues = {
+        count: 1,
+        ...traits.queues,
+        isExact: spec.queues !== undefined,
+        isRxRingExact: spec.rxRingSize !== undefined,
+        isTxRingExact: spec.txRingSize !== undefined,
+      };
       const context = { name, mtu, isPod, workers, queues, pciAddress: pciAddresses.get(name) };
       const encoded = runtime.encode?.(settings, context) ?? Buffer.alloc(0);
       const [receives, transmits] = [traits.cannotReceive === undefined, traits.cannotTransmit === undefined];

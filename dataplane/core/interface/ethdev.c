@@ -47,8 +47,8 @@ static uint16_t drop_unsupported(const struct port *self, struct rte_mbuf **pack
     return kept;
 }
 
-static void transmit(struct evpipe_interface *interface, uint16_t queue, struct rte_mbuf **packets,
-                     uint16_t count, uint32_t *dropped) {
+static void transmit(struct evpipe_interface *interface, uint16_t queue, struct rte_mbuf **packets, uint16_t count,
+                     uint32_t *dropped) {
     struct port *self = (struct port *)interface;
     uint16_t sendable = drop_unsupported(self, packets, count, dropped), sent = 0;
     for (int tries = TX_RETRIES; sent < sendable && tries > 0;) {
@@ -122,8 +122,9 @@ static void configure_rss(const struct rte_eth_dev_info *info, bool sets_key, st
     for (size_t i = 0; i < sizeof key; i++)
         key[i] = i % 2 ? 0x5a : 0x6d;
     settings->rxmode.mq_mode = RTE_ETH_MQ_RX_RSS;
-    settings->rx_adv_conf.rss_conf = (struct rte_eth_rss_conf){
-        .rss_key = sets_key ? key : NULL, .rss_key_len = sets_key ? info->hash_key_size : 0, .rss_hf = rss_hash_types(info)};
+    settings->rx_adv_conf.rss_conf = (struct rte_eth_rss_conf){.rss_key = sets_key ? key : NULL,
+                                                               .rss_key_len = sets_key ? info->hash_key_size : 0,
+                                                               .rss_hf = rss_hash_types(info)};
 }
 
 /* Starts the port with the queue counts in `self->interface`. Returns 0 or a negative errno. */
@@ -133,7 +134,8 @@ static int try_start(struct port *self, const struct rte_eth_dev_info *info, con
     /* Some drivers pair their queues, and need as many Tx queues as Rx queues, even if fewer are used. */
     tx_queues = RTE_MIN(RTE_MAX(rx_queues, tx_queues), info->max_tx_queues);
     struct rte_eth_conf settings = {
-        .rxmode = {.mtu = port->mtu, .offloads = port->mtu > RTE_ETHER_MTU ? info->rx_offload_capa & RTE_ETH_RX_OFFLOAD_SCATTER : 0},
+        .rxmode = {.mtu = port->mtu,
+                   .offloads = port->mtu > RTE_ETHER_MTU ? info->rx_offload_capa & RTE_ETH_RX_OFFLOAD_SCATTER : 0},
         .txmode.offloads = info->tx_offload_capa & RTE_ETH_TX_OFFLOAD_MULTI_SEGS,
     };
     self->interface.has_symmetric_rss = sets_rss_key && offers_flow_hash(info);
@@ -158,8 +160,9 @@ static int start_virtual_device(struct port *self, const struct rte_eth_dev_info
                                 const struct ethdev_settings *port) {
     const struct queue_settings *queues = &port->queues;
     if (queues->rx_count > info->max_rx_queues)
-        return fail("%s is %u, but %s supports at most %u: lower it", queues->is_count_exact ? "queues" : "receiveQueues",
-                    queues->rx_count, self->name, info->max_rx_queues);
+        return fail("%s is %u, but %s supports at most %u: lower it",
+                    queues->is_count_exact ? "queues" : "receiveQueues", queues->rx_count, self->name,
+                    info->max_rx_queues);
     self->interface.receive_queues = queues->rx_count;
     self->interface.transmit_queues = RTE_MAX(RTE_MIN(queues->tx_count, info->max_tx_queues), 1);
     int result = try_start(self, info, port, info->hash_key_size > 0);
@@ -175,7 +178,8 @@ static int start_nic(struct port *self, const struct rte_eth_dev_info *info, con
     if (!rss_hash_types(info) && queues->is_count_exact && queues->rx_count > 1)
         return fail("queues is %u, but %s has no RSS to keep each flow on one queue: leave queues out",
                     queues->rx_count, self->name);
-    int count = queues_to_open(queues, self->name, rss_hash_types(info) ? RTE_MIN(info->max_rx_queues, info->max_tx_queues) : 1);
+    int count = queues_to_open(queues, self->name,
+                               rss_hash_types(info) ? RTE_MIN(info->max_rx_queues, info->max_tx_queues) : 1);
     if (count < 0)
         return -1;
     /* Drivers have limits that they do not report: a fixed RSS key, or a queue count that must be a power of two. */
@@ -189,7 +193,8 @@ static int start_nic(struct port *self, const struct rte_eth_dev_info *info, con
         if (count <= 1)
             return fail_in_dpdk(result, "cannot start %s", self->name);
         if (queues->is_count_exact)
-            return fail_in_dpdk(result, "cannot start %s with %d queues; lower queues, or leave it out", self->name, count);
+            return fail_in_dpdk(result, "cannot start %s with %d queues; lower queues, or leave it out", self->name,
+                                count);
     }
 }
 
@@ -210,7 +215,8 @@ static int start_port(struct port *self, const struct ethdev_settings *port) {
     self->supports_multi_seg = info.tx_offload_capa & RTE_ETH_TX_OFFLOAD_MULTI_SEGS ||
                                !strcmp(info.driver_name, "net_pcap") || !strcmp(info.driver_name, "net_null");
     if ((port->is_virtual ? start_virtual_device(self, &info, port) : start_nic(self, &info, port)) < 0 ||
-        (queues->is_rx_ring_exact && check_ring_size(self, "rxRingSize", queues->rx_ring_size, self->rx_ring_size) < 0) ||
+        (queues->is_rx_ring_exact &&
+         check_ring_size(self, "rxRingSize", queues->rx_ring_size, self->rx_ring_size) < 0) ||
         (queues->is_tx_ring_exact && check_ring_size(self, "txRingSize", queues->tx_ring_size, self->tx_ring_size) < 0))
         return -1;
     /* The result is ignored, because a device without promiscuous mode has no MAC filter to turn off. */

@@ -14,7 +14,8 @@ struct kernel_device {
     uint32_t mtu;
     bool is_gone, is_ethernet, is_veth;
     uint64_t tx_dropped;
-    /* A tap may have been created with IFF_MULTI_QUEUE, and then it also reports how many descriptors are open on it. */
+    /* A tap may have been created with IFF_MULTI_QUEUE, and then it also reports how many descriptors are open on it.
+     */
     bool is_multi_queue_tap;
     uint32_t open_tap_queues;
 

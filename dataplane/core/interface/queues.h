@@ -15,9 +15,9 @@ struct tx_cpu {
 };
 
 /*
- * The kernel chooses a NIC's Tx ring (XPS) and a veth's backlog by the sender's CPU, so frames from one CPU can overtake
- * earlier frames from another. Call this before each burst. If the queue was last used on another CPU, it waits a
- * limited time until `is_drained(queue)` says that the kernel holds none of the queue's frames. Linux applies the same
- * rule before it moves a TCP socket to another Tx ring.
+ * The kernel chooses a NIC's Tx ring (XPS) and a veth's backlog by the sender's CPU, so frames from one CPU can
+ * overtake earlier frames from another. Call this before each burst. If the queue was last used on another CPU, it
+ * waits a limited time until `is_drained(queue)` says that the kernel holds none of the queue's frames. Linux applies
+ * the same rule before it moves a TCP socket to another Tx ring.
  */
 void keep_order_across_cpus(struct tx_cpu *, bool (*is_drained)(void *queue), void *queue);

@@ -1,8 +1,7 @@
 #include "wire_frames.h"
 #include "gso.h"
 
-static __rte_noinline int linearize_or_segment(void *queue, const struct rte_mbuf *packet,
-                                               frame_sender *sender) {
+static __rte_noinline int linearize_or_segment(void *queue, const struct rte_mbuf *packet, frame_sender *sender) {
     uint8_t frame[UINT16_MAX];
     if (!(packet->ol_flags & PACKET_GSO_BIT))
         return packet->pkt_len > sizeof frame

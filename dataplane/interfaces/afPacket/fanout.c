@@ -12,7 +12,12 @@
 #endif
 
 /* The hash program's scratch words. */
-enum { SOURCE, DESTINATION, PROTOCOL, PORTS };
+enum {
+    SOURCE,
+    DESTINATION,
+    PROTOCOL,
+    PORTS
+};
 
 /* Classic BPF instructions. The register X holds the offset of the header that is being read. */
 #define LOAD(size, offset) BPF_STMT(BPF_LD | (size) | BPF_IND, offset)

@@ -15,7 +15,11 @@
 #define MAX_FRAME_BYTES (512 * 1024)
 #define MAX_SEGMENTS (MAX_FRAME_BYTES / RTE_MBUF_DEFAULT_DATAROOM + 1)
 
-enum slot_result { SLOT_RECEIVED, SLOT_LOST, SLOT_NEEDS_MBUFS };
+enum slot_result {
+    SLOT_RECEIVED,
+    SLOT_LOST,
+    SLOT_NEEDS_MBUFS
+};
 
 /* The kernel strips the outermost VLAN tag from every frame. Returns how many bytes the tag will need. */
 static uint32_t stripped_tag_bytes(const struct tpacket2_hdr *slot) {
@@ -31,7 +35,8 @@ static void restore_vlan_tag(struct rte_mbuf *packet, const struct tpacket2_hdr 
     memcpy(start + MAC_ADDRESSES_BYTES, tag, RTE_VLAN_HLEN);
 }
 
-/* Allocates an mbuf chain of `bytes`, and points an iovec at each segment. Returns NULL if the pool has too few mbufs. */
+/* Allocates an mbuf chain of `bytes`, and points an iovec at each segment. Returns NULL if the pool has too few mbufs.
+ */
 static struct rte_mbuf *allocate_chain(uint32_t bytes, struct iovec *iovecs) {
     struct rte_mbuf *segments[MAX_SEGMENTS];
     uint32_t count = (bytes + RTE_MBUF_DEFAULT_DATAROOM - 1) / RTE_MBUF_DEFAULT_DATAROOM;

@@ -51,8 +51,8 @@ static void send_batch(int fd, struct batch *batch, uint32_t *dropped) {
 }
 
 /* Segments a tunnelled GSO packet. The packet counts as one drop if any of its segments cannot be sent. */
-static __rte_noinline void send_segments(int fd, struct rte_mbuf *packet,
-                                         const struct gso_layout *layout, uint32_t *dropped) {
+static __rte_noinline void send_segments(int fd, struct rte_mbuf *packet, const struct gso_layout *layout,
+                                         uint32_t *dropped) {
     uint8_t segment[UINT16_MAX];
     struct iovec iovecs[] = {empty_vnet_header(), {segment, 0}};
     for (uint32_t index = 0; (iovecs[1].iov_len = gso_segment(packet, layout, index, segment)) > 0; index++) {

@@ -169,8 +169,10 @@ static int open_sockets(struct af_xdp *self, const struct queue_settings *queues
         return -1;
 
     /* Unless the spec sizes them, the default frames are divided among the queues that the device really has. */
-    uint32_t rx_frames = queues->is_count_exact || queues->is_rx_ring_exact ? rx_queues * queues->rx_ring_size : AF_XDP_RX_FRAMES;
-    uint32_t tx_frames = queues->is_count_exact || queues->is_tx_ring_exact ? tx_queues * queues->tx_ring_size : AF_XDP_TX_FRAMES;
+    uint32_t rx_frames =
+        queues->is_count_exact || queues->is_rx_ring_exact ? rx_queues * queues->rx_ring_size : AF_XDP_RX_FRAMES;
+    uint32_t tx_frames =
+        queues->is_count_exact || queues->is_tx_ring_exact ? tx_queues * queues->tx_ring_size : AF_XDP_TX_FRAMES;
     uint32_t max_sockets = RTE_MIN(rx_frames / MIN_RX_FRAMES, (uint32_t)AF_XDP_MAX_SOCKETS);
     if (sockets > max_sockets)
         return fail("network interface %s has %u Rx queues, but afXdp has room for %u: reduce them with ethtool -L%s",

@@ -98,7 +98,7 @@ static uint16_t write_datagrams(struct transport *transport, struct flows *flows
     uint64_t left = flows->settings.limit ? flows->settings.limit - (serial - 1) : UINT64_MAX;
     count = (uint16_t)RTE_MIN(left, (uint64_t)count);
     uint16_t written = flows->settings.ipv6 ? write_frames(udp, flows, packets, count, serial, previous, true)
-                                 : write_frames(udp, flows, packets, count, serial, previous, false);
+                                            : write_frames(udp, flows, packets, count, serial, previous, false);
     transport->allocation_failed = written < count;
     transport->finished = written == left;
     return written;

@@ -25,18 +25,19 @@ export default {
   traits({ resource, network }, request) {
     const count = request.queues ?? request.workers;
     return {
-    isLive: true,
-    ...planEthdevQueues(request, count),
-    driverBytes: DRIVER_BYTES + (count - 1) * DRIVER_BYTES_PER_QUEUE,
-    pod: {
-      capabilities: ['IPC_LOCK'],
-      resource,
-      network,
-      volume: networkStatusVolume,
-      agentFlags: { '--network-status': `${NETWORK_STATUS.folder}/${NETWORK_STATUS.file}` },
-      waitsForDevice: true,
-    },
-  };},
+      isLive: true,
+      ...planEthdevQueues(request, count),
+      driverBytes: DRIVER_BYTES + (count - 1) * DRIVER_BYTES_PER_QUEUE,
+      pod: {
+        capabilities: ['IPC_LOCK'],
+        resource,
+        network,
+        volume: networkStatusVolume,
+        agentFlags: { '--network-status': `${NETWORK_STATUS.folder}/${NETWORK_STATUS.file}` },
+        waitsForDevice: true,
+      },
+    };
+  },
 
   checkAgainst({ resource, network }, { name, settings: earlier }) {
     const field = ['network'];

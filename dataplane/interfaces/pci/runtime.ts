@@ -74,5 +74,6 @@ function findPciAddress({ resource, network }: InterfaceSettings<'pci'>, network
 
 export default {
   findPciAddress,
-  encode: (_, context) => abi.settings.encode({ address: context.pciAddress ?? '', mtu: context.mtu, queues: toQueueSettings(context) }),
+  encode: (_, context) =>
+    abi.settings.encode({ address: context.pciAddress ?? '', mtu: context.mtu, queues: toQueueSettings(context) }),
 } satisfies InterfaceRuntime<InterfaceSettings<'pci'>>;

@@ -5,5 +5,6 @@ import * as abi from './abi.ts';
 
 export default {
   // In a pod the device outlives the dataplane, so that the programs that use it need not notice a restart.
-  encode: ({ device }, context) => abi.settings.encode({ device, mtu: context.mtu, persistent: context.isPod, queues: toQueueSettings(context) }),
+  encode: ({ device }, context) =>
+    abi.settings.encode({ device, mtu: context.mtu, persistent: context.isPod, queues: toQueueSettings(context) }),
 } satisfies InterfaceRuntime<InterfaceSettings<'tap'>>;

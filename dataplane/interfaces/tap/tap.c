@@ -155,7 +155,8 @@ static int attach(int *fd, const char *name, bool is_multi_queue) {
 
 /*
  * The kernel steers a flow to the queue on which its last frame was written, which would move the flow between Rx
- * queues. It learns nothing from a detached queue, so those carry Tx, and the kernel steers by its symmetric hash alone.
+ * queues. It learns nothing from a detached queue, so those carry Tx, and the kernel steers by its symmetric hash
+ * alone.
  */
 static int open_detached_tx_queues(struct tap *self, const char *name, uint16_t count) {
     for (uint16_t index = 0; index < count; index++) {

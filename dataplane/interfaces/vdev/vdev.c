@@ -13,7 +13,7 @@ static struct evpipe_interface *open_vdev(const void *encoded, size_t bytes __rt
     const struct vdev_settings *settings = encoded;
     struct ethdev_settings port = {.name = settings->name,
                                    .queues = settings->queues,
-.is_virtual = true,
+                                   .is_virtual = true,
                                    .mtu = settings->mtu,
                                    .remove_device = remove_device};
     int result = rte_vdev_init(settings->name, settings->args);

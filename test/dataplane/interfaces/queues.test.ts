@@ -144,7 +144,12 @@ test('several workers use existing taps with one queue and with several', async 
 
 test('a vdev transmits on a queue for each worker, and on only the paired queues of a driver that pairs them', async () => {
   const folder = scratchFolder();
-  const inputs = [0, 1].map((queue) => inTurns(udpFlows(4, (flow) => ({ sourcePort: 10 * queue + flow })), 50));
+  const inputs = [0, 1].map((queue) =>
+    inTurns(
+      udpFlows(4, (flow) => ({ sourcePort: 10 * queue + flow })),
+      50,
+    ),
+  );
   const read = inputs.map((frames, queue) => `rx_pcap=${writePcap(join(folder, `in${queue}`), frames)}`);
   const written = ['out0', 'out1'].map((name) => join(folder, name));
   const interfaces = [

@@ -12,7 +12,13 @@ export function withCapabilities(...capabilities: string[]) {
 }
 
 /** Bridges the interfaces wan and lan, and by default serves HTTP on port 9464 of the namespace. */
-export function joinInterfaces(host: Namespace, wan: object, lan: object, capabilities: string[], { workers = 1, listen = ':9464' } = {}) {
+export function joinInterfaces(
+  host: Namespace,
+  wan: object,
+  lan: object,
+  capabilities: string[],
+  { workers = 1, listen = ':9464' } = {},
+) {
   const interfaces = [
     { name: 'wan', ...wan },
     { name: 'lan', ...lan },
