@@ -32,7 +32,7 @@ function connectHosts(): void {
       shell(host, `ip address add ${subnet}.${index + 1}/24 dev ${path}; ip link set ${path} up`);
     }
   }
-  shell(MIDDLE, 'ip link add br up type bridge; ip link set bridge0 master br; ip link set bridge1 master br');
+  shell(MIDDLE, 'ip link add br0 up type bridge; ip link set bridge0 master br0; ip link set bridge1 master br0');
 }
 
 function writeWireManifest({ folder, hugepages }: Fixture): string {
