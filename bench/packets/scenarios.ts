@@ -7,6 +7,7 @@ import * as scaling from './scaling.ts';
 import { pluginInC, pluginInTypeScript } from './plugins.ts';
 import { decap, decrypt, flows, smallStages } from './stage-kinds.ts';
 import { acl, aclManyFlows, route, ruleSwap } from './tables.ts';
+import { tcpOverVeth } from './veth.ts';
 import { graphChanges, idle, scraping } from './overheads.ts';
 import { MAX_MEMORY_MIB, type Fixture } from './fixture.ts';
 
@@ -108,6 +109,7 @@ export const scenarios = {
 
   txonly: rateOf((fixture) => testpmd(fixture, 'txonly', SINK)),
   generator,
+  tcpOverVeth,
 
   distributorBurst: distributor('burst'),
   distributorSingle: distributor('single'),

@@ -1,8 +1,8 @@
 import type { DataplaneSettings } from '../../crds/event-device.ts';
 import { toMicroseconds } from '../../crds/units.ts';
-import { driversThat, schedulerOf, traitsOf } from './kinds/index.ts';
+import { driversThat, schedulerOf } from './kinds/index.ts';
 import { checkInterfaces } from './interfaces.ts';
-import { planMemory } from './memory.ts';
+import { fitInterfaces, planMemory } from './memory.ts';
 import type { DevicePlan, Outcome, Refusal } from './plan.ts';
 import { refusal } from './refusal.ts';
 import { assignRxWorkers } from './rx-workers.ts';
@@ -76,7 +76,7 @@ export function planDevice(name: string, settings: DataplaneSettings): Outcome<D
       "vectors are off, because DPDK's Rx adapter would mix flows in one vector: each event carries one packet",
     );
   }
-  const interfaceTraits = Object.fromEntries(interfaces.map((spec) => [spec.name, traitsOf(spec, workers)]));
+  const interfaceTraits = fitInterfaces(settings, { threads, tuning });
   const secrets = settings.secrets?.map((secret) => secret.name) ?? [];
   return {
     ok: true,
