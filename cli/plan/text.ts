@@ -4,7 +4,7 @@ import type { DevicePlan, Edge, Hop, IngressPlan, MemoryPlan, PipelinePlan, Plan
 import { receiversOf } from '../../dataplane/plan/rx-workers.ts';
 import { counted, formatCount } from '../../service/plural.ts';
 import { indent, joinBlocks, printable, table, type Paint } from '../terminal.ts';
-import { describeInterface, describeNumbered, describeStage } from './descriptions.ts';
+import { describeInterface, describeNumbered, describeQueues, describeStage } from './descriptions.ts';
 
 type Row = string[];
 
@@ -40,6 +40,15 @@ function tuningLines({ driver, tuning }: DevicePlan): string[] {
   ];
 }
 
+function interfaceLines({ interfaces, interfaceTraits }: DevicePlan): string[] {
+  return table(
+    interfaces.flatMap((spec) => {
+      const queues = interfaceTraits[spec.name]?.queues;
+      return labelled(spec.name, [describeInterface(spec), ...(queues ? [describeQueues(queues)] : [])]);
+    }),
+  );
+}
+
 function deviceBlock(device: DevicePlan, paint: Paint): string[] {
   const mode = device.distributorMode ? ` in ${device.distributorMode} mode` : '';
   const idle = device.idle === 'spin' ? 'spinning' : `sleeping up to ${device.tuning.dequeueTimeoutMicroseconds}us`;
@@ -48,7 +57,7 @@ function deviceBlock(device: DevicePlan, paint: Paint): string[] {
     ['workers', `${device.workers}, on ${counted(device.threads, 'CPU')}, ${idle} when idle`],
     ...labelled('memory', memoryLines(device.memory)),
     ...labelled('tuning', tuningLines(device)),
-    ...labelled('interfaces', table(device.interfaces.map((spec) => [spec.name, describeInterface(spec)]))),
+    ...labelled('interfaces', interfaceLines(device)),
   ];
   return [paint('bold', `EventDevice ${device.name}`), ...indent([...table(rows), ...noteLines(device.notes, paint)])];
 }

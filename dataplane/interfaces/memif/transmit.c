@@ -31,8 +31,8 @@ static bool has_room(const struct memif_queue *queue, uint32_t length) {
 }
 
 /* Sends a frame of any length, over as many descriptors as it needs. */
-static int write_any_frame(struct evpipe_interface *context, const uint8_t *bytes, uint32_t length) {
-    struct memif_queue *queue = (struct memif_queue *)context;
+static int write_any_frame(void *context, const uint8_t *bytes, uint32_t length) {
+    struct memif_queue *queue = context;
     if (length == 0)
         return EVPIPE_EGRESS_DROP_FAILED;
     if (!has_room(queue, length)) {
@@ -104,7 +104,7 @@ static void write_ring(struct memif_queue *queue, struct rte_mbuf **packets, uin
                                  : write_simple_frames(queue, packets + done, max, false);
         if (done == count)
             break;
-        int result = send_as_wire_frames((struct evpipe_interface *)queue, packets[done], write_any_frame);
+        int result = send_as_wire_frames(queue, packets[done], write_any_frame);
         if (result != FRAME_SENT)
             count_drops(dropped, result, &packets[done], 1);
     }
