@@ -1,8 +1,9 @@
 /*
  * The client's side of the handshake, in which it allocates the shared memory and the rings.
  *
- * HELLO says how many rings the server can take, but DPDK's server always gives its driver's limit, and then disconnects
- * at the first ring for which it has no queue. The client remembers how far it got, and connects again with fewer.
+ * HELLO says how many rings the server can take, but DPDK's server always gives its driver's limit, and then
+ * disconnects at the first ring for which it has no queue. The client remembers how far it got, and connects again with
+ * fewer.
  */
 #include "memif.h"
 #include <errno.h>

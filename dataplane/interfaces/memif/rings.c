@@ -3,7 +3,8 @@
 
 static void init_rings(struct memif *self, struct memif_rings *rings) {
     for (uint16_t index = 0; index < self->interface.receive_queues; index++)
-        /* An adaptive mutex spins before it sleeps, and a ring is usually free again sooner than a thread could wake. */
+        /* An adaptive mutex spins before it sleeps, and a ring is usually free again sooner than a thread could wake.
+         */
         rings->queues[index] =
             (struct memif_queue){.lock = PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP, .memif = self, .interrupt_fd = -1};
 }

@@ -46,9 +46,9 @@ static void handle_message(struct memif *self, struct memif_message *message, in
         handle_disconnect(self, message);
         return;
     }
-    const char *error = memif_is_connected(self)  ? "the peer sent an unexpected message"
-                        : self->listener ? memif_server_handle(self, message, shared_fd)
-                                         : memif_client_handle(self, message);
+    const char *error = memif_is_connected(self) ? "the peer sent an unexpected message"
+                        : self->listener         ? memif_server_handle(self, message, shared_fd)
+                                                 : memif_client_handle(self, message);
     if (!error)
         return;
     memif_send_disconnect(self->control_fd, error);

@@ -94,7 +94,7 @@ const MEMIF_SOURCES = [
   '../test/fuzz/memif/harness.c',
 ].flatMap((pattern) => globSync(pattern, { cwd: DATAPLANE }));
 
-test("memif is clean under ASan and UBSan, whatever its peer sends or writes to the rings", () => {
+test('memif is clean under ASan and UBSan, whatever its peer sends or writes to the rings', () => {
   const sources = [...MEMIF_SOURCES, '../test/fuzz/stages/buffers.c'];
   const { countFrames, fuzz } = buildTarget('memif', sources, ['-Wl,--wrap=poll,--wrap=mmap,--wrap=munmap']);
   const { asClient, asServer, fill, hangUp, leaveInPool, open, receive, transmit } = memif;
@@ -107,13 +107,28 @@ test("memif is clean under ASan and UBSan, whatever its peer sends or writes to 
     // Frames wait in the ring while there are too few mbufs for them.
     [2, ...asOneQueue, leaveInPool(0), receive(0), leaveInPool(3), receive(0)],
     [4, ...asOneQueue, leaveInPool(1), receive(0), leaveInPool(9), receive(0)],
-    [2, open('server', 2), asClient(2), fill(3, 'head', [last(60), last(40), last(20), last(60, 1)]), transmit(1, 4, 60)],
+    [
+      2,
+      open('server', 2),
+      asClient(2),
+      fill(3, 'head', [last(60), last(40), last(20), last(60, 1)]),
+      transmit(1, 4, 60),
+    ],
     [0, open('server', 1), asClient(2), fill(0, 'head', frames), receive(0)],
     [0, open('server', 2, { isExact: true }), asClient(1), fill(0, 'head', frames), receive(0)],
     [4, open('client', 2), asServer(4), fill(3, 'tail', frames), receive(1), hangUp, receive(1)],
     // Once the server has refused a second ring, two Tx queues share 16 slots. The next server has room for both.
     [16, open('client', 2), asServer(1, 'disconnect'), asServer(3), transmit(0, 10, 2048), transmit(1, 10, 64)],
-    [10, open('client', 2), asServer(1, 'disconnect'), asServer(3), hangUp, asServer(4), transmit(0, 9, 5000), transmit(1, 5, 1)],
+    [
+      10,
+      open('client', 2),
+      asServer(1, 'disconnect'),
+      asServer(3),
+      hangUp,
+      asServer(4),
+      transmit(0, 9, 5000),
+      transmit(1, 5, 1),
+    ],
     [0, open('client', 2, { isExact: true }), asServer(1, 'disconnect'), asServer(3), transmit(0, 1, 64)],
   ];
   const inputs = cases.map(([, ...steps]) => Buffer.concat(steps));

@@ -10,7 +10,8 @@ const RING_BYTES = RING.slots + 16 * 2 ** RING.log2Slots;
 const send = (message: Buffer, fd = NO_FD) => Buffer.concat([Buffer.of(SEND_MESSAGE, fd, message.length), message]);
 const write = (at: number, bytes: Buffer) =>
   Buffer.concat([pack([1, WRITE_MEMORY], [2, at], [1, bytes.length]), bytes]);
-const times = <Item>(count: number, make: (index: number) => Item) => Array.from({ length: count }, (_, at) => make(at));
+const times = <Item>(count: number, make: (index: number) => Item) =>
+  Array.from({ length: count }, (_, at) => make(at));
 
 export const receive = (queue: number) => Buffer.of(RECEIVE, queue, 63);
 export const transmit = (queue: number, count: number, bytes: number) =>
