@@ -43,8 +43,6 @@ export interface QueuePlan {
   txCount?: number;
   rxRingSize?: number;
   txRingSize?: number;
-  /** If the kind opens fewer queues than `count`, it gives their memory to the rings that it does open. */
-  ringsMayGrow?: boolean;
 }
 
 /** What the planner, the operator and the agent know about an interface, without knowing its kind. */

@@ -16,7 +16,7 @@ function planClientQueues({ workers, queues, rxRingSize, txRingSize }: QueueRequ
   if ((queues ?? rxRingSize ?? txRingSize) !== undefined)
     return { count, rxRingSize: rxRingSize ?? MEMIF_CLIENT_SLOTS, txRingSize: txRingSize ?? MEMIF_CLIENT_SLOTS };
   const share = MEMIF_CLIENT_SLOTS / 2 ** Math.ceil(Math.log2(count));
-  return { count, rxRingSize: share, txRingSize: share, ringsMayGrow: true };
+  return { count, rxRingSize: share, txRingSize: share };
 }
 
 /** The size of the shared memory. A server cannot know what its client will allocate, so it assumes the usual rings. */
