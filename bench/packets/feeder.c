@@ -120,8 +120,11 @@ static void make_frames_permanent(void) {
 
 static void *serve(void *argument __rte_unused) {
     frame_count = RTE_MIN(atoi(getenv("FEEDER_FRAMES")), MAX_FRAMES);
-    /* Starting a port sets its burst functions, so they are replaced only once testpmd is forwarding. */
-    while (stats_of(CAPTURE_PORT).ipackets == 0)
+    /*
+     * Starting a port sets its burst functions, so they are replaced only once testpmd is forwarding. Until then,
+     * net_pcap counts each frame once, as it loads the capture.
+     */
+    while (stats_of(CAPTURE_PORT).ipackets <= frame_count)
         usleep(2000);
     struct rte_eth_fp_ops *port = &rte_eth_fp_ops[CAPTURE_PORT];
     read_capture = port->rx_pkt_burst;
