@@ -47,6 +47,7 @@ function build(library: string): void {
 }
 
 function findOrBuild(log: Logger | undefined): string {
+  if (process.env.EVPIPE_LIBRARY) return process.env.EVPIPE_LIBRARY;
   if (existsSync(packagePath(TARGET))) return packagePath(TARGET);
   const library = join(cacheFolder(), `libevpipe-${fingerprint()}.so`);
   if (!existsSync(library)) {
@@ -62,6 +63,7 @@ let found: string | undefined;
 /**
  * The path of libevpipe. A checkout and the image contain a build. The npm package builds it on first use, into a
  * cache, because it must match this machine's DPDK, npm may run no install scripts, and the package's folder may be read-only.
+ * EVPIPE_LIBRARY names another build, such as one with a sanitizer.
  */
 export function findLibrary(log?: Logger): string {
   return (found ??= findOrBuild(log));
