@@ -18,7 +18,8 @@ type Measurement = (feeder: Feeder, seconds: number) => Promise<number>;
 
 function evpipeCommand(fixture: Fixture, socket: string, { stages, device }: Workload): string[] {
   const interfaces = [{ name: 'port', memif: { role: 'client', socket } }];
-  const manifest = writeManifest(fixture, { stages, device: { ...device, interfaces } });
+  // VPP's worker never sleeps either.
+  const manifest = writeManifest(fixture, { stages, device: { ...device, interfaces, idle: 'spin' } });
   return evpipe('run', '-f', manifest, '--secrets', writeSecrets(fixture));
 }
 
