@@ -41,7 +41,7 @@ RUN apt-get update \
  && xargs -a /tmp/linked-packages apt-get install -y --no-install-recommends netbase \
       librte-bus-vdev25 librte-event-dsw25 librte-event-sw25 librte-mempool-ring25 librte-net-af-packet25 \
       librte-net-memif25 librte-net-null25 librte-net-pcap25 librte-net-ring25 librte-net-tap25 \
-      librte-crypto-openssl25 \
+      librte-crypto-openssl25 $([ "$(dpkg --print-architecture)" != amd64 ] || echo librte-crypto-ipsec-mb25) \
       librte-bus-pci25 librte-net-bnxt25 librte-net-e1000-25 librte-net-ena25 librte-net-i40e25 librte-net-iavf25 \
       librte-net-ixgbe25 librte-net-virtio25 librte-net-vmxnet3-25 \
  && rm -rf /tmp/linked-packages /var/lib/apt/lists/* /var/cache/apt/*

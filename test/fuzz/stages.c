@@ -7,6 +7,7 @@
 #include "../../dataplane/interfaces/generator/abi.h"
 #include "../../dataplane/stages/mirror/abi.h"
 #include "stages/buffers.h"
+#include "stages/forgeries.h"
 #include "stages/fuzzed_stages.h"
 #include "stages/script_threads.h"
 #include "target.h"
@@ -76,15 +77,14 @@ static bool is_kind(const struct fuzzed_stage *fuzzed, const char *kind) {
 }
 
 /* Frees the dropped packets. Packets that took an exit stay in the burst, as if the exit led to the next stage. */
-static void apply_verdicts(const struct fuzzed_stage *fuzzed, struct evpipe_burst *burst, struct rte_mbuf **packets,
-                           uint8_t ignored_verdict) {
+static void apply_verdicts(const struct fuzzed_stage *fuzzed, struct evpipe_burst *burst, struct rte_mbuf **packets) {
     uint32_t kept = 0;
     for (uint32_t i = 0; i < burst->count; i++) {
         unsigned verdict = burst->verdicts[i];
         bool exits = verdict - VERDICT_FIRST_EXIT < fuzzed->plan.exits;
         REQUIRE(exits || verdict <= fuzzed->plan.drop_reasons || is_kind(fuzzed, SHARED_OBJECT));
         buffers_check(packets[i]);
-        if (!verdict || exits || verdict == ignored_verdict)
+        if (!verdict || exits)
             packets[kept++] = packets[i];
         else
             rte_pktmbuf_free(packets[i]);
@@ -93,8 +93,7 @@ static void apply_verdicts(const struct fuzzed_stage *fuzzed, struct evpipe_burs
     burst->count = kept;
 }
 
-static uint16_t run_stage(const struct fuzzed_stage *fuzzed, const struct input_header *input,
-                          struct rte_mbuf **packets, uint16_t count) {
+static uint16_t run_stage(const struct fuzzed_stage *fuzzed, struct rte_mbuf **packets, uint16_t count) {
     struct evpipe_stage *stage = fuzzed->stage;
     struct evpipe_burst burst = stage->workers[count % 2].burst;
     burst.packets = packets;
@@ -112,14 +111,10 @@ static uint16_t run_stage(const struct fuzzed_stage *fuzzed, const struct input_
     else
         stage->kind.contract.process(stage->state, &burst);
     buffers_unpoison();
-    /*
-     * A fuzzer cannot find a valid GCM tag, but a peer that has the key may send anything. GCM has decrypted the packet
-     * even if the tag is wrong, so the packet can go on.
-     */
-    apply_verdicts(fuzzed, &burst, packets, HAS_FLAG(input, FORGERIES_PASS) ? fuzzed->plan.forged : 0);
+    apply_verdicts(fuzzed, &burst, packets);
     if (stage->kind.complete && burst.count) {
         stage->kind.complete(stage->state, &burst);
-        apply_verdicts(fuzzed, &burst, packets, 0);
+        apply_verdicts(fuzzed, &burst, packets);
     }
     if (stage->kind.expire)
         stage->kind.expire(stage->state, &burst, shard);
@@ -153,9 +148,10 @@ uint64_t count_frames(const uint8_t *bytes, size_t count) {
     struct rte_mbuf *packets[STAGE_BURST];
     uint16_t left = make_burst(&input, bytes + sizeof input, count - sizeof input, packets);
     sniff(packets, left);
+    forgeries_pass = HAS_FLAG(&input, FORGERIES_PASS);
     for (unsigned i = 0; i < RTE_DIM(input.stages) && left; i++)
         if (input.stages[i] - 1u < fuzzed_stage_count)
-            left = run_stage(&fuzzed_stages[input.stages[i] - 1], &input, packets, left);
+            left = run_stage(&fuzzed_stages[input.stages[i] - 1], packets, left);
     if (left)
         return_to_generator(packets, left);
     REQUIRE(rte_mempool_full(packet_pool));

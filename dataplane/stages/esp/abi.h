@@ -84,9 +84,19 @@ ABI_FINGERPRINT(esp_key, 0xa098a1d4);
 enum esp_request {
     /* Fills in a struct esp_sequence_numbers. */
     ESP_REQUEST_READ_SEQUENCE_NUMBERS,
+    /* Returns the enum esp_driver that runs the cipher. */
+    ESP_REQUEST_READ_DRIVER,
     ESP_REQUEST_COUNT
 };
-ABI_FINGERPRINT(esp_request, 0x65e98bdc);
+ABI_FINGERPRINT(esp_request, 0xa0997625);
+
+/* DPDK's names for its crypto drivers. The first is built on Intel's ipsec-mb library. */
+enum esp_driver {
+    ESP_DRIVER_CRYPTO_AESNI_GCM,
+    ESP_DRIVER_CRYPTO_OPENSSL,
+    ESP_DRIVER_COUNT
+};
+ABI_FINGERPRINT(esp_driver, 0x7666b46e);
 
 /* The highest sequence number that each association has sent or received. */
 struct esp_sequence_numbers {

@@ -49,7 +49,12 @@ export const key = struct('esp_key', {
 export const request = enumeration('esp_request', [
   /** Fills in a struct esp_sequence_numbers. */
   'readSequenceNumbers',
+  /** Returns the enum esp_driver that runs the cipher. */
+  'readDriver',
 ]);
+
+/** DPDK's names for its crypto drivers. The first is built on Intel's ipsec-mb library. */
+export const driver = enumeration('esp_driver', ['crypto_aesni_gcm', 'crypto_openssl']);
 
 /** The highest sequence number that each association has sent or received. */
 export const sequenceNumbers = struct('esp_sequence_numbers', { highest: array('uint32_t', MAX_ASSOCIATIONS) });

@@ -1,28 +1,22 @@
 /*
- * The state of an esp stage. The stage's `process` function runs the cipher, and its `complete` function finishes the
- * packet. Two workers may run the two at once, so each mutable field belongs to one of them: `process` owns the
- * sequence numbers and IVs, and `complete` owns the replay window.
+ * The state of an esp stage, which works in three steps. `process` numbers the packets to encrypt, `spread` does all
+ * the work on a packet's bytes, and `complete` checks decrypted packets for replays. Workers may run the steps at the
+ * same time, so each mutable field belongs to one of them: `process` owns the sequence numbers and IVs, and `complete`
+ * owns the replay window. `spread` runs on many workers at once, and changes nothing here.
  */
 #pragma once
 
 #include "../../core/packet/headers.h"
 #include "../../core/stage/stage.h"
-#include "abi.h"
+#include "cipher.h"
 #include "replay_window.h"
-#include <rte_esp.h>
-#include <rte_ipsec.h>
+#include <rte_mbuf_dyn.h>
 
-#define IV_BYTES 8
-#define ICV_BYTES 16
-/* The SPI, the sequence number and the IV. */
-#define ESP_HEADER_BYTES (sizeof(struct rte_esp_hdr) + IV_BYTES)
-/* What follows the padding. */
-#define ESP_TRAILER_BYTES (sizeof(struct rte_esp_tail) + ICV_BYTES)
+/* No real frame has more VLAN tags or IPv6 extension headers than these lengths allow. */
+#define MAX_LINK_BYTES 127
+#define MAX_IP_HEADER_BYTES 511
 
-/*
- * The usage of one SPI and key. After an edit, the new stage shares this state with the stage that it replaces. It is
- * not kept in an rte_ipsec SA, because an SA carries only one IP version and uses the sequence number as the IV.
- */
+/* The usage of one SPI and key. After an edit, the new stage shares this state with the stage that it replaces. */
 struct sa_state {
     unsigned refcount;
     struct esp_key key;
@@ -33,38 +27,66 @@ struct sa_state {
 
 struct association {
     struct sa_state *sa_state;
-    void *cipher;
-    /* The first index is 1 if the outer header is IPv6, and the second is 1 if the inner header is. */
-    struct rte_ipsec_session sessions[2][2];
+    struct cipher *cipher;
 };
 
 struct esp {
     struct esp_settings settings;
-    struct rte_mempool *ciphers;
+    struct rte_mempool *sessions;
+    /* The offset of an mbuf's struct esp_metadata. */
+    int metadata_offset;
+    /* In a stage that encrypts, the fields of the outer IP header that all packets share. The others are 0. */
+    uint8_t outer_header[IPV6_HEADER_BYTES];
+    uint16_t outer_header_sum;
     struct association associations[MAX_ASSOCIATIONS];
 };
 
+/* What one step tells the next about a packet. It is a dynamic mbuf field. */
+struct esp_metadata {
+    uint32_t sequence_number;
+    union {
+        /* For a packet to encrypt, the offsets of its IP header and of the IP packet's end. */
+        struct {
+            uint16_t network, end;
+        };
+        /* For an authentic packet, its association's index, and the verdict that applies unless it is a replay. */
+        struct {
+            uint8_t association, verdict;
+        };
+    };
+    uint64_t iv;
+};
+
+static inline struct esp_metadata *esp_metadata(const struct esp *esp, struct rte_mbuf *packet) {
+    return RTE_MBUF_DYNFIELD(packet, esp->metadata_offset, struct esp_metadata *);
+}
+
 /* Finds the end of a frame's IP packet from its length field, and returns a verdict. */
 static inline uint8_t find_ip_end(const struct rte_mbuf *packet, const struct headers *found, uint32_t *end) {
-    if (found->is_malformed)
+    if (unlikely(found->is_malformed))
         return packet_wire_length(packet) > packet->pkt_len ? ESP_DROP_TRUNCATED : ESP_DROP_MALFORMED;
-    /* No real frame has so many tags that DPDK cannot hold their length. */
-    if (found->network >> RTE_MBUF_L2_LEN_BITS)
+    if (unlikely(found->network > MAX_LINK_BYTES))
         return ESP_DROP_MALFORMED;
     *end = headers_ip_end(found, packet);
-    if (*end < found->transport || *end < found->network + (uint32_t)IPV4_HEADER_BYTES)
+    if (unlikely(*end < found->transport || *end < found->network + (uint32_t)IPV4_HEADER_BYTES))
         return ESP_DROP_MALFORMED;
     return *end > packet->pkt_len ? ESP_DROP_TRUNCATED : ESP_DROP_NONE;
 }
 
-static inline uint16_t ether_type_of(bool is_ipv6) {
-    return is_ipv6 ? RTE_ETHER_TYPE_IPV6 : RTE_ETHER_TYPE_IPV4;
+/* Returns the DSCP and ECN bits of an IPv4 or IPv6 header. */
+static inline uint8_t traffic_class_of(const uint8_t *ip) {
+    return ip[0] >> 4 == 6 ? (uint8_t)(read16(ip) >> 4) : ip[1];
 }
 
-/* Fills in the operation, and returns a verdict. The operation's source is the packet, or a copy of it in `bounce`. */
-typedef uint8_t esp_prepare(struct esp *, struct rte_mbuf *packet, struct rte_mbuf *bounce, struct rte_crypto_op *);
-/* Finishes a packet that has been through the cipher, counts it for its association, and returns a verdict. */
-typedef uint8_t esp_finish(struct esp *, struct rte_mbuf *packet, struct rte_mbuf *bounce, const struct evpipe_burst *);
+/* Moves an Ethernet header of `bytes`, with its tags, so that it leads the IP header at `ip`. */
+static inline void move_link_header(const uint8_t *frame, uint32_t bytes, uint8_t *ip, bool is_ipv6) {
+    /* A constant length saves a call. */
+    if (likely(bytes == RTE_ETHER_HDR_LEN))
+        memcpy(ip - bytes, frame, 2 * RTE_ETHER_ADDR_LEN);
+    else
+        memmove(ip - bytes, frame, bytes);
+    write16(ip - 2, is_ipv6 ? RTE_ETHER_TYPE_IPV6 : RTE_ETHER_TYPE_IPV4);
+}
 
-esp_prepare encrypt_prepare, decrypt_prepare;
-esp_finish encrypt_finish, decrypt_finish;
+typedef void esp_step(const struct esp *, const struct evpipe_burst *);
+esp_step encrypt_number, encrypt_run, decrypt_run, decrypt_check_replays;

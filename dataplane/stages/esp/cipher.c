@@ -3,14 +3,25 @@
 #include "../../core/base/error.h"
 #include "../../core/eal/dpdk_log.h"
 #include "../../core/eal/tables.h"
+#include "../../core/stage/stage.h"
 #include "linearize.h"
 #include <rte_bus_vdev.h>
+#include <rte_cpuflags.h>
 #include <rte_cryptodev.h>
 #include <rte_errno.h>
 
-#define DRIVER "crypto_openssl"
-/* rte_ipsec writes GCM's block counter behind the nonce. */
-#define OPERATION_BYTES RTE_CACHE_LINE_ROUNDUP(NONCE_OFFSET + SALT_BYTES + IV_BYTES + sizeof(uint32_t))
+struct nonce {
+    uint8_t salt[SALT_BYTES], iv[IV_BYTES];
+};
+
+/* The nonce follows the operation, where the session's transform tells the driver to look for it. */
+#define NONCE_OFFSET (sizeof(struct rte_crypto_op) + sizeof(struct rte_crypto_sym_op))
+#define OPERATION_BYTES RTE_CACHE_LINE_ROUNDUP(NONCE_OFFSET + sizeof(struct nonce))
+
+struct cipher {
+    uint8_t salt[SALT_BYTES];
+    void *sessions[];
+};
 
 /* Each worker has this scratch space. Nothing stays in it from one burst to the next. */
 struct scratch {
@@ -18,116 +29,200 @@ struct scratch {
     uint8_t operations[STAGE_BURST][OPERATION_BYTES] __rte_cache_aligned;
 };
 
-static uint8_t device_id;
-/* This is NULL until the device has started. The device then runs for the life of the process. */
-static struct scratch *worker_scratch;
+static const char *const driver_names[] = {
+    [ESP_DRIVER_CRYPTO_AESNI_GCM] = "crypto_aesni_gcm", [ESP_DRIVER_CRYPTO_OPENSSL] = "crypto_openssl"};
 
-static int start_queues(uint32_t workers, int socket) {
-    struct rte_cryptodev_config config = {.socket_id = socket, .nb_queue_pairs = (uint16_t)workers};
+/* Once it has started, the device runs for the life of the process. */
+static struct {
+    enum esp_driver driver;
+    uint8_t id;
+    /*
+     * Before DPDK 22.11.6, an OpenSSL session is not thread-safe, so each worker has its own. ipsec-mb only reads its
+     * sessions, so the workers share one.
+     */
+    uint32_t sessions_per_cipher;
+    /* This is NULL until the device has started. */
+    struct scratch *scratch;
+} crypto;
+
+static bool has_ipsec_mb(void) {
+#ifdef RTE_ARCH_X86_64
+    return rte_cryptodev_driver_id_get(driver_names[ESP_DRIVER_CRYPTO_AESNI_GCM]) >= 0 &&
+           rte_cpu_get_flag_enabled(RTE_CPUFLAG_AES) > 0 && rte_cpu_get_flag_enabled(RTE_CPUFLAG_PCLMULQDQ) > 0;
+#else
+    return false;
+#endif
+}
+
+/* ipsec-mb's synchronous calls use no queue pair, but its sessions can be created only on a configured device. */
+static int configure_device(uint32_t workers, int socket) {
+    bool needs_queues = crypto.driver == ESP_DRIVER_CRYPTO_OPENSSL;
+    crypto.sessions_per_cipher = needs_queues ? workers : 1;
+    struct rte_cryptodev_config config = {.socket_id = socket, .nb_queue_pairs = (uint16_t)crypto.sessions_per_cipher};
     struct rte_cryptodev_qp_conf queue = {.nb_descriptors = 2 * STAGE_BURST};
-    int result = rte_cryptodev_configure(device_id, &config);
-    for (uint16_t worker = 0; result == 0 && worker < workers; worker++)
-        result = rte_cryptodev_queue_pair_setup(device_id, worker, &queue, socket);
-    return result == 0 ? rte_cryptodev_start(device_id) : result;
+    int result = rte_cryptodev_configure(crypto.id, &config);
+    for (uint16_t worker = 0; needs_queues && result == 0 && worker < workers; worker++)
+        result = rte_cryptodev_queue_pair_setup(crypto.id, worker, &queue, socket);
+    return result == 0 ? rte_cryptodev_start(crypto.id) : result;
 }
 
 static int start_device(uint32_t workers, int socket) {
+    crypto.driver = has_ipsec_mb() ? ESP_DRIVER_CRYPTO_AESNI_GCM : ESP_DRIVER_CRYPTO_OPENSSL;
+    const char *name = driver_names[crypto.driver];
+    if (rte_cryptodev_driver_id_get(name) < 0)
+        return fail("DPDK has no crypto driver for this CPU: install the package librte-crypto-ipsec-mb, which needs "
+                    "x86-64 with AES-NI, or librte-crypto-openssl");
     char arguments[32];
     snprintf(arguments, sizeof arguments, "max_nb_queue_pairs=%u", workers);
-    if (rte_cryptodev_driver_id_get(DRIVER) < 0)
-        return fail("DPDK's OpenSSL crypto driver is missing: install the package librte-crypto-openssl");
-    int result = rte_cryptodev_get_dev_id(DRIVER) < 0 ? rte_vdev_init(DRIVER, arguments) : 0;
+    int result = rte_cryptodev_get_dev_id(name) < 0 ? rte_vdev_init(name, arguments) : 0;
     if (result < 0)
-        return fail_in_dpdk(result, "cannot create the crypto device");
-    device_id = (uint8_t)rte_cryptodev_get_dev_id(DRIVER);
-    if (start_queues(workers, socket) < 0)
+        return fail_in_dpdk(result, "cannot create the crypto device %s", name);
+    crypto.id = (uint8_t)rte_cryptodev_get_dev_id(name);
+    if (configure_device(workers, socket) < 0)
         return tables_full("the crypto device's queues");
-    if (!(worker_scratch = allocate_cache_aligned(workers * sizeof *worker_scratch)))
+    if (!(crypto.scratch = allocate_cache_aligned(workers * sizeof *crypto.scratch)))
         return fail("there is no memory for crypto operations");
     for (uint32_t worker = 0; worker < workers; worker++)
-        bounce_buffer_init(&worker_scratch[worker].bounce);
+        bounce_buffer_init(&crypto.scratch[worker].bounce);
     return 0;
 }
 
 struct rte_mempool *cipher_pool_create(uint32_t workers, uint32_t count) {
     static unsigned serial;
     int socket = tables_socket();
-    if (socket < 0 || (!worker_scratch && start_device(workers, socket) < 0))
+    if (socket < 0 || (!crypto.scratch && start_device(workers, socket) < 0))
         return NULL;
     char name[RTE_MEMPOOL_NAMESIZE];
     snprintf(name, sizeof name, "ciphers%u", serial++);
-    uint32_t bytes = rte_cryptodev_sym_get_private_session_size(device_id);
-    struct rte_mempool *pool = rte_cryptodev_sym_session_pool_create(name, count, bytes, 0, 0, socket);
+    uint32_t bytes = rte_cryptodev_sym_get_private_session_size(crypto.id);
+    struct rte_mempool *pool =
+        rte_cryptodev_sym_session_pool_create(name, count * crypto.sessions_per_cipher, bytes, 0, 0, socket);
     if (!pool)
         tables_full("the crypto sessions");
     return pool;
 }
 
-struct rte_crypto_sym_xform cipher_transform(const struct esp_key *key, bool encrypts) {
-    return (struct rte_crypto_sym_xform){
+enum esp_driver cipher_driver(void) {
+    return crypto.driver;
+}
+
+struct cipher *cipher_create(struct rte_mempool *pool, const struct esp_key *key, bool encrypts) {
+    struct rte_crypto_sym_xform transform = {
         .type = RTE_CRYPTO_SYM_XFORM_AEAD,
         .aead = {.op = encrypts ? RTE_CRYPTO_AEAD_OP_ENCRYPT : RTE_CRYPTO_AEAD_OP_DECRYPT,
                  .algo = RTE_CRYPTO_AEAD_AES_GCM,
                  .key = {.data = key->bytes, .length = (uint16_t)(key->length - SALT_BYTES)},
-                 .iv = {.offset = NONCE_OFFSET, .length = SALT_BYTES + IV_BYTES},
+                 .iv = {.offset = NONCE_OFFSET, .length = sizeof(struct nonce)},
                  .digest_length = ICV_BYTES,
                  .aad_length = sizeof(struct rte_esp_hdr)},
     };
-}
-
-void *cipher_create(struct rte_mempool *pool, struct rte_crypto_sym_xform *transform) {
-    void *cipher = rte_cryptodev_sym_session_create(device_id, transform, pool);
+    struct cipher *cipher = allocate_cache_aligned(sizeof *cipher + crypto.sessions_per_cipher * sizeof(void *));
     if (!cipher)
-        fail_in_dpdk(rte_errno, "cannot set up AES-GCM");
+        return fail_null("there is no memory for a cipher");
+    memcpy(cipher->salt, key->bytes + key->length - SALT_BYTES, SALT_BYTES);
+    for (uint32_t i = 0; i < crypto.sessions_per_cipher; i++) {
+        if (!(cipher->sessions[i] = rte_cryptodev_sym_session_create(crypto.id, &transform, pool))) {
+            fail_in_dpdk(rte_errno, "cannot set up AES-GCM");
+            cipher_destroy(cipher);
+            return NULL;
+        }
+    }
     return cipher;
 }
 
-void cipher_destroy(void *cipher) {
-    if (cipher)
-        rte_cryptodev_sym_session_free(device_id, cipher);
+void cipher_destroy(struct cipher *cipher) {
+    if (!cipher)
+        return;
+    for (uint32_t i = 0; i < crypto.sessions_per_cipher && cipher->sessions[i]; i++)
+        rte_cryptodev_sym_session_free(crypto.id, cipher->sessions[i]);
+    explicit_bzero(cipher->salt, SALT_BYTES);
+    free(cipher);
 }
 
 struct rte_mbuf *cipher_bounce_buffer(uint32_t worker) {
-    return &worker_scratch[worker].bounce.mbuf;
+    return &crypto.scratch[worker].bounce.mbuf;
 }
 
-/* This driver works synchronously in the enqueue call. It stops at a failed operation, and never dequeues that one. */
-static void run_operations(uint16_t queue, struct rte_crypto_op **operations, uint16_t count) {
-    struct rte_crypto_op *done[STAGE_BURST];
-    for (uint16_t at = 0; at < count; at++)
-        at += rte_cryptodev_enqueue_burst(device_id, queue, operations + at, count - at);
-    rte_cryptodev_dequeue_burst(device_id, queue, done, count);
+/* The SPI and the sequence number, with which the header begins, are GCM's additional authenticated data. */
+static inline uint8_t *header_of(const struct cipher_job *job) {
+    return rte_pktmbuf_mtod_offset(job->linear, uint8_t *, job->header);
 }
 
-static uint8_t verdict_of(const struct rte_crypto_op *operation) {
-    if (likely(operation->status == RTE_CRYPTO_OP_STATUS_SUCCESS))
-        return ESP_DROP_NONE;
-    return operation->status == RTE_CRYPTO_OP_STATUS_AUTH_FAILED ? DECRYPT_DROP_NOT_AUTHENTIC : ESP_DROP_CRYPTO_FAILED;
+static inline uint32_t encrypted_bytes(const struct cipher_job *job) {
+    return job->linear->data_len - job->header - ESP_HEADER_BYTES - ICV_BYTES;
 }
 
-/* The operation runs immediately, because the next packet may need the bounce buffer too. */
-static uint8_t run_on_copy(uint16_t queue, struct rte_crypto_op *operation, struct rte_mbuf *packet) {
-    run_operations(queue, &operation, 1);
-    return packet_write_back(packet, operation->sym->m_src) ? verdict_of(operation) : ESP_DROP_NO_BUFFERS;
+static inline void write_nonce(struct nonce *nonce, const struct cipher *cipher, const uint8_t *header) {
+    memcpy(nonce->salt, cipher->salt, SALT_BYTES);
+    memcpy(nonce->iv, header + sizeof(struct rte_esp_hdr), IV_BYTES);
 }
 
-void cipher_run(struct esp *esp, const struct evpipe_burst *burst, esp_prepare *prepare) {
-    uint16_t queue = (uint16_t)burst->worker, count = 0;
-    struct scratch *scratch = &worker_scratch[queue];
-    struct rte_crypto_op *operations[STAGE_BURST];
-    uint8_t *verdicts[STAGE_BURST];
-    for (uint32_t i = 0; i < burst->count; i++) {
-        struct rte_crypto_op *operation = (struct rte_crypto_op *)scratch->operations[count];
-        uint8_t verdict = prepare(esp, burst->packets[i], &scratch->bounce.mbuf, operation);
-        if (verdict == ESP_DROP_NONE && operation->sym->m_src != burst->packets[i]) {
-            verdict = run_on_copy(queue, operation, burst->packets[i]);
-        } else if (verdict == ESP_DROP_NONE) {
-            operations[count] = operation;
-            verdicts[count++] = &burst->verdicts[i];
-        }
-        burst->verdicts[i] = verdict;
+/* One call takes one session, so this runs the leading jobs that have the same cipher, and returns their number. */
+static uint32_t run_on_ipsec_mb(struct cipher_job *jobs, uint32_t max_count) {
+    const struct cipher *cipher = jobs->cipher;
+    struct nonce nonces[STAGE_BURST];
+    struct rte_crypto_vec data[STAGE_BURST];
+    struct rte_crypto_sgl lists[STAGE_BURST];
+    struct rte_crypto_va_iova_ptr ivs[STAGE_BURST], aads[STAGE_BURST], icvs[STAGE_BURST];
+    int32_t errors[STAGE_BURST];
+    uint32_t count = 0;
+    for (; count < max_count && jobs[count].cipher == cipher; count++) {
+        uint8_t *header = header_of(&jobs[count]);
+        uint32_t bytes = encrypted_bytes(&jobs[count]);
+        write_nonce(&nonces[count], cipher, header);
+        data[count].base = header + ESP_HEADER_BYTES;
+        data[count].len = bytes;
+        lists[count] = (struct rte_crypto_sgl){.vec = &data[count], .num = 1};
+        ivs[count].va = &nonces[count];
+        aads[count].va = header;
+        icvs[count].va = header + ESP_HEADER_BYTES + bytes;
+        /* If the driver cannot allocate its state for this thread, it returns without touching packets or statuses. */
+        errors[count] = ENOMEM;
     }
-    run_operations(queue, operations, count);
-    for (uint16_t i = 0; i < count; i++)
-        *verdicts[i] = verdict_of(operations[i]);
+    struct rte_crypto_sym_vec vector = {
+        .num = count, .src_sgl = lists, .iv = ivs, .aad = aads, .digest = icvs, .status = errors};
+    rte_cryptodev_sym_cpu_crypto_process(crypto.id, cipher->sessions[0], (union rte_crypto_sym_ofs){0}, &vector);
+    for (uint32_t i = 0; i < count; i++)
+        jobs[i].verdict = likely(errors[i] == 0) ? ESP_DROP_NONE
+                          : errors[i] == EBADMSG ? DECRYPT_DROP_NOT_AUTHENTIC
+                                                 : ESP_DROP_CRYPTO_FAILED;
+    return count;
+}
+
+static void fill_operation(struct rte_crypto_op *operation, const struct cipher_job *job, uint32_t worker) {
+    uint8_t *header = header_of(job);
+    __rte_crypto_op_reset(operation, RTE_CRYPTO_OP_TYPE_SYMMETRIC);
+    rte_crypto_op_attach_sym_session(operation, job->cipher->sessions[worker]);
+    struct rte_crypto_sym_op *request = operation->sym;
+    request->m_src = job->linear;
+    request->aead.data.offset = job->header + ESP_HEADER_BYTES;
+    request->aead.data.length = encrypted_bytes(job);
+    request->aead.aad.data = header;
+    request->aead.digest.data = header + ESP_HEADER_BYTES + encrypted_bytes(job);
+    write_nonce(rte_crypto_op_ctod_offset(operation, struct nonce *, NONCE_OFFSET), job->cipher, header);
+}
+
+/* This driver does its work in the enqueue call. It stops at a failed operation, and never dequeues that one. */
+static void run_on_openssl(uint32_t worker, struct cipher_job *jobs, uint32_t count) {
+    struct rte_crypto_op *operations[STAGE_BURST], *done[STAGE_BURST];
+    for (uint32_t i = 0; i < count; i++) {
+        operations[i] = (struct rte_crypto_op *)crypto.scratch[worker].operations[i];
+        fill_operation(operations[i], &jobs[i], worker);
+    }
+    for (uint32_t at = 0; at < count; at++)
+        at += rte_cryptodev_enqueue_burst(crypto.id, (uint16_t)worker, operations + at, (uint16_t)(count - at));
+    rte_cryptodev_dequeue_burst(crypto.id, (uint16_t)worker, done, (uint16_t)count);
+    for (uint32_t i = 0; i < count; i++)
+        jobs[i].verdict = operations[i]->status == RTE_CRYPTO_OP_STATUS_SUCCESS       ? ESP_DROP_NONE
+                          : operations[i]->status == RTE_CRYPTO_OP_STATUS_AUTH_FAILED ? DECRYPT_DROP_NOT_AUTHENTIC
+                                                                                      : ESP_DROP_CRYPTO_FAILED;
+}
+
+void cipher_run(uint32_t worker, struct cipher_job *jobs, uint32_t count) {
+    if (crypto.driver == ESP_DRIVER_CRYPTO_OPENSSL) {
+        run_on_openssl(worker, jobs, count);
+        return;
+    }
+    for (uint32_t at = 0; at < count;)
+        at += run_on_ipsec_mb(jobs + at, count - at);
 }

@@ -1,16 +1,18 @@
 #include "../../core/packet/packet_edit.h"
-#include "association.h"
+#include "batch.h"
 #include "linearize.h"
 
-static struct association *find_association(struct esp *esp, const uint8_t *header) {
-    for (uint32_t i = 0, spi = read32(header); i < esp->settings.association_count; i++)
-        if (esp->settings.spis[i] == spi)
-            return &esp->associations[i];
-    return NULL;
+#define ECN_CONGESTION 3
+
+static inline bool find_association(const struct esp *esp, uint32_t spi, uint8_t *index) {
+    for (*index = 0; *index < esp->settings.association_count; ++*index)
+        if (esp->settings.spis[*index] == spi)
+            return true;
+    return false;
 }
 
-uint8_t decrypt_prepare(struct esp *esp, struct rte_mbuf *packet, struct rte_mbuf *bounce,
-                        struct rte_crypto_op *operation) {
+static inline uint8_t prepare(const struct esp *esp, struct rte_mbuf *packet, struct rte_mbuf *bounce,
+                              struct cipher_job *job) {
     struct headers found = headers_of(packet);
     if (found.network != found.link_end || (!found.is_malformed && found.protocol != IPPROTO_ESP))
         return DECRYPT_DROP_NOT_ESP;
@@ -22,37 +24,59 @@ uint8_t decrypt_prepare(struct esp *esp, struct rte_mbuf *packet, struct rte_mbu
         return DECRYPT_DROP_FRAGMENT;
     if (end > LINEAR_MAX_BYTES)
         return ESP_DROP_TOO_LONG;
-    /* rte_ipsec takes the IP headers' length in a narrow field, and does not check that there is a trailer. */
-    if ((found.transport - found.network) >> RTE_MBUF_L3_LEN_BITS ||
+    if (found.transport - found.network > MAX_IP_HEADER_BYTES ||
         end < found.transport + ESP_HEADER_BYTES + ESP_TRAILER_BYTES)
         return ESP_DROP_MALFORMED;
 
     struct rte_mbuf *linear = packet_linearize(packet, end, bounce);
-    struct association *association =
-        find_association(esp, rte_pktmbuf_mtod_offset(linear, uint8_t *, found.transport));
-    if (!association)
+    const uint8_t *header = rte_pktmbuf_mtod_offset(linear, const uint8_t *, found.transport);
+    uint8_t association;
+    if (!find_association(esp, read32(header), &association))
         return DECRYPT_DROP_UNKNOWN_SPI;
-    linear->l2_len = found.network;
-    linear->l3_len = found.transport - found.network;
-    /* The inner version is not known yet, and makes no difference before decryption. */
-    return rte_ipsec_pkt_crypto_prepare(association->sessions[found.version == 6], &linear, &operation, 1)
-               ? ESP_DROP_NONE
-               : ESP_DROP_MALFORMED;
+    if ((end - found.transport) % ESP_ALIGNMENT)
+        return ESP_DROP_MALFORMED;
+    esp_metadata(esp, packet)->association = association;
+    esp_metadata(esp, packet)->sequence_number = read32(header + offsetof(struct rte_esp_hdr, seq));
+    job->cipher = esp->associations[association].cipher;
+    job->linear = linear;
+    job->network = found.network;
+    job->header = found.transport;
+    return ESP_DROP_NONE;
+}
+
+/* The padding's bytes must count up from 1 (RFC 4303, section 2.4). */
+static inline bool is_padding(const uint8_t *bytes, uint32_t count) {
+    for (uint32_t i = 0; i < count; i++)
+        if (bytes[i] != i + 1)
+            return false;
+    return true;
+}
+
+/* Only a packet whose sender uses ECN may be marked. */
+static void mark_congestion(uint8_t *ip, bool is_ipv6) {
+    uint16_t first_word = read16(ip);
+    if (!(traffic_class_of(ip) & ECN_CONGESTION))
+        return;
+    write16(ip, first_word | ECN_CONGESTION << (is_ipv6 ? 4 : 0));
+    if (!is_ipv6)
+        ipv4_update_checksum(ip, first_word);
 }
 
 /* Removes the outer IP header and ESP. The frame keeps its Ethernet header and tags. */
-static uint8_t decapsulate(struct association *association, struct rte_mbuf *linear) {
-    uint16_t link = linear->l2_len;
-    uint8_t *frame = rte_pktmbuf_mtod(linear, uint8_t *), *inner = frame + link + linear->l3_len + ESP_HEADER_BYTES;
-    uint8_t protocol = frame[linear->data_len - ICV_BYTES - 1];
+static inline uint8_t decapsulate(const struct cipher_job *job) {
+    struct rte_mbuf *linear = job->linear;
+    uint8_t *frame = rte_pktmbuf_mtod(linear, uint8_t *), *inner = frame + job->header + ESP_HEADER_BYTES;
+    const uint8_t *trailer = frame + linear->data_len - ESP_TRAILER_BYTES;
+    uint8_t padding = trailer[0], protocol = trailer[1];
     if (protocol == IPPROTO_NONE)
         return DECRYPT_DROP_DUMMY;
     bool is_ipv6 = protocol == IPPROTO_IPV6;
-    uint16_t first_word = read16(inner);
-    if (!rte_ipsec_pkt_process(&association->sessions[frame[link] >> 4 == 6][is_ipv6], &linear, 1))
+    if ((!is_ipv6 && protocol != IPPROTO_IPIP) || padding > trailer - inner || !is_padding(trailer - padding, padding))
         return ESP_DROP_MALFORMED;
-    memmove(rte_pktmbuf_prepend(linear, link), frame, link);
-    write16(inner - 2, ether_type_of(is_ipv6));
+    bool is_congested = (traffic_class_of(frame + job->network) & ECN_CONGESTION) == ECN_CONGESTION;
+    move_link_header(frame, job->network, inner, is_ipv6);
+    linear->data_off += (uint16_t)(inner - job->network - frame);
+    linear->pkt_len = linear->data_len = (uint16_t)(job->network + (trailer - padding - inner));
 
     struct headers found = headers_of(linear);
     uint32_t end;
@@ -60,27 +84,35 @@ static uint8_t decapsulate(struct association *association, struct rte_mbuf *lin
         return ESP_DROP_MALFORMED;
     /* A peer may add TFC padding to hide a packet's length. */
     linear->pkt_len = linear->data_len = (uint16_t)end;
-    /* rte_ipsec copies an ECN mark to the inner header, but does not update that header's checksum. */
-    if (!is_ipv6)
-        ipv4_update_checksum(inner, first_word);
+    if (unlikely(is_congested))
+        mark_congestion(inner, is_ipv6);
     return ESP_DROP_NONE;
 }
 
-uint8_t decrypt_finish(struct esp *esp, struct rte_mbuf *packet, struct rte_mbuf *bounce,
-                       const struct evpipe_burst *burst) {
-    struct rte_mbuf *linear = packet_linearize(packet, packet->pkt_len, bounce);
-    const uint8_t *header = rte_pktmbuf_mtod_offset(linear, const uint8_t *, linear->l2_len + linear->l3_len);
-    struct association *association = find_association(esp, header);
-    uint32_t number = read32(header + offsetof(struct rte_esp_hdr, seq)), width = esp->settings.replay_window;
-    enum replay_result replay_result = replay_window_record(&association->sa_state->received, number, width);
-    if (width && replay_result != REPLAY_NEW)
-        return replay_result == REPLAY_TOO_OLD ? DECRYPT_DROP_TOO_OLD : DECRYPT_DROP_REPLAYED;
-
-    uint8_t verdict = decapsulate(association, linear);
-    if (verdict != ESP_DROP_NONE)
-        return verdict;
-    if (!packet_write_back(packet, linear))
-        return ESP_DROP_NO_BUFFERS;
-    evpipe_count(burst, (uint32_t)(association - esp->associations), 1);
+/* Every authentic packet goes on to the replay check, because its number is used up whatever the packet holds. */
+static inline uint8_t finish(const struct esp *esp, struct rte_mbuf *packet, const struct cipher_job *job) {
+    uint8_t verdict = decapsulate(job);
+    if (verdict == ESP_DROP_NONE && !packet_write_back(packet, job->linear))
+        verdict = ESP_DROP_NO_BUFFERS;
+    esp_metadata(esp, packet)->verdict = verdict;
     return ESP_DROP_NONE;
+}
+
+void decrypt_run(const struct esp *esp, const struct evpipe_burst *burst) {
+    batch_run(esp, burst, prepare, finish);
+}
+
+void decrypt_check_replays(const struct esp *esp, const struct evpipe_burst *burst) {
+    uint32_t width = esp->settings.replay_window;
+    for (uint32_t i = 0; i < burst->count; i++) {
+        struct esp_metadata metadata = *esp_metadata(esp, burst->packets[i]);
+        struct replay_window *window = &esp->associations[metadata.association].sa_state->received;
+        enum replay_result result = replay_window_record(window, metadata.sequence_number, width);
+        if (width && result != REPLAY_NEW)
+            burst->verdicts[i] = result == REPLAY_TOO_OLD ? DECRYPT_DROP_TOO_OLD : DECRYPT_DROP_REPLAYED;
+        else if (metadata.verdict != ESP_DROP_NONE)
+            burst->verdicts[i] = metadata.verdict;
+        else
+            evpipe_count(burst, metadata.association, 1);
+    }
 }

@@ -1,8 +1,10 @@
 /* Sets up the stage's associations, and hands its bursts to encrypt.c or decrypt.c. */
 #include "../../core/base/cache_lines.h"
 #include "../../core/base/error.h"
-#include "cipher.h"
+#include "../../core/eal/dpdk_log.h"
+#include "association.h"
 #include <arpa/inet.h>
+#include <rte_errno.h>
 #include <sys/random.h>
 
 #define OUTER_HOP_LIMIT 64
@@ -35,8 +37,7 @@ static struct sa_state *create_sa_state(const struct esp_key *key) {
     return sa_state;
 }
 
-/* rte_ipsec fills in the length, DSCP and ECN. DF stays clear, because nothing here handles ICMP "fragmentation
- * needed". */
+/* DF stays clear, because nothing here handles ICMP "fragmentation needed". */
 static bool write_outer_header(const struct esp_settings *settings, uint8_t header[IPV6_HEADER_BYTES]) {
     if (settings->outer_version == 4) {
         header[0] = RTE_IPV4_VHL_DEF;
@@ -51,52 +52,24 @@ static bool write_outer_header(const struct esp_settings *settings, uint8_t head
     return inet_pton(AF_INET6, settings->source, header + 8) && inet_pton(AF_INET6, settings->destination, header + 24);
 }
 
-static int open_session(struct rte_ipsec_session *session, void *cipher, const struct rte_ipsec_sa_prm *parameters) {
-    int bytes = rte_ipsec_sa_size(parameters);
-    *session = (struct rte_ipsec_session){.type = RTE_SECURITY_ACTION_TYPE_NONE, .crypto.ses = cipher};
-    if (bytes < 0 || !(session->sa = allocate_cache_aligned((size_t)bytes)) ||
-        rte_ipsec_sa_init(session->sa, parameters, (uint32_t)bytes) < 0 || rte_ipsec_session_prepare(session) < 0)
-        return fail("rte_ipsec cannot set up SPI 0x%08x", parameters->ipsec_xform.spi);
+static int prepare_outer_header(struct esp *esp) {
+    if (!write_outer_header(&esp->settings, esp->outer_header))
+        return fail("the tunnel's endpoints are not IPv%u addresses", esp->settings.outer_version);
+    esp->outer_header_sum = rte_be_to_cpu_16(rte_raw_cksum(esp->outer_header, IPV4_HEADER_BYTES));
     return 0;
 }
 
-static int open_sessions(struct esp *esp, struct association *association, uint32_t spi) {
-    const struct esp_key *key = &association->sa_state->key;
-    uint8_t header[IPV6_HEADER_BYTES] = {0};
-    if (encrypts(esp) && !write_outer_header(&esp->settings, header))
-        return fail("the tunnel's endpoints are not IPv%u addresses", esp->settings.outer_version);
-    struct rte_crypto_sym_xform transform = cipher_transform(key, encrypts(esp));
-    if (!(association->cipher = cipher_create(esp->ciphers, &transform)))
-        return -1;
-
-    struct rte_ipsec_sa_prm parameters = {
-        .ipsec_xform = {.spi = spi,
-                        .options = {.ecn = 1, .copy_dscp = 1},
-                        .direction =
-                            encrypts(esp) ? RTE_SECURITY_IPSEC_SA_DIR_EGRESS : RTE_SECURITY_IPSEC_SA_DIR_INGRESS,
-                        .proto = RTE_SECURITY_IPSEC_SA_PROTO_ESP,
-                        .mode = RTE_SECURITY_IPSEC_SA_MODE_TUNNEL},
-        .crypto_xform = &transform,
-        .tun.hdr = header,
-    };
-    memcpy(&parameters.ipsec_xform.salt, key->bytes + key->length - SALT_BYTES, SALT_BYTES);
-    for (int outer = 0; outer < 2; outer++) {
-        if (encrypts(esp) && outer != (esp->settings.outer_version == 6))
-            continue;
-        parameters.ipsec_xform.tunnel.type = outer ? RTE_SECURITY_IPSEC_TUNNEL_IPV6 : RTE_SECURITY_IPSEC_TUNNEL_IPV4;
-        parameters.tun.hdr_len = outer ? IPV6_HEADER_BYTES : IPV4_HEADER_BYTES;
-        for (int inner = 0; inner < 2; inner++) {
-            parameters.tun.next_proto = inner ? IPPROTO_IPV6 : IPPROTO_IPIP;
-            if (open_session(&association->sessions[outer][inner], association->cipher, &parameters) < 0)
-                return -1;
-        }
-    }
-    return 0;
+/* Every stage gets the same field, because a packet is in one esp stage at a time. */
+static int register_metadata(struct esp *esp) {
+    static const struct rte_mbuf_dynfield field = {
+        .name = "evpipe_esp", .size = sizeof(struct esp_metadata), .align = _Alignof(struct esp_metadata)};
+    esp->metadata_offset = rte_mbuf_dynfield_register(&field);
+    return esp->metadata_offset < 0 ? fail_in_dpdk(rte_errno, "cannot register a dynamic mbuf field") : 0;
 }
 
 static int open_associations(struct esp *esp, const struct evpipe_setup *setup) {
     const struct esp_key *keys = RTE_PTR_ADD(stage_config_of(setup)->settings, sizeof esp->settings);
-    if (!(esp->ciphers = cipher_pool_create(setup->workers, esp->settings.association_count)))
+    if (!(esp->sessions = cipher_pool_create(setup->workers, esp->settings.association_count)))
         return -1;
     for (uint32_t i = 0; i < esp->settings.association_count; i++) {
         uint32_t spi = esp->settings.spis[i];
@@ -105,15 +78,13 @@ static int open_associations(struct esp *esp, const struct evpipe_setup *setup) 
             return -1;
         sa_state->refcount++;
         esp->associations[i].sa_state = sa_state;
-        if (open_sessions(esp, &esp->associations[i], spi) < 0)
+        if (!(esp->associations[i].cipher = cipher_create(esp->sessions, &keys[i], encrypts(esp))))
             return -1;
     }
     return 0;
 }
 
 static void close_association(struct association *association) {
-    for (int i = 0; i < 4; i++)
-        free(association->sessions[i / 2][i % 2].sa);
     cipher_destroy(association->cipher);
     if (association->sa_state && --association->sa_state->refcount == 0) {
         explicit_bzero(association->sa_state, sizeof *association->sa_state);
@@ -125,7 +96,7 @@ static void stop(void *state) {
     struct esp *esp = state;
     for (uint32_t i = 0; i < esp->settings.association_count; i++)
         close_association(&esp->associations[i]);
-    rte_mempool_free(esp->ciphers);
+    rte_mempool_free(esp->sessions);
     free(esp);
 }
 
@@ -133,26 +104,47 @@ static void *start(const struct evpipe_setup *setup) {
     struct esp *esp = stage_allocate_state(setup, sizeof *esp, sizeof esp->settings);
     if (!esp)
         return NULL;
-    if (open_associations(esp, setup) == 0)
+    if (register_metadata(esp) == 0 && (!encrypts(esp) || prepare_outer_header(esp) == 0) && open_associations(esp, setup) == 0)
         return esp;
     stop(esp);
     return NULL;
 }
 
+static void spread(void *state, const struct evpipe_burst *burst) {
+    (encrypts(state) ? encrypt_run : decrypt_run)(state, burst);
+}
+
 static void process(void *state, const struct evpipe_burst *burst) {
-    cipher_run(state, burst, encrypts(state) ? encrypt_prepare : decrypt_prepare);
+    if (encrypts(state))
+        encrypt_number(state, burst);
+    /* Until the core calls `spread`, the packets that were not dropped go to it from here. */
+    struct rte_mbuf *packets[STAGE_BURST];
+    uint8_t verdicts[STAGE_BURST] = {0};
+    struct evpipe_burst kept = *burst;
+    kept.packets = packets;
+    kept.verdicts = verdicts;
+    kept.count = 0;
+    for (uint32_t i = 0; i < burst->count; i++)
+        if (!burst->verdicts[i])
+            packets[kept.count++] = burst->packets[i];
+    spread(state, &kept);
+    for (uint32_t i = 0, next = 0; i < burst->count; i++)
+        if (!burst->verdicts[i])
+            burst->verdicts[i] = verdicts[next++];
 }
 
 static void complete(void *state, const struct evpipe_burst *burst) {
-    esp_finish *finish = encrypts(state) ? encrypt_finish : decrypt_finish;
-    struct rte_mbuf *bounce = cipher_bounce_buffer(burst->worker);
-    for (uint32_t i = 0; i < burst->count; i++)
-        burst->verdicts[i] = finish(state, burst->packets[i], bounce, burst);
+    if (encrypts(state))
+        evpipe_count(burst, 0, burst->count);
+    else
+        decrypt_check_replays(state, burst);
 }
 
 static int control(void *state, uint32_t request, void *data, size_t bytes) {
     const struct esp *esp = state;
     struct esp_sequence_numbers numbers = {0};
+    if (request == ESP_REQUEST_READ_DRIVER)
+        return (int)cipher_driver();
     if (request != ESP_REQUEST_READ_SEQUENCE_NUMBERS || bytes != sizeof numbers)
         return fail("an esp stage has no request %u with %zu bytes of data", request, bytes);
     for (uint32_t i = 0; i < esp->settings.association_count; i++) {

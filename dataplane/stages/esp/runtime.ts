@@ -17,12 +17,13 @@ export default {
       const { highest } = abi.sequenceNumbers.decode(data);
       return spis.map((spi, index) => [spi, highest[index] ?? 0]);
     };
+    const cryptoDriver = abi.driver.members[stage.control(abi.request.of('readDriver'))];
     return {
       poll() {
         for (const [spi] of readSequenceNumbers().filter(([, highest]) => highest >= WARN_FROM_SEQUENCE_NUMBER))
           stage.warn(`SPI ${spi} has used three quarters of its sequence numbers, which do not wrap: change its key`);
       },
-      details: () => ({ sequenceNumbers: Object.fromEntries(readSequenceNumbers()) }),
+      details: () => ({ sequenceNumbers: Object.fromEntries(readSequenceNumbers()), cryptoDriver }),
     };
   },
 } satisfies StageRuntime<StageSettings<'esp'>>;

@@ -120,6 +120,7 @@ const sealed = [udp, udp6].flatMap((inner, index) =>
     seal(association, 1 + 2 * index + at, withTrailer(ipPacketOf(inner)), outer),
   ),
 );
+const withoutIcv = (bytes: Buffer) => Buffer.from(bytes).fill(0, bytes.length - 16);
 const takeAnyFrame = stageNames.filter((name) => !name.startsWith('decrypt'));
 
 /** Each of these inputs yields one packet that passes. */
@@ -127,7 +128,7 @@ const short = [
   ...takeAnyFrame.flatMap((name) => usual.map((bytes, index) => stageInput([name], bytes, { atEnd: index === 1 }))),
   ...fragments.map((bytes) => stageInput(['acl', 'flows', 'meterByFlow'], bytes, { captured: true })),
   ...tunnels.map((tunnel, index) => stageInput(['decap', 'swap', 'acl'], inTunnel(index % 2 ? udp : udp6, tunnel))),
-  ...sealed.map((bytes) => stageInput(['decrypt', 'route'], bytes, { forgeriesPass: true })),
+  ...sealed.map((bytes) => stageInput(['decrypt', 'route'], withoutIcv(bytes), { forgeriesPass: true })),
   stageInput(['classify', 'pop', 'balance'], frame({ vlans: [7], mplsLabels: [1, 2] })),
   stageInput(['meter', 'push', 'mirror'], usual[1], { offloaded: true }),
 ];

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import {
+  cryptoDrivers,
   ESP,
   ipPacketOf,
   linkBytes,
@@ -11,8 +12,10 @@ import {
   secretsFolder,
   tsharkEspOptions,
   unseal,
+  withoutDrivers,
   withTrailer,
   type Association,
+  type CryptoDriver,
 } from '../../support/packets/esp.ts';
 import { eventDevice, pipeline, runResources } from '../../support/run/evpipe.ts';
 import { scratchFolder } from '../../support/scratch.ts';
@@ -37,10 +40,12 @@ const encrypt = (association: Association, more: object = overIpv4) => ({
 });
 const decrypt = (more = {}) => ({ decrypt: { associations: [small, medium, large].map(named), ...more } });
 
+const drivers = Object.keys(cryptoDrivers) as CryptoDriver[];
+
 type Case = [frames: (Buffer | PcapRecord)[], ...stages: object[]];
 
 /** Runs each case's frames through its esp stages, which are named a, b and so on. One worker keeps their order. */
-async function through<Name extends string>(cases: Record<Name, Case>) {
+async function through<Name extends string>(env: Record<string, string>, cases: Record<Name, Case>) {
   const folder = scratchFolder();
   const entries = Object.entries<Case>(cases);
   const interfaces = entries.map(([name, [frames]]) => ({
@@ -54,6 +59,7 @@ async function through<Name extends string>(cases: Record<Name, Case>) {
   const report = await runResources(
     [eventDevice({ interfaces, secrets: [{ name: SECRET }] }), ...pipelines],
     ['--secrets', secretsFolder(small, medium, large).path],
+    { env },
   );
   return (name: Name) => {
     const [counts, records] = [report.pipelines[name], readRecords(join(folder, name))];
@@ -91,11 +97,11 @@ function wholeIpFrames({ bytes }: PcapRecord) {
   return length >= 20 && link + length <= bytes.length ? [bytes.subarray(0, link + length)] : [];
 }
 
-test('tshark authenticates what we encrypt, and finds the same packets inside', async () => {
+test.each(drivers)('tshark authenticates what we encrypt, and finds the same packets inside: %s', async (driver) => {
   const classes = [frame(), frame({ source: '::1' })].map((bytes) => withClass(bytes, 0xb9));
   const made = [...classes, ...randomFrames(600), ...nearBufferEnds, ofLength(65_000)];
   const real = realEthernetRecords();
-  const resultOf = await through({
+  const resultOf = await through(cryptoDrivers[driver], {
     v4: [[...made, ...real], encrypt(small)],
     v6: [made, encrypt(large, overIpv6)],
     again: [made.slice(0, 100), encrypt(small)],
@@ -124,13 +130,13 @@ test('tshark authenticates what we encrypt, and finds the same packets inside', 
   expect(text(v6.frames.map((bytes) => unseal(large, bytes).inner))).toEqual(text(made));
   expect(v6.stages.a).toMatchObject({
     counters: { 'spi-0xfedcba98': made.length },
-    details: { sequenceNumbers: { '0xfedcba98': made.length } },
+    details: { sequenceNumbers: { '0xfedcba98': made.length }, cryptoDriver: driver },
   });
   const ivs = [...v4.frames, ...resultOf('again').frames].map((bytes) => unseal(small, bytes).iv);
   expect(new Set(ivs).size).toBe(ivs.length);
 });
 
-test("the stage decrypts what Node's AES-GCM encrypts, and tunnels within tunnels", async () => {
+test.each(drivers)("the stage decrypts what Node's AES-GCM encrypts, and tunnels within tunnels: %s", async (driver) => {
   const outers: Frame[] = [
     overIpv4,
     overIpv6,
@@ -149,13 +155,19 @@ test("the stage decrypts what Node's AES-GCM encrypts, and tunnels within tunnel
   });
   const plain = specs.map(frame);
   const inners = [frame(), frame({ source: '::1' })];
-  const congested = [overIpv4, overIpv6].flatMap((outer, high) =>
-    inners.map((inner, low) =>
-      withClass(seal(small, 1 + 2 * high + low, withTrailer(ipPacketOf(withClass(inner, 0x2a))), outer), 3),
-    ),
+  // The mark applies only if the outer header has it, and the inner packet's sender uses ECN.
+  const marks = [overIpv4, overIpv6].flatMap((ends) =>
+    inners.flatMap((inner) => [
+      { ends, inner, outer: 3, before: 0x2a, after: 0x2b },
+      { ends, inner, outer: 3, before: 0x28, after: 0x28 },
+      { ends, inner, outer: 0xfe, before: 0x29, after: 0x29 },
+    ]),
+  );
+  const congested = marks.map(({ ends, inner, outer, before }, index) =>
+    withClass(seal(small, 1 + index, withTrailer(ipPacketOf(withClass(inner, before))), ends), outer),
   );
   const wraps = [small, medium, large].map((association) => encrypt(association, overIpv6));
-  const resultOf = await through({
+  const resultOf = await through(cryptoDrivers[driver], {
     sealed: [sealed, decrypt()],
     congested: [congested, decrypt()],
     nested: [plain, ...wraps, decrypt(), decrypt(), decrypt()],
@@ -163,11 +175,11 @@ test("the stage decrypts what Node's AES-GCM encrypts, and tunnels within tunnel
 
   expect(text(resultOf('sealed').frames)).toEqual(text(plain));
   expect(Object.values(resultOf('sealed').stages.a.counters)).toEqual([407, 407, 406]);
-  expect(resultOf('congested').frames).toEqual([...inners, ...inners].map((inner) => withClass(inner, 0x2b)));
+  expect(resultOf('congested').frames).toEqual(marks.map(({ inner, after }) => withClass(inner, after)));
   expect(text(resultOf('nested').frames)).toEqual(text(plain));
 });
 
-test('the stage drops replays, forgeries and damaged packets, each for its reason', async () => {
+test.each(drivers)('the stage drops replays, forgeries and damaged packets, each for its reason: %s', async (driver) => {
   const packet = ipPacketOf(frame());
   const numbered = (number: number) => seal(small, number, withTrailer(ipPacketOf(frame({ payload: String(number) }))));
   const numbersOf = (frames: Buffer[]) => frames.map((bytes) => Number(bytes.subarray(42)));
@@ -201,9 +213,10 @@ test('the stage drops replays, forgeries and damaged packets, each for its reaso
   const edges = [1, 3, 2, 3, 0, 130, 3, 2, 4, 4, 8322, 8195, 8194, 2 ** 32 - 1, 1].map(numbered);
   const damaged = damagedFrames(randomFrames(6));
   const tunnelled = [overIpv4, overIpv6].map((ends, index) => seal(small, 1 + index, withTrailer(packet), ends));
-  const resultOf = await through({
+  const resultOf = await through(cryptoDrivers[driver], {
     invalid: [[...Object.values(invalid).flat(), good], decrypt()],
     window: [edges, decrypt({ replayWindow: 128 })],
+    spent: [[invalid.dummy[0], invalid.dummy[0], numbered(5)], decrypt()],
     open: [edges, decrypt({ replayWindow: 0 })],
     plain: [
       [arpFrame, frame({ mplsLabels: [1] }), cut(frame()), good.subarray(0, 20), ofLength(65_400)],
@@ -219,6 +232,7 @@ test('the stage drops replays, forgeries and damaged packets, each for its reaso
   expect(numbersOf(resultOf('invalid').frames)).toEqual([1]);
   expect(numbersOf(resultOf('window').frames)).toEqual([1, 3, 2, 130, 4, 8322, 8195, 2 ** 32 - 1]);
   expect(resultOf('window').dropped).toEqual({ 'a/replayed': 3, 'a/tooOld': 4 });
+  expect(resultOf('spent').dropped).toEqual({ 'a/dummy': 1, 'a/replayed': 2 });
   expect(resultOf('open').dropped).toEqual({});
   expect(resultOf('plain').dropped).toEqual({ 'a/notIp': 2, 'a/truncated': 1, 'a/malformed': 1, 'a/tooLong': 1 });
   expect(resultOf('last').frames.map((bytes) => unseal(small, bytes).number)).toEqual([2 ** 32 - 2, 2 ** 32 - 1]);
@@ -228,4 +242,10 @@ test('the stage drops replays, forgeries and damaged packets, each for its reaso
   const startsOne = (bytes: Buffer) => damaged.some((whole) => whole.subarray(0, bytes.length).equals(bytes));
   expect(resultOf('inside').frames.filter((bytes) => !startsOne(bytes))).toEqual([]);
   expect(new Set(text(resultOf('outside').frames.map(ipPacketOf)))).toEqual(new Set(text([packet])));
+});
+
+test('with no crypto driver, the error names the packages', async () => {
+  await expect(through(withoutDrivers('crypto_'), { none: [[frame()], encrypt(small)] })).rejects.toThrow(
+    /no crypto driver .* install the package librte-crypto-ipsec-mb.* or librte-crypto-openssl/,
+  );
 });

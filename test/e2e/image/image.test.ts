@@ -101,6 +101,7 @@ test("the image has the libraries that the stage kinds need, and DPDK's virtual 
   const { received, created, transmitted, stages: counts } = report.pipelines.all;
   expect(counts.s8.packets).toBe(counts.s1.packets);
   expect(counts.s8.packets).toBeGreaterThan(1000);
+  expect(counts.s6.details.cryptoDriver).toBe('crypto_aesni_gcm');
   expect(transmitted + (counts.s5.counters.full ?? 0)).toBe(received + created);
 });
 

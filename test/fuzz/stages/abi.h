@@ -17,23 +17,20 @@ struct fuzzed_stage_plan {
     uint32_t flow_key;
     uint32_t drop_reasons;
     uint32_t exits;
-    /* The verdict for a forged packet, or 0. */
-    uint32_t forged;
     uint32_t settings_bytes;
     uint32_t request;
     uint32_t request_bytes;
 };
-ABI_SIZE(fuzzed_stage_plan, 52);
+ABI_SIZE(fuzzed_stage_plan, 48);
 ABI_OFFSET(fuzzed_stage_plan, counters, 16);
 ABI_OFFSET(fuzzed_stage_plan, shards, 20);
 ABI_OFFSET(fuzzed_stage_plan, flow_key, 24);
 ABI_OFFSET(fuzzed_stage_plan, drop_reasons, 28);
 ABI_OFFSET(fuzzed_stage_plan, exits, 32);
-ABI_OFFSET(fuzzed_stage_plan, forged, 36);
-ABI_OFFSET(fuzzed_stage_plan, settings_bytes, 40);
-ABI_OFFSET(fuzzed_stage_plan, request, 44);
-ABI_OFFSET(fuzzed_stage_plan, request_bytes, 48);
-ABI_FINGERPRINT(fuzzed_stage_plan, 0x422c0643);
+ABI_OFFSET(fuzzed_stage_plan, settings_bytes, 36);
+ABI_OFFSET(fuzzed_stage_plan, request, 40);
+ABI_OFFSET(fuzzed_stage_plan, request_bytes, 44);
+ABI_FINGERPRINT(fuzzed_stage_plan, 0xd40a31de);
 
 /* The numbers of the bits in an input's `flags`. The bits above these give the number of further packets. */
 enum input_flag {

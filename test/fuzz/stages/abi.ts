@@ -15,8 +15,6 @@ export const stagePlan = struct('fuzzed_stage_plan', {
   flow_key: 'uint32_t',
   drop_reasons: 'uint32_t',
   exits: 'uint32_t',
-  /** The verdict for a forged packet, or 0. */
-  forged: 'uint32_t',
   settings_bytes: 'uint32_t',
   request: 'uint32_t',
   request_bytes: 'uint32_t',

@@ -134,7 +134,6 @@ export function encodeStages() {
       flow_key: flowKey.of(hop.flowKey),
       drop_reasons: dropReasons.length,
       exits: exits.length,
-      forged: dropReasons.indexOf('notAuthentic') + 1,
       settings_bytes: bytes.length,
       request,
       request_bytes: data.length,

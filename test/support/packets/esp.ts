@@ -5,9 +5,20 @@ import { join } from 'node:path';
 import { scratchFolder } from '../scratch.ts';
 import { seededBytes } from '../soak.ts';
 import { frame, type Frame } from './frames.ts';
+import { preloading } from './traffic.ts';
 
 export const ESP = 50;
 export const SECRET = 'tunnel';
+
+/** Returns an environment in which DPDK lacks the crypto drivers whose names begin with this. */
+export const withoutDrivers = (prefix: string) => ({
+  ...preloading('missing_drivers'),
+  MISSING_DRIVERS: `*/librte_${prefix}*`,
+});
+
+/** The environment in which evpipe chooses each crypto driver. */
+export const cryptoDrivers = { crypto_aesni_gcm: {}, crypto_openssl: withoutDrivers('crypto_ipsec_mb') };
+export type CryptoDriver = keyof typeof cryptoDrivers;
 
 export interface Association {
   spi: number;
