@@ -111,7 +111,7 @@ export function swaps(count: number): object[] {
   return Array.from({ length: count }, (_, index) => ({ name: `swap${index}`, rewrite: { swapMacs: true } }));
 }
 
-function ealArguments(fixture: Fixture, lcores: string, port = fixture.port('small')): string[] {
+export function ealArguments(fixture: Fixture, lcores: string, port = fixture.port('small')): string[] {
   const memory = fixture.hugepages ? ['--in-memory'] : ['--no-huge', '--no-shconf', '-m', '1024'];
   return [`--lcores=${lcores}`, '--no-pci', '--no-telemetry', '--iova-mode=va', ...memory, '--vdev', port];
 }

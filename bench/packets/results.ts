@@ -23,9 +23,9 @@ const ratio =
   (round) =>
     mpps(one)(round) / mpps(...others)(round);
 const share =
-  (name: ScenarioName, key: string = name): Figure =>
+  (name: ScenarioName, key: string = name, base = 'bare'): Figure =>
   (round) =>
-    figure(name, key)(round) / figure(name, 'bare')(round);
+    figure(name, key)(round) / figure(name, base)(round);
 
 const EXAMPLE_ON_TWO: ScenarioName[] = ['exampleTwoApart', 'exampleTwoWorkers', 'exampleTwoShared'];
 
@@ -60,6 +60,8 @@ const ratiosAndCosts: Row[] = [
   ['8 stages against 1', ratio('eightStages', 'oneStage')],
   ['A C plug-in against the same built-in stage', ratio('pluginInC', 'oneStage')],
   ['A TypeScript plug-in against eventdev_pipeline, one stage each', ratio('pluginInTypeScript', 'exampleOneStage')],
+  ['`route` against l3fwd, 1000 routes', share('l3fwd', 'route', 'l3fwd')],
+  ['One `esp` tunnel at 1424 bytes, two workers against one', share('tunnel', 'twoWorkers', 'oneWorker')],
   ['A million flows against 1024', ratio('millionFlows', 'sw')],
   ['A million flows against 1024, both in a million frames', ratio('millionFlows', 'millionFrames')],
   ['2000 cycles of work, two workers against one: atomic', ratio('workAtomic', 'workAlone')],

@@ -6,6 +6,8 @@ import type { EvpipeSetup, Figures, Sample, Trial } from './programs.ts';
 import { pluginInC, pluginInTypeScript } from './plugins.ts';
 import { decap, decrypt, flows, smallStages } from './stage-kinds.ts';
 import { acl, aclManyFlows, route, ruleSwap } from './tables.ts';
+import { l3fwd } from './l3fwd.ts';
+import { tunnel } from './tunnel.ts';
 import { graphChanges, idle, scraping } from './overheads.ts';
 import { MAX_MEMORY_MIB, type Fixture } from './fixture.ts';
 
@@ -99,9 +101,11 @@ export const scenarios = {
   acl,
   aclManyFlows,
   route,
+  l3fwd,
   flows,
   decap,
   decrypt,
+  tunnel,
   ruleSwap,
 
   txonly: rateOf((fixture) => testpmd(fixture, 'txonly', SINK)),

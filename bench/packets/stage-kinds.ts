@@ -15,7 +15,12 @@ const withSecret = { device: { secrets: [{ name: 'tunnel' }] } };
 /** A stage without its name, and the EventDevice settings that the stage needs. */
 type StageCase = { stage: object } & Pick<EvpipeSetup, 'device' | 'interfaces'>;
 
-function writeSecrets(fixture: Fixture): string {
+export const encrypting: StageCase = {
+  stage: { esp: { encrypt: { ...association, source: '203.0.113.1', destination: '203.0.113.2' } } },
+  ...withSecret,
+};
+
+export function writeSecrets(fixture: Fixture): string {
   const folder = join(fixture.folder, 'secrets');
   mkdirSync(join(folder, 'tunnel'), { recursive: true });
   writeFileSync(join(folder, 'tunnel/key'), KEY.toString('hex'));
@@ -53,10 +58,7 @@ const onSmallFrames: Record<string, StageCase> = {
   // `discard` is no DPDK port, so the meter does not count the copies.
   mirror: { stage: { mirror: { interface: 'copies', oneIn: 100 } }, interfaces: [{ name: 'copies', discard: {} }] },
   rewrite: { stage: { rewrite: { destinationMac: '02:00:00:00:00:03', pushVlans: [{ id: 7 }], dscp: 46 } } },
-  encrypt: {
-    stage: { esp: { encrypt: { ...association, source: '203.0.113.1', destination: '203.0.113.2' } } },
-    ...withSecret,
-  },
+  encrypt: encrypting,
 };
 
 const smallFlows = (): Flow[] => Array.from({ length: captures.small.flows }, (_, index) => numberedFlow(index));
