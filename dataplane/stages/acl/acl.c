@@ -1,5 +1,6 @@
-#include "../../core/packet/headers.h"
+#include "../../core/base/cache_lines.h"
 #include "../../core/stage/stage.h"
+#include "../plain_ipv4.h"
 #include "flow_cache.h"
 #include "prefilter.h"
 #include "trie.h"
@@ -55,7 +56,7 @@ static void *start(const struct evpipe_setup *setup) {
 }
 
 static void *start_worker(void *state __rte_unused, uint32_t worker __rte_unused) {
-    return calloc(1, sizeof(struct flow_cache));
+    return allocate_cache_aligned(sizeof(struct flow_cache));
 }
 
 static void stop_worker(void *state __rte_unused, void *cache) {
@@ -79,7 +80,7 @@ static inline void widen_ipv4(uint8_t *to, const uint8_t *address) {
 }
 
 /* Returns false if the packet lacks a field that a rule could match on. */
-static inline bool read_key(const struct acl *acl, const struct rte_mbuf *packet, const struct headers *found,
+static __rte_always_inline bool read_key(const struct acl *acl, const struct rte_mbuf *packet, const struct headers *found,
                             struct acl_key *key) {
     const uint8_t *frame = rte_pktmbuf_mtod(packet, const uint8_t *), *header = frame + found->network;
     key->protocol_class = acl->settings.class_by_protocol[found->protocol] | (found->transport ? 0 : LATER_FRAGMENT);
@@ -144,6 +145,23 @@ static void classify_all(const struct acl *acl, const struct evpipe_burst *burst
     }
 }
 
+/* Applies the packet's rule if that is known already, and otherwise adds the packet to the lookups of its version. */
+static __rte_always_inline void sort_packet(const struct acl *acl, const struct evpipe_burst *burst, uint32_t index,
+                                            struct headers found, struct acl_key *key, struct lookups *lookups) {
+    const struct rte_mbuf *packet = burst->packets[index];
+    if (likely(found.version && !found.is_malformed && read_key(acl, packet, &found, key))) {
+        uint32_t rule;
+        if (found.version == 4 && flow_cache_lookup(burst->worker_state, key, &rule))
+            apply_rule(acl, burst, index, rule);
+        else
+            lookups->keys[lookups->count++] = key;
+    } else if (found.version || found.is_malformed || may_hide_ip(packet, &found)) {
+        burst->verdicts[index] = ACL_DROP_MALFORMED;
+    } else {
+        apply_rule(acl, burst, index, 0);
+    }
+}
+
 static void process(void *state, const struct evpipe_burst *burst) {
     const struct acl *acl = state;
     struct acl_key keys[STAGE_BURST];
@@ -151,18 +169,11 @@ static void process(void *state, const struct evpipe_burst *burst) {
     ipv4.count = ipv6.count = 0;
     for (uint32_t i = 0; i < burst->count; i++) {
         const struct rte_mbuf *packet = burst->packets[i];
-        struct headers found = headers_of(packet);
-        if (likely(found.version && !found.is_malformed && read_key(acl, packet, &found, &keys[i]))) {
-            struct lookups *lookups = found.version == 4 ? &ipv4 : &ipv6;
-            uint32_t rule;
-            if (found.version == 4 && flow_cache_lookup(burst->worker_state, &keys[i], &rule))
-                apply_rule(acl, burst, i, rule);
-            else
-                lookups->keys[lookups->count++] = &keys[i];
-        } else if (found.version || found.is_malformed || may_hide_ip(packet, &found)) {
-            burst->verdicts[i] = ACL_DROP_MALFORMED;
+        if (likely(is_plain_ipv4(packet))) {
+            sort_packet(acl, burst, i, plain_ipv4_headers(packet), &keys[i], &ipv4);
         } else {
-            apply_rule(acl, burst, i, 0);
+            struct headers found = headers_of(packet);
+            sort_packet(acl, burst, i, found, &keys[i], found.version == 4 ? &ipv4 : &ipv6);
         }
     }
     classify_all(acl, burst, 4, &ipv4, keys);

@@ -1,5 +1,5 @@
-#include "../../core/packet/headers.h"
 #include "../../core/stage/stage.h"
+#include "../plain_ipv4.h"
 #include "fib.h"
 #include <stdlib.h>
 
@@ -90,6 +90,24 @@ static inline enum route_drop check(const struct rte_mbuf *packet, const struct 
     return found->is_malformed ? ROUTE_DROP_MALFORMED : check_ipv4(packet, frame + found->network, bytes);
 }
 
+/* The first bytes of the addresses that is_routable_ipv4() refuses. */
+static const bool may_be_unroutable[256] = {[0] = true, [127] = true, [169] = true, [224 ... 239] = true, [255] = true};
+
+/* Accepts most of the plain IPv4 packets that check() would, in far fewer steps. check() judges all the others. */
+static inline bool passes_quick_check(const struct rte_mbuf *packet, const uint8_t *frame) {
+    const uint8_t *header = frame + RTE_ETHER_HDR_LEN;
+    /* A valid header's words add up to a multiple of 0xffff, in either byte order and at either width. */
+    uint64_t sum = 0;
+    for (unsigned at = 0; at < IPV4_HEADER_BYTES; at += sizeof(uint32_t)) {
+        uint32_t word;
+        memcpy(&word, header + at, sizeof word);
+        sum += word;
+    }
+    return sum % 0xffff == 0 && read16(header + 2) - (uint32_t)IPV4_HEADER_BYTES <= packet->pkt_len - PLAIN_IPV4_BYTES &&
+           header[IPV4_TTL] > 1 &&
+           !((frame[0] & RTE_ETHER_GROUP_ADDR) | may_be_unroutable[header[12]] | may_be_unroutable[header[16]]);
+}
+
 /* The checksum is updated incrementally as in RFC 1624, which never gives 0xffff. */
 static inline void decrement_ttl(uint8_t *header) {
     header[IPV4_TTL]--;
@@ -97,16 +115,18 @@ static inline void decrement_ttl(uint8_t *header) {
     write16(header + IPV4_CHECKSUM, (uint16_t)(checksum + (checksum >= 0xffff)));
 }
 
-static inline void forward(const struct router *router, const struct evpipe_burst *burst, unsigned version,
+static __rte_always_inline void forward(const struct router *router, const struct evpipe_burst *shared, unsigned version,
                            const struct lookup_entry *entries, const uint64_t *targets, int count) {
+    /* A write to a frame could change any memory for all the compiler knows, but not this copy. */
+    const struct evpipe_burst burst = *shared;
     for (int i = 0; i < count; i++) {
         struct lookup_entry packet = entries[i];
-        if (unlikely(targets[i] < ROUTE_TARGET_FIRST_NEXT_HOP)) {
-            burst->verdicts[packet.index] =
-                targets[i] == ROUTE_TARGET_BLACKHOLE ? ROUTE_DROP_BLACKHOLE : ROUTE_DROP_NO_ROUTE;
+        uint64_t target = targets[i];
+        if (unlikely(target < ROUTE_TARGET_FIRST_NEXT_HOP)) {
+            burst.verdicts[packet.index] = target == ROUTE_TARGET_BLACKHOLE ? ROUTE_DROP_BLACKHOLE : ROUTE_DROP_NO_ROUTE;
             continue;
         }
-        const struct route_next_hop *hop = &router->next_hops[targets[i] - ROUTE_TARGET_FIRST_NEXT_HOP];
+        const struct route_next_hop *hop = &router->next_hops[target - ROUTE_TARGET_FIRST_NEXT_HOP];
         memcpy(packet.frame + RTE_ETHER_ADDR_LEN, hop->has_source_mac ? hop->source_mac : packet.frame,
                RTE_ETHER_ADDR_LEN);
         memcpy(packet.frame, hop->mac, RTE_ETHER_ADDR_LEN);
@@ -114,8 +134,8 @@ static inline void forward(const struct router *router, const struct evpipe_burs
             decrement_ttl(packet.frame + packet.network);
         else
             packet.frame[packet.network + IPV6_HOP_LIMIT]--;
-        burst->verdicts[packet.index] = hop->verdict;
-        evpipe_count(burst, targets[i] - ROUTE_TARGET_FIRST_NEXT_HOP, 1);
+        burst.verdicts[packet.index] = hop->verdict;
+        evpipe_count(&burst, target - ROUTE_TARGET_FIRST_NEXT_HOP, 1);
     }
 }
 
@@ -125,20 +145,24 @@ static void process(void *state, const struct evpipe_burst *burst) {
     uint32_t ipv4_addresses[STAGE_BURST];
     struct in6_addr ipv6_addresses[STAGE_BURST];
     int ipv4_count = 0, ipv6_count = 0;
-    for (uint32_t i = 0; i < burst->count; i++) {
-        const struct rte_mbuf *packet = burst->packets[i];
-        struct headers found = headers_of(packet);
+    struct rte_mbuf *const *packets = burst->packets;
+    for (uint32_t i = 0, count = burst->count; i < count; i++) {
+        const struct rte_mbuf *packet = packets[i];
         uint8_t *frame = rte_pktmbuf_mtod(packet, uint8_t *);
-        enum route_drop verdict = check(packet, &found, frame);
-        if (unlikely(verdict != ROUTE_DROP_NONE)) {
-            burst->verdicts[i] = verdict;
-        } else if (found.version == 4) {
-            ipv4_addresses[ipv4_count] = read32(frame + found.network + 16);
-            ipv4[ipv4_count++] = (struct lookup_entry){frame, found.network, (uint16_t)i};
-        } else {
-            memcpy(&ipv6_addresses[ipv6_count], frame + found.network + 24, sizeof *ipv6_addresses);
-            ipv6[ipv6_count++] = (struct lookup_entry){frame, found.network, (uint16_t)i};
+        uint16_t network = RTE_ETHER_HDR_LEN;
+        if (unlikely(!is_plain_ipv4(packet) || !passes_quick_check(packet, frame))) {
+            struct headers found = headers_of(packet);
+            if ((burst->verdicts[i] = check(packet, &found, frame)) != ROUTE_DROP_NONE)
+                continue;
+            network = found.network;
+            if (found.version == 6) {
+                memcpy(&ipv6_addresses[ipv6_count], frame + network + 24, sizeof *ipv6_addresses);
+                ipv6[ipv6_count++] = (struct lookup_entry){frame, network, (uint16_t)i};
+                continue;
+            }
         }
+        ipv4_addresses[ipv4_count] = read32(frame + network + 16);
+        ipv4[ipv4_count++] = (struct lookup_entry){frame, network, (uint16_t)i};
     }
     uint64_t targets[STAGE_BURST];
     if (ipv4_count) {

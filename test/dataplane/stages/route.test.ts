@@ -135,6 +135,7 @@ test('only the MAC addresses, TTL and checksum change, and unroutable packets ar
     '127.0.0.1',
     '169.254.1.1',
     '224.0.0.5',
+    '239.255.255.250',
     '255.255.255.255',
     '::',
     '::1',
