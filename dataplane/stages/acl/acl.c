@@ -80,8 +80,8 @@ static inline void widen_ipv4(uint8_t *to, const uint8_t *address) {
 }
 
 /* Returns false if the packet lacks a field that a rule could match on. */
-static __rte_always_inline bool read_key(const struct acl *acl, const struct rte_mbuf *packet, const struct headers *found,
-                            struct acl_key *key) {
+static __rte_always_inline bool read_key(const struct acl *acl, const struct rte_mbuf *packet,
+                                         const struct headers *found, struct acl_key *key) {
     const uint8_t *frame = rte_pktmbuf_mtod(packet, const uint8_t *), *header = frame + found->network;
     key->protocol_class = acl->settings.class_by_protocol[found->protocol] | (found->transport ? 0 : LATER_FRAGMENT);
     if (found->version == 4) {

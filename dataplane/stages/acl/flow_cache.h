@@ -31,7 +31,8 @@ static inline struct flow_cache_entry flow_cache_entry_of(const struct acl_key *
 }
 
 static inline struct flow_cache_entry *flow_cache_set(struct flow_cache *cache, struct flow_cache_entry flow) {
-    return cache->sets[(flow.addresses * 0x9e3779b97f4a7c15 + flow.rest * 0xc2b2ae3d27d4eb4f) >> (64 - FLOW_CACHE_SET_BITS)];
+    return cache
+        ->sets[(flow.addresses * 0x9e3779b97f4a7c15 + flow.rest * 0xc2b2ae3d27d4eb4f) >> (64 - FLOW_CACHE_SET_BITS)];
 }
 
 /* Returns 0 if the entry holds this flow. */

@@ -6,7 +6,8 @@ static inline uint32_t outer_header_bytes(const struct esp *esp) {
     return esp->settings.outer_version == 6 ? IPV6_HEADER_BYTES : IPV4_HEADER_BYTES;
 }
 
-static __rte_always_inline uint8_t check(const struct esp *esp, const struct rte_mbuf *packet, struct headers found, struct esp_metadata *metadata) {
+static __rte_always_inline uint8_t check(const struct esp *esp, const struct rte_mbuf *packet, struct headers found,
+                                         struct esp_metadata *metadata) {
     if (unlikely(found.ether_type != RTE_ETHER_TYPE_IPV4 && found.ether_type != RTE_ETHER_TYPE_IPV6))
         return ENCRYPT_DROP_NOT_IP;
     if (unlikely(packet->ol_flags & PACKET_GSO_BIT))
@@ -30,7 +31,8 @@ void encrypt_number(const struct esp *esp, const struct evpipe_burst *burst) {
     for (uint32_t i = 0; i < burst->count; i++) {
         struct rte_mbuf *packet = burst->packets[i];
         struct esp_metadata *metadata = esp_metadata(esp, packet);
-        uint8_t verdict = likely(is_plain_ipv4(packet)) ? check(esp, packet, plain_ipv4_headers(packet), metadata) : check(esp, packet, headers_of(packet), metadata);
+        uint8_t verdict = likely(is_plain_ipv4(packet)) ? check(esp, packet, plain_ipv4_headers(packet), metadata)
+                                                        : check(esp, packet, headers_of(packet), metadata);
         if (unlikely(verdict != ESP_DROP_NONE || last_sent == UINT32_MAX)) {
             burst->verdicts[i] = verdict ? verdict : ENCRYPT_DROP_SEQUENCE_EXHAUSTED;
             continue;

@@ -104,7 +104,8 @@ static void *start(const struct evpipe_setup *setup) {
     struct esp *esp = stage_allocate_state(setup, sizeof *esp, sizeof esp->settings);
     if (!esp)
         return NULL;
-    if (register_metadata(esp) == 0 && (!encrypts(esp) || prepare_outer_header(esp) == 0) && open_associations(esp, setup) == 0)
+    if (register_metadata(esp) == 0 && (!encrypts(esp) || prepare_outer_header(esp) == 0) &&
+        open_associations(esp, setup) == 0)
         return esp;
     stop(esp);
     return NULL;

@@ -1,6 +1,7 @@
 /*
- * The OpenSSL driver cannot write to a chained mbuf, and ESP's trailer may straddle two mbufs. A packet that is chained, or has no room to grow, is therefore
- * processed in a bounce buffer. rte_pktmbuf_linearize() is no help, because it needs the packet to fit its first mbuf.
+ * The OpenSSL driver cannot write to a chained mbuf, and ESP's trailer may straddle two mbufs. A packet that is
+ * chained, or has no room to grow, is therefore processed in a bounce buffer. rte_pktmbuf_linearize() is no help,
+ * because it needs the packet to fit its first mbuf.
  */
 #pragma once
 

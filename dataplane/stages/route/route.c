@@ -103,7 +103,8 @@ static inline bool passes_quick_check(const struct rte_mbuf *packet, const uint8
         memcpy(&word, header + at, sizeof word);
         sum += word;
     }
-    return sum % 0xffff == 0 && read16(header + 2) - (uint32_t)IPV4_HEADER_BYTES <= packet->pkt_len - PLAIN_IPV4_BYTES &&
+    return sum % 0xffff == 0 &&
+           read16(header + 2) - (uint32_t)IPV4_HEADER_BYTES <= packet->pkt_len - PLAIN_IPV4_BYTES &&
            header[IPV4_TTL] > 1 &&
            !((frame[0] & RTE_ETHER_GROUP_ADDR) | may_be_unroutable[header[12]] | may_be_unroutable[header[16]]);
 }
@@ -115,15 +116,17 @@ static inline void decrement_ttl(uint8_t *header) {
     write16(header + IPV4_CHECKSUM, (uint16_t)(checksum + (checksum >= 0xffff)));
 }
 
-static __rte_always_inline void forward(const struct router *router, const struct evpipe_burst *shared, unsigned version,
-                           const struct lookup_entry *entries, const uint64_t *targets, int count) {
+static __rte_always_inline void forward(const struct router *router, const struct evpipe_burst *shared,
+                                        unsigned version, const struct lookup_entry *entries, const uint64_t *targets,
+                                        int count) {
     /* A write to a frame could change any memory for all the compiler knows, but not this copy. */
     const struct evpipe_burst burst = *shared;
     for (int i = 0; i < count; i++) {
         struct lookup_entry packet = entries[i];
         uint64_t target = targets[i];
         if (unlikely(target < ROUTE_TARGET_FIRST_NEXT_HOP)) {
-            burst.verdicts[packet.index] = target == ROUTE_TARGET_BLACKHOLE ? ROUTE_DROP_BLACKHOLE : ROUTE_DROP_NO_ROUTE;
+            burst.verdicts[packet.index] =
+                target == ROUTE_TARGET_BLACKHOLE ? ROUTE_DROP_BLACKHOLE : ROUTE_DROP_NO_ROUTE;
             continue;
         }
         const struct route_next_hop *hop = &router->next_hops[target - ROUTE_TARGET_FIRST_NEXT_HOP];

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { SECRETS_VARIABLE } from '../../../model/pod-files.ts';
 import {
+  cryptoDrivers,
   ipPacketOf,
   named,
   newAssociation,
@@ -10,11 +11,14 @@ import {
   secretsFolder,
   unseal,
   withTrailer,
+  type CryptoDriver,
 } from '../../support/packets/esp.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 import { frame } from '../../support/packets/frames.ts';
 import { framePipe, schedulers, startDataplane } from '../../support/run/live-dataplane.ts';
 import { readFrames, writePcap } from '../../support/packets/pcap.ts';
+import { arpFrame } from '../../support/packets/stage-traffic.ts';
+import { eventDevice, pipeline, runResources } from '../../support/run/evpipe.ts';
 import { sizeForRun } from '../../support/soak.ts';
 
 const [old, fresh] = [newAssociation(0x100), newAssociation(0x200)];
@@ -35,10 +39,10 @@ const numbered = Array.from({ length: 4000 }, (_, index) =>
   }),
 );
 
-/** Returns the frames' indexes in `numbered`, grouped by flow. */
-function byFlow(frames: Buffer[]) {
+/** Returns the frames' indexes in `originals`, grouped by flow. */
+function byFlow(frames: Buffer[], originals = numbered) {
   const indexes = frames.map((bytes) => Number(bytes.subarray(-8)));
-  expect(indexes.filter((original, index) => !numbered[original].equals(frames[index]))).toEqual([]);
+  expect(indexes.filter((original, index) => !originals[original].equals(frames[index]))).toEqual([]);
   return Object.groupBy(indexes, (original) => original % FLOWS);
 }
 
@@ -134,3 +138,47 @@ test('an edit keeps the numbers, IVs and window of an unchanged association, and
   const { transmitted, dropped } = (await dataplane.report()).pipelines.sealed;
   expect({ transmitted, dropped }).toEqual({ transmitted: 5, dropped: { 'open/replayed': 3, 'open/unknownSpi': 1 } });
 });
+
+test.each(Object.keys(cryptoDrivers) as CryptoDriver[])(
+  'one tunnel on three workers sends in sequence order, and checks for replays in arrival order: %s',
+  async (driver) => {
+    const folder = scratchFolder();
+    // Lengths that differ widely let the workers overtake each other.
+    const plain = Array.from({ length: 3000 }, (_, index) =>
+      frame({ sourcePort: index % FLOWS, payload: `${index}`.padStart([8, 1382, 1382, 5000][(index >> 5) % 4]) }),
+    );
+    const sealed = plain.map((bytes, index) => seal(old, index + 1, withTrailer(ipPacketOf(bytes))));
+    const forged = seal({ ...fresh, spi: old.spi }, 2 ** 31, withTrailer(ipPacketOf(frame())));
+    const inputs = {
+      seal: plain.flatMap((bytes, index) => (index % 10 ? [bytes] : [bytes, arpFrame])),
+      open: sealed.flatMap((bytes, index) => (index % 10 ? [bytes] : [bytes, forged, bytes])),
+    };
+    const interfaces = Object.entries(inputs).map(([name, frames]) => ({
+      name,
+      pcap: { read: writePcap(join(folder, `${name}.in`), frames), write: join(folder, name) },
+    }));
+    const decrypt = { associations: [named(old)], replayWindow: 1 };
+    const { pipelines } = await runResources(
+      [
+        eventDevice({ workers: 3, interfaces, secrets }),
+        pipeline('seal', loopback('seal', [{ name: 'esp', esp: { encrypt: { ...named(old), ...ends } } }])),
+        pipeline('open', loopback('open', [{ name: 'esp', esp: { decrypt } }])),
+      ],
+      ['--secrets', secretsFolder(old).path],
+      { env: cryptoDrivers[driver] },
+    );
+
+    const sent = readFrames(join(folder, 'seal')).map((bytes) => unseal(old, bytes));
+    expect(sent.map(({ number }) => number)).toEqual(plain.map((_, index) => index + 1));
+    expect(new Set(sent.map(({ iv }) => iv)).size).toBe(plain.length);
+    expect(
+      byFlow(
+        sent.map(({ inner }) => inner),
+        plain,
+      ),
+    ).toEqual(byFlow(plain, plain));
+    expect(pipelines.seal.dropped).toEqual({ 'esp/notIp': 300 });
+    expect(byFlow(readFrames(join(folder, 'open')), plain)).toEqual(byFlow(plain, plain));
+    expect(pipelines.open.dropped).toEqual({ 'esp/notAuthentic': 300, 'esp/replayed': 300 });
+  },
+);

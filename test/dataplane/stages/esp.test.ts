@@ -136,113 +136,120 @@ test.each(drivers)('tshark authenticates what we encrypt, and finds the same pac
   expect(new Set(ivs).size).toBe(ivs.length);
 });
 
-test.each(drivers)("the stage decrypts what Node's AES-GCM encrypts, and tunnels within tunnels: %s", async (driver) => {
-  const outers: Frame[] = [
-    overIpv4,
-    overIpv6,
-    { ...overIpv4, ipv4Options: Buffer.alloc(8, 1) },
-    { ...overIpv6, extensionHeaders: [protocols.hopByHop, protocols.options] },
-  ];
-  const specs = [...randomFrameSpecs(1000), ...nearBufferEnds.map((bytes) => ({ payload: bytes.subarray(42) }))];
-  const sealed = specs.map((spec: Frame, index) => {
-    const lengthHidden = Buffer.concat([ipPacketOf(frame(spec)), Buffer.alloc(index % 7 ? 0 : 33)]);
-    const plaintext = withTrailer(lengthHidden, undefined, index % 5 ? 0 : 63);
-    const outer = { ...outers[index % 4], vlans: spec.vlans };
-    return Buffer.concat([
-      seal([small, medium, large][index % 3], index + 1, plaintext, outer),
-      Buffer.alloc(index % 2),
-    ]);
-  });
-  const plain = specs.map(frame);
-  const inners = [frame(), frame({ source: '::1' })];
-  // The mark applies only if the outer header has it, and the inner packet's sender uses ECN.
-  const marks = [overIpv4, overIpv6].flatMap((ends) =>
-    inners.flatMap((inner) => [
-      { ends, inner, outer: 3, before: 0x2a, after: 0x2b },
-      { ends, inner, outer: 3, before: 0x28, after: 0x28 },
-      { ends, inner, outer: 0xfe, before: 0x29, after: 0x29 },
-    ]),
-  );
-  const congested = marks.map(({ ends, inner, outer, before }, index) =>
-    withClass(seal(small, 1 + index, withTrailer(ipPacketOf(withClass(inner, before))), ends), outer),
-  );
-  const wraps = [small, medium, large].map((association) => encrypt(association, overIpv6));
-  const resultOf = await through(cryptoDrivers[driver], {
-    sealed: [sealed, decrypt()],
-    congested: [congested, decrypt()],
-    nested: [plain, ...wraps, decrypt(), decrypt(), decrypt()],
-  });
+test.each(drivers)(
+  "the stage decrypts what Node's AES-GCM encrypts, and tunnels within tunnels: %s",
+  async (driver) => {
+    const outers: Frame[] = [
+      overIpv4,
+      overIpv6,
+      { ...overIpv4, ipv4Options: Buffer.alloc(8, 1) },
+      { ...overIpv6, extensionHeaders: [protocols.hopByHop, protocols.options] },
+    ];
+    const specs = [...randomFrameSpecs(1000), ...nearBufferEnds.map((bytes) => ({ payload: bytes.subarray(42) }))];
+    const sealed = specs.map((spec: Frame, index) => {
+      const lengthHidden = Buffer.concat([ipPacketOf(frame(spec)), Buffer.alloc(index % 7 ? 0 : 33)]);
+      const plaintext = withTrailer(lengthHidden, undefined, index % 5 ? 0 : 63);
+      const outer = { ...outers[index % 4], vlans: spec.vlans };
+      return Buffer.concat([
+        seal([small, medium, large][index % 3], index + 1, plaintext, outer),
+        Buffer.alloc(index % 2),
+      ]);
+    });
+    const plain = specs.map(frame);
+    const inners = [frame(), frame({ source: '::1' })];
+    // The mark applies only if the outer header has it, and the inner packet's sender uses ECN.
+    const marks = [overIpv4, overIpv6].flatMap((ends) =>
+      inners.flatMap((inner) => [
+        { ends, inner, outer: 3, before: 0x2a, after: 0x2b },
+        { ends, inner, outer: 3, before: 0x28, after: 0x28 },
+        { ends, inner, outer: 0xfe, before: 0x29, after: 0x29 },
+      ]),
+    );
+    const congested = marks.map(({ ends, inner, outer, before }, index) =>
+      withClass(seal(small, 1 + index, withTrailer(ipPacketOf(withClass(inner, before))), ends), outer),
+    );
+    const wraps = [small, medium, large].map((association) => encrypt(association, overIpv6));
+    const resultOf = await through(cryptoDrivers[driver], {
+      sealed: [sealed, decrypt()],
+      congested: [congested, decrypt()],
+      nested: [plain, ...wraps, decrypt(), decrypt(), decrypt()],
+    });
 
-  expect(text(resultOf('sealed').frames)).toEqual(text(plain));
-  expect(Object.values(resultOf('sealed').stages.a.counters)).toEqual([407, 407, 406]);
-  expect(resultOf('congested').frames).toEqual(marks.map(({ inner, after }) => withClass(inner, after)));
-  expect(text(resultOf('nested').frames)).toEqual(text(plain));
-});
+    expect(text(resultOf('sealed').frames)).toEqual(text(plain));
+    expect(Object.values(resultOf('sealed').stages.a.counters)).toEqual([407, 407, 406]);
+    expect(resultOf('congested').frames).toEqual(marks.map(({ inner, after }) => withClass(inner, after)));
+    expect(text(resultOf('nested').frames)).toEqual(text(plain));
+  },
+);
 
-test.each(drivers)('the stage drops replays, forgeries and damaged packets, each for its reason: %s', async (driver) => {
-  const packet = ipPacketOf(frame());
-  const numbered = (number: number) => seal(small, number, withTrailer(ipPacketOf(frame({ payload: String(number) }))));
-  const numbersOf = (frames: Buffer[]) => frames.map((bytes) => Number(bytes.subarray(42)));
-  const cut = (bytes: Buffer) => ({ bytes: bytes.subarray(0, 40), wireLength: 99, seconds: 0, nanoseconds: 0 });
-  const good = numbered(1);
-  const flipped = (at: number) => Buffer.from(good).fill(good[at] ^ 0x40, at, at + 1);
-  const invalid = {
-    notEsp: [arpFrame, frame(), frame({ protocol: ESP, mplsLabels: [1] })],
-    fragment: [overIpv4, overIpv6].map((ends) =>
-      seal(small, 2, packet, { ...ends, fragment: { id: 1, offset: 0, more: true } }),
-    ),
-    unknownSpi: [seal({ ...small, spi: 999 }, 3, withTrailer(packet))],
-    notAuthentic: [
-      seal(newAssociation(small.spi), 2 ** 31, withTrailer(ipPacketOf(ofLength(5000)))),
-      ...Array.from({ length: good.length - 38 }, (_, at) => flipped(38 + at)),
-    ],
-    truncated: [good.subarray(0, -1), cut(good)],
-    tooLong: [seal(small, 4, withTrailer(ipPacketOf(ofLength(65_400))))],
-    dummy: [seal(small, 5, withTrailer(packet, 59))],
-    malformed: [
-      Buffer.alloc(0),
-      packet.subarray(1),
-      withTrailer(Buffer.alloc(0), 4),
-      withTrailer(packet.subarray(0, -1)),
-      withTrailer(packet, 41),
-      withTrailer(packet, protocols.udp),
-      Buffer.concat([packet, Buffer.of(1, 2, 255, 4)]),
-      Buffer.concat([packet, Buffer.of(9, 9, 2, 4)]),
-    ].map((plaintext, index) => seal(small, 10 + index, plaintext)),
-  };
-  const edges = [1, 3, 2, 3, 0, 130, 3, 2, 4, 4, 8322, 8195, 8194, 2 ** 32 - 1, 1].map(numbered);
-  const damaged = damagedFrames(randomFrames(6));
-  const tunnelled = [overIpv4, overIpv6].map((ends, index) => seal(small, 1 + index, withTrailer(packet), ends));
-  const resultOf = await through(cryptoDrivers[driver], {
-    invalid: [[...Object.values(invalid).flat(), good], decrypt()],
-    window: [edges, decrypt({ replayWindow: 128 })],
-    spent: [[invalid.dummy[0], invalid.dummy[0], numbered(5)], decrypt()],
-    open: [edges, decrypt({ replayWindow: 0 })],
-    plain: [
-      [arpFrame, frame({ mplsLabels: [1] }), cut(frame()), good.subarray(0, 20), ofLength(65_400)],
-      encrypt(small),
-    ],
-    last: [Array(5).fill(frame()), encrypt(small, { ...overIpv4, firstSequenceNumber: 2 ** 32 - 2 })],
-    inside: [damaged, encrypt(small), decrypt()],
-    outside: [damagedFrames(tunnelled), decrypt({ replayWindow: 0 })],
-  });
+test.each(drivers)(
+  'the stage drops replays, forgeries and damaged packets, each for its reason: %s',
+  async (driver) => {
+    const packet = ipPacketOf(frame());
+    const numbered = (number: number) =>
+      seal(small, number, withTrailer(ipPacketOf(frame({ payload: String(number) }))));
+    const numbersOf = (frames: Buffer[]) => frames.map((bytes) => Number(bytes.subarray(42)));
+    const cut = (bytes: Buffer) => ({ bytes: bytes.subarray(0, 40), wireLength: 99, seconds: 0, nanoseconds: 0 });
+    const good = numbered(1);
+    const flipped = (at: number) => Buffer.from(good).fill(good[at] ^ 0x40, at, at + 1);
+    const invalid = {
+      notEsp: [arpFrame, frame(), frame({ protocol: ESP, mplsLabels: [1] })],
+      fragment: [overIpv4, overIpv6].map((ends) =>
+        seal(small, 2, packet, { ...ends, fragment: { id: 1, offset: 0, more: true } }),
+      ),
+      unknownSpi: [seal({ ...small, spi: 999 }, 3, withTrailer(packet))],
+      notAuthentic: [
+        seal(newAssociation(small.spi), 2 ** 31, withTrailer(ipPacketOf(ofLength(5000)))),
+        ...Array.from({ length: good.length - 38 }, (_, at) => flipped(38 + at)),
+      ],
+      truncated: [good.subarray(0, -1), cut(good)],
+      tooLong: [seal(small, 4, withTrailer(ipPacketOf(ofLength(65_400))))],
+      dummy: [seal(small, 5, withTrailer(packet, 59))],
+      malformed: [
+        Buffer.alloc(0),
+        packet.subarray(1),
+        withTrailer(Buffer.alloc(0), 4),
+        withTrailer(packet.subarray(0, -1)),
+        withTrailer(packet, 41),
+        withTrailer(packet, protocols.udp),
+        Buffer.concat([packet, Buffer.of(1, 2, 255, 4)]),
+        Buffer.concat([packet, Buffer.of(9, 9, 2, 4)]),
+      ].map((plaintext, index) => seal(small, 10 + index, plaintext)),
+    };
+    const edges = [1, 3, 2, 3, 0, 130, 3, 2, 4, 4, 8322, 8195, 8194, 2 ** 32 - 1, 1].map(numbered);
+    const damaged = damagedFrames(randomFrames(6));
+    const tunnelled = [overIpv4, overIpv6].map((ends, index) => seal(small, 1 + index, withTrailer(packet), ends));
+    const resultOf = await through(cryptoDrivers[driver], {
+      invalid: [[...Object.values(invalid).flat(), good], decrypt()],
+      window: [edges, decrypt({ replayWindow: 128 })],
+      spent: [[invalid.dummy[0], invalid.dummy[0], numbered(5)], decrypt()],
+      open: [edges, decrypt({ replayWindow: 0 })],
+      plain: [
+        [arpFrame, frame({ mplsLabels: [1] }), cut(frame()), good.subarray(0, 20), ofLength(65_400)],
+        encrypt(small),
+      ],
+      last: [Array(5).fill(frame()), encrypt(small, { ...overIpv4, firstSequenceNumber: 2 ** 32 - 2 })],
+      inside: [damaged, encrypt(small), decrypt()],
+      outside: [damagedFrames(tunnelled), decrypt({ replayWindow: 0 })],
+    });
 
-  const reasons = Object.entries(invalid).map(([reason, frames]) => [`a/${reason}`, frames.length]);
-  expect(resultOf('invalid').dropped).toEqual(Object.fromEntries(reasons));
-  expect(numbersOf(resultOf('invalid').frames)).toEqual([1]);
-  expect(numbersOf(resultOf('window').frames)).toEqual([1, 3, 2, 130, 4, 8322, 8195, 2 ** 32 - 1]);
-  expect(resultOf('window').dropped).toEqual({ 'a/replayed': 3, 'a/tooOld': 4 });
-  expect(resultOf('spent').dropped).toEqual({ 'a/dummy': 1, 'a/replayed': 2 });
-  expect(resultOf('open').dropped).toEqual({});
-  expect(resultOf('plain').dropped).toEqual({ 'a/notIp': 2, 'a/truncated': 1, 'a/malformed': 1, 'a/tooLong': 1 });
-  expect(resultOf('last').frames.map((bytes) => unseal(small, bytes).number)).toEqual([2 ** 32 - 2, 2 ** 32 - 1]);
-  expect(resultOf('last').dropped).toEqual({ 'a/sequenceExhausted': 3 });
+    const reasons = Object.entries(invalid).map(([reason, frames]) => [`a/${reason}`, frames.length]);
+    expect(resultOf('invalid').dropped).toEqual(Object.fromEntries(reasons));
+    expect(numbersOf(resultOf('invalid').frames)).toEqual([1]);
+    expect(numbersOf(resultOf('window').frames)).toEqual([1, 3, 2, 130, 4, 8322, 8195, 2 ** 32 - 1]);
+    expect(resultOf('window').dropped).toEqual({ 'a/replayed': 3, 'a/tooOld': 4 });
+    expect(resultOf('spent').dropped).toEqual({ 'a/dummy': 1, 'a/replayed': 2 });
+    expect(resultOf('open').dropped).toEqual({});
+    expect(resultOf('plain').dropped).toEqual({ 'a/notIp': 2, 'a/truncated': 1, 'a/malformed': 1, 'a/tooLong': 1 });
+    expect(resultOf('last').frames.map((bytes) => unseal(small, bytes).number)).toEqual([2 ** 32 - 2, 2 ** 32 - 1]);
+    expect(resultOf('last').dropped).toEqual({ 'a/sequenceExhausted': 3 });
 
-  expect(resultOf('inside').frames.length).toBeGreaterThan(damaged.length / 2);
-  const startsOne = (bytes: Buffer) => damaged.some((whole) => whole.subarray(0, bytes.length).equals(bytes));
-  expect(resultOf('inside').frames.filter((bytes) => !startsOne(bytes))).toEqual([]);
-  expect(new Set(text(resultOf('outside').frames.map(ipPacketOf)))).toEqual(new Set(text([packet])));
-});
+    expect(resultOf('inside').frames.length).toBeGreaterThan(damaged.length / 2);
+    const startsOne = (bytes: Buffer) => damaged.some((whole) => whole.subarray(0, bytes.length).equals(bytes));
+    expect(resultOf('inside').frames.filter((bytes) => !startsOne(bytes))).toEqual([]);
+    expect(new Set(text(resultOf('outside').frames.map(ipPacketOf)))).toEqual(new Set(text([packet])));
+  },
+);
 
 test('with no crypto driver, the error names the packages', async () => {
   await expect(through(withoutDrivers('crypto_'), { none: [[frame()], encrypt(small)] })).rejects.toThrow(
