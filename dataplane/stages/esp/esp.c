@@ -111,27 +111,13 @@ static void *start(const struct evpipe_setup *setup) {
     return NULL;
 }
 
-static void spread(void *state, const struct evpipe_burst *burst) {
-    (encrypts(state) ? encrypt_run : decrypt_run)(state, burst);
-}
-
 static void process(void *state, const struct evpipe_burst *burst) {
     if (encrypts(state))
         encrypt_number(state, burst);
-    /* Until the core calls `spread`, the packets that were not dropped go to it from here. */
-    struct rte_mbuf *packets[STAGE_BURST];
-    uint8_t verdicts[STAGE_BURST] = {0};
-    struct evpipe_burst kept = *burst;
-    kept.packets = packets;
-    kept.verdicts = verdicts;
-    kept.count = 0;
-    for (uint32_t i = 0; i < burst->count; i++)
-        if (!burst->verdicts[i])
-            packets[kept.count++] = burst->packets[i];
-    spread(state, &kept);
-    for (uint32_t i = 0, next = 0; i < burst->count; i++)
-        if (!burst->verdicts[i])
-            burst->verdicts[i] = verdicts[next++];
+}
+
+static void spread(void *state, const struct evpipe_burst *burst) {
+    (encrypts(state) ? encrypt_run : decrypt_run)(state, burst);
 }
 
 static void complete(void *state, const struct evpipe_burst *burst) {
@@ -158,6 +144,7 @@ static int control(void *state, uint32_t request, void *data, size_t bytes) {
 
 STAGE_KIND(esp) = {
     .contract = {.start = start, .process = process, .stop = stop},
+    .spread = spread,
     .complete = complete,
     .control = control,
 };

@@ -39,10 +39,11 @@ test.each([
   expect(plan(stage).refusals.map(describeRefusal)).toEqual([expect.stringMatching(message)]);
 });
 
-test('the cipher and the completion each run on one worker at a time, and the next stage runs by flow', () => {
+test('only the cipher runs on several workers at once, and the next stage runs by flow', () => {
   const { hops } = plan({ esp: { encrypt } }, { name: 'next', work: { cycles: 1 } }).value.pipelines[0];
   expect(hops).toMatchObject([
     { schedule: 'atomic', flowKey: 'fixed' },
+    { schedule: 'ordered', spreads: 'tunnel' },
     { schedule: 'atomic', flowKey: 'fixed', completes: 'tunnel' },
     { flowKey: 'fiveTuple' },
   ]);

@@ -67,6 +67,7 @@ export default {
       tableBytes: (64 + 8 * planner.device.workers) * 1024,
       state: { per: 'stage' },
       changesFlow: true,
+      spreads: true,
       completes: true,
     };
   },

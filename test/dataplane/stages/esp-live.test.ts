@@ -160,7 +160,7 @@ test.each(Object.keys(cryptoDrivers) as CryptoDriver[])(
     const decrypt = { associations: [named(old)], replayWindow: 1 };
     const { pipelines } = await runResources(
       [
-        eventDevice({ workers: 3, interfaces, secrets }),
+        eventDevice({ workers: 3, tuning: { runToCompletion: false }, interfaces, secrets }),
         pipeline('seal', loopback('seal', [{ name: 'esp', esp: { encrypt: { ...named(old), ...ends } } }])),
         pipeline('open', loopback('open', [{ name: 'esp', esp: { decrypt } }])),
       ],
