@@ -4,11 +4,14 @@
 #include "../../core/eal/dpdk_log.h"
 #include "../../core/eal/tables.h"
 #include "../../core/stage/stage.h"
+#include "../../core/worker/prefetch.h"
 #include "linearize.h"
 #include <rte_bus_vdev.h>
 #include <rte_cpuflags.h>
 #include <rte_cryptodev.h>
 #include <rte_errno.h>
+
+#define LONG_PACKET_BYTES 256
 
 struct nonce {
     uint8_t salt[SALT_BYTES], iv[IV_BYTES];
@@ -218,11 +221,27 @@ static void run_on_openssl(uint32_t worker, struct cipher_job *jobs, uint32_t co
                                                                                       : ESP_DROP_CRYPTO_FAILED;
 }
 
+static inline bool is_long(const struct cipher_job *job) {
+    return job->linear->data_len > LONG_PACKET_BYTES;
+}
+
+static void prefetch_payload(const struct cipher_job *job) {
+    for (uint32_t at = job->header; at < job->linear->data_len; at += RTE_CACHE_LINE_SIZE)
+        prefetch_to_write(rte_pktmbuf_mtod_offset(job->linear, void *, at));
+}
+
 void cipher_run(uint32_t worker, struct cipher_job *jobs, uint32_t count) {
     if (crypto.driver == ESP_DRIVER_CRYPTO_OPENSSL) {
         run_on_openssl(worker, jobs, count);
         return;
     }
-    for (uint32_t at = 0; at < count;)
-        at += run_on_ipsec_mb(jobs + at, count - at);
+    /* A long packet may be in another core's cache. It begins a new call, and is fetched during the call before. */
+    for (uint32_t at = 0, end; at < count;) {
+        for (end = at + 1; end < count && !is_long(&jobs[end]);)
+            end++;
+        if (end < count)
+            prefetch_payload(&jobs[end]);
+        while (at < end)
+            at += run_on_ipsec_mb(jobs + at, end - at);
+    }
 }
