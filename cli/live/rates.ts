@@ -11,6 +11,7 @@ export interface Traffic {
 
 export interface PipelineTraffic extends Traffic {
   created: number;
+  consumed?: number;
   stages: Record<string, { packets: number; bytes?: number }>;
 }
 
@@ -46,6 +47,7 @@ function countersOf({ pipelines, interfaces, workers }: Rates): Rates {
     pipelines: mapValues(pipelines, (pipeline) => ({
       ...trafficOf(pipeline),
       created: pipeline.created,
+      consumed: pipeline.consumed ?? 0,
       stages: mapValues(pipeline.stages, ({ packets, bytes }) => ({ packets, bytes })),
     })),
     interfaces: mapValues(interfaces, trafficOf),

@@ -97,7 +97,8 @@ export class LiveView {
   }
 
   /** Returns a row for each stage, followed by the rows for that stage's drops. */
-  #stageRows({ received, created, transmitted, transmittedBytes, dropped, stages }: PipelineTraffic): string[][] {
+  #stageRows(traffic: PipelineTraffic): string[][] {
+    const { received, created, consumed = 0, transmitted, transmittedBytes, dropped, stages } = traffic;
     const row = (label: string, packets: number, bitRate: string, style: Style): string[] => [
       ...[`  ${label}`, number(packets), bitRate],
       ...[share(packets, received + created), bar(packets, received + created, style, this.#paint)],
@@ -116,6 +117,7 @@ export class LiveView {
       ]),
       ...dropsAt((place) => place !== 'ingress' && !Object.hasOwn(stages, place)),
       ...(created > 0 ? [row('created', created, '', 'cyan')] : []),
+      ...(consumed > 0 ? [row('consumed', consumed, '', 'cyan')] : []),
       row('transmitted', transmitted, bits(transmittedBytes), 'green'),
     ];
   }

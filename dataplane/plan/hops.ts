@@ -55,7 +55,7 @@ type ExtraHop = Pick<Hop, 'schedule' | 'notes' | 'spreads' | 'completes'>;
 function extraHopsOf(device: DevicePlan, group: FusedGroup): ExtraHop[] {
   const { spec, compiled, next, workers } = group.last;
   const { name } = spec;
-  const how = compiled.threads ? 'with the verdicts of its threads' : 'when the crypto device returns its packets';
+  const how = compiled.threads ? 'with the verdicts of its threads' : 'in the order in which it began';
   const completion: ExtraHop = { schedule: 'atomic', completes: name, notes: [`${name} finishes here, ${how}`] };
   if (compiled.spreads && workers.length > 1 && schedulerOf(device).schedules.includes('ordered'))
     return [{ schedule: 'ordered', spreads: name, notes: [`${name} continues here, on several workers`] }, completion];

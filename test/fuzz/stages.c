@@ -78,11 +78,14 @@ static bool is_kind(const struct fuzzed_stage *fuzzed, const char *kind) {
 /* Frees the dropped packets. Packets that took an exit stay in the burst, as if the exit led to the next stage. */
 static void apply_verdicts(const struct fuzzed_stage *fuzzed, struct evpipe_burst *burst, struct rte_mbuf **packets) {
     uint32_t kept = 0;
+    stage_forget_headers(fuzzed->stage, packets, burst->count);
     for (uint32_t i = 0; i < burst->count; i++) {
         unsigned verdict = burst->verdicts[i];
         bool exits = verdict - VERDICT_FIRST_EXIT < fuzzed->plan.exits;
         REQUIRE(exits || verdict <= fuzzed->plan.drop_reasons || is_kind(fuzzed, SHARED_OBJECT));
         buffers_check(packets[i]);
+        struct headers kept_headers = packet_headers(packets[i]), fresh = headers_of(packets[i]);
+        REQUIRE(memcmp(&kept_headers, &fresh, sizeof fresh) == 0);
         if (!verdict || exits)
             packets[kept++] = packets[i];
         else
@@ -111,7 +114,7 @@ static uint16_t run_stage(const struct fuzzed_stage *fuzzed, struct rte_mbuf **p
     /* esp grows packets at both ends and copies them, so only the guard page after each mbuf checks its accesses. */
     if (!is_kind(fuzzed, "esp"))
         buffers_poison(packets, count, is_kind(fuzzed, "rewrite") ? 2 * RTE_VLAN_HLEN : 0);
-    flow_identify(packets, count, ~0u, false);
+    flow_identify(packets, count, ~0u);
     uint32_t shard = evpipe_shard(burst, 0);
     if (stage->kind.script_thread)
         script_threads_serve(stage, burst);

@@ -78,7 +78,13 @@ export class Dataplane {
 
   static async start(specs: AcceptedSpecs, options: StartOptions): Promise<Dataplane> {
     const dataplane = new Dataplane(compile(specs), options);
-    await dataplane.#rejections.run(dataplane.#rejections.wanted, [], (program) => dataplane.#engine.start(program));
+    try {
+      await dataplane.#rejections.run(dataplane.#rejections.wanted, [], (program) => dataplane.#engine.start(program));
+    } catch (error) {
+      // The process is about to exit, which unloads the library under any thread that still runs.
+      dataplane.#engine.workers.stop();
+      throw error;
+    }
     dataplane.#logRejections();
     dataplane.#startPolling(options.pod !== undefined || options.followsFiles === true);
     return dataplane;

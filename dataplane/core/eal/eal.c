@@ -1,7 +1,7 @@
 /* Starts DPDK's EAL, and creates the mbuf pool. */
 #include "../api/evpipe.h"
 #include "../base/error.h"
-#include "../packet/packet.h"
+#include "../packet/headers.h"
 #include "dpdk_log.h"
 #include <fcntl.h>
 #include <rte_eal.h>
@@ -37,6 +37,14 @@ static int reserve_flag(const char *name, uint64_t bit) {
     snprintf(flag.name, sizeof flag.name, "%s", name);
     if (rte_mbuf_dynflag_register_bitnum(&flag, (unsigned)__builtin_ctzll(bit)) < 0)
         return fail_in_dpdk(rte_errno, "cannot register a dynamic mbuf flag");
+    return 0;
+}
+
+static int reserve_headers_field(void) {
+    struct rte_mbuf_dynfield field = {
+        .name = "evpipe_headers", .size = sizeof(struct headers), .align = _Alignof(struct headers)};
+    if (rte_mbuf_dynfield_register_offset(&field, PARSED_HEADERS_OFFSET) < 0)
+        return fail_in_dpdk(rte_errno, "cannot register a dynamic mbuf field");
     return 0;
 }
 
@@ -78,7 +86,8 @@ int evpipe_start(int argc, const char **argv, uint32_t packet_buffers) {
         return -1;
     if (start_eal_quietly(argc, arguments) < 0)
         return fail_in_dpdk(rte_errno, "DPDK did not start");
-    if (reserve_flag("evpipe_timed", PACKET_TIMED_BIT) < 0 || reserve_flag("evpipe_chained", PACKET_CHAINED_BIT) < 0 ||
+    if (reserve_flag("evpipe_timed", PACKET_TIMED_BIT) < 0 || reserve_flag("evpipe_parsed", PACKET_PARSED_BIT) < 0 ||
+        reserve_headers_field() < 0 || reserve_flag("evpipe_chained", PACKET_CHAINED_BIT) < 0 ||
         reserve_flag("evpipe_captured", PACKET_CAPTURED_BIT) < 0 ||
         reserve_flag("evpipe_offloaded", PACKET_GSO_BIT) < 0)
         return -1;

@@ -30,10 +30,10 @@ void cost_record(struct cost *cost, int64_t buffers, uint64_t cycles, uint64_t s
     cost->cycles = cost->stage_cycles = 0;
 }
 
-uint32_t cost_buffers_within(const struct cost *cost, uint64_t cycles, uint32_t max) {
+uint32_t cost_buffers_within(const struct cost *cost, uint64_t cycles_each, uint64_t cycles, uint32_t max) {
     if (!cost->is_measured && cost->buffers < max)
         max = cost->buffers > 0 ? (uint32_t)cost->buffers + 1 : 1;
-    if (cost->estimate.total * max <= cycles)
+    if (cycles_each * max <= cycles)
         return max;
-    return cost->estimate.total >= cycles ? 1 : (uint32_t)(cycles / cost->estimate.total);
+    return cycles_each >= cycles ? 1 : (uint32_t)(cycles / cycles_each);
 }

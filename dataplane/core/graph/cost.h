@@ -26,7 +26,7 @@ void cost_reset(struct cost *, uint64_t planned_cycles);
 void cost_record(struct cost *, int64_t buffers, uint64_t cycles, uint64_t stage_cycles, uint64_t sample_cycles);
 
 /*
- * Returns how many mbufs take about `cycles`, from 1 to `max`. Until the first sample has ended, the result starts at 1
- * and doubles, because the planner cannot know what a plug-in costs.
+ * Returns how many mbufs take about `cycles` at `cycles_each`, from 1 to `max`. Until the first sample has ended, the
+ * result starts at 1 and doubles, because the planner cannot know what a plug-in costs.
  */
-uint32_t cost_buffers_within(const struct cost *, uint64_t cycles, uint32_t max);
+uint32_t cost_buffers_within(const struct cost *, uint64_t cycles_each, uint64_t cycles, uint32_t max);

@@ -94,6 +94,8 @@ struct receiver {
     } seen;
     uint32_t settings_version;
     struct cost cost;
+    /* What an mbuf cost when the worker last ran one to completion. */
+    uint64_t cycles_alone;
     struct {
         /* When the slots must next be looked at, and when each slot's timer is due. */
         uint64_t next_due, due[MAX_SLOTS];

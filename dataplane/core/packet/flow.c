@@ -17,9 +17,9 @@ static inline uint32_t load32(const uint8_t *bytes) {
     return value;
 }
 
-static inline struct endpoints read_frame(const struct rte_mbuf *packet) {
+static inline struct endpoints read_frame(struct rte_mbuf *packet) {
     const uint8_t *frame = rte_pktmbuf_mtod(packet, const uint8_t *);
-    struct headers headers = headers_of(packet);
+    struct headers headers = packet_headers(packet);
     const uint8_t *ip = frame + headers.network;
     struct endpoints flow = {0};
     if (likely(headers.version == 4)) {
@@ -74,25 +74,31 @@ static inline uint16_t id_for_key(enum evpipe_flow_key key, struct endpoints flo
     }
 }
 
-uint16_t flow_id_of(const struct rte_mbuf *packet, enum evpipe_flow_key key) {
+uint16_t flow_id_of(struct rte_mbuf *packet, enum evpipe_flow_key key) {
     return id_for_key(key, read_frame(packet));
 }
 
-void flow_identify(struct rte_mbuf **packets, uint16_t count, unsigned keys, bool trust_rss_hash) {
+void flow_identify(struct rte_mbuf **packets, uint16_t count, unsigned keys) {
     for (uint16_t i = 0; i < count; i++) {
-        struct rte_mbuf *packet = packets[i];
-        flow_id *ids = flow_ids(packet);
-        if (trust_rss_hash && packet->ol_flags & RTE_MBUF_F_RX_RSS_HASH) {
-            ids[EVPIPE_FLOW_KEY_FIVE_TUPLE] = mix(packet->hash.rss);
-            packet->ol_flags &= ~RTE_MBUF_F_RX_RSS_HASH;
-            continue;
-        }
         if (i + PREFETCH_AHEAD < count)
             rte_prefetch0(rte_pktmbuf_mtod(packets[i + PREFETCH_AHEAD], void *));
-        struct endpoints flow = read_frame(packet);
+        struct endpoints flow = read_frame(packets[i]);
 #pragma GCC unroll 4
         for (unsigned key = 0; key < EVPIPE_FLOW_KEY_FIXED; key++)
             if (keys & 1 << key)
-                ids[key] = id_for_key(key, flow);
+                flow_ids(packets[i])[key] = id_for_key(key, flow);
+    }
+}
+
+void flow_identify_by_rss(struct rte_mbuf **packets, uint16_t count, uint16_t kept_bits) {
+    for (uint16_t i = 0; i < count; i++) {
+        struct rte_mbuf *packet = packets[i];
+        if (unlikely(!(packet->ol_flags & RTE_MBUF_F_RX_RSS_HASH))) {
+            flow_identify(&packet, 1, 1u << EVPIPE_FLOW_KEY_FIVE_TUPLE);
+            continue;
+        }
+        uint32_t hash = packet->hash.rss;
+        flow_ids(packet)[EVPIPE_FLOW_KEY_FIVE_TUPLE] = (uint16_t)((mix(hash) & ~kept_bits) | (hash & kept_bits));
+        packet->ol_flags &= ~RTE_MBUF_F_RX_RSS_HASH;
     }
 }

@@ -8,13 +8,19 @@
 #include "packet.h"
 
 /* Stores the ids in the packets. `keys` has a bit for each enum evpipe_flow_key that is needed. */
-void flow_identify(struct rte_mbuf **packets, uint16_t count, unsigned keys, bool trust_rss_hash);
+void flow_identify(struct rte_mbuf **packets, uint16_t count, unsigned keys);
+
+/*
+ * Sets the five-tuple ids from a NIC's symmetric hash. An id has the hash's own bits in `kept_bits`, so if those are
+ * the bits that chose the Rx queue, each flow bucket arrives on one queue.
+ */
+void flow_identify_by_rss(struct rte_mbuf **packets, uint16_t count, uint16_t kept_bits);
 
 /*
  * Computes an id from the packet's current headers. The id is the same on every node, whatever the node's NIC and
  * number of workers.
  */
-uint16_t flow_id_of(const struct rte_mbuf *, enum evpipe_flow_key);
+uint16_t flow_id_of(struct rte_mbuf *, enum evpipe_flow_key);
 
 typedef uint16_t __attribute__((may_alias)) flow_id;
 

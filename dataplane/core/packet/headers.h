@@ -67,14 +67,45 @@ static inline void headers_read_ipv4(struct headers *found, const uint8_t *frame
 
 struct headers headers_of_any_frame(const uint8_t *frame, uint32_t bytes);
 
+static inline bool is_untagged_ipv4(const struct rte_mbuf *packet) {
+    return packet->data_len >= RTE_ETHER_HDR_LEN + IPV4_HEADER_BYTES &&
+           read16(rte_pktmbuf_mtod_offset(packet, const uint8_t *, 12)) == RTE_ETHER_TYPE_IPV4;
+}
+
+/* Parses the frame as it is now. A stage that has not changed the packet's headers calls packet_headers() instead. */
 static inline struct headers headers_of(const struct rte_mbuf *packet) {
     const uint8_t *frame = rte_pktmbuf_mtod(packet, const uint8_t *);
-    if (unlikely(packet->data_len < RTE_ETHER_HDR_LEN + IPV4_HEADER_BYTES || read16(frame + 12) != RTE_ETHER_TYPE_IPV4))
+    if (unlikely(!is_untagged_ipv4(packet)))
         return headers_of_any_frame(frame, packet->data_len);
     struct headers found = {
         .link_end = RTE_ETHER_HDR_LEN, .ether_type = RTE_ETHER_TYPE_IPV4, .network = RTE_ETHER_HDR_LEN};
     headers_read_ipv4(&found, frame, packet->data_len);
     return found;
+}
+
+/* The dynamic field of the mbuf that holds a struct headers while PACKET_PARSED_BIT is set. */
+#define PARSED_HEADERS_OFFSET offsetof(struct rte_mbuf, dynfield1)
+
+/*
+ * Parses a packet's headers once, and keeps the result in the mbuf for later stages. Untagged IPv4 is not kept, because
+ * parsing it again is faster than loading another cache line.
+ */
+static inline struct headers packet_headers(struct rte_mbuf *packet) {
+    if (likely(is_untagged_ipv4(packet)))
+        return headers_of(packet);
+    struct headers found;
+    if (packet->ol_flags & PACKET_PARSED_BIT) {
+        memcpy(&found, RTE_PTR_ADD(packet, PARSED_HEADERS_OFFSET), sizeof found);
+        return found;
+    }
+    found = headers_of(packet);
+    memcpy(RTE_PTR_ADD(packet, PARSED_HEADERS_OFFSET), &found, sizeof found);
+    packet->ol_flags |= PACKET_PARSED_BIT;
+    return found;
+}
+
+static inline void packet_forget_headers(struct rte_mbuf *packet) {
+    packet->ol_flags &= ~PACKET_PARSED_BIT;
 }
 
 /* Returns where the IP packet ends according to its length field, which is not validated. `version` must not be 0. */

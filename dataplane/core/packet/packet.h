@@ -22,6 +22,7 @@ struct packet_metadata {
 
 /* Dynamic flags in ol_flags, which are registered with DPDK at start-up. Allocating an mbuf clears them. */
 #define PACKET_TIMED_BIT RTE_BIT64(30)    /* read_at_cycles is valid */
+#define PACKET_PARSED_BIT RTE_BIT64(37)   /* see packet_headers() */
 #define PACKET_CHAINED_BIT RTE_BIT64(38)  /* buffers is valid */
 #define PACKET_CAPTURED_BIT RTE_BIT64(39) /* captured_at_ns and uncaptured_bytes are valid */
 #define PACKET_GSO_BIT RTE_BIT64(40)      /* offload is valid: the kernel has yet to segment this frame */

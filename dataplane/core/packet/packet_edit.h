@@ -11,12 +11,14 @@ static inline void packet_move_checksum_start(struct rte_mbuf *packet, int bytes
 /* Removes bytes from the front of the frame. They must all be in the first segment. */
 static inline void packet_strip(struct rte_mbuf *packet, uint16_t bytes) {
     rte_pktmbuf_adj(packet, bytes);
+    packet_forget_headers(packet);
     packet_move_checksum_start(packet, -bytes);
 }
 
 /* Adds bytes at the front and returns the frame's new start, or NULL if the mbuf has too little headroom. */
 static inline uint8_t *packet_prepend(struct rte_mbuf *packet, uint16_t bytes) {
     uint8_t *frame = (uint8_t *)rte_pktmbuf_prepend(packet, bytes);
+    packet_forget_headers(packet);
     if (frame)
         packet_move_checksum_start(packet, bytes);
     return frame;
@@ -40,7 +42,7 @@ static inline void ipv4_update_checksum(uint8_t *ip, uint16_t first_word_before)
  * may only look like IP.
  */
 static inline bool packet_set_dscp(struct rte_mbuf *packet, uint8_t dscp) {
-    struct headers headers = headers_of(packet);
+    struct headers headers = packet_headers(packet);
     if (!headers.version || headers.is_malformed || headers.network != headers.link_end)
         return false;
     uint8_t *ip = rte_pktmbuf_mtod_offset(packet, uint8_t *, headers.network);

@@ -9,6 +9,8 @@
 
 /* A worker runs about this much of one Pipeline's work before it polls and chooses again. */
 #define BATCH_CYCLES 100000
+/* Transmitting may take this many times longer, because a kernel interface is much slower with small bursts. */
+#define TX_BATCH_FACTOR 8
 #define SAMPLE_CYCLES 200000
 /* Receiving is shared by the Pipelines of an interface, and so is not measured for each. */
 #define RX_CYCLES_PER_BUFFER 40
@@ -151,6 +153,11 @@ static struct admission admit_to_scheduler(struct intake *intake, struct backlog
     return admission;
 }
 
+static uint32_t batch_buffers(const struct cost *cost) {
+    uint64_t each = RTE_MAX(cost->estimate.stages, cost->estimate.total / TX_BATCH_FACTOR);
+    return cost_buffers_within(cost, each, BATCH_CYCLES, MAX_BURST);
+}
+
 static struct admission admit_from(struct intake *intake, struct backlog *backlog, uint16_t max, uint64_t now) {
     struct receiver *receiver = backlog->receiver;
     struct admission admission = {0};
@@ -159,11 +166,11 @@ static struct admission admit_from(struct intake *intake, struct backlog *backlo
     bool is_ready = backlog->count && intake_choose_path(intake, receiver);
     if (is_ready && receiver->is_scheduled) {
         admission = admit_to_scheduler(intake, backlog, max, now);
-        intake->load.was_blocked |= !admission.count;
+        intake->load.was_blocked |= !admission.count && receiver->graph->shape.runs_to_completion;
     } else if (is_ready && !(intake->dispatch->has_unequal_shares && LOAD_RELAXED(threads.scheduling) &&
                              !(LOAD_RELAXED(threads.underused) & RTE_BIT64(receiver->worker)) &&
                              must_yield(intake->dispatch, &backlog->ingress->share, false))) {
-        admission = first_packets(backlog, max, cost_buffers_within(&receiver->cost, BATCH_CYCLES, MAX_BURST));
+        admission = first_packets(backlog, max, batch_buffers(&receiver->cost));
     }
     set_waits_for_scheduler(backlog, is_ready && receiver->is_scheduled && backlog->count > admission.count);
     return admission;
@@ -195,8 +202,12 @@ struct admission admit_next(struct intake *intake, uint16_t max, uint64_t now) {
         clear_pending(&admission);
     }
     unsigned keys = admission.is_scheduled ? graph->flow_keys : graph->shard_keys;
-    if (keys)
-        flow_identify(admission.packets, admission.count, keys, graph->trusts_rss_hash);
+    /* By default a NIC takes the hash modulo its number of queues, and there is a receiver for each queue. */
+    uint16_t queue_bits = rte_is_power_of_2(graph->receiver_count) ? (uint16_t)(graph->receiver_count - 1) : 0;
+    if (keys && graph->trusts_rss_hash)
+        flow_identify_by_rss(admission.packets, admission.count, queue_bits);
+    else if (keys)
+        flow_identify(admission.packets, admission.count, keys);
     return admission;
 }
 

@@ -59,9 +59,11 @@ uint32_t intake_in_flight(struct intake *intake, struct receiver *receiver) {
     uint64_t finished = atomic_load_explicit(&receiver->results.finished, memory_order_acquire);
     uint64_t cycles = LOAD_RELAXED(receiver->results.cycles),
              stage_cycles = LOAD_RELAXED(receiver->results.stage_cycles);
-    intake->load.own_cycles += cycles - receiver->seen.cycles;
-    cost_record(&receiver->cost, (int64_t)(finished - receiver->seen.finished), cycles - receiver->seen.cycles,
-                stage_cycles - receiver->seen.stage_cycles,
+    int64_t buffers = (int64_t)(finished - receiver->seen.finished);
+    if (receiver->graph->shape.runs_to_completion && buffers > 0)
+        load_count_work(&intake->load, (uint64_t)buffers,
+                        RTE_MIN(receiver->cycles_alone, receiver->cost.estimate.total));
+    cost_record(&receiver->cost, buffers, cycles - receiver->seen.cycles, stage_cycles - receiver->seen.stage_cycles,
                 (uint64_t)WINDOWS_PER_SAMPLE * WINDOW_CYCLES_PER_WORKER * device.settings.workers);
     receiver->seen.finished = finished;
     receiver->seen.cycles = cycles;
@@ -98,9 +100,12 @@ bool intake_choose_path(struct intake *intake, struct receiver *receiver) {
         cost_reset(&receiver->cost, LOAD_RELAXED(graph->cycles_per_packet));
     }
     if (wants_scheduler(intake, receiver)) {
-        uint32_t size = cost_buffers_within(&receiver->cost, VECTOR_CYCLES, LOAD_RELAXED(graph->vector_size));
+        uint32_t size = cost_buffers_within(&receiver->cost, receiver->cost.estimate.stages, VECTOR_CYCLES,
+                                            LOAD_RELAXED(graph->vector_size));
         if (size != LOAD_RELAXED(receiver->vector_size))
             STORE_RELAXED(receiver->vector_size, size);
+        if (!receiver->is_scheduled || !receiver->cost.is_measured)
+            receiver->cycles_alone = receiver->cost.estimate.total;
         return receiver->is_scheduled = true;
     }
     if (unlikely(receiver->is_scheduled) && intake_in_flight(intake, receiver))
@@ -111,7 +116,8 @@ bool intake_choose_path(struct intake *intake, struct receiver *receiver) {
 
 uint32_t receiver_window(const struct receiver *receiver) {
     uint32_t workers = device.settings.workers, planned = LOAD_RELAXED(receiver->graph->window);
-    uint32_t measured = cost_buffers_within(&receiver->cost, (uint64_t)WINDOW_CYCLES_PER_WORKER * workers, planned);
+    uint32_t measured = cost_buffers_within(&receiver->cost, receiver->cost.estimate.total,
+                                            (uint64_t)WINDOW_CYCLES_PER_WORKER * workers, planned);
     uint32_t min = RTE_MIN(MIN_WINDOW_PER_WORKER * workers, planned);
     return RTE_MAX(measured, min);
 }

@@ -12,10 +12,16 @@ struct load {
     /* When the worker's bit in `threads.underused` may be cleared. */
     uint64_t underused_until;
 
-    /* The next three fields cover the current period. */
+    /* How many periods in a row help has gained nothing. After a few, the worker does without it until `retry_at`. */
+    unsigned fruitless_periods;
+    uint64_t retry_at, retry_cycles;
 
-    /* The cycles that this worker's packets took, on any worker. */
+    /* The remaining fields cover the current period. */
+
+    /* The cycles that this worker's finished packets would have taken it alone. */
     uint64_t own_cycles;
+    /* The most that one of its scheduled mbufs would have taken. */
+    uint64_t max_cycles_per_buffer;
     /* The cycles that the worker spent running packets to completion while more were waiting. */
     uint64_t behind_cycles;
     /* Packets had to wait for room in the scheduler. */
@@ -24,6 +30,12 @@ struct load {
 
 static inline bool load_period_has_ended(const struct load *load, uint64_t now) {
     return now >= load->period_ends;
+}
+
+/* Counts mbufs that have come through the scheduler. */
+static inline void load_count_work(struct load *load, uint64_t buffers, uint64_t cycles_each) {
+    load->own_cycles += buffers * cycles_each;
+    load->max_cycles_per_buffer = RTE_MAX(load->max_cycles_per_buffer, cycles_each);
 }
 
 /* With `must_compete`, a worker that is behind uses the scheduler even if no other worker has time to spare. */

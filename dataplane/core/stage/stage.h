@@ -7,6 +7,7 @@
 #include "../base/counter.h"
 #include "../base/kinds.h"
 #include "../packet/flow.h"
+#include "../packet/headers.h"
 #include "plugin_api.h"
 
 #define MAX_EXITS 128
@@ -50,12 +51,17 @@ struct evpipe_kind {
 
     /* Optional. Runs between `process` and `complete`, on several workers at once and with no exclusion. */
     void (*spread)(void *state, const struct evpipe_burst *);
-    /* The completion. It runs on a worker, for packets that have returned from the crypto device or a script thread. */
+    /* The completion. It runs on a worker, for packets that have returned from `spread` or from a script thread. */
     void (*complete)(void *state, const struct evpipe_burst *);
     /* Returns one of the stage's script threads. A kind that runs on script threads has this instead of `process`. */
     struct script_thread *(*script_thread)(void *state, uint32_t index);
     /* Serves a request from the kind's runtime.ts. Returns 0 or more, or -1 after fail(). */
     int (*control)(void *state, uint32_t request, void *data, size_t bytes);
+    /*
+     * The kind changes nothing that struct headers describes, except through packet_edit.h. Otherwise later stages
+     * parse its packets again.
+     */
+    bool keeps_headers;
 };
 
 /* Each kind defines one of these, under its name in the API. */
@@ -115,4 +121,11 @@ static inline stage_function *stage_step(const struct evpipe_stage *stage, uint3
     return step == EVPIPE_STEP_PROCESS  ? stage->kind.contract.process
            : step == EVPIPE_STEP_SPREAD ? stage->kind.spread
                                         : stage->kind.complete;
+}
+
+/* Call this for the packets that a stage has had. */
+static inline void stage_forget_headers(const struct evpipe_stage *stage, struct rte_mbuf *const *packets,
+                                        uint32_t count) {
+    for (uint32_t i = 0; !stage->kind.keeps_headers && i < count; i++)
+        packet_forget_headers(packets[i]);
 }

@@ -99,7 +99,7 @@ static uint16_t apply_verdicts(const struct stage_call *call, struct rte_mbuf **
     unsigned keys = call->worker->is_scheduled ? graph->flow_keys : graph->shard_keys;
     /* This comes before the exits, because the hops that they lead to use the flow ids too. */
     if (slot->settings.changes_flow && keys)
-        flow_identify(packets, count, keys, false);
+        flow_identify(packets, count, keys);
     if (!count || all_have_verdict(verdicts, count, verdicts[0])) {
         if (!count || !verdicts[0])
             return count;
@@ -122,9 +122,10 @@ static void send_emitted(void *context, struct rte_mbuf **packets, const uint8_t
         hop->graph->in_flight += buffers;
         worker->receiver->results.finished -= buffers;
     }
+    stage_forget_headers(call->stage, packets, count);
     /* A packet that the stage made has no flow ids yet, and one that it held may have only those of another path. */
     if (hop->graph->flow_keys && !call->slot->settings.changes_flow && !call->slot->settings.emits_only_copies)
-        flow_identify(packets, count, hop->graph->flow_keys, false);
+        flow_identify(packets, count, hop->graph->flow_keys);
     uint16_t left = apply_verdicts(call, packets, verdicts, count);
     hop_send_along(worker, &hop->next, packets, run_slots(worker, call->slot + 1, hop, packets, left));
     /* The Tx buffers count packets, and would hold too many mbufs of long ones. */
@@ -172,6 +173,7 @@ static uint16_t run_slots(struct worker_context *worker, const struct stage_slot
         stage_step(call.stage, slot->settings.step)(call.stage->state, &own->burst);
         if (unlikely(own->held.is_used))
             count = held_finish_call(own, packets, &worker->finished_buffers);
+        stage_forget_headers(call.stage, packets, count);
         now = record_cycles(&call, began, before);
         uint16_t passed = apply_verdicts(&call, packets, verdicts, count);
         /* The time that the exits took is not the next stage's. */

@@ -1,8 +1,8 @@
 #include "scheduled.h"
+#include "../packet/prefetch.h"
 #include "../scheduler/scheduler.h"
 #include "../script/script_port.h"
 #include "hop.h"
-#include "prefetch.h"
 
 /* A timer event's payload is the index of its slot in the graph, with this bit for a flush. */
 #define FLUSH_BIT RTE_BIT64(32)
@@ -122,6 +122,14 @@ static uint64_t finish_receiver(struct worker_context *worker, uint64_t began) {
         atomic_fetch_sub_explicit(&receiver->graph->in_flight, finished, memory_order_release);
     }
     return now;
+}
+
+static void prefetch_mbufs(const struct rte_event *events, uint16_t count) {
+    for (uint16_t i = 0; i < count; i++)
+        prefetch_two_lines(events[i].event_ptr);
+    for (uint16_t i = 0; i < count; i++)
+        for (uint16_t at = 0; event_is_vector(&events[i]) && at < events[i].vec->nb_elem; at++)
+            prefetch_two_lines(events[i].vec->mbufs[at]);
 }
 
 /* Returns the cycles that the events took, or 0 if they were all timers. */

@@ -172,7 +172,7 @@ static void process(void *state, const struct evpipe_burst *burst) {
         if (likely(is_plain_ipv4(packet))) {
             sort_packet(acl, burst, i, plain_ipv4_headers(packet), &keys[i], &ipv4);
         } else {
-            struct headers found = headers_of(packet);
+            struct headers found = packet_headers(packet);
             sort_packet(acl, burst, i, found, &keys[i], found.version == 4 ? &ipv4 : &ipv6);
         }
     }
@@ -181,5 +181,7 @@ static void process(void *state, const struct evpipe_burst *burst) {
 }
 
 STAGE_KIND(acl) = {
-    .contract = {
-        .start = start, .start_worker = start_worker, .process = process, .stop_worker = stop_worker, .stop = stop}};
+    .contract =
+        {.start = start, .start_worker = start_worker, .process = process, .stop_worker = stop_worker, .stop = stop},
+    .keeps_headers = true,
+};

@@ -43,4 +43,5 @@ static int control(void *state, uint32_t request, void *data, size_t bytes) {
 STAGE_KIND(balance) = {
     .contract = {.start = start, .process = process, .stop = free},
     .control = control,
+    .keeps_headers = true,
 };

@@ -52,4 +52,7 @@ static void process(void *state, const struct evpipe_burst *burst) {
     }
 }
 
-STAGE_KIND(classify) = {.contract = {.start = start, .process = process, .stop = stop}};
+STAGE_KIND(classify) = {
+    .contract = {.start = start, .process = process, .stop = stop},
+    .keeps_headers = true,
+};

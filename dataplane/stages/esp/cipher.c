@@ -3,8 +3,8 @@
 #include "../../core/base/error.h"
 #include "../../core/eal/dpdk_log.h"
 #include "../../core/eal/tables.h"
+#include "../../core/packet/prefetch.h"
 #include "../../core/stage/stage.h"
-#include "../../core/worker/prefetch.h"
 #include "linearize.h"
 #include <rte_bus_vdev.h>
 #include <rte_cpuflags.h>

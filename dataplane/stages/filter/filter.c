@@ -15,4 +15,7 @@ static void process(void *filter, const struct evpipe_burst *burst) {
         burst->verdicts[i] = filter_matches(filter, burst->packets[i]) ? FILTER_DROP_NONE : FILTER_DROP_FILTERED;
 }
 
-STAGE_KIND(filter) = {.contract = {.start = start, .process = process, .stop = stop}};
+STAGE_KIND(filter) = {
+    .contract = {.start = start, .process = process, .stop = stop},
+    .keeps_headers = true,
+};

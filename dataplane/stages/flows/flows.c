@@ -120,7 +120,7 @@ static void process(void *state, const struct evpipe_burst *burst) {
     struct batch batch;
     batch.count = 0;
     for (uint32_t i = 0; i < burst->count; i++) {
-        struct headers headers = headers_of(burst->packets[i]);
+        struct headers headers = packet_headers(burst->packets[i]);
         if (unlikely(!headers.version || headers.is_malformed)) {
             evpipe_count(burst, FLOWS_COUNTER_NOT_IP, 1);
             continue;
@@ -188,4 +188,5 @@ static int control(void *state, uint32_t request, void *data, size_t bytes) {
 STAGE_KIND(flows) = {
     .contract = {.start = start, .process = process, .on_timer = expire, .stop = stop},
     .control = control,
+    .keeps_headers = true,
 };

@@ -160,4 +160,7 @@ static void process(void *state, const struct evpipe_burst *burst) {
         remark(meter, burst);
 }
 
-STAGE_KIND(meter) = {.contract = {.start = start, .process = process, .stop = stop}};
+STAGE_KIND(meter) = {
+    .contract = {.start = start, .process = process, .stop = stop},
+    .keeps_headers = true,
+};

@@ -16,7 +16,7 @@ struct meter_key {
 
 static inline void meter_key_of(const struct rte_mbuf *packet, enum evpipe_flow_key fields, struct meter_key *key) {
     const uint8_t *frame = rte_pktmbuf_mtod(packet, const uint8_t *);
-    struct headers headers = headers_of(packet);
+    struct headers headers = packet_headers(packet);
     const uint8_t *ip = frame + headers.network;
     struct endpoint source = {0}, destination = {0};
     if (likely(headers.version == 4)) {

@@ -71,4 +71,5 @@ STAGE_KIND(mirror) = {
     .contract =
         {.start = start, .start_worker = start_worker, .process = process, .stop_worker = stop_worker, .stop = stop},
     .control = control,
+    .keeps_headers = true,
 };

@@ -84,4 +84,7 @@ static void process(void *state, const struct evpipe_burst *burst) {
         edit_all(settings, burst);
 }
 
-STAGE_KIND(rewrite) = {.contract = {.start = start, .process = process, .stop = free}};
+STAGE_KIND(rewrite) = {
+    .contract = {.start = start, .process = process, .stop = free},
+    .keeps_headers = true,
+};

@@ -154,7 +154,7 @@ static void process(void *state, const struct evpipe_burst *burst) {
         uint8_t *frame = rte_pktmbuf_mtod(packet, uint8_t *);
         uint16_t network = RTE_ETHER_HDR_LEN;
         if (unlikely(!is_plain_ipv4(packet) || !passes_quick_check(packet, frame))) {
-            struct headers found = headers_of(packet);
+            struct headers found = packet_headers(packet);
             if ((burst->verdicts[i] = check(packet, &found, frame)) != ROUTE_DROP_NONE)
                 continue;
             network = found.network;
@@ -178,4 +178,7 @@ static void process(void *state, const struct evpipe_burst *burst) {
     }
 }
 
-STAGE_KIND(route) = {.contract = {.start = start, .process = process, .stop = stop}};
+STAGE_KIND(route) = {
+    .contract = {.start = start, .process = process, .stop = stop},
+    .keeps_headers = true,
+};

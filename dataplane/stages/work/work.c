@@ -18,4 +18,7 @@ static void process(void *state, const struct evpipe_burst *burst) {
         ;
 }
 
-STAGE_KIND(work) = {.contract = {.start = start, .process = process, .stop = free}};
+STAGE_KIND(work) = {
+    .contract = {.start = start, .process = process, .stop = free},
+    .keeps_headers = true,
+};

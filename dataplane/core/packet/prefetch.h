@@ -1,7 +1,7 @@
 /* A packet may be in another core's cache. Prefetching many packets at once overlaps the cache misses. */
 #pragma once
 
-#include "../graph/events.h"
+#include <rte_common.h>
 
 static inline void prefetch_to_write(const void *line) {
 #ifdef __x86_64__
@@ -16,12 +16,4 @@ static inline void prefetch_to_write(const void *line) {
 static inline void prefetch_two_lines(const void *start) {
     prefetch_to_write(start);
     prefetch_to_write(RTE_PTR_ADD(start, RTE_CACHE_LINE_SIZE));
-}
-
-static inline void prefetch_mbufs(const struct rte_event *events, uint16_t count) {
-    for (uint16_t i = 0; i < count; i++)
-        prefetch_two_lines(events[i].event_ptr);
-    for (uint16_t i = 0; i < count; i++)
-        for (uint16_t at = 0; event_is_vector(&events[i]) && at < events[i].vec->nb_elem; at++)
-            prefetch_two_lines(events[i].vec->mbufs[at]);
 }
