@@ -7,6 +7,7 @@
 #include "../../dataplane/core/stage/held.h"
 #include "../../dataplane/interfaces/generator/abi.h"
 #include "stages/buffers.h"
+#include "stages/forgeries.h"
 #include "stages/fuzzed_stages.h"
 #include "stages/script_threads.h"
 #include "target.h"
@@ -75,15 +76,17 @@ static bool is_kind(const struct fuzzed_stage *fuzzed, const char *kind) {
 }
 
 /* Frees the dropped packets. Packets that took an exit stay in the burst, as if the exit led to the next stage. */
-static void apply_verdicts(const struct fuzzed_stage *fuzzed, struct evpipe_burst *burst, struct rte_mbuf **packets,
-                           uint8_t ignored_verdict) {
+static void apply_verdicts(const struct fuzzed_stage *fuzzed, struct evpipe_burst *burst, struct rte_mbuf **packets) {
     uint32_t kept = 0;
+    stage_forget_headers(fuzzed->stage, packets, burst->count);
     for (uint32_t i = 0; i < burst->count; i++) {
         unsigned verdict = burst->verdicts[i];
         bool exits = verdict - VERDICT_FIRST_EXIT < fuzzed->plan.exits;
         REQUIRE(exits || verdict <= fuzzed->plan.drop_reasons || is_kind(fuzzed, SHARED_OBJECT));
         buffers_check(packets[i]);
-        if (!verdict || exits || verdict == ignored_verdict)
+        struct headers kept_headers = packet_headers(packets[i]), fresh = headers_of(packets[i]);
+        REQUIRE(memcmp(&kept_headers, &fresh, sizeof fresh) == 0);
+        if (!verdict || exits)
             packets[kept++] = packets[i];
         else
             rte_pktmbuf_free(packets[i]);
@@ -98,8 +101,7 @@ static void check_emitted(void *context __rte_unused, struct rte_mbuf **packets,
     check_and_free(NULL, 0, packets, count, NULL);
 }
 
-static uint16_t run_stage(const struct fuzzed_stage *fuzzed, const struct input_header *input,
-                          struct rte_mbuf **packets, uint16_t count) {
+static uint16_t run_stage(const struct fuzzed_stage *fuzzed, struct rte_mbuf **packets, uint16_t count) {
     struct evpipe_stage *stage = fuzzed->stage;
     struct stage_worker *worker = &stage->workers[count % 2];
     struct evpipe_burst *burst = &worker->burst;
@@ -112,7 +114,7 @@ static uint16_t run_stage(const struct fuzzed_stage *fuzzed, const struct input_
     /* esp grows packets at both ends and copies them, so only the guard page after each mbuf checks its accesses. */
     if (!is_kind(fuzzed, "esp"))
         buffers_poison(packets, count, is_kind(fuzzed, "rewrite") ? 2 * RTE_VLAN_HLEN : 0);
-    flow_identify(packets, count, ~0u, false);
+    flow_identify(packets, count, ~0u);
     uint32_t shard = evpipe_shard(burst, 0);
     if (stage->kind.script_thread)
         script_threads_serve(stage, burst);
@@ -121,18 +123,14 @@ static uint16_t run_stage(const struct fuzzed_stage *fuzzed, const struct input_
     buffers_unpoison();
     if (worker->held.is_used)
         burst->count = held_finish_call(worker, packets, &(uint32_t){0});
-    /*
-     * A fuzzer cannot find a valid GCM tag, but a peer that has the key may send anything. GCM has decrypted the packet
-     * even if the tag is wrong, so the packet can go on.
-     */
-    apply_verdicts(fuzzed, burst, packets, HAS_FLAG(input, FORGERIES_PASS) ? fuzzed->plan.forged : 0);
+    apply_verdicts(fuzzed, burst, packets);
     if (stage->kind.spread && burst->count) {
         stage->kind.spread(stage->state, burst);
-        apply_verdicts(fuzzed, burst, packets, HAS_FLAG(input, FORGERIES_PASS) ? fuzzed->plan.forged : 0);
+        apply_verdicts(fuzzed, burst, packets);
     }
     if (stage->kind.complete && burst->count) {
         stage->kind.complete(stage->state, burst);
-        apply_verdicts(fuzzed, burst, packets, 0);
+        apply_verdicts(fuzzed, burst, packets);
     }
     if (stage->kind.contract.on_timer)
         stage->kind.contract.on_timer(stage->state, burst, shard);
@@ -164,9 +162,10 @@ uint64_t count_frames(const uint8_t *bytes, size_t count) {
     struct rte_mbuf *packets[STAGE_BURST];
     uint16_t left = make_burst(&input, bytes + sizeof input, count - sizeof input, packets);
     sniff(packets, left);
+    forgeries_pass = HAS_FLAG(&input, FORGERIES_PASS);
     for (unsigned i = 0; i < RTE_DIM(input.stages) && left; i++)
         if (input.stages[i] - 1u < fuzzed_stage_count)
-            left = run_stage(&fuzzed_stages[input.stages[i] - 1], &input, packets, left);
+            left = run_stage(&fuzzed_stages[input.stages[i] - 1], packets, left);
     if (left)
         return_to_generator(packets, left);
     REQUIRE(rte_mempool_full(packet_pool));
