@@ -4,3 +4,11 @@ export function messageOf(error: unknown): string {
   if (error instanceof AggregateError && error.message === '') return error.errors.map(messageOf).join('; ');
   return error instanceof Error ? error.message : String(error);
 }
+
+/** An error that the machine's load may have caused, so that the same work may succeed later. */
+export class TransientError extends Error {}
+
+/** Whether `error`, or any error that caused it, is a TransientError. */
+export function isTransient(error: unknown): boolean {
+  return error instanceof TransientError || (error instanceof Error && isTransient(error.cause));
+}

@@ -230,10 +230,12 @@ export class Dataplane {
   }
 
   async #followFiles(): Promise<void> {
-    if (!this.isRunning || !(this.#engine.stages.haveFilesChanged() || this.#rejections.haveFilesChanged())) return;
+    if (!this.isRunning) return;
+    const haveChanged = this.#engine.stages.haveFilesChanged();
+    if (!haveChanged && !this.#rejections.shouldRetry()) return;
     try {
       await this.#run(this.#rejections.wanted);
-      this.#log.info('reloaded the stages whose files changed');
+      this.#log.info(haveChanged ? 'reloaded the stages whose files changed' : 'tried the refused stages again');
     } catch (error) {
       this.#fileError = messageOf(error);
       this.changes.failed++;

@@ -1,7 +1,12 @@
 import type { AcceptedPipeline } from '../../../model/accepted-specs.ts';
+import { isTransient } from '../../../service/errors.ts';
+import { backoff } from '../../../service/timing.ts';
 import { compile, type Program } from './program.ts';
 import { StageFiles } from './stage-files.ts';
 import { StageError } from './stage-set.ts';
+
+/** A try can delay other edits for as long as a hook may take, so the tries become rare. */
+const RETRY_MS = { first: 1000, max: 300_000 };
 
 /**
  * Some stages can be validated only on the node, such as a plug-in with its config. In a pod, a Pipeline that the node
@@ -11,6 +16,8 @@ export class NodeRejections {
   /** The last program that was requested. Any Pipeline edit in it that the node rejected is not running. */
   wanted: Program;
   #refusals: StageError[] = [];
+  /** Absent unless the node's load may have caused a refusal. */
+  #retry: { failures: number; at: number } | undefined;
   readonly #isPod: boolean;
 
   constructor(first: Program, isPod: boolean) {
@@ -19,12 +26,18 @@ export class NodeRejections {
   }
 
   get why(): string | undefined {
-    return this.#refusals.map(({ message }) => message).join('; ') || undefined;
+    const describe = (error: StageError): string =>
+      isTransient(error) ? `${error.message} (the node may be overloaded, so the pod will try again)` : error.message;
+    return this.#refusals.map(describe).join('; ') || undefined;
   }
 
-  /** Whether a rejected stage's files have changed, which makes it worth another try. */
-  haveFilesChanged(): boolean {
-    return StageFiles.haveChanged(this.#refusals.map(({ files }) => files));
+  /** Whether a rejected stage's files have changed, or the back-off after a transient error has passed. */
+  shouldRetry(): boolean {
+    if (StageFiles.haveChanged(this.#refusals.map(({ files }) => files))) return true;
+    if (!this.#retry || performance.now() < this.#retry.at) return false;
+    // The try may fail as a whole, and the next one must then wait too.
+    this.#backOff(this.#retry.failures);
+    return true;
   }
 
   /** Calls `attempt` with `wanted`, and again without each Pipeline edit that the node rejects. */
@@ -38,6 +51,8 @@ export class NodeRejections {
       try {
         const result = await attempt(program);
         [this.wanted, this.#refusals] = [wanted, refusals];
+        if (refusals.some(isTransient)) this.#backOff((this.#retry?.failures ?? 0) + 1);
+        else this.#retry = undefined;
         return result;
       } catch (error) {
         if (!this.#isPod || !(error instanceof StageError) || program.rejectedPipelines?.includes(error.pipeline))
@@ -52,5 +67,9 @@ export class NodeRejections {
       );
       program = { ...compile({ ...wanted.specs, pipelines }), rejectedPipelines };
     }
+  }
+
+  #backOff(failures: number): void {
+    this.#retry = { failures, at: performance.now() + backoff(failures, RETRY_MS.first, RETRY_MS.max) };
   }
 }

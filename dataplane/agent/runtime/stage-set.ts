@@ -25,7 +25,7 @@ export class StageError extends DataplaneError {
   readonly files: StageFiles;
 
   constructor(config: StageConfig, files: StageFiles, cause: unknown) {
-    super(aboutStage(config, messageOf(cause)));
+    super(aboutStage(config, messageOf(cause)), { cause });
     this.pipeline = config.pipeline;
     this.files = files;
   }

@@ -74,7 +74,7 @@ export class Script implements ControlTask {
     const { thread, declared } = first;
     const { settings, wayVerdicts } = resolveConfig(declared, spec);
     const shared = await thread.request('start', settings, this.#supervisors.length).catch((error: unknown) => {
-      throw new Error(`the plug-in refused to start: ${(error as Error).message}`);
+      throw new Error(`the plug-in refused to start: ${(error as Error).message}`, { cause: error });
     });
     this.#started = { shared, wayVerdicts };
     return {

@@ -1,12 +1,12 @@
 import type { RunningStage } from '../../agent/kinds/stage-runtime.ts';
 import * as abi from './abi.ts';
-import { ScriptThread, STOPPED } from './script-thread.ts';
+import { ScriptThread, STOPPED, type ThreadSource } from './script-thread.ts';
 import type { Addresses } from './thread-context.ts';
-import type { ThreadData } from './thread-main.ts';
+import type { ThreadTimer } from './thread-timer.ts';
 
-/** Polls are counted as well as time, so that a thread does not seem hung after the whole process was frozen. */
-const HUNG_AFTER = { ms: 1000, polls: 5 };
+const HUNG_AFTER_MS = 1000;
 const HUNG = 'the plug-in is hung: it has made no progress for a second';
+/** The delay doubles with each failure, and starts over once a thread has served for as long as the longest delay. */
 const RESTART_MS = { initial: 1000, max: 60_000 };
 
 export interface ThreadConfig {
@@ -22,16 +22,18 @@ export interface ThreadConfig {
  */
 export class Supervisor {
   thread: ScriptThread;
-  readonly #data: Omit<ThreadData, 'heartbeat'>;
+  readonly #data: ThreadSource;
   readonly #stage: RunningStage;
   #phase: 'starting' | 'serving' | 'down' = 'starting';
   /** The config that each new thread starts with. It is undefined until the C side exists. */
   #config: ThreadConfig | undefined;
-  #lastProgress = { heartbeat: 0, at: 0, polls: 0 };
+  /** The timer runs while the heartbeat stands still. */
+  #progress: { heartbeat: number; timer?: ThreadTimer } = { heartbeat: 0 };
+  #servingSince = 0;
   #restart = { at: 0, afterMs: RESTART_MS.initial };
   #pending = Promise.resolve();
 
-  constructor(data: Omit<ThreadData, 'heartbeat'>, stage: RunningStage) {
+  constructor(data: ThreadSource, stage: RunningStage) {
     this.#data = data;
     this.#stage = stage;
     this.thread = this.#spawn();
@@ -43,7 +45,8 @@ export class Supervisor {
     await this.thread.request('startWorker', config.shared);
     this.#control('openThread');
     await this.thread.request('serve', config.addresses, config.wayVerdicts);
-    this.#lastProgress = { heartbeat: this.thread.heartbeat, at: performance.now(), polls: 0 };
+    this.#progress = { heartbeat: this.thread.heartbeat };
+    this.#servingSince = performance.now();
     this.#phase = 'serving';
   }
 
@@ -79,13 +82,16 @@ export class Supervisor {
 
   #isHung(): boolean {
     const { heartbeat } = this.thread;
-    if (heartbeat !== this.#lastProgress.heartbeat) this.#lastProgress = { heartbeat, at: performance.now(), polls: 0 };
-    return this.#lastProgress.polls++ >= HUNG_AFTER.polls && performance.now() - this.#lastProgress.at >= HUNG_AFTER.ms;
+    if (heartbeat === this.#progress.heartbeat)
+      return (this.#progress.timer ??= this.thread.startTimer()).elapsedMs() >= HUNG_AFTER_MS;
+    this.#progress = { heartbeat };
+    return false;
   }
 
   async #stopAfterFailure(why: string): Promise<void> {
+    const hasServedLong = this.#phase === 'serving' && performance.now() - this.#servingSince >= RESTART_MS.max;
+    const afterMs = hasServedLong ? RESTART_MS.initial : this.#restart.afterMs;
     this.#phase = 'down';
-    const { afterMs } = this.#restart;
     this.#restart = { at: performance.now() + afterMs, afterMs: Math.min(2 * afterMs, RESTART_MS.max) };
     if (why !== STOPPED)
       this.#stage.warn(`${why}; the thread's packets are dropped as hung until a new thread has started`);

@@ -1,4 +1,6 @@
 /** The entry point of a script thread. It runs each command that ScriptThread sends, and replies to it. */
+import { readlinkSync } from 'node:fs';
+import { basename } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
@@ -14,6 +16,8 @@ export interface ThreadData {
   code: string;
   index: number;
   heartbeat: Int32Array;
+  /** The thread stores its kernel thread id here, before it runs any of the module's code. */
+  threadId: Int32Array;
 }
 
 export type Commands = typeof commands;
@@ -33,7 +37,7 @@ const EXPORT_KEYS: string[] = [
   'stop',
 ] satisfies (keyof Stage)[];
 
-const { path, code, index, heartbeat } = workerData as ThreadData;
+const { path, code, index, heartbeat, threadId } = workerData as ThreadData;
 const url = pathToFileURL(path).href;
 let stage: Stage<Config, unknown, unknown>;
 let state: unknown;
@@ -142,4 +146,5 @@ async function runCommand(command: keyof Commands, args: unknown[]): Promise<voi
   }
 }
 
+Atomics.store(threadId, 0, Number(basename(readlinkSync('/proc/thread-self'))));
 parentPort?.on('message', ([command, ...args]: [keyof Commands, ...unknown[]]) => void runCommand(command, args));

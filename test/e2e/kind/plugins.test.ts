@@ -34,8 +34,9 @@ step('new stages in TypeScript and in C run from ConfigMaps', async () => {
   const manifest = readFileSync(join(folder, 'ts/manifest.yaml'), 'utf8').replace('packets: 1000', 'rate: 1000');
   const [device, pipeline] = parseAllDocuments(manifest).map((document) => document.toJS());
   device.spec.nodeSelector = { 'kubernetes.io/hostname': WORKER };
-  // Other tests share the node's CPUs.
-  device.spec.resources = { requests: { cpu: '10m' } };
+  // The request is the pod's share of a busy node, and with 10m it would take minutes to start. The other concurrent
+  // tests, the operator and kind's own pods request about 1300m of the node's two CPUs.
+  device.spec.resources = { requests: { cpu: '400m' } };
   device.spec.plugins.push({ name: 'c', configMap: { name: 'c-code', key: 'stage.so' } });
   pipeline.spec.stages.push({ name: 'in-c', plugin: { name: 'c' } });
   await kubectl('create', 'secret', 'generic', 'tunnel', '-n', NAMESPACE, `--from-literal=key=${KEY}`);
