@@ -77,6 +77,13 @@ export const dataplaneSettings = z.object({
     .max(MAX_WORKERS)
     .default(1)
     .describe('How many worker threads run stages. This is a count, and not a list of CPU ids.'),
+  spareCpu: z
+    .boolean()
+    .optional()
+    .describe(
+      'Requests one more CPU for the pod, so that edits, metrics and mirroring take no time from the workers. ' +
+        "It needs the kubelet's static CPU manager. Defaults to false.",
+    ),
   idle: z
     .enum(['sleep', 'spin'])
     .default('sleep')

@@ -102,7 +102,7 @@ export const podSettings = {
     .optional()
     .describe(
       "Overrides the dataplane container's resources. By default the container gets a whole CPU for each " +
-        'thread, and the memory and hugepages that the operator computes, with requests equal to limits.',
+        'thread, one more with spareCpu, and the memory and hugepages that the operator computes, with requests equal to limits.',
     ),
   nodeSelector: mapOf(z.string().max(63), 64)
     .optional()

@@ -110,6 +110,9 @@ spec:
                   minimum: 1
                   maximum: 32
                   format: int64
+                spareCpu:
+                  description: Requests one more CPU for the pod, so that edits, metrics and mirroring take no time from the workers. It needs the kubelet's static CPU manager. Defaults to false.
+                  type: boolean
                 idle:
                   description: What a worker does when it has no packets. sleep frees the CPU, and spin polls for the lowest latency.
                   type: string
@@ -572,7 +575,7 @@ spec:
                   minLength: 1
                   maxLength: 512
                 resources:
-                  description: Overrides the dataplane container's resources. By default the container gets a whole CPU for each thread, and the memory and hugepages that the operator computes, with requests equal to limits.
+                  description: Overrides the dataplane container's resources. By default the container gets a whole CPU for each thread, one more with spareCpu, and the memory and hugepages that the operator computes, with requests equal to limits.
                   type: object
                   properties:
                     requests:

@@ -9,6 +9,8 @@ export const REVISION_ANNOTATION = `${GROUP}/revision`;
 /** Holds the last good EventDevice spec and its generation, on the DaemonSet. */
 export const ACCEPTED_ANNOTATION = `${GROUP}/accepted`;
 
+/** With `spareCpu`, this environment variable holds the dataplane container's CPU request, as a number of CPUs. */
+export const CPU_REQUEST_VARIABLE = 'EVPIPE_CPU_REQUEST';
 export const DATAPLANE_CONTAINER = 'dataplane';
 export const AGENT_PORT_NAME = 'metrics';
 

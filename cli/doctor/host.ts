@@ -1,6 +1,7 @@
 /** Checks that this machine can run a dataplane, either through `evpipe run` or as a Kubernetes node. */
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { formatBytes, toBytes } from '../../crds/units.ts';
+import { cpuLimit, parseCpuList } from '../../dataplane/agent/host/cpus.ts';
 import { findNumaWarning, freeHugepageBytes } from '../../dataplane/agent/host/hugepages.ts';
 import { native } from '../../dataplane/agent/ffi/native.ts';
 import { loadLibpcap } from '../../dataplane/filter/libpcap.ts';
@@ -41,10 +42,7 @@ function processStatus(host: Host, field: string): string {
 }
 
 function allowedCpus(host: Host): number[] {
-  return [...processStatus(host, 'Cpus_allowed_list').matchAll(/(\d+)(?:-(\d+))?/g)].flatMap(
-    ([, first, last = first]) =>
-      Array.from({ length: Number(last) - Number(first) + 1 }, (_, index) => Number(first) + index),
-  );
+  return parseCpuList(processStatus(host, 'Cpus_allowed_list'));
 }
 
 /** Splits one of evpipe's error messages into the problem and the fix, which follows the last colon or semicolon. */
@@ -69,9 +67,8 @@ function checkCpus(host: Host): Outcome {
     return fail('the CPU has no SSE4.2, which DPDK needs', "in a virtual machine, pass the host's CPU model through");
   }
   const { length } = allowedCpus(host);
-  const [quota, period] = read(host, '/sys/fs/cgroup/cpu.max').split(' ').map(Number);
-  const limit = Number(quota) / Number(period);
-  if (!(limit < length)) return ok(`${counted(length, 'CPU')} for workers`);
+  const limit = cpuLimit(`${host.root}/sys/fs/cgroup`) ?? Infinity;
+  if (limit >= length) return ok(`${counted(length, 'CPU')} for workers`);
   const found = `${counted(length, 'CPU')}, and a limit of ${Number(limit.toFixed(2))} CPUs that throttles any further workers`;
   return warn(found, "raise the container's CPU limit, or keep workers within it");
 }

@@ -42,9 +42,10 @@ function tuningLines({ driver, tuning }: DevicePlan): string[] {
 function deviceBlock(device: DevicePlan, paint: Paint): string[] {
   const mode = device.distributorMode ? ` in ${device.distributorMode} mode` : '';
   const idle = device.idle === 'spin' ? 'spinning' : `sleeping up to ${device.tuning.dequeueTimeoutMicroseconds}us`;
+  const spare = device.cpus > device.threads ? ' and a spare one' : '';
   const rows = [
     ['scheduler', schedulerOf(device).title + mode],
-    ['workers', `${device.workers}, on ${counted(device.threads, 'CPU')}, ${idle} when idle`],
+    ['workers', `${device.workers}, on ${counted(device.threads, 'CPU')}${spare}, ${idle} when idle`],
     ...labelled('memory', memoryLines(device.memory)),
     ...labelled('tuning', tuningLines(device)),
     ...labelled('interfaces', table(device.interfaces.map((spec) => [spec.name, describeInterface(spec)]))),

@@ -1,7 +1,7 @@
 /** The structs, enums and limits that the packet path's core shares with the planner and the agent. */
 import * as pluginApi from '../../crds/stages/plugin.ts';
 import * as api from '../../crds/stages.ts';
-import { enumeration, struct } from './declare.ts';
+import { array, enumeration, struct } from './declare.ts';
 
 export const MAX_WORKERS = api.MAX_WORKERS;
 /** The most Rx queues, and the most Tx queues, of one interface. */
@@ -74,6 +74,11 @@ export const device = struct('evpipe_device', {
   vectors: 'uint32_t',
   table_mebibytes: 'uint32_t',
   dpdk_rx_adapter: 'bool',
+  /** Whether each thread starts on its CPU in `cpus`. The workers come first, and then the scheduler's own thread. */
+  pinned: 'bool',
+  /** There are fewer CPUs than threads. */
+  oversubscribed: 'bool',
+  cpus: array('uint32_t', MAX_WORKERS + 1),
 });
 
 /** A stage has one counter for bad verdicts, then one for each drop reason, and then its named counters. */

@@ -82,6 +82,7 @@ export function planDevice(name: string, settings: DataplaneSettings): Outcome<D
       ...scheduler.compile?.(settings),
       workers,
       threads,
+      cpus: settings.spareCpu ? threads + 1 : threads,
       idle,
       tuning,
       memory: memory.value,

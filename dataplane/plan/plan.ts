@@ -54,6 +54,8 @@ export interface DevicePlan {
   workers: number;
   /** The workers, and the scheduler's own thread if it has one. Each thread should have a CPU. */
   threads: number;
+  /** The CPUs that a pod requests: one for each thread, and one more with `spareCpu`. */
+  cpus: number;
   idle: 'sleep' | 'spin';
   tuning: {
     fuse: boolean;

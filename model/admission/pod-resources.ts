@@ -33,7 +33,7 @@ export function hugepageResource({ memory }: DevicePlan): string {
 function defaultResources(plan: DevicePlan): Amounts {
   const { hugepages, bytes } = plan.memory;
   const devices = [...deviceCountsFor(plan.interfaces)].map(([resource, count]) => [resource, String(count)] as const);
-  const common = { cpu: String(plan.threads), ...Object.fromEntries(devices) };
+  const common = { cpu: String(plan.cpus), ...Object.fromEntries(devices) };
   const ordinaryBytes = AGENT_BYTES + plan.memory.tableBytes + memoryBytesFor(plan);
   if (!hugepages) return { ...common, memory: formatBytes(ordinaryBytes + bytes) };
   return { ...common, memory: formatBytes(ordinaryBytes), [hugepageResource(plan)]: formatBytes(bytes) };

@@ -29,6 +29,17 @@ describe('resources', () => {
     expect(JSON.stringify(podOf(spec))).not.toMatch(/huge(pages)?-/i);
   });
 
+  test('spareCpu adds a CPU, and tells the agent how many CPUs are requested', () => {
+    const cpus = (spec) => {
+      const { resources, env } = dataplaneOf({ workers: 2, ...spec });
+      const told = env.find(({ name }) => name === 'EVPIPE_CPU_REQUEST')?.value;
+      return [resources.requests.cpu, resources.limits.cpu, told];
+    };
+    expect(cpus({ spareCpu: true })).toEqual(['3', '3', '3']);
+    expect(cpus({ spareCpu: true, resources: { requests: { cpu: '500m' } } })).toEqual(['500m', '3', '0.5']);
+    expect(cpus({ spareCpu: false })).toEqual(['2', '2', undefined]);
+  });
+
   test.each([
     [{ limits: { cpu: '500m' } }, 'cpu', '500m', '500m'],
     [{ requests: { cpu: '100m' } }, 'cpu', '100m', '1'],

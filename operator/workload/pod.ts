@@ -13,7 +13,14 @@ import {
   type MountedVolume,
 } from '../../model/interface-needs.ts';
 import { merge } from './merge.ts';
-import { AGENT_PORT_NAME, DATAPLANE_CONTAINER, DEVICE_ANNOTATION, labelsFor, workloadName } from '../../model/names.ts';
+import {
+  AGENT_PORT_NAME,
+  CPU_REQUEST_VARIABLE,
+  DATAPLANE_CONTAINER,
+  DEVICE_ANNOTATION,
+  labelsFor,
+  workloadName,
+} from '../../model/names.ts';
 import { addNetworks } from '../../model/admission/networks.ts';
 import type { PodOverlay } from '../../model/admission/pod-overlay.ts';
 import { containerResources, hugepageResource, parseQuantity } from '../../model/admission/pod-resources.ts';
@@ -124,6 +131,7 @@ function dataplaneContainer(device: DeployableDevice, defaults: ImageDefaults): 
   const port = overrides?.ports?.find((each) => each.name === AGENT_PORT_NAME)?.containerPort ?? AGENT_PORT;
   const resources = containerResources(plan, spec.resources);
   const hugepageLimit = String(parseQuantity(resources.limits[hugepageResource(plan)]));
+  const cpuRequest = { name: CPU_REQUEST_VARIABLE, value: String(parseQuantity(resources.requests.cpu)) };
   const container: Container = {
     name: DATAPLANE_CONTAINER,
     image: spec.image ?? defaults.image,
@@ -136,7 +144,11 @@ function dataplaneContainer(device: DeployableDevice, defaults: ImageDefaults): 
       ...(plan.memory.hugepages ? ['--huge-dir', HUGEPAGE_FOLDER, '--hugepage-limit', hugepageLimit] : []),
       ...agentFlagsFor(spec.interfaces),
     ],
-    env: [{ name: 'RUNTIME_DIRECTORY', value: RUNTIME_FOLDER }, ...secretVariables(plan.secrets)],
+    env: [
+      { name: 'RUNTIME_DIRECTORY', value: RUNTIME_FOLDER },
+      ...secretVariables(plan.secrets),
+      ...(spec.spareCpu ? [cpuRequest] : []),
+    ],
     ports: [{ name: AGENT_PORT_NAME, containerPort: port }],
     resources,
     securityContext: securityContext(device),

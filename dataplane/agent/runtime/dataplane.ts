@@ -10,6 +10,7 @@ import { pause } from '../../../service/timing.ts';
 import { bytesForBuffers, workingBuffers } from '../../plan/memory.ts';
 import type { DevicePlan, Plan } from '../../plan/plan.ts';
 import { checkGenerators, drainGenerators } from './traffic-checks.ts';
+import { CpuPlacement } from './cpu-placement.ts';
 import { startDpdk, type HugepageGrant } from './eal.ts';
 import { Engine } from './engine.ts';
 import { DataplaneError } from '../errors.ts';
@@ -27,7 +28,7 @@ import { compile, type Program } from './program.ts';
 import { watchThrottling } from '../host/throttling.ts';
 import { Watchdog } from './watchdog.ts';
 
-const POLL_MS = { inputs: 10, failures: 250, tasks: 200, files: 1000 };
+const POLL_MS = { inputs: 10, failures: 250, tasks: 200, files: 1000, cpus: 1000 };
 
 /** A driver that holds on to mbufs, as net_pcap does with infinite_rx, could leave the workers waiting for ever. */
 function checkBuffers(device: DevicePlan): void {
@@ -64,6 +65,7 @@ export class Dataplane {
   readonly #instance = randomUUID();
   readonly #log: Logger;
   readonly #scheduler: SchedulerInfo;
+  readonly #placement: CpuPlacement;
   readonly #engine: Engine;
   readonly #rejections: NodeRejections;
   readonly #watchdog = new Watchdog();
@@ -78,6 +80,7 @@ export class Dataplane {
   static async start(specs: AcceptedSpecs, options: StartOptions): Promise<Dataplane> {
     const dataplane = new Dataplane(compile(specs), options);
     await dataplane.#rejections.run(dataplane.#rejections.wanted, [], (program) => dataplane.#engine.start(program));
+    dataplane.#placement.poll();
     dataplane.#logRejections();
     dataplane.#startPolling(options.pod !== undefined || options.followsFiles === true);
     return dataplane;
@@ -88,17 +91,16 @@ export class Dataplane {
     this.#log = log;
     findLibrary(log);
     const pciAddresses = findPciAddresses(device.interfaces, pod?.networks);
-    const { cpus, hugepages } = startDpdk(device, pciAddresses, grant);
+    this.#placement = new CpuPlacement(device, pod !== undefined, log);
+    const { hugepages } = startDpdk(device, this.#placement, pciAddresses, grant);
+    const { allowed: cpus, pinned } = this.#placement;
     this.usesHugepages = hugepages;
     this.#scheduler = readSchedulerInfo();
-    const started = { cpus, pinned: cpus.length === device.threads, hugepages, dpdk: this.#scheduler.dpdkVersion };
+    const started = { cpus, pinned: pinned.length > 0, hugepages, dpdk: this.#scheduler.dpdkVersion };
     log[pod ? 'info' : 'debug'](started, 'started DPDK');
-    if (cpus.length < device.threads) {
-      this.#warn(
-        `there are fewer CPUs (${cpus.length}) than threads (${device.threads}): the output is correct, but throughput is lower`,
-      );
-    }
-    const numaWarning = hugepages ? findNumaWarning(cpus, device.memory.pageSize) : undefined;
+    const numaWarning = hugepages
+      ? findNumaWarning(pinned.length > 0 ? pinned : cpus, device.memory.pageSize)
+      : undefined;
     if (numaWarning !== undefined) this.#warn(numaWarning);
     this.interfaces = openInterfaces(device, { isPod: pod !== undefined, pciAddresses });
     checkBuffers(device);
@@ -208,8 +210,9 @@ export class Dataplane {
       device: { uid: device.uid, generation: device.generation },
       pipelines: Object.fromEntries(pipelines.map(({ name, uid, generation }) => [name, { uid, generation }])),
       applyError: this.#applyError ?? this.#fileError ?? this.#rejections.why,
-      warnings: [...this.#warnings],
+      warnings: [...this.#warnings, ...this.#placement.warnings],
       links: Object.fromEntries(this.links.states),
+      cpus: this.#placement.status(),
       scheduler: this.#scheduler,
       report: this.report(),
     };
@@ -226,6 +229,7 @@ export class Dataplane {
   #startPolling(followsFiles: boolean): void {
     const every = (ms: number, task: () => void): number => this.#timers.push(setInterval(task, ms).unref());
     every(POLL_MS.tasks, () => this.#engine.poll());
+    every(POLL_MS.cpus, () => this.#placement.poll());
     if (followsFiles) every(POLL_MS.files, () => void this.#serialize(() => this.#followFiles()));
   }
 
@@ -249,6 +253,7 @@ export class Dataplane {
   async #run(program: Program): Promise<void> {
     const running = this.#engine.program.specs.pipelines;
     const pausedSeconds = await this.#rejections.run(program, running, (next) => this.#engine.change(next));
+    this.#placement.moveThreads();
     this.#logRejections();
     this.#fileError = undefined;
     this.changes[pausedSeconds === undefined ? 'settings' : 'graph']++;

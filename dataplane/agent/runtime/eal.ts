@@ -6,20 +6,15 @@ import { schedulerRuntimeOf } from '../kinds/index.ts';
 import { DataplaneError } from '../errors.ts';
 import { explainMissingPages, findMountProblem, freeHugepageBytes } from '../host/hugepages.ts';
 import { native } from '../ffi/native.ts';
+import type { CpuPlacement } from './cpu-placement.ts';
+import { formatCpuList } from '../host/cpus.ts';
 import { pciArguments } from './pci-devices.ts';
 import { findVfioProblem } from '../host/vfio.ts';
-
-const MAX_CPUS = 1024;
 
 /** The hugepages that Kubernetes gave the pod. Without a grant, the dataplane uses hugepages only if enough are free. */
 export interface HugepageGrant {
   directory: string;
   limitBytes: number;
-}
-
-function allowedCpus(): number[] {
-  const cpus = new Uint32Array(MAX_CPUS);
-  return [...cpus.subarray(0, native().allowedCpus(cpus, cpus.length))];
 }
 
 /** The amounts are checked here because the kernel overcommits: DPDK would get the memory, and be killed on touching it. */
@@ -43,7 +38,7 @@ function memoryArguments({ hugepages, pageSize, bytes }: MemoryPlan, grant?: Hug
   );
 }
 
-function openScheduler(plan: DevicePlan): void {
+function openScheduler(plan: DevicePlan, { pinned, allowed }: CpuPlacement): void {
   const { driver, workers, idle, tuning } = plan;
   const device = {
     workers,
@@ -55,6 +50,9 @@ function openScheduler(plan: DevicePlan): void {
     vectors: vectorCount(plan),
     table_mebibytes: plan.memory.tableBytes / MiB,
     dpdk_rx_adapter: tuning.rxAdapter === 'dpdk',
+    pinned: pinned.length > 0,
+    oversubscribed: allowed.length < plan.threads,
+    cpus: pinned,
   };
   const settings = schedulerRuntimeOf(plan).encode?.(plan) ?? Buffer.alloc(0);
   native().deviceOpen(device, driver, settings, settings.length);
@@ -63,22 +61,22 @@ function openScheduler(plan: DevicePlan): void {
 /** Starts DPDK and the scheduler, which a process can do once. */
 export function startDpdk(
   plan: DevicePlan,
+  placement: CpuPlacement,
   pciAddresses: Map<string, string>,
   grant?: HugepageGrant,
-): { cpus: number[]; hugepages: boolean } {
+): { hugepages: boolean } {
   for (const [name, address] of pciAddresses) {
     const problem = findVfioProblem(address, plan.memory.bytes);
     if (problem !== undefined) throw new DataplaneError(`interface "${name}": PCI device ${address} ${problem}`);
   }
-  const cpus = allowedCpus();
   const memory = memoryArguments(plan.memory, grant);
   const args = [
     'evpipe',
-    // EAL pins the thread that starts it, which is Node's main thread. This mapping lets that thread keep every CPU.
-    `--lcores=0@(${cpus.join()})`,
+    // EAL pins the thread that starts it, which is Node's main thread. This mapping lets that thread keep its CPUs.
+    `--lcores=0@(${formatCpuList(placement.others)})`,
     ...pciArguments(pciAddresses),
     // See oversubscribed in device.h.
-    ...(cpus.length < plan.threads ? ['--mbuf-pool-ops-name=ring_mt_hts'] : []),
+    ...(placement.allowed.length < plan.threads ? ['--mbuf-pool-ops-name=ring_mt_hts'] : []),
     '--no-telemetry',
     '--iova-mode=va',
     '--log-level=error',
@@ -91,8 +89,8 @@ export function startDpdk(
     if (!grant || !/memory|hugepage/i.test(messageOf(error))) throw error;
     throw new DataplaneError(`${explainMissingPages(plan.memory)}. ${messageOf(error)}`);
   }
-  openScheduler(plan);
+  openScheduler(plan, placement);
   // Discard what DPDK logged during a successful start, or it would be reported as the cause of the next failure.
   native().takeLog();
-  return { cpus, hugepages: !memory.includes('--no-huge') };
+  return { hugepages: !memory.includes('--no-huge') };
 }

@@ -130,8 +130,13 @@ struct evpipe_device {
     uint32_t vectors;
     uint32_t table_mebibytes;
     bool dpdk_rx_adapter;
+    /* Whether each thread starts on its CPU in `cpus`. The workers come first, and then the scheduler's own thread. */
+    bool pinned;
+    /* There are fewer CPUs than threads. */
+    bool oversubscribed;
+    uint32_t cpus[33];
 };
-ABI_SIZE(evpipe_device, 36);
+ABI_SIZE(evpipe_device, 168);
 ABI_OFFSET(evpipe_device, dequeue_depth, 4);
 ABI_OFFSET(evpipe_device, enqueue_depth, 8);
 ABI_OFFSET(evpipe_device, flows_per_queue, 12);
@@ -140,7 +145,10 @@ ABI_OFFSET(evpipe_device, max_sleep_us, 20);
 ABI_OFFSET(evpipe_device, vectors, 24);
 ABI_OFFSET(evpipe_device, table_mebibytes, 28);
 ABI_OFFSET(evpipe_device, dpdk_rx_adapter, 32);
-ABI_FINGERPRINT(evpipe_device, 0x9cc9760f);
+ABI_OFFSET(evpipe_device, pinned, 33);
+ABI_OFFSET(evpipe_device, oversubscribed, 34);
+ABI_OFFSET(evpipe_device, cpus, 36);
+ABI_FINGERPRINT(evpipe_device, 0x7303cdd2);
 
 /* A stage has one counter for bad verdicts, then one for each drop reason, and then its named counters. */
 struct evpipe_stage_shape {

@@ -14,12 +14,9 @@ struct device {
     /* NULL if event vectors are turned off. */
     struct rte_mempool *vector_pool;
     unsigned threads;
-    /*
-     * Threads are pinned when there is exactly one CPU for each. With more CPUs, the kernel knows better which ones are
-     * free.
-     */
+    /* Where the threads start. The agent finds them by their names, and moves them if the cpuset changes. */
     bool pinned;
-    uint32_t cpus[MAX_THREADS + 1];
+    uint32_t cpus[MAX_THREADS];
     /*
      * There are fewer CPUs than threads, so a thread that waits must yield its CPU.
      *

@@ -20,12 +20,9 @@ int evpipe_device_open(const struct evpipe_device *settings, const char *kind, c
     device.settings = *settings;
     device.scheduler = scheduler;
     device.threads = settings->workers + (device.scheduler->run != NULL);
-
-    int cpus = evpipe_allowed_cpus(device.cpus, RTE_DIM(device.cpus));
-    if (cpus < 0)
-        return -1;
-    device.pinned = (unsigned)cpus == device.threads;
-    device.oversubscribed = (unsigned)cpus < device.threads;
+    device.pinned = settings->pinned;
+    device.oversubscribed = settings->oversubscribed;
+    memcpy(device.cpus, settings->cpus, sizeof device.cpus);
 
     if (settings->vectors) {
         device.vector_pool = rte_event_vector_pool_create("vectors", settings->vectors, VECTOR_CACHE_SIZE,

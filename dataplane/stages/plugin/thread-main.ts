@@ -1,5 +1,5 @@
 /** The entry point of a script thread. It runs each command that ScriptThread sends, and replies to it. */
-import { readlinkSync } from 'node:fs';
+import { readlinkSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
@@ -123,6 +123,8 @@ const commands = {
     state = stage.startWorker ? await stage.startWorker(shared, index) : shared;
   },
   serve(addresses: Addresses, wayVerdicts: number[]): void {
+    // The agent finds the threads of the packet path by their names, and gives them more CPUs than Node's others.
+    writeFileSync('/proc/thread-self/comm', `script-${index}`);
     serving = serve(addresses, wayVerdicts);
   },
   /** The agent closes the thread's C side first, which ends the loop in `serve`. */
