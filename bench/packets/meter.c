@@ -3,8 +3,10 @@
  * process. So every program is measured the same way, and no program reports its own rate.
  *
  * METER_SECONDS sets the length of the sample, which ends early if standard input is closed. METER_PACE limits Rx to
- * that many packets a second, and also measures latency and the longest gap between two transmits.
+ * that many packets a second, and also measures latency and the longest gap between two transmits. With
+ * METER_RING, only that many packets may wait to be received, and any more are counted as missed.
  */
+#include <math.h>
 #include <poll.h>
 #include <pthread.h>
 #include <rte_cycles.h>
@@ -20,7 +22,7 @@
 
 static eth_rx_burst_t real_receive;
 static eth_tx_burst_t real_transmit;
-static double cycles_per_packet, next_arrival;
+static double cycles_per_packet, next_arrival, ring_size, missed;
 static uint64_t latencies[BINS];
 static volatile uint64_t last_transmit, longest_gap;
 static volatile bool recording;
@@ -42,6 +44,10 @@ static uint64_t transmitted(void) {
 /* A packet's timestamp is the time when it was due, so latency includes the wait that a NIC's Rx ring would add. */
 static uint16_t receive_paced(void *queue, struct rte_mbuf **packets, uint16_t max_count) {
     double due = ((double)rte_rdtsc() - next_arrival) / cycles_per_packet;
+    if (due > ring_size) {
+        missed += recording ? due - ring_size : 0;
+        next_arrival += (due - ring_size) * cycles_per_packet;
+    }
     uint16_t count = due < 1 ? 0 : real_receive(queue, packets, (uint16_t)RTE_MIN(due, (double)max_count));
     for (uint16_t i = 0; i < count; i++)
         *rte_pktmbuf_mtod_offset(packets[i], int64_t *, STAMP_AT) =
@@ -68,6 +74,7 @@ static void start_pacing(double rate) {
     struct rte_eth_fp_ops *port = &rte_eth_fp_ops[0];
     cycles_per_packet = (double)rte_get_tsc_hz() / rate;
     next_arrival = (double)rte_rdtsc();
+    ring_size = getenv("METER_RING") ? atof(getenv("METER_RING")) : INFINITY;
     real_receive = port->rx_pkt_burst;
     real_transmit = port->tx_pkt_burst;
     rte_smp_wmb();
@@ -119,8 +126,8 @@ static void *measure(void *argument __rte_unused) {
     double seconds = now() - start, rate = (double)(transmitted() - before) / seconds, resident = resident_bytes();
     dprintf(STDOUT_FILENO,
             "\nMETER {\"seconds\":%f,\"rate\":%f,\"firstPacketAt\":%f,\"resident\":%f,"
-            "\"median\":%f,\"p99\":%f,\"gap\":%f}\n",
-            seconds, rate, first_packet, resident, latency_us(0.5), latency_us(0.99), gap);
+            "\"median\":%f,\"p99\":%f,\"gap\":%f,\"missed\":%.0f}\n",
+            seconds, rate, first_packet, resident, latency_us(0.5), latency_us(0.99), gap, missed);
     _exit(0);
 }
 

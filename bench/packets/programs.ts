@@ -24,6 +24,8 @@ export interface Sample {
   p99: number;
   /** The longest time with nothing transmitted, in microseconds, if packets were paced. */
   gap: number;
+  /** How many packets found the trial's `ring` full. */
+  missed: number;
 }
 
 export interface Trial {
@@ -33,8 +35,10 @@ export interface Trial {
   firstCpu?: number;
   /** The offered load in packets a second. Without it, the port delivers packets as fast as they are read. */
   pace?: number;
+  /** How many paced packets may wait to be received, as in a NIC's Rx ring. By default there is no limit. */
+  ring?: number;
   /** Called for each line of the program's standard error. `finish` ends the sample early. */
-  onErrorLine?: (line: string, finish: () => void, pid: number) => void;
+  onErrorLine?: (line: string, finish: () => void) => void;
 }
 
 export interface EvpipeSetup {
@@ -50,10 +54,11 @@ export interface EvpipeSetup {
 
 export async function measure(
   fixture: Fixture,
-  { command, cpus, firstCpu = 0, pace, onErrorLine }: Trial,
+  { command, cpus, firstCpu = 0, pace, ring, onErrorLine }: Trial,
   seconds: number,
 ): Promise<Sample> {
   const meter = [`LD_PRELOAD=${fixture.meter}`, `METER_SECONDS=${seconds}`, ...(pace ? [`METER_PACE=${pace}`] : [])];
+  if (ring) meter.push(`METER_RING=${ring}`);
   const startedAt = Date.now() / 1000;
   const child = spawn('taskset', ['-c', `${firstCpu}-${firstCpu + cpus - 1}`, 'env', ...meter, ...command], {
     timeout: TIMEOUT_MS,
@@ -62,7 +67,7 @@ export async function measure(
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += String(chunk)));
   const finish = (): void => void child.stdin.destroy();
-  createInterface(child.stderr).on('line', (line) => onErrorLine?.(line, finish, child.pid ?? NaN));
+  createInterface(child.stderr).on('line', (line) => onErrorLine?.(line, finish));
   await once(child, 'close');
   const found = /^METER (.*)$/m.exec(output)?.[1];
   if (found === undefined) throw new Error(`${command.join(' ')} moved no packets:\n${output}`);

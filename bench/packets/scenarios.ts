@@ -5,7 +5,8 @@ import { eventdevPipeline, evpipe, measure, swaps, testpmd, writeManifest } from
 import type { EvpipeSetup, Figures, Sample, Trial } from './programs.ts';
 import { pluginInC, pluginInTypeScript } from './plugins.ts';
 import { decap, decrypt, flows, smallStages } from './stage-kinds.ts';
-import { acl, aclManyFlows, route, ruleSwap } from './tables.ts';
+import { acl, aclManyFlows, route } from './tables.ts';
+import { neighbourChange, ruleSwap } from './edits.ts';
 import { graphChanges, idle, scraping } from './overheads.ts';
 import { MAX_MEMORY_MIB, type Fixture } from './fixture.ts';
 
@@ -103,6 +104,7 @@ export const scenarios = {
   decap,
   decrypt,
   ruleSwap,
+  neighbourChange,
 
   txonly: rateOf((fixture) => testpmd(fixture, 'txonly', SINK)),
   generator,
