@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, mkdtempSync, readdirSync, readFileSync, rmdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { API_VERSION } from '../../../crds/fields.ts';
 import { formatCpuList, parseCpuList } from '../../../dataplane/agent/host/cpus.ts';
 import { CPU_REQUEST_VARIABLE } from '../../../model/names.ts';
@@ -22,6 +22,17 @@ const interfaces = [
   { name: 'copies', discard: {} },
 ];
 const route = { ingress: [{ interface: 'in' }], egress: { interface: 'sink' } };
+
+/** This process's cpuset in cgroup v1, if the tests may make cpusets inside it. */
+function findOwnCpuset() {
+  try {
+    const folder = join('/sys/fs/cgroup/cpuset', readFileSync('/proc/self/cpuset', 'utf8').trim());
+    accessSync(join(folder, 'cpuset.cpus'), constants.W_OK);
+    return folder;
+  } catch {
+    return undefined;
+  }
+}
 
 function threadsOf(pid?: number) {
   return readdirSync(`/proc/${pid}/task`).flatMap((id) => {
@@ -45,13 +56,13 @@ function placementOf(pid?: number) {
 }
 
 /** Each pod has a folder of its own for temporary files, and so never sees another's CPU locks. */
-async function startPod(spec: object, env: Record<string, string>) {
+async function startPod(spec: object, env: Record<string, string>, through = onTwoCpus) {
   const folder = scratchFolder();
   const device = { name: 'edge', generation: 1, spec: { hugepages: { enabled: false }, interfaces, ...spec } };
   const pipelines = [{ name: 'p', generation: 1, spec: { device: 'edge', ...route } }];
   writeFileSync(join(folder, 'specs.json'), JSON.stringify({ apiVersion: API_VERSION, device, pipelines }));
   const flags = [`--specs=${folder}/specs.json`, '--listen=127.0.0.1:0'];
-  const agent = startEvpipe(flags, { main: AGENT, through: onTwoCpus, env: { TMPDIR: folder, ...env } });
+  const agent = startEvpipe(flags, { main: AGENT, through, env: { TMPDIR: folder, ...env } });
   await expect.poll(agent.stderr).toContain('"listening"');
   const address = /"address":"(.*?)"/.exec(agent.stderr())?.[1];
   return { ...agent, status: async () => (await fetch(`http://${address}/status`)).json() };
@@ -105,4 +116,23 @@ test('a pod pins its worker on CPUs of its own, and not on a pool that is larger
   // A kernel before 6.2 gives every thread the whole cpuset like this, when the container runtime writes the cpuset.
   execFileSync('taskset', ['--all-tasks', '--cpu-list', '--pid', '0-1023', String(exclusive.child.pid)]);
   await expect.poll(() => placementOf(exclusive.child.pid)).toEqual(pinned);
+});
+
+test.runIf(findOwnCpuset())('the threads follow a cpuset that changes', async () => {
+  const cpuset = mkdtempSync(join(findOwnCpuset()!, 'evpipe-test-'));
+  // This runs after the agent has been killed, because the last of these hooks runs first.
+  onTestFinished(() => rmdirSync(cpuset));
+  const setCpus = (cpus: string) => writeFileSync(join(cpuset, 'cpuset.cpus'), cpus);
+  writeFileSync(join(cpuset, 'cpuset.mems'), readFileSync(join(cpuset, '../cpuset.mems')));
+  setCpus(second);
+  const inCpuset = ['sh', '-c', `echo $$ > ${cpuset}/cgroup.procs && exec "$@"`, '-'];
+  const pod = await startPod({ spareCpu: true }, { [CPU_REQUEST_VARIABLE]: '2' }, inCpuset);
+  expect((await pod.status()).warnings).toEqual([expect.stringMatching(/^spareCpu has no effect/)]);
+
+  setCpus(both);
+  await expect.poll(() => placementOf(pod.child.pid)).toEqual({ 'worker-0': second, others: first });
+  expect((await pod.status()).warnings).toEqual([]);
+  setCpus(first);
+  await expect.poll(async () => (await pod.status()).cpus.allowed).toBe(first);
+  expect(placementOf(pod.child.pid)).toEqual({ 'worker-0': first, others: first });
 });
