@@ -2,6 +2,7 @@
 #include "../../core/eal/dpdk_log.h"
 #include "../../core/eal/tables.h"
 #include <errno.h>
+#include <malloc.h>
 #include <rte_byteorder.h>
 #include <rte_vect.h>
 #include <stdio.h>
@@ -71,6 +72,18 @@ static void use_widest_vectors(struct rte_acl_ctx *trie) {
     rte_vect_set_max_simd_bitwidth(usual);
 }
 
+/*
+ * rte_acl_build() reads pages from calloc() before it writes them. Each is first mapped to the kernel's zero page, and
+ * replacing that interrupts every worker for a TLB shootdown, thousands of times in a large build. While M_PERTURB is
+ * set, calloc() writes the pages itself. A small build touches too little of its 8 MiB block to repay that.
+ */
+static int build_without_shootdowns(struct rte_acl_ctx *trie, const struct rte_acl_config *config, uint32_t entries) {
+    mallopt(M_PERTURB, entries >= 100 ? 0xff : 0);
+    int error = rte_acl_build(trie, config);
+    mallopt(M_PERTURB, 0);
+    return error;
+}
+
 struct rte_acl_ctx *acl_trie_build(uint32_t version, const struct acl_entry *entries, uint32_t count) {
     /* The name must be unique, because rte_acl_create() returns the existing context for a name that is in use. */
     static unsigned serial;
@@ -85,7 +98,7 @@ struct rte_acl_ctx *acl_trie_build(uint32_t version, const struct acl_entry *ent
     int error = trie ? 0 : -ENOMEM;
     for (uint32_t i = 0; i < count && !error; i++)
         error = add_entry(trie, address_words, &entries[i]);
-    if (!error && !(error = rte_acl_build(trie, &config))) {
+    if (!error && !(error = build_without_shootdowns(trie, &config, count))) {
         use_widest_vectors(trie);
         return trie;
     }
