@@ -14,6 +14,7 @@ import { CpuPlacement } from './cpu-placement.ts';
 import { startDpdk, type HugepageGrant } from './eal.ts';
 import { Engine } from './engine.ts';
 import { DataplaneError } from '../errors.ts';
+import type { Graph } from './graph.ts';
 import { NodeRejections } from './node-rejections.ts';
 import { findNumaWarning } from '../host/hugepages.ts';
 import { readSchedulerInfo } from './dpdk-info.ts';
@@ -120,12 +121,13 @@ export class Dataplane {
     return this.#engine.program.plan;
   }
 
-  get graph(): Engine['graph'] {
-    return this.#engine.graph;
+  /** Returns the graph that gets the Pipeline's packets. It is replaced when the Pipeline's shape changes. */
+  graphOf(pipeline: string): Graph | undefined {
+    return this.#engine.graphOf(pipeline);
   }
 
   get isRunning(): boolean {
-    return this.#state === 'running' && this.#engine.graph !== undefined;
+    return this.#state === 'running' && this.#engine.isRunning;
   }
 
   /**
@@ -167,8 +169,7 @@ export class Dataplane {
 
   /** Returns a problem that a restart might fix. */
   findHealthProblem(): string | undefined {
-    const { graph } = this.#engine;
-    const stuck = graph && this.#watchdog.findStuckWorker(graph);
+    const stuck = this.#state === 'stopped' ? undefined : this.#watchdog.findStuckWorker(this.#engine.workers.turns());
     return stuck === undefined ? this.#findFailure() : `worker ${stuck} is stuck`;
   }
 
@@ -277,13 +278,14 @@ export class Dataplane {
   }
 
   #findFailure(): string | undefined {
-    if (this.#state === 'running' && !this.#engine.graph) return this.#applyError;
+    if (this.#state === 'running' && !this.#engine.isRunning) return this.#applyError;
     return this.#openInterfaces().find(({ failure }) => failure !== undefined)?.failure;
   }
 
   #collect(): void {
     this.#engine.collect();
-    for (const each of this.#openInterfaces()) this.stats.recordLosses(each.spec.name, each.losses());
+    for (const each of this.#openInterfaces())
+      this.stats.recordLosses(each.spec.name, each.losses(), native().interfaceAllocationFailures(each.pointer));
   }
 
   #collectWarnings(): void {
