@@ -17,7 +17,6 @@ type Bytes = [bytes: Buffer, count: number];
 export interface Native {
   start(count: number, args: string[], packetBuffers: number): void;
   dpdkVersion(): string;
-  allowedCpus(cpus: Uint32Array, max: number): number;
   mayUseHugepages(): boolean;
   takeLog(): string;
   buffersInUse(): number;
@@ -110,7 +109,6 @@ const output = ({ type }: Struct): ParameterType => koffi.out(koffi.pointer(type
 const signatures: Record<keyof Native, [string, ...ParameterType[]]> = {
   start: ['int', 'int', 'const char **', 'uint32_t'],
   dpdkVersion: ['const char *'],
-  allowedCpus: ['int', 'void *', 'int'],
   mayUseHugepages: ['bool'],
   takeLog: ['const char *'],
   buffersInUse: ['uint32_t'],
