@@ -3,10 +3,12 @@ import { execFileSync } from 'node:child_process';
 import type { Plan } from '../../dataplane/plan/plan.ts';
 import { eventdevPipeline, evpipe, measure, swaps, testpmd, writeManifest } from './programs.ts';
 import type { EvpipeSetup, Figures, Sample, Trial } from './programs.ts';
+import * as scaling from './scaling.ts';
 import { pluginInC, pluginInTypeScript } from './plugins.ts';
 import { decap, decrypt, flows, smallStages } from './stage-kinds.ts';
 import { acl, aclManyFlows, route } from './tables.ts';
 import { neighbourChange, ruleSwap } from './edits.ts';
+import { tcpOverVeth } from './veth.ts';
 import { graphChanges, idle, scraping } from './overheads.ts';
 import { MAX_MEMORY_MIB, type Fixture } from './fixture.ts';
 
@@ -91,6 +93,7 @@ export const scenarios = {
   imix: evpipeRate({ ...three, capture: 'imix' }),
   large: evpipeRate({ ...three, capture: 'large' }),
 
+  ...scaling,
   workAlone: evpipeRate({ stages: work('atomic') }),
   workApart: twoProcesses,
   workAtomic: evpipeRate({ stages: work('atomic'), device: { workers: 2 } }, 2),
@@ -108,6 +111,7 @@ export const scenarios = {
 
   txonly: rateOf((fixture) => testpmd(fixture, 'txonly', SINK)),
   generator,
+  tcpOverVeth,
 
   distributorBurst: distributor('burst'),
   distributorSingle: distributor('single'),
