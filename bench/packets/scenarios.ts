@@ -6,7 +6,8 @@ import type { EvpipeSetup, Figures, Sample, Trial } from './programs.ts';
 import * as scaling from './scaling.ts';
 import { pluginInC, pluginInTypeScript } from './plugins.ts';
 import { decap, decrypt, flows, smallStages } from './stage-kinds.ts';
-import { acl, aclManyFlows, route, ruleSwap } from './tables.ts';
+import { acl, aclManyFlows, route } from './tables.ts';
+import { neighbourChange, ruleSwap } from './edits.ts';
 import { l3fwd } from './l3fwd.ts';
 import { tunnel } from './tunnel.ts';
 import { tcpOverVeth } from './veth.ts';
@@ -110,6 +111,7 @@ export const scenarios = {
   decrypt,
   tunnel,
   ruleSwap,
+  neighbourChange,
 
   txonly: rateOf((fixture) => testpmd(fixture, 'txonly', SINK)),
   generator,

@@ -116,6 +116,11 @@ export const device = struct('evpipe_device', {
   vectors: 'uint32_t',
   table_mebibytes: 'uint32_t',
   dpdk_rx_adapter: 'bool',
+  /** Whether each thread starts on its CPU in `cpus`. The workers come first, and then the scheduler's own thread. */
+  pinned: 'bool',
+  /** There are fewer CPUs than threads. */
+  oversubscribed: 'bool',
+  cpus: array('uint32_t', MAX_WORKERS + 1),
 });
 
 /** A stage has one counter for bad verdicts, then one for each drop reason, then its named counters, and then those of enum evpipe_stage_counter. */

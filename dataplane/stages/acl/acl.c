@@ -168,7 +168,7 @@ static void process(void *state, const struct evpipe_burst *burst) {
     struct lookups ipv4, ipv6;
     ipv4.count = ipv6.count = 0;
     for (uint32_t i = 0; i < burst->count; i++) {
-        const struct rte_mbuf *packet = burst->packets[i];
+        struct rte_mbuf *packet = burst->packets[i];
         if (likely(is_plain_ipv4(packet))) {
             sort_packet(acl, burst, i, plain_ipv4_headers(packet), &keys[i], &ipv4);
         } else {

@@ -150,7 +150,7 @@ static void process(void *state, const struct evpipe_burst *burst) {
     int ipv4_count = 0, ipv6_count = 0;
     struct rte_mbuf *const *packets = burst->packets;
     for (uint32_t i = 0, count = burst->count; i < count; i++) {
-        const struct rte_mbuf *packet = packets[i];
+        struct rte_mbuf *packet = packets[i];
         uint8_t *frame = rte_pktmbuf_mtod(packet, uint8_t *);
         uint16_t network = RTE_ETHER_HDR_LEN;
         if (unlikely(!is_plain_ipv4(packet) || !passes_quick_check(packet, frame))) {
