@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer, type IncomingMessage } from 'node:http';
+import type { IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Registry } from 'prom-client';
 import { messageOf } from './errors.ts';
@@ -84,6 +84,8 @@ async function handle(request: IncomingMessage, routes: Routes): Promise<Reply> 
 
 /** Serves read-only routes. It rejects with a one-line message when it cannot listen. */
 export async function serve(listen: string, routes: Routes): Promise<HttpServer> {
+  // Importing this also loads Node's HTTP client, which a program that serves nothing should not wait for.
+  const { createServer } = await import('node:http');
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, (request, response) => {
     void handle(request, routes).then(({ status, headers, body }) => {
       response.writeHead(status, { ...headers, 'content-length': Buffer.byteLength(body) }).end(body);
