@@ -6,16 +6,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseAllDocuments } from 'yaml';
+import { programPath, type Program } from '../support/run/programs.ts';
 import { findProgram } from '../support/tools/api-server.ts';
 
-const ENTRY_POINTS = {
-  evpipe: 'cli/main.ts',
-  'evpipe-agent': 'dataplane/agent/main.ts',
-  'evpipe-operator': 'operator/main.ts',
-};
 const TIMEOUT_MS = 60_000;
-
-export type Program = keyof typeof ENTRY_POINTS;
 
 export const parseYaml = (text: string) => parseAllDocuments(text).flatMap((document) => document.toJS() ?? []);
 export const readYaml = (file: string) => parseYaml(readFileSync(file, 'utf8'));
@@ -85,7 +79,7 @@ export class Checkout implements AsyncDisposable {
   }
 
   start(program: Program, args: string[], env?: Record<string, string>) {
-    return this.spawn(process.execPath, [join(this.root, ENTRY_POINTS[program]), ...args], env);
+    return this.spawn(process.execPath, [programPath(program, this.root), ...args], env);
   }
 
   /** Runs a command with `-o json`, and parses what it prints. */

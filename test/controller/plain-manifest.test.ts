@@ -26,7 +26,7 @@ describe.skipIf(apiServerIsMissing())('deploy/evpipe.yaml on an empty API server
 
     // No kubelet runs the pod, so the operator is started here, with the pod's account and arguments.
     const kubeconfig = await api.kubeconfigFor(OPERATOR_NAMESPACE, serviceAccountName);
-    const operator = await startOperator(kubeconfig, containers[0].args);
+    const operator = await startOperator(kubeconfig, containers[0].args, 'only', { KUBECONFIG: kubeconfig });
     onTestFinished(() => operator.stop('SIGKILL'));
     const namespace = await createNamespace(api);
     const device = await namespace.createDevice();

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Checkout, Program } from '../checkout.ts';
+import type { Program } from '../../support/run/programs.ts';
+import type { Checkout } from '../checkout.ts';
 import { Facts } from '../facts.ts';
 
 /** The entries under one heading of a help text, each with its wrapped lines joined. */

@@ -1,15 +1,16 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { copyFileSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { LEADER_ELECTION_RULES, OPERATOR_RULES, type PolicyRule } from '../../../operator/permissions.ts';
+import { COMPILE_CACHE, programPath } from '../../support/run/programs.ts';
 import type { ApiServer } from '../../support/tools/api-server.ts';
 
 export const IMAGE = 'evpipe:test';
 export const OPERATOR_NAMESPACE = 'evpipe-system';
 
-const MAIN = join(import.meta.dirname, '../../../operator/main.ts');
+const MAIN = programPath('evpipe-operator');
 const RBAC = '/apis/rbac.authorization.k8s.io/v1';
 
 async function grant(api: ApiServer, account: string, name: string, rules: PolicyRule[], namespace?: string) {
@@ -42,11 +43,23 @@ export function inClusterEnvironment(kubeconfig: string): Record<string, string>
   return { KUBERNETES_SERVICE_HOST: hostname, KUBERNETES_SERVICE_PORT: port, EVPIPE_SERVICE_ACCOUNT_FOLDER: folder };
 }
 
-/** Runs operator/main.ts as a process of its own, and resolves once it listens. */
-export function startOperator(kubeconfig: string, flags: string[] = [], podName = 'only') {
-  // The compile cache shortens each start but the first.
-  const NODE_COMPILE_CACHE = join(dirname(kubeconfig), 'compiled');
-  const env = { NODE_COMPILE_CACHE, KUBECONFIG: kubeconfig, POD_NAMESPACE: OPERATOR_NAMESPACE, POD_NAME: podName };
+/**
+ * Runs the operator as a process of its own, and resolves once it listens. By default it connects as a pod does, which
+ * saves the second that loading a kubeconfig takes.
+ */
+export function startOperator(
+  kubeconfig: string,
+  flags: string[] = [],
+  podName = 'only',
+  credentials = inClusterEnvironment(kubeconfig),
+) {
+  const env = {
+    ...COMPILE_CACHE,
+    ...credentials,
+    HOME: '/nonexistent',
+    POD_NAMESPACE: OPERATOR_NAMESPACE,
+    POD_NAME: podName,
+  };
   return spawnOperator([MAIN, ...flags], env);
 }
 

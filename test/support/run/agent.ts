@@ -4,9 +4,10 @@ import { join } from 'node:path';
 import { expect } from 'vitest';
 import { API_VERSION } from '../../../crds/fields.ts';
 import { startEvpipe, type Launch } from './evpipe.ts';
+import { programPath } from './programs.ts';
 import { scratchFolder } from '../scratch.ts';
 
-const MAIN = join(import.meta.dirname, '../../../dataplane/agent/main.ts');
+const MAIN = programPath('evpipe-agent');
 
 /** The agent listens on port 9464 by default, so give it a network namespace or `--listen`. */
 export function startAgent(interfaces: object[], pipelines: Record<string, object>, args: string[], launch?: Launch) {

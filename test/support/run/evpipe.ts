@@ -7,9 +7,10 @@ import { expect, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import type { Report } from '../../../crds/report.ts';
 import { API_VERSION } from '../../../crds/fields.ts';
+import { programPath } from './programs.ts';
 
 const ROOT = join(import.meta.dirname, '../../..');
-const MAIN = join(ROOT, 'cli/main.ts');
+const MAIN = programPath('evpipe');
 
 export interface Launch {
   /** Standard input, which is empty by default. */

@@ -8,6 +8,7 @@ import { acceptedSpecs } from '../../../model/accepted-specs.ts';
 import { API_VERSION } from '../../../crds/fields.ts';
 import { scratchFolder } from '../scratch.ts';
 import { decodePcap, encodePcap, fileHeaderBytes } from '../packets/pcap.ts';
+import { programPath } from './programs.ts';
 
 type Pipelines = Record<string, object & { uid?: string }>;
 
@@ -17,7 +18,7 @@ export async function startDataplane(
   pipelines: Pipelines,
   { env, onFrame }: { env?: Record<string, string>; onFrame?: (bytes: Buffer) => void } = {},
 ) {
-  const child = fork(join(import.meta.dirname, 'dataplane-child.ts'), {
+  const child = fork(programPath('dataplane-child'), {
     execArgv: ['--expose-gc'],
     env: { ...process.env, ...env },
     stdio: ['ignore', 'pipe', 'inherit', 'ipc'],

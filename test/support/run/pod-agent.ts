@@ -1,17 +1,17 @@
 /** Runs the dataplane agent as a pod does, in a process of its own. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { onTestFinished } from 'vitest';
 import type { AgentStatus } from '../../../model/agent-status.ts';
+import { COMPILE_CACHE, programPath } from './programs.ts';
 
-const MAIN = join(import.meta.dirname, '../../../dataplane/agent/main.ts');
+const MAIN = programPath('evpipe-agent');
 
 /** The agent inherits no environment, so it can find only the test's cluster. It is killed when the test ends. */
 export function startPodAgent(flags: string[], env: Record<string, string>) {
   const child = spawn(process.execPath, [MAIN, '--listen=127.0.0.1:0', ...flags], {
-    env: { HOME: '/nonexistent', ...env },
+    env: { HOME: '/nonexistent', ...COMPILE_CACHE, ...env },
     stdio: ['ignore', 'ignore', 'pipe'],
   });
   const log: Record<string, ReturnType<typeof JSON.parse>>[] = [];
