@@ -12,4 +12,11 @@ nodes:
         scheduler:
           extraArgs:
             - { name: leader-elect, value: "false" }
+      # The cluster is thrown away, so etcd need not wait for a disk that is busy with images.
+      - |
+        kind: ClusterConfiguration
+        etcd:
+          local:
+            extraArgs:
+              - { name: unsafe-no-fsync, value: "true" }
   - role: worker

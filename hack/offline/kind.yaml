@@ -11,6 +11,13 @@ kubeadmConfigPatches:
     etcd:
       local:
         imageTag: local
+    # These three programs are on the node, and not in their images.
+    apiServer:
+      extraVolumes: [{ name: programs, hostPath: /kind/control-plane, mountPath: /usr/local/sbin, readOnly: true }]
+    controllerManager:
+      extraVolumes: [{ name: programs, hostPath: /kind/control-plane, mountPath: /usr/local/sbin, readOnly: true }]
+    scheduler:
+      extraVolumes: [{ name: programs, hostPath: /kind/control-plane, mountPath: /usr/local/sbin, readOnly: true }]
   - |
     kind: KubeletConfiguration
     # Sandboxed machines often have cgroup v1, and withhold the right to lower an OOM score.

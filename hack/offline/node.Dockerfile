@@ -2,15 +2,17 @@
 ARG BASE
 
 FROM $BASE AS netfilter
-RUN apt-get update && apt-get install -y --no-install-recommends catatonit conntrack iptables nftables
+# Each new node unpacks this layer, so apt's files are left out.
+RUN apt-get update && apt-get install -y --no-install-recommends catatonit conntrack iptables nftables \
+ && rm -rf /var/lib/apt/lists/* /var/cache/apt/*
 
 FROM netfilter AS every-node
 COPY programs/kube-proxy /usr/local/bin/
 # Only the pause container runs without a command of its own.
 CMD ["catatonit", "-P"]
 
-FROM every-node AS control-plane
-COPY control-plane/ /usr/local/bin/
+FROM every-node AS etcd
+COPY programs/etcd /usr/local/bin/
 
 FROM netfilter AS node
 RUN apt-get update && apt-get install -y --no-install-recommends \
