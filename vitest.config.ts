@@ -13,6 +13,9 @@ const integration = (name, minutes, pollMs = 25) => ({
   },
 });
 
+/** The files share a process, which saves importing the source again for each one. So a test must undo its stubs. */
+const inOneProcess = ({ test }) => ({ test: { ...test, isolate: false } });
+
 /** These tests measure how workers share the load, so they run alone. Other dataplane tests spend much time waiting. */
 const LOAD_BALANCE = ['test/dataplane/scheduling/{order,overload}.test.ts'];
 const { test: dataplane } = integration('dataplane', 3);
@@ -43,7 +46,7 @@ export default defineConfig({
           isolate: false,
         },
       },
-      integration('chart', 1),
+      inOneProcess(integration('chart', 1)),
       {
         test: {
           ...dataplane,
@@ -54,7 +57,7 @@ export default defineConfig({
         },
       },
       { test: { ...dataplane, name: 'load-balance', include: LOAD_BALANCE, sequence: { groupOrder: 2 } } },
-      integration('examples', 3),
+      inOneProcess(integration('examples', 3)),
       integration('package', 5),
       { test: { ...integration('controller', 2).test, exclude: IS_SOAK ? [] : CONTROLLER_SOAK_ONLY } },
       { test: { ...integration('compatibility', 3).test, maxConcurrency: 3 } },

@@ -1,15 +1,16 @@
 /** Builds and runs the targets in test/fuzz under ASan and UBSan. The first fault throws the sanitizer's report. */
 import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { join, relative, resolve } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, beforeAll } from 'vitest';
 import { scratchFolder } from '../scratch.ts';
 import { SEED, sizeForRun } from '../soak.ts';
 
-const FUZZ = join(import.meta.dirname, '../../fuzz');
-export const DATAPLANE = join(import.meta.dirname, '../../../dataplane');
+const ROOT = join(import.meta.dirname, '../../..');
+const FUZZ = join(ROOT, 'test/fuzz');
+export const DATAPLANE = join(ROOT, 'dataplane');
 const FLAGS = `-O1 -gline-tables-only -D_GNU_SOURCE -DALLOW_EXPERIMENTAL_API -Wall -Wextra -Werror
   -fsanitize=address,undefined -fno-sanitize-recover=all`;
 /** Parsing these takes longer than compiling most of our files. */
@@ -18,7 +19,10 @@ const FUZZ_RUNS = Number(process.env.EVPIPE_FUZZ_RUNS || sizeForRun({ ordinary: 
 
 const words = (text: string) => text.trim().split(/\s+/);
 const pkgConfig = (option: string) => String(execFileSync('pkg-config', [option, 'libdpdk', 'libpcap', 'zlib']));
-const clang = (cwd: string, ...args: string[]) => execFileSync('clang-19', [...words(FLAGS), ...args], { cwd });
+/** hack/test sets CCACHE_DIR. */
+const [COMPILER, ...COMPILER_ARGS] = process.env.CCACHE_DIR ? ['ccache', 'clang-19'] : ['clang-19'];
+const clang = (cwd: string, ...args: string[]) =>
+  execFileSync(COMPILER, [...COMPILER_ARGS, ...words(FLAGS), ...args], { cwd });
 
 /**
  * Returns a function that builds a target from test/fuzz/NAME.c and `sources`, which are paths from dataplane/.
@@ -32,16 +36,25 @@ export function useTargetBuilder() {
   beforeAll(() => {
     folder = mkdtempSync(join(tmpdir(), 'evpipe-test-'));
     const includes = words(pkgConfig('--cflags').replaceAll(/(^| )-I/g, ' -isystem '));
-    compileFlags = ['-fsanitize=fuzzer-no-link', `-fsanitize-ignorelist=${FUZZ}/ignored.txt`, ...includes];
-    writeFileSync(join(folder, 'dpdk.h'), PRECOMPILED_HEADERS.map((name) => `#include <${name}>\n`).join(''));
-    clang(folder, ...compileFlags, '-x', 'c-header', '-o', 'dpdk.pch', 'dpdk.h');
+    // ccache can reuse an object only if no path or time differs between runs, so all paths go through these links.
+    for (const name of ['dataplane', 'include', 'test']) symlinkSync(join(ROOT, name), join(folder, name));
+    const repeatable = ['-fdebug-compilation-dir=.', '-Xclang', '-fno-pch-timestamp'];
+    compileFlags = [
+      '-fsanitize=fuzzer-no-link',
+      '-fsanitize-ignorelist=test/fuzz/ignored.txt',
+      ...repeatable,
+      ...includes,
+    ];
+    // A precompiled header records its main file's absolute path, so that file is one that never moves.
+    const headers = PRECOMPILED_HEADERS.flatMap((name) => ['-include', name]);
+    clang(folder, ...compileFlags, ...headers, '-x', 'c-header', '-o', 'dpdk.pch', '/usr/include/features.h');
   });
   afterAll(() => rmSync(folder, { recursive: true }));
 
   function compile(source: string) {
     if (!objects.has(source)) {
       const object = join(folder, `${objects.size}.o`);
-      clang(folder, ...compileFlags, '-include-pch', 'dpdk.pch', '-c', '-o', object, source);
+      clang(folder, ...compileFlags, '-include-pch', 'dpdk.pch', '-c', '-o', object, relative(ROOT, source));
       objects.set(source, object);
     }
     return objects.get(source)!;
