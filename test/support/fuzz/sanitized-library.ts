@@ -22,6 +22,13 @@ const symbolize = (report: string, library: string) =>
     String(execFileSync('addr2line', ['-fpse', library, offset])).trim(),
   );
 
+/** hack/test sets CCACHE_DIR. A precompiled header records its absolute path, so all clones must use the same one. */
+function compilerSettings(sanitizer: string) {
+  const { CCACHE_DIR } = process.env;
+  if (!CCACHE_DIR) return { CC: 'clang-19' };
+  return { CC: 'ccache clang-19 -Xclang -fno-pch-timestamp', INTRINSICS: join(CCACHE_DIR, sanitizer, 'intrinsics.h') };
+}
+
 /** `env` makes a dataplane use the build. A sanitizer's report ends the process, and `reports` returns it. */
 export function buildSanitizedLibrary(sanitizer: keyof typeof SANITIZERS) {
   const { flags, options } = SANITIZERS[sanitizer];
@@ -36,7 +43,7 @@ export function buildSanitizedLibrary(sanitizer: keyof typeof SANITIZERS) {
   const sources = `$(shell find dataplane/ -name '*.c') ${sanitizer === 'tsan' ? SYNCHRONIZATION : ''}`;
   const settings = {
     BUILD: build,
-    CC: 'clang-19',
+    ...compilerSettings(sanitizer),
     SOURCES: sources,
     WERROR: '-w',
     CFLAGS: `-O1 -g ${flags}`,
