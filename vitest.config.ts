@@ -18,6 +18,8 @@ const inOneProcess = ({ test }) => ({ test: { ...test, isolate: false } });
 
 /** These tests measure how workers share the load, so they run alone. Other dataplane tests spend much time waiting. */
 const LOAD_BALANCE = ['test/dataplane/scheduling/{isolation,order,overload}.test.ts'];
+/** Two more builds of the library take too long for an ordinary run. */
+const DATAPLANE_SOAK_ONLY = ['test/dataplane/sanitizers/core.test.ts'];
 const { test: dataplane } = integration('dataplane', 3);
 
 /**
@@ -50,7 +52,7 @@ export default defineConfig({
       {
         test: {
           ...dataplane,
-          exclude: LOAD_BALANCE,
+          exclude: [...LOAD_BALANCE, ...(IS_SOAK ? [] : DATAPLANE_SOAK_ONLY)],
           fileParallelism: true,
           maxWorkers: 3,
           sequence: { groupOrder: 1 },

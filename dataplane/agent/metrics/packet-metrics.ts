@@ -12,12 +12,13 @@ function samplesOf<Each extends TrafficStats>(byName: Map<string, Each>, read: (
 
 /** Different threads' counters are not read at the same instant, so their difference is clamped to the possible range. */
 function queueDepths({ stats, plan }: Dataplane): Sample[] {
-  return plan.pipelines.flatMap(({ name, hops, window }) => {
+  return plan.pipelines.flatMap(({ name, hops, window, ingress }) => {
     const counts = stats.pipelines.get(name);
+    const backlogs = ingress.reduce((sum, { backlog }) => sum + backlog * plan.device.workers, 0);
     return hops.map(({ queue }, index): Sample => {
       const hop = String(index);
       const waiting = counts ? counts.enqueued.of(hop).value - counts.dequeued.of(hop).value : 0;
-      return [name, String(queue), Math.max(0, Math.min(waiting, window))];
+      return [name, String(queue), Math.max(0, Math.min(waiting, index === 0 ? window + backlogs : window))];
     });
   });
 }
@@ -68,7 +69,7 @@ export const packetFamilies: Family[] = [
   },
   {
     name: 'evpipe_queue_depth_packets',
-    help: "Packets that wait in the scheduler's queue, as `evpipe plan` numbers them.",
+    help: "Packets that wait in the scheduler's queue, as `evpipe plan` numbers them. A Pipeline's first queue includes its backlogs.",
     labels: ['pipeline', 'queue'],
     read: queueDepths,
   },

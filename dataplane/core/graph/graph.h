@@ -74,8 +74,13 @@ struct script_port {
     counter *counters;
 };
 
+/* These two give a hop's queue depth. The packets in the backlogs count as waiting for the first hop. */
 static inline void hop_count_enqueued(const struct hop *hop, counter *counters, uint16_t packets) {
     counter_add(&counters[hop->settings.counters + EVPIPE_HOP_COUNTER_ENQUEUED], packets);
+}
+
+static inline void hop_count_dequeued(const struct hop *hop, counter *counters, uint16_t packets) {
+    counter_add(&counters[hop->settings.counters + EVPIPE_HOP_COUNTER_DEQUEUED], packets);
 }
 
 /* The state of a Pipeline on a worker that receives packets for it. Only that worker writes the first part. */

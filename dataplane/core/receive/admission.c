@@ -70,7 +70,9 @@ static void clear_pending(const struct admission *admission) {
 static void discard(struct backlog *backlog) {
     struct admission all = first_packets(backlog, UINT16_MAX, UINT32_MAX);
     const struct receiver *receiver = backlog->receiver;
-    counter_add(&receiver->graph->counters[receiver->worker][EVPIPE_PIPELINE_COUNTER_DRAIN_TIMEOUT], all.count);
+    counter *counters = receiver->graph->counters[receiver->worker];
+    counter_add(&counters[EVPIPE_PIPELINE_COUNTER_DRAIN_TIMEOUT], all.count);
+    hop_count_dequeued(receiver->graph->hops, counters, all.count);
     rte_pktmbuf_free_bulk(all.packets, all.count);
     remove_from_backlog(&all);
     clear_pending(&all);
@@ -197,10 +199,10 @@ struct admission admit_next(struct intake *intake, uint16_t max, uint64_t now) {
 
     const struct evpipe_graph *graph = admission.backlog->ingress->graph;
     remove_from_backlog(&admission);
-    if (admission.is_scheduled) {
-        hop_count_enqueued(graph->hops, graph->counters[intake->thread->index], admission.count);
+    if (admission.is_scheduled)
         clear_pending(&admission);
-    }
+    else
+        hop_count_dequeued(graph->hops, graph->counters[intake->thread->index], admission.count);
     unsigned keys = admission.is_scheduled ? graph->flow_keys : graph->shard_keys;
     /* By default a NIC takes the hash modulo its number of queues, and there is a receiver for each queue. */
     uint16_t queue_bits = rte_is_power_of_2(graph->receiver_count) ? (uint16_t)(graph->receiver_count - 1) : 0;

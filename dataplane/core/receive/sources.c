@@ -95,6 +95,7 @@ static void add_to_backlog(struct backlog *backlog, struct arrivals arrivals, ui
     }
     memcpy(backlog->packets + backlog->first + backlog->count, arrivals.packets,
            arrivals.count * sizeof *backlog->packets);
+    hop_count_enqueued(receiver->graph->hops, counters, arrivals.count);
     backlog->count += arrivals.count;
     backlog->buffers += arrivals.buffers;
     STORE_RELAXED(backlog->share.waiting, backlog->count);

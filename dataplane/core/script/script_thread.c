@@ -60,7 +60,7 @@ void script_thread_dequeue(struct script_thread *thread) {
         uint32_t taken = thread->taken, buffers = 0;
         for (struct rte_event *event = events; event < events + count; event++) {
             struct event_packets packets = event_packets(event);
-            counter_add(&port->counters[hop->settings.counters + EVPIPE_HOP_COUNTER_DEQUEUED], packets.count);
+            hop_count_dequeued(hop, port->counters, packets.count);
             slot_record_input(hop->slots, port->counters, packets.items, packets.count);
             buffers += packets_buffers(packets.items, packets.count);
             thread->events[taken++ % SCRIPT_THREAD_EVENTS] = *event;

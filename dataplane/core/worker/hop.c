@@ -193,7 +193,7 @@ static uint16_t run_stages(struct worker_context *worker, const struct hop *hop,
 
 uint16_t hop_run_scheduled(struct worker_context *worker, const struct hop *hop, struct rte_mbuf **packets,
                            uint16_t count) {
-    counter_add(&worker->counters[hop->settings.counters + EVPIPE_HOP_COUNTER_DEQUEUED], count);
+    hop_count_dequeued(hop, worker->counters, count);
     if (unlikely(LOAD_RELAXED(hop->graph->phase) == EVPIPE_PHASE_DISCARDING)) {
         counter_add(&worker->counters[EVPIPE_PIPELINE_COUNTER_DRAIN_TIMEOUT], count);
         worker->finished_buffers += packets_buffers(packets, count);

@@ -7,7 +7,6 @@ import { schedulers, startDataplane, total } from '../../support/run/live-datapl
 import { expectMovingFlowsKeepOrder } from '../../support/run/moving-flows.ts';
 import { pluginFile, pluginSource } from '../../support/run/plugins.ts';
 import { scratchFolder } from '../../support/scratch.ts';
-import { IS_SOAK } from '../../support/soak.ts';
 
 const generators = ['a', 'b', 'c', 'd'].map((name, index) => ({
   name,
@@ -43,8 +42,7 @@ const everyPath = (change: number) => ({
   ),
 });
 
-// Two more builds of the library take too long for an ordinary run.
-describe.runIf(IS_SOAK).each(['asan', 'tsan'] as const)('%s', (sanitizer) => {
+describe.each(['asan', 'tsan'] as const)('%s', (sanitizer) => {
   let build: ReturnType<typeof buildSanitizedLibrary>;
   beforeAll(() => void (build = buildSanitizedLibrary(sanitizer)));
 
