@@ -13,8 +13,13 @@ const integration = (name, minutes, pollMs = 25) => ({
   },
 });
 
+/** The files share a process, which saves importing the source again for each one. So a test must undo its stubs. */
+const inOneProcess = ({ test }) => ({ test: { ...test, isolate: false } });
+
 /** These tests measure how workers share the load, so they run alone. Other dataplane tests spend much time waiting. */
 const LOAD_BALANCE = ['test/dataplane/scheduling/{isolation,order,overload}.test.ts'];
+/** Two more builds of the library take too long for an ordinary run. */
+const DATAPLANE_SOAK_ONLY = ['test/dataplane/sanitizers/core.test.ts'];
 const { test: dataplane } = integration('dataplane', 3);
 
 /**
@@ -43,18 +48,18 @@ export default defineConfig({
           isolate: false,
         },
       },
-      integration('chart', 1),
+      inOneProcess(integration('chart', 1)),
       {
         test: {
           ...dataplane,
-          exclude: LOAD_BALANCE,
+          exclude: [...LOAD_BALANCE, ...(IS_SOAK ? [] : DATAPLANE_SOAK_ONLY)],
           fileParallelism: true,
           maxWorkers: 3,
           sequence: { groupOrder: 1 },
         },
       },
       { test: { ...dataplane, name: 'load-balance', include: LOAD_BALANCE, sequence: { groupOrder: 2 } } },
-      integration('examples', 3),
+      inOneProcess(integration('examples', 3)),
       integration('package', 5),
       { test: { ...integration('controller', 2).test, exclude: IS_SOAK ? [] : CONTROLLER_SOAK_ONLY } },
       { test: { ...integration('compatibility', 3).test, maxConcurrency: 3 } },

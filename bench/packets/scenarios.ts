@@ -7,7 +7,8 @@ import { memifScenarios } from './memif.ts';
 import * as scaling from './scaling.ts';
 import { pluginInC, pluginInTypeScript } from './plugins.ts';
 import { decap, decrypt, flows, smallStages } from './stage-kinds.ts';
-import { acl, aclManyFlows, route, ruleSwap } from './tables.ts';
+import { acl, aclManyFlows, route } from './tables.ts';
+import { neighbourChange, ruleSwap } from './edits.ts';
 import { l3fwd } from './l3fwd.ts';
 import { tunnel } from './tunnel.ts';
 import { tcpOverVeth } from './veth.ts';
@@ -111,6 +112,7 @@ export const scenarios = {
   decrypt,
   tunnel,
   ruleSwap,
+  neighbourChange,
 
   ...memifScenarios,
 

@@ -14,7 +14,7 @@ struct meter_key {
     uint16_t version, protocol;
 } __rte_aligned(8);
 
-static inline void meter_key_of(const struct rte_mbuf *packet, enum evpipe_flow_key fields, struct meter_key *key) {
+static inline void meter_key_of(struct rte_mbuf *packet, enum evpipe_flow_key fields, struct meter_key *key) {
     const uint8_t *frame = rte_pktmbuf_mtod(packet, const uint8_t *);
     struct headers headers = packet_headers(packet);
     const uint8_t *ip = frame + headers.network;

@@ -1,4 +1,6 @@
 /** The entry point of a script thread. It runs each command that ScriptThread sends, and replies to it. */
+import { readlinkSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
@@ -14,6 +16,8 @@ export interface ThreadData {
   code: string;
   index: number;
   heartbeat: Int32Array;
+  /** The thread stores its kernel thread id here, before it runs any of the module's code. */
+  threadId: Int32Array;
 }
 
 export type Commands = typeof commands;
@@ -33,7 +37,7 @@ const EXPORT_KEYS: string[] = [
   'stop',
 ] satisfies (keyof Stage)[];
 
-const { path, code, index, heartbeat } = workerData as ThreadData;
+const { path, code, index, heartbeat, threadId } = workerData as ThreadData;
 const url = pathToFileURL(path).href;
 let stage: Stage<Config, unknown, unknown>;
 let state: unknown;
@@ -119,6 +123,8 @@ const commands = {
     state = stage.startWorker ? await stage.startWorker(shared, index) : shared;
   },
   serve(addresses: Addresses, wayVerdicts: number[]): void {
+    // The agent finds the threads of the packet path by their names, and gives them more CPUs than Node's others.
+    writeFileSync('/proc/thread-self/comm', `script-${index}`);
     serving = serve(addresses, wayVerdicts);
   },
   /** The agent closes the thread's C side first, which ends the loop in `serve`. */
@@ -142,4 +148,5 @@ async function runCommand(command: keyof Commands, args: unknown[]): Promise<voi
   }
 }
 
+Atomics.store(threadId, 0, Number(basename(readlinkSync('/proc/thread-self'))));
 parentPort?.on('message', ([command, ...args]: [keyof Commands, ...unknown[]]) => void runCommand(command, args));
