@@ -43,7 +43,9 @@ const tuning = z.strictObject({
     .describe('How many packet buffers may be in flight in the scheduler at once. The default is 4096.'),
   dequeueDepth: count
     .optional()
-    .describe('How many events a worker dequeues at a time. The default is 64, or 32 with more than 16 workers.'),
+    .describe(
+      'How many events a worker dequeues at a time. The default is 64, or 32 with more than 16 workers. On event_sw, 2 to 8 workers dequeue 8 vectors.',
+    ),
   enqueueDepth: count
     .optional()
     .describe('How many events are enqueued at a time. The default is 64, or 32 with more than 8 workers.'),

@@ -144,6 +144,7 @@ export const queue = struct('evpipe_queue', {
 export const port = struct('evpipe_port', {
   /** The worker that dequeues from the port, or -1 for a script thread's port. */
   worker: 'int32_t',
+  dequeue_depth: 'uint32_t',
   queue_count: 'uint32_t',
   queues: array('uint8_t', MAX_QUEUES),
 });

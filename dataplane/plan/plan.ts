@@ -57,6 +57,8 @@ export interface DevicePlan {
   name: string;
   driver: Driver;
   distributorMode?: 'burst' | 'single';
+  /** How many events each worker's own port holds, if that is not `tuning.dequeueDepth`. */
+  workerPortDepth?: number;
   workers: number;
   /** The workers, and the scheduler's own thread if it has one. Each thread should have a CPU. */
   threads: number;

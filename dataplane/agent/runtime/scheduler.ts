@@ -16,13 +16,14 @@ function queueOf({ schedule, priority, singleLink, threads }: Hop): Layout['queu
 }
 
 /** The queues of the hops come first, and then those of each stage's second and later script threads. */
-function layoutOf({ pipelines, ports }: Plan): Layout {
+function layoutOf({ device, pipelines, ports }: Plan): Layout {
   const hops = pipelines.flatMap((pipeline) => pipeline.hops);
   const spare = hops.flatMap((hop) => Array.from({ length: (hop.threads ?? 1) - 1 }, () => hop));
   return {
     queues: [...hops, ...spare].map(queueOf),
-    ports: ports.map(({ worker = -1, linkedQueues }) => ({
+    ports: ports.map(({ port, worker = -1, linkedQueues }) => ({
       worker,
+      dequeue_depth: (port === worker ? device.workerPortDepth : undefined) ?? device.tuning.dequeueDepth,
       queue_count: linkedQueues.length,
       queues: linkedQueues,
     })),

@@ -241,13 +241,15 @@ ABI_FINGERPRINT(evpipe_queue, 0x753cff21);
 struct evpipe_port {
     /* The worker that dequeues from the port, or -1 for a script thread's port. */
     int32_t worker;
+    uint32_t dequeue_depth;
     uint32_t queue_count;
     uint8_t queues[255];
 };
-ABI_SIZE(evpipe_port, 264);
-ABI_OFFSET(evpipe_port, queue_count, 4);
-ABI_OFFSET(evpipe_port, queues, 8);
-ABI_FINGERPRINT(evpipe_port, 0x415254af);
+ABI_SIZE(evpipe_port, 268);
+ABI_OFFSET(evpipe_port, dequeue_depth, 4);
+ABI_OFFSET(evpipe_port, queue_count, 8);
+ABI_OFFSET(evpipe_port, queues, 12);
+ABI_FINGERPRINT(evpipe_port, 0x8bf4c405);
 
 struct evpipe_graph_shape {
     uint32_t counters;

@@ -27,17 +27,17 @@ static int set_up_queue(uint8_t id, const struct evpipe_queue *wanted) {
     return result < 0 ? fail_in_dpdk(result, "cannot set up event queue %u", id) : 0;
 }
 
-static int set_up_port(uint8_t id, const struct evpipe_port *links, int32_t event_limit) {
+static int set_up_port(uint8_t id, const struct evpipe_port *wanted, int32_t event_limit) {
     struct rte_event_port_conf port = {
         .new_event_threshold = event_limit,
-        .dequeue_depth = (uint16_t)device.settings.dequeue_depth,
+        .dequeue_depth = (uint16_t)wanted->dequeue_depth,
         .enqueue_depth = (uint16_t)device.settings.enqueue_depth,
     };
     int result = rte_event_port_setup(eventdev_id, id, &port);
     if (result < 0)
         return fail_in_dpdk(result, "cannot set up event port %u", id);
-    int count = (int)links->queue_count;
-    if (count && rte_event_port_link(eventdev_id, id, links->queues, NULL, (uint16_t)count) != count)
+    int count = (int)wanted->queue_count;
+    if (count && rte_event_port_link(eventdev_id, id, wanted->queues, NULL, (uint16_t)count) != count)
         return fail_in_dpdk(rte_errno, "cannot link event port %u", id);
     return 0;
 }

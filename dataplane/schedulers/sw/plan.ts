@@ -1,5 +1,18 @@
+import type { DataplaneSettings } from '../../../crds/event-device.ts';
 import { MiB } from '../../../crds/units.ts';
 import type { SchedulerKind } from '../../plan/kinds/scheduler-kind.ts';
+
+/**
+ * event_sw moves a flow only while no port has an event of it. If a port holds fewer vectors than its worker has flow
+ * buckets, that happens all the time, and a worker that also receives gets less of the work. With many workers the
+ * vectors are too short for so few to keep a worker busy.
+ */
+const SHALLOW_PORTS = { depth: 8, maxWorkers: 8 };
+
+function hasShallowPorts({ workers, tuning }: DataplaneSettings): boolean {
+  const hasVectors = tuning.vectors && tuning.rxAdapter === 'builtin';
+  return hasVectors && tuning.dequeueDepth === undefined && workers > 1 && workers <= SHALLOW_PORTS.maxWorkers;
+}
 
 export default {
   title: 'event_sw',
@@ -18,4 +31,5 @@ export default {
   },
   cachedCredits: (enqueueDepth) => 2 * enqueueDepth,
   memory: { fixed: 58 * MiB, perPort: 0.2 * MiB },
+  compile: (settings) => (hasShallowPorts(settings) ? { workerPortDepth: SHALLOW_PORTS.depth } : {}),
 } satisfies SchedulerKind;

@@ -166,7 +166,7 @@ spec:
                       maximum: 1048576
                       format: int64
                     dequeueDepth:
-                      description: How many events a worker dequeues at a time. The default is 64, or 32 with more than 16 workers.
+                      description: How many events a worker dequeues at a time. The default is 64, or 32 with more than 16 workers. On event_sw, 2 to 8 workers dequeue 8 vectors.
                       type: integer
                       minimum: 1
                       maximum: 1048576
