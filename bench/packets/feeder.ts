@@ -21,14 +21,14 @@ export interface Counts {
   returned: number;
 }
 
-/** A program that runs on one CPU until it is stopped. */
+/** A program that runs on the given CPUs until it is stopped. */
 export class Program {
   readonly child: ChildProcess;
   readonly #closed: Promise<unknown>;
   #output = '';
 
-  constructor(cpu: number, command: string[]) {
-    this.child = spawn('taskset', ['-c', String(cpu), ...command], {
+  constructor(cpus: number[], command: string[]) {
+    this.child = spawn('taskset', ['-c', cpus.join(), ...command], {
       stdio: ['pipe', 'pipe', 'pipe', 'pipe'],
       timeout: TIMEOUT_MS,
       killSignal: 'SIGKILL',
@@ -66,7 +66,7 @@ export class Feeder extends Program {
     const mbufs = `--total-num-mbufs=${3 * frames.length + 4096}`;
     const options = [mbufs, ...'--no-mlockall --no-flush-rx --disable-link-check --burst=64 --mbcache=512'.split(' ')];
     const preload = ['env', `LD_PRELOAD=${fixture.feeder}`, `FEEDER_FRAMES=${frames.length}`];
-    super(FEEDER_CPU, [...preload, 'dpdk-testpmd', ...eal, ...memif, '--', ...options]);
+    super([FEEDER_CPU], [...preload, 'dpdk-testpmd', ...eal, ...memif, '--', ...options]);
     this.socket = socket;
     this.#control = this.child.stdio[3] as Duplex;
     // A broken pipe also ends the answers, and that is reported with testpmd's output.

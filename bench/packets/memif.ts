@@ -1,6 +1,4 @@
 /** Measures one worker over memif beside VPP's. testpmd feeds it from the other CPU, and counts what comes back. */
-import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
 import { Feeder, FEEDER_CPU, Program, WORKER_CPU } from './feeder.ts';
 import type { Fixture } from './fixture.ts';
 import { workloads, type Workload } from './memif-workloads.ts';
@@ -21,14 +19,6 @@ function evpipeCommand(fixture: Fixture, socket: string, { stages, device }: Wor
   // VPP's worker never sleeps either.
   const manifest = writeManifest(fixture, { stages, device: { ...device, interfaces, idle: 'spin' } });
   return evpipe('run', '-f', manifest, '--secrets', writeSecrets(fixture));
-}
-
-/** Leaves the worker alone on its CPU, as VPP's is. The other threads of both programs mostly sleep. */
-function moveControlThreads(pid: number | undefined): void {
-  for (const thread of readdirSync(`/proc/${pid}/task`)) {
-    const isWorker = /^(worker-|vpp_wk)/.test(readFileSync(`/proc/${pid}/task/${thread}/comm`, 'utf8'));
-    if (!isWorker) execFileSync('taskset', ['--cpu-list', '--pid', String(FEEDER_CPU), thread]);
-  }
 }
 
 /** Waits until the program forwards, and throws unless it does all of the work on every frame. */
@@ -68,9 +58,9 @@ function besideVpp(makeWorkload: () => Workload, measurement: Measurement = rate
       try {
         // A client that finds no server tries again only after a while, which is 3 s for VPP.
         await feeder.offer(1, 0.001);
-        program = new Program(WORKER_CPU, commandFor(feeder.socket));
+        // Both programs pin their worker to WORKER_CPU, and leave their other threads on the feeder's.
+        program = new Program([FEEDER_CPU, WORKER_CPU], commandFor(feeder.socket));
         await checkWork(feeder, program, workload);
-        moveControlThreads(program.child.pid);
         return await measurement(feeder, seconds);
       } finally {
         await Promise.all([feeder.stop(), program?.stop()]);

@@ -26,5 +26,5 @@ export function vppCommand({ folder, hugepages }: Fixture, socket: string, comma
     'api-segment { prefix evpipe-bench }',
   ];
   writeFileSync(settings, `${sections.join('\n')}\n`);
-  return ['taskset', '-c', `${FEEDER_CPU},${WORKER_CPU}`, 'vpp', '-c', settings];
+  return ['vpp', '-c', settings];
 }
