@@ -75,6 +75,8 @@ export interface InterfaceTraits {
   openOrder?: number;
   /** Absent if the kind always has one queue. A spec may then not set `queues`. */
   queues?: QueuePlan;
+  /** Why a spec may not set a ring size, and what to do, if that depends on the settings and not on the kind alone. */
+  cannotSizeRings?: string;
   /** The mbufs that the Rx and Tx rings of a DPDK port can hold. */
   ringBuffers?: number;
   /** The DPDK memory that a NIC's driver takes for its rings and tables. */

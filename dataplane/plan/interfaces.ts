@@ -19,13 +19,17 @@ function findConflict(spec: InterfaceSpec, earlier: InterfaceSpec): SettingsErro
 }
 
 function checkQueues(spec: InterfaceSpec, index: number): Refusal[] {
-  const { queues: planned } = traitsOf(spec);
+  const { queues: planned, cannotSizeRings } = traitsOf(spec);
   const settable = { queues: planned?.count, rxRingSize: planned?.rxRingSize, txRingSize: planned?.txRingSize };
   return (['queues', 'rxRingSize', 'txRingSize'] as const).flatMap((field) => {
     const value = spec[field];
     const refuse = (message: string): Refusal => refusal('InvalidSpec', ['interfaces', index, field], message);
     if (value === undefined) return [];
-    if (settable[field] === undefined) return refuse(`${interfaceKindOf(spec).name} has no ${field}: remove it`);
+    if (settable[field] === undefined) {
+      const { name } = interfaceKindOf(spec);
+      if (field === 'queues') return refuse(`${name} always has one queue: remove queues`);
+      return refuse(cannotSizeRings ?? `${name} has no ${field}: remove it`);
+    }
     const power = 2 ** Math.ceil(Math.log2(value));
     return field === 'queues' || value === power ? [] : refuse(`${value} is not a power of two: use ${power}`);
   });

@@ -10,6 +10,7 @@ const MAX_AUTOMATIC_CLIENT_QUEUES = 4;
 const DESCRIPTOR_BYTES = 16;
 /** A ring's head and tail, and the spare buffer that follows its others. */
 const BYTES_PER_RING = 128 + MEMIF_CLIENT_BUFFER_STRIDE;
+const SERVER_RINGS = 'a memif server uses the rings that its client allocates: set the size there, or set role: client';
 
 function planClientQueues({ workers, queues, rxRingSize, txRingSize }: QueueRequest): QueuePlan {
   const count = queues ?? Math.min(workers, MAX_AUTOMATIC_CLIENT_QUEUES);
@@ -29,11 +30,15 @@ function sharedBytes({ queues = 1, rxRingSize, txRingSize }: QueueRequest, { cou
 
 export default {
   traits({ socket, role }, request) {
-    // The client chooses the ring sizes, so a server has none to set.
     const queues = role === 'client' ? planClientQueues(request) : { count: request.queues ?? request.workers };
     // An abstract socket needs no folder, because a pod's containers share their network namespace.
     const sharedFolder = socket.startsWith('/') ? posix.dirname(socket) : undefined;
-    return { isLive: true, queues, pod: { memoryBytes: sharedBytes(request, queues), sharedFolder } };
+    return {
+      isLive: true,
+      queues,
+      ...(role === 'server' && { cannotSizeRings: SERVER_RINGS }),
+      pod: { memoryBytes: sharedBytes(request, queues), sharedFolder },
+    };
   },
 
   checkAgainst({ socket, role, id }, { name, settings: earlier }) {
