@@ -33,6 +33,23 @@ describe('as text', () => {
     expect(planAsText([plan], plain)).toMatch(/device=net1\n +2 Rx queues of 2,048 frames, 2 Tx queues\n/);
   });
 
+  test('says which workers receive, when the scheduler is used, and what that does to the Tx queues', async () => {
+    const device = deviceText({
+      workers: '2',
+      interfaces: '[{name: wan, afPacket: {device: net1}}, {name: lan, discard: {}}]',
+      plugins: '[{name: delay, file: /delay.so}]',
+      tuning: '{drainTimeout: 250ms}',
+    });
+    const textWith = async (stages: string) =>
+      planAsText([await planOf(documents(device, pipelineText({ stages })))], plain);
+    const direct = await textWith('[{name: late, plugin: {name: delay}}]');
+    expect(direct).toContain('runToCompletion on, fuse on, vectors on, rxAdapter builtin, drainTimeout 250ms');
+    expect(direct).toMatch(/from wan +received by workers 0-1,.*\n +path +packets run to completion.*\n +queue 0/);
+    expect(await textWith('[{name: late, plugin: {name: delay, buffers: 8}}]')).toMatch(
+      /path +all packets go through the scheduler, because late .*\n +they leave on one Tx queue/,
+    );
+  });
+
   test('leaves out the links and tuning settings that a driver lacks', async () => {
     const text = planAsText([await planOf(documents(deviceText({ driver: 'distributor' }), pipelineText()))], plain);
     expect(text).toContain('rte_distributor in burst mode');

@@ -35,7 +35,11 @@ function tuningLines({ driver, tuning }: DevicePlan): string[] {
     fields.flatMap((field) => (limits[field] > 0 ? `${field} ${tuning[field]}` : [])).join(', ');
   const onOrOff = (on: boolean): string => (on ? 'on' : 'off');
   return [
-    `fuse ${onOrOff(tuning.fuse)}, vectors ${onOrOff(tuning.vectors)}, rxAdapter ${tuning.rxAdapter}`,
+    [
+      ...(['runToCompletion', 'fuse', 'vectors'] as const).map((field) => `${field} ${onOrOff(tuning[field])}`),
+      `rxAdapter ${tuning.rxAdapter}`,
+      `drainTimeout ${tuning.drainTimeoutMs}ms`,
+    ].join(', '),
     counts('eventLimit', 'dequeueDepth', 'enqueueDepth', 'flowsPerQueue', 'reorderWindow'),
   ];
 }
@@ -67,7 +71,7 @@ function ingressRows(
   { interface: name, match, priority, weight, overflow, backlog }: IngressPlan,
   device: DevicePlan,
 ): Row[] {
-  const workers = device.workers > 1 ? `${describeNumbered('worker', receiversOf(device, [name]))}, ` : '';
+  const workers = device.workers > 1 ? `received by ${describeNumbered('worker', receiversOf(device, [name]))}, ` : '';
   return labelled(`from ${name}`, [
     `${workers}priority ${priority}, weight ${weight}, overflow ${overflow}, backlog of ${counted(backlog, 'buffer')}`,
     ...(match ? [`match: ${printable(match.expression)}`] : []),
@@ -123,11 +127,11 @@ function pipelineBlock(pipeline: PipelinePlan, device: DevicePlan, paint: Paint)
   ];
   const path =
     pipeline.whyScheduled === undefined
-      ? 'packets run to completion, and use the queues below only while their worker needs help'
+      ? 'packets run to completion, and use the event queues below only while their worker needs help'
       : `all packets go through the scheduler, because ${pipeline.whyScheduled}`;
   const rows = [
     ...ingress.flatMap((entry) => ingressRows(entry, device)),
-    ['path', path],
+    ...labelled('path', [path, ...(pipeline.hasOneTxQueue ? ['they leave on one Tx queue of each interface'] : [])]),
     ...hops.flatMap((hop, index) => [...hopRows(hop, pipeline, paint), ...nextRows(hop, index, hops)]),
   ];
   return [
