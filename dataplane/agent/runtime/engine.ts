@@ -16,10 +16,15 @@ interface Loaded {
   stages: StageSet;
 }
 
-/** A capture or a finite generator waits for the Pipeline, so nothing is gained by dropping its last packets. */
-function drainTimeoutOf({ ingress }: PipelinePlan, { interfaceTraits, tuning }: DevicePlan): number {
+/**
+ * A capture or a finite generator waits for the Pipeline, so nothing is gained by dropping its last packets. But a
+ * running entry of a higher priority may leave them no time for good.
+ */
+function drainTimeoutOf({ ingress }: PipelinePlan, running: Graph[], { interfaceTraits, tuning }: DevicePlan): number {
   const traits = ingress.map((entry) => interfaceTraits[entry.interface]);
-  return traits.every((each) => each?.isOffline ?? each?.isFinite) ? Infinity : tuning.drainTimeoutMs;
+  const lowest = Math.max(...ingress.map(({ priority }) => priority));
+  const mayStarve = running.some(({ plan }) => plan.ingress.some(({ priority }) => priority < lowest));
+  return !mayStarve && traits.every((each) => each?.isOffline ?? each?.isFinite) ? Infinity : tuning.drainTimeoutMs;
 }
 
 /** Whether a flow could go from one Pipeline's packets to the other's, so that the first must finish first. */
@@ -189,7 +194,7 @@ export class Engine {
       await this.workers.dispatch(pointersOf(graphs), pointersOf(leaving), sources);
       const drains = leaving.map((graph) => ({
         plan: graph.plan,
-        done: graph.drain(stages.all, drainTimeoutOf(graph.plan, device)),
+        done: graph.drain(stages.all, drainTimeoutOf(graph.plan, graphs, device)),
       }));
       const starts = added.map(async (graph) => {
         await Promise.all(drains.filter(({ plan }) => mayShareFlows(plan, graph.plan)).map(({ done }) => done));
@@ -198,6 +203,7 @@ export class Engine {
       });
       await Promise.all(drains.map(({ done }) => done));
       const startedAt = await Promise.all(starts);
+      for (const graph of graphs) graph.widenWindow();
       await arrangeScheduler();
       const needsScheduler = added.some(({ plan }) => plan.whyScheduled !== undefined);
       return ((needsScheduler ? performance.now() : Math.max(began, ...startedAt)) - began) / 1000;

@@ -59,15 +59,30 @@ export class Graph {
 
   /** Sets everything that may change while the graph runs. A replaced stage stays in use for a grace period. */
   update(plan: PipelinePlan, stages: StageSet): void {
-    const { hops, ingress, cyclesPerPacket, window, vectorSize, paused } = plan;
+    const { hops, ingress } = plan;
+    const window = Math.min(plan.window, this.plan.window);
     this.plan = plan;
     this.#stages = stagesBySlot(plan, stages);
     for (const { name, buffers = 0 } of hops.flatMap((hop) => hop.stages))
       native().stageSetBudget(stages.get(plan.name, name).pointer, buffers);
     ingress.forEach(({ backlog }, index) => native().graphSetBacklog(this.pointer, index, backlog));
-    const settings = { cycles_per_packet: cyclesPerPacket, window, vector_size: vectorSize, paused };
-    native().graphSetPipeline(this.pointer, settings);
+    this.#setPipeline(window);
     this.#stages.forEach(({ pointer }, slot) => native().graphSetStage(this.pointer, slot, pointer));
+  }
+
+  /** `update` only narrows the window, because the scheduler has room for a wider one only once other graphs have drained. */
+  widenWindow(): void {
+    this.#setPipeline(this.plan.window);
+  }
+
+  #setPipeline(window: number): void {
+    const { cyclesPerPacket, vectorSize, paused } = this.plan;
+    native().graphSetPipeline(this.pointer, {
+      cycles_per_packet: cyclesPerPacket,
+      window,
+      vector_size: vectorSize,
+      paused,
+    });
   }
 
   /** Whether the graph is attached, and the plan gives it other queues or ports. */

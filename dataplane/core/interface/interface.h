@@ -29,9 +29,10 @@
 struct interface_ops {
     /*
      * Receives up to `max` packets from an Rx queue into mbufs from packet_pool, and returns how many. It must not
-     * block. If the pool is empty, it should call count_allocation_failure() and leave the frames queued for the next
-     * call. Each queue belongs to one worker, so calls for different queues run at the same time, as may `transmit`. It
-     * may be NULL if `receive_queues` is 0.
+     * block. A kind whose frames can fill many mbufs also stops once it has used `max` mbufs. If the pool is empty, it
+     * should call count_allocation_failure() and leave the frames queued for the next call. Each queue belongs to one
+     * worker, so calls for different queues run at the same time, as may `transmit`. It may be NULL if `receive_queues`
+     * is 0.
      */
     uint16_t (*receive)(struct evpipe_interface *, uint16_t queue, struct rte_mbuf **packets, uint16_t max);
     /*

@@ -67,6 +67,15 @@ static void clear_pending(const struct admission *admission) {
     atomic_store_explicit(&receiver->pending, LOAD_RELAXED(receiver->pending) - admission->count, memory_order_release);
 }
 
+/* With script threads, a full window does not mean that the workers are busy, so other entries need not wait. */
+static void set_waits_for_scheduler(struct backlog *backlog, bool waits) {
+    waits &= !backlog->ingress->graph->script_port_count;
+    if (waits == backlog->waits_for_scheduler)
+        return;
+    backlog->waits_for_scheduler = waits;
+    atomic_fetch_add_explicit(&backlog->ingress->share.waiting, waits ? 1 : UINT32_MAX, memory_order_relaxed);
+}
+
 static void discard(struct backlog *backlog) {
     struct admission all = first_packets(backlog, UINT16_MAX, UINT32_MAX);
     const struct receiver *receiver = backlog->receiver;
@@ -75,16 +84,17 @@ static void discard(struct backlog *backlog) {
     hop_count_dequeued(receiver->graph->hops, counters, all.count);
     rte_pktmbuf_free_bulk(all.packets, all.count);
     remove_from_backlog(&all);
+    set_waits_for_scheduler(backlog, false);
     clear_pending(&all);
 }
 
-/* With script threads, a full window does not mean that the workers are busy, so other entries need not wait. */
-static void set_waits_for_scheduler(struct backlog *backlog, bool waits) {
-    waits &= !backlog->ingress->graph->script_port_count;
-    if (waits == backlog->waits_for_scheduler)
-        return;
-    backlog->waits_for_scheduler = waits;
-    atomic_fetch_add_explicit(&backlog->ingress->share.waiting, waits ? 1 : UINT32_MAX, memory_order_relaxed);
+/* This ignores rank, because a backlog of a low priority may never get its turn. */
+static void discard_after_deadlines(const struct intake *intake) {
+    for (uint32_t i = 0; i < intake->backlog_count; i++) {
+        struct backlog *backlog = intake->backlogs[i];
+        if (backlog->count && unlikely(LOAD_RELAXED(backlog->receiver->graph->phase) == EVPIPE_PHASE_DISCARDING))
+            discard(backlog);
+    }
 }
 
 /* Returns whether an entry that waits for the scheduler goes first. Comparing weights needs the lock. */
@@ -132,7 +142,7 @@ static struct admission admit_to_scheduler(struct intake *intake, struct backlog
     const struct dispatch *dispatch = intake->dispatch;
     struct receiver *receiver = backlog->receiver;
     uint32_t in_flight = intake_in_flight(intake, receiver), room = room_for(backlog, max, in_flight, 1);
-    if (receiver->graph->can_rebalance && is_rebalancing(intake, receiver->graph, !room, now))
+    if (is_rebalancing(intake, receiver->graph, receiver->graph->can_rebalance && !room, now))
         room = 0;
     bool competes = dispatch->share_count > 1;
     if (!room || (competes && !try_lock_shares()))
@@ -142,8 +152,12 @@ static struct admission admit_to_scheduler(struct intake *intake, struct backlog
     if (competes && must_yield(dispatch, &backlog->ingress->share, true))
         room = LOAD_RELAXED(threads.underused) ? room_for(backlog, max, in_flight, OVERTAKING_DIVISOR) : 0;
     struct admission admission = room ? first_packets(backlog, max, room) : (struct admission){0};
-    if (admission.count && !intake_reserve_window(intake, receiver, admission.buffers))
+    if (admission.count && !intake_reserve_window(intake, receiver, admission.buffers)) {
+        /* Other entries could keep the window too full for a long packet, so it is emptied as for a rebalancing. */
+        if (admission.buffers > LOAD_RELAXED(receiver->graph->window) / 4 && admission.count == 1)
+            STORE_RELAXED(receiver->graph->rebalancing, true);
         admission.count = 0;
+    }
     uint64_t cycles = admission.buffers * (receiver->cost.estimate.total + RX_CYCLES_PER_BUFFER);
     if (competes && admission.count) {
         share_charge(dispatch->shares, dispatch->share_count, &backlog->ingress->share, cycles);
@@ -163,9 +177,7 @@ static uint32_t batch_buffers(const struct cost *cost) {
 static struct admission admit_from(struct intake *intake, struct backlog *backlog, uint16_t max, uint64_t now) {
     struct receiver *receiver = backlog->receiver;
     struct admission admission = {0};
-    if (unlikely(LOAD_RELAXED(receiver->graph->phase) == EVPIPE_PHASE_DISCARDING))
-        discard(backlog);
-    bool is_ready = backlog->count && intake_choose_path(intake, receiver);
+    bool is_ready = intake_choose_path(intake, receiver);
     if (is_ready && receiver->is_scheduled) {
         admission = admit_to_scheduler(intake, backlog, max, now);
         intake->load.was_blocked |= !admission.count && receiver->graph->shape.runs_to_completion;
@@ -192,6 +204,7 @@ struct admission admit_next(struct intake *intake, uint16_t max, uint64_t now) {
     struct admission admission = {0};
     bool tried[RTE_DIM(intake->backlogs)];
     memset(tried, 0, intake->backlog_count);
+    discard_after_deadlines(intake);
     for (int next; !admission.count && (next = next_in_rank(intake, tried)) >= 0; tried[next] = true)
         admission = admit_from(intake, intake->backlogs[next], max, now);
     if (!admission.count)

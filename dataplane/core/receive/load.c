@@ -44,10 +44,6 @@ static bool needs_help(const struct load *load, double period, bool may_get_help
 }
 
 void load_start_period(struct load *load, const struct thread *thread, bool must_compete, uint64_t now) {
-    if (device.settings.workers == 1) {
-        load->period_ends = now + HELPED_PERIOD_CYCLES;
-        return;
-    }
     double period = (double)(now - load->period_began);
     uint64_t busy = counter_read(&thread->busy_cycles);
     if ((double)(busy - load->busy_before) < UNDERUSED_BELOW * period)
@@ -57,7 +53,8 @@ void load_start_period(struct load *load, const struct thread *thread, bool must
     if (load->needs_help && !must_compete)
         judge_help(load, period, now);
     bool others_have_time = LOAD_RELAXED(threads.underused) & ~RTE_BIT64(thread->index);
-    load->needs_help = needs_help(load, period, must_compete || (others_have_time && now >= load->retry_at));
+    load->needs_help = device.settings.workers > 1 &&
+                       needs_help(load, period, must_compete || (others_have_time && now >= load->retry_at));
     load->period_began = now;
     load->period_ends = now + (load->needs_help ? HELPED_PERIOD_CYCLES : PERIOD_CYCLES);
     load->busy_before = busy;

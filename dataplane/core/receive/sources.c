@@ -156,7 +156,7 @@ static bool poll_queue(const struct intake *intake, struct rx_queue *queue, uint
             likely(arrivals.buffers == count) ? 1 : (uint16_t)((arrivals.buffers + count - 1) / count);
         buffers += arrivals.buffers;
         dispatch(intake, queue, arrivals, now);
-        if (count < RTE_MIN(max, EFFICIENT_RX_BURST))
+        if (arrivals.buffers < RTE_MIN(max, EFFICIENT_RX_BURST))
             break;
     }
     return buffers;

@@ -208,16 +208,15 @@ uint16_t hop_run_scheduled(struct worker_context *worker, const struct hop *hop,
     return count;
 }
 
-/* Unlocks `shards` once the stages have run, so that other workers need not wait for the later hops. */
+/*
+ * Each burst is sent on before the next runs, or packets that a stage emits would overtake it. `shards` are unlocked
+ * once the last burst's stages have run, so that other workers need not wait for its later hops.
+ */
 static void run_and_send(struct worker_context *worker, const struct hop *hop, struct rte_mbuf **packets,
                          uint16_t count, uint64_t shards) {
-    uint16_t passed = 0;
-    for (uint16_t at = 0; at < count; at += STAGE_BURST) {
-        uint16_t left = run_stages(worker, hop, packets + at, (uint16_t)RTE_MIN(count - at, STAGE_BURST));
-        if (passed < at)
-            memmove(packets + passed, packets + at, left * sizeof *packets);
-        passed += left;
-    }
+    for (; count > STAGE_BURST; packets += STAGE_BURST, count -= STAGE_BURST)
+        hop_send_along(worker, &hop->next, packets, run_stages(worker, hop, packets, STAGE_BURST));
+    uint16_t passed = run_stages(worker, hop, packets, count);
     shards_unlock(hop, shards);
     hop_send_along(worker, &hop->next, packets, passed);
 }

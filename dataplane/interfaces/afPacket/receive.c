@@ -125,7 +125,7 @@ uint16_t af_packet_receive(struct evpipe_interface *interface, uint16_t index, s
                            uint16_t max) {
     struct af_packet_rx_queue *queue = &((struct af_packet *)interface)->rx[index];
     uint16_t count = 0;
-    for (uint32_t visited = 0; count < max && visited < queue->slots; visited++) {
+    for (uint32_t visited = 0, buffers = 0; buffers < max && visited < queue->slots; visited++) {
         struct tpacket2_hdr *slot = (struct tpacket2_hdr *)(queue->ring + queue->next_slot * AF_PACKET_SLOT_BYTES);
         if (!(__atomic_load_n(&slot->tp_status, __ATOMIC_ACQUIRE) & TP_STATUS_USER))
             break;
@@ -136,8 +136,10 @@ uint16_t af_packet_receive(struct evpipe_interface *interface, uint16_t index, s
             count_allocation_failure(interface);
             break;
         }
-        if (likely(result == SLOT_RECEIVED))
+        if (likely(result == SLOT_RECEIVED)) {
+            buffers += packets[count]->nb_segs;
             finish_packet(packets[count++], slot);
+        }
         __atomic_store_n(&slot->tp_status, TP_STATUS_KERNEL, __ATOMIC_RELEASE);
         queue->next_slot = (queue->next_slot + 1) & (queue->slots - 1);
     }

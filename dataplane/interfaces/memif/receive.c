@@ -92,13 +92,14 @@ static uint16_t read_ring(struct memif_queue *queue, struct rte_mbuf **packets, 
     if (unread_slots(queue) < max)
         read_peer_position(queue);
     uint16_t position = queue->next_slot, end = position + unread_slots(queue), count = 0;
-    while (count < max && position != end) {
-        uint16_t before = position, wanted = RTE_MIN(max - count, (uint16_t)(end - position));
+    for (uint16_t buffers = 0; buffers < max && position != end;) {
+        uint16_t before = position, wanted = RTE_MIN(max - buffers, (uint16_t)(end - position));
         uint16_t simple = read_simple_frames(queue, position, packets + count, RTE_MIN(wanted, BATCH));
         position += simple;
         count += simple;
+        buffers += simple;
         if (unlikely(simple == 0) && (packets[count] = read_any_frame(queue, &position, end)))
-            count++;
+            buffers += packets[count++]->nb_segs;
         if (position == before)
             break;
     }

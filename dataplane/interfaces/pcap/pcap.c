@@ -69,7 +69,7 @@ static uint16_t receive(struct evpipe_interface *interface, uint16_t queue __rte
                         uint16_t max) {
     struct pcap_interface *pcap = (struct pcap_interface *)interface;
     uint16_t count = 0;
-    while (count < max && !atomic_load_explicit(&interface->ended, memory_order_relaxed)) {
+    for (uint32_t buffers = 0; buffers < max && !atomic_load_explicit(&interface->ended, memory_order_relaxed);) {
         enum capture_result result = pcap->has_pending_record ? CAPTURE_OK : fetch_record(pcap);
         /* Only a call that returns no packets may set `ended`. See struct evpipe_interface. */
         if (result == CAPTURE_WAITING ||
@@ -83,7 +83,7 @@ static uint16_t receive(struct evpipe_interface *interface, uint16_t queue __rte
             count_allocation_failure(interface);
             break;
         }
-        count++;
+        buffers += packets[count++]->nb_segs;
         pcap->has_pending_record = false;
         pcap->pass_had_frames = true;
     }

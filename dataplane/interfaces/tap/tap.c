@@ -53,11 +53,12 @@ static bool read_frame(struct evpipe_interface *interface, struct rx_queue *queu
 static uint16_t receive(struct evpipe_interface *interface, uint16_t index, struct rte_mbuf **packets, uint16_t max) {
     struct rx_queue *queue = &((struct tap *)interface)->rx[index];
     uint16_t count = 0;
-    for (; count < max && (queue->pending_bytes > 0 || read_frame(interface, queue)); count++) {
+    for (uint32_t buffers = 0; buffers < max && (queue->pending_bytes > 0 || read_frame(interface, queue)); count++) {
         if (!(packets[count] = bytes_to_mbuf(queue->frame, queue->pending_bytes))) {
             count_allocation_failure(interface);
             break;
         }
+        buffers += packets[count]->nb_segs;
         queue->pending_bytes = 0;
     }
     return count;

@@ -58,6 +58,18 @@ test.each([
   expect((await dataplane.memory()).buffers).toBe(0);
 });
 
+test('emitted packets do not overtake the packets that an earlier burst passed', async () => {
+  // An overloaded entry that drops has a full backlog, which the worker runs as several bursts.
+  const interfaces = [{ name: 'io', generator: { flows: 16, rate: 50_000_000 } }];
+  const stages = [{ name: 'third', plugin: { name: 'third', buffers: 512 } }];
+  const dataplane = await startDataplane(
+    { interfaces, plugins: [{ name: 'third', file: pluginFile('every-third.c') }] },
+    { p: { ingress: [{ interface: 'io', overflow: 'drop' }], stages, egress: { interface: 'io' } } },
+  );
+  await expect.poll(async () => (await dataplane.report()).pipelines.p.transmitted).toBeGreaterThan(200_000);
+  expect((await dataplane.report()).generators.io.reordered).toBe(0);
+});
+
 test('a budget counts buffers, and an edit hands held packets on, flushes them, or counts them as abandoned', async () => {
   const { path, send } = framePipe();
   const out: Buffer[] = [];

@@ -1,5 +1,9 @@
 /** A Pipeline keeps its packets, whatever its neighbour does. */
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { writePcap } from '../../support/packets/pcap.ts';
+import { flowFrame, numbered } from '../../support/packets/traffic.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { startDataplane, total } from '../../support/run/live-dataplane.ts';
 import { pluginFile } from '../../support/run/plugins.ts';
 
@@ -78,4 +82,47 @@ test('edits stop no other Pipeline, and a slow drain ends at its deadline', asyn
   const { a } = (await dataplane.report()).pipelines;
   expect(a.transmitted + total(a.dropped)).toBe(a.received);
   expect((await dataplane.memory()).buffers).toBe(0);
+});
+
+const flood = (from: string, priority: number, stage: object) => ({
+  ingress: [{ interface: from, priority }],
+  stages: [stage],
+  egress: { interface: 'sink' },
+});
+const floods = [generator('a', {}), generator('b', {}), sink];
+
+test('an urgent Pipeline that uses the scheduler goes before one that runs to completion', async () => {
+  const dataplane = await startDataplane(
+    { interfaces: floods },
+    { urgent: flood('a', 0, { ...swap('swap'), isolate: true }), bulk: flood('b', 200, swap('swap')) },
+  );
+  const pipelines = async () => (await dataplane.report()).pipelines;
+  await expect.poll(async () => (await pipelines()).urgent.received).toBeGreaterThan(3_000_000);
+  const { urgent, bulk } = await pipelines();
+  expect(bulk.received).toBeLessThan(urgent.received / 2);
+});
+
+test('the drain of a Pipeline that an urgent one leaves no time ends at its deadline', async () => {
+  const urgent = flood('a', 0, swap('swap'));
+  const dataplane = await startDataplane(
+    { interfaces: floods, tuning: { drainTimeout: '100ms' } },
+    { urgent, bulk: flood('b', 200, swap('swap')) },
+  );
+  const bulk = async () => (await dataplane.report()).pipelines.bulk;
+  await expect.poll(bulk).toSatisfy(({ received, transmitted }) => received > transmitted);
+  await dataplane.apply({ urgent, bulk: flood('b', 200, swap('renamed')) });
+  expect((await bulk()).dropped['ingress/drainTimeout']).toBeGreaterThan(0);
+});
+
+test('the first burst of long frames takes no more buffers than the backlog has', async () => {
+  const capture = writePcap(join(scratchFolder(), 'in'), numbered([flowFrame(0, { padding: 60_000 })], 100));
+  const dataplane = await startDataplane(
+    { interfaces: [{ name: 'b', pcap: { read: capture, loop: true } }, floods[0], sink] },
+    { urgent: flood('a', 0, swap('swap')), bulk: flood('b', 200, swap('swap')) },
+  );
+  const bulk = async () => (await dataplane.report()).pipelines.bulk;
+  await expect.poll(bulk).toSatisfy(({ received, transmitted }) => received > transmitted);
+  const { received, transmitted } = await bulk();
+  // Each frame takes 30 buffers, and a backlog has at most 256.
+  expect(received - transmitted).toBeLessThanOrEqual(10);
 });
