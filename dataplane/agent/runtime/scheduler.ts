@@ -62,7 +62,7 @@ export class Scheduler {
     if (!this.#layout) return;
     setState('closing');
     await gracePeriod();
-    await waitUntil(native().schedulerWaitUntilEmpty);
+    await waitUntil((waitUs) => native().schedulerWaitUntilEmpty(waitUs));
     for (const graph of graphs) graph.detach();
     setState('closed');
     await gracePeriod();

@@ -149,8 +149,10 @@ static struct admission admit_to_scheduler(struct intake *intake, struct backlog
         return (struct admission){0};
 
     /* The entry that goes first may have too few flows or workers to keep all workers busy. */
-    if (competes && must_yield(dispatch, &backlog->ingress->share, true))
-        room = LOAD_RELAXED(threads.underused) ? room_for(backlog, max, in_flight, OVERTAKING_DIVISOR) : 0;
+    if (competes && must_yield(dispatch, &backlog->ingress->share, true)) {
+        bool has_idle_worker = LOAD_RELAXED(threads.underused) & LOAD_RELAXED(threads.starved);
+        room = has_idle_worker ? room_for(backlog, max, in_flight, OVERTAKING_DIVISOR) : 0;
+    }
     struct admission admission = room ? first_packets(backlog, max, room) : (struct admission){0};
     if (admission.count && !intake_reserve_window(intake, receiver, admission.buffers)) {
         /* Other entries could keep the window too full for a long packet, so it is emptied as for a rebalancing. */

@@ -9,6 +9,8 @@
 /* These are fractions of one worker's time. */
 #define UNDERUSED_BELOW 0.75
 #define BEHIND_ABOVE 0.7
+/* A competing worker also serves the scheduler, and would never reach the first figure while others keep that busy. */
+#define BEHIND_ABOVE_IF_COMPETING 0.4
 #define FITS_ONE_WORKER_BELOW 0.6
 #define GAINS_ABOVE 1.1
 #define LOSES_BELOW 0.95
@@ -35,9 +37,10 @@ static void judge_help(struct load *load, double period, uint64_t now) {
     load->retry_at = now + load->retry_cycles;
 }
 
-static bool needs_help(const struct load *load, double period, bool may_get_help) {
+static bool needs_help(const struct load *load, double period, bool must_compete, bool has_helpers) {
+    bool may_get_help = must_compete || has_helpers;
     if (!load->needs_help)
-        return may_get_help && (double)load->behind_cycles > BEHIND_ABOVE * period;
+        return may_get_help && (double)load->behind_cycles > (must_compete ? BEHIND_ABOVE_IF_COMPETING : BEHIND_ABOVE) * period;
     double own = (double)load->own_cycles / period;
     /* If all workers are overloaded, each gets less than its own time back, and all return to their own packets. */
     return own > GAINS_ABOVE || (may_get_help && (own > FITS_ONE_WORKER_BELOW || load->was_blocked));
@@ -54,7 +57,7 @@ void load_start_period(struct load *load, const struct thread *thread, bool must
         judge_help(load, period, now);
     bool others_have_time = LOAD_RELAXED(threads.underused) & ~RTE_BIT64(thread->index);
     load->needs_help = device.settings.workers > 1 &&
-                       needs_help(load, period, must_compete || (others_have_time && now >= load->retry_at));
+                       needs_help(load, period, must_compete, others_have_time && now >= load->retry_at);
     load->period_began = now;
     load->period_ends = now + (load->needs_help ? HELPED_PERIOD_CYCLES : PERIOD_CYCLES);
     load->busy_before = busy;

@@ -21,4 +21,6 @@ export function programPath(name: Program, checkout = ROOT) {
 }
 
 /** Add this to an environment that is built from nothing, or Node compiles the program again at every start. */
-export const COMPILE_CACHE = { NODE_COMPILE_CACHE: process.env.NODE_COMPILE_CACHE };
+export const COMPILE_CACHE: Record<string, string> = process.env.NODE_COMPILE_CACHE
+  ? { NODE_COMPILE_CACHE: process.env.NODE_COMPILE_CACHE }
+  : {};
