@@ -83,8 +83,11 @@ static inline struct headers headers_of(const struct rte_mbuf *packet) {
     return found;
 }
 
-/* The dynamic field of the mbuf that holds a struct headers while PACKET_PARSED_BIT is set. */
-#define PARSED_HEADERS_OFFSET offsetof(struct rte_mbuf, dynfield1)
+/*
+ * The dynamic field of the mbuf that holds a struct headers while PACKET_PARSED_BIT is set. It is at the mbuf's end,
+ * because drivers such as vmxnet3 and ixgbe take the first free bytes while EAL probes them, before it can be reserved.
+ */
+#define PARSED_HEADERS_OFFSET (sizeof(struct rte_mbuf) - sizeof(struct headers))
 
 /*
  * Parses a packet's headers once, and keeps the result in the mbuf for later stages. Untagged IPv4 is not kept, because
