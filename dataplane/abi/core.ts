@@ -72,6 +72,10 @@ export const stageCounter = enumeration('evpipe_stage_counter', [
   'released',
   /** The packets that the stage still held when it had stopped. */
   'abandoned',
+  /** How often a packet could not be held, for want of budget. */
+  'failedHolds',
+  /** How often the stage gave up a packet that it did not hold. */
+  'badReleases',
 ]);
 
 /** The functions of a stage, in the order in which a packet passes them. Most stages have only the first. */

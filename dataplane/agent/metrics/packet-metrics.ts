@@ -106,6 +106,13 @@ export const packetFamilies: Family[] = [
       ),
   },
   {
+    name: 'evpipe_stage_failed_holds_total',
+    help: 'Packets that the stage could not hold, because its budget was used up. A stage with none has no series.',
+    labels: ['pipeline', 'stage'],
+    read: ({ stats }) =>
+      samplesOf(stats.pipelines, ({ failedHolds }) => failedHolds.all().filter(([, count]) => count > 0)),
+  },
+  {
     name: 'evpipe_stage_events_total',
     help: `The stage's own counters, such as hits by rule: the first ${MAX_STAGE_COUNTERS} of each stage.`,
     labels: ['pipeline', 'stage', 'name'],

@@ -57,8 +57,16 @@ function plannedConfig(
   };
 }
 
+/** How often a plug-in has made each mistake with held packets. */
+type Mistakes = Record<'failedHolds' | 'badReleases', Total>;
+
 /** For each of the C side's counters, in the order that evpipe_stage_shape describes, the totals that it adds to. */
-function totalsOf(config: StageConfig, { dropReasons, counters }: NativeConfig, stats: DataplaneStats): Total[][] {
+function totalsOf(
+  config: StageConfig,
+  { dropReasons, counters }: NativeConfig,
+  stats: DataplaneStats,
+  mistakes: Mistakes,
+): Total[][] {
   const { plan, totals, spec } = config;
   const dropped = (reason: string): Total[] => [totals.dropped.of(`${plan.name}/${reason}`)];
   const own = totals.countersOf(plan.name);
@@ -78,6 +86,8 @@ function totalsOf(config: StageConfig, { dropReasons, counters }: NativeConfig, 
       held: [totals.held.of(plan.name)],
       released: [totals.released.of(plan.name)],
       abandoned: copies ? [] : ifHolds('abandoned'),
+      failedHolds: [totals.failedHolds.of(plan.name), mistakes.failedHolds],
+      badReleases: [mistakes.badReleases],
     }),
   ];
 }
@@ -89,6 +99,7 @@ export class Stage {
   /** The names of the stage's counters, which the planner may not have known. */
   counters: string[] = [];
   readonly #host: StageHost;
+  readonly #mistakes: Mistakes = { failedHolds: { value: 0 }, badReleases: { value: 0 } };
   #sharedObject: KindPointer | undefined;
   #native: { pointer: StagePointer; builtIn?: string; counters: CounterReader } | undefined;
   #task: ControlTask = {};
@@ -131,7 +142,7 @@ export class Stage {
   }
 
   collect(): void {
-    this.#native?.counters.collect((values) => native().stageCounters(this.pointer, values));
+    this.#collectWith((values) => native().stageCounters(this.pointer, values));
   }
 
   details(): Record<string, unknown> | undefined {
@@ -147,9 +158,20 @@ export class Stage {
     }
     this.#lastDetails = this.details();
     this.#task = {};
-    this.#native?.counters.collect((values) => native().stageDestroy(this.pointer, values));
+    this.#collectWith((values) => native().stageDestroy(this.pointer, values));
     if (this.#sharedObject) native().kindUnload(this.#sharedObject);
     this.#native = this.#sharedObject = undefined;
+  }
+
+  /** Also warns of each kind of mistake, the first time that it is counted. */
+  #collectWith(read: (values: BigUint64Array) => void): void {
+    const { failedHolds, badReleases } = this.#mistakes;
+    const [holdsBefore, releasesBefore] = [failedHolds.value, badReleases.value];
+    this.#native?.counters.collect(read);
+    if (holdsBefore === 0 && failedHolds.value > 0 && !this.config.plan.buffers)
+      this.#warn('the plug-in cannot hold packets, because it has no budget: set plugin.buffers');
+    if (releasesBefore === 0 && badReleases.value > 0)
+      this.#warn('the plug-in emitted, dropped or consumed a packet that it does not hold, and the call was ignored');
   }
 
   async #start(fileBytes: Buffer, previous?: Stage): Promise<void> {
@@ -167,7 +189,7 @@ export class Stage {
     const { plan } = this.config;
     const { builtIn, settings, dropReasons, counters } = nativeConfig;
     const replaced = previous && builtIn && previous.#native?.builtIn === builtIn ? previous.pointer : null;
-    const reader = new CounterReader(totalsOf(this.config, nativeConfig, this.#host.stats));
+    const reader = new CounterReader(totalsOf(this.config, nativeConfig, this.#host.stats, this.#mistakes));
     try {
       const pointer = native().stageCreate(
         this.#sharedObject ?? native().kindFind(builtIn ?? ''),

@@ -89,6 +89,7 @@ export class PipelineStats extends TrafficStats {
   /** How often each stage began, and ceased, to hold a packet. */
   readonly held = new Totals();
   readonly released = new Totals();
+  readonly failedHolds = new Totals();
   /** Packets, by the index of their hop. */
   readonly enqueued = new Totals();
   readonly dequeued = new Totals();
@@ -113,7 +114,7 @@ export class PipelineStats extends TrafficStats {
 
   /** Deletes the totals of stages and counters that no longer exist, which would otherwise accumulate with each edit. */
   forgetAllBut(stages: StagePlan[]): void {
-    for (const totals of [this.stages, this.stageBytes, this.stageCycles, this.held, this.released])
+    for (const totals of [this.stages, this.stageBytes, this.stageCycles, this.held, this.released, this.failedHolds])
       totals.keepOnly(stages.map(({ name }) => name));
     for (const [name, totals] of this.stageCounters) {
       const stage = stages.find((each) => each.name === name);

@@ -129,9 +129,13 @@ enum evpipe_stage_counter {
     EVPIPE_STAGE_COUNTER_RELEASED,
     /* The packets that the stage still held when it had stopped. */
     EVPIPE_STAGE_COUNTER_ABANDONED,
+    /* How often a packet could not be held, for want of budget. */
+    EVPIPE_STAGE_COUNTER_FAILED_HOLDS,
+    /* How often the stage gave up a packet that it did not hold. */
+    EVPIPE_STAGE_COUNTER_BAD_RELEASES,
     EVPIPE_STAGE_COUNTER_COUNT
 };
-ABI_FINGERPRINT(evpipe_stage_counter, 0x3e237694);
+ABI_FINGERPRINT(evpipe_stage_counter, 0x14e77ac7);
 
 /* The functions of a stage, in the order in which a packet passes them. Most stages have only the first. */
 enum evpipe_step {

@@ -18,6 +18,9 @@ struct packet_metadata {
     uint16_t buffers;
     /* The stage that holds the packet, or NULL. This field has no flag, because a free mbuf must show NULL too. */
     _Atomic(const void *) holder;
+    /* What one step of a stage tells the next. NIC drivers leave too little room for this in the mbuf's dynamic fields.
+     */
+    uint64_t between_steps[2];
 };
 
 /* Dynamic flags in ol_flags, which are registered with DPDK at start-up. Allocating an mbuf clears them. */

@@ -66,8 +66,12 @@ void held_consume(const struct evpipe_burst *burst, uint32_t packet) {
 
 struct rte_mbuf *held_take(const struct evpipe_burst *burst, uint32_t packet) {
     struct stage_worker *own = worker_of(burst);
-    if (!is_in_burst(burst, packet) || !take_credits(own, packet_buffers(burst->packets[packet])))
+    if (!is_in_burst(burst, packet))
         return NULL;
+    if (!take_credits(own, packet_buffers(burst->packets[packet]))) {
+        counter_add(&own->core_counters[EVPIPE_STAGE_COUNTER_FAILED_HOLDS], 1);
+        return NULL;
+    }
     own->held.taken_buffers += packet_buffers(burst->packets[packet]);
     own->held.fates[packet] = FATE_HELD;
     own->held.is_used = true;
@@ -124,8 +128,12 @@ static void emit(struct held_state *held, struct rte_mbuf *packet, uint8_t verdi
 /* A packet that the stage does not hold is ignored, so that releasing one twice in a row does not corrupt the pool. */
 void held_release(const struct evpipe_burst *burst, struct rte_mbuf *packet, uint32_t verdict) {
     struct stage_worker *own = worker_of(burst);
-    if (!packet || LOAD_RELAXED(packet_metadata(packet)->holder) != own->stage)
+    if (!packet)
         return;
+    if (LOAD_RELAXED(packet_metadata(packet)->holder) != own->stage) {
+        counter_add(&own->core_counters[EVPIPE_STAGE_COUNTER_BAD_RELEASES], 1);
+        return;
+    }
     STORE_RELAXED(packet_metadata(packet)->holder, NULL);
     counter_add(&own->core_counters[EVPIPE_STAGE_COUNTER_RELEASED], 1);
     return_credits(own, packet_buffers(packet));

@@ -10,7 +10,6 @@
 #include "../../core/stage/stage.h"
 #include "cipher.h"
 #include "replay_window.h"
-#include <rte_mbuf_dyn.h>
 
 /* No real frame has more VLAN tags or IPv6 extension headers than these lengths allow. */
 #define MAX_LINK_BYTES 127
@@ -33,16 +32,14 @@ struct association {
 struct esp {
     struct esp_settings settings;
     struct rte_mempool *sessions;
-    /* The offset of an mbuf's struct esp_metadata. */
-    int metadata_offset;
     /* In a stage that encrypts, the fields of the outer IP header that all packets share. The others are 0. */
     uint8_t outer_header[IPV6_HEADER_BYTES];
     uint16_t outer_header_sum;
     struct association associations[MAX_ASSOCIATIONS];
 };
 
-/* What one step tells the next about a packet. It is a dynamic mbuf field. */
-struct esp_metadata {
+/* What one step tells the next about a packet. */
+struct __attribute__((may_alias)) esp_metadata {
     uint32_t sequence_number;
     union {
         /* For a packet to encrypt, the offsets of its IP header and of the IP packet's end. */
@@ -57,8 +54,9 @@ struct esp_metadata {
     uint64_t iv;
 };
 
-static inline struct esp_metadata *esp_metadata(const struct esp *esp, struct rte_mbuf *packet) {
-    return RTE_MBUF_DYNFIELD(packet, esp->metadata_offset, struct esp_metadata *);
+static inline struct esp_metadata *esp_metadata(struct rte_mbuf *packet) {
+    RTE_BUILD_BUG_ON(sizeof(struct esp_metadata) > sizeof packet_metadata(packet)->between_steps);
+    return (struct esp_metadata *)packet_metadata(packet)->between_steps;
 }
 
 /* Finds the end of a frame's IP packet from its length field, and returns a verdict. */

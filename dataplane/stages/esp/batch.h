@@ -7,7 +7,7 @@
 typedef uint8_t batch_prepare(const struct esp *, struct rte_mbuf *packet, struct rte_mbuf *bounce,
                               struct cipher_job *);
 /* Finishes a packet on which the cipher has succeeded, and returns a verdict. */
-typedef uint8_t batch_finish(const struct esp *, struct rte_mbuf *packet, const struct cipher_job *);
+typedef uint8_t batch_finish(struct rte_mbuf *packet, const struct cipher_job *);
 
 /* This is inlined, so that the two functions are inlined in turn. */
 static __rte_always_inline void batch_run(const struct esp *esp, const struct evpipe_burst *burst,
@@ -28,6 +28,6 @@ static __rte_always_inline void batch_run(const struct esp *esp, const struct ev
         }
         cipher_run(burst->worker, jobs, count);
         for (const struct cipher_job *job = jobs; job < jobs + count; job++)
-            burst->verdicts[job->index] = job->verdict ? job->verdict : finish(esp, burst->packets[job->index], job);
+            burst->verdicts[job->index] = job->verdict ? job->verdict : finish(burst->packets[job->index], job);
     }
 }

@@ -35,8 +35,8 @@ static inline uint8_t prepare(const struct esp *esp, struct rte_mbuf *packet, st
         return DECRYPT_DROP_UNKNOWN_SPI;
     if ((end - found.transport) % ESP_ALIGNMENT)
         return ESP_DROP_MALFORMED;
-    esp_metadata(esp, packet)->association = association;
-    esp_metadata(esp, packet)->sequence_number = read32(header + offsetof(struct rte_esp_hdr, seq));
+    esp_metadata(packet)->association = association;
+    esp_metadata(packet)->sequence_number = read32(header + offsetof(struct rte_esp_hdr, seq));
     job->cipher = esp->associations[association].cipher;
     job->linear = linear;
     job->network = found.network;
@@ -90,11 +90,11 @@ static inline uint8_t decapsulate(const struct cipher_job *job) {
 }
 
 /* Every authentic packet goes on to the replay check, because its number is used up whatever the packet holds. */
-static inline uint8_t finish(const struct esp *esp, struct rte_mbuf *packet, const struct cipher_job *job) {
+static inline uint8_t finish(struct rte_mbuf *packet, const struct cipher_job *job) {
     uint8_t verdict = decapsulate(job);
     if (verdict == ESP_DROP_NONE && !packet_write_back(packet, job->linear))
         verdict = ESP_DROP_NO_BUFFERS;
-    esp_metadata(esp, packet)->verdict = verdict;
+    esp_metadata(packet)->verdict = verdict;
     return ESP_DROP_NONE;
 }
 
@@ -105,7 +105,7 @@ void decrypt_run(const struct esp *esp, const struct evpipe_burst *burst) {
 void decrypt_check_replays(const struct esp *esp, const struct evpipe_burst *burst) {
     uint32_t width = esp->settings.replay_window;
     for (uint32_t i = 0; i < burst->count; i++) {
-        struct esp_metadata metadata = *esp_metadata(esp, burst->packets[i]);
+        struct esp_metadata metadata = *esp_metadata(burst->packets[i]);
         struct replay_window *window = &esp->associations[metadata.association].sa_state->received;
         enum replay_result result = replay_window_record(window, metadata.sequence_number, width);
         if (width && result != REPLAY_NEW)

@@ -30,7 +30,7 @@ void encrypt_number(const struct esp *esp, const struct evpipe_burst *burst) {
     uint64_t iv = sa_state->next_iv;
     for (uint32_t i = 0; i < burst->count; i++) {
         struct rte_mbuf *packet = burst->packets[i];
-        struct esp_metadata *metadata = esp_metadata(esp, packet);
+        struct esp_metadata *metadata = esp_metadata(packet);
         uint8_t verdict = likely(is_plain_ipv4(packet)) ? check(esp, packet, plain_ipv4_headers(packet), metadata)
                                                         : check(esp, packet, headers_of(packet), metadata);
         if (unlikely(verdict != ESP_DROP_NONE || last_sent == UINT32_MAX)) {
@@ -82,7 +82,7 @@ static inline uint8_t *write_trailer(uint8_t *inner, uint32_t bytes) {
 /* The frame keeps its Ethernet header and tags. */
 static inline uint8_t encapsulate(const struct esp *esp, struct rte_mbuf *packet, struct rte_mbuf *bounce,
                                   struct cipher_job *job) {
-    struct esp_metadata metadata = *esp_metadata(esp, packet);
+    struct esp_metadata metadata = *esp_metadata(packet);
     struct rte_mbuf *linear = packet_linearize(packet, metadata.end, bounce);
     uint8_t *frame = rte_pktmbuf_mtod(linear, uint8_t *), *inner = frame + metadata.network;
     uint8_t *header = inner - ESP_HEADER_BYTES, *outer = header - outer_header_bytes(esp);
@@ -104,8 +104,7 @@ static inline uint8_t encapsulate(const struct esp *esp, struct rte_mbuf *packet
     return ESP_DROP_NONE;
 }
 
-static inline uint8_t finish(const struct esp *esp __rte_unused, struct rte_mbuf *packet,
-                             const struct cipher_job *job) {
+static inline uint8_t finish(struct rte_mbuf *packet, const struct cipher_job *job) {
     return packet_write_back(packet, job->linear) ? ESP_DROP_NONE : ESP_DROP_NO_BUFFERS;
 }
 

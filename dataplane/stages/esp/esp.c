@@ -59,14 +59,6 @@ static int prepare_outer_header(struct esp *esp) {
     return 0;
 }
 
-/* Every stage gets the same field, because a packet is in one esp stage at a time. */
-static int register_metadata(struct esp *esp) {
-    static const struct rte_mbuf_dynfield field = {
-        .name = "evpipe_esp", .size = sizeof(struct esp_metadata), .align = _Alignof(struct esp_metadata)};
-    esp->metadata_offset = rte_mbuf_dynfield_register(&field);
-    return esp->metadata_offset < 0 ? fail_in_dpdk(rte_errno, "cannot register a dynamic mbuf field") : 0;
-}
-
 static int open_associations(struct esp *esp, const struct evpipe_setup *setup) {
     const struct esp_key *keys = RTE_PTR_ADD(stage_config_of(setup)->settings, sizeof esp->settings);
     if (!(esp->sessions = cipher_pool_create(setup->workers, esp->settings.association_count)))
@@ -104,8 +96,7 @@ static void *start(const struct evpipe_setup *setup) {
     struct esp *esp = stage_allocate_state(setup, sizeof *esp, sizeof esp->settings);
     if (!esp)
         return NULL;
-    if (register_metadata(esp) == 0 && (!encrypts(esp) || prepare_outer_header(esp) == 0) &&
-        open_associations(esp, setup) == 0)
+    if ((!encrypts(esp) || prepare_outer_header(esp) == 0) && open_associations(esp, setup) == 0)
         return esp;
     stop(esp);
     return NULL;

@@ -70,6 +70,22 @@ test('emitted packets do not overtake the packets that an earlier burst passed',
   expect((await dataplane.report()).generators.io.reordered).toBe(0);
 });
 
+test.each([
+  [{}, 'it has no budget: set plugin.buffers'],
+  [{ buffers: 512, config: { twice: true } }, 'a packet that it does not hold'],
+])('a mistake with held packets loses none, and gives a warning: %j', async (settings, warning) => {
+  const interfaces = [{ name: 'io', generator: { rate: 10_000 } }];
+  const stages = [{ name: 'third', plugin: { name: 'third', ...settings } }];
+  const dataplane = await startDataplane(
+    { interfaces, plugins: [{ name: 'third', file: pluginFile('every-third.c') }] },
+    { p: { ingress: [{ interface: 'io' }], stages, egress: { interface: 'io' } } },
+  );
+  await expect.poll(async () => (await dataplane.status()).warnings.join()).toContain(warning);
+  await dataplane.stop();
+  const { received, transmitted } = (await dataplane.report()).pipelines.p;
+  expect(transmitted).toBe(received);
+});
+
 test('a budget counts buffers, and an edit hands held packets on, flushes them, or counts them as abandoned', async () => {
   const { path, send } = framePipe();
   const out: Buffer[] = [];
@@ -92,6 +108,7 @@ test('a budget counts buffers, and an edit hands held packets on, flushes them, 
   await pass(long);
   await dataplane.apply(through(keeping, { name: 'added', rewrite: {} }));
   expect(await counts()).toMatchObject({ transmitted: 0, dropped: { 'delay/full': 2 } });
+
 
   await dataplane.apply(through(delay({ keep: true, leak: true }, 10)));
   await expect.poll(() => out).toEqual(long.slice(0, 3));
