@@ -6,6 +6,8 @@ import { framePipe } from '../../support/run/live-dataplane.ts';
 import { readRecords, writePcap } from '../../support/packets/pcap.ts';
 import { randomFrames } from '../../support/packets/stage-traffic.ts';
 import { tcpdumpSelects } from '../../support/packets/tcpdump.ts';
+import { flowFrames } from '../../support/packets/traffic.ts';
+import { pluginFile } from '../../support/run/plugins.ts';
 
 function serve(resources: object[]) {
   const run = startRun(['-f', writeManifest(join(scratchFolder(), 'a.yaml'), resources), '--listen', '127.0.0.1:0']);
@@ -93,4 +95,24 @@ test('slow packets show as queue depth, load and latency, and a spinning worker 
   expect(after[latency('sum')]).toBeGreaterThan(0.004 * after[latency('count')]);
   const { workers, seconds } = await run.stop();
   expect(workers[0].busySeconds).toBeLessThan(1.1 * seconds + 0.1);
+});
+
+test('packets that a stage has no budget to hold are counted', async () => {
+  const { path, send } = framePipe();
+  const { scrape } = serve([
+    eventDevice({
+      interfaces: [{ name: 'io', pcap: { read: path, write: '/dev/null' } }],
+      plugins: [{ name: 'delay', file: pluginFile('delay.c') }],
+    }),
+    pipeline('p', {
+      ingress: [{ interface: 'io' }],
+      stages: [{ name: 'keep', plugin: { name: 'delay', buffers: 10, config: { keep: true } } }],
+      egress: { interface: 'io' },
+    }),
+  ]);
+  send(flowFrames(14));
+  await expect.poll(scrape).toMatchObject({
+    'evpipe_stage_held_packets{pipeline="p",stage="keep"}': 10,
+    'evpipe_stage_failed_holds_total{pipeline="p",stage="keep"}': 4,
+  });
 });
