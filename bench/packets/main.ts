@@ -58,7 +58,7 @@ async function benchmark(chosen: ScenarioName[], options: Options): Promise<void
 }
 
 await new Command('npm run bench --')
-  .description("Measures evpipe beside DPDK's eventdev_pipeline and testpmd. Run nothing else meanwhile.")
+  .description("Measures evpipe beside DPDK's samples, and beside VPP if it is on PATH. Run nothing else meanwhile.")
   .addArgument(new Argument('[scenarios...]', 'the scenarios to run (default: all)').choices(Object.keys(scenarios)))
   .option('--rounds <count>', 'how many times to run each scenario', Number, 9)
   .option('--seconds <count>', 'how long each sample runs, after the warm-up', Number, 0.5)
