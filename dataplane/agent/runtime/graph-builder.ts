@@ -79,7 +79,8 @@ class GraphBuilder {
     };
     this.steps.push((graph) => native().graphAddHop(graph, settings, hop.next ? this.#nativeEdge(hop.next) : null));
     for (const slot of hop.slots) this.#addSlot(slot);
-    for (let thread = 0; thread < (hop.threads ?? 0); thread++) this.steps.push((graph) => native().graphAddScriptPort(graph));
+    for (let thread = 0; thread < (hop.threads ?? 0); thread++)
+      this.steps.push((graph) => native().graphAddScriptPort(graph));
   }
 
   #addSlot({ stage: name, step, changesFlow }: Slot): void {

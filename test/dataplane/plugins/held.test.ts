@@ -109,7 +109,6 @@ test('a budget counts buffers, and an edit hands held packets on, flushes them, 
   await dataplane.apply(through(keeping, { name: 'added', rewrite: {} }));
   expect(await counts()).toMatchObject({ transmitted: 0, dropped: { 'delay/full': 2 } });
 
-
   await dataplane.apply(through(delay({ keep: true, leak: true }, 10)));
   await expect.poll(() => out).toEqual(long.slice(0, 3));
   await pass(numbered([flowFrame(0)], 4));
