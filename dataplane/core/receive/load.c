@@ -40,7 +40,8 @@ static void judge_help(struct load *load, double period, uint64_t now) {
 static bool needs_help(const struct load *load, double period, bool must_compete, bool has_helpers) {
     bool may_get_help = must_compete || has_helpers;
     if (!load->needs_help)
-        return may_get_help && (double)load->behind_cycles > (must_compete ? BEHIND_ABOVE_IF_COMPETING : BEHIND_ABOVE) * period;
+        return may_get_help &&
+               (double)load->behind_cycles > (must_compete ? BEHIND_ABOVE_IF_COMPETING : BEHIND_ABOVE) * period;
     double own = (double)load->own_cycles / period;
     /* If all workers are overloaded, each gets less than its own time back, and all return to their own packets. */
     return own > GAINS_ABOVE || (may_get_help && (own > FITS_ONE_WORKER_BELOW || load->was_blocked));
